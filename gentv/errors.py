@@ -1,0 +1,17 @@
+"""The one error that a user's mistake raises."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class GenTVError(ValueError):
+    """Bad input. The message names the cause and the remedy, and is shown without a traceback."""
+
+
+def unknown(what: str, given: object, accepted: Iterable[object]) -> GenTVError:
+    """The error for a name that is not one of `accepted`, with the nearest spelling."""
+    names = [str(name) for name in accepted]
+    nearest = get_close_matches(str(given), names, n=1)
+    hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
+    listed = ", ".join(names[:30]) + (", …" if len(names) > 30 else "")
+    return GenTVError(f"unknown {what} {given!r}.{hint} Accepted: {listed or 'none'}.")

@@ -1,0 +1,56 @@
+"""Atomic writes and content hashes."""
+
+import hashlib
+import json
+import os
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from gentv.errors import GenTVError
+
+PathLike = str | os.PathLike[str]
+
+
+@contextmanager
+def replacing(path: PathLike) -> Iterator[Path]:
+    """Yield a scratch path with the same suffix; it becomes `path` only if the block succeeds."""
+    target = Path(os.path.realpath(path))
+    if target.is_dir():
+        raise GenTVError(f"cannot write {path}: it is a folder. Give a file name.")
+    # A device or a pipe, such as /dev/stdout, must be written to and never replaced.
+    if Path(path).exists() and not Path(path).is_file():
+        yield Path(path)
+        return
+    scratch = target.with_name(f".{target.stem[:100]}.{secrets.token_hex(4)}{target.suffix}")
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        scratch.touch()
+    except OSError as error:
+        raise GenTVError(f"cannot write {path}: {error.strerror}. Choose another place.") from error
+    try:
+        yield scratch
+        scratch.replace(target)
+    finally:
+        scratch.unlink(missing_ok=True)
+
+
+def write_text(path: PathLike, text: str) -> None:
+    with replacing(path) as scratch:
+        scratch.write_text(text, encoding="utf-8", newline="\n")
+
+
+def write_json(path: PathLike, content: Any) -> None:
+    write_text(path, json.dumps(content, indent=2, ensure_ascii=False, allow_nan=False) + "\n")
+
+
+def read_json(path: PathLike) -> Any:
+    """Read a file that GenTV wrote itself."""
+    return json.loads(Path(path).read_text(encoding="utf-8"))
+
+
+def file_hash(path: PathLike) -> str:
+    with Path(path).open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
