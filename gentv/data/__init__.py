@@ -1,0 +1,1 @@
+"""Input spaces and systems, tables of runs, and reading users' files."""

@@ -1,0 +1,63 @@
+"""Tests with their verdicts: what every learner learns from."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from gentv.data.space import InputSpace
+from gentv.logic.evaluation import Columns
+
+Verdict = Literal["pass", "fail"]
+VERDICTS: tuple[Verdict, Verdict] = ("fail", "pass")
+
+
+@dataclass(frozen=True, eq=False)
+class Runs:
+    """A row per test. However often a test was executed, it counts once."""
+
+    space: InputSpace
+    columns: Columns
+    passes: np.ndarray
+    fails: np.ndarray
+    """How many executions of each test passed and failed; at least one did either."""
+    margin: np.ndarray | None = None
+    """Where known, by how much each test passed (positive) or failed (negative)."""
+
+    @classmethod
+    def of(cls, space: InputSpace, columns: Columns, failed: np.ndarray) -> Runs:
+        """Tests that were each executed once."""
+        fails = np.asarray(failed, dtype=np.int64)
+        return cls(space, columns, 1 - fails, fails)
+
+    def __len__(self) -> int:
+        return len(self.fails)
+
+    @cached_property
+    def fail_share(self) -> np.ndarray:
+        return self.fails / (self.passes + self.fails)
+
+    @cached_property
+    def failed(self) -> np.ndarray:
+        """The commoner verdict of each test; a tie is a failure."""
+        return self.fails >= self.passes
+
+    @property
+    def flaky(self) -> np.ndarray:
+        return (self.passes > 0) & (self.fails > 0)
+
+    def share(self, verdict: Verdict) -> np.ndarray:
+        """For each test, the share of its executions that gave `verdict`."""
+        return self.fail_share if verdict == "fail" else 1 - self.fail_share
+
+    def having(self, verdict: Verdict) -> np.ndarray:
+        return self.failed if verdict == "fail" else ~self.failed
+
+    def take(self, rows: np.ndarray) -> Runs:
+        """The tests picked by indices or by a mask."""
+        columns = {name: values[rows] for name, values in self.columns.items()}
+        margin = None if self.margin is None else self.margin[rows]
+        return Runs(self.space, columns, self.passes[rows], self.fails[rows], margin)

@@ -1,0 +1,158 @@
+"""The inputs of a system, and which of their combinations are tests at all."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from gentv.data.glossary import Glossary
+from gentv.errors import GenTVError, unknown
+from gentv.logic.conditions import (
+    Arithmetic,
+    Condition,
+    Constant,
+    Text,
+    Variable,
+    all_of,
+    compare,
+    comparisons,
+    variables,
+)
+from gentv.logic.domains import Domain
+from gentv.logic.evaluation import Columns, evaluate
+from gentv.logic.printing import name_text, number_text
+from gentv.logic.temporal import Signal, Span
+
+
+@dataclass(frozen=True)
+class Constraint:
+    condition: Condition
+    text: str
+
+
+@dataclass(frozen=True)
+class InputSpace:
+    """Build one with `gentv.data.declaration.read_space`, which checks it."""
+
+    inputs: Mapping[str, Domain]
+    """One per column: a signal appears as its control points."""
+    signals: tuple[Signal, ...] = ()
+    constraints: tuple[Constraint, ...] = ()
+    """The declared ones, then the signals' step limits."""
+    glossary: Glossary = field(default_factory=Glossary, compare=False)
+    declaration: Mapping[str, Any] = field(default_factory=dict, compare=False, repr=False)
+    """What the space was read from; plain data that `read_space` reads again."""
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(self.inputs)
+
+    @cached_property
+    def spans(self) -> dict[str, Span]:
+        """When each control point holds."""
+        return {point: span for s in self.signals for point, span in zip(s.points, s.spans, strict=True)}
+
+    def may_combine(self, names: Iterable[str]) -> bool:
+        """May these inputs share an arithmetic expression? No categories, and control points of one interval only."""
+        names = list(names)
+        if any(self.inputs[name].kind == "category" for name in names):
+            return False
+        return len({self.spans[name] for name in names if name in self.spans}) <= 1
+
+    def check(self, condition: Condition) -> None:
+        """Refuse a condition that names an unknown input or category, or calculates with a category."""
+        for term in comparisons(condition):
+            for name in variables(term):
+                if name not in self.inputs:
+                    raise GenTVError(f"in {term}: {unknown('input', name, self.inputs)}")
+                domain = self.inputs[name]
+                if domain.kind != "category":
+                    if isinstance(term.right, Text):
+                        raise GenTVError(f"in {term}: {name!r} is a number, so it cannot be compared with text.")
+                elif not (
+                    isinstance(term.left, Variable)
+                    and isinstance(term.right, Text | Constant)
+                    and term.operator in ("==", "!=")
+                ):
+                    raise GenTVError(f"in {term}: {name!r} is a category. Write `name == value` or `name != value`.")
+                elif term.right.value not in domain.values:
+                    raise GenTVError(f"in {term}: {unknown('category', term.right.value, map(repr, domain.values))}")
+
+    def breaches(self, columns: Columns) -> Iterable[tuple[np.ndarray, str]]:
+        """(which tests, why) for each way of lying outside the space. Blanks and absent columns breach nothing."""
+        for name, domain in self.inputs.items():
+            if name not in columns:
+                continue
+            values, shown = columns[name], name_text(name)
+            if domain.kind == "category":
+                known = set(domain.values)
+                seen = np.fromiter(map(known.__contains__, values.tolist()), bool, len(values))
+                yield ~seen & ~is_blank(values), f"{shown} is not a known category"
+                continue
+            extent = f"{number_text(domain.low)} to {number_text(domain.high)}"
+            yield (values < domain.low) | (values > domain.high), f"{shown} is outside {extent}"
+            if domain.kind == "integer":
+                yield np.floor(values) < values, f"{shown} is not a whole number"
+        for constraint in self.constraints:
+            names = variables(constraint.condition)
+            if names and all(name in columns for name in names):
+                given = ~np.any([is_blank(columns[name]) for name in names], axis=0)
+                yield given & ~evaluate(constraint.condition, columns), f"the test breaks {constraint.text}"
+
+    def contains(self, columns: Columns) -> np.ndarray:
+        return ~np.any([which for which, _ in self.breaches(columns)], axis=0)
+
+    def draw(self, count: int, rng: np.random.Generator) -> dict[str, np.ndarray]:
+        """Uniform values within each domain and step limit. The other constraints are the caller's to apply."""
+        previous = {b: (a, s.max_step) for s in self.signals if s.max_step is not None for a, b in pairwise(s.points)}
+        columns: dict[str, np.ndarray] = {}
+        for name, domain in self.inputs.items():
+            if domain.kind == "category":
+                values = np.array(domain.values, dtype=object if domain.is_text else float)
+                columns[name] = values[rng.integers(len(values), size=count)]
+                continue
+            low: Any = domain.low
+            high: Any = domain.high
+            if name in previous:
+                before, step = previous[name]
+                low, high = np.maximum(low, columns[before] - step), np.minimum(high, columns[before] + step)
+            share = rng.random(count)
+            if domain.kind == "integer":
+                low, high = np.ceil(low), np.floor(high)
+                columns[name] = low + np.floor(share * (high - low + 1))
+            else:
+                columns[name] = np.clip(low * (1 - share) + high * share, low, high)
+        return columns
+
+    def as_test(self, columns: Columns, row: int) -> dict[str, Any]:
+        """One test as a simulator takes it: plain values, and a list of control points for each signal."""
+        owners = {point: signal.name for signal in self.signals for point in signal.points}
+        test: dict[str, Any] = {}
+        for name, domain in self.inputs.items():
+            value = columns[name][row]
+            if not domain.is_text:
+                value = int(value) if domain.kind != "real" and float(value).is_integer() else float(value)
+            if name in owners:
+                test.setdefault(owners[name], []).append(value)
+            else:
+                test[name] = value
+        return test
+
+
+def is_blank(values: np.ndarray) -> np.ndarray:
+    return np.isnan(values) if values.dtype.kind == "f" else np.asarray(values == "", dtype=bool)
+
+
+def step_limits(signal: Signal) -> list[Constraint]:
+    if signal.max_step is None:
+        return []
+    # 0.8 - 0.3 is a hair over 0.5 in floating point, and is meant to be within a limit of 0.5.
+    limit = float(f"{signal.max_step * (1 + 1e-9):.12g}")
+    text = f"the step limit of {number_text(signal.max_step)} on {name_text(signal.name)}"
+    steps = [Arithmetic("-", Variable(after), Variable(before)) for before, after in pairwise(signal.points)]
+    return [Constraint(all_of([compare(step, ">=", -limit), compare(step, "<=", limit)]), text) for step in steps]

@@ -1,0 +1,117 @@
+"""A system under test, as its YAML file declares it."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from gentv.data import fields
+from gentv.data.declaration import SPACE_KEYS, read_space
+from gentv.data.space import InputSpace
+from gentv.errors import GenTVError
+from gentv.logic.conditions import Condition
+from gentv.logic.parsing import parse
+
+_SECTIONS = ("simulator", "artifacts", "execution", "recorded", "budget", "features")
+_KEYS = ("description", *SPACE_KEYS, "requirements", *_SECTIONS, "constants", "documents")
+# These names become folders and Snakemake wildcards.
+NAME_PATTERN = r"[A-Za-z0-9][A-Za-z0-9_-]*"
+
+
+@dataclass(frozen=True)
+class Requirement:
+    name: str
+    passes_if: Condition
+    """Over the simulator's outputs, or the columns of recorded tables."""
+    on_pass: str = ""
+    on_fail: str = ""
+
+
+@dataclass(frozen=True)
+class System:
+    name: str
+    description: str
+    space: InputSpace
+    requirements: tuple[Requirement, ...]
+    simulator: Mapping[str, Any]
+    """`_target_` and its settings; empty for a system that is `recorded` instead."""
+    artifacts: Mapping[str, Any]
+    execution: Mapping[str, Any]
+    recorded: Mapping[str, Any]
+    budget: Mapping[str, int]
+    """Caps on the study's budget."""
+    sums: tuple[str, ...]
+    """The inputs whose sums DT and DR see as features."""
+    constants: tuple[float, float] | None
+    """The range of GP's constants."""
+    documents: tuple[str, ...]
+    folder: Path
+    """Where its file lies."""
+
+    @property
+    def cases(self) -> dict[str, Requirement]:
+        """The case studies: the system's name, plus the requirement's where it has several."""
+        several = len(self.requirements) > 1
+        return {f"{self.name}_{each.name}" if several else self.name: each for each in self.requirements}
+
+
+def read_system(name: str, spec: Mapping[str, Any], folder: Path = Path()) -> System:
+    try:
+        return _read_system(
+            _plain_name(name), fields.mapping(spec, "its file", _KEYS, ["inputs", "requirements"]), folder
+        )
+    except GenTVError as error:
+        raise GenTVError(f"system {name!r}: {error}") from None
+
+
+def _read_system(name: str, spec: dict[str, Any], folder: Path) -> System:
+    space = read_space({key: spec[key] for key in SPACE_KEYS if key in spec})
+    requirements = [_requirement(*item) for item in fields.mapping(spec["requirements"], "requirements").items()]
+    if not requirements:
+        raise GenTVError("requirements is empty. Declare at least one, with its `passes_if`.")
+    sections = {key: fields.mapping(spec.get(key) or {}, key) for key in _SECTIONS}
+    if sections["simulator"] and sections["recorded"]:
+        raise GenTVError("it has both `simulator` and `recorded`. Keep one.")
+    budget = fields.mapping(sections["budget"], "budget", ("train", "test", "reruns"))
+    sums = fields.sequence(fields.mapping(sections["features"], "features", ["sums"]).get("sums", []), "features.sums")
+    if not space.may_combine([fields.choice(each, "input in features.sums", space.inputs) for each in sums]):
+        raise GenTVError("features.sums takes numbers only, and control points of one time interval.")
+    return System(
+        name=name,
+        description=fields.text(spec.get("description", ""), "description"),
+        space=space,
+        requirements=tuple(requirements),
+        simulator=sections["simulator"],
+        artifacts=sections["artifacts"],
+        execution=sections["execution"],
+        recorded=sections["recorded"],
+        budget={key: fields.whole(value, f"budget.{key}", 1) for key, value in budget.items()},
+        sums=tuple(sums),
+        constants=_constants(spec.get("constants")),
+        documents=tuple(
+            fields.text(each, "a document") for each in fields.sequence(spec.get("documents", []), "documents")
+        ),
+        folder=folder,
+    )
+
+
+def _requirement(name: Any, spec: Any) -> Requirement:
+    where = f"requirement {_plain_name(name)!r}"
+    spec = fields.mapping(spec, where, ("passes_if", "on_pass", "on_fail"), ["passes_if"])
+    on_pass, on_fail = (fields.text(spec.get(key, ""), f"{where}: {key}") for key in ("on_pass", "on_fail"))
+    return Requirement(name, parse(spec["passes_if"]), on_pass, on_fail)
+
+
+def _constants(spec: Any) -> tuple[float, float] | None:
+    if spec is None:
+        return None
+    spec = fields.mapping(spec, "constants", ("low", "high"), ("low", "high"))
+    low = fields.number(spec["low"], "constants.low")
+    return low, fields.number(spec["high"], "constants.high", low)
+
+
+def _plain_name(name: Any) -> str:
+    if not isinstance(name, str) or not re.fullmatch(NAME_PATTERN, name):
+        raise GenTVError(f"the name {name!r} may hold only ASCII letters, digits, _ and -.")
+    return name

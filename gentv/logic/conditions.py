@@ -1,0 +1,154 @@
+"""The one condition type that every learner, the pruner, the file and the translator share."""
+
+from __future__ import annotations
+
+import math
+import operator
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+RELATIONS: dict[str, Callable[[Any, Any], Any]] = {
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+    "==": operator.eq,
+    "!=": operator.ne,
+}
+OPERATIONS: dict[str, Callable[[Any, Any], Any]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": operator.truediv,
+}
+MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "==", "!=": "!="}
+NEGATED = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "==": "!=", "!=": "=="}
+
+
+class _Printable:
+    __slots__ = ()
+
+    def __str__(self) -> str:
+        from gentv.logic.printing import to_text
+
+        return to_text(self)  # type: ignore[arg-type]
+
+
+@dataclass(frozen=True, slots=True)
+class Variable(_Printable):
+    name: str
+
+
+@dataclass(frozen=True, slots=True)
+class Constant(_Printable):
+    value: float
+
+    def __post_init__(self) -> None:
+        if not math.isfinite(self.value):
+            raise ValueError(f"a constant must be finite, not {self.value}")
+        # Adding zero turns -0.0 into 0.0, so that equal constants print alike.
+        object.__setattr__(self, "value", float(self.value) + 0.0)
+
+
+@dataclass(frozen=True, slots=True)
+class Text(_Printable):
+    """A category's name. It stands only on the right of `==` or `!=`, with a variable on the left."""
+
+    value: str
+
+
+@dataclass(frozen=True, slots=True)
+class Arithmetic(_Printable):
+    operator: str
+    left: Expression
+    right: Expression
+
+
+@dataclass(frozen=True, slots=True)
+class Comparison(_Printable):
+    """A relational term. It is false where a value is missing, a divisor is zero or a result overflows."""
+
+    operator: str
+    left: Expression
+    right: Expression | Text
+
+
+@dataclass(frozen=True, slots=True)
+class And(_Printable):
+    terms: tuple[Condition, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Or(_Printable):
+    terms: tuple[Condition, ...]
+
+
+Expression = Variable | Constant | Arithmetic
+Condition = Comparison | And | Or
+Node = Expression | Text | Condition
+
+TRUE = And(())
+FALSE = Or(())
+
+
+def compare(left: Expression | str, relation: str, value: float | str) -> Comparison:
+    """`left` (an expression or an input's name) against a number or a category."""
+    return Comparison(
+        relation,
+        Variable(left) if isinstance(left, str) else left,
+        Text(str(value)) if isinstance(value, str) else Constant(value),
+    )
+
+
+def all_of(terms: Iterable[Condition]) -> Condition:
+    return _joined(And, terms)
+
+
+def any_of(terms: Iterable[Condition]) -> Condition:
+    return _joined(Or, terms)
+
+
+def _joined(kind: type[And] | type[Or], terms: Iterable[Condition]) -> Condition:
+    flat = tuple(part for term in terms for part in (term.terms if isinstance(term, kind) else (term,)))
+    return flat[0] if len(flat) == 1 else kind(flat)
+
+
+def walk(node: Node) -> Iterator[Node]:
+    """Every node of the tree, parents first and left to right."""
+    pending = [node]
+    while pending:
+        yield (node := pending.pop())
+        if isinstance(node, And | Or):
+            pending.extend(reversed(node.terms))
+        elif isinstance(node, Arithmetic | Comparison):
+            pending += (node.right, node.left)
+
+
+def comparisons(condition: Condition) -> list[Comparison]:
+    return [node for node in walk(condition) if isinstance(node, Comparison)]
+
+
+def variables(node: Node) -> tuple[str, ...]:
+    """The names that `node` mentions, in order of appearance."""
+    return tuple(dict.fromkeys(part.name for part in walk(node) if isinstance(part, Variable)))
+
+
+def length(condition: Condition) -> int:
+    """The number of arithmetic, relational and logical operators."""
+    return sum(
+        max(len(node.terms) - 1, 0) if isinstance(node, And | Or) else isinstance(node, Arithmetic | Comparison)
+        for node in walk(condition)
+    )
+
+
+def renamed(node: Any, names: Mapping[str, str]) -> Any:
+    """The same tree with the variables in `names` renamed."""
+    match node:
+        case Variable(name):
+            return Variable(names.get(name, name))
+        case Arithmetic() | Comparison():
+            return type(node)(node.operator, renamed(node.left, names), renamed(node.right, names))
+        case And(terms) | Or(terms):
+            return type(node)(tuple(renamed(term, names) for term in terms))
+    return node

@@ -1,0 +1,136 @@
+"""Text to conditions. Python's parser finds the structure; nothing is ever executed."""
+
+import ast
+import keyword
+import re
+import warnings
+from itertools import pairwise
+
+from gentv.errors import GenTVError
+from gentv.logic.conditions import (
+    FALSE,
+    TRUE,
+    And,
+    Arithmetic,
+    Comparison,
+    Condition,
+    Constant,
+    Expression,
+    Or,
+    Text,
+    Variable,
+    all_of,
+    any_of,
+)
+
+MAX_LENGTH = 20_000
+MAX_DEPTH = 100
+
+_TOKEN = re.compile(
+    r"""(?P<string>"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*')"""
+    r"|`(?P<quoted>(?:[^`]|``)*)`"
+    r"|(?P<number>[0-9][\w.]*|\.[0-9]\w*)"
+    r"|(?P<word>\w+)"
+    r"|(?P<space>\s+)"
+    r"|(?P<comment>\#)",
+    re.DOTALL,
+)
+_RELATIONS = {ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=", ast.Eq: "==", ast.NotEq: "!="}
+_OPERATIONS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/"}
+_GRAMMAR = (
+    'Write comparisons (<, <=, >, >=, ==, !=) of names, numbers, + - * / and "categories", joined by `and` and `or`, '
+    "with backticks round a name that has spaces or signs"
+)
+
+
+class _Refusal(Exception):
+    """Why a piece of valid Python is no condition."""
+
+
+def parse(text: str) -> Condition:
+    """Read a condition such as `speed > 90 and weather == "fog"`. `a < x < b` and `x in (…)` are accepted too."""
+    if not isinstance(text, str):
+        raise GenTVError(f"a condition must be text, not {text!r}. {_GRAMMAR}.")
+    if len(text) > MAX_LENGTH:
+        raise GenTVError(f"a condition of {len(text):,} characters is over the limit of {MAX_LENGTH:,}. Split it.")
+    reader = _Reader()
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            tree = ast.parse(_TOKEN.sub(reader.mask, text).strip(), mode="eval")
+        return reader.condition(tree.body, 0)
+    except _Refusal as refusal:
+        cause = str(refusal)
+    except (RecursionError, MemoryError):
+        cause = f"it is nested more than {MAX_DEPTH} deep"
+    except (SyntaxError, ValueError) as error:
+        cause = f"it is nested more than {MAX_DEPTH} deep" if "too many nested" in str(error) else "invalid syntax"
+    shown = text if len(text) <= 120 else text[:120] + "…"
+    raise GenTVError(f"cannot read the condition {shown!r}: {cause}. {_GRAMMAR}.")
+
+
+class _Reader:
+    def __init__(self) -> None:
+        self.names: dict[str, str] = {}
+
+    def mask(self, token: re.Match[str]) -> str:
+        """Hide names from Python, which would reject some and normalise others."""
+        if token["comment"]:
+            raise _Refusal("# is not allowed outside quotes")
+        if token["space"]:
+            return " "
+        name = token["word"] if token["quoted"] is None else token["quoted"].replace("``", "`")
+        if name is None or (token["word"] and keyword.iskeyword(name)):
+            return token[0]
+        self.names[alias := f"_{len(self.names)}"] = name
+        return f" {alias} "
+
+    def condition(self, node: ast.expr, depth: int) -> Condition:
+        if depth > MAX_DEPTH:
+            raise RecursionError
+        match node:
+            case ast.BoolOp(op, values):
+                terms = tuple(self.condition(value, depth + 1) for value in values)
+                return And(terms) if isinstance(op, ast.And) else Or(terms)
+            case ast.Constant(bool(value)):
+                return TRUE if value else FALSE
+            case ast.Compare(left, [ast.In() | ast.NotIn() as op], [ast.Tuple(items) | ast.List(items)]) if items:
+                relation, join = ("==", any_of) if isinstance(op, ast.In) else ("!=", all_of)
+                return join(self.comparison(relation, left, item, depth) for item in items)
+            case ast.Compare(left, ops, comparators) if all(type(op) in _RELATIONS for op in ops):
+                links = zip(ops, pairwise([left, *comparators]), strict=True)
+                return all_of(self.comparison(_RELATIONS[type(op)], a, b, depth) for op, (a, b) in links)
+            case ast.UnaryOp(ast.Not()):
+                raise _Refusal("`not` is not supported; turn the comparison round")
+        raise _Refusal("a comparison is missing")
+
+    def comparison(self, relation: str, left: ast.expr, right: ast.expr, depth: int) -> Comparison:
+        for name, category in ((left, right), (right, left)):
+            if isinstance(category, ast.Constant) and isinstance(category.value, str):
+                if relation not in ("==", "!=") or not isinstance(name, ast.Name):
+                    raise _Refusal("a category can only be compared with a name, by == or !=")
+                return Comparison(relation, self.expression(name, depth + 1), Text(category.value))
+        return Comparison(relation, self.expression(left, depth + 1), self.expression(right, depth + 1))
+
+    def expression(self, node: ast.expr, depth: int) -> Expression:
+        if depth > MAX_DEPTH:
+            raise RecursionError
+        match node:
+            case ast.Name(alias) if alias in self.names:
+                return Variable(self.names[alias])
+            case ast.Constant(int(value) | float(value)):
+                try:
+                    return Constant(value)
+                except (OverflowError, ValueError):
+                    raise _Refusal("a number is too large") from None
+            case ast.UnaryOp(ast.UAdd(), operand):
+                return self.expression(operand, depth + 1)
+            case ast.UnaryOp(ast.USub(), operand):
+                inner = self.expression(operand, depth + 1)
+                return Constant(-inner.value) if isinstance(inner, Constant) else Arithmetic("*", Constant(-1), inner)
+            case ast.BinOp(left, op, right) if type(op) in _OPERATIONS:
+                operands = self.expression(left, depth + 1), self.expression(right, depth + 1)
+                return Arithmetic(_OPERATIONS[type(op)], *operands)
+            case ast.Call():
+                raise _Refusal("functions are not supported; for abs(x) < 1 write -1 < x < 1")
+        raise _Refusal("only names, numbers and + - * / can be compared")

@@ -1,0 +1,160 @@
+"""What a condition means to Z3, and the search for an input that meets it."""
+
+from __future__ import annotations
+
+import math
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cache
+from typing import Any, Literal
+
+from gentv.logic.conditions import (
+    And,
+    Arithmetic,
+    Comparison,
+    Condition,
+    Constant,
+    Expression,
+    Text,
+    Variable,
+    all_of,
+    variables,
+    walk,
+)
+from gentv.logic.domains import Category, Domain, Domains
+from gentv.logic.linear import exact
+
+# The effort limit is repeatable and normally strikes first; the clock is there because it bounds nothing in time.
+EFFORT_LIMIT = 300_000
+TIMEOUT_MS = 20_000
+
+
+@dataclass(frozen=True)
+class Solution:
+    answer: Literal["sat", "unsat", "unknown"]
+    example: dict[str, Category] = field(default_factory=dict)
+
+
+def solve(conditions: Sequence[Condition], domains: Domains) -> Solution:
+    """Is there a value for each variable, within its domain, that meets all the conditions?"""
+    condition = all_of(conditions)
+    if _is_linear(condition):
+        return _check(condition, domains, "linear")
+    # Non-linear arithmetic is decidable over the reals only, so whole numbers are asked for last.
+    relaxed = _check(condition, domains, "real")
+    whole = [name for name in variables(condition) if domains[name].kind == "integer"]
+    if relaxed.answer != "sat" or all(float(relaxed.example[name]).is_integer() for name in whole):
+        return relaxed
+    return _check(condition, domains, "mixed")
+
+
+class Encoder:
+    """SMT-LIB terms over real-valued symbols. A named category is its position among the values."""
+
+    def __init__(self, domains: Domains, symbols: dict[str, str]) -> None:
+        self.domains, self.symbols = domains, symbols
+
+    def condition(self, condition: Condition) -> str:
+        if not isinstance(condition, Comparison):
+            return _joined("and" if isinstance(condition, And) else "or", [self.condition(t) for t in condition.terms])
+        relation = {"==": "=", "!=": "distinct"}.get(condition.operator, condition.operator)
+        guards: list[str] = []
+        bounded = self._may_overflow(condition)
+        left = self._expression(condition.left, guards, bounded)
+        if isinstance(condition.right, Text):
+            values, wanted = self.domains[variables(condition)[0]].values, condition.right.value
+            right = _number(values.index(wanted) if wanted in values else -1)
+        else:
+            right = self._expression(condition.right, guards, bounded)
+        return _joined("and", [*guards, f"({relation} {left} {right})"])
+
+    def within_domain(self, name: str) -> str:
+        """Holds where the variable is in range or one of the categories. Being whole is up to its declaration."""
+        domain, symbol = self.domains[name], self.symbols[name]
+        if domain.kind == "category":
+            codes: Sequence[Any] = range(len(domain.values)) if domain.is_text else domain.values
+            return _joined("or", [f"(= {symbol} {_number(code)})" for code in codes])
+        return f"(<= {_number(domain.low)} {symbol} {_number(domain.high)})"
+
+    def _expression(self, node: Expression, guards: list[str], bounded: bool) -> str:
+        if isinstance(node, Variable):
+            return self.symbols[node.name]
+        if isinstance(node, Constant):
+            return _number(node.value)
+        left, right = self._expression(node.left, guards, bounded), self._expression(node.right, guards, bounded)
+        result = f"({node.operator} {left} {right})"
+        if node.operator == "/":
+            guards.append(f"(distinct {right} 0.0)")
+        if bounded:
+            guards.append(f"(<= {_number(-sys.float_info.max)} {result} {_number(sys.float_info.max)})")
+        return result
+
+    def _may_overflow(self, term: Comparison) -> bool:
+        """Bounds of 300 digits slow Z3 down, so they are stated only where the numbers could add up to that."""
+        digits = 0.0
+        for node in walk(term):
+            if isinstance(node, Variable | Constant):
+                domain = self.domains[node.name] if isinstance(node, Variable) else None
+                size = max(abs(domain.low), abs(domain.high)) if domain else abs(getattr(node, "value", 0))
+                digits += abs(math.log10(size)) + 1 if size else 0
+        return digits > 300
+
+
+def _check(condition: Condition, domains: Domains, theory: str) -> Solution:
+    import z3
+
+    names = variables(condition)
+    whole = {name for name in names if domains[name].kind == "integer" and theory != "real"}
+    plain = {name: f"x{index}" for index, name in enumerate(names)}
+    encoder = Encoder(domains, {name: f"(to_real {x})" if name in whole else x for name, x in plain.items()})
+    script = [f"(declare-const {x} {'Int' if name in whole else 'Real'})" for name, x in plain.items()]
+    script += [f"(assert {term})" for term in (*map(encoder.within_domain, names), encoder.condition(condition))]
+    # Where Z3 may give up, only a fresh context makes it give up on the same questions every time.
+    context = _linear_context() if theory == "linear" else z3.Context()
+    solver = z3.Tactic("qfnra-nlsat", context).solver() if theory == "real" else z3.SimpleSolver(context)
+    solver.set("rlimit", EFFORT_LIMIT * (100 if theory == "linear" else 1), "timeout", TIMEOUT_MS)
+    solver.from_string("\n".join(script))
+    answer = solver.check()
+    if answer != z3.sat:
+        return Solution("unsat" if answer == z3.unsat else "unknown")
+    model, example = solver.model(), {}
+    for name, x in plain.items():
+        value = model.eval((z3.Int if name in whole else z3.Real)(x, context), model_completion=True)
+        value = value.approx(20) if z3.is_algebraic_value(value) else value
+        example[name] = _decoded(Fraction(value.as_string()), domains[name])
+    return Solution("sat", example)
+
+
+@cache
+def _linear_context() -> Any:
+    import z3
+
+    return z3.Context()
+
+
+def _decoded(value: Fraction, domain: Domain) -> Category:
+    if domain.is_text:
+        return domain.values[int(value)]
+    return int(value) if domain.kind != "real" and value.denominator == 1 else float(value)
+
+
+def _is_linear(condition: Condition) -> bool:
+    return not any(
+        variables(node.right) and (node.operator == "/" or variables(node.left))
+        for node in walk(condition)
+        if isinstance(node, Arithmetic) and node.operator in "*/"
+    )
+
+
+def _number(value: float) -> str:
+    size = abs(exact(value))
+    text = f"{size.numerator}.0" if size.denominator == 1 else f"(/ {size.numerator}.0 {size.denominator}.0)"
+    return f"(- {text})" if value < 0 else text
+
+
+def _joined(connective: str, terms: list[str]) -> str:
+    if not terms:
+        return "true" if connective == "and" else "false"
+    return terms[0] if len(terms) == 1 else f"({connective} {' '.join(terms)})"

@@ -1,0 +1,1 @@
+"""Assertions, their confidence and consistency, prediction, and the saved file."""

@@ -1,0 +1,45 @@
+"""What a learner proposes, and what it is worth on the training runs."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from gentv.data.runs import Runs, Verdict
+from gentv.logic.conditions import Condition, comparisons
+from gentv.logic.evaluation import evaluate
+from gentv.logic.simplifying import simplify
+
+
+@dataclass(frozen=True)
+class Candidate:
+    condition: Condition
+    verdict: Verdict
+
+
+@dataclass(frozen=True)
+class Assertion:
+    condition: Condition
+    verdict: Verdict
+    confidence: float
+    """Precision on the training tests. A flaky test counts with the share of its executions that agree."""
+    support: int
+    """How many training tests meet the condition."""
+
+    @property
+    def size(self) -> int:
+        """The number of relational terms."""
+        return len(comparisons(self.condition))
+
+    def __str__(self) -> str:
+        return f"{self.condition} ⇒ {self.verdict}"
+
+
+def score(candidates: Iterable[Candidate], runs: Runs) -> list[Assertion]:
+    """Each distinct candidate that some test meets, simplified first so that what is shown is what was measured."""
+    assertions = []
+    for condition, verdict in dict.fromkeys((simplify(each.condition), each.verdict) for each in candidates):
+        covered = evaluate(condition, runs.columns)
+        if support := int(covered.sum()):
+            # Rounded, so that nine of ten is not a hair below a θ of 0.9.
+            confidence = round(float(runs.share(verdict)[covered].mean()), 12)
+            assertions.append(Assertion(condition, verdict, confidence, support))
+    return assertions
