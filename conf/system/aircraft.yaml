@@ -1,0 +1,32 @@
+# A stand-in for the paper's Simulink autopilot; docs/systems.md says what it models.
+aircraft:
+  description: a light aircraft whose autopilot is to climb from 4,000 ft to 5,000 ft
+  duration: 500
+  inputs:
+    throttle:
+      {type: signal, low: 0.4, high: 1, segments: 2, max_step: 0.4, meaning: the throttle setting}
+    pitch_wheel:
+      type: signal
+      low: -10
+      high: 10
+      segments: 2
+      max_step: 12
+      unit: degrees
+      meaning: the pitch wheel setting
+    turn_knob:
+      {type: signal, low: 0, high: 45, segments: 2, max_step: 30, unit: degrees, meaning: the turn knob setting}
+    engaged:
+      {type: signal, low: 0, high: 1, integer: true, segments: 2, max_step: 1, meaning: the autopilot engagement}
+  requirements:
+    climb:
+      # It asks nothing of an autopilot that is never engaged.
+      passes_if: "engaged_time <= 0 or altitude_error <= 50"
+      on_pass: the aircraft reaches the target altitude within 500 seconds or the autopilot is never engaged
+      on_fail: the aircraft does not reach the target altitude within 500 seconds
+  documents: [aircraft.md]
+  simulator:
+    _target_: gentv.simulators.systems.aircraft.Aircraft
+    turbulence: 0  # 0 is calm and deterministic; 3 is light, 4 moderate, 6 severe
+    start_altitude: 4000
+    target_altitude: 5000
+    duration: 500  # keep equal to the system's duration

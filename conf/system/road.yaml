@@ -1,0 +1,18 @@
+# A stand-in for the paper's BeamNG autopilot on a single road; docs/systems.md says what it models.
+road:
+  description: a car with a classical lane keeper on an S-bend
+  inputs:
+    speed: {type: real, low: 30, high: 110, unit: km/h, meaning: the speed of the car}
+    curvature: {type: real, low: 1, high: 20, unit: 1/km, meaning: the curvature of the road}
+    lane_width: {type: real, low: 2.75, high: 3.75, unit: m, meaning: the width of the lane}
+    weather: {type: category, values: [sunny, rain, fog, snow], meaning: the weather}
+  requirements:
+    lane:
+      passes_if: "lane_margin > 0"
+      on_pass: the car stays in its lane
+      on_fail: the car leaves its lane
+  documents: [road.md]
+  simulator:
+    _target_: gentv.simulators.systems.road.Road
+    latency: 0.05  # seconds from a sensor reading to its steering command, at least
+    jitter: 0.03  # the mean of the random delay on top of that
