@@ -1,0 +1,141 @@
+"""An assertion as one English sentence that says exactly what its condition says."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from gentv.alignment.phrases import listing, period
+from gentv.alignment.predicates import RELATION_WORDS, Bound, all_hold, is_named, one_of
+from gentv.alignment.quantities import noun, quantity, shared_unit
+from gentv.data.space import InputSpace
+from gentv.logic.conditions import FALSE, MIRRORED, TRUE, And, Comparison, Condition, Constant, Expression, Text
+from gentv.logic.temporal import ForAll, Formula, Junction, Span, to_formula
+from gentv.validator.assertion import Assertion, Candidate
+
+_PLAIN_OUTCOMES = {"pass": "the test passes", "fail": "the test fails"}
+_BETWEEN_QUANTITIES = RELATION_WORDS | {"==": "equal to", "!=": "different from"}
+
+
+@dataclass(frozen=True)
+class _Clause:
+    text: str
+    span: Span | None = None
+
+
+@dataclass(frozen=True)
+class _Compound:
+    connective: str
+    parts: tuple["_Clause | _Compound", ...]
+
+
+def in_english(assertion: Assertion | Candidate, space: InputSpace, outcomes: Mapping[str, str] | None = None) -> str:
+    """`outcomes` says what "pass" and "fail" mean. Inputs that the glossary leaves out go by their names."""
+    outcome = " ".join((outcomes or {}).get(assertion.verdict, "").split()).rstrip(".")
+    outcome = outcome or _PLAIN_OUTCOMES[assertion.verdict]
+    if assertion.condition == TRUE:
+        return f"Whatever the inputs are, {outcome}."
+    if assertion.condition == FALSE:
+        return f"No inputs are known for which {outcome}."
+    tree = _arranged(_timed(assertion.condition, space), space)
+    if isinstance(tree, _Compound) and tree.connective == "or":
+        return f"If {', or if '.join(_text(part) for part in tree.parts)}, then {outcome}."
+    return f"If {_text(tree)}, then {outcome}."
+
+
+def _timed(condition: Condition, space: InputSpace) -> Formula:
+    """The ∀t reading of as much of the condition as has one. The rest stays over control points."""
+    if formula := to_formula(condition, space.signals):
+        return formula
+    if isinstance(condition, Comparison):
+        return condition
+    if not isinstance(condition, And):
+        return Junction("or", tuple(_timed(term, space) for term in condition.terms))
+    readable = tuple(term for term in condition.terms if to_formula(term, space.signals))
+    rest = (_timed(term, space) for term in condition.terms if term not in readable)
+    return Junction("and", (_timed(And(readable), space), *rest))
+
+
+def _arranged(formula: Formula, space: InputSpace) -> _Clause | _Compound:
+    """The formula as clauses, with the bounds on one quantity over one period gathered into one clause."""
+    connective = formula.connective if isinstance(formula, Junction) else "and"
+    gathered: dict[object, list[tuple[Comparison, Span | None]]] = {}
+    compounds = []
+    for at, term in enumerate(_terms(formula, connective)):
+        if isinstance(term, Junction):
+            compounds.append(_arranged(term, space))
+            continue
+        comparison, span = term
+        if isinstance(comparison.left, Constant) and not isinstance(comparison.right, Text | Constant):
+            comparison = Comparison(MIRRORED[comparison.operator], comparison.right, comparison.left)
+        # "Either A or B throughout" would allow a change from A to B, which "A throughout, or B throughout" does not.
+        joins = _is_bound(comparison) and (connective == "and" or (span is None and _is_choice(comparison, space)))
+        gathered.setdefault((comparison.left, span) if joins else at, []).append((comparison, span))
+    clauses = [
+        _Clause(_clause([comparison for comparison, _ in terms], connective, space), terms[0][1])
+        for terms in gathered.values()
+    ]
+    # A clause with no time goes first, where no period can seem to cover it.
+    parts = (*sorted(clauses, key=lambda clause: clause.span is not None), *compounds)
+    if not parts:
+        return _Clause("anything is the case" if connective == "and" else "the impossible happens")
+    return parts[0] if len(parts) == 1 else _Compound(connective, parts)
+
+
+def _terms(formula: Formula, connective: str) -> list[Junction | tuple[Comparison, Span | None]]:
+    """What `connective` joins in the formula. ∀t distributes over its body, which is a conjunction."""
+    if isinstance(formula, Comparison):
+        return [(formula, None)]
+    if isinstance(formula, ForAll):
+        if isinstance(formula.body, Comparison):
+            return [(formula.body, formula.span)]
+        formula = Junction("and", tuple(ForAll(formula.span, term) for term in formula.body.terms))
+    if formula.connective != connective:
+        return [formula]
+    return [term for part in formula.terms for term in _terms(part, connective)]
+
+
+def _is_bound(comparison: Comparison) -> bool:
+    return isinstance(comparison.right, Constant | Text)
+
+
+def _is_choice(comparison: Comparison, space: InputSpace) -> bool:
+    return comparison.operator == "==" and is_named(quantity(comparison.left, space), [_bound(comparison).value])
+
+
+def _bound(comparison: Comparison) -> Bound:
+    assert isinstance(comparison.right, Constant | Text)
+    return Bound(comparison.operator, comparison.right.value)
+
+
+def _clause(comparisons: Sequence[Comparison], connective: str, space: InputSpace) -> str:
+    first = comparisons[0]
+    if not isinstance(first.right, Constant | Text):
+        return _between_quantities(first.left, first.operator, first.right, space)
+    subject, bounds = quantity(first.left, space), [_bound(comparison) for comparison in comparisons]
+    if connective == "or" and len(bounds) > 1:
+        return f"{subject.words.meaning} is {one_of(subject, [bound.value for bound in bounds])}"
+    return f"{subject.words.meaning} is {all_hold(subject, bounds)}"
+
+
+def _between_quantities(left: Expression, relation: str, right: Expression, space: InputSpace) -> str:
+    units = {shared_unit(left, space), shared_unit(right, space)}
+    # Even between like quantities, an added constant needs its unit.
+    offset = any(" + " in str(side) or " - " in str(side) for side in (left, right))
+    first, second = (noun(side, space, with_units=offset or None in units or len(units) > 1) for side in (left, right))
+    return f"{first} is {_BETWEEN_QUANTITIES[relation]} {second}"
+
+
+def _text(tree: _Clause | _Compound) -> str:
+    if isinstance(tree, _Clause):
+        return f"{tree.text} {period(tree.span)}" if tree.span else tree.text
+    texts = []
+    for before, part in zip((None, *tree.parts), tree.parts, strict=False):
+        if isinstance(part, _Compound):
+            texts.append(_text(part) if (tree.connective, part.connective) == ("and", "or") else f"({_text(part)})")
+        elif part.span and isinstance(before, _Clause) and before.span == part.span:
+            texts.append(f"{part.text} {'over the same period' if part.span.start < part.span.end else 'at that time'}")
+        else:
+            texts.append(_text(part))
+    if tree.connective == "or":
+        return "either " + " or ".join(texts)
+    is_long = len(texts) > 2 or any(word in text for text in texts for word in (" and ", " or ", " nor ", " but "))
+    return listing(texts, comma=is_long)
