@@ -1,0 +1,1 @@
+"""Metrics, flakiness, statistics, and what a validator is worth on new tests."""

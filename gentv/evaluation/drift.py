@@ -1,0 +1,84 @@
+"""Which assertions no longer hold on newer runs."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+from gentv.data.runs import Runs
+from gentv.logic.evaluation import evaluate
+from gentv.validator.assertion import Assertion
+from gentv.validator.bounds import chance_of_at_most, share_interval
+from gentv.validator.splitting import distinct_tests
+from gentv.validator.validator import Validator
+
+Status = Literal["holds", "doubtful", "broken", "untested"]
+
+
+@dataclass(frozen=True)
+class Standing:
+    """An assertion on newer runs.
+
+    It `holds` if its precision there reaches θ, and is `broken` if it falls short by more than chance explains.
+    In between it is `doubtful`. It is `untested` if no newer test meets it.
+    """
+
+    assertion: Assertion
+    status: Status
+    support: int
+    precision: float | None
+    interval: tuple[float, float]
+
+    def as_dict(self) -> dict[str, Any]:
+        return {
+            "condition": str(self.assertion.condition),
+            "verdict": self.assertion.verdict,
+            "confidence": self.assertion.confidence,
+            "status": self.status,
+            "support": self.support,
+            "precision": self.precision,
+            "interval": list(self.interval),
+        }
+
+    def __str__(self) -> str:
+        if self.precision is None:
+            return f"untested: {self.assertion} (no test meets it)"
+        word = {"broken": "no longer holds"}.get(self.status, self.status)
+        return (
+            f"{word}: {self.assertion} (right for {self.precision:.0%} of {self.support:,} tests, "
+            f"{self.interval[0]:.0%} to {self.interval[1]:.0%}; was {self.assertion.confidence:.0%})"
+        )
+
+
+def drift(validator: Validator, runs: Runs, risk: float = 0.05) -> list[Standing]:
+    """A standing per assertion, in order. The chance that any sound one is called broken is at most `risk`."""
+    tests = distinct_tests(runs)
+    inside = validator.space.contains(tests.columns)
+    shares = [
+        tests.share(each.verdict)[evaluate(each.condition, tests.columns) & inside] for each in validator.assertions
+    ]
+    # Rounding a flaky test's part up keeps the binomial tail on the safe side.
+    p_values = {
+        place: chance_of_at_most(np.ceil(round(each.sum(), 9)), len(each), validator.theta)
+        for place, each in enumerate(shares)
+        if len(each)
+    }
+    broken = _holm(p_values, risk)
+    standings = []
+    for place, (assertion, agreeing) in enumerate(zip(validator.assertions, shares, strict=True)):
+        precision = round(float(agreeing.mean()), 12) if len(agreeing) else None
+        status: Status = "untested"
+        if precision is not None:
+            status = "holds" if precision >= validator.theta else "broken" if place in broken else "doubtful"
+        bounds = share_interval(float(agreeing.sum()), len(agreeing))
+        standings.append(Standing(assertion, status, len(agreeing), precision, bounds))
+    return standings
+
+
+def _holm(p_values: dict[int, float], risk: float) -> set[int]:
+    rejected: set[int] = set()
+    for place in sorted(p_values, key=p_values.__getitem__):
+        if p_values[place] > risk / (len(p_values) - len(rejected)):
+            break
+        rejected.add(place)
+    return rejected

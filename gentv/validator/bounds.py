@@ -1,0 +1,37 @@
+"""Exact binomial bounds on a share."""
+
+from gentv.validator.assertion import Assertion
+
+
+def interval(assertion: Assertion) -> tuple[float, float]:
+    """The 95% interval of an assertion's confidence. It does not allow for the search that found the assertion."""
+    return share_interval(assertion.confidence * assertion.support, assertion.support)
+
+
+def share_interval(hits: float, trials: float, risk: float = 0.05) -> tuple[float, float]:
+    """Clopper and Pearson's two-sided interval. A flaky test may count as part of a hit."""
+    from scipy.special import betaincinv
+
+    low = betaincinv(hits, trials - hits + 1, risk / 2) if hits > 0 else 0.0
+    high = betaincinv(hits + 1, trials - hits, 1 - risk / 2) if hits < trials else 1.0
+    return float(low), float(high)
+
+
+def chance_of_at_most(hits: float, trials: float, share: float) -> float:
+    """The binomial tail: the p-value of "the true share is `share` or more"."""
+    from scipy.special import betainc
+
+    return 1.0 if hits >= trials else float(betainc(trials - hits, hits + 1, 1 - share))
+
+
+def trials_to_show(observed: float, limit: float, risk: float) -> int | None:
+    """The fewest trials in which a share of `observed` proves to be below `limit`; None where none would do."""
+    if observed >= limit:
+        return None
+    low, high = 0, 1
+    while chance_of_at_most(observed * high, high, limit) > risk:
+        low, high = high, 2 * high
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if chance_of_at_most(observed * middle, middle, limit) > risk else (low, middle)
+    return high

@@ -1,0 +1,154 @@
+"""Validators whose precision is proved on held-out tests. docs/confidence.md gives the argument."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from gentv.data.runs import VERDICTS, Runs, Verdict
+from gentv.seeds import derive_seed
+from gentv.validator.bounds import chance_of_at_most, trials_to_show
+from gentv.validator.ladder import Learner, Rung, cautious_thetas, ladder, widest_pair, with_rungs
+from gentv.validator.missed import allowed_error
+from gentv.validator.splitting import one_execution_each, shuffled_inputs
+from gentv.validator.validator import Validator
+
+_AMPLE_CALIBRATION = 2000
+_AMPLE_SHARE = 5
+"""Half of the tests calibrate; once that is ample, a fifth."""
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What the calibration tests say of one verdict's assertions."""
+
+    certified: bool
+    decided: int
+    wrong: int
+    more_tests: int | None = None
+    """Where not certified: about how many more tests it would take, or None if more would not help."""
+
+
+@dataclass(frozen=True)
+class Certificate:
+    risk: float
+    calibration_tests: int
+    calibration_failures: int
+    verdicts: dict[Verdict, Evidence]
+
+
+@dataclass(frozen=True)
+class _Claim:
+    """A verdict's precision reaches θ and, with a cap, few enough failing tests are called passing."""
+
+    verdict: Verdict
+    theta: float
+    max_missed: float | None
+
+    def p_value(self, decided: float, wrong: float, failures: float) -> float:
+        # Both must hold, so the larger p-value tests the pair, and no risk is split between them.
+        missed = 0.0 if self.max_missed is None else chance_of_at_most(wrong, failures, self.max_missed)
+        return max(chance_of_at_most(wrong, decided, 1 - self.theta), missed)
+
+    def growth(self, decided: float, wrong: float, failures: float, risk: float) -> float:
+        """By what factor the calibration tests must grow for the same rates to prove the claim."""
+        parts = [(decided, 1 - self.theta)] + ([] if self.max_missed is None else [(failures, self.max_missed)])
+        needs = [(trials_to_show(wrong / max(trials, 1), limit, risk), trials) for trials, limit in parts]
+        return max(math.inf if need is None or not trials else need / trials for need, trials in needs)
+
+
+def certified(
+    runs: Runs, learn: Learner, thetas: Sequence[float], risk: float, max_missed: float | None, seed: int
+) -> dict[float, tuple[Validator, Certificate]]:
+    """For each θ, the widest validator that calibration tests prove. Nothing is refitted after they are seen."""
+    places = shuffled_inputs(runs, derive_seed(seed, "calibration"))
+    tests = int(places.max()) + 1
+    held_out = places < _calibration_size(tests)
+    training = runs.take(~held_out)
+    calibration = one_execution_each(runs.take(held_out), derive_seed(seed, "execution"))
+    levels = {theta: cautious_thetas(theta, allowed_error(training, max_missed)) for theta in thetas}
+    fitted = learn(training, sorted({level for each in levels.values() for level in each}), seed)
+    results = {}
+    for theta in thetas:
+        claims = [_Claim(verdict, theta, max_missed if verdict == "pass" else None) for verdict in VERDICTS]
+        plans = {
+            claim: _plan(
+                claim, ladder(fitted, levels[theta], claim.verdict, training), training, len(calibration), risk
+            )
+            for claim in claims
+        }
+        share = risk / max(1, sum(map(bool, plans.values())))
+        proved = {claim.verdict: _proved(claim, plan, calibration, share) for claim, plan in plans.items()}
+        passing, failing = widest_pair(fitted[theta], proved["pass"], proved["fail"])
+        evidence = {
+            claim.verdict: Evidence(True, *_counts(rung, claim.verdict, calibration))
+            if rung.assertions
+            else _shortfall(claim, fitted_rungs, runs, calibration, tests, risk)
+            for claim, rung in zip(claims, (failing, passing), strict=True)
+            for fitted_rungs in [[] if rung.assertions else ladder(fitted, levels[theta], claim.verdict, training)]
+        }
+        certificate = Certificate(risk, len(calibration), int(calibration.fails.sum()), evidence)
+        results[theta] = with_rungs(fitted[theta], (passing, failing)), certificate
+    return results
+
+
+def _calibration_size(tests: int) -> int:
+    return max(min(tests // 2, _AMPLE_CALIBRATION), tests // _AMPLE_SHARE)
+
+
+def _tests_for(calibration: int) -> int:
+    return calibration * (2 if calibration <= _AMPLE_CALIBRATION else _AMPLE_SHARE)
+
+
+def _plan(claim: _Claim, rungs: Sequence[Rung], training: Runs, calibration: int, risk: float) -> dict[Rung, float]:
+    """The rungs to test, narrowest first, each with its share of the risk. It sees no calibration test."""
+    scale = calibration / len(training)
+    failures = scale * float(training.fail_share.sum())
+    hopeful = [
+        rung for rung in dict.fromkeys(rungs) if claim.p_value(1.2 * scale * rung.support, 0, 1.2 * failures) <= risk
+    ]
+    hopeful.sort(key=lambda rung: rung.support)
+
+    def promise(rung: Rung) -> float:
+        # Each relational term was fitted to the training tests, and hides about one error.
+        wrong = rung.wrong + sum(each.size for each in rung.assertions)
+        p_value = claim.p_value(scale * rung.support, scale * wrong, failures)
+        return 1 / max(p_value, risk / 100) ** 0.5
+
+    weights = [promise(rung) / (place + 1) for place, rung in enumerate(hopeful)]
+    return {rung: weight / sum(weights) for rung, weight in zip(hopeful, weights, strict=True)}
+
+
+def _proved(claim: _Claim, plan: dict[Rung, float], calibration: Runs, risk: float) -> list[Rung]:
+    """Wiens's fallback procedure: a rung that is proved hands its risk on to the next."""
+    proved, carried = [], 0.0
+    for rung, weight in plan.items():
+        carried += weight * risk
+        if claim.p_value(*_counts(rung, claim.verdict, calibration), calibration.fails.sum()) <= carried:
+            proved.append(rung)
+        else:
+            carried = 0.0
+    return proved
+
+
+def _counts(rung: Rung, verdict: Verdict, calibration: Runs) -> tuple[int, int]:
+    covered = rung.covers(calibration)
+    return int(covered.sum()), int((covered & ~calibration.having(verdict)).sum())
+
+
+def _shortfall(
+    claim: _Claim, rungs: Sequence[Rung], runs: Runs, calibration: Runs, tests: int, risk: float
+) -> Evidence:
+    """The rung that came nearest, and the tests it lacks if its rates persist."""
+    # Roughly what one rung of one verdict is granted.
+    granted = risk / 8
+    failures = int(calibration.fails.sum())
+    seen = [counts for rung in rungs if (counts := _counts(rung, claim.verdict, calibration))[0]]
+    if seen:
+        decided, wrong = min(seen, key=lambda counts: (claim.growth(*counts, failures, granted), -counts[0]))
+        needed = claim.growth(decided, wrong, failures, granted) * len(calibration)
+    else:
+        # Nothing was learned: suppose assertions without fault for all the tests of this verdict.
+        decided = wrong = 0
+        needed = claim.growth(runs.share(claim.verdict).mean(), 0, runs.fail_share.mean(), granted)
+    more = _tests_for(math.ceil(needed)) - tests if math.isfinite(needed) else 0
+    return Evidence(False, decided, wrong, more if more > 0 else None)
