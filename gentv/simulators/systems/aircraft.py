@@ -86,6 +86,8 @@ class Aircraft:
         flight["fcs/mixture-cmd-norm"] = 0.9
         flight.run()
         flight.do_trim(1)
+        # The flight never touches the ground, and the landing gear takes a fifth of each step.
+        flight["simulation/models/FGGroundReactions/enabled"] = 0
         if self.turbulence:
             flight["simulation/randomseed"] = seed % 2**31
             flight["atmosphere/turb-type"] = 3

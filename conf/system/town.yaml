@@ -1,0 +1,30 @@
+# A stand-in for the paper's BeamNG town; docs/systems.md says what it models. It needs the extra [town].
+town:
+  description: an automated car that drives through three junctions with traffic lights
+  inputs:
+    max_speed: {type: real, low: 15, high: 80, unit: km/h, meaning: the top speed of the car}
+    traffic: {type: integer, low: 0, high: 24, meaning: the number of other vehicles}
+    obstacles: {type: integer, low: 0, high: 6, meaning: the number of roadside obstacles}
+    weather: {type: category, values: [sunny, rain, fog, snow], meaning: the weather}
+    time_of_day: {type: category, values: [day, dusk, night], meaning: the time of day}
+  requirements:
+    r1:
+      passes_if: "lane_margin > 0"
+      on_pass: the car stays in its lane
+      on_fail: the car leaves its lane
+    r2:
+      passes_if: "vehicle_distance >= 1"
+      on_pass: the car keeps a safe distance from other vehicles
+      on_fail: the car comes too close to another vehicle
+    r3:
+      passes_if: "obstacle_distance >= 0.3"
+      on_pass: the car keeps a safe distance from static objects
+      on_fail: the car comes too close to a static object
+    r4:
+      passes_if: "distance_left <= 0"
+      on_pass: the car reaches its destination within 70 seconds
+      on_fail: the car does not reach its destination within 70 seconds
+  documents: [town.md]
+  simulator:
+    _target_: gentv.simulators.systems.town.Town
+    duration: 70  # seconds
