@@ -1,0 +1,98 @@
+"""The runs as the teacher sees them: standardised numbers, logarithms and yes-or-no flags, without blanks."""
+
+from collections.abc import Iterable
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from gentv.data.runs import Runs
+from gentv.data.space import is_blank
+from gentv.logic.domains import Category
+from gentv.logic.evaluation import Columns
+
+_MOST_CATEGORIES = 16
+_MOST_INPUTS = 48
+_FARTHEST = 6.0
+
+
+class Source(NamedTuple):
+    """Where a column comes from."""
+
+    name: str
+    kind: Literal["number", "log", "flag", "category", "blank"]
+    category: Category = ""
+
+    def read(self, columns: Columns) -> np.ndarray:
+        values = columns[self.name]
+        if self.kind == "category":
+            return np.asarray(values == self.category, dtype=float)
+        if self.kind == "blank":
+            return is_blank(values).astype(float)
+        return np.log(np.maximum(values, 1e-300)) if self.kind == "log" else values
+
+
+def _sources(name: str, runs: Runs) -> list[Source]:
+    values = runs.columns[name]
+    blank = is_blank(values)
+    levels, counts = np.unique(values[~blank], return_counts=True)
+    sources = [Source(name, "blank")] if 0 < blank.sum() < len(blank) else []
+    if len(levels) < 2:
+        return sources
+    if runs.space.inputs[name].kind == "category":
+        commonest = np.argsort(-counts, kind="stable")[: _MOST_CATEGORIES if len(levels) > 2 else 1]
+        return [Source(name, "category", level) for level in levels[commonest].tolist()] + sources
+    if len(levels) == 2:
+        return [Source(name, "flag"), *sources]
+    # Over a narrow range, a logarithm is the same line again.
+    logs = [Source(name, "log")] if 0 < levels[0] < levels[-1] / 1.5 else []
+    return [Source(name, "number"), *logs, *sources]
+
+
+def _association(values: np.ndarray, labels: np.ndarray) -> float:
+    """How much of the verdict the best single threshold explains."""
+    order = np.argsort(values, kind="stable")
+    ends = np.flatnonzero(np.diff(values[order]) > 0) + 1
+    excess = np.cumsum(labels[order] - labels.mean())[ends - 1]
+    return float(np.max(excess**2 / (ends * (len(labels) - ends)), initial=0))
+
+
+def _moments(values: np.ndarray) -> tuple[float, float]:
+    """The mean and the standard deviation, without squaring numbers that would overflow or vanish."""
+    size = np.nanmax(np.abs(values))
+    return np.nanmean(values / size) * size, np.nanstd(values / size) * size or 1.0
+
+
+class Design:
+    """`points` has a row per column and an entry per test; `inputs` numbers the input behind each column."""
+
+    def __init__(self, runs: Runs) -> None:
+        self.space, self.labels = runs.space, runs.fail_share
+        groups = [group for name in runs.space.names if (group := _sources(name, runs))]
+        if len(groups) > _MOST_INPUTS:
+            strengths = [max(_association(each.read(runs.columns), self.labels) for each in group) for group in groups]
+            groups = [groups[i] for i in np.sort(np.argsort(strengths, kind="stable")[-_MOST_INPUTS:])]
+        self.sources = [source for group in groups for source in group]
+        self.input_count = len(groups)
+        self.inputs = np.array([number for number, group in enumerate(groups) for _ in group], dtype=int)
+        self.is_log = np.array([source.kind == "log" for source in self.sources], dtype=bool)
+        self.is_flag = np.array([source.kind not in ("number", "log") for source in self.sources], dtype=bool)
+        self.twins = {int(log) - 1: int(log) for log in np.flatnonzero(self.is_log)}
+        self.twins |= {log: number for number, log in self.twins.items()}
+        moments = np.array([_moments(source.read(runs.columns)) for source in self.sources]).reshape(-1, 2)
+        self.centres, self.spreads = moments.T
+        self.points = self.encode(runs.columns, len(runs))
+
+    def encode(self, columns: Columns, rows: int) -> np.ndarray:
+        raw = np.array([source.read(columns) for source in self.sources]).reshape(-1, rows)
+        standard = (raw - self.centres[:, None]) / self.spreads[:, None]
+        return np.clip(np.nan_to_num(standard), -_FARTHEST, _FARTHEST)
+
+    def may_combine(self, columns: Iterable[int]) -> bool:
+        return self.space.may_combine(self.sources[column].name for column in columns)
+
+    def difference(self, a: int, b: int) -> tuple[tuple[float, float], float] | None:
+        """The slopes and cut that stand for `a - b`, if the two are numbers of like range."""
+        spread, offset = np.hypot(self.spreads[a], self.spreads[b]), self.centres[b] - self.centres[a]
+        if self.is_log[a] or abs(offset) > 1.5 * spread or min(self.spreads[a], self.spreads[b]) < spread / 4:
+            return None
+        return (float(self.spreads[a] / spread), float(-self.spreads[b] / spread)), float(offset / spread)

@@ -1,0 +1,151 @@
+"""Sums, products and ratios of up to four inputs, fitted to part the tests a rule wants from those it does not."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from functools import reduce
+
+import numpy as np
+from scipy.linalg.lapack import dposv
+from scipy.special import expit
+
+from gentv.logic.conditions import Arithmetic, Constant, Expression, Variable, variables
+from gentv.logic.evaluation import values_of
+
+from .rounding import digits, significant
+from .sample import Sample
+from .terms import K
+
+MOST_INPUTS = 4
+F = dict(fitrows=1200)
+
+
+def weighted_sum(atoms: Sequence[Expression], weights: Sequence[float]) -> Expression:
+    """The same expression for the same sum, whatever its order or sign."""
+    parts = sorted(((atom, w) for atom, w in zip(atoms, weights, strict=True) if w), key=lambda part: str(part[0]))
+    sign = np.sign(parts[0][1])
+    total: Expression | None = None
+    for atom, weight in parts:
+        part = atom if abs(weight) == 1 else Arithmetic("*", Constant(abs(weight)), atom)
+        total = part if total is None else Arithmetic("+" if weight * sign > 0 else "-", total, part)
+    assert total is not None
+    return total
+
+
+def monomial(atoms: Sequence[Expression], powers: Sequence[float]) -> Expression:
+    """The product of the atoms to whole powers, or its inverse if that has the shorter divisor."""
+    parts = sorted(zip(atoms, map(int, powers), strict=True), key=lambda part: str(part[0]))
+    sign = np.sign(sum(power for _, power in parts) or next(power for _, power in parts if power))
+    above, below = ([atom for atom, power in parts for _ in range(side * power)] for side in (sign, -sign))
+    top = reduce(_times, above)
+    return Arithmetic("/", top, reduce(_times, below)) if below else top
+
+
+def _times(left: Expression, right: Expression) -> Expression:
+    return Arithmetic("*", left, right)
+
+
+class FormulaFitter:
+    """Forward selection among atoms under a weighted logistic loss. With `logs`, it fits products and ratios."""
+
+    def __init__(self, atoms: Sequence[Expression], sample: Sample, logs: bool = False) -> None:
+        self.logs, self.space = logs, sample.real.space
+        self.atoms: list[Expression] = []
+        rows, spreads = [], []
+        for atom in atoms:
+            with np.errstate(all="ignore"):
+                values = values_of(atom, sample.columns)
+                values = np.log(values) if logs else values
+                given = values[np.isfinite(values)]
+                if len(given) and 0 < (spread := given.std()) < np.inf:
+                    self.atoms.append(atom)
+                    rows.append(np.where(np.isfinite(values), (values - given.mean()) / spread, 0))
+                    spreads.append(spread)
+        self.points, self.spreads = np.array(rows), np.array(spreads)
+        self.names = [frozenset(variables(atom)) for atom in self.atoms]
+        self._partners: dict[frozenset[str], np.ndarray] = {}
+
+    def fit(self, rows: np.ndarray, gains: np.ndarray) -> Expression | None:
+        """The formula with the best threshold for these tests, if it has more than one atom."""
+        if len(self.atoms) < 2 or min((gains > 0).sum(), (gains < 0).sum()) < 5:
+            return None
+        points = self.points[:, rows]
+        lines, costs = [], []
+        for chosen, slopes in self._paths(*_thinned(points, gains)):
+            for rounded in self._roundings(slopes / self.spreads[chosen], np.abs(slopes).argmax()):
+                if np.count_nonzero(rounded) > 1:
+                    lines.append(np.zeros(len(self.atoms)))
+                    lines[-1][chosen] = rounded
+                    constants = sum(digits(weight) for weight in rounded if abs(weight) != 1)
+                    costs.append(K["input"] * np.count_nonzero(rounded) + K["digit"] * constants)
+        if not lines:
+            return None
+        order = ((np.array(lines) * self.spreads) @ points).argsort(axis=1)
+        sums = gains[order].cumsum(axis=1)
+        best = np.maximum(sums.max(axis=1), sums[:, -1] - sums.min(axis=1))
+        return (monomial if self.logs else weighted_sum)(self.atoms, lines[np.argmax(best - costs)].tolist())
+
+    def _roundings(self, slopes: np.ndarray, main: int) -> set[tuple[float, ...]] | list[tuple[float, ...]]:
+        ratios = slopes / slopes[main]
+        if not np.isfinite(ratios).all():
+            return []
+        if self.logs:
+            ratios = slopes / np.abs(slopes).max()
+            return list(dict.fromkeys(tuple(np.round(ratios * power).tolist()) for power in (1, 2, 3)))
+        rounded = [tuple(significant(ratio, count) for ratio in ratios) for count in (1, 2)]
+        return list(dict.fromkeys([tuple(np.sign(ratios).tolist()), *rounded]))
+
+    def _paths(self, points: np.ndarray, gains: np.ndarray) -> Iterator[tuple[list[int], np.ndarray]]:
+        wanted, stakes = gains > 0, np.abs(gains) / np.abs(gains).sum()
+        chosen: list[int] = []
+        features = np.ones((1, len(gains)))
+        weights = np.array([np.log(stakes[wanted].sum() / stakes[~wanted].sum())])
+        squares = points * points
+        for _ in range(MOST_INPUTS):
+            chances = expit(weights @ features)
+            curvature = stakes * chances * (1 - chances)
+            bent = features * curvature
+            overlap = bent @ points.T
+            explained = overlap * dposv(bent @ features.T + 1e-6 * np.eye(len(weights)), overlap)[1]
+            information = np.maximum(squares @ curvature - explained.sum(axis=0), 0) + 1e-6
+            scores = (points @ (stakes * (wanted - chances))) ** 2 / information * self._may_join(chosen)
+            if scores.max() < 1e-3:
+                return
+            chosen = [*chosen, int(scores.argmax())]
+            features = np.vstack([features, points[chosen[-1]]])
+            weights = _newton(features, wanted, stakes, np.append(weights, 0))
+            if len(chosen) > 1:
+                yield chosen, weights[1:]
+
+    def _may_join(self, chosen: list[int]) -> np.ndarray:
+        used = frozenset().union(*(self.names[atom] for atom in chosen))
+        if used not in self._partners:
+            joint = (used | names for names in self.names)
+            self._partners[used] = np.array([len(n) <= MOST_INPUTS and self.space.may_combine(n) for n in joint])
+        allowed = self._partners[used].copy()
+        allowed[chosen] = False
+        return allowed
+
+
+def _thinned(points: np.ndarray, gains: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Evenly fewer of the wanted and of the unwanted tests, with their total stakes kept."""
+    rows, stakes = [], []
+    for side in (np.flatnonzero(gains > 0), np.flatnonzero(gains < 0)):
+        stride = -(-2 * len(side) // int(F["fitrows"]))
+        rows.append(side[::stride])
+        stakes.append(gains[side[::stride]] * stride)
+    return points[:, np.concatenate(rows)], np.concatenate(stakes)
+
+
+def _newton(features: np.ndarray, wanted: np.ndarray, stakes: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    ridge = 2e-6
+    for _ in range(8):
+        chances = expit(weights @ features)
+        gradient = features @ (stakes * (wanted - chances)) - ridge * weights
+        precision = (features * (stakes * chances * (1 - chances))) @ features.T
+        precision.flat[:: len(weights) + 1] += ridge
+        step = dposv(precision, gradient)[1]
+        # A step much longer than the weights themselves overshoots.
+        weights = weights + step * min(1, (2 + np.abs(weights).max()) / (np.abs(step).max() + 1e-12))
+        if step @ gradient < 1e-3:
+            break
+    return weights

@@ -1,0 +1,109 @@
+"""Bayesian logistic regression on a few features: the mode, the evidence, and draws of the weights."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg.lapack import dposv, dtrtri
+from scipy.special import expit
+
+# Student-t weights: one feature may settle the verdict while another only tilts it.
+TAIL = 3.0
+_LOG_T_CONSTANT = -0.082  # log of the Student-t density at 0 over the normal density at 0
+_INTERCEPT_SCALE = 3.0
+
+
+@dataclass(frozen=True)
+class Fit:
+    """The Laplace approximation of one model. Row 0 of `features` is the intercept."""
+
+    features: np.ndarray
+    weights: np.ndarray
+    logits: np.ndarray
+    cholesky: np.ndarray
+    evidence: float
+
+    def whitener(self) -> np.ndarray:
+        """The inverse Cholesky factor of the posterior precision."""
+        return dtrtri(np.tril(self.cholesky), lower=1)[0]
+
+
+def log_likelihoods(logits: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    return labels * logits - np.maximum(logits, 0) - np.log1p(np.exp(-np.abs(logits)))
+
+
+def _spreads(count: int, scale: float) -> np.ndarray:
+    spreads = np.full(count, TAIL * scale**2)
+    spreads[0] *= _INTERCEPT_SCALE**2
+    return spreads
+
+
+def _log_posterior(logits: np.ndarray, labels: np.ndarray, weights: np.ndarray, spreads: np.ndarray) -> float:
+    return log_likelihoods(logits, labels).sum() - (TAIL + 1) / 2 * np.log1p(weights * weights / spreads).sum()
+
+
+def fit_logistic(features: np.ndarray, labels: np.ndarray, start: np.ndarray, scale: float, rounds: int = 8) -> Fit:
+    """Damped Newton steps from `start`; `scale` is the typical size of a weight."""
+    count = len(start)
+    spreads = _spreads(count, scale)
+    weights, logits = start, start @ features
+    height = _log_posterior(logits, labels, weights, spreads)
+    if height < -0.7 * len(labels):  # worse than a coin: Newton would crawl back from there
+        weights, logits = np.zeros(count), np.zeros(len(labels))
+        height = -np.log(2) * len(labels)
+    for _ in range(rounds):
+        chances = expit(logits)
+        ridge = (TAIL + 1) / (spreads + weights * weights)
+        gradient = features @ (labels - chances) - ridge * weights
+        precision = (features * (chances * (1 - chances))) @ features.T
+        precision.flat[:: count + 1] += ridge
+        cholesky, step, _ = dposv(precision, gradient, lower=1)
+        promised = step @ gradient / 2
+        if promised < 0.1:
+            height += promised
+            weights = weights + step
+            logits = weights @ features
+            break
+        for _ in range(8):
+            moved = weights + step
+            moved_logits = moved @ features
+            reached = _log_posterior(moved_logits, labels, moved, spreads)
+            if reached > height:
+                weights, logits, height = moved, moved_logits, reached
+                break
+            step = step / 3
+    occam = np.log(cholesky.diagonal()).sum() + count * (np.log(scale) - _LOG_T_CONSTANT)
+    return Fit(features, weights, logits, cholesky, height - occam)
+
+
+def updated_scale(fit: Fit, scale: float) -> float:
+    """One EM step for the typical size of a weight, pulled towards 1."""
+    squares = (fit.weights**2 + (fit.whitener() ** 2).sum(axis=0))[1:]
+    shrunk = (TAIL + 1) * squares / (TAIL + squares / scale**2)
+    return float(np.sqrt((shrunk.sum() + 1) / (len(squares) + 0.5)))
+
+
+def draw_weights(fit: Fit, labels: np.ndarray, scale: float, rng: np.random.Generator, draws: int = 4) -> np.ndarray:
+    """Hamiltonian draws. Where the verdicts separate cleanly, the Laplace approximation alone is far too timid."""
+    whitener, spreads = fit.whitener(), _spreads(len(fit.weights), scale)
+    weights = np.tile(fit.weights, (draws, 1))
+
+    def height(at: np.ndarray) -> np.ndarray:
+        prior = (TAIL + 1) / 2 * np.log1p(at * at / spreads).sum(axis=1)
+        return log_likelihoods(at @ fit.features, labels).sum(axis=1) - prior
+
+    def force(at: np.ndarray) -> np.ndarray:
+        gradient = (labels - expit(at @ fit.features)) @ fit.features.T - (TAIL + 1) * at / (spreads + at * at)
+        return gradient @ whitener.T
+
+    for _ in range(3):
+        stride = rng.uniform(0.2, 0.5, (draws, 1))
+        momentum = rng.standard_normal(weights.shape)
+        before = height(weights) - (momentum**2).sum(axis=1) / 2
+        moved = weights
+        for _ in range(5):
+            moved = moved + stride / 2 * momentum @ whitener
+            momentum = momentum + stride * force(moved)
+            moved = moved + stride / 2 * momentum @ whitener
+        after = height(moved) - (momentum**2).sum(axis=1) / 2
+        weights = np.where((after - before > -rng.exponential(size=draws))[:, None], moved, weights)
+    return weights
