@@ -1,0 +1,47 @@
+"""What an execution gives: outputs as plain data, or an error."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+Outputs = dict[str, Any]
+LARGEST_OUTPUTS = 8 * 2**20
+"""In bytes of JSON."""
+
+
+class SimulationError(Exception):
+    """One execution gave no outputs. That is never a verdict."""
+
+    def __init__(self, message: str, log: str = "", timeout: float | None = None) -> None:
+        super().__init__(message)
+        self.log = log
+        """The end of what the simulator wrote to stderr."""
+        self.timeout = timeout
+        """The limit that it ran into, if it did."""
+
+
+def plain_outputs(outputs: Any) -> Outputs:
+    """`outputs` as strict JSON can hold them: NumPy's types become Python's, NaN and infinity become None."""
+    if not isinstance(outputs, Mapping):
+        raise SimulationError(f'it gave {outputs!r:.200}, not outputs by name, such as {{"gap": 3.2}}')
+    return _plain(outputs)
+
+
+def _plain(value: Any) -> Any:
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(name): _plain(each) for name, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(each) for each in value]
+    if value is None or isinstance(value, bool | str):
+        return value
+    try:
+        number = float(value)
+    except OverflowError:
+        return None
+    except (TypeError, ValueError):
+        return str(value)
+    if not math.isfinite(number):
+        return None
+    return value if isinstance(value, int) else number

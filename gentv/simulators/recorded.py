@@ -1,0 +1,71 @@
+"""Tables of past runs as a simulator."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from gentv.files import PathLike
+from gentv.simulators.outputs import Outputs, SimulationError, plain_outputs
+
+if TYPE_CHECKING:
+    from gentv.data.reading import Table
+    from gentv.data.space import InputSpace
+
+
+class Recorded:
+    """Looks a test up by its inputs; every other column is an output.
+
+    The rows with a test's inputs, in the order of the tables, are its reruns. None is ever given twice.
+    """
+
+    def __init__(self, tables: Sequence[PathLike], space: InputSpace) -> None:
+        self._rows: dict[tuple, list[Outputs]] = {}
+        for table in tables:
+            for test, outputs in _read(table, space):
+                self._rows.setdefault(_key(test), []).append(outputs)
+
+    def __call__(self, inputs: Mapping[str, Any], seed: int, rerun: int = 0) -> Outputs:
+        rows = self._rows.get(_key(inputs), [])
+        if not rows:
+            raise SimulationError("the tables hold no run with these inputs")
+        if rerun >= len(rows):
+            raise SimulationError(f"this is run {rerun + 1} of the test, and the tables hold only {len(rows)}")
+        return plain_outputs(rows[rerun])
+
+
+def _key(test: Mapping[str, Any]) -> tuple:
+    return tuple((name, _rounded(test[name])) for name in sorted(test))
+
+
+def _rounded(value: Any) -> Any:
+    """Spreadsheets keep 15 digits, so a test that went through one must still be found."""
+    if isinstance(value, list | tuple):
+        return tuple(map(_rounded, value))
+    return value if isinstance(value, str) else float(f"{value:.12g}")
+
+
+def _read(table: PathLike, space: InputSpace) -> list[tuple[dict[str, Any], Outputs]]:
+    from gentv.data.reading import read_table, typed_columns
+    from gentv.data.reading.matching import input_positions
+
+    rows = read_table(table)
+    columns, inputs = typed_columns(rows, space), input_positions(rows, space.names).values()
+    outputs = {name: _cells(rows, position) for position, name in enumerate(rows.names) if position not in inputs}
+    return [
+        (space.as_test(columns, row), {name: cells[row] for name, cells in outputs.items()}) for row in range(len(rows))
+    ]
+
+
+def _cells(table: Table, position: int) -> list[Any]:
+    """Numbers where they are numbers. A blank becomes NaN, and so an error if a requirement needs it."""
+    from gentv.data.reading.numbers import read_numbers
+
+    values, words = read_numbers(table, position)
+    cells = values.tolist()
+    if words.any():
+        texts = table.text(position).to_pylist()
+        for row in words.nonzero()[0]:
+            text = texts[row].strip()
+            cells[row] = {"true": True, "false": False}.get(text.lower(), text)
+    return cells

@@ -1,0 +1,48 @@
+"""The subprocess in which Python simulators run. It answers each line of JSON on stdin with one on stdout."""
+
+import json
+import os
+import random
+import sys
+import traceback
+from typing import Any
+
+from gentv.errors import GenTVError
+from gentv.simulators.function import Function
+from gentv.simulators.outputs import LARGEST_OUTPUTS, SimulationError
+
+
+def serve() -> None:
+    """The first request names the simulator; each later one is an execution."""
+    # Whatever the simulator prints or reads, in Python or in C, must not touch the conversation.
+    requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    simulator = None
+    for line in requests:
+        request = json.loads(line)
+        answer: dict[str, Any] = {}
+        try:
+            if simulator is None:
+                sys.path[:] = request["path"]
+                simulator = Function(request["target"], **request["settings"])
+            else:
+                _seed_globals(request["seed"])
+                answer["outputs"] = simulator(request["inputs"], request["seed"])
+        except (GenTVError, SimulationError) as error:
+            answer["error"] = str(error).rstrip(".")[:1000]
+        except Exception as error:
+            traceback.print_exc()
+            answer["error"] = f"it raised {type(error).__name__}: {error}"[:1000]
+        text = json.dumps(answer)
+        if len(text) >= LARGEST_OUTPUTS:
+            text = json.dumps({"error": f"its outputs take more than {LARGEST_OUTPUTS // 2**20} MiB"})
+        answers.write(text.encode() + b"\n")
+        answers.flush()
+
+
+def _seed_globals(seed: int) -> None:
+    """A worker is reused, so unseeded global generators would make outputs depend on what it ran before."""
+    random.seed(seed)
+    if numpy := sys.modules.get("numpy"):
+        numpy.random.seed(seed)

@@ -1,0 +1,1 @@
+"""Generating tests, executing them through a journal, and campaigns."""

@@ -1,0 +1,208 @@
+"""Executes tests in parallel, each at most once: what the journal holds is not run again."""
+
+import logging
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple, Self, TextIO
+
+from gentv.data.system import System
+from gentv.files import PathLike
+from gentv.simulators.blueprint import fingerprint, read_blueprint
+from gentv.simulators.isolated import Isolated
+from gentv.simulators.outputs import Outputs, SimulationError
+from gentv.simulators.signals import with_linear_signals
+from gentv.testing.artifacts import read_artifacts
+from gentv.testing.breaker import Breaker, describe
+from gentv.testing.folders import open_journal
+from gentv.testing.judging import needed_outputs, unusable
+from gentv.testing.locks import RETRY_SECONDS, Claims, seat
+from gentv.testing.progress import Progress
+
+log = logging.getLogger(__name__)
+
+
+class Job(NamedTuple):
+    test: Mapping[str, Any]
+    """As `InputSpace.as_test` makes it."""
+    rerun: int = 0
+    series: str = ""
+    """Tells apart tests that have the same inputs and must not share their executions."""
+
+
+@dataclass(frozen=True)
+class Record:
+    """Either `outputs`, on which every requirement of the system can be judged, or `error`."""
+
+    outputs: Outputs | None
+    error: str | None
+    seconds: float
+    """Of all its attempts, whenever they were made."""
+    from_journal: bool
+
+
+class Executor:
+    """Use it in a `with` block, which ends its workers. The journal lies in `journal_folder/<system>/`.
+
+    `artifacts` gives the paths of the system's artifacts; any that is left out is made. `progress` is the stream on
+    which to show a bar.
+    """
+
+    def __init__(
+        self,
+        system: System,
+        journal_folder: PathLike,
+        *,
+        seed: int = 0,
+        artifacts: Mapping[str, PathLike] | None = None,
+        workers: int = 1,
+        progress: TextIO | None = None,
+    ) -> None:
+        root = Path(journal_folder).absolute()
+        self._blueprint = read_blueprint(system)
+        self._settings = self._blueprint.execution
+        self._seed, self._progress = seed, progress
+        self._needed = needed_outputs(system.requirements)
+        self._workers = max(1, min(workers, self._settings.max_parallel or workers))
+        self._artifacts = {
+            name: Path(artifacts[name]) if artifacts and name in artifacts else artifact.kept_in(root, seed)
+            for name, artifact in read_artifacts(system).items()
+        }
+        self.journal = open_journal(root, self._blueprint, self._artifacts)
+        self._breaker = Breaker(system.name, self.journal, self._settings.stop_after)
+        self._simulators: list[Callable[..., Any]] = []
+        self._cancel = threading.Event()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._end_workers()
+        self._breaker.settle()
+        self.journal.close()
+
+    def run(self, jobs: Iterable[tuple], label: str = "") -> list[Record]:
+        """A record for each job, in order. A job is a `Job`, or a plain (test, rerun) pair."""
+        keyed = [(self._key(job), job) for job in (Job(*each) for each in jobs)]
+        self.journal.refresh()
+        pending = {key: job for key, job in keyed if self._record(key) is None}
+        total = len({key for key, _ in keyed})
+        if pending:
+            with Progress(label or self._blueprint.system.name, total, total - len(pending), self._progress) as bar:
+                self._execute_all(deque(pending.items()), bar)
+        # A job that is listed twice is executed once, for the first.
+        return [record for key, _ in keyed if (record := self._record(key, pending.pop(key, None) is None))]
+
+    def journalled(self, test: Mapping[str, Any], rerun: int = 0) -> Record | None:
+        """The record that `run` would give without executing anything, if there is one."""
+        return self._record(self._key(Job(test, rerun)))
+
+    def _key(self, job: Job) -> str:
+        return fingerprint([job.test, job.rerun, job.series, self._seed])[:32]
+
+    def _record(self, key: str, from_journal: bool = True) -> Record | None:
+        """None while the execution has attempts left."""
+        attempts = self.journal.attempts(key)
+        seconds = sum(each.seconds for each in attempts)
+        for each in attempts:
+            # The requirements may have changed since, so what was unusable may now serve, and the reverse.
+            problem = each.error if each.outputs is None else unusable(self._needed, each.outputs)
+            if problem is None or each.error is None:
+                return Record(None if problem else each.outputs, problem, seconds, from_journal)
+        limit = self._settings.timeout or float("inf")
+        failures = [each for each in attempts if each.timeout is None or each.timeout >= limit]
+        if len(failures) > self._settings.retries:
+            return Record(None, failures[-1].error, seconds, from_journal)
+        return None
+
+    def _execute_all(self, queue: deque[tuple[str, Job]], bar: Progress) -> None:
+        count = min(self._workers, len(queue))
+        while len(self._simulators) < count:
+            shared = self._simulators[:1] if self._blueprint.kind == "Recorded" else []
+            self._simulators += shared or [self._blueprint.build(self._artifacts, self._cancel)]
+        self._cancel.clear()
+        with closing(Claims(self.journal.folder)) as claims, ThreadPoolExecutor(count) as pool:
+            try:
+                threads = [pool.submit(self._work, each, queue, claims, bar) for each in self._simulators[:count]]
+                for thread in wait(threads, return_when=FIRST_EXCEPTION).done:
+                    thread.result()
+            except BaseException:
+                self._cancel.set()
+                pool.shutdown()
+                self.close()
+                raise
+
+    def _work(
+        self, simulator: Callable[..., Any], queue: deque[tuple[str, Job]], claims: Claims, bar: Progress
+    ) -> None:
+        seats = self._settings.max_parallel
+        with seat(self.journal.folder.parent, seats, self._cancel):
+            while not self._cancel.is_set():
+                try:
+                    key, job = queue.popleft()
+                except IndexError:
+                    break
+                with claims.claim(key) as ours:
+                    if ours:
+                        self.journal.refresh()
+                        self._execute(simulator, key, job, bar)
+                if not ours:
+                    queue.append((key, job))
+                    self._cancel.wait(RETRY_SECONDS)
+            # An idle worker may still hold the licence that its seat stands for.
+            if seats and isinstance(simulator, Isolated):
+                simulator.close()
+
+    def _execute(self, simulator: Callable[..., Any], key: str, job: Job, bar: Progress) -> None:
+        attempted = False
+        while (record := self._record(key)) is None:
+            if self._cancel.is_set():
+                return
+            self._attempt(simulator, key, job)
+            attempted = True
+        bar.advance(erred=record.error is not None)
+        if record.error is None:
+            self._breaker.worked()
+        elif attempted:
+            self._breaker.execution_erred()
+
+    def _attempt(self, simulator: Callable[..., Any], key: str, job: Job) -> None:
+        # A retry has the same seed: another would replace the runs that crash with those that do not.
+        seed = int(key[-8:], 16) >> 1
+        inputs = with_linear_signals(job.test, self._blueprint.linear, self._settings.substeps)
+        entry: dict[str, Any] = {"inputs": job.test, "rerun": job.rerun, "series": job.series, "seed": seed}
+        failure, started = None, time.monotonic()
+        try:
+            if isinstance(simulator, Isolated):
+                simulator.start()
+                started = time.monotonic()
+            rerun = [job.rerun] if self._blueprint.kind == "Recorded" else []
+            entry["outputs"] = simulator(inputs, seed, *rerun)
+            if problem := unusable(self._needed, entry["outputs"]):
+                raise SimulationError(problem)
+        except SimulationError as error:
+            if self._cancel.is_set():
+                return
+            failure = error
+            entry |= {"error": str(error), "stderr": error.log, "timeout": error.timeout}
+        attempt_id = self.journal.add(key, entry | {"seconds": round(time.monotonic() - started, 6)})
+        if failure:
+            log.info(
+                "An attempt at rerun %d erred, %s",
+                job.rerun,
+                describe(job.test, str(failure), failure.log.splitlines()),
+            )
+            self._breaker.attempt_failed(attempt_id, job.test, failure)
+
+    def _end_workers(self) -> None:
+        for simulator in self._simulators:
+            if isinstance(simulator, Isolated):
+                simulator.close()

@@ -1,0 +1,60 @@
+"""How far the executions are, and how long the rest will take."""
+
+import threading
+import time
+from typing import Self, TextIO
+
+from tqdm import tqdm
+
+SECONDS_BETWEEN_LINES = 20.0
+
+
+class Progress:
+    """A bar on a terminal, and a line now and then anywhere else. The estimate ignores what the journal held."""
+
+    def __init__(self, label: str, total: int, done: int, stream: TextIO | None) -> None:
+        self._label, self._total, self._initial, self._stream = label, total, done, stream
+        self._done, self._errors = done, 0
+        self._started = self._shown = time.monotonic()
+        self._lock = threading.Lock()
+        self._bar = None
+        if stream is not None and stream.isatty():
+            self._bar = tqdm(desc=label, total=total, initial=done, unit="run", file=stream, smoothing=0.05)
+
+    def __enter__(self) -> Self:
+        self._print_line()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._bar is not None:
+            self._bar.close()
+        self._print_line()
+
+    def advance(self, erred: bool) -> None:
+        with self._lock:
+            self._done += 1
+            self._errors += erred
+            if self._bar is not None:
+                self._bar.set_postfix_str(self._error_count(), refresh=False)
+                self._bar.update()
+            elif time.monotonic() - self._shown >= SECONDS_BETWEEN_LINES:
+                self._print_line()
+
+    def _error_count(self) -> str:
+        return f"{self._errors} erred" if self._errors else ""
+
+    def _print_line(self) -> None:
+        if self._stream is None or self._bar is not None:
+            return
+        self._shown = time.monotonic()
+        line = tqdm.format_meter(
+            self._done,
+            self._total,
+            self._shown - self._started,
+            prefix=self._label,
+            ascii=True,
+            unit="run",
+            postfix=self._error_count(),
+            initial=self._initial,
+        )
+        print(line, file=self._stream, flush=True)
