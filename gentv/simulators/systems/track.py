@@ -8,7 +8,7 @@ RUN_OUT = 60.0  # m of straight road past the finish, for a driver to look at
 
 
 class Track:
-    """A line sampled every `SPACING` metres. Curvature is in 1/m and, like every angle and offset, positive leftwards."""
+    """A line sampled every `SPACING` metres. Curvature (1/m), angles and offsets are positive leftwards."""
 
     def __init__(self, curvature: NDArray[np.float64]) -> None:
         self.length = len(curvature) * SPACING
