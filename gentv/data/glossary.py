@@ -52,15 +52,21 @@ class Group:
 class Glossary:
     entries: Mapping[str, Entry] = field(default_factory=dict)
     sums: tuple[Group, ...] = ()
+    synonyms: tuple[tuple[str, ...], ...] = ()
+    """Sets of terms that stand for one thing. The local retriever looks for all where an assertion has one."""
 
 
 def read_glossary(spec: Mapping[str, Any]) -> Glossary:
     """The glossary in a space's declaration: ENTRY_KEYS of each of its `inputs`, and its own `glossary` key."""
     entries = {name: _entry(given, f"input {name!r}") for name, given in spec["inputs"].items()}
-    shared = fields.mapping(spec.get("glossary") or {}, "glossary", ["sums"])
+    shared = fields.mapping(spec.get("glossary") or {}, "glossary", ("sums", "synonyms"))
     numbers = {name: entries[name] for name, given in spec["inputs"].items() if given["type"] != "category"}
     sums = fields.sequence(shared.get("sums", []), "glossary.sums")
-    return Glossary(entries, tuple(_group(each, numbers, f"glossary.sums[{at}]") for at, each in enumerate(sums)))
+    return Glossary(
+        entries,
+        tuple(_group(each, numbers, f"glossary.sums[{at}]") for at, each in enumerate(sums)),
+        tuple(_synonyms(each) for each in fields.sequence(shared.get("synonyms", []), "glossary.synonyms")),
+    )
 
 
 def _entry(given: Mapping[str, Any], where: str) -> Entry:
@@ -132,6 +138,13 @@ def _group(spec: Any, numbers: Mapping[str, Entry], where: str) -> Group:
     if percent_of and any(numbers[name].maximum <= 0 for name in members):
         raise GenTVError(f"{where}: percentages need a `maximum` above 0 for each member.")
     return Group(_words(spec["meaning"], f"{where}: meaning", required=True), members, percent_of)
+
+
+def _synonyms(terms: Any) -> tuple[str, ...]:
+    where = "each item of glossary.synonyms"
+    if len(fields.sequence(terms, where)) < 2:
+        raise GenTVError(f"{where} needs at least two terms, not {terms!r}.")
+    return tuple(_words(term, "a term in glossary.synonyms", required=True) for term in terms)
 
 
 def _words(value: Any, where: str, *, required: bool = False) -> str:

@@ -1,0 +1,1 @@
+"""Finding the sentences of the documentation that bear on an assertion, offline or with a language model."""

@@ -1,0 +1,110 @@
+"""The offline retriever: BM25 over stems, widened by what its best hits share and tilted towards the verdict."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+
+import bm25s
+import numpy as np
+import Stemmer
+from bm25s.stopwords import STOPWORDS_EN_PLUS
+from sklearn.feature_extraction.text import TfidfVectorizer
+
+from gentv.alignment.documents import Document, Sentence
+from gentv.alignment.retrieval.records import Finding, Query
+from gentv.alignment.retrieval.settings import FEWEST, MOST, LocalSettings
+from gentv.alignment.verbatim import fingerprint
+
+# These weights and word lists were chosen on the tuning case studies of benchmarks/retrieval.py.
+_FEEDBACK_HITS = 5
+_FEEDBACK_WEIGHT = 0.5
+_TONE_WEIGHT = 0.45
+_ADVERSE = """fail failure degrade degradation risk danger dangerous hazard hazardous unsafe adverse bad poor difficult
+    problem issue error vulnerable loss lose crash collision collide accident excessive exceed insufficient unable
+    cannot deviate deviation worse severe violate unstable falter impair weak damage challenge"""
+_NOMINAL = """normal nominal baseline safe safely able maintain stable steady reliable accurate accuracy clear good
+    ideal successful successfully satisfactory acceptable sufficient adequate correct consistently remain minimal"""
+# The translator's own scaffolding says nothing about the subject.
+_SCAFFOLDING = "start seconds least exactly including period either neither whatever"
+_STOP_WORDS = frozenset((*STOPWORDS_EN_PLUS, *_SCAFFOLDING.split()))
+_SHORTEST_SENTENCE, _LONGEST_SENTENCE = 4, 150
+"""In words. Outside these lie headings, and tables that were read as prose."""
+
+
+def stems(text: str) -> list[str]:
+    words = re.findall(r"\w\w+", unicodedata.normalize("NFKC", text).lower())
+    stemmed = Stemmer.Stemmer("english").stemWords([w for w in words if w not in _STOP_WORDS and not w.isdigit()])
+    # Snowball leaves "foggy" and "rainy" apart from "fog" and "rain".
+    return [re.sub(r"(?<=..)([^aeiou])\1i$|(?<=...)([^aeiou])i$", r"\1\2", stem) for stem in stemmed]
+
+
+class Index:
+    def __init__(self, sentences: Iterable[Sentence]) -> None:
+        distinct: dict[str, Sentence] = {}
+        for sentence in sentences:
+            distinct.setdefault(fingerprint(sentence.text), sentence)
+        stemmed = {sentence: words for sentence in distinct.values() if (words := stems(sentence.text))}
+        self.sentences = list(stemmed)
+        if not stemmed:
+            return
+        corpus = list(stemmed.values())
+        self._bm25 = bm25s.BM25()
+        self._bm25.index(corpus, show_progress=False)
+        self._vectors = TfidfVectorizer(analyzer=list, sublinear_tf=True).fit_transform(corpus)
+        adverse, nominal = set(stems(_ADVERSE)), set(stems(_NOMINAL))
+        self._tone = np.array([np.tanh(len(adverse & {*w})) - np.tanh(len(nominal & {*w})) for w in corpus])
+
+    def rank(
+        self, english: str, verdict: str, count: int, synonyms: Sequence[Sequence[str]] = ()
+    ) -> list[tuple[Sentence, float]]:
+        """Up to `count` sentences with a score above zero, the best first."""
+        words = dict.fromkeys(stems(english))
+        for terms in [[stems(term) for term in each] for each in synonyms]:
+            if any(term and set(term) <= set(stems(english)) for term in terms):
+                words |= dict.fromkeys(word for term in terms for word in term)
+        if not words or not self.sentences:
+            return []
+        scores = _scaled(self._bm25.get_scores(list(words)).astype(float))
+        if not scores.any():
+            return []
+        # Documents speak of failing in words of trouble, and of passing in words of routine.
+        tilt = 1 + _TONE_WEIGHT * self._tone * (1 if verdict == "fail" else -1)
+        hits = _best(scores * tilt, _FEEDBACK_HITS)
+        likeness = (self._vectors @ self._vectors[hits].T).toarray()
+        likeness[hits, np.arange(len(hits))] = 0
+        scores = (scores + _FEEDBACK_WEIGHT * _scaled(likeness.mean(axis=1))) * tilt
+        return [(self.sentences[at], float(scores[at])) for at in _best(scores, count)]
+
+
+def _scaled(scores: np.ndarray) -> np.ndarray:
+    return scores / scores.max() if scores.any() else scores
+
+
+def _best(scores: np.ndarray, count: int) -> np.ndarray:
+    order = np.argsort(-scores.round(6), kind="stable")[:count]
+    return order[scores[order] > 0]
+
+
+@lru_cache(maxsize=4)
+def _index(documents: tuple[Document, ...]) -> Index:
+    sentences = [sentence for document in documents for sentence in document.sentences]
+    prose = [each for each in sentences if _SHORTEST_SENTENCE <= len(each.text.split()) <= _LONGEST_SENTENCE]
+    # A heading or a label is a last resort, for notes that are written without full stops.
+    stopped = [each for each in prose if re.search(r"[.!?;]\W*$|\]$", each.text)]
+    return Index(stopped if 2 * len(stopped) >= len(prose) else prose)
+
+
+def shortlist(query: Query, count: int) -> list[Sentence]:
+    """The best `count` sentences. If fewer match, others fill the list: a model may see what shared words do not."""
+    index = _index(query.documents)
+    ranked = [sentence for sentence, _ in index.rank(query.english, query.verdict, count, query.synonyms)]
+    return list(dict.fromkeys([*ranked, *index.sentences[:count]]))[:count]
+
+
+def retrieve_locally(query: Query, settings: LocalSettings) -> Finding:
+    ranked = _index(query.documents).rank(query.english, query.verdict, MOST, query.synonyms)
+    kept = [each for at, (each, score) in enumerate(ranked) if at < FEWEST or score >= settings.cutoff * ranked[0][1]]
+    if len(kept) >= FEWEST:
+        return Finding(tuple(kept))
+    return Finding(tuple(kept), note=f"{'only one' if kept else 'no'} sentence shares a word with the assertion")

@@ -1,0 +1,34 @@
+"""A model's replies, kept by the content of the question so that none is paid for twice."""
+
+import hashlib
+import json
+from dataclasses import dataclass
+from pathlib import Path
+
+from gentv.errors import GenTVError
+from gentv.files import read_json, write_json
+
+VERSION = 1
+
+
+def content_key(*parts: object) -> str:
+    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()
+
+
+@dataclass(frozen=True)
+class ReplyCache:
+    folder: Path
+
+    def get(self, key: str) -> str | None:
+        path = self.folder / f"{key}.json"
+        try:
+            stored = read_json(path)
+            version, reply = stored["version"], stored.get("reply")
+        except (FileNotFoundError, ValueError, KeyError, TypeError):
+            return None  # A damaged entry is asked for again.
+        if version != VERSION:
+            raise GenTVError(f"{path} has format {version!r}, and this GenTV reads {VERSION}. Upgrade GenTV.")
+        return reply if isinstance(reply, str) else None
+
+    def put(self, key: str, question: str, reply: str) -> None:
+        write_json(self.folder / f"{key}.json", {"version": VERSION, "question": question, "reply": reply})

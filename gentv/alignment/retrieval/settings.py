@@ -1,0 +1,68 @@
+"""The `retriever` group of the configuration, checked."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+from urllib.parse import urlsplit
+
+from gentv.data import fields
+from gentv.errors import GenTVError
+
+FEWEST, MOST = 2, 5
+"""Sentences per assertion."""
+_EFFORTS = ("none", "minimal", "low", "medium", "high", "xhigh")
+
+
+@dataclass(frozen=True)
+class LocalSettings:
+    cutoff: float = 0.5
+
+
+@dataclass(frozen=True)
+class ServiceSettings:
+    """conf/retriever/openai.yaml explains each. The key is never one of them."""
+
+    model: str = "gpt-5"
+    reasoning: str | None = "medium"
+    base_url: str | None = None
+    vector_stores: bool = True
+    shortlist: int = 40
+    timeout: float = 300
+    retries: int = 4
+    indexing_timeout: float = 600
+    parallel: int = 4
+
+
+def read_retriever(spec: Mapping[str, Any]) -> LocalSettings | ServiceSettings:
+    name = fields.mapping(spec, "retriever", required=["name"])["name"]
+    if fields.choice(name, "retriever", ("local", "openai")) == "local":
+        given = vars(LocalSettings()) | fields.mapping(spec, "retriever", ("name", "cutoff"))
+        return LocalSettings(fields.number(given["cutoff"], "retriever.cutoff", 0, 1))
+    defaults = vars(ServiceSettings())
+    given = defaults | fields.mapping(spec, "retriever", ("name", *defaults))
+    reasoning, base_url = given["reasoning"], given["base_url"]
+    return ServiceSettings(
+        model=fields.text(given["model"], "retriever.model"),
+        reasoning=None if reasoning is None else fields.choice(reasoning, "retriever.reasoning", _EFFORTS),
+        base_url=None if base_url is None else checked_url(base_url, "retriever.base_url"),
+        vector_stores=fields.flag(given["vector_stores"], "retriever.vector_stores"),
+        shortlist=fields.whole(given["shortlist"], "retriever.shortlist", MOST),
+        timeout=fields.number(given["timeout"], "retriever.timeout", 0.01),
+        retries=fields.whole(given["retries"], "retriever.retries", 0, 100),
+        indexing_timeout=fields.number(given["indexing_timeout"], "retriever.indexing_timeout", 0.01),
+        parallel=fields.whole(given["parallel"], "retriever.parallel", 1, 64),
+    )
+
+
+def checked_url(url: Any, where: str) -> str:
+    """The address goes into logs and metadata, so it may hold no secret. These messages do not repeat it either."""
+    try:
+        parts = urlsplit(url.strip() if isinstance(url, str) else "")
+        is_address = parts.scheme in ("http", "https") and bool(parts.hostname) and parts.port != 0
+    except ValueError:
+        is_address = False
+    if not is_address:
+        raise GenTVError(f"{where} must be an address such as http://localhost:8000/v1.")
+    if "@" in parts.netloc or parts.query or parts.fragment:
+        raise GenTVError(f"{where} may hold no password and no query. Put the key in OPENAI_API_KEY.")
+    return parts.geturl().rstrip("/")
