@@ -1,3 +1,35 @@
 """Learn readable test validators from the runs of slow, flaky simulators."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from gentv.api import evaluate, example, learn
+    from gentv.errors import GenTVError
+    from gentv.estimator import ValidatorClassifier
+    from gentv.validator.file import load
+    from gentv.validator.validator import Validator
+
 __version__ = "0.1.0"
+__all__ = ["GenTVError", "Validator", "ValidatorClassifier", "evaluate", "example", "learn", "load"]
+
+_HOMES = {
+    "GenTVError": "errors",
+    "Validator": "validator.validator",
+    "ValidatorClassifier": "estimator",
+    "evaluate": "api",
+    "example": "api",
+    "learn": "api",
+    "load": "validator.file",
+}
+
+
+def __getattr__(name: str) -> Any:
+    """Imported on first use, so that `gentv --help` and the workflow's jobs start quickly."""
+    if name not in _HOMES:
+        raise AttributeError(f"module 'gentv' has no attribute {name!r}")
+    return getattr(import_module(f"gentv.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,17 +1,25 @@
 """A consistent set of assertions over an input space."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, fields
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from gentv.data.runs import Runs
 from gentv.data.space import InputSpace
+from gentv.files import PathLike
+from gentv.logic.conditions import variables
 from gentv.logic.evaluation import Columns, evaluate
 from gentv.validator.assertion import Assertion, Candidate, score
 from gentv.validator.conflicts import ConflictFinder
 from gentv.validator.pruning import consistent_sets
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True)
@@ -23,6 +31,14 @@ class Validator:
     """Where it came from: method, seed, data_hash, tests."""
     outcomes: Mapping[str, str] = field(default_factory=dict)
     """What "pass" and "fail" mean, in the requirement's words."""
+    evidence: Mapping[str, Any] = field(default_factory=dict, compare=False, repr=False)
+    """Plain data for `gentv explain`, never for prediction: a sample of the training tests, the trade-off over θ."""
+
+    @cached_property
+    def needed(self) -> tuple[str, ...]:
+        """The inputs that the assertions mention, which are all that prediction asks for."""
+        mentioned = {name for each in self.assertions for name in variables(each.condition)}
+        return tuple(name for name in self.space.names if name in mentioned)
 
     def decide(self, columns: Columns) -> np.ndarray:
         """ "pass", "fail" or "inconclusive" for each test, from columns that are already typed."""
@@ -32,6 +48,44 @@ class Validator:
             met[assertion.verdict] |= evaluate(assertion.condition, columns)
         decided = (met["pass"] != met["fail"]) & self.space.contains(columns)
         return np.where(decided, np.where(met["fail"], "fail", "pass"), "inconclusive")
+
+    def predict(self, tests: Any) -> pd.Series:
+        """A verdict or "inconclusive" for each row of a frame (under its index) or of a file."""
+        return self.check(tests)["prediction"]
+
+    def check(self, tests: Any) -> pd.DataFrame:
+        """For each test its `prediction`, and as `reason` the assertion that decided it or why none did."""
+        from gentv.validator.prediction import prediction_frame
+
+        return prediction_frame(self, tests)
+
+    def predict_one(self, test: Mapping[str, Any]) -> str:
+        """`predict` for a single test, quick enough for a runtime monitor."""
+        return self._monitor(test)
+
+    def save(self, path: PathLike) -> None:
+        from gentv.validator.file import save
+
+        save(self, path)
+
+    def export(self, language: str, name: str = "predict") -> str:
+        """Source code that needs no GenTV: "python", "c" or "smtlib"."""
+        from gentv.validator.export import export
+
+        return export(self, language, name)
+
+    @cached_property
+    def _monitor(self) -> Callable[[Mapping[str, Any]], str]:
+        from gentv.validator.monitor import monitor
+
+        return monitor(self.space, self.assertions, self.needed)
+
+    def __getstate__(self) -> dict[str, Any]:
+        # The monitor is made of closures, which cannot be sent to another process.
+        return {each.name: getattr(self, each.name) for each in fields(self)}
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.assertions)) or "(no assertions)"
 
 
 def build_validator(candidates: Iterable[Candidate], runs: Runs, theta: float, seed: int) -> Validator:

@@ -1,0 +1,5 @@
+import sys
+
+from gentv.cli import main
+
+sys.exit(main())

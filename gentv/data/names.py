@@ -1,0 +1,51 @@
+"""Names of columns and categories, matched whatever their case or spacing."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from functools import lru_cache
+
+MISSING = ("", "na", "n/a", "#n/a", "<na>", "nan", "-nan", "null", "none")
+"""How programs write a blank in a number column."""
+
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
+
+
+@lru_cache(maxsize=1 << 13)
+def tidy(name: str) -> str:
+    """Without stray spaces or invisible marks, and with accents composed."""
+    return " ".join(unicodedata.normalize("NFC", name).translate(_INVISIBLE).split())
+
+
+@lru_cache(maxsize=1 << 13)
+def folded(name: str) -> str:
+    return tidy(name).casefold()
+
+
+@lru_cache(maxsize=1 << 13)
+def squeezed(name: str) -> str:
+    """`Ego Speed`, `ego_speed` and `EgoSpeed` are alike. Signs stay, since `a-b` is not `ab`."""
+    return re.sub(r"[ _]", "", unicodedata.normalize("NFKC", folded(name)))
+
+
+def find_name(name: str, among: Sequence[str]) -> list[int]:
+    """The positions of the closest spellings of `name`: none, one, or several that are equally close."""
+    for key in (str, tidy, folded, squeezed):
+        wanted = key(name)
+        if found := [position for position, other in enumerate(among) if key(other) == wanted]:
+            return found
+    return []
+
+
+def match_category(cell: str, known: Sequence[str]) -> str | None:
+    """The one category that a cell means. A spreadsheet may have turned `true` into 1, or `1` into 1.0."""
+    found = find_name(cell, known)
+    if not found and (number := as_number(cell)) is not None:
+        found = [position for position, other in enumerate(known) if as_number(other) == number]
+    return known[found[0]] if len(found) == 1 else None
+
+
+def as_number(cell: str) -> float | None:
+    """A cell such as `1`, `1.0`, `1,0` or `true` as a number."""
+    text = {"true": "1", "false": "0"}.get(folded(cell), tidy(cell))
+    return float(text.replace(",", ".")) if re.fullmatch(r"[-+]?[0-9]+([.,][0-9]+)?", text) else None

@@ -1,0 +1,118 @@
+"""CSV, TSV and space-padded text."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.csv
+
+from gentv.data.reading.grid import table_of_rows
+from gentv.data.reading.header import SAMPLE_ROWS, Row, check_header, filled, find_header, numbers_in
+from gentv.data.reading.padded import padded_rows
+from gentv.data.reading.table import Table, check_width
+from gentv.errors import GenTVError
+
+# A comma comes last, since it is also a decimal mark between the others.
+_DELIMITERS = "\t;|,"
+_END = "\ue000"
+
+
+def read_delimited(data: bytes, source: str) -> Table:
+    """`data` is UTF-8."""
+    csv.field_size_limit(max(csv.field_size_limit(), min(len(data) + 8, 2**31 - 1)))
+    declared = re.match(rb'"?sep=([^\w\r\n"])"?[,;]*\r?\n', data[:64], re.IGNORECASE)
+    head = list(islice(_lines(data), SAMPLE_ROWS))
+    if not any(line.strip() for line in head) and not data.strip():
+        raise GenTVError(f"{source} is empty. Give a table with a header and a row per test.")
+    delimiter = declared[1].decode("latin-1") if declared else _delimiter(head)
+    if delimiter is None:
+        lines = [line.rstrip("\r\n") for line in _lines(data)]
+        if (padded := padded_rows(lines)) is not None:
+            return table_of_rows(padded, source, " ")
+        # One column, in which a comma can only be a decimal mark.
+        delimiter = "\t"
+    sample = list(_rows(head, delimiter))
+    if any(map(filled, sample)) and (table := _read_regular(data, source, delimiter, sample)):
+        return table
+    return table_of_rows(_closed_rows(data, source, delimiter), source, delimiter)
+
+
+def _lines(data: bytes) -> Iterator[str]:
+    return io.TextIOWrapper(io.BytesIO(data), encoding="utf-8", newline="")
+
+
+def _rows(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
+    """Spaces after a delimiter are kept, unless they would hide a quote."""
+    hidden = re.compile(f'{re.escape(delimiter)} +"')
+    lines = list(lines)
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=any(map(hidden.search, lines[:SAMPLE_ROWS])))
+
+
+def _closed_rows(data: bytes, source: str, delimiter: str) -> list[list[str]]:
+    *rows, last = _rows([*_lines(data), _END], delimiter)
+    if last != [_END]:
+        raise GenTVError(f'{source}, row {len(rows) + 1}: a quote (") is never closed. Close or remove it.')
+    return rows
+
+
+def _delimiter(head: list[str]) -> str | None:
+    scores = {delimiter: _regularity(list(_rows(head, delimiter))) for delimiter in _DELIMITERS}
+    best = max(scores, key=scores.__getitem__)
+    return best if scores[best] > 0 else None
+
+
+def _regularity(rows: list[list[str]]) -> float:
+    """How many rows have the usual width, from the first that has it; a row that has not counts against it."""
+    used: list[Row] = [row for row in rows if filled(row)]
+    widths = Counter(len(row) for row in used if len(row) > 1)
+    if not widths:
+        return 0
+    width = widths.most_common(1)[0][0]
+    first = next(position for position, row in enumerate(used) if len(row) > 1)
+    only_decimal_commas = first and all(re.fullmatch(r"\s*-?\d+(,\d+)?\s*", ",".join(row)) for row in used[first:])
+    # Decimal commas in space-padded text leave the header whole, and a data row seems to be the first.
+    if only_decimal_commas or (
+        first and any(re.search(r"\d\s+-?\d", cell) for cell in used[first]) and numbers_in(used[first])
+    ):
+        return 0
+    return sum(1 if len(row) == width else -1 if len(row) == 1 else 0.5 for row in used[first:]) - first / 4
+
+
+def _read_regular(data: bytes, source: str, delimiter: str, sample: list[list[str]]) -> Table | None:
+    """The quick way, for a file whose rows all have the header's width; None for any other."""
+    start = find_header(sample)
+    header = sample[start]
+    check_width(source, len(header))
+    if b'"' in data and (data.count(b'"') % 2 or f'{delimiter} "'.encode() in data):
+        return None
+    check_header(header, start + 1, source)
+    reader = csv.reader(lines := _Counted(_lines(data)), delimiter=delimiter)
+    next(islice(reader, start, None))
+    names = [str(position) for position in range(len(header))]
+    try:
+        body = pyarrow.csv.read_csv(
+            pa.BufferReader(pa.py_buffer(data)[lines.size :]),
+            pyarrow.csv.ReadOptions(column_names=names, block_size=1 << 22, use_threads=False),
+            pyarrow.csv.ParseOptions(delimiter=delimiter, newlines_in_values=b'"' in data, ignore_empty_lines=False),
+            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
+        )
+    except pa.ArrowInvalid:
+        return None
+    return Table(source, tuple(header), tuple(body.columns), np.arange(len(body)) + start + 2, delimiter)
+
+
+class _Counted:
+    """Lines that know how many bytes they have handed out."""
+
+    def __init__(self, lines: Iterator[str]) -> None:
+        self.lines, self.size = lines, 0
+
+    def __iter__(self) -> Iterator[str]:
+        for line in self.lines:
+            self.size += len(line.encode())
+            yield line

@@ -1,0 +1,165 @@
+"""The validator file: JSON that a person can read and edit. `validator.schema.json` describes it."""
+
+import hashlib
+import json
+import math
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from gentv import __version__
+from gentv.data import fields
+from gentv.data.declaration import read_space
+from gentv.data.runs import VERDICTS
+from gentv.data.space import InputSpace
+from gentv.errors import GenTVError
+from gentv.files import PathLike, write_text
+from gentv.logic.parsing import parse
+from gentv.validator.assertion import Assertion
+from gentv.validator.consistency import check_consistency
+from gentv.validator.validator import Validator
+
+FORMAT, VERSION = "gentv-validator", 1
+MAX_BYTES = 50_000_000
+MAX_ASSERTIONS = 5_000
+_KEYS = ("$schema", "format", "version", "theta", "assertions", "space", "outcomes", "provenance", "evidence")
+_ASSERTION_KEYS = ("condition", "verdict", "confidence", "support", "comment")
+
+
+def save(validator: Validator, path: PathLike) -> None:
+    provenance = {"gentv_version": __version__, **validator.provenance}
+    provenance.setdefault("assertions_hash", assertions_hash(validator))
+    content = {
+        "format": FORMAT,
+        "version": VERSION,
+        "theta": validator.theta,
+        "assertions": [_entry(each) for each in validator.assertions],
+        "space": validator.space.declaration,
+        "outcomes": validator.outcomes,
+        "provenance": provenance,
+        "evidence": validator.evidence,
+    }
+    write_text(path, _laid_out({key: value for key, value in content.items() if value != {}}, "") + "\n")
+
+
+def load(path: PathLike) -> Validator:
+    """Read a validator file, and refuse it if a pass and a fail assertion can hold for the same input."""
+    try:
+        validator = _validator(_parsed(path))
+        check_consistency(validator.space, validator.assertions)
+    except GenTVError as error:
+        raise GenTVError(f"{path}: {error}") from None
+    except RecursionError:
+        raise GenTVError(f"{path} is nested too deep to be a validator. Give a file from `gentv learn`.") from None
+    return validator
+
+
+def assertions_hash(validator: Validator) -> str:
+    return hashlib.sha256("\n".join(sorted(map(str, validator.assertions))).encode()).hexdigest()[:16]
+
+
+def was_edited(validator: Validator) -> bool:
+    """If so, the stored figures describe other assertions than these."""
+    return validator.provenance.get("assertions_hash", current := assertions_hash(validator)) != current
+
+
+def _entry(assertion: Assertion) -> dict[str, Any]:
+    entry: dict[str, Any] = {"condition": str(assertion.condition), "verdict": assertion.verdict}
+    if not math.isnan(assertion.confidence):
+        entry["confidence"] = assertion.confidence
+    return entry | ({"support": assertion.support} if assertion.support else {})
+
+
+def _laid_out(value: Any, indent: str) -> str:
+    """Indented JSON in which an input, an assertion or a test takes one line."""
+    is_mapping, inner = isinstance(value, Mapping), indent + "  "
+    parts = list(value.values()) if is_mapping else value if isinstance(value, list | tuple) else []
+    line = json.dumps(value, ensure_ascii=False, allow_nan=False, default=_plain)
+    nested = any(isinstance(part, Mapping | list | tuple) for part in parts)
+    if not parts or (len(indent) > 2 and (not nested or len(line) < 100)):
+        return line
+    keys = [json.dumps(str(key), ensure_ascii=False) + ": " for key in value] if is_mapping else [""] * len(parts)
+    lines = ",\n".join(f"{inner}{key}{_laid_out(part, inner)}" for key, part in zip(keys, parts, strict=True))
+    return f"{line[0]}\n{lines}\n{indent}{line[-1]}"
+
+
+def _plain(value: Any) -> Any:
+    """NumPy's scalars, and mappings that are not dicts."""
+    return dict(value) if isinstance(value, Mapping) else value.item()
+
+
+def _parsed(path: PathLike) -> Any:
+    try:
+        with Path(path).open("rb") as stream:
+            data = stream.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise GenTVError(f"cannot be read: {error.strerror}. Give a file that `gentv learn` wrote.") from None
+    if len(data) > MAX_BYTES:
+        raise GenTVError(f"it is over the limit of {MAX_BYTES // 10**6} MB for a validator. Is it the right file?")
+    try:
+        content = json.loads(data, object_pairs_hook=_without_repeats, parse_float=_finite, parse_constant=_finite)
+        # Half a surrogate pair is valid JSON, but cannot be printed or saved.
+        json.dumps(content, ensure_ascii=False).encode()
+    except GenTVError:
+        raise
+    except json.JSONDecodeError as error:
+        raise GenTVError(
+            f"not valid JSON at line {error.lineno}, column {error.colno}: {error.msg}. "
+            "Correct it, or give a file that `gentv learn` wrote."
+        ) from None
+    except ValueError as error:
+        raise GenTVError(f"not JSON in UTF-8 ({error}). Give a file that `gentv learn` wrote, as UTF-8.") from None
+    return content
+
+
+def _finite(text: str) -> float:
+    if not math.isfinite(value := float(text)):
+        raise GenTVError(f"{text[:30]} is not a finite number. Give one, or leave the key out.")
+    return value
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    mapping: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in mapping:
+            raise GenTVError(f"the key {key!r} stands twice in one object. Keep one.")
+        mapping[key] = value
+    return mapping
+
+
+def _validator(content: Any) -> Validator:
+    if not isinstance(content, dict) or content.get("format") != FORMAT:
+        raise GenTVError(f'not a validator: it lacks "format": "{FORMAT}". Give a file that `gentv learn` wrote.')
+    if (version := fields.whole(content.get("version"), "version", 1)) > VERSION:
+        raise GenTVError(f"it has format version {version}, and this GenTV reads up to {VERSION}. Upgrade GenTV.")
+    fields.mapping(content, "the file", _KEYS, required=("theta", "assertions", "space"))
+    space = read_space(content["space"])
+    entries = fields.sequence(content["assertions"], "assertions")
+    if len(entries) > MAX_ASSERTIONS:
+        raise GenTVError(f"it has {len(entries):,} assertions, over the limit of {MAX_ASSERTIONS:,}. Remove some.")
+    assertions = [_assertion(entry, f"assertion {number}", space) for number, entry in enumerate(entries, 1)]
+    outcomes = fields.mapping(content.get("outcomes", {}), "outcomes", VERDICTS)
+    return Validator(
+        space,
+        tuple(assertions),
+        fields.number(content["theta"], "theta", 0, 1),
+        fields.mapping(content.get("provenance", {}), "provenance"),
+        {verdict: fields.text(words, f"outcomes: {verdict}") for verdict, words in outcomes.items()},
+        fields.mapping(content.get("evidence", {}), "evidence"),
+    )
+
+
+def _assertion(entry: Any, where: str, space: InputSpace) -> Assertion:
+    """One that was written by hand has a confidence of NaN and a support of 0."""
+    entry = fields.mapping(entry, where, _ASSERTION_KEYS, required=("condition", "verdict"))
+    try:
+        space.check(condition := parse(entry["condition"]))
+    except GenTVError as error:
+        raise GenTVError(f"{where}: {error}") from None
+    confidence, support = entry.get("confidence"), entry.get("support")
+    return Assertion(
+        condition,
+        fields.choice(entry["verdict"], f"verdict of {where}", VERDICTS),  # type: ignore[arg-type]
+        math.nan if confidence is None else fields.number(confidence, f"{where}: confidence", 0, 1),
+        0 if support is None else fields.whole(support, f"{where}: support", 0, 1e15),
+    )
