@@ -1,15 +1,21 @@
 """Which pass and fail conditions can hold for one and the same input."""
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import and_, or_
 
 import numpy as np
 
+from gentv.data.runs import VERDICTS
 from gentv.data.space import InputSpace
-from gentv.logic.conditions import Condition, all_of, variables
-from gentv.logic.evaluation import evaluate
+from gentv.logic.bits import pack
+from gentv.logic.conditions import And, Condition, Or, all_of, variables
+from gentv.logic.evaluation import Columns, evaluate
 from gentv.logic.smt import Solution, solve
 from gentv.validator.assertion import Assertion
+from gentv.validator.regions import Region
+
+_SAMPLE_SIZE = 8192
 
 
 def common_input(space: InputSpace, first: Condition, second: Condition) -> Solution:
@@ -28,13 +34,67 @@ def common_input(space: InputSpace, first: Condition, second: Condition) -> Solu
 
 
 class ConflictFinder:
-    """Finds conflicts within one input space, remembering what it has worked out."""
+    """Finds conflicts within one input space, remembering what it has worked out.
+
+    A sampled input that meets both conditions proves a conflict, and bounds often disprove one. Z3 settles the rest.
+    """
 
     def __init__(self, space: InputSpace) -> None:
         self.space = space
+        self._covered: dict[Condition, int] = {}
+        self._regions: dict[Condition, Region] = {}
+        self._met: dict[tuple[Region, Region], bool] = {}
 
     def conflicts(self, assertions: Sequence[Assertion]) -> list[tuple[int, int]]:
         """The edges of the paper's bipartite graph, as (pass, fail) positions. An undecided pair is an edge."""
-        passing = [(i, each.condition) for i, each in enumerate(assertions) if each.verdict == "pass"]
-        failing = [(j, each.condition) for j, each in enumerate(assertions) if each.verdict == "fail"]
-        return [(i, j) for i, a in passing for j, b in failing if common_input(self.space, a, b).answer != "unsat"]
+        failing, passing = (
+            [
+                (position, self._witnesses(each.condition), self._parts(each.condition))
+                for position, each in enumerate(assertions)
+                if each.verdict == verdict
+            ]
+            for verdict in VERDICTS
+        )
+        return [
+            (i, j)
+            for i, witnesses, parts in passing
+            for j, other_witnesses, other_parts in failing
+            if witnesses & other_witnesses or any(self._meet(a, b) for a in parts for b in other_parts)
+        ]
+
+    @cached_property
+    def _sample(self) -> Columns:
+        rng = np.random.default_rng(0)
+        columns = self.space.draw(_SAMPLE_SIZE, rng)
+        # Conditions that barely overlap mostly do so at the edges of the space.
+        for name, domain in self.space.inputs.items():
+            if domain.kind != "category":
+                edge = rng.random(_SAMPLE_SIZE)
+                columns[name] = np.select([edge < 0.12, edge > 0.88], [domain.low, domain.high], columns[name])
+        inside = self.space.contains(columns)
+        return {name: values[inside] for name, values in columns.items()}
+
+    def _witnesses(self, condition: Condition) -> int:
+        """The sampled inputs that meet the condition, as bits."""
+        if isinstance(condition, Or):
+            return reduce(or_, map(self._witnesses, condition.terms), 0)
+        if isinstance(condition, And) and condition.terms:
+            return reduce(and_, map(self._witnesses, condition.terms))
+        if (covered := self._covered.get(condition)) is None:
+            covered = self._covered[condition] = pack(evaluate(condition, self._sample))
+        return covered
+
+    def _parts(self, condition: Condition) -> list[Region]:
+        if isinstance(condition, Or):
+            return [part for term in condition.terms for part in self._parts(term)]
+        if (region := self._regions.get(condition)) is None:
+            region = self._regions[condition] = Region(condition, self.space.inputs)
+        return [region]
+
+    def _meet(self, first: Region, second: Region) -> bool:
+        if (met := self._met.get((first, second))) is None:
+            apart = (
+                first.misses(second) or common_input(self.space, first.condition, second.condition).answer == "unsat"
+            )
+            met = self._met[first, second] = not apart
+        return met

@@ -1,0 +1,135 @@
+"""Hydra and OmegaConf: from YAML files and overrides to checked, plain records."""
+
+import codecs
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from gentv.data import fields
+from gentv.data.system import System, read_system
+from gentv.errors import GenTVError, unknown
+from gentv.files import PathLike
+from gentv.study.plan import Study
+
+_OVERRIDE = re.compile(r"""(?:"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|\[[^\]]*\]|\{[^}]*\}|\\.|\S)+""")
+_GROUPS = ("study", "system", "retriever")
+
+
+def load_system(path: PathLike) -> System:
+    """The one system that a YAML file declares."""
+    from omegaconf import OmegaConf
+
+    content = _system_file(Path(path))
+    if len(content) != 1:
+        raise GenTVError(f"{path} declares {len(content)} systems. Give a file with one.")
+    with _explained(str(path)):
+        resolved: Any = OmegaConf.to_container(OmegaConf.create({"system": content}), resolve=True)
+    ((name, spec),) = resolved["system"].items()
+    return read_system(name, spec, Path(path).resolve().parent)
+
+
+def load_study(options: Mapping[str, Any], conf: PathLike) -> Study:
+    """Compose the config in the folder `conf` with `options`: `overrides`, one string, and the user's `conf_dir`."""
+    from hydra.core.override_parser.overrides_parser import OverridesParser
+
+    for key in options:
+        if key not in ("overrides", "conf_dir"):
+            raise GenTVError(
+                f'--config takes overrides and conf_dir, not {key!r}. Settings go in one string: overrides="runs=5".'
+            )
+    folders = [Path(str(folder)).expanduser().resolve() for folder in (options.get("conf_dir"), conf) if folder]
+    if not folders[0].is_dir():
+        raise GenTVError(f"conf_dir {options.get('conf_dir')!r} is not a folder.")
+    overrides = _OVERRIDE.findall(str(options.get("overrides") or ""))
+    with _explained("overrides"):
+        parsed = OverridesParser.create().parse_overrides(overrides)
+    given = {override.key_or_group: override.value() for override in parsed}
+    study = str(given.get("study", ""))
+    for index, override in enumerate(parsed):
+        if (group := override.key_or_group) in _GROUPS and not override.is_sweep_override():
+            names = given[group] if isinstance(given[group], list) else [given[group]]
+            found = ",".join(dict.fromkeys(_option(group, str(name), study, folders) for name in names))
+            overrides[index] = f"system=[{found}]" if group == "system" else f"{group}={found}"
+    config, files = _compose(folders, overrides)
+    homes = {name: path.parent for path in files for name in _system_file(path)}
+    systems = {name: read_system(name, spec, homes.get(name, folders[0])) for name, spec in config["system"].items()}
+    return Study(config, systems, tuple(folders), frozenset(given))
+
+
+def _compose(folders: Sequence[Path], overrides: list[str]) -> tuple[dict[str, Any], list[Path]]:
+    """The resolved config, and the system files that went into it."""
+    from hydra import compose, initialize_config_dir
+    from omegaconf import OmegaConf
+
+    # The first folder wins, so a user's file replaces a built-in one of the same name.
+    search = ",".join("'file://" + str(folder).replace("'", "\\'") + "'" for folder in folders[1:])
+    with _explained("the configuration"), initialize_config_dir(str(folders[0]), version_base="1.3"):
+        composed = compose("config", [*overrides, f"hydra.searchpath=[{search}]"], return_hydra_config=True)
+        config: Any = OmegaConf.to_container(
+            OmegaConf.masked_copy(composed, [k for k in composed if k != "hydra"]), resolve=True
+        )  # type: ignore[misc]
+    config["study"] = composed.hydra.runtime.choices["study"]
+    config.setdefault("system", {})
+    files = [
+        path for folder in reversed(folders) for name in config["system"] for path in folder.glob(f"system/{name}.yaml")
+    ]
+    return config, files
+
+
+def _option(group: str, name: str, study: str, folders: Sequence[Path]) -> str:
+    """The group's option for `name`. A study's own systems, in system/<study>/, come before the others."""
+    options: dict[str, tuple[str, Path]] = {}
+    for folder in folders:
+        for prefix in (f"{study}/", "") if group == "system" and study else ("",):
+            for path in sorted((folder / group / prefix).glob("*.yaml")):
+                options.setdefault(path.stem, (prefix + path.stem, path))
+    if name not in options:
+        raise GenTVError(
+            f"{unknown(group, name, sorted(options))} Each is a file {group}/<name>.yaml in conf or conf_dir."
+        )
+    option, path = options[name]
+    if group == "system":
+        _system_file(path)
+    return option
+
+
+def _system_file(path: Path) -> dict[str, Any]:
+    from omegaconf import OmegaConf
+
+    try:
+        raw = path.read_bytes()
+        text = raw.decode("utf-16" if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig")
+    except OSError as error:
+        raise GenTVError(f"cannot read the system file {path}: {error.strerror}.") from None
+    except UnicodeDecodeError as error:
+        line = raw.count(b"\n", 0, error.start) + 1
+        raise GenTVError(f"{path}, line {line}: the text is not UTF-8. Save the file as UTF-8.") from None
+    with _explained(str(path)):
+        content = fields.mapping(OmegaConf.to_container(OmegaConf.create(text)), str(path))
+    if "inputs" in content:
+        raise GenTVError(f"{path} must start with the system's name, such as `{path.stem}:`, with the rest indented.")
+    return content
+
+
+@contextmanager
+def _explained(where: str) -> Iterator[None]:
+    """Turn the libraries' complaints about a user's text into one message."""
+    from hydra.errors import HydraException
+    from omegaconf.errors import OmegaConfBaseException
+    from yaml import YAMLError
+
+    try:
+        yield
+    except UnicodeDecodeError:
+        raise GenTVError(f"{where}: a YAML file is not UTF-8. Save it as UTF-8.") from None
+    except (HydraException, OmegaConfBaseException, YAMLError, AssertionError, RecursionError) as error:
+        if missing := re.match(r"Could not override '([^']*)'", str(error)):
+            raise GenTVError(
+                f"unknown key {missing[1]!r} in overrides. Check its spelling against conf/config.yaml, "
+                "or write + before a key that a system's file does not have yet."
+            ) from None
+        lines = str(error).partition("Config search path")[0].replace('in "<file>", ', "").splitlines()
+        detail = " ".join(line.strip() for line in lines if not line.startswith("See http"))
+        raise GenTVError(f"cannot read {where}: {detail or 'it is not a YAML mapping'}") from None

@@ -1,0 +1,1 @@
+"""Genetic programming on DEAP, with spectrum-based fitness."""

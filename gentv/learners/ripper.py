@@ -1,0 +1,109 @@
+"""DR: wittgenstein's RIPPER, once for each verdict, with a candidate for each rule."""
+
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from gentv.data import fields
+from gentv.data.runs import VERDICTS, Runs
+from gentv.learners.features import Feature, features_of
+from gentv.learners.learner import ANY_THETA, Hints, Run, seeded_globals
+from gentv.learners.tuning import Learner, subsample, tune
+from gentv.logic.conditions import TRUE, Comparison, all_of, variables
+from gentv.logic.evaluation import evaluate
+from gentv.validator.assertion import Candidate
+
+# RIPPER's time grows steeply with both. The rules are still measured on every test.
+MOST_TESTS = 2000
+MOST_TUNING_TESTS = 500
+MOST_SUMS = 3
+
+
+@dataclass(frozen=True)
+class Settings:
+    trials: int = 8
+    folds: int = 3
+    max_features: int = 10
+
+    def __post_init__(self) -> None:
+        for name, least in (("trials", 1), ("folds", 2), ("max_features", 1)):
+            fields.whole(getattr(self, name), f"learner.dr.{name}", least)
+
+
+def prepare(runs: Runs, settings: Settings, hints: Hints, seed: int) -> Run:
+    best = tune(
+        lambda part: _inducer(part, settings, hints),
+        _suggest,
+        subsample(runs, MOST_TUNING_TESTS, seed),
+        trials=settings.trials,
+        folds=settings.folds,
+        seed=seed,
+    )
+    induce = _inducer(subsample(runs, MOST_TESTS, seed), settings, hints)
+    return lambda run_seed: {ANY_THETA: induce(best, run_seed)}
+
+
+def _suggest(trial: Any) -> dict[str, Any]:
+    return {
+        "cuts": trial.suggest_int("cuts", 1, 4),
+        "k": trial.suggest_int("k", 1, 2),
+        "prune_size": trial.suggest_categorical("prune_size", [0.2, 0.33, 0.5]),
+    }
+
+
+def _inducer(runs: Runs, settings: Settings, hints: Hints) -> Learner:
+    import pandas as pd
+    from wittgenstein import RIPPER
+
+    features = _screened(features_of(runs, hints.sums), runs.failed, settings.max_features)
+
+    def induce(parameters: dict[str, Any], seed: int) -> list[Candidate]:
+        if runs.failed.all() or not runs.failed.any():
+            return [Candidate(TRUE, "fail" if runs.failed[0] else "pass")]
+        # wittgenstein's own bins give no one-sided bounds, so it is fed yes/no columns under neutral names.
+        splits = [split for feature in features for split in _splits(feature, runs.failed, parameters["cuts"])]
+        if not splits:
+            return []
+        table = pd.DataFrame({f"f{i}": evaluate(high, runs.columns) for i, (_, high) in enumerate(splits)})
+        candidates = []
+        for verdict in VERDICTS:
+            model = RIPPER(k=parameters["k"], prune_size=parameters["prune_size"], random_state=seed)
+            with seeded_globals(seed), warnings.catch_warnings():
+                warnings.simplefilter("ignore")
+                model.fit(table, y=runs.having(verdict), pos_class=True)
+            for rule in model.ruleset_.rules:
+                terms = (splits[int(cond.feature[1:])][bool(cond.val)] for cond in rule.conds)
+                candidates.append(Candidate(all_of(terms), verdict))
+        return candidates
+
+    return induce
+
+
+def _screened(features: list[Feature], failed: np.ndarray, most: int) -> list[Feature]:
+    """The features whose best single cut says most about the verdict; the sums are alike, so few of those."""
+    ranked = sorted(features, key=lambda feature: -_gains(feature, failed)[2].max(initial=0))
+    sums = [feature for feature in ranked if len(variables(feature.expression)) > 1]
+    surplus = set(sums[MOST_SUMS:])
+    return [feature for feature in ranked if feature not in surplus][:most]
+
+
+def _splits(feature: Feature, failed: np.ndarray, cuts: int) -> list[tuple[Comparison, Comparison]]:
+    """The feature's best cut, and `cuts` more at evenly spaced quantiles."""
+    levels, below, gains = _gains(feature, failed)
+    if not len(gains):
+        return []
+    even = [int(np.abs(below - quantile / (cuts + 1)).argmin()) for quantile in range(1, cuts + 1)]
+    return [feature.split(levels[gap], levels[gap + 1]) for gap in sorted({int(gains.argmax()), *even})]
+
+
+def _gains(feature: Feature, failed: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The distinct values; and for each gap between them, the share of tests below it and the Gini gain."""
+    known = np.isfinite(feature.values)
+    levels, level_of = np.unique(feature.values[known], return_inverse=True)
+    if len(levels) < 2:
+        return levels, np.empty(0), np.empty(0)
+    below = np.bincount(level_of).cumsum()[:-1] / known.sum()
+    excess = np.bincount(level_of, failed[known] - failed[known].mean()).cumsum()[:-1]
+    return levels, below, excess**2 / (below * (1 - below)) / known.sum()

@@ -1,0 +1,120 @@
+"""The study's figures. Each method keeps one colour-blind-safe colour and one marker throughout."""
+
+from pathlib import Path
+
+import matplotlib as mpl
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
+
+from gentv.evaluation.statistics import WAYS
+from gentv.files import PathLike, replacing
+
+# Okabe and Ito's palette, without its yellow.
+_STYLES = {
+    "gp_ochiai": ("GP, Ochiai", "#0072B2", "o"),
+    "gp_tarantula": ("GP, Tarantula", "#56B4E9", "v"),
+    "gp_naish": ("GP, Naish", "#009E73", "^"),
+    "dt": ("Decision tree", "#E69F00", "s"),
+    "dr": ("Decision rules", "#D55E00", "D"),
+    "ensemble": ("Ensemble", "#CC79A7", "P"),
+    "auto": ("auto", "#000000", "X"),
+    "majority": ("Majority verdict", "#999999", "."),
+}
+_WAY_TITLES = {"counted": "Empty validators counted", "left_out": "Empty validators left out, as in the paper"}
+_AXIS_LABELS = {
+    "accuracy": "Mean accuracy",
+    "relative_accuracy": "Mean relative accuracy",
+    "pass_as_fail": "Passing, predicted to fail (of all tests)",
+    "fail_as_pass": "Failing, predicted to pass (of all tests)",
+    "aad": "Average absolute deviation",
+}
+
+
+def save_figure(stem: PathLike, figure: Figure) -> None:
+    """`stem`.svg and `stem`.png, without the date and random ids that would make two runs differ."""
+    with mpl.rc_context({"svg.hashsalt": "gentv"}):
+        for suffix, metadata in (("svg", {"Date": None}), ("png", {})):
+            with replacing(Path(f"{stem}.{suffix}")) as scratch:
+                figure.savefig(scratch, dpi=130, metadata=metadata)
+
+
+def flakiness_figure(table: pd.DataFrame) -> Figure:
+    figure = Figure((7, 1 + 0.35 * len(table)), layout="constrained")
+    axes = figure.subplots()
+    bars = axes.barh(table["system"], table["rate"], color="#0072B2", height=0.6)
+    axes.bar_label(
+        bars, [f"{flaky} of {tests}" for flaky, tests in zip(table["flaky"], table["tests"], strict=True)], padding=4
+    )
+    axes.set(xlim=(0, 1), xlabel="Tests whose reruns disagree")
+    axes.invert_yaxis()
+    axes.xaxis.set_major_formatter(PercentFormatter(1))
+    axes.spines[["top", "right"]].set_visible(False)
+    return figure
+
+
+def over_theta(means: pd.DataFrame, metric: str) -> Figure:
+    """A line per method. Relative accuracy has no value for an empty validator, so it has one panel."""
+    ways = WAYS[:1] if metric == "relative_accuracy" else WAYS
+    figure, panels = _panels(len(ways), width=5.2 if len(ways) > 1 else 7.5)
+    for axes, way in zip(panels, ways, strict=True):
+        lines = _by_method(means[means["empty"] == way], "theta", metric, means).sort_index()
+        for method in lines:
+            label, colour, marker = _STYLES[method]
+            dashes = ":" if method == "majority" else "-"
+            axes.plot(lines.index, lines[method], dashes, color=colour, marker=marker, markersize=5, label=label)
+        axes.set(xlabel="Verdict threshold θ", title=_WAY_TITLES[way] if len(ways) > 1 else "")
+    panels[0].set(ylabel=_AXIS_LABELS[metric], ylim=(None if metric == "relative_accuracy" else -0.02, 1.02))
+    return _with_legend(figure)
+
+
+def over_ranges(means: pd.DataFrame, metric: str) -> Figure:
+    """Bars for the paper's three ranges of θ."""
+    figure, panels = _panels(2, width=5.2)
+    for axes, way in zip(panels, WAYS, strict=True):
+        _bars(axes, _by_method(means[means["empty"] == way], "range", metric, means))
+        axes.set(title=_WAY_TITLES[way])
+    panels[0].set(ylabel=_AXIS_LABELS[metric], ylim=(0, None))
+    return _with_legend(figure)
+
+
+def over_systems(means: pd.DataFrame, metrics: tuple[str, ...]) -> Figure:
+    """Bars for each case study, empty validators counted, with a row of them for each metric."""
+    figure = Figure((10.4, 0.9 + 2.9 * len(metrics)), layout="constrained")
+    for axes, metric in zip(figure.subplots(len(metrics), squeeze=False)[:, 0], metrics, strict=True):
+        _bars(_tidied(axes), _by_method(means[means["empty"] == "counted"], "system", metric, means))
+        axes.set(ylabel=_AXIS_LABELS[metric], ylim=(0, None))
+    return _with_legend(figure)
+
+
+def _by_method(part: pd.DataFrame, key: str, metric: str, whole: pd.DataFrame) -> pd.DataFrame:
+    table = part.pivot(index=key, columns="method", values=metric)
+    return table.reindex(index=whole[key].unique(), columns=whole["method"].unique())
+
+
+def _bars(axes: Axes, table: pd.DataFrame) -> None:
+    width = 0.84 / len(table.columns)
+    for index, method in enumerate(table.columns):
+        label, colour, _ = _STYLES[method]
+        axes.bar(np.arange(len(table)) - 0.42 + (index + 0.5) * width, table[method], width, color=colour, label=label)
+    axes.set_xticks(range(len(table)), list(table.index), rotation=0 if len(table) < 10 else 30)
+
+
+def _panels(count: int, width: float) -> tuple[Figure, list[Axes]]:
+    figure = Figure((width * count, 4.4), layout="constrained")
+    return figure, [_tidied(axes) for axes in figure.subplots(1, count, sharey=True, squeeze=False)[0]]
+
+
+def _tidied(axes: Axes) -> Axes:
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    axes.grid(axis="y", color="#e4e4e4")
+    axes.set_axisbelow(True)
+    axes.spines[["top", "right"]].set_visible(False)
+    return axes
+
+
+def _with_legend(figure: Figure) -> Figure:
+    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4, frameon=False)
+    return figure

@@ -1,0 +1,1 @@
+"""The jobs of the workflow: each reads files, calls the rooms above it and writes files."""

@@ -1,0 +1,58 @@
+"""The learning job: every run of one method on one training set. θ plays no part yet."""
+
+import logging
+from collections.abc import Mapping, Sequence
+from functools import cache
+from typing import Any
+
+from gentv.data.dataset import read_dataset
+from gentv.data.declaration import read_space
+from gentv.errors import GenTVError
+from gentv.files import PathLike, read_json, write_json
+from gentv.learners.learner import Hints
+from gentv.learners.methods import Scored, prepare, scored_run
+from gentv.logic.parsing import parse
+from gentv.seeds import derive_seed
+from gentv.validator.assertion import Assertion
+
+log = logging.getLogger(__name__)
+
+
+def learn_candidates(
+    train: PathLike,
+    output: PathLike,
+    *,
+    case: str,
+    training_set: int,
+    method: str,
+    space: Mapping[str, Any],
+    settings: Mapping[str, Any],
+    sums: Sequence[str],
+    constants: tuple[float, float] | None,
+    runs: int,
+    seed: int,
+) -> None:
+    tests = read_dataset(train, read_space(space)).runs(training_set)
+    if not len(tests):
+        raise GenTVError(f"every execution in training set {training_set} of {case} erred, so nothing can be learned.")
+    job = (seed, case, training_set, method)
+    learner = prepare(method, tests, settings, Hints(tuple(sums), constants), derive_seed(*job))
+    results = [scored_run(learner, tests, derive_seed(*job, run)) for run in range(1, runs + 1)]
+    log.info("%d runs of %s on %d tests of %s", runs, method, len(tests), case)
+    write_json(output, [{str(theta): list(map(_row, each)) for theta, each in run.items()} for run in results])
+
+
+def read_candidates(path: PathLike) -> list[Scored]:
+    """What each run proposed."""
+    condition = cache(parse)
+    return [
+        {
+            float(theta): [Assertion(**row | {"condition": condition(row["condition"])}) for row in rows]
+            for theta, rows in run.items()
+        }
+        for run in read_json(path)
+    ]
+
+
+def _row(assertion: Assertion) -> dict[str, Any]:
+    return vars(assertion) | {"condition": str(assertion.condition)}

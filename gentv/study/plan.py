@@ -1,0 +1,140 @@
+"""A study as its configuration describes it, checked before any job starts."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from gentv.data import fields
+from gentv.data.declaration import without_glossary
+from gentv.data.system import Requirement, System
+from gentv.errors import GenTVError
+from gentv.learners.methods import ENSEMBLE, learner_of, members, settings_of
+
+_KEYS = (
+    *("study", "system", "methods", "runs", "saved_runs", "thetas", "seed", "results_dir"),
+    *("data_root", "data_source", "published", "budget", "learner", "retriever", "rq4"),
+)
+
+
+@dataclass(frozen=True)
+class Case:
+    """A case study: one requirement of one system."""
+
+    name: str
+    system: System
+    requirement: Requirement
+
+    @property
+    def space(self) -> dict[str, Any]:
+        """The input space as plain data without its glossary, fit to be a rule's param."""
+        return without_glossary(self.system.space.declaration)
+
+    @property
+    def outcomes(self) -> dict[str, str]:
+        texts = {"pass": self.requirement.on_pass, "fail": self.requirement.on_fail}
+        return {verdict: text for verdict, text in texts.items() if text}
+
+
+@dataclass(frozen=True)
+class Study:
+    config: Mapping[str, Any]
+    """Resolved, as plain data. A system's own file is `config["system"][name]`."""
+    systems: Mapping[str, System]
+    conf_dirs: tuple[Path, ...] = ()
+    """The user's config folder, if any, then the workflow's."""
+    overridden: frozenset[str] = frozenset()
+    """The keys that the command line set."""
+
+    def __post_init__(self) -> None:
+        config = fields.mapping(self.config, "the configuration", _KEYS)
+        for key, least in (("runs", 1), ("saved_runs", 0), ("seed", 0)):
+            fields.whole(config[key], key, least)
+        budget = fields.mapping(config["budget"], "budget", ("train", "test", "reruns", "spare"))
+        for key in ("train", "test", "reruns"):
+            fields.whole(budget[key], f"budget.{key}", 1)
+        fields.number(budget["spare"], "budget.spare", 0)
+        for key, value in (("system", self.cases), ("methods", self.methods), ("thetas", self.thetas)):
+            if not value:
+                raise GenTVError(f"{key} is empty. Name at least one.")
+        fields.mapping(config["learner"], "learner", ("gp", "dt", "dr", "auto"))
+        for method in (*ENSEMBLE, "auto"):
+            settings_of(method, self.settings(method))
+        for system in self.systems.values():
+            if not system.simulator and not system.recorded:
+                raise GenTVError(f"system {system.name!r} needs a `simulator`, or `recorded` tables.")
+
+    @property
+    def name(self) -> str:
+        return str(self.config["study"])
+
+    @property
+    def results_dir(self) -> Path:
+        return Path(str(self.config["results_dir"])).expanduser()
+
+    @property
+    def out(self) -> Path:
+        return self.results_dir / self.name
+
+    @property
+    def seed(self) -> int:
+        return int(self.config["seed"])
+
+    @property
+    def runs(self) -> int:
+        return int(self.config["runs"])
+
+    @cached_property
+    def thetas(self) -> list[float]:
+        return sorted({fields.number(theta, "a θ in thetas", 0, 1) for theta in _listed(self.config["thetas"])})
+
+    @cached_property
+    def methods(self) -> list[str]:
+        return list(dict.fromkeys(method for method in _listed(self.config["methods"]) if members(method)))
+
+    @cached_property
+    def learned(self) -> list[str]:
+        """The methods that have a learning job: the ensemble's members stand for it."""
+        return list(dict.fromkeys(member for method in self.methods for member in members(method)))
+
+    @cached_property
+    def cases(self) -> dict[str, Case]:
+        cases: dict[str, Case] = {}
+        for system in self.systems.values():
+            for name, requirement in system.cases.items():
+                if name in cases:
+                    raise GenTVError(f"two case studies are named {name!r}. Rename a system or a requirement.")
+                cases[name] = Case(name, system, requirement)
+        return cases
+
+    @property
+    def fetches(self) -> bool:
+        """Whether the recorded tables come from `data_source`, for want of a `data_root`."""
+        return self.config["data_root"] is None and bool(self.config["data_source"])
+
+    @property
+    def data_root(self) -> Path | None:
+        if self.fetches:
+            return self.results_dir / "downloads" / str(self.config["data_source"]["commit"])
+        return None if self.config["data_root"] is None else Path(str(self.config["data_root"])).expanduser()
+
+    def settings(self, method: str) -> dict[str, Any]:
+        return dict(self.config["learner"].get(learner_of(method), {}))
+
+    def budget(self, system: System) -> dict[str, Any]:
+        """train, test, reruns and spare, under the system's own caps.
+
+        Recorded tables are used whole (a budget of None) unless the command line asks for less.
+        """
+        budget = dict(self.config["budget"])
+        if system.recorded:
+            whole = {"train": None, "test": None, "reruns": system.recorded.get("reruns", 1)}
+            asked = {key: budget[key] for key in whole if f"budget.{key}" in self.overridden}
+            budget |= whole | {key: min(value, whole[key] or value) for key, value in asked.items()}
+        budget |= {key: min(cap, budget[key] or cap) for key, cap in system.budget.items()}
+        return {key: value if key == "spare" or value is None else int(value) for key, value in budget.items()}
+
+
+def _listed(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]

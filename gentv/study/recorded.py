@@ -1,0 +1,106 @@
+"""Case studies whose executions lie in tables: a training file for each rerun, and a test file."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gentv.data import fields
+from gentv.data.dataset import ERROR, FAIL, PASS, Dataset, write_dataset
+from gentv.data.declaration import read_space
+from gentv.data.space import InputSpace, is_blank
+from gentv.data.system import System
+from gentv.errors import GenTVError
+from gentv.files import PathLike, file_hash
+from gentv.logic.conditions import Condition, Text, comparisons, variables
+from gentv.logic.domains import Domain
+from gentv.logic.evaluation import evaluate
+from gentv.logic.parsing import parse
+
+
+def recorded_files(system: System, root: Path | None, reruns: int) -> list[str]:
+    """The training files, then the test file. Without a `root`, paths start from the system's file."""
+    where = f"system {system.name!r}: recorded"
+    spec = fields.mapping(system.recorded, where, ("train", "reruns", "test", "rename"), ("train", "test"))
+    train, test = (fields.text(spec[key], f"{where}.{key}") for key in ("train", "test"))
+    fields.mapping(spec.get("rename", {}), f"{where}.rename")
+    if fields.whole(spec.get("reruns", 1), f"{where}.reruns", 1) > 1 and "{n}" not in train:
+        raise GenTVError(f"{where}.train needs {{n}} where the rerun's number, from 0, stands in the file name.")
+    names = [*(train.replace("{n}", str(rerun)) for rerun in range(reruns)), test]
+    return [str((root or system.folder) / name) for name in names]
+
+
+def fingerprints(paths: Sequence[str]) -> list[str]:
+    """Content hashes. As a rule's param they rerun it when a file changes, and not when it is only touched."""
+    for path in paths:
+        if not Path(path).is_file():
+            raise GenTVError(f"the data file {path} is missing. Check data_root and the system's `recorded` paths.")
+    return [file_hash(path) for path in paths]
+
+
+def import_tables(
+    paths: Sequence[str],
+    train: PathLike,
+    test: PathLike,
+    *,
+    space: Mapping[str, Any],
+    passes_if: str,
+    rename: Mapping[str, str],
+    most_tests: int | None,
+) -> None:
+    fingerprints(paths)
+    *reruns, test_set = (_read(path, read_space(space), parse(passes_if), rename) for path in paths)
+    longest = max(range(len(reruns)), key=lambda index: len(reruns[index].verdicts))
+    for path, rerun in zip(paths, reruns, strict=False):
+        _check_same_tests(path, rerun, paths[longest], reruns[longest])
+    columns = {name: values[:most_tests] for name, values in reruns[0].columns.items()}
+    verdicts = np.hstack([rerun.verdicts for rerun in reruns])[:most_tests]
+    write_dataset(train, Dataset(test_set.space, columns, verdicts))
+    write_dataset(test, test_set)
+
+
+def _read(path: str, space: InputSpace, passes_if: Condition, rename: Mapping[str, str]) -> Dataset:
+    from gentv.data.reading import read_table, typed_columns
+
+    table = read_table(path)
+    table = replace(table, header=tuple(rename.get(name, name) for name in table.names))
+    columns = typed_columns(table, space)
+    for outside, reason in space.breaches(columns):
+        if outside.any():
+            raise GenTVError(f"{path}, row {table.rows[outside][0]}: {reason}. Correct it, or the system's inputs.")
+    outputs = typed_columns(table, _output_space(passes_if))
+    erred = np.any([_erred(values) for values in outputs.values()], axis=0)
+    if erred.all():
+        raise GenTVError(f"{path} has no row with a value for {passes_if}. Is it cut short?")
+    if erred[-1] and any(is_blank(values)[-1] for values in columns.values()):
+        raise GenTVError(f"{path} ends in the middle of row {table.rows[-1]}. Is it cut short?")
+    verdicts = np.where(erred, ERROR, np.where(evaluate(passes_if, outputs), PASS, FAIL))
+    return Dataset(space, columns, verdicts[:, None])
+
+
+def _output_space(passes_if: Condition) -> InputSpace:
+    """Outputs are read as categories, so that a word among numbers is an execution that erred, not a bad file."""
+    words: dict[str, list[str]] = {name: [] for name in variables(passes_if)}
+    for term in comparisons(passes_if):
+        if isinstance(term.right, Text):
+            words[variables(term)[0]] += [term.right.value, "error"]
+    return InputSpace({name: Domain(kind="category", values=tuple(dict.fromkeys(w))) for name, w in words.items()})
+
+
+def _erred(values: np.ndarray) -> np.ndarray:
+    return ~np.isfinite(values) if values.dtype.kind == "f" else is_blank(values) | (values == "error")
+
+
+def _check_same_tests(path: str, rerun: Dataset, reference_path: str, reference: Dataset) -> None:
+    rule = "Reruns hold the same tests in the same order."
+    if len(rerun.verdicts) != len(reference.verdicts):
+        counts = f"{len(rerun.verdicts)} tests, but {reference_path} has {len(reference.verdicts)}"
+        raise GenTVError(f"{path} has {counts}. Is it cut short? {rule}")
+    for name, values in rerun.columns.items():
+        other = reference.columns[name]
+        if (differs := (values != other) & ~(is_blank(values) & is_blank(other))).any():
+            raise GenTVError(f"{path} differs from {reference_path} in {name!r} of test {differs.argmax() + 1}. {rule}")

@@ -1,0 +1,7 @@
+from pathlib import Path
+
+from gentv.study.jobs import logged
+from gentv.study.summaries import summarise_rq1
+
+with logged(snakemake.log[0]):
+    summarise_rq1(snakemake.input, Path(snakemake.output[0]).parent, snakemake.params.spaces)
