@@ -56,7 +56,7 @@ def find_documents(listed: Sequence[str], folders: Sequence[Path]) -> dict[str, 
             found[Path(entry).name if Path(entry).is_absolute() else entry] = file
         elif not entry.endswith("/") and not any(place.is_dir() for place in places):
             raise GenTVError(
-                f"the document {entry!r} is not at {' or '.join(map(str, places))}. Put it there, or correct `documents`."
+                f"the document {entry!r} is not at {' or '.join(map(str, places))}. Put it there, or unlist it."
             )
         else:
             found |= next((inside for place in places if (inside := _documents_in(place))), {})

@@ -1,0 +1,1 @@
+"""Label sheets for annotators, their agreement, and the alignment table."""
