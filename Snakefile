@@ -7,6 +7,7 @@ min_version("9.0")
 
 include: "workflow/rules/common.smk"
 include: "workflow/rules/recorded.smk"
+include: "workflow/rules/execution.smk"
 include: "workflow/rules/learning.smk"
 include: "workflow/rules/summaries.smk"
 

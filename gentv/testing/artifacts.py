@@ -14,6 +14,7 @@ from gentv.errors import GenTVError
 from gentv.files import file_hash, replacing
 from gentv.seeds import derive_seed
 from gentv.simulators.blueprint import fingerprint
+from gentv.simulators.checking import check_call
 from gentv.simulators.locating import Target, find_target, search_folders
 
 
@@ -27,7 +28,8 @@ class Artifact:
 
     def recipe(self, seed: int) -> str:
         """A hash of all that the file is made from."""
-        return fingerprint([str(self.target), file_hash(self.target.file), self.settings, seed])[:12]
+        sources = sorted(self.target.file.parent.glob("*.py")) if self.target.built_in else [self.target.file]
+        return fingerprint([str(self.target), [file_hash(each) for each in sources], self.settings, seed])[:12]
 
     def kept_in(self, journal_folder: Path, seed: int) -> Path:
         """Its place in the journal, where it is made only once.
@@ -68,4 +70,5 @@ def _artifact(system: System, name: Any, spec: Any) -> Artifact:
     suffix = fields.text(settings.pop("suffix", ""), f"{where}: suffix")
     if not re.fullmatch(r"(\.[A-Za-z0-9]+)*", suffix):
         raise GenTVError(f"{where}: suffix must look like .npz, not {suffix!r}.")
+    check_call(target, [], ["output", "seed", *settings])
     return Artifact(system.name, name, target, suffix, settings)

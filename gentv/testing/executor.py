@@ -144,8 +144,8 @@ class Executor:
         self, simulator: Callable[..., Any], queue: deque[tuple[str, Job]], claims: Claims, bar: Progress
     ) -> None:
         seats = self._settings.max_parallel
-        with seat(self.journal.folder.parent, seats, self._cancel):
-            while not self._cancel.is_set():
+        with seat(self.journal.folder.parent, seats, lambda: bool(queue) and not self._cancel.is_set()) as seated:
+            while seated and not self._cancel.is_set():
                 try:
                     key, job = queue.popleft()
                 except IndexError:

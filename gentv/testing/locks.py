@@ -2,8 +2,8 @@
 
 import errno
 import os
-import threading
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -41,13 +41,13 @@ class Claims:
 
 
 @contextmanager
-def seat(folder: Path, seats: int | None, cancel: threading.Event) -> Iterator[None]:
-    """Wait for one of a system's `seats`, which all jobs on all nodes share, or for `cancel`."""
+def seat(folder: Path, seats: int | None, wanted: Callable[[], bool]) -> Iterator[bool]:
+    """Wait, while it is `wanted`, for one of the `seats` that all jobs on all nodes share. Yields whether it came."""
     held = None
-    while seats and (held := _free_seat(folder, seats)) is None and not cancel.wait(RETRY_SECONDS):
-        pass
+    while seats and wanted() and (held := _free_seat(folder, seats)) is None:
+        time.sleep(RETRY_SECONDS)
     try:
-        yield
+        yield not seats or held is not None
     finally:
         if held is not None:
             os.close(held)

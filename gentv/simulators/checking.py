@@ -1,0 +1,81 @@
+"""Finds the mistakes in a `simulator` section before any job starts. A user's module is read, never imported."""
+
+import ast
+import importlib.util
+import pkgutil
+from collections.abc import Collection, Sequence
+
+from gentv.data.system import System
+from gentv.errors import GenTVError, unknown
+from gentv.logic.conditions import variables
+from gentv.simulators.blueprint import Blueprint, read_blueprint
+from gentv.simulators.fmu import Fmu
+from gentv.simulators.locating import Target
+
+
+def check_simulator(system: System) -> None:
+    blueprint = read_blueprint(system)
+    try:
+        _check(blueprint)
+    except GenTVError as error:
+        raise GenTVError(f"system {system.name!r}: {error}") from None
+
+
+def check_call(target: Target, positional: Sequence[str], keywords: Collection[str]) -> None:
+    """Refuse a target that is absent or cannot take these arguments. A class gets the keywords only."""
+    if target.file.suffix != ".py":
+        return
+    try:
+        module = ast.parse(target.file.read_bytes(), str(target.file))
+    except (SyntaxError, ValueError) as error:
+        raise GenTVError(f"{target.file} is not valid Python: {error}.") from None
+    name = target.attribute.split(".")[0]
+    mentioned = {getattr(node, field, None) for node in ast.walk(module) for field in ("name", "asname", "id")}
+    defined = {node.name: node for node in module.body if isinstance(node, ast.FunctionDef | ast.ClassDef)}
+    if not mentioned & {name, "*", "__getattr__"}:
+        adapters = ("Command", "Function", "Fmu", "Recorded") if target.module == "gentv.simulators" else ()
+        raise unknown(f"function or class of {target.module}", name, [*defined, *adapters])
+    found = defined.get(target.attribute)
+    if isinstance(found, ast.ClassDef):
+        positional = ["self"]
+        found = next((f for f in found.body if isinstance(f, ast.FunctionDef) and f.name == "__init__"), None)
+    # What is inherited, decorated or assigned cannot be read off the source; the first execution will tell.
+    if found is not None and not found.decorator_list:
+        _check_arguments(str(target), found.args, positional, keywords)
+
+
+def _check_arguments(name: str, given: ast.arguments, positional: Sequence[str], keywords: Collection[str]) -> None:
+    ordered = [each.arg for each in (*given.posonlyargs, *given.args)]
+    if len(ordered) < len(positional) and not given.vararg:
+        raise GenTVError(f"{name} must take ({', '.join(positional)}) as its first arguments.")
+    accepted = [*ordered[len(positional) :], *(each.arg for each in given.kwonlyargs)]
+    for keyword in keywords:
+        if keyword not in accepted and not given.kwarg:
+            raise unknown(f"setting of {name}", keyword, accepted)
+    required = ordered[len(positional) : len(ordered) - len(given.defaults)]
+    required += [each.arg for each, default in zip(given.kwonlyargs, given.kw_defaults, strict=True) if default is None]
+    if missing := [each for each in required if each not in keywords]:
+        raise GenTVError(f"{name} needs the setting {missing[0]!r}. Add it beside `_target_`.")
+
+
+def _check(blueprint: Blueprint) -> None:
+    system, target = blueprint.system, blueprint.target
+    if system.artifacts and blueprint.kind in ("Fmu", "Recorded"):
+        raise GenTVError(f"{blueprint.kind} takes no artifacts. Remove them.")
+    if blueprint.kind == "Fmu":
+        fmu = Fmu(**blueprint.resolved)
+        fmu.check_inputs(system.space.declaration["inputs"])
+        for name in (name for each in system.requirements for name in variables(each.passes_if)):
+            if name not in fmu.output_names:
+                raise GenTVError(f"passes_if: {unknown('output', name, fmu.output_names)}")
+    if target is None:
+        return
+    check_call(target, ["inputs", "seed"], [*blueprint.resolved, *system.artifacts])
+    if target.built_in:
+        built_in = pkgutil.resolve_name(str(target))
+        requires = getattr(built_in, "requires", {})
+        for module, extra in requires.items():
+            if importlib.util.find_spec(module) is None:
+                raise GenTVError(f"its simulator needs {module}. Install it with `pip install 'gentv[{extra}]'`.")
+        if isinstance(built_in, type) and not requires and not system.artifacts:
+            built_in(**blueprint.resolved)

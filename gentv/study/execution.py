@@ -1,0 +1,133 @@
+"""The jobs that turn a simulator into a case study's training and test sets."""
+
+import logging
+import math
+import shutil
+import sys
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from gentv.data.space import InputSpace
+from gentv.data.system import System, read_system
+from gentv.errors import GenTVError
+from gentv.files import PathLike, replacing, write_json, write_text
+from gentv.logic.evaluation import Columns
+from gentv.seeds import derive_seed
+from gentv.simulators.blueprint import fingerprint
+from gentv.testing.artifacts import read_artifacts
+from gentv.testing.executor import Executor, Job, Record
+from gentv.testing.generation import adaptive_tests, random_tests
+
+log = logging.getLogger(__name__)
+VERSION = 1
+
+
+@contextmanager
+def _warnings_shown() -> Iterator[None]:
+    """Errors and a changed simulator cost the user too much to be told in the job's log alone."""
+    handler = logging.StreamHandler(sys.stderr)
+    handler.setLevel(logging.WARNING)
+    handler.setFormatter(logging.Formatter("gentv: warning: %(message)s"))
+    logging.getLogger("gentv").addHandler(handler)
+    try:
+        yield
+    finally:
+        logging.getLogger("gentv").removeHandler(handler)
+
+
+def pool_size(budget: Mapping[str, Any], split: str) -> int:
+    """The test set has spares for the tests that turn out too flaky. Their number depends on no verdict."""
+    if split == "train":
+        return int(budget["train"])
+    return math.ceil(budget["test"] * (1 + Fraction(str(budget["spare"]))))
+
+
+def make_artifact(setup: Mapping[str, Any], name: str, output: PathLike) -> None:
+    kept = read_artifacts(_system(setup))[name].kept_in(Path(setup["journal"]), setup["seed"])
+    with replacing(output) as scratch:
+        shutil.copyfile(kept, scratch)
+
+
+@_warnings_shown()
+def execute_shard(setup: Mapping[str, Any], artifacts: Sequence[PathLike], shard: str, output: PathLike) -> None:
+    """Put a share of the executions, such as `2-of-8`, into the journal."""
+    number, count = map(int, shard.split("-of-"))
+    system = _system(setup)
+    jobs = _jobs(system.space, _tests(system.space, setup), setup["split"], setup["reruns"])
+    _run(system, setup, artifacts, jobs[number - 1 :: count], f"{system.name} {setup['split']} {shard}")
+    write_text(output, "")
+
+
+@_warnings_shown()
+def execute(setup: Mapping[str, Any], artifacts: Sequence[PathLike], output: PathLike) -> None:
+    """Execute what the journal lacks, and write each test with the outputs of its reruns; null stands for an error."""
+    system, split = _system(setup), setup["split"]
+    tests = _tests(system.space, setup)
+    records = _run(
+        system, setup, artifacts, _jobs(system.space, tests, split, setup["reruns"]), f"{system.name} {split}"
+    )
+    _report_errors(f"system {system.name!r}, {split} set", records, Path(setup["journal"]) / system.name)
+    count = setup["tests"]
+    columns = {name: values.tolist() for name, values in tests.items()}
+    rows = [
+        {
+            "inputs": {name: values[row] for name, values in columns.items()},
+            "outputs": [record.outputs and dict(sorted(record.outputs.items())) for record in records[row::count]],
+        }
+        for row in range(count)
+    ]
+    write_json(output, {"version": VERSION, "tests": rows})
+
+
+def _system(setup: Mapping[str, Any]) -> System:
+    return read_system(setup["name"], setup["system"], Path(setup["folder"]))
+
+
+def _tests(space: InputSpace, setup: Mapping[str, Any]) -> Columns:
+    generate = adaptive_tests if setup["split"] == "train" else random_tests
+    return generate(space, setup["tests"], derive_seed(setup["seed"], setup["name"]))
+
+
+def _jobs(space: InputSpace, columns: Columns, split: str, reruns: int) -> list[Job]:
+    """Every test once, then every test again: a testbed that drifts should not agree with itself by proximity."""
+    seen: Counter[str] = Counter()
+    tests = []
+    for row in range(len(next(iter(columns.values())))):
+        test = space.as_test(columns, row)
+        # Where inputs are discrete, tests repeat. Shared executions would count twice, or leak into the test set.
+        seen[key := fingerprint(test)] += 1
+        tests.append((test, "" if (split, seen[key]) == ("train", 1) else f"{split} {seen[key]}"))
+    return [Job(test, rerun, series) for rerun in range(reruns) for test, series in tests]
+
+
+def _run(
+    system: System, setup: Mapping[str, Any], artifacts: Sequence[PathLike], jobs: list[Job], label: str
+) -> list[Record]:
+    paths = dict(zip(system.artifacts, artifacts, strict=True))
+    with Executor(
+        system, setup["journal"], seed=setup["seed"], artifacts=paths, workers=setup["workers"], progress=sys.stderr
+    ) as executor:
+        records = executor.run(jobs, label)
+    new = [record.seconds for record in records if not record.from_journal]
+    log.info(
+        "%d executions took %.1f s; %d more were in %s.",
+        len(new),
+        sum(new),
+        len(jobs) - len(new),
+        executor.journal.folder,
+    )
+    return records
+
+
+def _report_errors(where: str, records: Sequence[Record], journal: Path) -> None:
+    errors = Counter(record.error for record in records if record.error)
+    if not errors:
+        return
+    why = f"The commonest cause: {errors.most_common(1)[0][0]}. Each one's stderr is in {journal}."
+    if errors.total() == len(records):
+        raise GenTVError(f"{where}: all {len(records)} executions erred. {why}")
+    log.warning("%s: %d of %d executions erred and give no verdict. %s", where, errors.total(), len(records), why)

@@ -1,0 +1,64 @@
+"""What the execution rules need to know about a study's simulated systems."""
+
+from typing import Any
+
+from gentv.data.declaration import without_glossary
+from gentv.data.system import System
+from gentv.errors import GenTVError
+from gentv.simulators.blueprint import read_blueprint
+from gentv.simulators.checking import check_simulator
+from gentv.study.execution import pool_size
+from gentv.study.plan import Study
+from gentv.testing.artifacts import read_artifacts
+from gentv.testing.generation import random_tests
+from gentv.testing.judging import needed_outputs
+
+
+class Simulated:
+    """Building one checks the system, so that a mistake stops the workflow before any job starts."""
+
+    def __init__(self, study: Study, system: System) -> None:
+        self._study, self._system = study, system
+        check_simulator(system)
+        self._blueprint = read_blueprint(system)
+        self.artifacts = {each.name + each.suffix: each for each in read_artifacts(system).values()}
+        """By the name of their file."""
+        self.seats = self._blueprint.execution.max_parallel
+        try:
+            if self._blueprint.kind == "Recorded":
+                raise GenTVError("a study generates new tests, which Recorded cannot answer. Use the key `recorded`.")
+            if system.space.constraints:
+                random_tests(system.space, 1, study.seed)
+        except GenTVError as error:
+            raise GenTVError(f"system {system.name!r}: {error}") from None
+
+    def depends_on(self, split: str) -> dict[str, Any]:
+        """All that can change a split's outputs: no threshold, no description, no cap on parallel executions."""
+        execution = self._blueprint.execution
+        return self._sizes(split) | {
+            "space": without_glossary(self._system.space.declaration),
+            "order": list(self._system.space.names),
+            "simulator": self._blueprint.identity({}),
+            "errors": [execution.timeout, execution.retries],
+            "reuse": list(execution.reuse),
+            "outputs": [list(each) for each in needed_outputs(self._system.requirements)],
+        }
+
+    def setup(self, workers: int, split: str = "train") -> dict[str, Any]:
+        """What a job is given."""
+        return self._sizes(split) | {
+            "name": self._system.name,
+            "system": self._study.config["system"][self._system.name],
+            "folder": str(self._system.folder),
+            "journal": str(self._study.results_dir / "journal"),
+            "split": split,
+            "workers": workers,
+        }
+
+    def _sizes(self, split: str) -> dict[str, Any]:
+        budget = self._study.budget(self._system)
+        return {"tests": pool_size(budget, split), "reruns": budget["reruns"], "seed": self._study.seed}
+
+
+def simulated_systems(study: Study) -> dict[str, Simulated]:
+    return {name: Simulated(study, system) for name, system in study.systems.items() if system.simulator}
