@@ -33,7 +33,7 @@ class Standing:
         return {
             "condition": str(self.assertion.condition),
             "verdict": self.assertion.verdict,
-            "confidence": self.assertion.confidence,
+            "confidence": self.assertion.confidence if not np.isnan(self.assertion.confidence) else None,
             "status": self.status,
             "support": self.support,
             "precision": self.precision,
@@ -44,9 +44,10 @@ class Standing:
         if self.precision is None:
             return f"untested: {self.assertion} (no test meets it)"
         word = {"broken": "no longer holds"}.get(self.status, self.status)
+        before = f"; was {self.assertion.confidence:.0%}" if not np.isnan(self.assertion.confidence) else ""
         return (
             f"{word}: {self.assertion} (right for {self.precision:.0%} of {self.support:,} tests, "
-            f"{self.interval[0]:.0%} to {self.interval[1]:.0%}; was {self.assertion.confidence:.0%})"
+            f"{self.interval[0]:.0%} to {self.interval[1]:.0%}{before})"
         )
 
 
