@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import argparse
-from typing import TYPE_CHECKING
+from collections.abc import Collection
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from gentv.data.reading import Format
@@ -27,3 +28,8 @@ def add_verdict_options(parser: argparse.ArgumentParser, title: str) -> None:
     group.add_argument("--verdict", metavar="COL", help="a column of pass/fail, safe/unsafe, true/false or 1/0")
     group.add_argument("--pass-value", metavar="V", help="the value in that column that means pass")
     group.add_argument("--passes-if", metavar="COND", help='a condition over outputs, such as "Robustness >= 0.8"')
+
+
+def passed_on(args: argparse.Namespace, but: Collection[str]) -> dict[str, Any]:
+    """The flags as the arguments of the library's function, which have the same names."""
+    return {name: value for name, value in vars(args).items() if name not in ("run", "quiet", *but)}

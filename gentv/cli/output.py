@@ -2,10 +2,11 @@
 
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from gentv.errors import GenTVError
+from gentv.files import replacing
 
 
 def printable(text: str) -> str:
@@ -27,3 +28,16 @@ def check_output(path: str, inputs: Iterable[str | None]) -> None:
     folder = next(parent for parent in target.absolute().parents if parent.exists())
     if not target.exists() and not (folder.is_dir() and os.access(folder, os.W_OK)):
         raise GenTVError(f"cannot write {path}: {folder} is not a folder that you may write to. Choose another place.")
+
+
+def copy_new(files: Mapping[Path, Path]) -> None:
+    """Copy each source to its target. If any target differs from its source, the user made it: copy nothing."""
+    for target, source in files.items():
+        check_output(str(target), [])
+        if target.exists() and target.read_bytes() != source.read_bytes():
+            raise GenTVError(f"{target} exists, and would be lost. Move it, or choose another folder.")
+    for target, source in files.items():
+        if not target.exists():
+            with replacing(target) as scratch:
+                scratch.write_bytes(source.read_bytes())
+                scratch.chmod(scratch.stat().st_mode | source.stat().st_mode & 0o111)

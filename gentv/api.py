@@ -1,0 +1,181 @@
+"""The library's front. What it decides on the way is logged to the `gentv` logger, at INFO and WARNING."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import replace
+from numbers import Integral, Real
+from pathlib import Path
+from typing import Any
+
+from gentv import __version__
+from gentv.data import fields
+from gentv.data.reading import Format, Source, Table
+from gentv.data.reading.inference import Choices
+from gentv.data.reading.runs import data_hash, infer_runs, read_tables, runs_in, within_space
+from gentv.data.reading.verdicts import VerdictRule
+from gentv.data.runs import Runs
+from gentv.data.system import Requirement, System
+from gentv.errors import GenTVError
+from gentv.evaluation.estimate import trade_off
+from gentv.evaluation.procedure import learn_validator
+from gentv.evaluation.scorecard import Scorecard, scorecard
+from gentv.files import PathLike
+from gentv.learners.methods import METHODS
+from gentv.validator.evidence import estimates_entry, sample_entry
+from gentv.validator.file import assertions_hash, load
+from gentv.validator.validator import Validator
+
+Names = str | Sequence[str] | None
+_THETAS = (0.6, 0.7, 0.8, 0.9, 0.95, 0.99)
+
+log = logging.getLogger(__name__)
+
+
+def learn(
+    runs: Source | Sequence[Source],
+    verdict: str | None = None,
+    *,
+    pass_value: object = None,
+    passes_if: str | None = None,
+    inputs: Names = None,
+    ignore: Names = None,
+    categorical: Names = None,
+    system: PathLike | System | None = None,
+    requirement: str | None = None,
+    theta: float = 0.9,
+    method: str = "auto",
+    certify: float | None = None,
+    max_missed: float | None = None,
+    seed: int = 0,
+    estimate: bool = False,
+    sample: bool = True,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> Validator:
+    """Learn a validator from a frame or a file of runs, or from a list of them, which are reruns.
+
+    The arguments are the flags of `gentv learn`. With `estimate`, the whole procedure is cross-validated, which takes
+    five more fits, and the result is put in `validator.evidence["estimate"]`. Without `sample`, the validator keeps
+    no training tests for `gentv explain` to plot.
+    """
+    theta, seed = _checked(theta, seed)
+    fields.choice(method, "method", METHODS)
+    rule = _rule(verdict, pass_value, passes_if)
+    choices = Choices(_names(inputs), _names(ignore), _names(categorical))
+    declared, demand = _declared(system, requirement, rule, choices)
+    if demand and not rule.as_dict():
+        rule = VerdictRule(passes_if=str(demand.passes_if))
+    tables = read_tables(runs, Format(encoding, decimal, sheet))
+    if declared:
+        training = within_space(runs_in(declared.space, tables, rule))
+    else:
+        training = infer_runs(tables, rule, replace(choices, categorical=[*choices.categorical, *_coded(runs)]))
+
+    settings: dict[str, Any] = {"method": method, "seed": seed, "certify": certify, "max_missed": max_missed}
+    log.info(f"Learning from {len(training):,} tests with {method} …")
+    learned = learn_validator(training, theta=theta, system=declared, **settings)
+    for warning in learned.warnings:
+        log.warning(warning)
+    validator = learned.validator
+    evidence: dict[str, Any] = {"notes": list(learned.notes), "warnings": list(learned.warnings)}
+    if estimate:
+        log.info("Cross-validating …")
+        evidence |= estimates_entry(trade_off(training, thetas=[theta, *_THETAS], system=declared, **settings), theta)
+    if sample:
+        evidence["sample"] = sample_entry(training, validator.needed, seed)
+    provenance = {"gentv_version": __version__, "method": method, "seed": seed, **_origin(training, rule)}
+    outcomes = {"pass": demand.on_pass, "fail": demand.on_fail} if demand else {}
+    return replace(
+        validator,
+        provenance={**provenance, **validator.provenance, "assertions_hash": assertions_hash(validator)},
+        outcomes={key: words for key, words in outcomes.items() if words},
+        evidence={key: value for key, value in evidence.items() if value},
+    )
+
+
+def evaluate(
+    validator: Validator | PathLike,
+    runs: Source | Sequence[Source],
+    verdict: str | None = None,
+    *,
+    pass_value: object = None,
+    passes_if: str | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> Scorecard:
+    """How a validator fares on newer runs. By default their verdicts are read as those of its training runs were."""
+    validator = validator if isinstance(validator, Validator) else load(validator)
+    tables = read_tables(runs, Format(encoding, decimal, sheet))
+    tests = runs_for(validator, tables, _rule(verdict, pass_value, passes_if))
+    if data_hash(tests) == validator.provenance.get("data_hash"):
+        log.warning("These are the runs that the validator was learned from, so the figures flatter it.")
+    return scorecard(validator, tests)
+
+
+def example() -> Path:
+    """The shipped table of runs, recorded from the built-in `road` simulator. Its verdicts are in `verdict`."""
+    return Path(__file__).parent / "examples" / "road_runs.csv"
+
+
+def runs_for(validator: Validator, tables: Sequence[Table], rule: VerdictRule) -> Runs:
+    if not rule.as_dict():
+        stored = fields.mapping(validator.provenance.get("verdicts", {}), "provenance: verdicts", vars(rule))
+        rule = VerdictRule(**{key: fields.text(value, f"provenance: {key}") for key, value in stored.items()})
+    if not rule.as_dict() and tables[0].find("verdict") is not None:
+        rule = VerdictRule("verdict")
+    return runs_in(validator.space, tables, rule, validator.needed)
+
+
+def _checked(theta: Any, seed: Any) -> tuple[float, int]:
+    if isinstance(theta, bool) or not isinstance(theta, Real) or not 0 < float(theta) <= 1:
+        raise GenTVError(f"theta is {theta!r}, but it is a precision above 0 and at most 1. For 90% give 0.9.")
+    if isinstance(seed, bool) or not isinstance(seed, Integral):
+        raise GenTVError(f"seed is {seed!r}. Give a whole number.")
+    return float(theta), int(seed)
+
+
+def _rule(*given: object) -> VerdictRule:
+    return VerdictRule(*(None if each is None else str(each) for each in given))
+
+
+def _names(given: Names) -> list[str]:
+    return [] if given is None else [given] if isinstance(given, str) else [str(name) for name in given]
+
+
+def _coded(runs: Any) -> list[str]:
+    """The columns of a frame that pandas holds as categories of numbers."""
+    types = runs.dtypes.items() if hasattr(runs, "iloc") else ()
+    return [str(name) for name, kind in types if kind.name == "category" and kind.categories.dtype.kind in "iuf"]
+
+
+def _declared(
+    system: PathLike | System | None, requirement: str | None, rule: VerdictRule, choices: Choices
+) -> tuple[System | None, Requirement | None]:
+    if system is None:
+        if requirement is not None:
+            raise GenTVError("--requirement picks one of a system's requirements. Add --system FILE.")
+        return None, None
+    if choices.inputs or choices.ignore or choices.categorical:
+        raise GenTVError("the system file declares the inputs. Leave out --inputs, --ignore and --categorical.")
+    if not isinstance(system, System):
+        from gentv.config import load_system
+
+        system = load_system(system)
+    by_name = {each.name: each for each in system.requirements}
+    if requirement is not None:
+        return system, by_name[fields.choice(requirement, "requirement", by_name)]
+    if len(by_name) > 1 and not rule.as_dict():
+        raise GenTVError(f"{system.name} has several requirements: {', '.join(by_name)}. Pick one with --requirement.")
+    return system, system.requirements[0] if len(by_name) == 1 else None
+
+
+def _origin(runs: Runs, rule: VerdictRule) -> dict[str, Any]:
+    return {
+        "data_hash": data_hash(runs),
+        "tests": len(runs),
+        "runs": int((runs.passes + runs.fails).sum()),
+        "flaky": int(runs.flaky.sum()),
+        "verdicts": rule.as_dict(),
+    }

@@ -1,0 +1,44 @@
+"""Show a validator in words, or as a page with plots"""
+
+import argparse
+import logging
+
+from gentv.cli.options import add_format_options, add_verdict_options, file_format
+from gentv.cli.output import check_output, say
+from gentv.errors import GenTVError
+
+log = logging.getLogger(__name__)
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("validator", metavar="VALIDATOR", help="a file from `gentv learn`")
+    parser.add_argument("--html", metavar="FILE", help="also write one self-contained page")
+    parser.add_argument(
+        "--runs", metavar="RUNS", nargs="+", help="plot these instead of the training tests in the file"
+    )
+    add_verdict_options(parser, "which of --runs passed (default: as when the validator was learned)")
+    add_format_options(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    from gentv.report.explain.text import as_text
+    from gentv.validator.file import load
+
+    if args.runs and not args.html:
+        raise GenTVError("--runs are for the plots. Add --html FILE, or measure them with `gentv evaluate`.")
+    if args.html:
+        check_output(args.html, [args.validator, *(args.runs or ())])
+    validator = load(args.validator)
+    summary = as_text(validator, in_full=True)
+    if args.html:
+        from gentv.api import runs_for
+        from gentv.data.reading.runs import read_tables
+        from gentv.data.reading.verdicts import VerdictRule
+        from gentv.files import write_text
+        from gentv.report.explain.page import render_page
+
+        rule = VerdictRule(args.verdict, args.pass_value, args.passes_if)
+        runs = runs_for(validator, read_tables(args.runs, file_format(args)), rule) if args.runs else None
+        write_text(args.html, render_page(validator, runs))
+        log.info(f"Saved {args.html}.\n")
+    say(summary)

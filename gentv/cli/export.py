@@ -1,0 +1,33 @@
+"""Write a validator as a Python function, a C function or SMT-LIB"""
+
+import argparse
+import sys
+from pathlib import Path
+
+from gentv.cli.output import check_output
+from gentv.errors import GenTVError
+
+_BY_SUFFIX = {".py": "python", ".c": "c", ".h": "c", ".smt2": "smtlib", ".smt": "smtlib"}
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("validator", metavar="VALIDATOR", help="a file from `gentv learn`")
+    parser.add_argument("--to", choices=("python", "c", "smtlib"), help="the language (default: by the file's suffix)")
+    parser.add_argument("-o", "--output", metavar="FILE", help="a .py, .c or .smt2 file (default: standard output)")
+    parser.add_argument("--name", default="predict", help="the function's name (default: predict)")
+
+
+def run(args: argparse.Namespace) -> None:
+    from gentv.files import write_text
+    from gentv.validator.file import load
+
+    language = args.to or _BY_SUFFIX.get(Path(args.output or "").suffix.lower())
+    if language is None:
+        raise GenTVError("no language was given. Add --to python, c or smtlib, or -o with a .py, .c or .smt2 file.")
+    if args.output:
+        check_output(args.output, [args.validator])
+    source = load(args.validator).export(language, args.name)
+    if args.output:
+        write_text(args.output, source)
+    else:
+        sys.stdout.write(source)

@@ -1,0 +1,52 @@
+"""Learn a validator from past runs
+
+RUNS are tables with a row per execution: CSV, TSV, space-padded text, xlsx, Parquet or JSON Lines. Several files, or
+repeated rows, are reruns.
+"""
+
+import argparse
+import logging
+
+from gentv.cli.options import add_format_options, add_verdict_options, passed_on
+from gentv.cli.output import check_output, say
+
+log = logging.getLogger(__name__)
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("runs", metavar="RUNS", nargs="+", help="tables of runs, or - for standard input")
+    parser.add_argument("-o", "--output", metavar="FILE", help="where to save the validator, as JSON")
+    add_verdict_options(parser, "which runs passed (give --verdict or --passes-if)")
+    add = parser.add_argument_group("inputs (worked out from the table by default; * matches anything)").add_argument
+    add("--inputs", metavar="A,B", action="append", help="use just these columns")
+    add("--ignore", metavar="A,B", action="append", help="leave these out, such as outputs")
+    add("--categorical", metavar="A,B", action="append", help="read these as categories, though they hold numbers")
+    add("--system", metavar="FILE", help="take the inputs, their ranges and their words from a system's YAML file")
+    add("--requirement", metavar="NAME", help="which of that system's requirements gives the verdict")
+    add = parser.add_argument_group("learning").add_argument
+    add("--theta", type=float, default=0.9, help="the confidence that an assertion must reach (default: 0.9)")
+    add(
+        "--method", default="auto", help="auto (default), dt, dr, gp_ochiai, gp_tarantula, gp_naish, ensemble, majority"
+    )
+    add("--certify", metavar="δ", type=float, help="guarantee precision θ on new tests, at a risk of δ such as 0.05")
+    add("--max-missed", metavar="SHARE", type=float, help="cap the share of failing tests that are called passing")
+    add("--seed", type=int, default=0, help="the same seed and runs give the same file (default: 0)")
+    add(
+        "--no-estimate", dest="estimate", action="store_false", help="skip the cross-validation, most of the time taken"
+    )
+    add("--no-sample", dest="sample", action="store_false", help="keep no training tests in the file for plots")
+    add_format_options(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    from gentv.api import learn
+    from gentv.report.explain.text import as_text
+
+    if args.output:
+        check_output(args.output, [*args.runs, args.system])
+    validator = learn(**passed_on(args, but=["output"]))
+    summary = as_text(validator, in_full=False)
+    if args.output:
+        validator.save(args.output)
+    log.info(f"Saved {args.output}.\n" if args.output else "Not saved: add -o validator.json to keep it.\n")
+    say(summary)
