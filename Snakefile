@@ -10,6 +10,7 @@ include: "workflow/rules/recorded.smk"
 include: "workflow/rules/execution.smk"
 include: "workflow/rules/learning.smk"
 include: "workflow/rules/summaries.smk"
+include: "workflow/rules/rq4.smk"
 
 
 report: "workflow/report/workflow.rst"

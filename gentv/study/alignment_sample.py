@@ -1,0 +1,44 @@
+"""RQ4's first job: the assertions to be studied. The glossary and the documents play no part yet."""
+
+import logging
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from gentv.alignment.sampling import stratified_sample
+from gentv.data.declaration import read_space
+from gentv.files import PathLike, write_json
+from gentv.seeds import derive_seed
+from gentv.study.scoring import Candidates
+
+log = logging.getLogger(__name__)
+
+
+def sample_assertions(
+    candidates: Sequence[PathLike],
+    output: PathLike,
+    *,
+    case: str,
+    space: Mapping[str, Any],
+    methods: Sequence[str],
+    size: int,
+    confidence: float,
+    seed: int,
+) -> None:
+    learned = Candidates(candidates, read_space(space), seed)
+    pool = [
+        assertion
+        for method in methods
+        for _, by_theta in learned.validators(method, [confidence])
+        for assertion in by_theta[confidence].assertions
+    ]
+    sample = stratified_sample(pool, size, confidence, derive_seed(seed, case, "rq4"))
+    fails = sum(each.verdict == "fail" for each in sample)
+    note = ""
+    if len(sample) < size:
+        note = f"{len(sample)} of the {size} assertions asked for: no more reach a confidence of {confidence:g}"
+    elif abs(2 * fails - size) > 1:
+        scarce = "fail" if 2 * fails < size else "pass"
+        note = f"{fails} fail and {size - fails} pass assertions: no more {scarce} ones reach {confidence:g}"
+    log.info("%s: %s", case, note or f"{len(sample)} assertions")
+    rows = [vars(each) | {"condition": str(each.condition)} for each in sample]
+    write_json(output, {"system": case, "available": len(set(map(str, pool))), "note": note, "assertions": rows})

@@ -1,0 +1,7 @@
+from pathlib import Path
+
+from gentv.study.alignment_labels import label_by_model
+from gentv.study.jobs import logged
+
+with logged(snakemake.log[0]):
+    label_by_model(snakemake.input[0], Path(snakemake.input[0]).parent, retriever=snakemake.params.retriever)

@@ -1,0 +1,7 @@
+from pathlib import Path
+
+from gentv.study.alignment_labels import collect_labels
+from gentv.study.jobs import logged
+
+with logged(snakemake.log[0]):
+    collect_labels(snakemake.input.items_file, Path(snakemake.output[0]).parent, **snakemake.params.job)

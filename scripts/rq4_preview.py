@@ -1,0 +1,7 @@
+from pathlib import Path
+
+from gentv.study.alignment_retrieval import preview
+from gentv.study.jobs import logged
+
+with logged(snakemake.log[0]):
+    print(preview(snakemake.input, Path(snakemake.params.folder), judge=snakemake.params.judge, **snakemake.params.job))

@@ -1,0 +1,9 @@
+from pathlib import Path
+
+from gentv.study.alignment_labels import tabulate_published
+from gentv.study.jobs import logged
+
+with logged(snakemake.log[0]):
+    tabulate_published(
+        Path(snakemake.params.sheets), Path(snakemake.output[0]).with_suffix(""), cases=snakemake.params.cases
+    )

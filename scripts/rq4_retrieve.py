@@ -1,0 +1,7 @@
+from pathlib import Path
+
+from gentv.study.alignment_retrieval import retrieve_sentences
+from gentv.study.jobs import logged
+
+with logged(snakemake.log[0]):
+    retrieve_sentences(snakemake.input.samples, Path(snakemake.output[0]).parent, **snakemake.params.job)

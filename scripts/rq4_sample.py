@@ -1,0 +1,5 @@
+from gentv.study.alignment_sample import sample_assertions
+from gentv.study.jobs import logged
+
+with logged(snakemake.log[0]):
+    sample_assertions(snakemake.input, snakemake.output[0], case=snakemake.wildcards.case, **snakemake.params.job)

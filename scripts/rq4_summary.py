@@ -1,0 +1,7 @@
+from pathlib import Path
+
+from gentv.study.alignment_labels import summarise
+from gentv.study.jobs import logged
+
+with logged(snakemake.log[0]):
+    summarise(Path(snakemake.output[0]).parent, snakemake.input.tables, snakemake.params.notes)
