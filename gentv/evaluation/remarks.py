@@ -80,8 +80,8 @@ def _refusal(verdict: Verdict, evidence: Evidence, theta: float) -> str:
         start += ": no assertion was found for it that a held-out test meets."
     if evidence.more_tests is None:
         return f"{start} More runs help only if they lead to better assertions; or try a lower theta or another method."
-    amount = "about" if evidence.decided else "at least"
-    return f"{start} It would take {amount} {_rounded_up(evidence.more_tests):,} more runs, each of a new test."
+    provided = ", and better assertions" if evidence.needs_better_assertions else ""
+    return f"{start} It would take about {_rounded_up(evidence.more_tests):,} more runs, each of a new test{provided}."
 
 
 def _rounded_up(count: float) -> int:

@@ -1,5 +1,7 @@
 """Exact binomial bounds on a share."""
 
+import math
+
 from gentv.validator.assertion import Assertion
 
 
@@ -24,10 +26,10 @@ def chance_of_at_most(hits: float, trials: float, share: float) -> float:
     return 1.0 if hits >= trials else float(betainc(trials - hits, hits + 1, 1 - share))
 
 
-def trials_to_show(observed: float, limit: float, risk: float) -> int | None:
-    """The fewest trials in which a share of `observed` proves to be below `limit`; None where none would do."""
-    if observed >= limit:
-        return None
+def trials_to_show(observed: float, limit: float, risk: float) -> float:
+    """The fewest trials in which a share of `observed` proves to be below `limit`; infinite where none would do."""
+    if observed >= limit * (1 - 1e-6):
+        return math.inf
     low, high = 0, 1
     while chance_of_at_most(observed * high, high, limit) > risk:
         low, high = high, 2 * high

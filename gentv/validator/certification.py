@@ -25,7 +25,8 @@ class Evidence:
     decided: int
     wrong: int
     more_tests: int | None = None
-    """Where not certified: about how many more tests it would take, or None if more would not help."""
+    """Where not certified: about how many more tests it would take, or None if their number is not the obstacle."""
+    needs_better_assertions: bool = False
 
 
 @dataclass(frozen=True)
@@ -50,10 +51,12 @@ class _Claim:
         return max(chance_of_at_most(wrong, decided, 1 - self.theta), missed)
 
     def growth(self, decided: float, wrong: float, failures: float, risk: float) -> float:
-        """By what factor the calibration tests must grow for the same rates to prove the claim."""
+        """By what factor the calibration tests must grow for like rates to prove the claim."""
         parts = [(decided, 1 - self.theta)] + ([] if self.max_missed is None else [(failures, self.max_missed)])
-        needs = [(trials_to_show(wrong / max(trials, 1), limit, risk), trials) for trials, limit in parts]
-        return max(math.inf if need is None or not trials else need / trials for need, trials in needs)
+        if not all(trials for trials, _ in parts):
+            return math.inf
+        # The next sample will be worse half of the time, so allow for a rate a quarter of the way to the limit.
+        return max(trials_to_show(0.75 * wrong / trials + limit / 4, limit, risk) / trials for trials, limit in parts)
 
 
 def certified(
@@ -69,22 +72,17 @@ def certified(
     fitted = learn(training, sorted({level for each in levels.values() for level in each}), seed)
     results = {}
     for theta in thetas:
-        claims = [_Claim(verdict, theta, max_missed if verdict == "pass" else None) for verdict in VERDICTS]
-        plans = {
-            claim: _plan(
-                claim, ladder(fitted, levels[theta], claim.verdict, training), training, len(calibration), risk
-            )
-            for claim in claims
-        }
+        claims = {verdict: _Claim(verdict, theta, max_missed if verdict == "pass" else None) for verdict in VERDICTS}
+        rungs = {verdict: ladder(fitted, levels[theta], verdict, training) for verdict in VERDICTS}
+        plans = {each: _plan(claims[each], rungs[each], training, len(calibration), risk) for each in VERDICTS}
         share = risk / max(1, sum(map(bool, plans.values())))
-        proved = {claim.verdict: _proved(claim, plan, calibration, share) for claim, plan in plans.items()}
+        proved = {verdict: _proved(claims[verdict], plans[verdict], calibration, share) for verdict in VERDICTS}
         passing, failing = widest_pair(fitted[theta], proved["pass"], proved["fail"])
         evidence = {
-            claim.verdict: Evidence(True, *_counts(rung, claim.verdict, calibration))
-            if rung.assertions
-            else _shortfall(claim, fitted_rungs, runs, calibration, tests, risk)
-            for claim, rung in zip(claims, (failing, passing), strict=True)
-            for fitted_rungs in [[] if rung.assertions else ladder(fitted, levels[theta], claim.verdict, training)]
+            verdict: Evidence(True, *_counts(chosen, verdict, calibration))
+            if chosen.assertions
+            else _shortfall(claims[verdict], rungs[verdict], runs, calibration, tests, risk)
+            for verdict, chosen in zip(VERDICTS, (failing, passing), strict=True)
         }
         certificate = Certificate(risk, len(calibration), int(calibration.fails.sum()), evidence)
         results[theta] = with_rungs(fitted[theta], (passing, failing)), certificate
@@ -95,8 +93,8 @@ def _calibration_size(tests: int) -> int:
     return max(min(tests // 2, _AMPLE_CALIBRATION), tests // _AMPLE_SHARE)
 
 
-def _tests_for(calibration: int) -> int:
-    return calibration * (2 if calibration <= _AMPLE_CALIBRATION else _AMPLE_SHARE)
+def _tests_for(calibration: float) -> int:
+    return math.ceil(calibration) * (2 if calibration <= _AMPLE_CALIBRATION else _AMPLE_SHARE)
 
 
 def _plan(claim: _Claim, rungs: Sequence[Rung], training: Runs, calibration: int, risk: float) -> dict[Rung, float]:
@@ -135,20 +133,16 @@ def _counts(rung: Rung, verdict: Verdict, calibration: Runs) -> tuple[int, int]:
     return int(covered.sum()), int((covered & ~calibration.having(verdict)).sum())
 
 
-def _shortfall(
-    claim: _Claim, rungs: Sequence[Rung], runs: Runs, calibration: Runs, tests: int, risk: float
-) -> Evidence:
+def _shortfall(claim: _Claim, rungs: Sequence[Rung], runs: Runs, calibration: Runs, tests: int, risk: float) -> Evidence:
     """The rung that came nearest, and the tests it lacks if its rates persist."""
     # Roughly what one rung of one verdict is granted.
     granted = risk / 8
     failures = int(calibration.fails.sum())
-    seen = [counts for rung in rungs if (counts := _counts(rung, claim.verdict, calibration))[0]]
-    if seen:
-        decided, wrong = min(seen, key=lambda counts: (claim.growth(*counts, failures, granted), -counts[0]))
-        needed = claim.growth(decided, wrong, failures, granted) * len(calibration)
-    else:
-        # Nothing was learned: suppose assertions without fault for all the tests of this verdict.
-        decided = wrong = 0
-        needed = claim.growth(runs.share(claim.verdict).mean(), 0, runs.fail_share.mean(), granted)
-    more = _tests_for(math.ceil(needed)) - tests if math.isfinite(needed) else 0
-    return Evidence(False, decided, wrong, more if more > 0 else None)
+    seen = [_counts(rung, claim.verdict, calibration) for rung in rungs]
+    decided, wrong = min(seen, key=lambda counts: (claim.growth(counts[0], counts[1], failures, granted), -counts[0]))
+    if math.isfinite(growth := claim.growth(decided, wrong, failures, granted)):
+        return Evidence(False, decided, wrong, max(_tests_for(growth * len(calibration)) - tests, tests // 10, 1))
+    # No rate to go by, so suppose faultless assertions for all the tests that have this verdict.
+    least = claim.growth(float(runs.share(claim.verdict).mean()), 0, float(runs.fail_share.mean()), granted)
+    more = _tests_for(least) - tests if math.isfinite(least) else 0
+    return Evidence(False, decided, wrong, more if more > 0 else None, needs_better_assertions=True)

@@ -42,7 +42,8 @@ def capped(
     wanted = sorted({level for each in levels.values() for level in each})
     fitted = learn(runs, wanted, seed)
     all_failures = float(runs.fail_share.sum())
-    failures, missed = 0.0, {theta: [] for theta in thetas}  # type: float, dict[float, list[list[float]]]
+    failures = 0.0
+    missed: dict[float, list[list[float]]] = {theta: [] for theta in thetas}
     for training, held_out in folds(runs, _FOLDS, derive_seed(seed, "missed")):
         if all_failures < failures_needed(max_missed) or failures >= 5 / max_missed:
             break

@@ -16,6 +16,7 @@ from gentv.validator.validator import Validator
 RISK = 0.05
 # The sample grows in stages: the errors that θ would allow in it, and the stage's part of the interval's risk.
 _STAGES = ((5, 0.35), (10, 0.35), (20, 0.2), (40, 0.1))
+_LARGE = 15
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,9 @@ def audit(
             convincing = remaining_interval(wrong, audited, skipped, 2 * RISK)[1] <= 1 - theta + 1e-12
             findings[name] = Audit(audited, wrong, skipped, bounds, convincing)
         unsettled = [each for each in findings.values() if not each.convincing]
-        if not unsettled or any(_hopeless(each, theta) for each in unsettled):
+        # In a large suite, twice the sample is a small price for an interval that stays within θ.
+        worth_more = skipped >= _LARGE * len(sample) and any(each.interval[1] > 1 - theta for each in findings.values())
+        if any(_hopeless(each, theta) for each in unsettled) or not (unsettled or worth_more):
             break
     return findings, sample
 

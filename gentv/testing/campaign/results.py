@@ -83,10 +83,11 @@ def _of_requirement(outcome: Outcome, name: str) -> dict[str, Any]:
 
 
 def in_words(content: dict[str, Any]) -> list[str]:
+    spent, saved = _duration(content["seconds_spent"]), _duration(content["seconds_saved"])
     lines = [
         f"{content['tests']:,} tests: {content['executed']:,} executed, {content['predicted']:,} predicted "
         f"({content['saved']:.0%} of executions saved).",
-        f"Simulator time: {_duration(content['seconds_spent'])} spent, about {_duration(content['seconds_saved'])} saved.",
+        f"Simulator time: {spent} spent, about {saved} saved.",
     ]
     for name, each in content["requirements"].items():
         counts = (f"{source} {each[source]['pass']:,} pass and {each[source]['fail']:,} fail" for source in _SOURCES)
@@ -111,7 +112,7 @@ def warnings(content: dict[str, Any]) -> list[str]:
             hidden = min(each["audit"]["interval"][1] * content["predicted"], each["predicted"]["pass"])
             found.append(
                 f"Failures of {name} are rare: {failures:,} are known, and up to {hidden:,.0f} more may hide among "
-                "the tests predicted to pass. To look harder, run again with a higher --theta; nothing is executed twice."
+                "the tests predicted to pass. To look harder, run again with a higher --theta."
             )
     return found
 
