@@ -8,7 +8,7 @@ from gentv.cli.output import copy_new, say
 from gentv.errors import GenTVError
 
 _PACKAGE = Path(__file__).parent.parent
-_PARTS = ("Snakefile", "workflow/**/*", "profiles/**/*", "conf/**/*", "scripts/*.py")
+_PARTS = ("Snakefile", "workflow/**/*", "profiles/**/*", "conf/**/*", "scripts/*.py", "scripts/local-slurm")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -12,13 +12,14 @@ import pyarrow as pa
 import pyarrow.csv
 
 from gentv.data.reading.grid import table_of_rows
-from gentv.data.reading.header import SAMPLE_ROWS, Row, check_header, filled, find_header, numbers_in
+from gentv.data.reading.header import SAMPLE_ROWS, check_header, filled, find_header, is_remark, numbers_in
 from gentv.data.reading.padded import padded_rows
 from gentv.data.reading.table import Table, check_width
 from gentv.errors import GenTVError
 
 # A comma comes last, since it is also a decimal mark between the others.
 _DELIMITERS = "\t;|,"
+_PIECES = re.compile(r"[\t;|,]|\s{2,}|(?<=\d) (?=-?\d)")
 _END = "\ue000"
 
 
@@ -48,9 +49,9 @@ def _lines(data: bytes) -> Iterator[str]:
 
 def _rows(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
     """Spaces after a delimiter are kept, unless they would hide a quote."""
-    hidden = re.compile(f'{re.escape(delimiter)} +"')
     lines = list(lines)
-    return csv.reader(lines, delimiter=delimiter, skipinitialspace=any(map(hidden.search, lines[:SAMPLE_ROWS])))
+    cells = (cell for row in csv.reader(lines[:SAMPLE_ROWS], delimiter=delimiter) for cell in row)
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=any(re.match(' +"', cell) for cell in cells))
 
 
 def _closed_rows(data: bytes, source: str, delimiter: str) -> list[list[str]]:
@@ -61,26 +62,25 @@ def _closed_rows(data: bytes, source: str, delimiter: str) -> list[list[str]]:
 
 
 def _delimiter(head: list[str]) -> str | None:
-    scores = {delimiter: _regularity(list(_rows(head, delimiter))) for delimiter in _DELIMITERS}
-    best = max(scores, key=scores.__getitem__)
-    return best if scores[best] > 0 else None
-
-
-def _regularity(rows: list[list[str]]) -> float:
-    """How many rows have the usual width, from the first that has it; a row that has not counts against it."""
-    used: list[Row] = [row for row in rows if filled(row)]
-    widths = Counter(len(row) for row in used if len(row) > 1)
-    if not widths:
-        return 0
-    width = widths.most_common(1)[0][0]
-    first = next(position for position, row in enumerate(used) if len(row) > 1)
-    only_decimal_commas = first and all(re.fullmatch(r"\s*-?\d+(,\d+)?\s*", ",".join(row)) for row in used[first:])
-    # Decimal commas in space-padded text leave the header whole, and a data row seems to be the first.
-    if only_decimal_commas or (
-        first and any(re.search(r"\d\s+-?\d", cell) for cell in used[first]) and numbers_in(used[first])
-    ):
-        return 0
-    return sum(1 if len(row) == width else -1 if len(row) == 1 else 0.5 for row in used[first:]) - first / 4
+    """The first that parts nearly every row from a header down; failing that, the one that comes closest."""
+    doubtful = {}
+    for delimiter in _DELIMITERS:
+        rows = [row for row in _rows(head, delimiter) if filled(row) and not (is_remark(row) and len(row) == 1)]
+        widths = Counter(len(row) for row in rows if len(row) > 1)
+        if not widths:
+            continue
+        width = widths.most_common(1)[0][0]
+        first = next(position for position, row in enumerate(rows) if len(row) >= width)
+        parted = sum(len(row) > 1 for row in rows[first:])
+        # A mark that leaves the header whole lies inside the cells: in a list, or as a decimal comma.
+        top = rows[first : first + 10]
+        if first and len(rows[first - 1]) == 1 and all(numbers_in(_PIECES.split(delimiter.join(r))) for r in top):
+            continue
+        if parted >= 0.9 * (len(rows) - first) and parted >= min(2, len(rows)):
+            return delimiter
+        doubtful[delimiter] = parted / len(rows)
+    best = max(doubtful, key=doubtful.__getitem__, default=None)
+    return best if best and doubtful[best] > 0.5 else None
 
 
 def _read_regular(data: bytes, source: str, delimiter: str, sample: list[list[str]]) -> Table | None:

@@ -9,6 +9,8 @@ from gentv.errors import GenTVError
 Row = Sequence[str]
 SAMPLE_ROWS = 200
 _NUMBER = re.compile(r"\s*[-+−]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?\s*")
+# As in a line of settings above the table: `seed,7` or `exported,2024-05-01 12:00`.
+_VALUE = re.compile(r"\s*[-+]?\d[-\d.,/:T ]*")
 
 
 def filled(row: Row) -> int:
@@ -28,36 +30,22 @@ def find_header(rows: Sequence[Row]) -> int:
     """The position of the header among rows of which some are not empty. Titles and notes may stand above it."""
     used = [position for position, row in enumerate(rows) if filled(row)]
     usual = median_high(filled(rows[position]) for position in used)
-    wide = [position for position in used if filled(rows[position]) > usual / 2]
-    header = wide[0]
-    for order, position in enumerate(wide[1:20], 1):
+    header, *later = [position for position in used if filled(rows[position]) > usual / 2]
+    for order, position in enumerate(later[:20]):
         row, above = rows[position], rows[header]
-        if numbers_in(row):
-            # Lines such as `seed, 7` stand apart from the table, or are narrower than it.
-            if filled(row) >= usual and not any(
-                p - q > 1 for q, p in zip(wide[order:20], wide[order + 1 :], strict=False)
-            ):
-                break
-            continue
-        below = [rows[each] for each in wide[order + 1 : order + 6]]
-        names_numbers = any(
-            cell.strip() and all(column < len(other) and numbers_in([other[column]]) for other in below)
-            for column, cell in enumerate(row)
-        )
-        is_title = filled(above) < filled(row) or is_remark(above) or numbers_in(above) or any(map(_has_date, above))
-        repeats = [cell.strip() for cell in row] == [cell.strip() for cell in above]
-        if below and names_numbers and is_title and not repeats and _is_apart(rows, header, position):
+        if numbers_in(above) == 0 and numbers_in(row) and filled(row) >= usual and not is_remark(row):
+            break
+        is_title = filled(above) < filled(row) or usual == 1 or is_remark(above) or _VALUE.fullmatch(above[-1])
+        if is_title and not numbers_in(row) and _heads_numbers(row, [rows[p] for p in later[order + 1 : order + 6]]):
             header = position
     return header
 
 
-def _has_date(cell: str) -> bool:
-    return bool(re.search(r"\d{4}-\d\d-\d\d|\d\d[./]\d\d[./]\d{4}", cell))
-
-
-def _is_apart(rows: Sequence[Row], above: int, position: int) -> bool:
-    """Rows between two candidates must not be a table of their own."""
-    return sum(1 for row in rows[above + 1 : position] if numbers_in(row) and filled(row) >= filled(rows[position])) < 3
+def _heads_numbers(row: Row, below: Sequence[Row]) -> bool:
+    return bool(below) and any(
+        cell.strip() and all(numbers_in(other[column : column + 1]) for other in below)
+        for column, cell in enumerate(row)
+    )
 
 
 def check_header(header: Row, row: int, source: str) -> None:

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable
+from statistics import median_low
 
 from gentv.data.reading.header import SAMPLE_ROWS, find_header, numbers_in
 
@@ -17,9 +18,7 @@ def padded_rows(lines: list[str]) -> list[list[str]] | None:
     words = [_words(line) for line in sample]
     if not words or Counter(map(len, words)).most_common(1)[0][0] < 2:
         return None
-    first = next((position for position, row in enumerate(words) if numbers_in(row) >= len(row) / 2), None)
-    if first is None:
-        first = next((position for position, row in enumerate(words) if position and numbers_in(row)), None)
+    first = _first_data_row(words)
     if first is None and not any("  " in line.strip() for line in sample):
         return None
     # A title has no columns; the table starts with the line above the first numbers.
@@ -35,6 +34,15 @@ def padded_rows(lines: list[str]) -> list[list[str]] | None:
         if len({len(row) for row in rows if row}) == 1 and len(rows[0]) > 1:
             return [[]] * skipped + rows
     return [[]] * skipped + (_aligned(table) or [_words(line) for line in table])
+
+
+def _first_data_row(words: list[list[str]]) -> int | None:
+    """The first of two lines running that are about as rich in numbers as the last lines are."""
+    counts = [numbers_in(row) for row in words]
+    shares = [count / len(row) for count, row in zip(counts, words, strict=True)]
+    usual_count, usual_share = (median_low(each[len(each) // 2 :]) for each in (counts, shares))
+    alike = [n >= max(usual_count / 2, 1) and s >= usual_share * 0.45 for n, s in zip(counts, shares, strict=True)]
+    return next((position for position in range(len(words)) if all(alike[position : position + 2])), None)
 
 
 def _words(line: str) -> list[str]:

@@ -19,7 +19,8 @@ _RERUN = re.compile(
 )
 _IDENTIFIER = re.compile(r".* (id|idx|index|uuid|no|nr)")
 _CLOCK = re.compile(
-    r"(.* )?(timestamp|time ?stamp|date|datetime|epoch|ts|created|started|finished|recorded)( .*)?|.*ed at|(start|end) time"
+    r"(.* )?(timestamp|time ?stamp|date|datetime|epoch|ts|created|started|finished|recorded)( .*)?"
+    r"|.*ed at|(start|end) time"
 )
 _REMARK = re.compile(r"(.* )?(comments?|notes?|remarks?|description|message|log|reason)")
 _DATE = re.compile(

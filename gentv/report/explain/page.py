@@ -65,7 +65,7 @@ def _raising_theta(validator: Validator, runs: Runs | None) -> list[Point]:
     if runs is None or not validator.assertions or not set(validator.needed) <= set(runs.columns):
         return []
     points = []
-    for theta in np.unique(np.linspace(validator.theta, 1, 6).round(3).tolist()[1:] + [validator.theta]).tolist():
+    for theta in sorted({validator.theta, *np.linspace(validator.theta, 1, 6)[1:].round(3).tolist()}):
         kept = tuple(each for each in validator.assertions if not each.confidence < theta)
         card = scorecard(replace(validator, assertions=kept), runs)
         points.append(Point(theta, card.skipped, card.wrong, card.missed))
