@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Mapping
+from functools import partial, reduce
 
-from gentv.logic.conditions import OPERATIONS, Comparison, Constant, Expression, Text, Variable
+from gentv.logic.conditions import OPERATIONS, Arithmetic, Comparison, Constant, Expression, Text, Variable
+from gentv.logic.linear import as_sum
 
 Interval = tuple[float, float]
 Box = Mapping[str, Interval]
@@ -44,6 +46,24 @@ def impossible(term: Comparison, box: Box) -> bool:
     return {"<": a >= d, "<=": a > d, ">": b <= c, ">=": b < c, "==": a > d or b < c, "!=": a == b == c == d}[
         term.operator
     ]
+
+
+def implied_bounds(term: Comparison, box: Box) -> dict[str, Interval]:
+    """What `term` leaves of each variable that is one of its summands, given the box."""
+    if isinstance(term.right, Text) or term.operator == "!=":
+        return {}
+    total = as_sum(Arithmetic("-", term.left, term.right))
+    if any(abs(value) > 1e300 for value in (total.offset, *(weight for _, weight in total.weights))):
+        return {}
+    allowed = (-math.inf if "<" in term.operator else 0.0, math.inf if ">" in term.operator else 0.0)
+    allowed = combine("-", allowed, (float(total.offset),) * 2)
+    parts = {atom: combine("*", extent(atom, box), (float(weight),) * 2) for atom, weight in total.weights}
+    bounds = {}
+    for atom, weight in total.weights:
+        if isinstance(atom, Variable) and weight:
+            rest = reduce(partial(combine, "-"), (part for other, part in parts.items() if other != atom), allowed)
+            bounds[atom.name] = combine("/", rest, (float(weight),) * 2)
+    return bounds
 
 
 def _down(value: float) -> float:

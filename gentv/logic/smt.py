@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import math
 import sys
-from collections.abc import Sequence
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cache
 from typing import Any, Literal
 
 from gentv.logic.conditions import (
@@ -29,6 +30,8 @@ from gentv.logic.linear import exact
 # The effort limit is repeatable and normally strikes first; the clock is there because it bounds nothing in time.
 EFFORT_LIMIT = 300_000
 TIMEOUT_MS = 20_000
+
+_kept = threading.local()
 
 
 @dataclass(frozen=True)
@@ -111,27 +114,38 @@ def _check(condition: Condition, domains: Domains, theory: str) -> Solution:
     encoder = Encoder(domains, {name: f"(to_real {x})" if name in whole else x for name, x in plain.items()})
     script = [f"(declare-const {x} {'Int' if name in whole else 'Real'})" for name, x in plain.items()]
     script += [f"(assert {term})" for term in (*map(encoder.within_domain, names), encoder.condition(condition))]
-    # Where Z3 may give up, only a fresh context makes it give up on the same questions every time.
-    context = _linear_context() if theory == "linear" else z3.Context()
-    solver = z3.Tactic("qfnra-nlsat", context).solver() if theory == "real" else z3.SimpleSolver(context)
-    solver.set("rlimit", EFFORT_LIMIT * (100 if theory == "linear" else 1), "timeout", TIMEOUT_MS)
-    solver.from_string("\n".join(script))
-    answer = solver.check()
-    if answer != z3.sat:
-        return Solution("unsat" if answer == z3.unsat else "unknown")
-    model, example = solver.model(), {}
+    with _solver(theory) as solver:
+        solver.add(z3.parse_smt2_string("\n".join(script), ctx=solver.ctx))
+        answer = solver.check()
+        if answer != z3.sat:
+            return Solution("unsat" if answer == z3.unsat else "unknown")
+        model, example = solver.model(), {}
     for name, x in plain.items():
-        value = model.eval((z3.Int if name in whole else z3.Real)(x, context), model_completion=True)
+        value = model.eval((z3.Int if name in whole else z3.Real)(x, model.ctx), model_completion=True)
         value = value.approx(20) if z3.is_algebraic_value(value) else value
         example[name] = _decoded(Fraction(value.as_string()), domains[name])
     return Solution("sat", example)
 
 
-@cache
-def _linear_context() -> Any:
+@contextmanager
+def _solver(theory: str) -> Iterator[Any]:
     import z3
 
-    return z3.Context()
+    if theory != "linear":
+        # Where Z3 may give up, only a fresh context makes it give up on the same questions every time.
+        solver = z3.Tactic("qfnra-nlsat", z3.Context()).solver() if theory == "real" else z3.SimpleSolver(z3.Context())
+        solver.set("rlimit", EFFORT_LIMIT, "timeout", TIMEOUT_MS)
+        yield solver
+        return
+    # Setting a solver up costs ten times as much as a linear question, so each thread keeps one.
+    if not hasattr(_kept, "solver"):
+        _kept.solver = z3.SimpleSolver(z3.Context())
+        _kept.solver.set("timeout", TIMEOUT_MS)
+    _kept.solver.push()
+    try:
+        yield _kept.solver
+    finally:
+        _kept.solver.pop()
 
 
 def _decoded(value: Fraction, domain: Domain) -> Category:

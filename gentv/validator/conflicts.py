@@ -1,21 +1,14 @@
 """Which pass and fail conditions can hold for one and the same input."""
 
 from collections.abc import Sequence
-from functools import cached_property, reduce
-from operator import and_, or_
-
-import numpy as np
 
 from gentv.data.runs import VERDICTS
 from gentv.data.space import InputSpace
-from gentv.logic.bits import pack
-from gentv.logic.conditions import And, Condition, Or, all_of, variables
-from gentv.logic.evaluation import Columns, evaluate
+from gentv.logic.conditions import Condition, Or, all_of, variables
 from gentv.logic.smt import Solution, solve
 from gentv.validator.assertion import Assertion
 from gentv.validator.regions import Region
-
-_SAMPLE_SIZE = 8192
+from gentv.validator.witnesses import Witnesses
 
 
 def common_input(space: InputSpace, first: Condition, second: Condition) -> Solution:
@@ -41,7 +34,7 @@ class ConflictFinder:
 
     def __init__(self, space: InputSpace) -> None:
         self.space = space
-        self._covered: dict[Condition, int] = {}
+        self._witnesses = Witnesses(space)
         self._regions: dict[Condition, Region] = {}
         self._met: dict[tuple[Region, Region], bool] = {}
 
@@ -49,7 +42,7 @@ class ConflictFinder:
         """The edges of the paper's bipartite graph, as (pass, fail) positions. An undecided pair is an edge."""
         failing, passing = (
             [
-                (position, self._witnesses(each.condition), self._parts(each.condition))
+                (position, self._witnesses.meeting(each.condition), self._parts(each.condition))
                 for position, each in enumerate(assertions)
                 if each.verdict == verdict
             ]
@@ -62,28 +55,6 @@ class ConflictFinder:
             if witnesses & other_witnesses or any(self._meet(a, b) for a in parts for b in other_parts)
         ]
 
-    @cached_property
-    def _sample(self) -> Columns:
-        rng = np.random.default_rng(0)
-        columns = self.space.draw(_SAMPLE_SIZE, rng)
-        # Conditions that barely overlap mostly do so at the edges of the space.
-        for name, domain in self.space.inputs.items():
-            if domain.kind != "category":
-                edge = rng.random(_SAMPLE_SIZE)
-                columns[name] = np.select([edge < 0.12, edge > 0.88], [domain.low, domain.high], columns[name])
-        inside = self.space.contains(columns)
-        return {name: values[inside] for name, values in columns.items()}
-
-    def _witnesses(self, condition: Condition) -> int:
-        """The sampled inputs that meet the condition, as bits."""
-        if isinstance(condition, Or):
-            return reduce(or_, map(self._witnesses, condition.terms), 0)
-        if isinstance(condition, And) and condition.terms:
-            return reduce(and_, map(self._witnesses, condition.terms))
-        if (covered := self._covered.get(condition)) is None:
-            covered = self._covered[condition] = pack(evaluate(condition, self._sample))
-        return covered
-
     def _parts(self, condition: Condition) -> list[Region]:
         if isinstance(condition, Or):
             return [part for term in condition.terms for part in self._parts(term)]
@@ -93,8 +64,7 @@ class ConflictFinder:
 
     def _meet(self, first: Region, second: Region) -> bool:
         if (met := self._met.get((first, second))) is None:
-            apart = (
-                first.misses(second) or common_input(self.space, first.condition, second.condition).answer == "unsat"
-            )
-            met = self._met[first, second] = not apart
+            a, b = first.condition, second.condition
+            apart = first.misses(second) or self._witnesses.rule_out(a, b)
+            met = self._met[first, second] = not apart and common_input(self.space, a, b).answer != "unsat"
         return met

@@ -7,7 +7,7 @@ from typing import Any
 from gentv.logic.conditions import And, Comparison, Condition, Constant, Variable, variables
 from gentv.logic.domains import Domains
 from gentv.logic.implication import as_bound, contradict
-from gentv.logic.intervals import Interval, impossible
+from gentv.logic.intervals import Interval, implied_bounds, impossible
 
 
 class Region:
@@ -29,6 +29,8 @@ class Region:
                 self.box = _overlap(self.box, {term.left.name: bound})
             else:
                 self.curved.append(term)
+        for term in self.curved:
+            self.box = _overlap(self.box, implied_bounds(term, self.box))
 
     def misses(self, other: "Region") -> bool:
         """True only where no input lies in both."""

@@ -48,6 +48,7 @@ def print_results():
         "rq1": ("RQ1: flaky tests", "rq1/flakiness.md"),
         "rq2": ("RQ2: means over case studies, runs and θ", "rq2/summary.md"),
         "rq3": ("RQ3: average absolute deviation of accuracy", "rq3/tables/aad.md"),
+        "rq4": ("RQ4: alignment with the documentation", "rq4/summary.md"),
     }
     targets = workflow.dag_settings.targets or {"all"}
     for target, (title, path) in main_tables.items():

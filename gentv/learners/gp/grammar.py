@@ -21,11 +21,18 @@ from gentv.logic.conditions import (
 from gentv.logic.intervals import Interval, combine
 
 
-class Truth:
+class _Sort(type):
+    """DEAP's crossover draws from a set of types, whose order would otherwise follow their addresses in memory."""
+
+    def __hash__(cls) -> int:
+        return len(cls.__name__)
+
+
+class Truth(metaclass=_Sort):
     """DEAP's type for or-, and- and rel-terms. `bool` will not do: DEAP takes it for a number."""
 
 
-class Number:
+class Number(metaclass=_Sort):
     """DEAP's type for exp."""
 
 

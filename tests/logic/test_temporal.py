@@ -1,0 +1,92 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from gentv.data.declaration import read_space
+from gentv.errors import GenTVError
+from gentv.logic.conditions import all_of, any_of, compare
+from gentv.logic.parsing import parse
+from gentv.logic.simplifying import simplify
+from gentv.logic.temporal import ForAll, Span, formula_text, to_condition, to_formula
+
+
+def signal(**extra):
+    return {"type": "signal", "low": -1, "high": 1} | extra
+
+
+AUTOPILOT = read_space(
+    {
+        "duration": 500,
+        "inputs": {
+            "p": signal(points=6),
+            "e": signal(points=6),
+            "th": signal(points=3),
+            "s": signal(segments=2),
+            "ramp": signal(points=3, interpolation="linear"),
+            "mass": {"type": "real", "low": 0, "high": 1},
+        },
+    }
+)
+SIGNALS = AUTOPILOT.signals
+
+
+def reading(text):
+    return formula_text(to_formula(parse(text), SIGNALS), SIGNALS)
+
+
+def test_the_papers_example_of_merged_intervals():
+    text = "p_2 < -0.5 and p_3 < -0.5 and p_4 < -0.5 and e_0 == 1 and e_1 == 1 and e_2 == 1 and e_3 == 1 and e_4 == 1"
+    assert reading(text) == "(∀t ∈ [200, 500): p(t) < -0.5) and (∀t ∈ [0, 500): e(t) == 1)"
+    assert to_condition(to_formula(parse(text), SIGNALS), SIGNALS) == parse(text)
+
+
+def test_the_papers_example_of_arithmetic():
+    expected = "(∀t ∈ [0, 100): e(t) - p(t) <= 20) and (∀t ∈ [100, 200): e(t) + p(t) < 0)"
+    assert reading("e_0 - p_0 <= 20 and e_1 + p_1 < 0") == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("p_1 < 0 and e_1 == 1", "∀t ∈ [100, 200): p(t) < 0 and e(t) == 1"),
+        ("th_1 < 0.3 and th_2 < 0.3", "∀t ∈ [250, 500]: th(t) < 0.3"),
+        ("th_2 < 0.3", "∀t ∈ [500, 500]: th(t) < 0.3"),
+        ("s_0 <= 0 and s_1 <= 0", "∀t ∈ [0, 500): s(t) <= 0"),
+        ("p_0 < 0 and p_2 < 0", "(∀t ∈ [0, 100): p(t) < 0) and (∀t ∈ [200, 300): p(t) < 0)"),
+        ("p_0 < 0 or p_1 < 0", "(∀t ∈ [0, 100): p(t) < 0) or (∀t ∈ [100, 200): p(t) < 0)"),
+        ("mass > 0.5 and p_0 < mass", "(∀t ∈ [0, 100): p(t) < mass) and mass > 0.5"),
+    ],
+)
+def test_readings(text, expected):
+    assert reading(text) == expected
+
+
+def test_arithmetic_needs_one_interval_not_one_index():
+    assert AUTOPILOT.may_combine(["e_0", "p_0", "mass"])
+    assert AUTOPILOT.may_combine(["th_0", "s_0"])
+    assert not AUTOPILOT.may_combine(["e_1", "th_1"])
+    assert to_formula(parse("e_1 + th_1 < 1"), SIGNALS) is None
+
+
+def test_a_linear_signal_has_no_reading():
+    assert to_formula(parse("ramp_0 > 0 and p_0 > 0"), SIGNALS) is None
+
+
+def test_a_formula_is_cut_wherever_a_signal_changes():
+    formula = ForAll(Span(150, 320), parse("p < th"))
+    assert to_condition(formula, SIGNALS) == parse("p_1 < th_0 and p_2 < th_0 and p_2 < th_1 and p_3 < th_1")
+    assert to_formula(to_condition(formula, SIGNALS), SIGNALS) == ForAll(Span(100, 400), parse("p < th"))
+
+
+def test_a_formula_beyond_the_duration_is_refused():
+    with pytest.raises(GenTVError, match="outside"):
+        to_condition(ForAll(Span(600, 700), parse("p < 0")), SIGNALS)
+
+
+POINTS = [name for name in AUTOPILOT.names if not name.startswith("ramp")]
+TERMS = st.builds(compare, st.sampled_from(POINTS), st.sampled_from(["<", ">="]), st.sampled_from([0, 0.5]))
+
+
+@given(st.lists(st.lists(TERMS, min_size=1, max_size=8).map(all_of), min_size=1, max_size=3).map(any_of))
+def test_there_and_back_keeps_the_condition(condition):
+    assert simplify(to_condition(to_formula(condition, SIGNALS), SIGNALS)) == simplify(condition)
