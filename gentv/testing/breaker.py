@@ -2,61 +2,71 @@
 
 import json
 import threading
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Mapping
+from itertools import count
 from typing import Any
 
 from gentv.errors import GenTVError
 from gentv.simulators.outputs import SimulationError
 from gentv.testing.journal import Journal
 
-# A simulator that has worked is given longer, since some tests may simply crash it.
-PATIENCE_ONCE_WORKING = 5
+# Further into a run it takes more errors, since some tests may simply crash the simulator.
+PATIENCE_LATER = 5
 
 
 class Breaker:
-    """Counts the executions that erred in a row. Those that stop a run are not held against their tests."""
+    """Watches for executions that err in a row. Those that stop a run are not held against their tests.
+
+    The row is in the order of their starts: in that of their ends, quick crashes would overtake slow successes.
+    """
 
     def __init__(self, system: str, journal: Journal, stop_after: int) -> None:
         self._system, self._journal, self._stop_after = system, journal, stop_after
-        self._has_worked = journal.has_outputs()
-        self._streak = 0
-        self._attempt_ids: list[str] = []
-        self._last = ""
+        self._tickets = count()
+        self._erred: set[int] = set()
+        self._failed_attempts: dict[int, list[str]] = defaultdict(list)
+        self._broken_from: int | None = None
         self._lock = threading.Lock()
 
-    def worked(self) -> None:
+    def ticket(self) -> int:
         with self._lock:
-            self._has_worked, self._streak, self._attempt_ids = True, 0, []
+            return next(self._tickets)
 
-    def attempt_failed(self, attempt_id: str, test: Mapping[str, Any], error: SimulationError) -> None:
+    def attempt_failed(self, ticket: int, attempt_id: str) -> None:
         with self._lock:
-            self._attempt_ids.append(attempt_id)
-            self._last = describe(test, str(error), error.log.splitlines()[-20:])
+            self._failed_attempts[ticket].append(attempt_id)
 
-    def execution_erred(self) -> None:
+    def execution_erred(self, ticket: int, test: Mapping[str, Any], error: SimulationError) -> None:
         with self._lock:
-            self._streak += 1
-            limit = self._stop_after * (PATIENCE_ONCE_WORKING if self._has_worked else 1)
-            if not limit or self._streak < limit:
+            self._erred.add(ticket)
+            first = last = ticket
+            while self._stop_after and first - 1 in self._erred:
+                first -= 1
+            while last + 1 in self._erred:
+                last += 1
+            length = last - first + 1
+            if not self._stop_after or length < self._stop_after * (PATIENCE_LATER if first else 1):
                 return
-            which = (
-                f"{self._streak} executions in a row" if self._has_worked else f"the first {self._streak} executions"
-            )
-            raise GenTVError(
-                f"system {self._system!r}: {which} all erred, so the run was stopped. The last, {self._last}\n"
-                "Mend the simulator and run again; they will be tried anew. "
-                "If so many errors are to be expected, raise execution.stop_after."
-            )
+            self._broken_from = first
+        which = f"{length} executions in a row" if first else f"the first {length} executions"
+        raise GenTVError(
+            f"system {self._system!r}: {which} all erred, so the run was stopped. The last, {describe(test, error, 20)}"
+            "\nMend the simulator and run again; they will be tried anew. "
+            "If so many errors are to be expected, raise execution.stop_after."
+        )
 
     def settle(self) -> None:
-        """Call when no execution is under way."""
-        with self._lock:
-            limit = self._stop_after * PATIENCE_ONCE_WORKING
-            if not self._has_worked or 0 < limit <= self._streak:
-                self._journal.withdraw(self._attempt_ids)
-                self._streak, self._attempt_ids = 0, []
+        """Call when no execution is under way. Errors do not count either if the simulator has never worked."""
+        since = self._broken_from if self._journal.has_outputs() else 0
+        if since is not None:
+            self._journal.withdraw(
+                each for ticket, ids in self._failed_attempts.items() if ticket >= since for each in ids
+            )
+            self._failed_attempts.clear()
+        self._broken_from = None
 
 
-def describe(test: Mapping[str, Any], error: str, log: Sequence[str]) -> str:
-    stderr = "\nIts stderr ended:\n" + "\n".join(f"  {line}" for line in log) if log else ""
-    return f"on {json.dumps(test, ensure_ascii=False):.500}: {error}.{stderr}"
+def describe(test: Mapping[str, Any], error: SimulationError, lines: int) -> str:
+    stderr = "".join(f"\n  {line}" for line in error.log.splitlines()[-lines:])
+    return f"on {json.dumps(test, ensure_ascii=False):.500}: {error}." + (stderr and f"\nIts stderr ended:{stderr}")

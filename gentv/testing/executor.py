@@ -93,13 +93,23 @@ class Executor:
         """A record for each job, in order. A job is a `Job`, or a plain (test, rerun) pair."""
         keyed = [(self._key(job), job) for job in (Job(*each) for each in jobs)]
         self.journal.refresh()
-        pending = {key: job for key, job in keyed if self._record(key) is None}
-        total = len({key for key, _ in keyed})
-        if pending:
-            with Progress(label or self._blueprint.system.name, total, total - len(pending), self._progress) as bar:
-                self._execute_all(deque(pending.items()), bar)
-        # A job that is listed twice is executed once, for the first.
-        return [record for key, _ in keyed if (record := self._record(key, pending.pop(key, None) is None))]
+        distinct: dict[str, Job] = {}
+        for key, job in keyed:
+            distinct.setdefault(key, job)
+        new: set[str] = set()
+        # Once more only if another process has meanwhile withdrawn its errors.
+        while pending := deque(item for item in distinct.items() if self._record(item[0]) is None):
+            new.update(key for key, _ in pending)
+            done = len(distinct) - len(pending)
+            with Progress(label or self._blueprint.system.name, len(distinct), done, self._progress) as bar:
+                self._execute_all(pending, bar)
+        records = []
+        for key, _ in keyed:
+            record = self._record(key, from_journal=key not in new)
+            assert record is not None
+            records.append(record)
+            new.discard(key)
+        return records
 
     def journalled(self, test: Mapping[str, Any], rerun: int = 0) -> Record | None:
         """The record that `run` would give without executing anything, if there is one."""
@@ -118,7 +128,7 @@ class Executor:
             if problem is None or each.error is None:
                 return Record(None if problem else each.outputs, problem, seconds, from_journal)
         limit = self._settings.timeout or float("inf")
-        failures = [each for each in attempts if each.timeout is None or each.timeout >= limit]
+        failures = [each for each in self.journal.failures(key) if each.timeout is None or each.timeout >= limit]
         if len(failures) > self._settings.retries:
             return Record(None, failures[-1].error, seconds, from_journal)
         return None
@@ -162,19 +172,24 @@ class Executor:
                 simulator.close()
 
     def _execute(self, simulator: Callable[..., Any], key: str, job: Job, bar: Progress) -> None:
-        attempted = False
+        # A test that has erred before, and is given another try, says nothing about the simulator by erring again.
+        ticket = None if self.journal.failures(key) or self._record(key) else self._breaker.ticket()
+        failure = None
         while (record := self._record(key)) is None:
-            if self._cancel.is_set():
+            entry, failure = self._attempt(simulator, key, job)
+            if failure and self._cancel.is_set():
                 return
-            self._attempt(simulator, key, job)
-            attempted = True
+            attempt_id = self.journal.add(key, entry)
+            if failure:
+                log.info("An attempt at rerun %d erred, %s", job.rerun, describe(job.test, failure, 200))
+                if ticket is not None:
+                    self._breaker.attempt_failed(ticket, attempt_id)
         bar.advance(erred=record.error is not None)
-        if record.error is None:
-            self._breaker.worked()
-        elif attempted:
-            self._breaker.execution_erred()
+        if failure and ticket is not None:
+            self._breaker.execution_erred(ticket, job.test, failure)
 
-    def _attempt(self, simulator: Callable[..., Any], key: str, job: Job) -> None:
+    def _attempt(self, simulator: Callable[..., Any], key: str, job: Job) -> tuple[dict, SimulationError | None]:
+        """The journal's entry for one attempt, and its error if it has one."""
         # A retry has the same seed: another would replace the runs that crash with those that do not.
         seed = int(key[-8:], 16) >> 1
         inputs = with_linear_signals(job.test, self._blueprint.linear, self._settings.substeps)
@@ -189,18 +204,9 @@ class Executor:
             if problem := unusable(self._needed, entry["outputs"]):
                 raise SimulationError(problem)
         except SimulationError as error:
-            if self._cancel.is_set():
-                return
             failure = error
             entry |= {"error": str(error), "stderr": error.log, "timeout": error.timeout}
-        attempt_id = self.journal.add(key, entry | {"seconds": round(time.monotonic() - started, 6)})
-        if failure:
-            log.info(
-                "An attempt at rerun %d erred, %s",
-                job.rerun,
-                describe(job.test, str(failure), failure.log.splitlines()),
-            )
-            self._breaker.attempt_failed(attempt_id, job.test, failure)
+        return entry | {"seconds": round(time.monotonic() - started, 6)}, failure
 
     def _end_workers(self) -> None:
         for simulator in self._simulators:

@@ -51,8 +51,11 @@ class Journal:
     def attempts(self, key: str) -> list[Attempt]:
         """Oldest first, in the same order for every reader."""
         with self._lock:
-            standing = [each for each in self._attempts.get(key, ()) if each.id not in self._withdrawn]
-        return sorted(standing, key=lambda each: (each.time, each.id))
+            return sorted(self._attempts.get(key, ()), key=lambda each: (each.time, each.id))
+
+    def failures(self, key: str) -> list[Attempt]:
+        """The failed attempts that count against an execution."""
+        return [each for each in self.attempts(key) if each.error is not None and each.id not in self._withdrawn]
 
     def has_outputs(self) -> bool:
         with self._lock:
