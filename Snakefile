@@ -1,4 +1,4 @@
-"""GenTV's study. Targets: rq1, rq2, rq3, rq4, all. Settings: --config overrides="study=paper runs=5"."""
+# GenTV's study. Targets: rq1, rq2, rq3, rq4, all. Settings: --config overrides="study=paper runs=5".
 
 from snakemake.utils import min_version
 
@@ -11,9 +11,20 @@ include: "workflow/rules/execution.smk"
 include: "workflow/rules/learning.smk"
 include: "workflow/rules/summaries.smk"
 include: "workflow/rules/rq4.smk"
+include: "workflow/rules/report.smk"
 
 
 report: "workflow/report/workflow.rst"
+
+
+rule all:
+    default_target: True
+    """Every research question, and report.html."""
+    input:
+        expand(f"{OUT}/rq{{number}}/provenance.json", number=(1, 2, 3, 4)),
+        expand(rules.save_validators.output, case=STUDY.cases),
+        rq4_files,
+        rules.write_report.output,
 
 
 rule rq1:

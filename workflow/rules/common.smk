@@ -1,4 +1,4 @@
-"""The checked configuration, and the names that all rules share."""
+# The checked configuration, and the names that all rules share.
 
 import re
 import sys

@@ -1,4 +1,4 @@
-"""Condition inference, then validators and their scores. Only the scores depend on θ."""
+# Condition inference, then validators and their scores. Only the scores depend on θ.
 
 
 rule learn:
@@ -14,7 +14,9 @@ rule learn:
             "space": STUDY.cases[wildcards.case].space,
             "settings": STUDY.settings(wildcards.method),
             "sums": STUDY.cases[wildcards.case].system.sums if wildcards.method in ("dt", "dr") else (),
-            "constants": STUDY.cases[wildcards.case].system.constants if learner_of(wildcards.method) == "gp" else None,
+            "constants": (
+                STUDY.cases[wildcards.case].system.constants if learner_of(wildcards.method) == "gp" else None
+            ),
             "runs": STUDY.runs,
             "seed": STUDY.seed,
         },

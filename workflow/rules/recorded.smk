@@ -1,4 +1,4 @@
-"""Case studies whose executions were recorded in tables."""
+# Case studies whose executions were recorded in tables.
 
 TABLES = {
     case: checked(recorded_files, STUDY.cases[case].system, STUDY.data_root, budget_of(case)["reruns"])

@@ -1,4 +1,4 @@
-"""Statistics, tables and figures for RQ1 to RQ3, and the record of what each was made from."""
+# Statistics, tables and figures for RQ1 to RQ3, and the record of what each was made from.
 
 from gentv.evaluation.metrics import METRICS
 

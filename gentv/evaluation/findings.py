@@ -1,0 +1,133 @@
+"""The paper's findings on RQ2 and RQ3, each put to a study's results under both ways of counting."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from gentv.evaluation.metrics import LOWER_IS_BETTER
+from gentv.evaluation.statistics import SIGNIFICANCE, WAYS, against, means
+
+PAPER_METHODS = ("gp_ochiai", "gp_tarantula", "gp_naish", "dt", "dr", "ensemble")
+_GP = PAPER_METHODS[:3]
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What a claim is checked on, under one way of counting."""
+
+    by_theta: pd.DataFrame
+    """Means, a row per method and θ."""
+    tests: pd.DataFrame
+    robustness: pd.DataFrame
+    """RQ3's summary, for the flaky case studies."""
+    sizes: pd.Series
+    """Terms per assertion, by method."""
+
+    def mean(self, metric: str, low: float = 0, high: float = 1) -> pd.Series:
+        chosen = self.by_theta[self.by_theta["theta"].between(low, high)]
+        return chosen.groupby("method")[metric].mean().reindex(PAPER_METHODS)
+
+    def outcomes(
+        self, metric: str, method: str, others: Sequence[str], low: float = 0, high: float = 1
+    ) -> pd.DataFrame:
+        """A row per θ and rival, with `outcome` 1 where `method` is significantly better, -1 worse, and 0 neither."""
+        tests = against(self.tests[self.tests["metric"] == metric], method)
+        scopes = [str(theta) for theta in self.by_theta["theta"].unique() if low <= theta <= high]
+        tests = tests[tests["b"].isin(others) & tests["scope"].isin(scopes)]
+        better = (tests["a12"] < 0.5) if metric in LOWER_IS_BETTER else (tests["a12"] > 0.5)
+        return tests.assign(outcome=(2 * better - 1) * (tests["p_adjusted"] < SIGNIFICANCE))
+
+
+Answer = tuple[bool, str] | None
+"""Whether a claim holds and on what evidence; None where the study has nothing to say."""
+
+
+def _tally(tests: pd.DataFrame, holds: bool) -> Answer:
+    better, same, worse = ((tests["outcome"] == outcome).sum() for outcome in (1, 0, -1))
+    return (holds, f"better in {better}, level in {same}, worse in {worse} comparisons") if len(tests) else None
+
+
+def _most_accurate(evidence: Evidence) -> Answer:
+    tests = evidence.outcomes("accuracy", "gp_ochiai", PAPER_METHODS, high=0.85)
+    return _tally(tests, bool((tests["outcome"] == 1).all()))
+
+
+def _wide_lead(evidence: Evidence) -> Answer:
+    ours, dt, dr = accuracy = evidence.mean("accuracy", high=0.85)[["gp_ochiai", "dt", "dr"]]
+    return None if accuracy.isna().any() else (ours - max(dt, dr) >= 0.25, f"{ours:.0%} against {dt:.0%} and {dr:.0%}")
+
+
+def _level_at_the_top(evidence: Evidence) -> Answer:
+    tests = evidence.outcomes("accuracy", "gp_ochiai", ("gp_naish", "dt", "ensemble"), low=0.9)
+    return _tally(tests, bool((tests["outcome"] == 0).all()))
+
+
+def _fewest_false_alarms(evidence: Evidence) -> Answer:
+    tests = evidence.outcomes("pass_as_fail", "dr", PAPER_METHODS)
+    return _tally(tests, bool((tests["outcome"] == 1).all()))
+
+
+def _fewest_missed(evidence: Evidence) -> Answer:
+    tests = evidence.outcomes("fail_as_pass", "gp_ochiai", ("dt", "dr", "ensemble"))
+    return _tally(tests, bool((tests["outcome"] >= 0).all()))
+
+
+def _most_precise(evidence: Evidence) -> Answer:
+    tests = evidence.outcomes("relative_accuracy", "dr", PAPER_METHODS)
+    won = tests.groupby("scope")["outcome"].min() == 1
+    return (won.mean() > 0.5, f"better than all others at {won.sum()} of {len(won)} θ") if len(won) else None
+
+
+def _few_missed_at_the_top(evidence: Evidence) -> Answer:
+    missed = evidence.mean("fail_as_pass", low=0.9).dropna()
+    return (missed.max() < 0.03, f"at most {missed.max():.1%} ({missed.idxmax()})") if len(missed) else None
+
+
+def _shortest(evidence: Evidence) -> Answer:
+    gp, dr, dt = evidence.sizes.reindex(_GP).mean(), evidence.sizes["dr"], evidence.sizes["dt"]
+    return None if pd.isna(gp + dr + dt) else (gp < min(dr, dt), f"GP {gp:.1f}, DR {dr:.1f}, DT {dt:.1f} terms")
+
+
+def _best_on_every_rerun(evidence: Evidence) -> Answer:
+    accuracy = evidence.robustness.groupby("method")["accuracy"].mean().reindex(PAPER_METHODS)
+    if pd.isna(accuracy["gp_ochiai"]):
+        return None
+    best = accuracy.idxmax()
+    return best == "gp_ochiai", f"{accuracy['gp_ochiai']:.0%}; the best is {best} with {accuracy[best]:.0%}"
+
+
+def _steady(evidence: Evidence) -> Answer:
+    aad = evidence.robustness.loc[evidence.robustness["method"] == "gp_ochiai", "aad"].mean()
+    return None if pd.isna(aad) else (aad <= 0.05, f"AAD {aad:.1%}")
+
+
+_CLAIMS: tuple[tuple[str, str, Callable[[Evidence], Answer]], ...] = (
+    ("RQ2", "Up to θ = 0.85, GP with Ochiai is more accurate than every other method", _most_accurate),
+    ("RQ2", "There it leads DT and DR by 25 points or more", _wide_lead),
+    ("RQ2", "From θ = 0.9 it is level with Naish, DT and the ensemble", _level_at_the_top),
+    ("RQ2", "DR has the lowest pass-as-fail rate at every θ", _fewest_false_alarms),
+    ("RQ2", "Ochiai's fail-as-pass rate is never above that of DT, DR or the ensemble", _fewest_missed),
+    ("RQ2", "DR has the highest relative accuracy at most θ", _most_precise),
+    ("RQ2", "From θ = 0.9, fail-as-pass stays under 3%", _few_missed_at_the_top),
+    ("RQ2", "GP's assertions are shorter than those of DR and DT", _shortest),
+    ("RQ3", "Over all training sets, GP with Ochiai is the most accurate", _best_on_every_rerun),
+    ("RQ3", "Its accuracy varies by about 4 points (taken as 5 or less)", _steady),
+)
+
+
+def check_findings(
+    results: pd.DataFrame, tests: pd.DataFrame, robustness: pd.DataFrame, sizes: pd.Series
+) -> pd.DataFrame:
+    """A row per finding, with a column for each way of counting. Empty unless the study ran the paper's methods."""
+    rows = [{"question": question, "finding": claim} for question, claim, _ in _CLAIMS]
+    if not set(PAPER_METHODS) <= set(results["method"]):
+        return pd.DataFrame(columns=["question", "finding", *WAYS])
+    by_theta = means(results, ["method", "theta"])
+    for way in WAYS:
+        averages, compared, steadiness = (table[table["empty"] == way] for table in (by_theta, tests, robustness))
+        evidence = Evidence(averages, compared, steadiness, sizes)
+        for row, (_, _, check) in zip(rows, _CLAIMS, strict=True):
+            answer = check(evidence)
+            row[way] = "not tested" if answer is None else f"{'holds' if answer[0] else 'does not hold'}: {answer[1]}"
+    return pd.DataFrame(rows)

@@ -1,0 +1,23 @@
+# The whole study on one page.
+
+from importlib.resources import files
+
+
+rule write_report:
+    input:
+        rules.summarise_rq1.output,
+        rules.summarise_rq2.output,
+        rules.summarise_rq3.output,
+        rules.rq4_retrieve.output,
+        f"{OUT}/rq2/provenance.json",
+        alignment=alignment_tables,
+    output:
+        report(f"{OUT}/report.html", caption="../report/report.rst", category="Findings"),
+        table("findings"),
+    log:
+        f"{LOGS}/write_report.log",
+    params:
+        template=(files("gentv.report") / "study_page.html.jinja").read_text(encoding="utf-8"),
+        code=code("gentv.study.reporting"),
+    script:
+        "../../scripts/report.py"
