@@ -133,7 +133,9 @@ def _counts(rung: Rung, verdict: Verdict, calibration: Runs) -> tuple[int, int]:
     return int(covered.sum()), int((covered & ~calibration.having(verdict)).sum())
 
 
-def _shortfall(claim: _Claim, rungs: Sequence[Rung], runs: Runs, calibration: Runs, tests: int, risk: float) -> Evidence:
+def _shortfall(
+    claim: _Claim, rungs: Sequence[Rung], runs: Runs, calibration: Runs, tests: int, risk: float
+) -> Evidence:
     """The rung that came nearest, and the tests it lacks if its rates persist."""
     # Roughly what one rung of one verdict is granted.
     granted = risk / 8

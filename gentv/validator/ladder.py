@@ -17,6 +17,8 @@ Learner = Callable[[Runs, Sequence[float], int], Mapping[float, Validator]]
 """(runs, thetas, seed) to a validator for each θ."""
 
 READABLE_ASSERTIONS = 12
+# Few, so that the ladders of several θ share their fits.
+_STRICT = (0.8, 0.95, 0.99, 0.999)
 # From bold to cautious: which of the three thetas to learn at, and the share of its tests each assertion gives up.
 _STEPS = ((0, 0.0), (0, 0.04), (1, 0.0), (1, 0.05), (1, 0.12), (2, 0.05), (2, 0.15), (2, 0.3), (2, 0.5))
 
@@ -36,10 +38,13 @@ class Rung:
 
 
 def cautious_thetas(theta: float, allowed_error: float = 1.0) -> tuple[float, float, float]:
-    """θ and two stricter ones, the last with a fifth of θ's error rate or `allowed_error`, whichever is less."""
-    error = 1 - theta
-    least = max(min(error / 5, allowed_error), error / 200)
-    return theta, round(1 - (error * least) ** 0.5, 6), round(1 - least, 6)
+    """θ and two stricter ones. Each at least halves the error rate, and the last keeps within `allowed_error`."""
+
+    def stricter(than: float, error: float) -> float:
+        return next((each for each in _STRICT if 1 - each <= error + 1e-9), max(than, _STRICT[-1]))
+
+    second = stricter(theta, (1 - theta) / 2)
+    return theta, second, stricter(second, min((1 - second) / 2, allowed_error))
 
 
 def ladder(fitted: Mapping[float, Validator], thetas: Sequence[float], verdict: Verdict, runs: Runs) -> list[Rung]:
