@@ -58,7 +58,7 @@ def drift(validator: Validator, runs: Runs, risk: float = 0.05) -> list[Standing
     shares = [
         tests.share(each.verdict)[evaluate(each.condition, tests.columns) & inside] for each in validator.assertions
     ]
-    # Rounding a flaky test's part up keeps the binomial tail on the safe side.
+    # The parts of flaky tests are rounded in the assertion's favour.
     p_values = {
         place: chance_of_at_most(np.ceil(round(each.sum(), 9)), len(each), validator.theta)
         for place, each in enumerate(shares)

@@ -60,9 +60,11 @@ def on_rare_failures(validator: Validator, runs: Runs) -> tuple[str, ...]:
     share = failures / len(runs)
     missed = float(runs.fail_share[validator.decide(runs.columns) == "pass"].sum()) / failures
     effect = (
-        f"This validator calls {missed:.0%} of the failing tests it was given passing, and will miss more of new ones. "
+        f"This validator calls {missed:.0%} of the failing tests it was given passing, and may miss more of new ones. "
         "Cap that share with --max-missed 0.05."
     )
+    if not any(each.verdict == "pass" for each in validator.assertions):
+        effect = "This validator calls no test passing."
     if share <= _RARE + 1e-9:
         rate = float(f"{share:.2g}")
         return (
