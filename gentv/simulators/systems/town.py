@@ -33,6 +33,7 @@ class Town:
     """
 
     revision: ClassVar[int] = 1
+    requires: ClassVar[dict[str, str]] = {"libsumo": "town", "sumo": "town"}  # module: the extra that installs it
 
     def __init__(self, duration: float = 70) -> None:
         self.duration = within("duration", duration, 1, 3600)
