@@ -16,6 +16,11 @@ from gentv.errors import GenTVError
 from gentv.files import file_hash
 
 SUFFIXES = (".pdf", ".md", ".markdown", ".txt", ".html", ".htm")
+_MARKS = {
+    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
+    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
+    "utf-8-sig": (codecs.BOM_UTF8,),
+}
 _HEADINGS = ("h1", "h2", "h3", "h4", "h5", "h6")
 _BLOCKS = "p div li dt dd tr caption figcaption blockquote pre section article header footer main aside ul ol table"
 _LIST_MARKER = re.compile(r"^[ \t]*(?:[-*•]|\d+[.)])[ \t]+", re.MULTILINE)
@@ -94,7 +99,11 @@ def _paragraphs(path: Path) -> Iterator[Paragraph]:
                 yield [(number, " ".join(re.sub(r"(?<=[^\W\d_]-)[ \t]*\n\s*", "", block).split()))]
         return
     if path.suffix.lower() in (".html", ".htm"):
-        markup: str | bytes = path.read_bytes()  # It declares its own encoding.
+        from bs4.dammit import EncodingDetector
+
+        declared = EncodingDetector.find_declared_encoding(path.read_bytes(), is_html=True)
+        # As in a browser, Latin-1 means Windows-1252.
+        markup = _decoded(path, "cp1252" if declared in ("iso-8859-1", "latin1") else declared)
     else:
         from markdown_it import MarkdownIt
 
@@ -103,7 +112,7 @@ def _paragraphs(path: Path) -> Iterator[Paragraph]:
     yield from ([(1, " ".join(block.split()))] for block in _blocks(markup))
 
 
-def _blocks(markup: str | bytes) -> list[str]:
+def _blocks(markup: str) -> list[str]:
     from bs4 import BeautifulSoup
 
     with warnings.catch_warnings():
@@ -118,15 +127,13 @@ def _blocks(markup: str | bytes) -> list[str]:
     return soup.get_text().split("\u2029")
 
 
-def _decoded(path: Path) -> str:
+def _decoded(path: Path, declared: str | None = None) -> str:
     content = path.read_bytes()
-    encoding = "utf-16" if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"
-    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encoding = "utf-32"
+    encoding = next((name for name, marks in _MARKS.items() if content.startswith(marks)), declared or "utf-8")
     try:
         text = content.decode(encoding)
         if "\x00" not in text:
             return re.sub(r"\r\n?", "\n", text)
-    except UnicodeDecodeError:
+    except (UnicodeError, LookupError):
         pass
-    raise GenTVError(f"the document {path} is not UTF-8 text, and does not say what it is. Save it as UTF-8.")
+    raise GenTVError(f"the document {path} is not {encoding} text. Save it as UTF-8.")

@@ -1,5 +1,6 @@
 """An assertion as one English sentence that says exactly what its condition says."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -73,11 +74,25 @@ def _arranged(formula: Formula, space: InputSpace) -> _Clause | _Compound:
         _Clause(_clause([comparison for comparison, _ in terms], connective, space), terms[0][1])
         for terms in gathered.values()
     ]
-    # A clause with no time goes first, where no period can seem to cover it.
-    parts = (*sorted(clauses, key=lambda clause: clause.span is not None), *compounds)
+    parts = (*_in_order(clauses, merge=connective == "and"), *compounds)
     if not parts:
         return _Clause("anything is the case" if connective == "and" else "the impossible happens")
     return parts[0] if len(parts) == 1 else _Compound(connective, parts)
+
+
+def _in_order(clauses: Sequence[_Clause], *, merge: bool) -> list[_Clause]:
+    """Those with no time go first, where no period can seem to cover them, and the rest by time.
+
+    With `merge`, adjoining periods of which the same is said become one: `> 0.4` and `>= 1` can both read "engaged".
+    """
+    timed: list[_Clause] = []
+    for text, span in sorted(((each.text, each.span) for each in clauses if each.span), key=lambda each: each[1]):
+        at = next((i for i, c in enumerate(timed) if c.text == text and c.span and c.span.end == span.start), None)
+        if merge and at is not None and (before := timed[at].span):
+            timed[at] = _Clause(text, Span(before.start, span.end, span.closed))
+        else:
+            timed.append(_Clause(text, span))
+    return [each for each in clauses if not each.span] + timed
 
 
 def _terms(formula: Formula, connective: str) -> list[Junction | tuple[Comparison, Span | None]]:
@@ -137,5 +152,5 @@ def _text(tree: _Clause | _Compound) -> str:
             texts.append(_text(part))
     if tree.connective == "or":
         return "either " + " or ".join(texts)
-    is_long = len(texts) > 2 or any(word in text for text in texts for word in (" and ", " or ", " nor ", " but "))
+    is_long = len(texts) > 2 or any(re.search(" (and|n?or|but|until) ", text) for text in texts)
     return listing(texts, comma=is_long)

@@ -16,7 +16,7 @@ Paragraph = list[tuple[int, str]]
 # PDFium gives a hyphen that ends a line as U+FFFE or U+0002, with no line break after it.
 _BREAKING_HYPHEN = re.compile(r"[\ufffe\x02]\s*|\u00ad[ \r]*\n")
 _LIGATURE = re.compile("[\ufb00-\ufb06]")
-_BULLET = re.compile(r"[•▪◦●■]")
+_BULLETS = "•▪◦●■"
 _MARGIN_LINES = 2
 
 
@@ -29,14 +29,15 @@ def pdf_paragraphs(path: Path) -> Iterator[Paragraph]:
     full_width = statistics.median_high([len(line) for _, line in lines] or [0])
     paragraph: Paragraph = []
     for (page, line), (_, following) in zip(lines, [*lines[1:], (0, "")], strict=False):
-        if (first := re.search(r"([^\W\d_]+)-$", line)) and (second := re.match(r"\w+", following)):
-            keeps = f"{first[1]}-{second[0]}".lower() in compounds or not following[0].islower()
+        line = line.lstrip(_BULLETS + " ")
+        if (first := re.search(r"(-?)([^\W\d_]+)-$", line)) and (second := re.match(r"\w+", following)):
+            keeps = first[1] or f"{first[2]}-{second[0]}".lower() in compounds or not following[0].islower()
             paragraph.append((page, line if keeps else line[:-1]))
             continue
         paragraph.append((page, line + " "))
         # A short line before a fresh start is a heading or a paragraph's last.
         is_last = len(line) < 0.7 * full_width and not following[:1].islower() and not line.endswith(",")
-        if is_last or not following or _BULLET.match(following):
+        if is_last or not following or following[0] in _BULLETS:
             yield paragraph
             paragraph = []
 

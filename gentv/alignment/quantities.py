@@ -11,6 +11,7 @@ from gentv.logic.linear import exact
 from gentv.logic.printing import number_text
 
 _OPERATORS = {"+": "plus", "-": "minus", "*": "times", "/": "divided by"}
+_MOST_NAMES_LISTED = 3
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,7 @@ def noun(expression: Expression, space: InputSpace, *, with_units: bool) -> str:
     chain = _chain(expression)
     words = _input(expression.name, space).words if isinstance(expression, Variable) else _group(chain, space)
     if words:
-        return words.meaning + (f" in {words.unit}" if with_units and words.unit else "")
+        return words.meaning + _scale(words, with_units)
 
     def operand(part: Expression) -> str:
         text = noun(part, space, with_units=with_units)
@@ -55,6 +56,15 @@ def noun(expression: Expression, space: InputSpace, *, with_units: bool) -> str:
     if all(sign == "+" for sign, _ in chain):
         return "the sum of " + listing([operand(part) for _, part in chain])
     return " ".join([operand(chain[0][1]), *(f"{_OPERATORS[sign]} {operand(part)}" for sign, part in chain[1:])])
+
+
+def _scale(words: Entry, with_units: bool) -> str:
+    """What number an input stands for in a calculation, where its meaning alone does not tell."""
+    if 0 < len(words.names) <= _MOST_NAMES_LISTED:
+        return f" ({', '.join(f'{value} if {name}' for value, name in words.names.items())})"
+    if words.percent_of and not words.unit and words.maximum == 1:
+        return f" as a fraction of {words.percent_of}"
+    return f" in {words.unit}" if with_units and words.unit else ""
 
 
 def _input(name: str, space: InputSpace) -> Quantity:

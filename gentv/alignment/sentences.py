@@ -17,6 +17,7 @@ def split(text: str) -> Iterator[tuple[int, str]]:
         ending = sentence[-16:]
         if following and (
             following[0].islower()
+            or following[0] == "."
             or _NEVER_LAST.search(ending)
             or (_BEFORE_A_NUMBER.search(ending) and re.match(r"[\d(\[]|[A-Z][.\d]", following))
             or _NUMBERING.fullmatch(sentence)

@@ -1,6 +1,8 @@
-"""What RQ4's rules must know of documents and sheets before a job runs, and the files that its jobs share."""
+"""What RQ4's rules must know of documents and sheets before a job runs, and what its jobs share."""
 
+import logging
 import re
+import sys
 from collections.abc import Mapping, Sequence
 from functools import cache
 from pathlib import Path
@@ -12,9 +14,16 @@ from gentv.data.system import System
 from gentv.errors import GenTVError
 from gentv.files import PathLike, file_hash, read_json, write_json
 
+log = logging.getLogger(__name__)
 Search = Mapping[str, Sequence[str]]
 INDEX = "index.json"
 """In the folder of sheets: those that the last run left there."""
+
+
+def say(message: str) -> None:
+    """To the terminal as well as the log."""
+    log.info("%s", message)
+    print(message, file=sys.stderr, flush=True)
 
 
 def document_search(system: System, conf_dirs: Sequence[Path]) -> dict[str, list[str]]:

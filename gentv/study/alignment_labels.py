@@ -16,8 +16,7 @@ from gentv.alignment.retrieval.settings import ServiceSettings, read_retriever
 from gentv.errors import GenTVError
 from gentv.files import PathLike, write_json, write_text
 from gentv.report.tables import markdown, write_table
-from gentv.study.alignment_files import INDEX, read_items, write_rows
-from gentv.study.alignment_retrieval import say
+from gentv.study.alignment_files import INDEX, read_items, say, write_rows
 
 _ABOUT = ("system", "verdict", "assertion", "english")
 _LABEL_COLUMNS = (*_ABOUT, *ANNOTATORS, "settled", "label", "comments", "id")

@@ -1,7 +1,6 @@
 """RQ4's jobs that put the sampled assertions into English and look them up in the documentation."""
 
 import logging
-import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -16,7 +15,7 @@ from gentv.alignment.retrieval.settings import FEWEST, LocalSettings, read_retri
 from gentv.data.declaration import read_space
 from gentv.files import PathLike, read_json
 from gentv.logic.parsing import parse
-from gentv.study.alignment_files import Search, document_hashes, read_documents, write_items, write_rows
+from gentv.study.alignment_files import Search, document_hashes, read_documents, say, write_items, write_rows
 from gentv.validator.assertion import Assertion
 
 log = logging.getLogger(__name__)
@@ -25,12 +24,6 @@ Cases = Mapping[str, Mapping[str, Any]]
 
 _ASSERTION_COLUMNS = ("system", "verdict", "assertion", "english", "sentences", "confidence", "support", "invented")
 _COUNT_COLUMNS = ("system", "available", "sampled", "fail", "pass", "documents", "sentences", "invented", "too_few")
-
-
-def say(message: str) -> None:
-    """To the terminal as well as the log."""
-    log.info("%s", message)
-    print(message, file=sys.stderr, flush=True)
 
 
 def preview(

@@ -87,6 +87,12 @@ def test_an_unreadable_document_is_named(tmp_path, name, content, message):
         texts(tmp_path / name, content)
 
 
+def test_html_is_read_in_the_encoding_it_declares_and_never_in_a_guessed_one(tmp_path):
+    assert texts(tmp_path / "a.html", b'<meta charset="ISO-8859-1"><p>5 \xb0C \x96 cold') == ["5 °C – cold"]
+    with pytest.raises(GenTVError, match="Save it as UTF-8"):
+        texts(tmp_path / "a.html", b"<p>5 \xb0C")
+
+
 def test_a_scan_is_named(tmp_path):
     with pytest.raises(GenTVError, match=r"scan\.pdf has no text.*OCR"):
         read_document(write_pdf(tmp_path / "scan.pdf", [[], ["2"]]))

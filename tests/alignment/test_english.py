@@ -64,7 +64,7 @@ READINGS = {
     "th_0 < 0.3": f"the thrust is low (less than 30% of full thrust) {FIRST}",
     "th_1 >= 0.575": f"the thrust is at least 57.5% of full thrust {SECOND}",
     "p_0 <= 0 and p_1 <= 0 and th_1 > 0.5": (
-        "the pitch is downward (at most 0 degrees) from the start until just before 500 seconds and "
+        "the pitch is downward (at most 0 degrees) from the start until just before 500 seconds, and "
         f"the thrust is more than 50% of full thrust {SECOND}"
     ),
     "p_0 > 1 and th_0 > 0.5 and v < 9": (
@@ -72,6 +72,9 @@ READINGS = {
         "and the thrust is more than 50% of full thrust over the same period"
     ),
     "ap_1 > 0.5 and ap_2 > 0.5": "the autopilot is engaged from 250 seconds up to and including 500 seconds",
+    "ap_1 >= 0.3 and ap_0 > 0.5": "the autopilot is engaged from the start until just before 500 seconds",
+    "ap_0 - th_0 > 0.5": "the autopilot (0 if idle, 1 if engaged) minus the thrust as a fraction of full thrust "
+    f"is more than 0.5 {FIRST}",
     "ap_2 < 1": "the autopilot is idle at 500 seconds",
     "ramp_1 > 2": "ramp at 250 seconds is more than 2",
     "p_0 < p_1": f"the pitch {FIRST} is less than the pitch {SECOND}",

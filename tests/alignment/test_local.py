@@ -9,6 +9,8 @@ from gentv.alignment.retrieval.records import Query
 from gentv.alignment.retrieval.settings import LocalSettings
 
 NOTES = """# Fog and the limits of driving
+Driving in fog . . . . . . 7
+
 Fog hides distant objects from the camera. Rain makes the surface slippery. The battery lasts eight hours.
 Braking on gravel is normal and reliable. Braking on gravel is poor and dangerous.
 Fog hides distant objects from the camera.

@@ -25,9 +25,14 @@ _ADVERSE = """fail failure degrade degradation risk danger dangerous hazard haza
     cannot deviate deviation worse severe violate unstable falter impair weak damage challenge"""
 _NOMINAL = """normal nominal baseline safe safely able maintain stable steady reliable accurate accuracy clear good
     ideal successful successfully satisfactory acceptable sufficient adequate correct consistently remain minimal"""
+# All assertions of a verdict end in the same outcome. At full weight, they would all get the same sentences.
+_OUTCOME_WEIGHT = 0.3
 # The translator's own scaffolding says nothing about the subject.
-_SCAFFOLDING = "start seconds least exactly including period either neither whatever"
+_SCAFFOLDING = (
+    "start seconds least exactly including period either neither whatever fraction minus plus times divided sum"
+)
 _STOP_WORDS = frozenset((*STOPWORDS_EN_PLUS, *_SCAFFOLDING.split()))
+_DOT_LEADER = re.compile(r"(\. ?){5}")
 _SHORTEST_SENTENCE, _LONGEST_SENTENCE = 4, 150
 """In words. Outside these lie headings, and tables that were read as prose."""
 
@@ -59,13 +64,11 @@ class Index:
         self, english: str, verdict: str, count: int, synonyms: Sequence[Sequence[str]] = ()
     ) -> list[tuple[Sentence, float]]:
         """Up to `count` sentences with a score above zero, the best first."""
-        words = dict.fromkeys(stems(english))
-        for terms in [[stems(term) for term in each] for each in synonyms]:
-            if any(term and set(term) <= set(stems(english)) for term in terms):
-                words |= dict.fromkeys(word for term in terms for word in term)
-        if not words or not self.sentences:
+        if not self.sentences:
             return []
-        scores = _scaled(self._bm25.get_scores(list(words)).astype(float))
+        condition, _, outcome = english.partition(", then ")
+        own, shared = _expanded(condition, synonyms), _expanded(outcome, synonyms)
+        scores = _scaled(self._scores(own) + _OUTCOME_WEIGHT * self._scores(shared - own))
         if not scores.any():
             return []
         # Documents speak of failing in words of trouble, and of passing in words of routine.
@@ -75,6 +78,16 @@ class Index:
         likeness[hits, np.arange(len(hits))] = 0
         scores = (scores + _FEEDBACK_WEIGHT * _scaled(likeness.mean(axis=1))) * tilt
         return [(self.sentences[at], float(scores[at])) for at in _best(scores, count)]
+
+    def _scores(self, words: set[str]) -> np.ndarray:
+        return self._bm25.get_scores(sorted(words)).astype(float) if words else np.zeros(len(self.sentences))
+
+
+def _expanded(text: str, synonyms: Sequence[Sequence[str]]) -> set[str]:
+    """The stems of the text, and of the synonyms of each term that it has."""
+    words = set(stems(text))
+    groups = [[set(stems(term)) for term in terms] for terms in synonyms]
+    return words.union(*(term for terms in groups if any(t and t <= words for t in terms) for term in terms))
 
 
 def _scaled(scores: np.ndarray) -> np.ndarray:
@@ -90,6 +103,7 @@ def _best(scores: np.ndarray, count: int) -> np.ndarray:
 def _index(documents: tuple[Document, ...]) -> Index:
     sentences = [sentence for document in documents for sentence in document.sentences]
     prose = [each for each in sentences if _SHORTEST_SENTENCE <= len(each.text.split()) <= _LONGEST_SENTENCE]
+    prose = [each for each in prose if not _DOT_LEADER.search(each.text)]
     # A heading or a label is a last resort, for notes that are written without full stops.
     stopped = [each for each in prose if re.search(r"[.!?;]\W*$|\]$", each.text)]
     return Index(stopped if 2 * len(stopped) >= len(prose) else prose)
