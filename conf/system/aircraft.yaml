@@ -4,7 +4,14 @@ aircraft:
   duration: 500
   inputs:
     throttle:
-      {type: signal, low: 0.4, high: 1, segments: 2, max_step: 0.4, meaning: the throttle setting}
+      type: signal
+      low: 0.4
+      high: 1
+      segments: 2
+      max_step: 0.4
+      meaning: the throttle setting
+      percent_of: full power
+      bands: {low: [0.4, 0.7], high: [0.8, 1]}
     pitch_wheel:
       type: signal
       low: -10
@@ -13,10 +20,30 @@ aircraft:
       max_step: 12
       unit: degrees
       meaning: the pitch wheel setting
+      bands: {nose-down: [-10, -0.1], nose-up: [0.1, 10]}
     turn_knob:
-      {type: signal, low: 0, high: 45, segments: 2, max_step: 30, unit: degrees, meaning: the turn knob setting}
+      type: signal
+      low: 0
+      high: 45
+      segments: 2
+      max_step: 30
+      unit: degrees
+      meaning: the turn knob setting
+      bands: {shallow: [0, 15], steep: [30, 45]}
     engaged:
-      {type: signal, low: 0, high: 1, integer: true, segments: 2, max_step: 1, meaning: the autopilot engagement}
+      type: signal
+      low: 0
+      high: 1
+      integer: true
+      segments: 2
+      max_step: 1
+      meaning: the autopilot
+      names: {0: disengaged, 1: engaged}
+  glossary:
+    synonyms:
+      - [throttle, engine power, thrust]
+      - [reach the target altitude, climb]
+      - [turn knob, bank]
   requirements:
     climb:
       # It asks nothing of an autopilot that is never engaged.

@@ -2,10 +2,36 @@
 road:
   description: a car with a classical lane keeper on an S-bend
   inputs:
-    speed: {type: real, low: 30, high: 110, unit: km/h, meaning: the speed of the car}
-    curvature: {type: real, low: 1, high: 20, unit: 1/km, meaning: the curvature of the road}
-    lane_width: {type: real, low: 2.75, high: 3.75, unit: m, meaning: the width of the lane}
-    weather: {type: category, values: [sunny, rain, fog, snow], meaning: the weather}
+    speed:
+      type: real
+      low: 30
+      high: 110
+      unit: km/h
+      meaning: the speed of the car
+      bands: {low: [30, 50], moderate: [50, 80], high: [80, 110]}
+    curvature:
+      type: real
+      low: 1
+      high: 20
+      unit: per km
+      meaning: the curvature of the road
+      bands: {gentle: [1, 7], moderate: [7, 14], sharp: [14, 20]}
+    lane_width:
+      type: real
+      low: 2.75
+      high: 3.75
+      unit: m
+      meaning: the width of the lane
+      bands: {narrow: [2.75, 3], wide: [3.5, 3.75]}
+    weather:
+      type: category
+      values: [sunny, rain, fog, snow]
+      meaning: the weather
+      names: {rain: rainy, fog: foggy, snow: snowy}
+  glossary:
+    synonyms:
+      - [curvature, bend, curved]
+      - [gentle, nearly straight]
   requirements:
     lane:
       passes_if: "lane_margin > 0"
