@@ -14,6 +14,7 @@ from gentv.files import PathLike
 from gentv.study.plan import Study
 
 _OVERRIDE = re.compile(r"""(?:"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|\[[^\]]*\]|\{[^}]*\}|\\.|\S)+""")
+_PRIMARY = "gentv_study"
 _GROUPS = ("study", "system", "retriever")
 
 
@@ -61,12 +62,15 @@ def load_study(options: Mapping[str, Any], conf: PathLike) -> Study:
 def _compose(folders: Sequence[Path], overrides: list[str]) -> tuple[dict[str, Any], list[Path]]:
     """The resolved config, and the system files that went into it."""
     from hydra import compose, initialize_config_dir
+    from hydra.core.config_store import ConfigStore
     from omegaconf import OmegaConf
 
+    # Hydra looks for its primary config before it reads the search path, so that one only points to config.yaml.
+    ConfigStore.instance().store(_PRIMARY, {"defaults": ["config", "_self_"]})
     # The first folder wins, so a user's file replaces a built-in one of the same name.
     search = ",".join("'file://" + str(folder).replace("'", "\\'") + "'" for folder in folders[1:])
     with _explained("the configuration"), initialize_config_dir(str(folders[0]), version_base="1.3"):
-        composed = compose("config", [*overrides, f"hydra.searchpath=[{search}]"], return_hydra_config=True)
+        composed = compose(_PRIMARY, [*overrides, f"hydra.searchpath=[{search}]"], return_hydra_config=True)
         config: Any = OmegaConf.to_container(
             OmegaConf.masked_copy(composed, [k for k in composed if k != "hydra"]), resolve=True
         )  # type: ignore[misc]

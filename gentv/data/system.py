@@ -41,6 +41,8 @@ class System:
     recorded: Mapping[str, Any]
     budget: Mapping[str, int]
     """Caps on the study's budget."""
+    spare: float
+    """The least share of spare tests: a flakier system needs more to fill its test set."""
     sums: tuple[str, ...]
     """The inputs whose sums DT and DR see as features."""
     constants: tuple[float, float] | None
@@ -73,7 +75,8 @@ def _read_system(name: str, spec: dict[str, Any], folder: Path) -> System:
     sections = {key: fields.mapping(spec.get(key) or {}, key) for key in _SECTIONS}
     if sections["simulator"] and sections["recorded"]:
         raise GenTVError("it has both `simulator` and `recorded`. Keep one.")
-    budget = fields.mapping(sections["budget"], "budget", ("train", "test", "reruns"))
+    budget = fields.mapping(sections["budget"], "budget", ("train", "test", "reruns", "spare"))
+    spare = fields.number(budget.pop("spare", 0), "budget.spare", 0)
     sums = fields.sequence(fields.mapping(sections["features"], "features", ["sums"]).get("sums", []), "features.sums")
     if not space.may_combine([fields.choice(each, "input in features.sums", space.inputs) for each in sums]):
         raise GenTVError("features.sums takes numbers only, and control points of one time interval.")
@@ -87,6 +90,7 @@ def _read_system(name: str, spec: dict[str, Any], folder: Path) -> System:
         execution=sections["execution"],
         recorded=sections["recorded"],
         budget={key: fields.whole(value, f"budget.{key}", 1) for key, value in budget.items()},
+        spare=spare,
         sums=tuple(sums),
         constants=_constants(spec.get("constants")),
         documents=tuple(

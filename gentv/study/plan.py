@@ -58,6 +58,10 @@ class Study:
         for key, value in (("system", self.cases), ("methods", self.methods), ("thetas", self.thetas)):
             if not value:
                 raise GenTVError(f"{key} is empty. Name at least one.")
+        if not config["results_dir"] or not set("{}").isdisjoint(str(config["results_dir"])):
+            raise GenTVError("results_dir must name a folder, without the { and } that Snakemake reads as wildcards.")
+        if config["data_source"]:
+            fields.mapping(config["data_source"], "data_source", ("url", "commit"), ("url", "commit"))
         fields.mapping(config["learner"], "learner", ("gp", "dt", "dr", "auto"))
         for method in (*ENSEMBLE, "auto"):
             settings_of(method, self.settings(method))
@@ -128,6 +132,7 @@ class Study:
         Recorded tables are used whole (a budget of None) unless the command line asks for less.
         """
         budget = dict(self.config["budget"])
+        budget["spare"] = max(budget["spare"], system.spare)
         if system.recorded:
             whole = {"train": None, "test": None, "reruns": system.recorded.get("reruns", 1)}
             asked = {key: budget[key] for key in whole if f"budget.{key}" in self.overridden}

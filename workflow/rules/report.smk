@@ -2,6 +2,8 @@
 
 from importlib.resources import files
 
+from gentv.files import file_hash
+
 
 rule write_report:
     input:
@@ -17,7 +19,7 @@ rule write_report:
     log:
         f"{LOGS}/write_report.log",
     params:
-        template=(files("gentv.report") / "study_page.html.jinja").read_text(encoding="utf-8"),
+        template=file_hash(files("gentv.report") / "study_page.html.jinja"),
         code=code("gentv.study.reporting"),
     script:
         "../../scripts/report.py"

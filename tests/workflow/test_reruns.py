@@ -1,0 +1,89 @@
+"""What a change makes the workflow do again. One real run, then a dry run for each change."""
+
+import os
+import time
+from contextlib import contextmanager
+
+import pandas as pd
+import pytest
+
+from tests.workflow import toys
+
+pytestmark = pytest.mark.xdist_group("reruns")
+STUDY = f"{toys.QUICK} system=[tables,slope] data_root=data methods=[gp_ochiai,dt,dr]"
+
+
+@pytest.fixture(scope="module")
+def finished(module_workflow):
+    toys.install(module_workflow)
+    module_workflow.first = module_workflow.run("rq2", overrides=STUDY)
+    return module_workflow
+
+
+@contextmanager
+def edited(path, change):
+    before, times = path.read_text(), path.stat()
+    path.write_text(change(before))
+    try:
+        yield
+    finally:
+        path.write_text(before)
+        os.utime(path, ns=(times.st_atime_ns, times.st_mtime_ns))
+
+
+def planned(workflow, extra=""):
+    return workflow.run("rq2", "--dry-run", overrides=f"{STUDY} {extra}")
+
+
+def relearned(outcome):
+    return {(wildcards["case"], wildcards["method"]) for rule, wildcards in outcome.jobs if rule == "learn"}
+
+
+def test_the_run_ends_with_its_table_and_writes_the_contracted_columns(finished):
+    assert "| gp_ochiai " in finished.first.stdout
+    assert "The results are in results/demo" in finished.first.stdout
+    assert len(relearned(finished.first)) == 6
+    metrics = pd.read_csv(finished.results / "demo/rq2/metrics.csv")
+    assert len(metrics) == 2 * 3 * 2 * 2
+    shares = metrics[["accuracy", "pass_as_fail", "fail_as_pass", "inconclusive"]].sum(axis=1)
+    assert shares.tolist() == pytest.approx([1] * len(metrics))
+    assert metrics.query("system == 'slope' and method == 'dt'")["accuracy"].min() >= 0.8
+    statistics = pd.read_csv(finished.results / "demo/rq2/statistics.csv")
+    assert list(statistics) == ["metric", "scope", "empty", "a", "b", "p", "p_adjusted", "a12", "effect"]
+    assert set(statistics["scope"]) == {"0.6", "0.9", "tables", "slope"}
+
+
+def test_a_second_run_does_nothing_even_after_a_data_file_is_touched(finished):
+    os.utime(finished.folder / "data/train0.csv", (time.time() + 5,) * 2)
+    outcome = finished.run("rq2", overrides=STUDY)
+    assert "Nothing to be done" in outcome.text
+    assert not outcome.jobs
+
+
+def test_a_new_theta_list_repeats_no_learning(finished):
+    assert planned(finished, "thetas=[0.7]").rules == {"score", "save_validators", "summarise_rq2", "provenance", "rq2"}
+
+
+def test_a_new_gp_setting_repeats_only_gp(finished):
+    outcome = planned(finished, "learner.gp.population=30")
+    assert relearned(outcome) == {("tables", "gp_ochiai"), ("slope", "gp_ochiai")}
+    assert not outcome.rules & {"execute", "judge", "import_tables"}
+
+
+def test_an_edit_to_a_learner_repeats_that_learner(finished):
+    with edited(finished.folder / "gentv/learners/tree.py", lambda text: text + "# edited\n"):
+        outcome = planned(finished)
+    assert relearned(outcome) == {("tables", "dt"), ("slope", "dt")}
+    assert "execute" not in outcome.rules
+
+
+def test_a_changed_table_repeats_only_its_case_study(finished):
+    with edited(finished.folder / "data/train0.csv", lambda _: toys.table(0, 7)):
+        outcome = planned(finished)
+    assert {case for case, _ in relearned(outcome)} == {"tables"}
+    assert "execute" not in outcome.rules
+
+
+def test_new_wording_repeats_no_learning(finished):
+    outcome = planned(finished, "+system.slope.inputs.x.meaning=gradient")
+    assert outcome.rules == {"save_validators", "provenance", "rq2"}
