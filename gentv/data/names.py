@@ -8,24 +8,24 @@ from functools import lru_cache
 MISSING = ("", "na", "n/a", "#n/a", "<na>", "nan", "-nan", "null", "none")
 """How programs write a blank in a number column."""
 
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
+_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060]|\x1b\\[[0-9;]*m")
 
 
 @lru_cache(maxsize=1 << 13)
 def tidy(name: str) -> str:
-    """Without stray spaces or invisible marks, and with accents composed."""
-    return " ".join(unicodedata.normalize("NFC", name).translate(_INVISIBLE).split())
+    """Without stray spaces, invisible marks or a terminal's colour codes, and with accents composed."""
+    return " ".join(_INVISIBLE.sub("", unicodedata.normalize("NFC", name)).split())
 
 
 @lru_cache(maxsize=1 << 13)
 def folded(name: str) -> str:
-    return tidy(name).casefold()
+    return unicodedata.normalize("NFKC", tidy(name)).casefold()
 
 
 @lru_cache(maxsize=1 << 13)
 def squeezed(name: str) -> str:
     """`Ego Speed`, `ego_speed` and `EgoSpeed` are alike. Signs stay, since `a-b` is not `ab`."""
-    return re.sub(r"[ _]", "", unicodedata.normalize("NFKC", folded(name)))
+    return re.sub(r"[ _]", "", folded(name))
 
 
 def find_name(name: str, among: Sequence[str]) -> list[int]:

@@ -23,7 +23,7 @@ def numbers_in(row: Row) -> int:
 
 def is_remark(row: Row) -> bool:
     """A `# comment` line. A column may still be called `#`, and a header may be commented out, as NumPy's is."""
-    return bool(row) and bool(re.match(r"\s*(#|//|%) ?\S", row[0]))
+    return bool(row) and bool(re.match(r"\s*((#|//|%) ?\S|```)", row[0]))
 
 
 def find_header(rows: Sequence[Row]) -> int:

@@ -1,8 +1,8 @@
 """Cells to numbers, with either decimal mark."""
 
 import re
-from functools import lru_cache
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pyarrow as pa
@@ -18,7 +18,9 @@ _STYLES = {
     ".": rf"^[-+]?(\d+\.?\d*|\.\d+|[1-9]\d{{0,2}}(,\d{{3}})+(\.\d*)?){_EXPONENT}",
     ",": rf"^[-+]?(\d+,?\d*|,\d+|[1-9]\d{{0,2}}(\.\d{{3}})+(,\d*)?){_EXPONENT}",
 }
+_LOOKALIKES = dict(zip("−–－．０１２３４５６７８９", "---.0123456789", strict=True))
 _GROUPED = r"^[-+]?[1-9]\d{0,2}([ \x{a0}\x{202f}\x{2009}'’]\d{3})+([.,]\d*)?$"
+_EVIDENCE: WeakKeyDictionary[Table, tuple[int, int]] = WeakKeyDictionary()
 
 
 class Numbers(NamedTuple):
@@ -30,7 +32,9 @@ class Numbers(NamedTuple):
 
 def read_numbers(table: Table, position: int) -> Numbers:
     column = table.cells[position]
-    dots_may_group = is_text(column) and (table.decimal == "," or table.delimiter == ";")
+    dots_may_group = is_text(column) and (
+        table.decimal == "," or table.delimiter == ";" or _table_evidence(table)[1] > 0
+    )
     if not dots_may_group:
         try:
             return Numbers(_floats(column), np.zeros(len(column), bool))
@@ -72,8 +76,9 @@ def _any(column: pa.ChunkedArray, sign: str) -> bool:
 
 def _trimmed(column: pa.ChunkedArray) -> pa.ChunkedArray:
     column = pc.utf8_trim(column, " \t\r\n\xa0\u202f\u3000\u200b\ufeff\x1a")
-    for sign in "−–":
-        column = pc.replace_substring(column, sign, "-") if _any(column, sign) else column
+    if as_mask(pc.match_substring_regex(column, f"[{''.join(_LOOKALIKES)}]")).any():
+        for sign, plain in _LOOKALIKES.items():
+            column = pc.replace_substring(column, sign, plain)
     if as_mask(grouped := pc.match_substring_regex(column, _GROUPED)).any():
         column = pc.if_else(grouped, pc.replace_substring_regex(column, r"[^-+\d.,]", ""), column)
     return column
@@ -91,10 +96,11 @@ def _evidence(column: pa.ChunkedArray) -> tuple[int, int, np.ndarray]:
     return int((point & ~comma).sum()), int((comma & ~point).sum()), either
 
 
-@lru_cache(maxsize=1)
 def _table_evidence(table: Table) -> tuple[int, int]:
-    counts = [_evidence(_trimmed(column[:1000]))[:2] for column in table.cells if is_text(column)]
-    return sum(points for points, _ in counts), sum(commas for _, commas in counts)
+    if table not in _EVIDENCE:
+        counts = [_evidence(_trimmed(column[:1000]))[:2] for column in table.cells if is_text(column)]
+        _EVIDENCE[table] = sum(points for points, _ in counts), sum(commas for _, commas in counts)
+    return _EVIDENCE[table]
 
 
 def _decimal_mark(table: Table, position: int, column: pa.ChunkedArray) -> str:
@@ -104,13 +110,17 @@ def _decimal_mark(table: Table, position: int, column: pa.ChunkedArray) -> str:
     points, commas, either = _evidence(column)
     if not either.any():
         return "," if commas else "."
+    cell = column[first := int(either.argmax())].as_py()
+    # That 1.234 is a thousand is too bold to conclude from other columns, unless semicolons say the same.
+    is_bold = not points and not commas and "." in cell and table.delimiter != ";"
     if not points and not commas:
         points, commas = _table_evidence(table)
-    if bool(points) != bool(commas):
-        return "," if commas else "."
-    cell = column[first := int(either.argmax())].as_py()
+    if points and (not commas or is_bold):
+        return "."
+    if commas and not points and not is_bold:
+        return ","
     # A whole column with exactly three digits after the same mark is a fixed format, not thousands.
-    if not points and table.delimiter == ";" and either.all():
+    if not points and table.delimiter == ";" and either[as_mask(pc.not_equal(column, ""))].all():
         return "," if "," in cell else "."
     raise GenTVError(
         f"{table.place(position, first)}: {cell!r} is ambiguous, being {re.sub('[.,]', '', cell)} or "

@@ -33,12 +33,10 @@ def read_table(source: Source, given: Format | None = None) -> Table:
     if isinstance(source, Table):
         return source
     if isinstance(source, str | os.PathLike) or hasattr(source, "read"):
-        table = _read_file(source, given)
-    elif isinstance(source, list | tuple) and all(isinstance(each, Mapping) for each in source):
-        table = read_records(source, "the table")
-    else:
-        table = read_frame(_as_frame(source), "the table")
-    return replace(table, decimal=given.decimal)
+        return _read_file(source, given)
+    if isinstance(source, list | tuple) and all(isinstance(each, Mapping) for each in source):
+        return read_records(source, "the table")
+    return replace(read_frame(_as_frame(source), "the table"), decimal=given.decimal)
 
 
 def _as_frame(source: Any) -> Any:
@@ -59,16 +57,16 @@ def _as_frame(source: Any) -> Any:
 def _read_file(source: Any, given: Format) -> Table:
     name, data = _contents(source)
     if data.startswith(b"PK\x03\x04"):
-        return without_padding(read_workbook(data, name, given.sheet))
+        return without_padding(replace(read_workbook(data, name, given), decimal=given.decimal))
     if data.startswith(b"PAR1") and b"\0" in data:
         return read_parquet(data, name)
     for mark, cause in _UNREAD.items():
         if data.startswith(mark):
             raise GenTVError(f"{name} is {cause}.")
     data = as_utf8(data, name, given.encoding)
-    if re.match(rb'\s*(\[\s*)?\{\s*"', data):
-        return read_json_records(data, name)
-    return without_padding(read_delimited(data, name))
+    if re.match(rb'(\s*(#|//|```).*\n)*+\s*(\[\s*)?\{\s*"', data):
+        return read_json_records(re.sub(rb"(?m)^(#|//|```).*", b"", data), name)
+    return without_padding(replace(read_delimited(data, name), decimal=given.decimal))
 
 
 def _contents(source: Any) -> tuple[str, bytes]:

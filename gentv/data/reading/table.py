@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -15,6 +16,7 @@ from gentv.data.names import find_name, tidy
 from gentv.errors import GenTVError, unknown
 
 MAX_COLUMNS = 2_000
+_TOTAL = re.compile(r"(grand )?totals?:?|sum(me)?:?|gesamt:?|average:?|mean:?", re.IGNORECASE)
 
 log = logging.getLogger(__name__)
 
@@ -109,7 +111,17 @@ def without_padding(table: Table) -> Table:
     padding = _rows_like(table, [""] * len(kept))
     if len(kept) > 1:
         padding |= _rows_like(table, [name.strip() for name in table.header])
-    return table.take(~padding)
+    return _without_total(table.take(~padding))
+
+
+def _without_total(table: Table) -> Table:
+    """A last row of sums would pass for a test. A category called "total" is not alone among numbers or ids."""
+    if len(table) < 3 or not table.cells or not _TOTAL.fullmatch(label := table.text(0)[-1].as_py().strip()):
+        return table
+    if not as_mask(pc.match_substring_regex(table.text(0)[:-1], r"\d")).all():
+        return table
+    log.warning("%s: row %d, %r, sums the others up and was left out.", table.source, table.rows[-1], label)
+    return table.take(np.arange(len(table)) < len(table) - 1)
 
 
 def _rows_like(table: Table, wanted: Sequence[str]) -> np.ndarray:

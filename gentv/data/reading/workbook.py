@@ -8,7 +8,7 @@ from typing import Any
 from gentv.data.names import find_name
 from gentv.data.reading.frames import cell_text
 from gentv.data.reading.grid import table_of_rows
-from gentv.data.reading.table import Table, check_width, log
+from gentv.data.reading.table import Format, Table, check_width, log
 from gentv.errors import GenTVError, unknown
 
 MAX_UNPACKED_BYTES = 500_000_000
@@ -16,13 +16,13 @@ MAX_ROWS = 1 << 20
 MAX_CELLS = 30_000_000
 
 
-def read_workbook(data: bytes, source: str, sheet: str | None) -> Table:
+def read_workbook(data: bytes, source: str, given: Format) -> Table:
     try:
         _check_archive(data, source)
         with warnings.catch_warnings():
             # openpyxl warns of styles and extensions that it drops, none of which is a cell's value.
             warnings.simplefilter("ignore")
-            sheets = _filled_sheets(data, source, sheet)
+            sheets = _filled_sheets(data, source, given.sheet, given.decimal or ".")
     except GenTVError:
         raise
     except Exception as error:  # A damaged file can fail anywhere in the zip, XML and workbook readers.
@@ -50,7 +50,7 @@ def _check_archive(data: bytes, source: str) -> None:
         raise GenTVError(f"{source} is a zip archive, but no xlsx workbook. Unpack it, or save it as xlsx or CSV.")
 
 
-def _filled_sheets(data: bytes, source: str, wanted: str | None) -> dict[str, list[list[str]]]:
+def _filled_sheets(data: bytes, source: str, wanted: str | None, mark: str) -> dict[str, list[list[str]]]:
     import openpyxl
 
     workbook = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
@@ -63,19 +63,20 @@ def _filled_sheets(data: bytes, source: str, wanted: str | None) -> dict[str, li
     filled: dict[str, list[list[str]]] = {}
     for sheet in sheets:
         # Once the table is found, a glance tells whether another sheet holds one too.
-        rows = _rows(sheet, source, 50 if any(map(_is_table, filled.values())) else MAX_ROWS)
+        rows = _rows(sheet, source, mark, 50 if any(map(_is_table, filled.values())) else MAX_ROWS)
         if any(rows):
             filled[sheet.title] = rows
     return filled
 
 
-def _rows(sheet: Any, source: str, most: int) -> list[list[str]]:
+def _rows(sheet: Any, source: str, mark: str, most: int) -> list[list[str]]:
+    """Numbers are written with the decimal `mark` that the user gave for the cells of text."""
     # The stored dimensions are often wrong.
     sheet.reset_dimensions()
     rows: list[list[str]] = []
     used = width = 0
     for values in sheet.iter_rows(values_only=True, max_row=most):
-        row = [cell_text(value) for value in values]
+        row = [cell_text(each).replace(".", mark) if isinstance(each, float) else cell_text(each) for each in values]
         while row and not row[-1]:
             row.pop()
         rows.append(row)

@@ -27,6 +27,7 @@ from gentv.logic.conditions import (
 from gentv.logic.evaluation import evaluate, values_of
 from gentv.logic.printing import number_text
 from gentv.report.explain.axes import HEIGHT, WIDTH, Axis, Bands, Scale
+from gentv.seeds import derive_seed
 
 _MARKS = {
     "pass": "m-2.8 0a2.8 2.8 0 1 0 5.6 0a2.8 2.8 0 1 0-5.6 0",
@@ -54,7 +55,7 @@ def region_plot(condition: Condition, space: InputSpace, runs: Runs | None) -> P
     """Without runs that have all the inputs it needs, the region stands alone over the input space."""
     if runs is not None and not set(variables(condition)) <= set(runs.columns):
         runs = None
-    rng = np.random.default_rng(0)
+    rng = np.random.default_rng(derive_seed("jitter"))
     columns = dict(runs.columns) if runs is not None else space.draw(500, rng)
     quantities = _quantities(condition, columns)
     axes = [_axis(quantity, condition, columns, space) for quantity in quantities]

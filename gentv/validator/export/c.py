@@ -9,8 +9,8 @@ from gentv.validator.validator import Validator
 
 RESERVED = re.findall(
     r"\w+",
-    "auto bool case char const default do double enum extern float goto inline int long main register "
-    "restrict short signed sizeof static strcmp struct switch typedef union unsigned void volatile",
+    """auto bool case char const default do double enum extern float goto inline int long main register restrict
+    short signed sizeof static strcmp struct switch typedef union unsigned void volatile""",
 )
 
 _HELPERS = """/* A test validator exported by GenTV, in C99. It allocates nothing. Do not compile it with -ffast-math. */

@@ -62,6 +62,8 @@ SAVINGS = {
     "padded title": "Runs of March,,,\n,,,\n" + CSV,
     "settings above": "seed,7\nbuild,1.2\n\n" + CSV,
     "comments": "# made by, a, script, today\n" + CSV + "# the end\n",
+    "row of totals": CSV + "Total,16,,\n",
+    "full-width digits": CSV.replace("12.5", "１２．５"),
     "empty rows": "\n" + CSV.replace("\n", "\n\n,,,\n"),
     "trailing delimiters": CSV.replace("\n", ",\n"),
     "files joined": CSV.replace("1040", ",".join(HEADER) + "\n1040"),
@@ -73,6 +75,7 @@ SAVINGS = {
     ),
     "single spaces": FRAME.to_csv(index=False, sep=" "),
     "json lines": FRAME.to_json(orient="records", lines=True),
+    "json lines under a comment": "# runs\n" + FRAME.to_json(orient="records", lines=True),
     "json array": FRAME.to_json(orient="records", indent=2),
     "nested json": "\n".join(json.dumps({"inputs": dict(zip(HEADER, row, strict=True))}) for row in ROWS),
     "parquet": FRAME.to_parquet(),
@@ -146,6 +149,14 @@ def test_the_user_settles_what_is_ambiguous():
     assert number_column(read(text, encoding="cp1251", decimal=","), 0).tolist() == [1.25, 900]
     assert number_column(read(text, encoding="cp1251", decimal="."), 0).tolist() == [1250, 900]
     assert read(text, encoding="cp1251").text(1)[0].as_py() == "туман"
+
+
+def test_a_workbooks_true_numbers_are_never_taken_for_thousands():
+    data = xlsx(runs=[["a", "b", "c"], ["19.239", "0,5", 19.239], ["4.803", "1,25", 4.803]])
+    with pytest.raises(GenTVError, match="ambiguous"):
+        number_column(read(data), 0)
+    table = read(data, decimal=",")
+    assert [number_column(table, column)[0] for column in range(3)] == [19239, 0.5, 19.239]
 
 
 def test_a_second_table_in_a_workbook_is_named_and_can_be_picked(caplog):
