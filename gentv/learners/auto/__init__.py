@@ -5,22 +5,22 @@ from collections.abc import Sequence
 import numpy as np
 
 from gentv.data.runs import Runs
+from gentv.learners.auto.parts import WHOLE, Parts
 from gentv.seeds import derive_seed
 from gentv.validator.assertion import Candidate
 
 
-def propose(runs: Runs, thetas: Sequence[float], seed: int) -> dict[float, list[Candidate]]:
-    """For each θ, at most 12 candidates that reach it on `runs` and that cannot contradict each other."""
-    from .hints import gather_hints
-    from .sample import draw_sample
-    from .student import Student
-    from .teacher import train_teacher
+def propose(runs: Runs, thetas: Sequence[float], seed: int, parts: Parts = WHOLE) -> dict[float, list[Candidate]]:
+    """One validator's candidates for each θ: at most 12, of which no two can contradict each other."""
+    from gentv.learners.auto.hints import gather_hints
+    from gentv.learners.auto.sample import draw_sample
+    from gentv.learners.auto.student import Student
+    from gentv.learners.auto.teacher import train_teacher
 
     if not len(runs):
         return {theta: [] for theta in thetas}
-    rng = np.random.default_rng(derive_seed("auto", seed))
-    teacher = train_teacher(runs, rng)
-    sample = draw_sample(runs, rng)
+    teacher = train_teacher(runs, np.random.default_rng(derive_seed("auto", "teacher", seed)), parts)
+    sample = draw_sample(runs, np.random.default_rng(derive_seed("auto", "sample", seed)), parts.made_up_tests)
     chances = teacher.fail_chances(sample.columns, sample.size)
-    hints = gather_hints(teacher, sample)
-    return {theta: Student(hints, chances, theta).learn() for theta in thetas}
+    hints = gather_hints(teacher, sample, parts.formulas)
+    return {theta: Student(hints, chances, theta, parts.carving).learn() for theta in thetas}

@@ -10,8 +10,11 @@ from gentv.data.space import is_blank
 from gentv.logic.domains import Category
 from gentv.logic.evaluation import Columns
 
+MOST_INPUTS = 4
+"""How many inputs one term, and so one step of the teacher, may combine."""
+
 _MOST_CATEGORIES = 16
-_MOST_INPUTS = 48
+_WIDEST = 48
 _FARTHEST = 6.0
 
 
@@ -28,7 +31,7 @@ class Source(NamedTuple):
             return np.asarray(values == self.category, dtype=float)
         if self.kind == "blank":
             return is_blank(values).astype(float)
-        return np.log(np.maximum(values, 1e-300)) if self.kind == "log" else values
+        return np.log(np.maximum(values, 1e-308)) if self.kind == "log" else values
 
 
 def _sources(name: str, runs: Runs) -> list[Source]:
@@ -58,7 +61,7 @@ def _association(values: np.ndarray, labels: np.ndarray) -> float:
 
 def _moments(values: np.ndarray) -> tuple[float, float]:
     """The mean and the standard deviation, without squaring numbers that would overflow or vanish."""
-    size = np.nanmax(np.abs(values))
+    size = np.nanmax(np.abs(values)) or 1.0
     return np.nanmean(values / size) * size, np.nanstd(values / size) * size or 1.0
 
 
@@ -68,19 +71,31 @@ class Design:
     def __init__(self, runs: Runs) -> None:
         self.space, self.labels = runs.space, runs.fail_share
         groups = [group for name in runs.space.names if (group := _sources(name, runs))]
-        if len(groups) > _MOST_INPUTS:
+        if len(groups) > _WIDEST:
             strengths = [max(_association(each.read(runs.columns), self.labels) for each in group) for group in groups]
-            groups = [groups[i] for i in np.sort(np.argsort(strengths, kind="stable")[-_MOST_INPUTS:])]
+            groups = [groups[i] for i in np.sort(np.argsort(strengths, kind="stable")[-_WIDEST:])]
         self.sources = [source for group in groups for source in group]
         self.input_count = len(groups)
         self.inputs = np.array([number for number, group in enumerate(groups) for _ in group], dtype=int)
         self.is_log = np.array([source.kind == "log" for source in self.sources], dtype=bool)
         self.is_flag = np.array([source.kind not in ("number", "log") for source in self.sources], dtype=bool)
+        self.is_number = ~self.is_log & ~self.is_flag
+        self.flag_counts = np.bincount(self.inputs, self.is_flag)[self.inputs]
         self.twins = {int(log) - 1: int(log) for log in np.flatnonzero(self.is_log)}
         self.twins |= {log: number for number, log in self.twins.items()}
         moments = np.array([_moments(source.read(runs.columns)) for source in self.sources]).reshape(-1, 2)
         self.centres, self.spreads = moments.T
         self.points = self.encode(runs.columns, len(runs))
+        self.level_counts = [len(np.unique(values)) for values in self.points]
+
+    def append_estimate(self, values: np.ndarray) -> None:
+        """One more column, which has no source and enters models only as a line."""
+        self.points = np.vstack([self.points, values])
+        self.inputs = np.append(self.inputs, self.input_count)
+        self.input_count += 1
+        self.is_log, self.is_flag, self.is_number = (
+            np.append(kind, False) for kind in (self.is_log, self.is_flag, self.is_number)
+        )
 
     def encode(self, columns: Columns, rows: int) -> np.ndarray:
         raw = np.array([source.read(columns) for source in self.sources]).reshape(-1, rows)

@@ -1,6 +1,5 @@
 """Sums, products and ratios of up to four inputs, fitted to part the tests a rule wants from those it does not."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import reduce
 
@@ -8,15 +7,14 @@ import numpy as np
 from scipy.linalg.lapack import dposv
 from scipy.special import expit
 
-from gentv.logic.conditions import Arithmetic, Constant, Expression, Variable, variables
+from gentv.learners.auto.design import MOST_INPUTS
+from gentv.learners.auto.rounding import digits, significant
+from gentv.learners.auto.sample import Sample
+from gentv.learners.auto.terms import CURVE_COST, DIGIT_COST, INPUT_COST, reading_cost
+from gentv.logic.conditions import Arithmetic, Constant, Expression, variables
 from gentv.logic.evaluation import values_of
 
-from .rounding import digits, significant
-from .sample import Sample
-from .terms import K
-
-MOST_INPUTS = 4
-F = dict(fitrows=1200)
+_MOST_ROWS = 1200
 
 
 def weighted_sum(atoms: Sequence[Expression], weights: Sequence[float]) -> Expression:
@@ -62,6 +60,7 @@ class FormulaFitter:
                     spreads.append(spread)
         self.points, self.spreads = np.array(rows), np.array(spreads)
         self.names = [frozenset(variables(atom)) for atom in self.atoms]
+        self._atom_costs = [INPUT_COST + reading_cost(atom) for atom in self.atoms]
         self._partners: dict[frozenset[str], np.ndarray] = {}
 
     def fit(self, rows: np.ndarray, gains: np.ndarray) -> Expression | None:
@@ -75,8 +74,7 @@ class FormulaFitter:
                 if np.count_nonzero(rounded) > 1:
                     lines.append(np.zeros(len(self.atoms)))
                     lines[-1][chosen] = rounded
-                    constants = sum(digits(weight) for weight in rounded if abs(weight) != 1)
-                    costs.append(K["input"] * np.count_nonzero(rounded) + K["digit"] * constants)
+                    costs.append(self._cost(chosen, rounded))
         if not lines:
             return None
         order = ((np.array(lines) * self.spreads) @ points).argsort(axis=1)
@@ -84,17 +82,24 @@ class FormulaFitter:
         best = np.maximum(sums.max(axis=1), sums[:, -1] - sums.min(axis=1))
         return (monomial if self.logs else weighted_sum)(self.atoms, lines[np.argmax(best - costs)].tolist())
 
-    def _roundings(self, slopes: np.ndarray, main: int) -> set[tuple[float, ...]] | list[tuple[float, ...]]:
+    def _cost(self, chosen: list[int], weights: tuple[float, ...]) -> float:
+        if self.logs:
+            return (INPUT_COST + CURVE_COST) * sum(map(abs, weights))
+        constants = sum(digits(weight) for weight in weights if abs(weight) != 1)
+        return sum(self._atom_costs[atom] for atom in chosen) + DIGIT_COST * constants
+
+    def _roundings(self, slopes: np.ndarray, main: np.intp) -> list[tuple[float, ...]]:
         ratios = slopes / slopes[main]
         if not np.isfinite(ratios).all():
             return []
         if self.logs:
             ratios = slopes / np.abs(slopes).max()
-            return list(dict.fromkeys(tuple(np.round(ratios * power).tolist()) for power in (1, 2, 3)))
+            return list(dict.fromkeys(tuple(np.round(ratios * power).tolist()) for power in (1, 2)))
         rounded = [tuple(significant(ratio, count) for ratio in ratios) for count in (1, 2)]
         return list(dict.fromkeys([tuple(np.sign(ratios).tolist()), *rounded]))
 
     def _paths(self, points: np.ndarray, gains: np.ndarray) -> Iterator[tuple[list[int], np.ndarray]]:
+        """The atoms chosen so far and their slopes, after each choice from the second on."""
         wanted, stakes = gains > 0, np.abs(gains) / np.abs(gains).sum()
         chosen: list[int] = []
         features = np.ones((1, len(gains)))
@@ -130,7 +135,7 @@ def _thinned(points: np.ndarray, gains: np.ndarray) -> tuple[np.ndarray, np.ndar
     """Evenly fewer of the wanted and of the unwanted tests, with their total stakes kept."""
     rows, stakes = [], []
     for side in (np.flatnonzero(gains > 0), np.flatnonzero(gains < 0)):
-        stride = -(-2 * len(side) // int(F["fitrows"]))
+        stride = -(-2 * len(side) // _MOST_ROWS)
         rows.append(side[::stride])
         stakes.append(gains[side[::stride]] * stride)
     return points[:, np.concatenate(rows)], np.concatenate(stakes)

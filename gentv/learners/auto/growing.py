@@ -4,11 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .hints import Hints
-from .terms import BLANK, Membership, Rule, Term
-
-MOST_TERMS = 5
-G = dict(passes=2)
+from gentv.learners.auto.hints import Hints
+from gentv.learners.auto.terms import BLANK, DIGIT_COST, MOST_TERMS, Membership, Rule, Term
 
 
 class Grower:
@@ -19,12 +16,14 @@ class Grower:
         self.standing = list(range(len(self.words.quantities)))
         """The quantities tried at every step: the hinted ones, and those in use."""
 
+    def remember(self, rules: Sequence[Rule]) -> None:
+        self.standing = list(dict.fromkeys([*self.standing, *(term.quantity for rule in rules for term in rule)]))
+
     def worth(self, rule: Rule, gains: np.ndarray) -> float:
         return float(gains @ self.words.covers(rule)) - self.words.cost(rule)
 
-    def grow(self, gains: np.ndarray, patience: int, start: Rule = ()) -> Rule:
+    def grow(self, rule: Rule, gains: np.ndarray, patience: int) -> Rule:
         """Add terms one by one. The first `patience` terms go easy on errors, which later terms can still remove."""
-        rule = start
         for added in range(MOST_TERMS + 1):
             eased = gains
             if added < patience:
@@ -41,7 +40,7 @@ class Grower:
     def polish(self, rule: Rule, gains: np.ndarray, rivals: Sequence[Rule], fit: bool) -> Rule:
         """Drop, replace or add a term at a time while that pays, staying apart from every rival."""
         worth = self.worth(rule, gains)
-        for turn in range(int(G["passes"])):
+        for turn in range(2):
             before = worth
             for term in (*rule, None):
                 if term is not None and term not in rule:
@@ -55,14 +54,14 @@ class Grower:
                 for option in options:
                     if option is not None and (reached := self.worth(option, gains)) > worth + 1e-9:
                         rule, worth = option, reached
-            if worth < before + 2e-4:
+            if worth < before + DIGIT_COST:
                 break
         return rule
 
     def _best_extension(
         self, rule: Rule, gains: np.ndarray, exposed: Sequence[Rule], fit: bool, former: Term | None = None
     ) -> Rule | None:
-        """`rule` with the best further term that parts it from all the exposed rivals."""
+        """`rule` with the best further term that parts it from all the exposed rivals. `fit` tries new formulas."""
         words, room = self.words, MOST_TERMS - self.words.size(rule)
         if room < 1:
             return None

@@ -1,23 +1,27 @@
 """What the teacher's models suggest that rules should talk about."""
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
+from gentv.learners.auto.design import MOST_INPUTS, Design
+from gentv.learners.auto.factors import Product, Shape, Split
+from gentv.learners.auto.formulas import FormulaFitter, monomial, weighted_sum
+from gentv.learners.auto.rounding import significant
+from gentv.learners.auto.sample import Sample
+from gentv.learners.auto.teacher import Teacher
+from gentv.learners.auto.terms import Membership, Vocabulary
 from gentv.logic.conditions import Arithmetic, Expression, Variable
-
-from .design import Design
-from .factors import Product, Shape, Split, as_comparison
-from .formulas import MOST_INPUTS, FormulaFitter, monomial, weighted_sum
-from .rounding import significant
-from .sample import Sample
-from .teacher import Teacher
-from .terms import Membership, Vocabulary
+from gentv.logic.domains import Category
 
 _MOST_NAMES = 16
 _MOST_FORMULAS = 12
 _MOST_CURVES = 6
+
+Hint = TypeVar("Hint")
 
 
 @dataclass(frozen=True)
@@ -28,38 +32,51 @@ class Hints:
     """For each category input, the position of each test's value among the input's; one further for a blank."""
 
 
-def gather_hints(teacher: Teacher, sample: Sample) -> Hints:
+def gather_hints(teacher: Teacher, sample: Sample, formulas: bool = True) -> Hints:
     design, space = teacher.design, sample.real.space
-    uses: Counter[str] = Counter()
-    formulas: Counter[Expression] = Counter()
-    curves: Counter[Expression] = Counter()
-    for product, count in teacher.products().items():
-        for factor in product:
-            for column in factor.split.columns:
-                uses[design.sources[column].name] += count
-        for formula in _formulas(product, design):
-            formulas[formula] += count
-        for curve in _curves(product, design):
-            curves[curve] += count
-    names = [name for name, _ in uses.most_common(_MOST_NAMES)]
+    names = _commonest(teacher, _names, _MOST_NAMES)
     numbers = [Variable(name) for name in names if space.inputs[name].kind != "category"]
-    # A hint that few models share is noise.
-    common = [curve for curve, count in curves.most_common(_MOST_CURVES) if count >= len(teacher.models) / 10]
-    vocabulary = Vocabulary(sample)
-    for quantity in (*numbers, *common, *(formula for formula, _ in formulas.most_common(_MOST_FORMULAS))):
-        vocabulary.add(quantity)
-    categories = {}
-    for name in names:
-        if values := space.inputs[name].values:
-            places = {value: place for place, value in enumerate(values)}
-            categories[name] = np.array([places.get(value, len(values)) for value in sample.columns[name].tolist()])
+    categories = {
+        name: _places(sample.columns[name], space.inputs[name].values)
+        for name in names
+        if space.inputs[name].kind == "category"
+    }
+    vocabulary, fitters = Vocabulary(sample), []
+    for number in numbers:
+        vocabulary.add(number)
     for source in design.sources:
         if source.kind == "category" and source.name in categories:
             vocabulary.add(Membership(source.name, frozenset([source.category])))
-    logged = {source.name for source in design.sources if source.kind == "log"}
-    positive = [number for number in numbers if number.name in logged]
-    fitters = [FormulaFitter([*numbers, *common], sample), FormulaFitter(positive, sample, logs=True)]
+    if formulas:
+        # A curve that few of the models share is noise.
+        curves = _commonest(teacher, _curves, _MOST_CURVES, least_share=0.1)
+        for quantity in curves + _commonest(teacher, _formulas, _MOST_FORMULAS):
+            vocabulary.add(quantity)
+        logged = {source.name for source in design.sources if source.kind == "log"}
+        positive = [number for number in numbers if number.name in logged]
+        fitters = [FormulaFitter(numbers, sample), FormulaFitter(positive, sample, logs=True)]
+        if curves:
+            fitters.append(FormulaFitter([*numbers, *curves], sample))
     return Hints(vocabulary, fitters, categories)
+
+
+def _commonest(
+    teacher: Teacher, read: Callable[[Product, Design], list[Hint]], most: int, least_share: float = 0
+) -> list[Hint]:
+    counts: Counter[Hint] = Counter()
+    for product, models in teacher.products().items():
+        for hint in read(product, teacher.design):
+            counts[hint] += models
+    return [hint for hint, count in counts.most_common(most) if count >= least_share * len(teacher.models)]
+
+
+def _places(column: np.ndarray, values: tuple[Category, ...]) -> np.ndarray:
+    places = {value: place for place, value in enumerate(values)}
+    return np.array([places.get(value, len(values)) for value in column.tolist()])
+
+
+def _names(product: Product, design: Design) -> list[str]:
+    return [design.sources[column].name for factor in product for column in factor.split.columns]
 
 
 def _inputs(columns: list[int] | tuple[int, ...], design: Design) -> list[Expression]:
@@ -80,8 +97,8 @@ def _along(split: Split, design: Design) -> Expression:
     slopes = np.array(split.slopes) / design.spreads[list(split.columns)]
     if design.is_log[split.columns[0]]:
         powers = np.round(2 * slopes / np.abs(slopes).max()).astype(int)
-        return monomial(inputs, powers // np.gcd.reduce(powers))
-    ratios = slopes / slopes[np.abs(split.slopes).argmax()]
+        return monomial(inputs, (powers // np.gcd.reduce(powers)).tolist())
+    ratios = np.nan_to_num(slopes / slopes[np.abs(split.slopes).argmax()], posinf=0, neginf=0)
     return weighted_sum(inputs, [significant(ratio, 1) for ratio in ratios])
 
 
@@ -90,7 +107,8 @@ def _curves(product: Product, design: Design) -> list[Expression]:
     found: list[Expression] = []
     for split, _ in product:
         if split.shape == Shape.SQUARE:
-            base = _along(split, design)
+            # A distance is between the inputs themselves, whichever of them spreads more.
+            base = weighted_sum(_inputs(split.columns, design), np.sign(split.slopes).tolist())
             found.append(Arithmetic("*", base, base))
     smooth = [f.split.columns[0] for f in product if f.split.shape in (Shape.LINE, Shape.RAMP)]
     if len(smooth) == 2 and design.may_combine(smooth):

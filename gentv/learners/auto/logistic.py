@@ -7,9 +7,10 @@ from scipy.linalg.lapack import dposv, dtrtri
 from scipy.special import expit
 
 # Student-t weights: one feature may settle the verdict while another only tilts it.
-TAIL = 3.0
+_TAIL = 3.0
 _LOG_T_CONSTANT = -0.082  # log of the Student-t density at 0 over the normal density at 0
 _INTERCEPT_SCALE = 3.0
+_LARGEST_SCALE = 1000.0  # cleanly separated verdicts would drive it up for ever
 
 
 @dataclass(frozen=True)
@@ -27,18 +28,26 @@ class Fit:
         return dtrtri(np.tril(self.cholesky), lower=1)[0]
 
 
+def pick(log_weights: np.ndarray, rng: np.random.Generator) -> tuple[int, float]:
+    """An index drawn in proportion to the weights, and the log of its chance."""
+    shifted = log_weights - log_weights.max()
+    totals = np.exp(np.maximum(shifted, -60)).cumsum()
+    index = int(totals.searchsorted(rng.random() * totals[-1]))
+    return index, shifted[index] - np.log(totals[-1])
+
+
 def log_likelihoods(logits: np.ndarray, labels: np.ndarray) -> np.ndarray:
     return labels * logits - np.maximum(logits, 0) - np.log1p(np.exp(-np.abs(logits)))
 
 
 def _spreads(count: int, scale: float) -> np.ndarray:
-    spreads = np.full(count, TAIL * scale**2)
+    spreads = np.full(count, _TAIL * scale**2)
     spreads[0] *= _INTERCEPT_SCALE**2
     return spreads
 
 
 def _log_posterior(logits: np.ndarray, labels: np.ndarray, weights: np.ndarray, spreads: np.ndarray) -> float:
-    return log_likelihoods(logits, labels).sum() - (TAIL + 1) / 2 * np.log1p(weights * weights / spreads).sum()
+    return log_likelihoods(logits, labels).sum() - (_TAIL + 1) / 2 * np.log1p(weights * weights / spreads).sum()
 
 
 def fit_logistic(features: np.ndarray, labels: np.ndarray, start: np.ndarray, scale: float, rounds: int = 8) -> Fit:
@@ -52,7 +61,7 @@ def fit_logistic(features: np.ndarray, labels: np.ndarray, start: np.ndarray, sc
         height = -np.log(2) * len(labels)
     for _ in range(rounds):
         chances = expit(logits)
-        ridge = (TAIL + 1) / (spreads + weights * weights)
+        ridge = (_TAIL + 1) / (spreads + weights * weights)
         gradient = features @ (labels - chances) - ridge * weights
         precision = (features * (chances * (1 - chances))) @ features.T
         precision.flat[:: count + 1] += ridge
@@ -76,10 +85,10 @@ def fit_logistic(features: np.ndarray, labels: np.ndarray, start: np.ndarray, sc
 
 
 def updated_scale(fit: Fit, scale: float) -> float:
-    """One EM step for the typical size of a weight, pulled towards 1."""
+    """One EM step for the typical size of a weight, pulled towards a modest one."""
     squares = (fit.weights**2 + (fit.whitener() ** 2).sum(axis=0))[1:]
-    shrunk = (TAIL + 1) * squares / (TAIL + squares / scale**2)
-    return float(np.sqrt((shrunk.sum() + 1) / (len(squares) + 0.5)))
+    shrunk = (_TAIL + 1) * squares / (_TAIL + squares / scale**2)
+    return min(float(np.sqrt((shrunk.sum() + 1) / (len(squares) + 0.5))), _LARGEST_SCALE)
 
 
 def draw_weights(fit: Fit, labels: np.ndarray, scale: float, rng: np.random.Generator, draws: int = 4) -> np.ndarray:
@@ -88,11 +97,11 @@ def draw_weights(fit: Fit, labels: np.ndarray, scale: float, rng: np.random.Gene
     weights = np.tile(fit.weights, (draws, 1))
 
     def height(at: np.ndarray) -> np.ndarray:
-        prior = (TAIL + 1) / 2 * np.log1p(at * at / spreads).sum(axis=1)
+        prior = (_TAIL + 1) / 2 * np.log1p(at * at / spreads).sum(axis=1)
         return log_likelihoods(at @ fit.features, labels).sum(axis=1) - prior
 
     def force(at: np.ndarray) -> np.ndarray:
-        gradient = (labels - expit(at @ fit.features)) @ fit.features.T - (TAIL + 1) * at / (spreads + at * at)
+        gradient = (labels - expit(at @ fit.features)) @ fit.features.T - (_TAIL + 1) * at / (spreads + at * at)
         return gradient @ whitener.T
 
     for _ in range(3):

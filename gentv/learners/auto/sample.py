@@ -9,7 +9,7 @@ from gentv.data.runs import Runs
 from gentv.data.space import is_blank
 from gentv.logic.domains import Domain
 
-S = dict(size=6000)
+_SIZE = 6000
 
 
 @dataclass(frozen=True)
@@ -21,15 +21,14 @@ class Sample:
     real: Runs
 
 
-def draw_sample(runs: Runs, rng: np.random.Generator) -> Sample:
+def draw_sample(runs: Runs, rng: np.random.Generator, made_up: bool = True) -> Sample:
     """Top the runs up from a Gaussian copula: each input keeps its own distribution and its clear correlations."""
-    size = int(S["size"])
-    if len(runs) >= size:
-        real = runs.take(np.sort(rng.permutation(len(runs))[: 2 * size]))
+    if len(runs) >= _SIZE or not made_up:
+        real = runs.take(np.sort(rng.permutation(len(runs))[: 2 * _SIZE]))
         return Sample(dict(real.columns), len(real), real)
     names = runs.space.names
     scores = np.array([_normal_scores(runs.columns[name]) for name in names])
-    shares = ndtr(_correlator(scores) @ rng.standard_normal((len(names), size - len(runs))))
+    shares = ndtr(_correlator(scores) @ rng.standard_normal((len(names), _SIZE - len(runs))))
     made = {
         name: _quantiles(runs.columns[name], share, runs.space.inputs[name])
         for name, share in zip(names, shares, strict=True)

@@ -1,19 +1,18 @@
 """The student: a few rules that gain the most by the teacher's chances, and that cannot contradict each other."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from gentv.data.runs import VERDICTS, Verdict
+from gentv.learners.auto.growing import Grower
+from gentv.learners.auto.hints import Hints
+from gentv.learners.auto.terms import MOST_TERMS, RULE_COST, Rule
+from gentv.learners.auto.wording import as_condition
 from gentv.validator.assertion import Candidate
 
-from .growing import MOST_TERMS, Grower
-from .hints import Hints
-from .terms import Rule
-
 MOST_RULES = 12
-U = dict(rule=0.001, caution=0.0, consistent=1, guard=0, pat=2, sweeps=1, tries=2)
-_STRICTEST = 0.99
 _LEAST_SUPPORT = 3
 
 
@@ -23,34 +22,33 @@ class Entry(NamedTuple):
 
 
 class Student:
-    def __init__(self, hints: Hints, fail_chances: np.ndarray, theta: float) -> None:
-        self.grower, self.theta = Grower(hints), theta
+    """Rules of opposite verdicts always hold a pair of terms that exclude each other, so no solver is needed."""
+
+    def __init__(self, hints: Hints, fail_chances: np.ndarray, theta: float, carving: bool = True) -> None:
+        self.grower, self.theta, self.carving = Grower(hints), theta, carving
         self.words, self.real = self.grower.words, hints.vocabulary.sample.real
         # Under a half, both verdicts would pay; and no chance ever reaches 1.
-        bar = min(max(theta, 0.5), _STRICTEST)
-        bar += U["caution"] * (1 - bar)
+        bar = min(max(theta, 0.5), 1 - float(np.clip(4 / len(self.real), 0.002, 0.05)))
         chances = {"fail": fail_chances, "pass": 1 - fail_chances}
-        self.gains = {verdict: (chances[verdict] - bar) / (1 - bar) / len(fail_chances) for verdict in VERDICTS}
+        # With few runs, more of the teacher's detail is noise, so a term has to earn more.
+        price = max(1, 1000 / len(self.real)) ** 0.25
+        self.gains = {verdict: (chances[verdict] - bar) / (1 - bar) / len(fail_chances) / price for verdict in VERDICTS}
 
     def learn(self) -> list[Candidate]:
         entries: list[Entry] = []
-        waiting = list(VERDICTS)
-        promise = dict.fromkeys(VERDICTS, np.inf)
+        promises = dict.fromkeys(VERDICTS, np.inf)
         for _ in range(MOST_RULES + 4):
-            if not waiting or len(entries) == MOST_RULES:
+            for verdict in VERDICTS:
+                promises[verdict] = min(promises[verdict], np.maximum(self._open_gains(entries, verdict), 0).sum())
+            verdict = max(VERDICTS, key=promises.__getitem__)
+            if promises[verdict] < 1e-9 or len(entries) == MOST_RULES:
                 break
-            left = {v: np.maximum(self._open_gains(entries, v), 0).sum() for v in waiting}
-            verdict = max(waiting, key=lambda v: min(left[v], promise[v]))
-            longer = self._with_new_rule(entries, verdict) if left[verdict] > 2 * U["rule"] else entries
-            promise[verdict] = self._worth(longer) - self._worth(entries)
-            if promise[verdict] > 0:
+            longer = self._with_new_rule(entries, verdict)
+            promises[verdict] = self._worth(longer) - self._worth(entries)
+            if longer is not entries:
                 entries = self._revised(longer, fit=False)
-            else:
-                waiting.remove(verdict)
-        for _ in range(int(U["sweeps"])):
-            entries = self._revised(entries, fit=True)
-        self.value = self._worth(entries)
-        return [Candidate(self.words.condition(rule), verdict) for verdict, rule in entries]
+        entries = self._revised(self._revised(entries, fit=True), fit=False)
+        return [Candidate(as_condition(rule, self.words), verdict) for verdict, rule in entries]
 
     def _covered(self, entries: list[Entry], verdict: Verdict) -> np.ndarray:
         covered = np.zeros(self.words.sample.size, bool)
@@ -64,7 +62,7 @@ class Student:
 
     def _worth(self, entries: list[Entry]) -> float:
         gained = sum(self.gains[verdict] @ self._covered(entries, verdict) for verdict in VERDICTS)
-        return gained - sum(self.words.cost(entry.rule) + U["rule"] for entry in entries)
+        return gained - sum(self.words.cost(entry.rule) + RULE_COST for entry in entries)
 
     def _holds(self, entry: Entry) -> bool:
         """Do the real tests bear the rule out? Otherwise the validator would drop it."""
@@ -72,87 +70,79 @@ class Student:
         return len(shares) >= min(_LEAST_SUPPORT, len(self.real)) and shares.mean() >= self.theta - 1e-13
 
     def _rivals(self, entries: list[Entry], verdict: Verdict) -> list[Rule]:
-        return [entry.rule for entry in entries if entry.verdict != verdict and U["consistent"]]
+        return [entry.rule for entry in entries if entry.verdict != verdict] if self.carving else []
 
     def _with_new_rule(self, entries: list[Entry], verdict: Verdict) -> list[Entry]:
-        options = [entries]
-        gains = self._open_gains(entries, verdict)
+        """`entries` itself, if no further rule pays."""
+        shortfalls = np.minimum(self.real.share(verdict) - self.theta, 0) / len(self.real)
+        # While the real tests refute every rule found, their counterexamples weigh in ever more.
         for pressure in (0, 1, 30):
-            # If the real tests refute every rule found, their counterexamples weigh in.
-            pressed = gains.copy()
-            pressed[: len(self.real)] += (
-                pressure * np.minimum(self.real.share(verdict) - self.theta, 0) / len(self.real)
-            )
-            refuted = False
-            for start, patience in self._starts(entries, verdict, pressed):
-                rule = self.grower.grow(pressed, patience, start)
-                if patience:
-                    rule = self.grower.polish(
-                        rule,
-                        pressed,
-                        [r for r in self._rivals(entries, verdict) if self.words.apart(r, start)],
-                        fit=True,
-                    )
-                if self.grower.worth(rule, pressed) < U["rule"] or not (
-                    carved := self._carved(entries, Entry(verdict, rule), pressed)
-                ):
-                    continue
-                rule = self.grower.polish(carved[-1].rule, pressed, self._rivals(carved, verdict), fit=False)
-                if self._holds(Entry(verdict, rule)):
-                    options.append([*carved[:-1], Entry(verdict, rule)])
-                else:
-                    refuted = True
-            if len(options) > 1 or not refuted:
+            gains = self._open_gains(entries, verdict)
+            gains[: len(self.real)] += pressure * shortfalls
+            attempts = list(self._attempts(entries, verdict, gains))
+            sound = [attempt for attempt in attempts if self._holds(attempt[-1])]
+            if sound or not attempts:
                 break
-        best = max(options, key=self._worth)
-        used = (term.quantity for entry in best for term in entry.rule)
-        self.grower.standing = list(dict.fromkeys([*self.grower.standing, *used]))
+        best = max([entries, *sound], key=self._worth)
+        self.grower.remember([entry.rule for entry in best])
         return best
 
-    def _starts(self, entries, verdict, gains):
-        yield (), 0
-        if U["tries"] > 1:
-            yield (), int(U["pat"])
-        if U["tries"] > 2 and self._rivals(entries, verdict):
-            carved = self._carved(entries, Entry(verdict, ()), np.maximum(gains, 0), own=True)
-            if carved:
-                yield carved[-1].rule, 1
+    def _attempts(self, entries: list[Entry], verdict: Verdict, gains: np.ndarray) -> Iterator[list[Entry]]:
+        """`entries` with a rule grown greedily, with one grown patiently, and with one grown clear of its rivals."""
+        if np.maximum(gains, 0).sum() < 2 * RULE_COST:
+            return
+        rivals = self._rivals(entries, verdict)
+        rules = [self.grower.grow((), gains, 0), self.grower.polish(self.grower.grow((), gains, 2), gains, [], True)]
+        if rivals and (clear := self._carved(entries, Entry(verdict, ()), np.maximum(gains, 0), own_only=True)):
+            rules.append(self.grower.polish(self.grower.grow(clear[-1].rule, gains, 1), gains, rivals, True))
+        for rule in dict.fromkeys(rules):
+            if self.grower.worth(rule, gains) > RULE_COST and (
+                carved := self._carved(entries, Entry(verdict, rule), gains)
+            ):
+                polished = self.grower.polish(carved[-1].rule, gains, self._rivals(carved, verdict), fit=False)
+                yield [*carved[:-1], Entry(verdict, polished)]
 
-    def _carved(self, entries: list[Entry], new: Entry, gains: np.ndarray, own=False) -> list[Entry] | None:
+    def _carved(
+        self, entries: list[Entry], new: Entry, gains: np.ndarray, own_only: bool = False
+    ) -> list[Entry] | None:
         """`entries` and then `new`, with each overlap cut out of whichever side loses less by it."""
-        words, entries, rule = self.words, list(entries), new.rule
+        rule = new.rule
         for _ in range(2 * MOST_RULES):
             rivals = self._rivals(entries, new.verdict)
-            clashes = [
-                i
-                for i, entry in enumerate(entries)
-                if entry.rule in rivals and entry.verdict != new.verdict and not words.apart(entry.rule, rule)
-            ]
-            if not clashes:
+            if all(self.words.apart(rival, rule) for rival in rivals):
                 return [*entries, Entry(new.verdict, rule)]
-            options = []
-            worth = self.grower.worth(rule, gains)
-            parted = [rival for rival in rivals if words.apart(rival, rule)]
-            for term in dict.fromkeys(term for index in clashes for term in entries[index].rule):
-                longer = words.joined(rule, term.negated())
-                fitting = [longer]
-                if words.size(longer) > MOST_TERMS:
-                    fitting = [tuple(t for t in longer if t != spare) for spare in longer[:-1]]
-                for cut in fitting:
-                    settled = sum(words.apart(cut, entries[index].rule) for index in clashes)
-                    if settled and words.size(cut) <= MOST_TERMS and all(words.apart(cut, rival) for rival in parted):
-                        options.append(((worth - self.grower.worth(cut, gains)) / settled, entries, cut))
-            total = self._worth(entries)
-            for index in () if own else clashes:
-                for term in rule:
-                    cut = Entry(entries[index].verdict, words.joined(entries[index].rule, term.negated()))
-                    if words.size(cut.rule) <= MOST_TERMS and self._holds(cut):
-                        changed = [*entries[:index], cut, *entries[index + 1 :]]
-                        options.append((total - self._worth(changed), changed, rule))
+            options = [(loss, entries, cut) for loss, cut in self._own_cuts(rule, rivals, gains)]
+            if not own_only:
+                worth = self._worth(entries)
+                options += [
+                    (worth - self._worth(cut), cut, rule) for cut in self._rival_cuts(entries, new.verdict, rule)
+                ]
             if not options:
-                return None
+                break
             _, entries, rule = min(options, key=lambda option: option[0])
         return None
+
+    def _own_cuts(self, rule: Rule, rivals: list[Rule], gains: np.ndarray) -> Iterator[tuple[float, Rule]]:
+        """`rule` with a rival's term negated, and what that loses for each overlap it settles."""
+        words, worth = self.words, self.grower.worth(rule, gains)
+        clashing = [rival for rival in rivals if not words.apart(rival, rule)]
+        parted = [rival for rival in rivals if rival not in clashing]
+        for term in dict.fromkeys(term for rival in clashing for term in rival):
+            longer = words.joined(rule, term.negated())
+            shortened = [longer[:spare] + longer[spare + 1 :] for spare in range(len(longer) - 1)]
+            for cut in [longer] if words.size(longer) <= MOST_TERMS else shortened:
+                settled = sum(words.apart(cut, rival) for rival in clashing)
+                if settled and words.size(cut) <= MOST_TERMS and all(words.apart(cut, rival) for rival in parted):
+                    yield (worth - self.grower.worth(cut, gains)) / settled, cut
+
+    def _rival_cuts(self, entries: list[Entry], verdict: Verdict, rule: Rule) -> Iterator[list[Entry]]:
+        """`entries` with a term of `rule` negated in one rival that overlaps it."""
+        for index, entry in enumerate(entries):
+            if entry.verdict != verdict and not self.words.apart(entry.rule, rule):
+                for term in rule:
+                    cut = Entry(entry.verdict, self.words.joined(entry.rule, term.negated()))
+                    if self.words.size(cut.rule) <= MOST_TERMS and self._holds(cut):
+                        yield [*entries[:index], cut, *entries[index + 1 :]]
 
     def _revised(self, entries: list[Entry], fit: bool) -> list[Entry]:
         """Each rule in turn polished, or dropped, in the light of the others."""
@@ -161,5 +151,5 @@ class Student:
             gains = self._open_gains(others, entry.verdict)
             rule = self.grower.polish(entry.rule, gains, self._rivals(others, entry.verdict), fit)
             kept = Entry(entry.verdict, rule) if self._holds(Entry(entry.verdict, rule)) else entry
-            entries = [*others, kept] if self.grower.worth(kept.rule, gains) > U["rule"] else others
+            entries = [*others, kept] if self.grower.worth(kept.rule, gains) > RULE_COST else others
         return entries

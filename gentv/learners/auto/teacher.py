@@ -8,15 +8,19 @@ import numpy as np
 from scipy.special import expit
 
 from gentv.data.runs import Runs
+from gentv.learners.auto.chain import Chain
+from gentv.learners.auto.design import Design
+from gentv.learners.auto.factors import Factor, Product, product_values
+from gentv.learners.auto.logistic import draw_weights
+from gentv.learners.auto.margin import MarginModel, fit_margin
+from gentv.learners.auto.menus import Menu, pair_menu, single_menu
+from gentv.learners.auto.parts import WHOLE, Parts
 from gentv.logic.evaluation import Columns
 
-from .chain import Chain
-from .design import Design
-from .factors import Factor, Product, pair_menu, single_menu
-from .logistic import draw_weights
-
-T = dict(chains=4, steps=300, keep=10, burn=0.5, cull=6.0)
 _MOST_TESTS = 4000
+_CHAINS = 4
+_ROUNDS = 20
+"""Each chain gives a model after every round of the second half."""
 
 
 @dataclass(frozen=True)
@@ -30,53 +34,71 @@ class Model:
 class Teacher:
     design: Design
     models: list[Model]
+    margin: MarginModel | None
     offset: float
     """What to add to the log odds because the rarer verdict was oversampled."""
+    tests: int
 
     def fail_chances(self, columns: Columns, rows: int) -> np.ndarray:
-        points = self.design.encode(columns, rows).astype(np.float32)
+        points = self.design.encode(columns, rows)
+        if self.margin:
+            points = np.vstack([points, self.margin.estimate(points)])
+        points = points.astype(np.float32)
         known: dict[Factor, np.ndarray] = {}
         total = np.zeros(rows)
         for model in self.models:
-            features = np.ones((len(model.products) + 1, rows), np.float32)
-            for feature, product in zip(features[1:], model.products, strict=True):
-                for factor in product:
-                    if factor not in known:
-                        known[factor] = factor.values(points)
-                    feature *= known[factor]
+            features = np.array([product_values(product, points, known) for product in [(), *model.products]])
             total += expit(model.weights @ features + self.offset).mean(axis=0)
-        return total / len(self.models)
+        # Half a test of each verdict, as in Jeffreys' estimate: a handful of runs is never sure.
+        return (total / len(self.models) * self.tests + 0.5) / (self.tests + 1)
 
     def products(self) -> Counter[Product]:
-        """How many of the models hold each product."""
-        return Counter(product for model in self.models for product in model.products)
+        """How many of the models hold each product of the inputs, directly or through the margin."""
+        counts: Counter[Product] = Counter()
+        for model in self.models:
+            for product in model.products:
+                own = tuple(factor for factor in product if factor.split.columns[0] < len(self.design.sources))
+                counts.update([own, *self.margin.products] if self.margin and own != product else [own])
+        return counts
 
 
-def train_teacher(runs: Runs, rng: np.random.Generator) -> Teacher:
-    runs, offset = _thinned(runs, rng)
-    design = Design(runs)
-    singles, pairs = single_menu(design), pair_menu(design, rng)
-    chains = [Chain(design, singles, pairs, rng) for _ in range(int(T["chains"]))]
-    steps = int(T["steps"])
-    burn = int(steps * T["burn"])
-    every = int((steps - burn) // T["keep"])
+def train_teacher(runs: Runs, rng: np.random.Generator, parts: Parts = WHOLE) -> Teacher:
+    kept, offset = _thinned(runs, rng)
+    design, margin = Design(kept), None
+    menus = _menus(design, rng, parts)
+    if parts.margin and kept.margin is not None and menus and (margin := fit_margin(kept.margin, design, menus)):
+        design.append_estimate(margin.left_out)
+        menus = [single_menu(design), *menus[1:]]
+    chains = [Chain(design, menus, rng, parts) for _ in range(_CHAINS)]
+    # More runs support larger models, which take longer to find.
+    steps = int(np.clip(11 * (len(kept) / 200) ** 0.25, 6, 17)) if menus and np.ptp(design.labels) else 0
     models = []
-    for step in range(1, steps + 1):
-        if singles.products and np.ptp(design.labels) > 0:
-            for chain in chains:
+    for turn in range(1, _ROUNDS + 1):
+        for chain in chains:
+            for step in range(steps):
                 chain.step()
-            if step % 50 == 0:
-                _replace_straggler(chains)
-        if step > burn and step % every == 0:
+                if step % 5 == 4:
+                    chain.rescale()
+        if turn % 4 == 0 and steps:
+            _replace_straggler(chains)
+        if turn > _ROUNDS // 2:
             models += [Model(c.products, draw_weights(c.fit, design.labels, c.scale, rng)) for c in chains]
-    return Teacher(design, models, offset)
+    if not parts.averaging:
+        best = max(chains, key=Chain.score)
+        models = [Model(best.products, best.fit.weights[None])]
+    return Teacher(design, models, margin, offset, len(runs))
+
+
+def _menus(design: Design, rng: np.random.Generator, parts: Parts) -> list[Menu]:
+    menus = [single_menu(design), pair_menu(design, rng)] if parts.pairs else [single_menu(design)]
+    return [menu for menu in menus if menu.products]
 
 
 def _replace_straggler(chains: list[Chain]) -> None:
-    """A chain that is stuck far below the best starts again from the best."""
+    """A chain that lies further below the best than chance explains starts again from the best."""
     scores = np.array([chain.score() for chain in chains])
     worst = int(scores.argmin())
-    if np.ptp(scores) > T["cull"] + 2 * np.sqrt(len(chains[worst].products)):
+    if np.ptp(scores) > 6 + 2 * np.sqrt(len(chains[worst].products)):
         chains[worst] = copy.copy(chains[scores.argmax()])
 
 
@@ -84,8 +106,11 @@ def _thinned(runs: Runs, rng: np.random.Generator) -> tuple[Runs, float]:
     """A case-control sample of a large table, which keeps the tests of a rare verdict."""
     if len(runs) <= _MOST_TESTS:
         return runs, 0.0
-    failing, passing = np.flatnonzero(runs.failed), np.flatnonzero(~runs.failed)
-    each = max(_MOST_TESTS // 2, _MOST_TESTS - min(len(failing), len(passing)))
-    kept = [rng.permutation(rows)[:each] for rows in (failing, passing)]
-    rates = [(len(some) + 1) / (len(rows) + 1) for some, rows in zip(kept, (failing, passing), strict=True)]
-    return runs.take(np.sort(np.concatenate(kept))), float(np.log(rates[1] / rates[0]))
+    sides = [np.flatnonzero(runs.failed), np.flatnonzero(~runs.failed)]
+    each = max(_MOST_TESTS // 2, _MOST_TESTS - min(map(len, sides)))
+    kept = runs.take(np.sort(np.concatenate([rng.permutation(rows)[:each] for rows in sides])))
+    return kept, _log_odds(runs) - _log_odds(kept)
+
+
+def _log_odds(runs: Runs) -> float:
+    return float(np.log((runs.share("fail").sum() + 0.5) / (runs.share("pass").sum() + 0.5)))

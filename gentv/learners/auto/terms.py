@@ -8,28 +8,22 @@ from typing import NamedTuple
 import numpy as np
 
 from gentv.data.space import is_blank
-from gentv.logic.conditions import (
-    Condition,
-    Constant,
-    Expression,
-    Variable,
-    all_of,
-    any_of,
-    compare,
-    variables,
-    walk,
-)
+from gentv.learners.auto.rounding import digits, roundest
+from gentv.learners.auto.sample import Sample
+from gentv.logic.conditions import Arithmetic, Constant, Expression, walk
 from gentv.logic.domains import Category
 from gentv.logic.evaluation import values_of
 
-from .rounding import digits, roundest
-from .sample import Sample
-
+MOST_TERMS = 5
 BLANK = 255
 """The bin of a missing value, which no term covers. A quantity has fewer thresholds than this."""
 
 # What reading costs, in shares of all tests decided rightly.
-K = dict(term=0.001, input=0.0005, digit=0.0002)
+RULE_COST = 0.001
+TERM_COST = 0.001
+INPUT_COST = 0.0005
+CURVE_COST = 0.001
+DIGIT_COST = 0.0002
 
 
 class Term(NamedTuple):
@@ -79,11 +73,11 @@ class Vocabulary:
             column, size = self.sample.columns[quantity.name], len(self._listed(quantity))
             inside = np.any([column == member for member in quantity.members], axis=0)
             values, thresholds = np.where(is_blank(column), np.nan, inside), np.ones(1)
-            reading = np.array([K["term"] + K["input"] * (size - 1)])
+            reading = np.array([TERM_COST + INPUT_COST * (size - 1)])
         else:
             values, size = values_of(quantity, self.sample.columns), 1
             thresholds, places = _ladder(values)
-            reading = reading_cost(quantity) + K["digit"] * places
+            reading = TERM_COST + reading_cost(quantity) + DIGIT_COST * places
         bins = np.where(np.isfinite(values), thresholds.searchsorted(values, side="right"), BLANK)
         self.positions[quantity] = len(self.quantities)
         self.quantities.append(quantity)
@@ -113,7 +107,7 @@ class Vocabulary:
             return first.above != second.above and lower.cut >= upper.cut
         a, b = self.quantities[first.quantity], self.quantities[second.quantity]
         if isinstance(a, Membership) and isinstance(b, Membership) and a.name == b.name:
-            return self._allowed(a, first.above).isdisjoint(self._allowed(b, second.above))
+            return self.allowed(a, first.above).isdisjoint(self.allowed(b, second.above))
         return False
 
     def apart(self, first: Rule, second: Rule) -> bool:
@@ -125,49 +119,34 @@ class Vocabulary:
             return rule
         return (*(old for old in rule if not self.excludes(term, old.negated())), term)
 
-    def condition(self, rule: Rule) -> Condition:
-        return all_of(map(self._written, rule))
-
-    def _written(self, term: Term) -> Condition:
-        quantity = self.quantities[term.quantity]
-        if isinstance(quantity, Membership):
-            allowed = self._allowed(quantity, term.above)
-            values = self.space.inputs[quantity.name].values
-            if 2 * len(allowed) <= len(values):
-                return any_of(compare(quantity.name, "==", value) for value in values if value in allowed)
-            return all_of(compare(quantity.name, "!=", value) for value in values if value not in allowed)
-        threshold = float(self.thresholds[term.quantity][term.cut])
-        if isinstance(quantity, Variable) and threshold == 1 and self._is_switch(quantity.name):
-            return compare(quantity, "==", float(term.above))
-        return compare(quantity, ">=" if term.above else "<", threshold)
-
-    def _is_switch(self, name: str) -> bool:
-        values = self.sample.columns[name]
-        return bool(((values == 0) | (values == 1) | np.isnan(values)).all())
-
-    def _allowed(self, quantity: Membership, inside: bool) -> frozenset[Category]:
+    def allowed(self, quantity: Membership, inside: bool) -> frozenset[Category]:
         return quantity.members if inside else frozenset(self.space.inputs[quantity.name].values) - quantity.members
 
     def _listed(self, quantity: Membership) -> frozenset[Category]:
-        return min(quantity.members, self._allowed(quantity, False), key=len)
+        return min(quantity.members, self.allowed(quantity, False), key=len)
 
 
 def reading_cost(quantity: Expression) -> float:
-    constants = sum(digits(node.value) for node in walk(quantity) if isinstance(node, Constant))
-    mentions = sum(isinstance(node, Variable) for node in walk(quantity))
-    return K["term"] + K["input"] * (mentions + len(variables(quantity)) - 2) / 2 + K["digit"] * constants
+    """What it costs beyond the term that it stands in."""
+    nodes = list(walk(quantity))
+    constants = sum(digits(node.value) for node in nodes if isinstance(node, Constant))
+    operations = [node for node in nodes if isinstance(node, Arithmetic) and not isinstance(node.left, Constant)]
+    curves = sum(node.operator in "*/" for node in operations)
+    return INPUT_COST * len(operations) + CURVE_COST * curves + DIGIT_COST * constants
 
 
 def _ladder(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The roundest number between each two neighbouring quantiles, and how many digits it has over the roundest."""
+    """The roundest number between each two neighbouring quantiles, and how many places finer than their range it is."""
     given = np.sort(values[np.isfinite(values)])
     if not len(given):
         return np.empty(0), np.empty(0)
     levels = np.unique(given[np.linspace(0, len(given) - 1, BLANK - 2).astype(int)])
     lows, highs = levels[:-1], levels[1:]
-    if not (given == np.floor(given)).all():
-        # No threshold sits on a level, where the order of the arithmetic would decide the side.
-        lows, highs = lows + (highs - lows) * 1e-6, highs - (highs - lows) * 1e-6
+    # A threshold keeps off the levels, where the order of the arithmetic would decide the side, and well off them
+    # where they are few and far between. Between neighbouring whole numbers, it is the upper one.
+    gaps, whole = highs - lows, (given == np.floor(given)).all()
+    inset = np.where(whole & (gaps == 1), 0, gaps * (0.25 if len(levels) < 32 else 0 if whole else 1e-6))
+    lows, highs = lows + inset, highs - inset
     if len(given) < len(values):  # a bound that every value meets still shuts out the blanks
         lows, highs = np.append(levels[0] - (np.ptp(levels) or 1) / 50, lows), np.append(levels[0], highs)
     thresholds, places = roundest(lows, highs)

@@ -1,0 +1,206 @@
+import numpy as np
+import pytest
+
+from gentv.data.declaration import infer_space, read_space
+from gentv.data.runs import Runs
+from gentv.learners.auto import propose
+from gentv.logic.conditions import TRUE, Constant, all_of, comparisons, variables, walk
+from gentv.logic.smt import solve
+from gentv.validator.assertion import Candidate
+from gentv.validator.validator import build_validator
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+
+def uniform(rows, seed=0, **ranges):
+    rng = np.random.default_rng(seed)
+    return {name: rng.uniform(low, high, rows) for name, (low, high) in ranges.items()}
+
+
+def runs_of(columns, failed, categorical=()):
+    return Runs.of(infer_space(columns, categorical), columns, failed)
+
+
+def learned(runs, theta=0.9):
+    """The validator, after checking what `auto` promises of every one."""
+    candidates = propose(runs, [theta], 0)[theta]
+    validator = build_validator(candidates, runs, theta, 0)
+    assert len(validator.assertions) == len(candidates) <= 12
+    for assertion in validator.assertions:
+        runs.space.check(assertion.condition)
+        assert assertion.size <= 5
+        for term in comparisons(assertion.condition):
+            names = variables(term)
+            assert len(names) == 1 or (len(names) <= 4 and runs.space.may_combine(names))
+    return validator
+
+
+def net(validator, columns, failed):
+    predicted = validator.decide(columns)
+    right = predicted == np.where(failed, "fail", "pass")
+    return right.mean() - 9 * (~right & (predicted != "inconclusive")).mean()
+
+
+def held_out_net(draw, fails, rows=200, categorical=()):
+    train, test = draw(rows, 0), draw(3000, 1)
+    validator = learned(runs_of(train, fails(train), categorical))
+    return validator, net(validator, test, fails(test))
+
+
+def mentioned(validator):
+    return {name for assertion in validator.assertions for name in variables(assertion.condition)}
+
+
+def five_numbers(rows, seed):
+    return uniform(rows, seed, **dict.fromkeys("abcde", (1, 10)))
+
+
+@pytest.mark.parametrize(
+    ("fails", "inputs"),
+    [
+        pytest.param(lambda t: (t["a"] > 5) & (t["b"] < 6), "ab", id="box"),
+        pytest.param(lambda t: t["a"] + t["b"] - t["c"] > 6, "abc", id="sum"),
+        pytest.param(lambda t: t["a"] * t["b"] / t["c"] > 6, "abc", id="ratio"),
+        pytest.param(lambda t: (t["a"] > 5.5) != (t["b"] > 5.5), "ab", id="exclusive or"),
+        pytest.param(lambda t: np.abs(t["a"] - t["b"]) < 2, "ab", id="distance"),
+    ],
+)
+def test_finds_the_boundary_and_ignores_idle_inputs(fails, inputs):
+    validator, score = held_out_net(five_numbers, fails)
+    assert score > 0.8
+    assert mentioned(validator) == set(inputs)
+
+
+def test_a_comparison_of_two_inputs_reads_as_one():
+    validator, _ = held_out_net(five_numbers, lambda t: t["a"] > t["b"], rows=600)
+    assert [assertion.size for assertion in validator.assertions] == [1, 1]
+    assert all("*" not in str(assertion) for assertion in validator.assertions)
+    assert mentioned(validator) == {"a", "b"}
+
+
+@pytest.mark.parametrize(("low", "width"), [(1e-8, 4e-8), (1.7e9, 30), (-500, 100), (-1e200, 2e200)])
+def test_any_magnitude_gets_round_thresholds(low, width):
+    validator, score = held_out_net(
+        lambda rows, seed: uniform(rows, seed, x=(low, low + width)), lambda t: t["x"] > low + 0.63 * width
+    )
+    assert score > 0.9
+    for assertion in validator.assertions:
+        (constant,) = (node.value for node in walk(assertion.condition) if isinstance(node, Constant))
+        steps = constant / 10 ** (np.floor(np.log10(width)) - 2)
+        assert steps == pytest.approx(round(steps), abs=1e-3)
+
+
+@pytest.mark.parametrize("values", [np.array(list("pqrstuv"), dtype=object), np.arange(7.0)], ids=["names", "codes"])
+def test_categories_come_in_sets(values):
+    def draw(rows, seed):
+        return uniform(rows, seed, speed=(0, 100)) | {"weather": np.random.default_rng(seed + 9).choice(values, rows)}
+
+    validator, score = held_out_net(
+        draw, lambda t: np.isin(t["weather"], values[[1, 4, 5]]) & (t["speed"] > 40), categorical=["weather"]
+    )
+    assert score > 0.85
+    assert len(validator.assertions) <= 4
+
+
+def test_switches_are_compared_with_zero_or_one():
+    def draw(rows, seed):
+        return dict(zip("abcdef", np.random.default_rng(seed).integers(2, size=(6, rows)).astype(float), strict=True))
+
+    validator, score = held_out_net(draw, lambda t: (t["a"] == 1) & (t["b"] == 0) & (t["c"] == 1))
+    assert score == 1
+    assert str(validator.assertions[0]) == "a == 1 and b == 0 and c == 1 ⇒ fail"
+
+
+def test_blanks_are_left_undecided_where_they_hide_the_cause():
+    columns = uniform(300, x=(0, 1), y=(0, 1)) | {"road": np.resize(np.array(["dry", "", "wet"], dtype=object), 300)}
+    failed = columns["x"] > 0.5
+    columns["x"][::4] = np.nan
+    predicted = learned(runs_of(columns, failed)).decide(columns)
+    assert set(predicted[::4]) == {"inconclusive"}
+    assert (predicted == np.where(failed, "fail", "pass")).mean() > 0.7
+
+
+def test_arithmetic_keeps_to_one_interval_of_the_signals():
+    signal = {"type": "signal", "low": 0, "high": 1, "points": 2}
+    space = read_space({"duration": 10, "inputs": {"u": signal, "v": signal}})
+    columns = space.draw(200, np.random.default_rng(0))
+    failed = sum(columns.values()) > 2
+    assert net(learned(Runs.of(space, columns, failed)), columns, failed) > 0.4
+
+
+def test_random_verdicts_decide_nothing():
+    failed = np.random.default_rng(5).random(200) < 0.3
+    assert propose(runs_of(five_numbers(200, 0), failed), [0.9], 0) == {0.9: []}
+
+
+@pytest.mark.parametrize("verdict", ["pass", "fail"])
+def test_one_verdict_holds_everywhere_once_there_are_enough_runs(verdict):
+    runs = runs_of(five_numbers(60, 0), np.full(60, verdict == "fail"))
+    assert propose(runs, [0.9], 0)[0.9] == [Candidate(TRUE, verdict)]
+    assert propose(runs.take(np.arange(3)), [0.9], 0)[0.9] == []
+
+
+@pytest.mark.parametrize("rows", [0, 1, 2, 5])
+def test_a_tiny_table_supports_no_confident_rule(rows):
+    runs = runs_of(five_numbers(5, 0), np.arange(5) % 2 == 0).take(np.arange(rows))
+    assert propose(runs, [0, 0.9, 1], 0)[0.9] == []
+
+
+def test_constant_inputs_leave_only_the_base_rate():
+    runs = runs_of({"x": np.ones(100), "road": np.full(100, "dry", dtype=object)}, np.arange(100) < 20)
+    assert propose(runs, [0.6, 0.9], 0) == {0.6: [Candidate(TRUE, "pass")], 0.9: []}
+
+
+def test_a_region_whose_reruns_disagree_stays_inconclusive():
+    columns = uniform(200, x=(0, 1))
+    fails = np.select([columns["x"] < 0.4, columns["x"] < 0.7], [0, 7], 10)
+    validator = learned(Runs(infer_space(columns), columns, 10 - fails, fails))
+    assert validator.decide({"x": np.array([0.2, 0.55, 0.9])}).tolist() == ["pass", "inconclusive", "fail"]
+
+
+def test_a_margin_makes_more_of_few_runs():
+    def margin(t):
+        return 6 - t["a"] - t["b"] + t["c"] + 0.5 * t["d"]
+
+    train, test = five_numbers(40, 0), five_numbers(3000, 1)
+    plain = runs_of(train, margin(train) < 0)
+    informed = Runs(plain.space, train, plain.passes, plain.fails, margin(train))
+    without, with_margin = (net(learned(runs), test, margin(test) < 0) for runs in (plain, informed))
+    assert with_margin > without + 0.1
+
+
+@pytest.fixture(scope="module")
+def flaky():
+    columns = five_numbers(150, 0)
+    margin = np.minimum(14 - columns["a"] - columns["b"], 45 - columns["c"] * columns["d"])
+    return runs_of(columns, margin + np.random.default_rng(1).normal(0, 1, 150) < 0)
+
+
+@pytest.mark.parametrize("theta", [0, 0.7, 1])
+def test_every_theta_gives_candidates_that_z3_finds_consistent(flaky, theta):
+    assertions = learned(flaky, theta).assertions
+    passing, failing = ([a.condition for a in assertions if a.verdict == verdict] for verdict in ("pass", "fail"))
+    assert passing
+    assert failing
+    assert {solve([all_of([a, b])], flaky.space.inputs).answer for a in passing for b in failing} == {"unsat"}
+
+
+def test_a_seed_fixes_the_result_whichever_other_thetas_are_asked_for(flaky):
+    assert propose(flaky, [0.6, 0.9], 3)[0.9] == propose(flaky, [0.9], 3)[0.9]
+
+
+@pytest.mark.slow
+def test_a_large_table_keeps_its_rare_failures():
+    validator, score = held_out_net(five_numbers, lambda t: (t["a"] > 9) & (t["b"] > 9), rows=50_000)
+    assert score > 0.98
+    assert validator.assertions[0].verdict == "fail"
+
+
+@pytest.mark.slow
+def test_the_input_that_matters_is_found_among_a_hundred():
+    names = [f"x{index}" for index in range(100)]
+    validator, score = held_out_net(
+        lambda rows, seed: uniform(rows, seed, **dict.fromkeys(names, (0, 1))), lambda t: t["x77"] > 0.4
+    )
+    assert score > 0.9
+    assert mentioned(validator) == {"x77"}
