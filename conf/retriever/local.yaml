@@ -1,3 +1,3 @@
 # Lexical search on this machine: no network, no key, no model to download.
 name: local
-cutoff: 0.5  # the 3rd to 5th sentence must score this share of the best one; 0 always gives five, 1 about two
+cutoff: 0.5  # beyond the best two, a sentence must score this share of the best; raise it for fewer sentences

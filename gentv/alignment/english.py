@@ -8,7 +8,19 @@ from gentv.alignment.phrases import listing, period
 from gentv.alignment.predicates import RELATION_WORDS, Bound, all_hold, is_named, one_of
 from gentv.alignment.quantities import noun, quantity, shared_unit
 from gentv.data.space import InputSpace
-from gentv.logic.conditions import FALSE, MIRRORED, TRUE, And, Comparison, Condition, Constant, Expression, Text
+from gentv.logic.conditions import (
+    FALSE,
+    MIRRORED,
+    TRUE,
+    And,
+    Comparison,
+    Condition,
+    Constant,
+    Expression,
+    Text,
+    comparisons,
+    variables,
+)
 from gentv.logic.temporal import ForAll, Formula, Junction, Span, to_formula
 from gentv.validator.assertion import Assertion, Candidate
 
@@ -40,6 +52,18 @@ def in_english(assertion: Assertion | Candidate, space: InputSpace, outcomes: Ma
     if isinstance(tree, _Compound) and tree.connective == "or":
         return f"If {', or if '.join(_text(part) for part in tree.parts)}, then {outcome}."
     return f"If {_text(tree)}, then {outcome}."
+
+
+def facets(assertion: Assertion | Candidate, space: InputSpace, outcomes: Mapping[str, str]) -> tuple[str, ...]:
+    """For searching, not for reading: a sentence on each input that is bounded by itself, if there is more to say."""
+    signals = {point: signal.name for signal in space.signals for point in signal.points}
+    first: dict[str, Comparison] = {}
+    for term in comparisons(assertion.condition):
+        if len(names := variables(term)) == 1:
+            first.setdefault(signals.get(names[0], names[0]), term)
+    if len({signals.get(name, name) for name in variables(assertion.condition)}) < 2:
+        return ()
+    return tuple(in_english(Candidate(term, assertion.verdict), space, outcomes) for term in first.values())
 
 
 def _timed(condition: Condition, space: InputSpace) -> Formula:
@@ -121,11 +145,11 @@ def _bound(comparison: Comparison) -> Bound:
     return Bound(comparison.operator, comparison.right.value)
 
 
-def _clause(comparisons: Sequence[Comparison], connective: str, space: InputSpace) -> str:
-    first = comparisons[0]
+def _clause(terms: Sequence[Comparison], connective: str, space: InputSpace) -> str:
+    first = terms[0]
     if not isinstance(first.right, Constant | Text):
         return _between_quantities(first.left, first.operator, first.right, space)
-    subject, bounds = quantity(first.left, space), [_bound(comparison) for comparison in comparisons]
+    subject, bounds = quantity(first.left, space), [_bound(comparison) for comparison in terms]
     if connective == "or" and len(bounds) > 1:
         return f"{subject.words.meaning} is {one_of(subject, [bound.value for bound in bounds])}"
     return f"{subject.words.meaning} is {all_hold(subject, bounds)}"

@@ -1,6 +1,7 @@
 """The small pieces of English: lists, amounts and times."""
 
 from collections.abc import Sequence
+from decimal import Decimal
 
 from gentv.logic.printing import number_text
 from gentv.logic.temporal import Span
@@ -18,10 +19,16 @@ def listing(items: Sequence[str], conjunction: str = "and", *, comma: bool = Fal
     return f"{', '.join(items[:-1])}{',' if comma else ''} {conjunction} {items[-1]}"
 
 
+def number(value: float) -> str:
+    """Every digit, and no exponent unless the zeros would be too many to count."""
+    text = number_text(value)
+    return f"{Decimal(text):f}" if 1e-9 <= abs(value) < 1 else text
+
+
 def with_unit(value: float, unit: str) -> str:
     if abs(value) == 1:
         unit = _SINGULAR.get(unit, unit)
-    return number_text(value) + (unit if unit in ("", "%", "°") else f" {unit}")
+    return number(value) + (unit if unit in ("", "%", "°") else f" {unit}")
 
 
 def instant(time: float) -> str:

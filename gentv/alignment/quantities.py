@@ -2,13 +2,12 @@
 
 from dataclasses import dataclass, replace
 
-from gentv.alignment.phrases import instant, listing, period
+from gentv.alignment.phrases import instant, listing, number, period
 from gentv.data.glossary import MEMBERS_SLOT, Entry
 from gentv.data.space import InputSpace
 from gentv.logic.conditions import Arithmetic, Constant, Expression, Variable, variables
 from gentv.logic.domains import Domain
 from gentv.logic.linear import exact
-from gentv.logic.printing import number_text
 
 _OPERATORS = {"+": "plus", "-": "minus", "*": "times", "/": "divided by"}
 _MOST_NAMES_LISTED = 3
@@ -40,7 +39,7 @@ def shared_unit(expression: Expression, space: InputSpace) -> str | None:
 def noun(expression: Expression, space: InputSpace, *, with_units: bool) -> str:
     """Every operand that is itself a calculation stands in parentheses, so no precedence is left to the reader."""
     if isinstance(expression, Constant):
-        return number_text(expression.value)
+        return number(expression.value)
     chain = _chain(expression)
     words = _input(expression.name, space).words if isinstance(expression, Variable) else _group(chain, space)
     if words:
@@ -51,6 +50,8 @@ def noun(expression: Expression, space: InputSpace, *, with_units: bool) -> str:
         return f"({text})" if isinstance(part, Arithmetic) else text
 
     assert isinstance(expression, Arithmetic)
+    if expression.operator == "*" and expression.left == expression.right:
+        return f"the square of {operand(expression.left)}"
     if expression.operator in "*/":
         return f"{operand(expression.left)} {_OPERATORS[expression.operator]} {operand(expression.right)}"
     if all(sign == "+" for sign, _ in chain):

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from gentv.alignment.english import in_english
+from gentv.alignment.english import facets, in_english
 from gentv.alignment.labels.items import Item
 from gentv.alignment.retrieval.local import retrieve_locally
 from gentv.alignment.retrieval.records import Finding, Query
@@ -104,7 +104,14 @@ def _translated(
         for row in sample["assertions"]:
             assertion = Assertion(**row | {"condition": parse(row["condition"])})
             english = in_english(assertion, space, case["outcomes"])
-            query = Query(english, assertion.verdict, case["description"], documents, space.glossary.synonyms)
+            query = Query(
+                english,
+                assertion.verdict,
+                case["description"],
+                documents,
+                space.glossary.synonyms,
+                facets(assertion, space, case["outcomes"]),
+            )
             translated.append((sample["system"], assertion, query))
     return translated
 

@@ -7,7 +7,7 @@ import yaml
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gentv.alignment.english import in_english
+from gentv.alignment.english import facets, in_english
 from gentv.config import load_system
 from gentv.data.declaration import read_space
 from gentv.logic.conditions import RELATIONS, And, Arithmetic, Comparison, Constant, Or, Variable, compare
@@ -60,6 +60,7 @@ READINGS = {
     "a - b - c > 1": "a minus b minus c is more than 1 Mb/s",
     "v + 10 * cars <= 180": "the sum of the speed in km/h and (10 times the number of cars) is at most 180",
     "a / b < 2": "a in Mb/s divided by b in Mb/s is less than 2",
+    "3e-05 * (v * v) < 1": "0.00003 times (the square of the speed in km/h) is less than 1",
     "a != b": "a is different from b",
     "th_0 < 0.3": f"the thrust is low (less than 30% of full thrust) {FIRST}",
     "th_1 >= 0.575": f"the thrust is at least 57.5% of full thrust {SECOND}",
@@ -97,6 +98,14 @@ def test_reading(condition):
 def test_a_glossary_reads_the_same_after_a_trip_through_json():
     space = read_space(json.loads(json.dumps(DECLARATION)))
     assert [english(parse(each), space) for each in READINGS] == [english(parse(each)) for each in READINGS]
+
+
+def test_facets_are_one_per_input_and_only_where_there_are_several():
+    assert facets(Candidate(parse("th_0 < 0.5 and th_1 < 0.6"), "fail"), SPACE, {}) == ()
+    assert facets(Candidate(parse("v < 9 and v > 2 and a > b or w == 0"), "fail"), SPACE, {}) == (
+        "If the speed is less than 9 km/h, then the test fails.",
+        "If the weather is foggy, then the test fails.",
+    )
 
 
 def test_without_a_glossary_inputs_go_by_their_names():

@@ -21,8 +21,8 @@ Fog hides distant objects from the camera.
 def find(tmp_path):
     (tmp_path / "notes.md").write_text(NOTES)
     documents = (read_document(tmp_path / "notes.md"),)
-    return lambda english, verdict="fail", synonyms=(), cutoff=0.5: retrieve_locally(
-        Query(english, verdict, "a robot", documents, synonyms), LocalSettings(cutoff)
+    return lambda english, verdict="fail", synonyms=(), cutoff=0.5, facets=(): retrieve_locally(
+        Query(english, verdict, "a robot", documents, synonyms, facets), LocalSettings(cutoff)
     )
 
 
@@ -41,6 +41,12 @@ def test_the_verdict_breaks_a_tie(find, verdict, word):
 def test_two_to_five_sentences(find):
     english = "It brakes on gravel in fog and rain on its battery."
     assert [len(find(english, cutoff=cutoff).sentences) for cutoff in (0, 1)] == [5, 2]
+
+
+def test_each_input_gets_a_sentence(find):
+    english = "It brakes on gravel, and fog hides distant objects from the camera, and the battery is low."
+    assert "battery" not in str(find(english, cutoff=1).sentences)
+    assert "battery" in str(find(english, cutoff=1, facets=("The battery is low.",)).sentences)
 
 
 def test_no_match_is_said_and_a_synonym_mends_it(find):

@@ -117,8 +117,18 @@ def shortlist(query: Query, count: int) -> list[Sentence]:
 
 
 def retrieve_locally(query: Query, settings: LocalSettings) -> Finding:
-    ranked = _index(query.documents).rank(query.english, query.verdict, MOST, query.synonyms)
-    kept = [each for at, (each, score) in enumerate(ranked) if at < FEWEST or score >= settings.cutoff * ranked[0][1]]
+    """The whole assertion and each facet pick in turn, so that one input with many words cannot crowd out the rest."""
+    index = _index(query.documents)
+    picks: list[list[Sentence]] = []
+    for english in (query.english, *query.facets):
+        ranked = index.rank(english, query.verdict, MOST, query.synonyms)
+        least = 0 if picks else FEWEST
+        picks.append(
+            [s for at, (s, score) in enumerate(ranked) if at < least or score >= settings.cutoff * ranked[0][1]]
+        )
+    kept: list[Sentence] = []
+    for pick in picks * MOST:
+        kept += [each for each in pick if each not in kept][:1]
     if len(kept) >= FEWEST:
-        return Finding(tuple(kept))
+        return Finding(tuple(kept[:MOST]))
     return Finding(tuple(kept), note=f"{'only one' if kept else 'no'} sentence shares a word with the assertion")

@@ -13,6 +13,8 @@ class Query:
     """The system's description."""
     documents: tuple[Document, ...]
     synonyms: tuple[tuple[str, ...], ...] = ()
+    facets: tuple[str, ...] = ()
+    """What the assertion says of each of its inputs, where it has several."""
 
 
 @dataclass(frozen=True)
