@@ -59,7 +59,7 @@ def write_runs(path: Path, rows: int, inputs: int) -> None:
 
 
 def largest_validator(inputs: int) -> Any:
-    """As large as `auto` may make one: 12 assertions of 5 terms of 4 inputs. Only the last term of each can be false."""
+    """The most that `auto` may give: 12 assertions of 5 terms of 4 inputs. Only the last terms are ever false."""
     from gentv import Validator
     from gentv.data.declaration import read_space
     from gentv.logic.parsing import parse

@@ -23,7 +23,8 @@ PROBE = """<script>
 const plots = [...document.querySelectorAll("article")].map(article => {
   const region = article.querySelector(".region");
   const shaded = selector => [...article.querySelectorAll(selector)].flatMap(path =>
-    [...path.getAttribute("d").matchAll(/M([\\d.]+) ([\\d.]+)/g)].map(m => region.isPointInFill(new DOMPoint(+m[1], +m[2]))));
+    [...path.getAttribute("d").matchAll(/M([\\d.]+) ([\\d.]+)/g)]
+      .map(m => region.isPointInFill(new DOMPoint(+m[1], +m[2]))));
   return {meeting: shaded(".mark:not(.pale)"), others: shaded(".mark.pale"), flaky: shaded(".mark.flaky").length};
 });
 document.body.dataset.probe = JSON.stringify({

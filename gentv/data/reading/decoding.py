@@ -26,7 +26,7 @@ def as_utf8(data: bytes, source: str, encoding: str | None) -> bytes:
         data = _decoded(data, source, encoding).lstrip("\ufeff").encode("utf-8", "replace")
     if b"\0" in data:
         raise GenTVError(f"{source} is not a table: it holds binary data. Give CSV, TSV, xlsx, Parquet or JSON Lines.")
-    return data if _is_utf8(data) else _western(data, source).encode()
+    return data if data.isascii() or _is_utf8(data) else _western(data, source).encode()
 
 
 def _wide_encoding(data: bytes) -> str | None:

@@ -27,7 +27,7 @@ def read_delimited(data: bytes, source: str) -> Table:
     """`data` is UTF-8."""
     csv.field_size_limit(max(csv.field_size_limit(), min(len(data) + 8, 2**31 - 1)))
     declared = re.match(rb'"?sep=([^\w\r\n"])"?[,;]*\r?\n', data[:64], re.IGNORECASE)
-    head = list(islice(_lines(data), SAMPLE_ROWS))
+    head = _head(data)
     if not any(line.strip() for line in head) and not data.strip():
         raise GenTVError(f"{source} is empty. Give a table with a header and a row per test.")
     delimiter = declared[1].decode("latin-1") if declared else _delimiter(head)
@@ -45,6 +45,16 @@ def read_delimited(data: bytes, source: str) -> Table:
 
 def _lines(data: bytes) -> Iterator[str]:
     return io.TextIOWrapper(io.BytesIO(data), encoding="utf-8", newline="")
+
+
+def _head(data: bytes) -> list[str]:
+    """The first lines; fewer where they are long, so that a file that is far too wide is refused quickly."""
+    head, size = [], 0
+    for line in islice(_lines(data), SAMPLE_ROWS):
+        head.append(line)
+        if (size := size + len(line)) > 1 << 20 and len(head) > 3:
+            break
+    return head
 
 
 def _rows(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
@@ -97,7 +107,7 @@ def _read_regular(data: bytes, source: str, delimiter: str, sample: list[list[st
     try:
         body = pyarrow.csv.read_csv(
             pa.BufferReader(pa.py_buffer(data)[lines.size :]),
-            pyarrow.csv.ReadOptions(column_names=names, block_size=1 << 22, use_threads=False),
+            pyarrow.csv.ReadOptions(column_names=names, block_size=1 << 22),
             pyarrow.csv.ParseOptions(delimiter=delimiter, newlines_in_values=b'"' in data, ignore_empty_lines=False),
             pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
         )

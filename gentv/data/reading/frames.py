@@ -53,7 +53,9 @@ def read_parquet(data: bytes, source: str) -> Table:
 def read_json_records(data: bytes, source: str) -> Table:
     """An object per line, or one array of objects."""
     text, decoder = data.decode(), json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)
-    records, rows, position, line = [], [], 0, 1
+    records: list[Any] = []
+    rows: list[int] = []
+    position, line = 0, 1
     while (start := _next_value(text, position)) < len(text):
         line += text.count("\n", position, start)
         try:

@@ -14,8 +14,9 @@ _COUNTER = re.compile(
     r"((test|case|testcase|test case|scenario|run|row|sample|sim|simulation|job|execution|record) ?)?"
     r"(id|idx|index|no|nr|num|number|uuid|)"
 )
+_MAY_BE_INPUTS = ("scenario", "case", "sample", "job", "record", "sim", "simulation", "num", "number", "")
 _RERUN = re.compile(
-    r"((random|rng|sim) )?seed|(rerun|repeat|repetition|rep|attempt|trial|retry|replicate)( (id|no|nr|index))?"
+    r"((random|rng|sim) )?seed|(rerun|repeat|repetition|rep|attempt|trial|replicate)( (id|no|nr|index))?"
 )
 _IDENTIFIER = re.compile(r".* (id|idx|index|uuid|no|nr)")
 _CLOCK = re.compile(
@@ -40,7 +41,7 @@ def why_not_text(name: str, cells: Sequence[str], rows: int) -> str | None:
     words, sample = words_of(name), cells[:200]
     if sum(bool(_DATE.match(cell)) for cell in sample) > len(sample) / 2:
         return "timestamp"
-    if (_COUNTER.fullmatch(words) and words not in ("scenario", "case", "")) or _RERUN.fullmatch(words):
+    if (_COUNTER.fullmatch(words) and words not in _MAY_BE_INPUTS) or _RERUN.fullmatch(words):
         return "index"
     many = len(cells) > MAX_INFERRED_CATEGORIES or len(cells) > max(rows / 2, 8)
     if many and sum(bool(_WITH_UNIT.fullmatch(cell)) for cell in sample) > len(sample) / 2:
@@ -62,7 +63,7 @@ def why_not_number(name: str, files: Sequence[np.ndarray], failed: np.ndarray) -
     unique = all(len(np.unique(each)) == len(each) for each in files)
     if _RERUN.fullmatch(words) or (_IDENTIFIER.fullmatch(words) and (unique or distinct > MAX_INFERRED_CATEGORIES)):
         return "index"
-    if _COUNTER.fullmatch(words) and (unique or words not in ("scenario", "case", "num", "number", "")):
+    if _COUNTER.fullmatch(words) and (unique or words not in _MAY_BE_INPUTS):
         return "index" if unique or not words.startswith(("column", "unnamed")) or _is_sorted(files) else None
     counts_rows = all(len(each) >= 10 and each[0] in (0, 1) and (np.diff(each) == 1).all() for each in files)
     return "index" if counts_rows and not _bears_on(values, failed) else None

@@ -78,9 +78,7 @@ def holds_verdicts(table: Table, position: int) -> bool:
     """Is this a column of pass and fail, or one of 1 and 0 that is named like a verdict?"""
     if len(cells := distinct_cells(table, position)[0]) > 20:
         return False
-    named = re.match(
-        r"(test)?[ _]?(label|verdict|outcome|result|pass(ed)?\b|fail(ed)?\b)", folded(table.names[position])
-    )
+    named = re.match(r"(test)?[ _]?(label|verdict|outcome|result|(pass|fail)(ed)?$)", folded(table.names[position]))
     given = {_key(cell) for cell in cells} - set(_NO_VERDICT)
     families = _WORDS if named else ((("pass", "passed"), ("fail", "failed")), _WORDS[1])
     return bool(given) and any(given <= {*passing, *failing} for passing, failing in families)

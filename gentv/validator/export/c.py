@@ -13,7 +13,7 @@ RESERVED = re.findall(
     short signed sizeof static strcmp struct switch typedef union unsigned void volatile""",
 )
 
-_HELPERS = """/* A test validator exported by GenTV, in C99. It allocates nothing. Do not compile it with -ffast-math. */
+_HELPERS = """/* A test validator exported by GenTV, in C99. Do not compile it with -ffast-math. */
 #include <math.h>
 #include <string.h>
 
