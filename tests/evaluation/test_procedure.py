@@ -97,6 +97,13 @@ def test_a_learner_gains_nothing_by_recognising_a_rerun(learner):
     assert estimate(sampled(beyond(1), 10).take(np.tile(np.arange(10), 4)), **MAJORITY).skipped == 0
 
 
+def test_the_estimate_is_for_the_final_validator_where_folds_have_too_few_tests(learner):
+    learner(lambda runs, *rest: insisting(passes=["x < 0.5"] * (len(runs) == 500))(runs, *rest))
+    found = estimate(sampled(beyond(0.5), 500), **MAJORITY)
+    assert found.skipped == pytest.approx(0.5, abs=0.07)
+    assert found.wrong_interval == (0, 1)
+
+
 def test_the_estimate_covers_certification_too():
     runs = sampled(beyond(1), 40)
     assert estimate(runs, **MAJORITY).skipped == 1
