@@ -6,6 +6,8 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.utils import assert_all_finite
+from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_consistent_length, check_is_fitted, column_or_1d, validate_data
 
 from gentv.api import learn
@@ -46,7 +48,9 @@ class ValidatorClassifier(ClassifierMixin, BaseEstimator):
     def fit(self, X: Any, y: Any) -> Self:
         frame, y = self._frame(X, reset=True), column_or_1d(y, warn=True)
         check_consistent_length(frame, y)
-        if pd.isna(y).any() or len(classes := np.unique(y)) > 2:
+        assert_all_finite(y, input_name="y")
+        check_classification_targets(y)
+        if len(classes := np.unique(y)) > 2:
             raise GenTVError("Only binary classification is supported. Give y one label for pass and one for fail.")
         self.classes_ = classes
         self.labels_ = self._labels(classes.tolist())

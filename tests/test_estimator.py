@@ -6,6 +6,7 @@ from sklearn.exceptions import NotFittedError
 from sklearn.model_selection import GridSearchCV
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
+from sklearn.utils.estimator_checks import check_estimator
 
 import gentv
 from gentv import ValidatorClassifier
@@ -38,6 +39,15 @@ def test_it_works_in_a_pipeline_and_a_search():
     pipeline = make_pipeline(StandardScaler(), ValidatorClassifier(method="majority"))
     search = GridSearchCV(pipeline, {"validatorclassifier__theta": [0.99, 0.5]}, cv=2).fit(X, PASSED.astype(int))
     assert search.best_params_ == {"validatorclassifier__theta": 0.5}
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore")
+def test_it_keeps_scikit_learns_conventions():
+    # At this θ the baseline never abstains, which the checks would take for a label that was not in y.
+    results = check_estimator(ValidatorClassifier(method="majority", theta=0.5), on_fail=None)
+    assert len(results) > 40
+    assert [each["check_name"] for each in results if each["status"] == "failed"] == []
 
 
 def test_misuse_is_refused():

@@ -24,8 +24,8 @@ def folded(name: str) -> str:
 
 @lru_cache(maxsize=1 << 13)
 def squeezed(name: str) -> str:
-    """`Ego Speed`, `ego_speed` and `EgoSpeed` are alike. Signs stay, since `a-b` is not `ab`."""
-    return re.sub(r"[ _]", "", folded(name))
+    """`Ego Speed`, `ego_speed` and `EgoSpeed` are alike. But `a-b` is not `ab`, nor `1_2` the same as `12`."""
+    return re.sub(r"(?<!\d)[ _]|[ _](?!\d)", "", folded(name)).replace(" ", "_")
 
 
 def find_name(name: str, among: Sequence[str]) -> list[int]:

@@ -76,7 +76,7 @@ def _laid_out(value: Any, indent: str) -> str:
     parts = list(value.values()) if is_mapping else value if isinstance(value, list | tuple) else []
     line = json.dumps(value, ensure_ascii=False, allow_nan=False, default=_plain)
     nested = any(isinstance(part, Mapping | list | tuple) for part in parts)
-    if not parts or (len(indent) > 2 and (not nested or len(line) < 100)):
+    if not parts or (len(indent) > 2 and (not nested or (is_mapping and len(line) < 100))):
         return line
     keys = [json.dumps(str(key), ensure_ascii=False) + ": " for key in value] if is_mapping else [""] * len(parts)
     lines = ",\n".join(f"{inner}{key}{_laid_out(part, inner)}" for key, part in zip(keys, parts, strict=True))

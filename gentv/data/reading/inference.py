@@ -8,7 +8,7 @@ from fnmatch import fnmatchcase
 
 import numpy as np
 
-from gentv.data.names import MISSING, folded, squeezed, tidy
+from gentv.data.names import MISSING, find_name, folded, squeezed, tidy
 from gentv.data.reading.matching import distinct_cells
 from gentv.data.reading.numbers import number_column, read_numbers
 from gentv.data.reading.roles import why_not_number, why_not_text
@@ -78,13 +78,11 @@ def infer_inputs(tables: Sequence[Table], judged: Sequence[int], failed: np.ndar
 def positions_of(table: Table, entries: Sequence[str]) -> list[int]:
     positions = []
     for entry in entries:
-        for name in (
-            [entry] if table.find(entry) is not None else next(csv.reader([tidy(entry)], skipinitialspace=True))
-        ):
-            pattern = folded(name).replace("[", "[[]")
-            like = [i for i, other in enumerate(table.names) if "*" in name and fnmatchcase(folded(other), pattern)]
-            if name.strip():
-                positions += like if like and table.find(name) is None else [table.position(name)]
+        listed = [entry] if find_name(entry, table.names) else next(csv.reader([tidy(entry)], skipinitialspace=True))
+        for name in filter(str.strip, listed):
+            pattern = folded(name).replace("[", "[[]").replace("?", "[?]")
+            like = [position for position, other in enumerate(table.names) if fnmatchcase(folded(other), pattern)]
+            positions += find_name(name, table.names) or like or [table.position(name)]
     return positions
 
 
@@ -94,9 +92,8 @@ def _read_column(
     """Add the column to `result` if it could be an input, and give the reason if it seems not to be one."""
     first, name = tables[0], tables[0].names[position]
     wanted = named or categorical
-    if not wanted and first.names.count(name) > 1 and not any(map(tidy, distinct_cells(first, position)[0])):
-        return "empty"
-    found = [(table, table.find(name)) for table in tables]
+    namesakes = [place for place, other in enumerate(first.names) if other == name]
+    found = [(table, position if table.names == first.names else table.find(name)) for table in tables]
     places = [(table, place) for table, place in found if place is not None]
     numbers = [read_numbers(*place) for place in places]
     counted, words = (
@@ -121,6 +118,11 @@ def _read_column(
             return why
         if len(distinct) <= 20 and holds_verdicts(first, position):
             return "another verdict"
+    if len(namesakes) > 1:
+        raise GenTVError(
+            f"{first.source}: columns {namesakes[0] + 1} and {namesakes[1] + 1} are both called {name!r}. "
+            "Rename one, or --ignore them."
+        )
     if len(places) < len(tables):
         lacking = next(table.source for table, place in found if place is None)
         raise GenTVError(f"{lacking} has no column {name!r}, which {first.source} has. Add it, or --ignore it.")

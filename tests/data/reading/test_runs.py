@@ -142,6 +142,17 @@ def test_spellings_of_a_category_are_one():
     assert runs.columns["w"].tolist() == ["fog", "light rain", ""]
 
 
+def test_numbers_in_categories_keep_them_apart():
+    assert len(runs_of({"lane": ["L1_2", "l1 2", "L12"], "verdict": [1, 1, 0]})) == 2
+
+
+def test_two_columns_of_one_name_matter_only_if_they_are_inputs():
+    frame = drive(a="m", b="s", c=np.arange(60) / 7).rename(columns={"a": "unit", "b": "unit", "c": "gap"})
+    with pytest.raises(GenTVError, match="columns 2 and 7 are both called 'gap'"):
+        runs_of(frame)
+    assert runs_of(frame, ignore=["gap"]).space.names == ("speed", "weather")
+
+
 def test_a_stray_word_is_an_error_unless_categories_are_asked_for():
     frame = drive(gear=["1", "2", "3", "R"] * 15)
     with pytest.raises(GenTVError, match=r"row 4, column 'gear': 'R' is not a number.*--categorical"):
