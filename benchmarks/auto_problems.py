@@ -36,7 +36,15 @@ def braking(rng: np.random.Generator, rows: int) -> tuple[pd.DataFrame, np.ndarr
 def rare_crashes(rng: np.random.Generator, rows: int) -> tuple[pd.DataFrame, np.ndarray]:
     """Few failures, flaky, in two pockets among many categories."""
     t = uniform(rng, rows, speed=(20, 60), traffic=(0, 10))
-    for name, count in dict(road=4, weather=7, light=3, task=3, people=2, buildings=2, trees=2).items():
+    for name, count in {
+        "road": 4,
+        "weather": 7,
+        "light": 3,
+        "task": 3,
+        "people": 2,
+        "buildings": 2,
+        "trees": 2,
+    }.items():
         t[name] = rng.choice([f"{name}{code}" for code in range(count)], rows)
     murk = t.weather.isin(["weather1", "weather4", "weather5"]) & (t.speed > 50)
     turn = (t.road == "road2") & (t.task == "task0")

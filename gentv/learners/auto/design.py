@@ -24,6 +24,8 @@ class Source(NamedTuple):
     name: str
     kind: Literal["number", "log", "flag", "category", "blank"]
     category: Category = ""
+    knots: tuple[float, ...] = ()
+    """Quantiles of a number that is read by its rank."""
 
     def read(self, columns: Columns) -> np.ndarray:
         values = columns[self.name]
@@ -31,6 +33,8 @@ class Source(NamedTuple):
             return np.asarray(values == self.category, dtype=float)
         if self.kind == "blank":
             return is_blank(values).astype(float)
+        if self.knots:
+            return np.interp(values, self.knots, np.arange(len(self.knots)))
         return np.log(np.maximum(values, 1e-308)) if self.kind == "log" else values
 
 
@@ -48,7 +52,14 @@ def _sources(name: str, runs: Runs) -> list[Source]:
         return [Source(name, "flag"), *sources]
     # Over a narrow range, a logarithm is the same line again.
     logs = [Source(name, "log")] if 0 < levels[0] < levels[-1] / 1.5 else []
-    return [Source(name, "number"), *logs, *sources]
+    return [Source(name, "number", knots=_knots(values[~blank])), *logs, *sources]
+
+
+def _knots(values: np.ndarray) -> tuple[float, ...]:
+    """Quantiles, if a long tail or a stand-in such as 9999 would squeeze most values into one spot."""
+    quantiles = np.quantile(values, np.linspace(0, 1, 41), method="lower")
+    squeezed = 0 < quantiles[30] - quantiles[10] < _moments(values)[1] / 4
+    return tuple(np.unique(quantiles).tolist()) if squeezed else ()
 
 
 def _association(values: np.ndarray, labels: np.ndarray) -> float:

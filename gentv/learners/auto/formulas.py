@@ -89,7 +89,8 @@ class FormulaFitter:
         return sum(self._atom_costs[atom] for atom in chosen) + DIGIT_COST * constants
 
     def _roundings(self, slopes: np.ndarray, main: np.intp) -> list[tuple[float, ...]]:
-        ratios = slopes / slopes[main]
+        with np.errstate(over="ignore"):
+            ratios = slopes / slopes[main]
         if not np.isfinite(ratios).all():
             return []
         if self.logs:

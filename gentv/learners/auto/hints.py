@@ -98,7 +98,8 @@ def _along(split: Split, design: Design) -> Expression:
     if design.is_log[split.columns[0]]:
         powers = np.round(2 * slopes / np.abs(slopes).max()).astype(int)
         return monomial(inputs, (powers // np.gcd.reduce(powers)).tolist())
-    ratios = np.nan_to_num(slopes / slopes[np.abs(split.slopes).argmax()], posinf=0, neginf=0)
+    with np.errstate(over="ignore"):
+        ratios = np.nan_to_num(slopes / slopes[np.abs(split.slopes).argmax()], posinf=0, neginf=0)
     return weighted_sum(inputs, [significant(ratio, 1) for ratio in ratios])
 
 

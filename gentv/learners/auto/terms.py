@@ -137,7 +137,7 @@ def reading_cost(quantity: Expression) -> float:
 
 def _ladder(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The roundest number between each two neighbouring quantiles, and how many places finer than their range it is."""
-    given = np.sort(values[np.isfinite(values)])
+    given = np.sort(values[np.abs(values) < 1e306])  # not blank, and not about to overflow
     if not len(given):
         return np.empty(0), np.empty(0)
     levels = np.unique(given[np.linspace(0, len(given) - 1, BLANK - 2).astype(int)])

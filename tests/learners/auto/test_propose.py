@@ -90,6 +90,17 @@ def test_any_magnitude_gets_round_thresholds(low, width):
         assert steps == pytest.approx(round(steps), abs=1e-3)
 
 
+@pytest.mark.parametrize(
+    "stretch", [lambda u: np.where(u > 0.93, 1e12, u), lambda u: np.exp(40 * u)], ids=["stand-in", "long tail"]
+)
+def test_far_out_values_do_not_hide_a_threshold(stretch):
+    def draw(rows, seed):
+        return {name: stretch(values) for name, values in uniform(rows, seed, x=(0, 1), y=(0, 1)).items()}
+
+    _, score = held_out_net(draw, lambda t: (t["x"] > stretch(0.3)) & (t["y"] < stretch(0.6)))
+    assert score > 0.85
+
+
 @pytest.mark.parametrize("values", [np.array(list("pqrstuv"), dtype=object), np.arange(7.0)], ids=["names", "codes"])
 def test_categories_come_in_sets(values):
     def draw(rows, seed):
