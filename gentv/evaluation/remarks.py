@@ -82,7 +82,7 @@ def _refusal(verdict: Verdict, evidence: Evidence, theta: float) -> str:
         start += ": no assertion was found for it that a held-out test meets."
     if evidence.more_tests is None:
         return f"{start} More runs help only if they lead to better assertions; or try a lower theta or another method."
-    provided = ", and better assertions" if evidence.needs_better_assertions else ""
+    provided = ", provided that they lead to good assertions" if evidence.needs_better_assertions else ""
     return f"{start} It would take about {_rounded_up(evidence.more_tests):,} more runs, each of a new test{provided}."
 
 

@@ -1,7 +1,7 @@
 """Validators whose precision is proved on held-out tests. docs/confidence.md gives the argument."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from gentv.data.runs import VERDICTS, Runs, Verdict
@@ -15,6 +15,8 @@ from gentv.validator.validator import Validator
 _AMPLE_CALIBRATION = 2000
 _AMPLE_SHARE = 5
 """Half of the tests calibrate; once that is ample, a fifth."""
+
+Plan = dict[Rung, float]
 
 
 @dataclass(frozen=True)
@@ -74,9 +76,8 @@ def certified(
     for theta in thetas:
         claims = {verdict: _Claim(verdict, theta, max_missed if verdict == "pass" else None) for verdict in VERDICTS}
         rungs = {verdict: ladder(fitted, levels[theta], verdict, training) for verdict in VERDICTS}
-        plans = {each: _plan(claims[each], rungs[each], training, len(calibration), risk) for each in VERDICTS}
-        share = risk / max(1, sum(map(bool, plans.values())))
-        proved = {verdict: _proved(claims[verdict], plans[verdict], calibration, share) for verdict in VERDICTS}
+        plans = {claim: _plan(claim, rungs[each], training, len(calibration), risk) for each, claim in claims.items()}
+        proved = _proved(plans, calibration, risk)
         passing, failing = widest_pair(fitted[theta], proved["pass"], proved["fail"])
         evidence = {
             verdict: Evidence(True, *_counts(chosen, verdict, calibration))
@@ -97,35 +98,48 @@ def _tests_for(calibration: float) -> int:
     return math.ceil(calibration) * (2 if calibration <= _AMPLE_CALIBRATION else _AMPLE_SHARE)
 
 
-def _plan(claim: _Claim, rungs: Sequence[Rung], training: Runs, calibration: int, risk: float) -> dict[Rung, float]:
-    """The rungs to test, narrowest first, each with its share of the risk. It sees no calibration test."""
+def _plan(claim: _Claim, rungs: Sequence[Rung], training: Runs, calibration: int, risk: float) -> Plan:
+    """The rungs to test, narrowest first, each with its share of the risk. It sees no calibration test.
+
+    Risk spread over all rungs proves little from few tests, so it starts at two: the rung whose training figures are
+    the most convincing, and, in case those flatter, the narrowest whose figures would do with room to spare.
+    """
     scale = calibration / len(training)
     failures = scale * float(training.fail_share.sum())
-    hopeful = [
-        rung for rung in dict.fromkeys(rungs) if claim.p_value(1.2 * scale * rung.support, 0, 1.2 * failures) <= risk
-    ]
-    hopeful.sort(key=lambda rung: rung.support)
-
-    def promise(rung: Rung) -> float:
-        # Each relational term was fitted to the training tests, and hides about one error.
-        wrong = rung.wrong + sum(each.size for each in rung.assertions)
-        p_value = claim.p_value(scale * rung.support, scale * wrong, failures)
-        return 1 / max(p_value, risk / 100) ** 0.5
-
-    weights = [promise(rung) / (place + 1) for place, rung in enumerate(hopeful)]
-    return {rung: weight / sum(weights) for rung, weight in zip(hopeful, weights, strict=True)}
+    luck = 1.2
+    p_values = {
+        rung: claim.p_value(scale * rung.support, scale * rung.wrong, failures)
+        for rung in sorted(rungs, key=lambda rung: rung.support)
+        if claim.p_value(luck * scale * rung.support, 0, luck * failures) <= risk
+    }
+    if not p_values:
+        return {}
+    best = min(p_values, key=p_values.__getitem__)
+    safe = next((rung for rung, p_value in p_values.items() if p_value <= risk / 50), best)
+    return {rung: [best, safe].count(rung) / 2 for rung in p_values}
 
 
-def _proved(claim: _Claim, plan: dict[Rung, float], calibration: Runs, risk: float) -> list[Rung]:
-    """Wiens's fallback procedure: a rung that is proved hands its risk on to the next."""
+def _proved(plans: Mapping[_Claim, Plan], calibration: Runs, risk: float) -> dict[Verdict, list[Rung]]:
+    """The verdicts share the risk. One whose widest rung is proved hands what it has left to the other."""
+    share = risk / max(1, sum(map(bool, plans.values())))
+    climbs = {claim: _climb(claim, plan, calibration, share) for claim, plan in plans.items()}
+    spare = sum(left for _, left in climbs.values())
+    return {
+        claim.verdict: rungs if left else _climb(claim, plans[claim], calibration, share + spare)[0]
+        for claim, (rungs, left) in climbs.items()
+    }
+
+
+def _climb(claim: _Claim, plan: Plan, calibration: Runs, risk: float) -> tuple[list[Rung], float]:
+    """Wiens's fallback procedure: a rung that is proved hands its risk on. Gives those proved, and the risk left."""
     proved, carried = [], 0.0
     for rung, weight in plan.items():
         carried += weight * risk
-        if claim.p_value(*_counts(rung, claim.verdict, calibration), calibration.fails.sum()) <= carried:
+        if carried and claim.p_value(*_counts(rung, claim.verdict, calibration), calibration.fails.sum()) <= carried:
             proved.append(rung)
         else:
             carried = 0.0
-    return proved
+    return proved, carried
 
 
 def _counts(rung: Rung, verdict: Verdict, calibration: Runs) -> tuple[int, int]:
@@ -138,7 +152,7 @@ def _shortfall(
 ) -> Evidence:
     """The rung that came nearest, and the tests it lacks if its rates persist."""
     # Roughly what one rung of one verdict is granted.
-    granted = risk / 8
+    granted = risk / 4
     failures = int(calibration.fails.sum())
     seen = [_counts(rung, claim.verdict, calibration) for rung in rungs]
     decided, wrong = min(seen, key=lambda counts: (claim.growth(counts[0], counts[1], failures, granted), -counts[0]))
