@@ -66,3 +66,5 @@ def test_an_installed_gentv_learns_and_runs_the_workflow(root, tmp_path, origin)
     small = "system=[road] methods=[gp_ochiai,majority] runs=2 budget.train=30 budget.test=10 budget.reruns=2"
     run(*snakemake, "--config", f"overrides={small}", **options)
     assert set(pd.read_csv(work / "d/results/demo/rq2/metrics.csv").method) == {"gp_ochiai", "majority"}
+    saved = next(path for path in work.glob("d/results/demo/**/*.json") if '"gentv-validator"' in path.read_text())
+    assert "learned by" in run("gentv", "explain", saved, "--html", "saved.html", **options)

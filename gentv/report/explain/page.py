@@ -35,7 +35,7 @@ def render_page(validator: Validator, runs: Runs | None = None) -> str:
         }
         for position, assertion in enumerate(validator.assertions)
     ]
-    warnings = [text.EDITED] * was_edited(validator) + [text.NOTHING] * (not validator.assertions)
+    warnings = [text.EDITED] * was_edited(validator) + text.if_empty(validator)
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
         autoescape=True,

@@ -14,7 +14,14 @@ EDITED = (
     "The assertions were edited after learning. Stored confidences, estimates and guarantees describe the learned "
     "ones; measure these with `gentv evaluate`."
 )
-NOTHING = "No assertion reached θ, so every test is inconclusive. Add runs, lower --theta, or try another --method."
+
+
+def if_empty(validator: Validator) -> list[str]:
+    if validator.assertions:
+        return []
+    if {"certificate", "max_missed"} & set(validator.provenance):
+        return ["No assertion could keep the promise that was asked for, so every test is inconclusive."]
+    return ["No assertion reached θ, so every test is inconclusive. Add runs, lower --theta, or try another --method."]
 
 
 def measured(assertion: Assertion) -> str:
@@ -51,7 +58,7 @@ def as_text(validator: Validator, *, in_full: bool) -> str:
         if in_full:
             details.insert(0, in_english(assertion, validator.space, validator.outcomes))
         lines += [f"{number:3}. {assertion}", *(f"     {line}" for line in details if line), *[""] * in_full]
-    closing = [] if validator.assertions else [NOTHING]
+    closing = if_empty(validator)
     for key in ("warnings", "notes", "estimate") if in_full else ("notes", "estimate"):
         closing += stored_sentences(validator, key)
     closing += [EDITED] if was_edited(validator) else []
