@@ -46,7 +46,7 @@ def load_study(options: Mapping[str, Any], conf: PathLike) -> Study:
     overrides = _OVERRIDE.findall(str(options.get("overrides") or ""))
     with _explained("overrides"):
         parsed = OverridesParser.create().parse_overrides(overrides)
-    given = {override.key_or_group: override.value() for override in parsed}
+    given: dict[str, Any] = {override.key_or_group: override.value() for override in parsed}
     study = str(given.get("study", ""))
     for index, override in enumerate(parsed):
         if (group := override.key_or_group) in _GROUPS and not override.is_sweep_override():
@@ -71,9 +71,8 @@ def _compose(folders: Sequence[Path], overrides: list[str]) -> tuple[dict[str, A
     search = ",".join("'file://" + str(folder).replace("'", "\\'") + "'" for folder in folders[1:])
     with _explained("the configuration"), initialize_config_dir(str(folders[0]), version_base="1.3"):
         composed = compose(_PRIMARY, [*overrides, f"hydra.searchpath=[{search}]"], return_hydra_config=True)
-        config: Any = OmegaConf.to_container(
-            OmegaConf.masked_copy(composed, [k for k in composed if k != "hydra"]), resolve=True
-        )  # type: ignore[misc]
+        own = OmegaConf.masked_copy(composed, [str(key) for key in composed if key != "hydra"])
+        config: Any = OmegaConf.to_container(own, resolve=True)
     config["study"] = composed.hydra.runtime.choices["study"]
     config.setdefault("system", {})
     files = [
