@@ -12,17 +12,21 @@ if TYPE_CHECKING:
     from gentv.data.reading import Table
     from gentv.data.space import InputSpace
 
+Spellings = Mapping[str, Sequence[str]]
+_WORDS = {"true": True, "false": False, "error": None}
+
 
 class Recorded:
     """Looks a test up by its inputs; every other column is an output.
 
-    The rows with a test's inputs, in the order of the tables, are its reruns. None is ever given twice.
+    The rows with a test's inputs, in the order of the tables, are its reruns. None is ever given twice. `spellings`
+    holds the outputs that will be read, each with the texts it is compared to; the tables may have them in any case.
     """
 
-    def __init__(self, tables: Sequence[PathLike], space: InputSpace) -> None:
+    def __init__(self, tables: Sequence[PathLike], space: InputSpace, spellings: Spellings | None = None) -> None:
         self._rows: dict[tuple, list[Outputs]] = {}
         for table in tables:
-            for test, outputs in _read(table, space):
+            for test, outputs in _read(table, space, spellings or {}):
                 self._rows.setdefault(_key(test), []).append(outputs)
 
     def __call__(self, inputs: Mapping[str, Any], seed: int, rerun: int = 0) -> Outputs:
@@ -45,20 +49,23 @@ def _rounded(value: Any) -> Any:
     return value if isinstance(value, str) else float(f"{value:.12g}")
 
 
-def _read(table: PathLike, space: InputSpace) -> list[tuple[dict[str, Any], Outputs]]:
+def _read(table: PathLike, space: InputSpace, spellings: Spellings) -> list[tuple[dict[str, Any], Outputs]]:
     from gentv.data.reading import read_table, typed_columns
     from gentv.data.reading.matching import input_positions
 
     rows = read_table(table)
     columns, inputs = typed_columns(rows, space), input_positions(rows, space.names).values()
-    outputs = {name: _cells(rows, position) for position, name in enumerate(rows.names) if position not in inputs}
+    positions = {name: position for position, name in enumerate(rows.names) if position not in inputs}
+    positions |= input_positions(rows, list(spellings))
+    outputs = {name: _cells(rows, position, spellings.get(name, ())) for name, position in positions.items()}
     return [
         (space.as_test(columns, row), {name: cells[row] for name, cells in outputs.items()}) for row in range(len(rows))
     ]
 
 
-def _cells(table: Table, position: int) -> list[Any]:
-    """Numbers where they are numbers. A blank becomes NaN, and so an error if a requirement needs it."""
+def _cells(table: Table, position: int, known: Sequence[str]) -> list[Any]:
+    """Numbers where they are numbers. A blank or the word error is no value, and so never gives a verdict."""
+    from gentv.data.names import match_category
     from gentv.data.reading.numbers import read_numbers
 
     values, words = read_numbers(table, position)
@@ -67,5 +74,5 @@ def _cells(table: Table, position: int) -> list[Any]:
         texts = table.text(position).to_pylist()
         for row in words.nonzero()[0]:
             text = texts[row].strip()
-            cells[row] = {"true": True, "false": False}.get(text.lower(), text)
+            cells[row] = match_category(text, known) or _WORDS.get(text.lower(), text)
     return cells

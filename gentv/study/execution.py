@@ -130,4 +130,5 @@ def _report_errors(where: str, records: Sequence[Record], journal: Path) -> None
     why = f"The commonest cause: {errors.most_common(1)[0][0]}. Each one's stderr is in {journal}."
     if errors.total() == len(records):
         raise GenTVError(f"{where}: all {len(records)} executions erred. {why}")
-    log.warning("%s: %d of %d executions erred and give no verdict. %s", where, errors.total(), len(records), why)
+    share = f"{errors.total()} of {len(records)} executions erred and give no verdict"
+    log.warning("%s: %s. %s To try them again, raise execution.retries.", where, share, why)

@@ -23,6 +23,7 @@ class Simulated:
         self._blueprint = read_blueprint(system)
         self.artifacts = {each.name + each.suffix: each for each in read_artifacts(system).values()}
         """By the name of their file."""
+        self.artifact_files = [str(study.out / "artifacts" / system.name / name) for name in self.artifacts]
         self.seats = self._blueprint.execution.max_parallel
         try:
             if self._blueprint.kind == "Recorded":
@@ -31,6 +32,9 @@ class Simulated:
                 random_tests(system.space, 1, study.seed)
         except GenTVError as error:
             raise GenTVError(f"system {system.name!r}: {error}") from None
+
+    def at_once(self, cores: int) -> int:
+        return min(cores, self.seats or cores)
 
     def depends_on(self, split: str) -> dict[str, Any]:
         """All that can change a split's outputs: no threshold, no description, no cap on parallel executions."""

@@ -4,6 +4,7 @@ import pkgutil
 import re
 import sys
 from collections.abc import Mapping
+from contextlib import chdir
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -38,14 +39,14 @@ class Artifact:
         """
         path = journal_folder / self.system / "artifacts" / f"{self.name}-{self.recipe(seed)}{self.suffix}"
         if not path.exists():
-            self._make(path, seed)
+            self._make(path.absolute(), seed)
         return path
 
     def _make(self, path: Path, seed: int) -> None:
         before = list(sys.path)
         sys.path[:0] = [str(self.target.home)] if self.target.home else []
         try:
-            with replacing(path) as scratch:
+            with replacing(path) as scratch, chdir(self.target.home or "."):
                 make = pkgutil.resolve_name(str(self.target))
                 make(output=scratch, seed=derive_seed(seed, "artifact", self.name), **self.settings)
                 if not scratch.exists() or not scratch.stat().st_size:

@@ -273,6 +273,13 @@ def test_recorded_tables_answer_by_rerun():
     assert [record.outputs for record in records] == [{"gap": 5}, {"gap": 6}, {"gap": -5}, None]
 
 
+def test_recorded_verdicts_are_read_in_any_case_and_an_error_is_none():
+    Path("runs.csv").write_text("X,Label\n1,PASS\n2,fail\n3,Error\n")
+    replay = {"_target_": "gentv.simulators.Recorded", "tables": "runs.csv"}
+    records = run([1, 2, 3], simulator=replay, passes_if='label == "pass"')
+    assert [record.outputs and record.outputs["label"] for record in records] == ["pass", "fail", None]
+
+
 @pytest.mark.parametrize("terminal", [False, True])
 def test_progress_counts_the_journal_and_the_errors(terminal):
     run([0])

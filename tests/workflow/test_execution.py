@@ -84,7 +84,7 @@ def test_a_killed_run_goes_on_and_ends_like_a_sharded_one(rig):
     command = rig.command(*DATA, overrides=BUDGET, conf_dir="mine")
     options = {"cwd": rig.folder, "env": rig.environment, "stderr": subprocess.DEVNULL, "start_new_session": True}
     with subprocess.Popen(command, **options) as killed:
-        while len(calls(rig)) < 12 and killed.poll() is None:
+        while len(calls(rig)) <= 10 and killed.poll() is None:
             time.sleep(0.1)
         os.killpg(killed.pid, signal.SIGKILL)
     hang.unlink()

@@ -6,6 +6,10 @@ from gentv.study.simulated import simulated_systems
 SIMULATED = checked(simulated_systems, STUDY)
 SIMULATED_CASES = [name for name, case in STUDY.cases.items() if case.system.name in SIMULATED]
 SEATS = {f"seats_{index}": name for index, name in enumerate(SIMULATED) if SIMULATED[name].seats}
+SEATS_TAKEN = {
+    resource: lambda wildcards, threads, name=name: SIMULATED[name].at_once(threads) * (wildcards.system == name)
+    for resource, name in SEATS.items()
+}
 
 # The journal's locks enforce max_parallel; these resources spare a job from being started only to wait for them.
 for resource, name in SEATS.items():
@@ -16,22 +20,8 @@ scattergather:
     shards=1,
 
 
-def executions_at_once(wildcards):
-    cores = 1 if shard_files(wildcards) else workflow.resource_settings.cores or 1
-    return min(cores, SIMULATED[wildcards.system].seats or cores)
-
-
-def seats_taken(name):
-    return lambda wildcards, threads: threads if wildcards.system == name else 0
-
-
-def artifact_files(wildcards):
-    return [f"{OUT}/artifacts/{wildcards.system}/{name}" for name in SIMULATED[wildcards.system].artifacts]
-
-
-def shard_files(wildcards):
-    shards = gather.shards(f"{OUT}/shards/{wildcards.system}.{wildcards.split}.{{scatteritem}}")
-    return shards if len(shards) > 1 else []
+SHARDS = gather.shards("{scatteritem}") if len(gather.shards("{scatteritem}")) > 1 else []
+CORES = 1 if SHARDS else workflow.resource_settings.cores or 1
 
 
 rule make_artifact:
@@ -51,14 +41,14 @@ rule make_artifact:
 rule execute_shard:
     input:
         TABLES_CHECKED,
-        artifacts=artifact_files,
+        artifacts=lambda wildcards: SIMULATED[wildcards.system].artifact_files,
     output:
         temp(f"{OUT}/shards/{{system}}.{{split,train|test}}.{{scatteritem}}"),
     log:
         f"{LOGS}/execute/{{system}}.{{split}}.{{scatteritem}}.log",
     threads: 1
     resources:
-        **{resource: seats_taken(name) for resource, name in SEATS.items()},
+        **SEATS_TAKEN,
     params:
         setup=lambda wildcards, threads: SIMULATED[wildcards.system].setup(threads, wildcards.split),
     script:
@@ -68,15 +58,15 @@ rule execute_shard:
 rule execute:
     input:
         TABLES_CHECKED,
-        artifacts=artifact_files,
-        shards=shard_files,
+        artifacts=lambda wildcards: SIMULATED[wildcards.system].artifact_files,
+        shards=[f"{OUT}/shards/{{system}}.{{split}}.{shard}" for shard in SHARDS],
     output:
         f"{OUT}/executions/{{system}}/{{split,train|test}}.json",
     log:
         f"{LOGS}/execute/{{system}}.{{split}}.log",
-    threads: executions_at_once
+    threads: lambda wildcards: SIMULATED[wildcards.system].at_once(CORES)
     resources:
-        **{resource: seats_taken(name) for resource, name in SEATS.items()},
+        **SEATS_TAKEN,
     params:
         depends_on=lambda wildcards: SIMULATED[wildcards.system].depends_on(wildcards.split),
         setup=lambda wildcards, threads: SIMULATED[wildcards.system].setup(threads, wildcards.split),
