@@ -9,7 +9,6 @@ import pytest
 
 from tests.workflow import toys
 
-pytestmark = pytest.mark.xdist_group("reruns")
 STUDY = f"{toys.QUICK} system=[tables,slope] data_root=data methods=[gp_ochiai,dt,dr]"
 
 

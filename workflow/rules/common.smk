@@ -59,6 +59,8 @@ def print_results():
 
 STUDY = checked(load_study, config, Path(workflow.basedir) / "conf")
 OUT = str(STUDY.out)
+# Jobs run in the environment that runs Snakemake. With --sdm conda they use a conda environment of this name.
+ENVIRONMENT = "gentv"
 LOGS = str(STUDY.results_dir / "logs" / STUDY.name)
 RECORDED = [name for name, case in STUDY.cases.items() if case.system.recorded]
 # Costly jobs wait for this, so that a bad table stops the run first. Being ancient, it never makes them rerun.

@@ -33,6 +33,8 @@ rule make_artifact:
         name=lambda wildcards: SIMULATED[wildcards.system].artifacts[wildcards.file].name,
         recipe=lambda wildcards: SIMULATED[wildcards.system].artifacts[wildcards.file].recipe(STUDY.seed),
         setup=lambda wildcards, threads: SIMULATED[wildcards.system].setup(threads),
+    conda:
+        ENVIRONMENT
     script:
         "../../scripts/make_artifact.py"
 
@@ -51,6 +53,8 @@ rule execute_shard:
         **SEATS_TAKEN,
     params:
         setup=lambda wildcards, threads: SIMULATED[wildcards.system].setup(threads, wildcards.split),
+    conda:
+        ENVIRONMENT
     script:
         "../../scripts/execute_shard.py"
 
@@ -71,6 +75,8 @@ rule execute:
         depends_on=lambda wildcards: SIMULATED[wildcards.system].depends_on(wildcards.split),
         setup=lambda wildcards, threads: SIMULATED[wildcards.system].setup(threads, wildcards.split),
         code=code("gentv.study.execution"),
+    conda:
+        ENVIRONMENT
     script:
         "../../scripts/execute.py"
 
@@ -88,5 +94,7 @@ rule judge:
         space=lambda wildcards: STUDY.cases[wildcards.case].space,
         passes_if=lambda wildcards: str(STUDY.cases[wildcards.case].requirement.passes_if),
         code=code("gentv.study.verdicts"),
+    conda:
+        ENVIRONMENT
     script:
         "../../scripts/judge.py"

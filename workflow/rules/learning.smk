@@ -21,6 +21,8 @@ rule learn:
             "seed": STUDY.seed,
         },
         code=lambda wildcards: code("gentv.study.learning", LEARNERS[learner_of(wildcards.method)]),
+    conda:
+        ENVIRONMENT
     script:
         "../../scripts/learn.py"
 
@@ -43,6 +45,8 @@ rule score:
             "seed": STUDY.seed,
         },
         code=code("gentv.study.scoring"),
+    conda:
+        ENVIRONMENT
     script:
         "../../scripts/score.py"
 
@@ -65,5 +69,7 @@ rule save_validators:
             "seed": STUDY.seed,
         },
         code=code("gentv.study.scoring"),
+    conda:
+        ENVIRONMENT
     script:
         "../../scripts/save_validators.py"

@@ -22,7 +22,9 @@ if FETCHED:
         localrule: True
         params:
             url=STUDY.config["data_source"]["url"],
-            folder=str(STUDY.data_root),
+            folder=lambda wildcards, output: output[0].removesuffix(".ready"),
+        conda:
+            ENVIRONMENT
         script:
             "../../scripts/fetch_tables.py"
 
@@ -48,6 +50,8 @@ rule import_tables:
             "most_tests": budget_of(wildcards.case)["train"],
         },
         code=code("gentv.study.recorded"),
+    conda:
+        ENVIRONMENT
     script:
         "../../scripts/import_tables.py"
 

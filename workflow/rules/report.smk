@@ -21,5 +21,7 @@ rule write_report:
     params:
         template=file_hash(files("gentv.report") / "study_page.html.jinja"),
         code=code("gentv.study.reporting"),
+    conda:
+        ENVIRONMENT
     script:
         "../../scripts/report.py"

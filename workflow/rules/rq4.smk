@@ -16,6 +16,8 @@ rule rq4_documents:
         searches=CASE_DOCUMENTS,
         hashes=lambda wildcards: [document_hashes(search) for search in CASE_DOCUMENTS.values()],
         code=code("gentv.study.alignment_files"),
+    conda:
+        ENVIRONMENT
     script:
         "../../scripts/rq4_documents.py"
 
@@ -36,6 +38,8 @@ rule rq4_sample:
             "seed": STUDY.seed,
         },
         code=code("gentv.study.alignment_sample"),
+    conda:
+        ENVIRONMENT
     script:
         "../../scripts/rq4_sample.py"
 
@@ -48,9 +52,11 @@ rule rq4_preview:
         f"{LOGS}/rq4_preview.log",
     localrule: True
     params:
-        folder=str(RQ4_OUT),
+        folder=lambda wildcards, input: str(Path(input[0]).parents[1]),
         job=RETRIEVAL,
         judge=RQ4.judge,
+    conda:
+        ENVIRONMENT
     script:
         "../../scripts/rq4_preview.py"
 
@@ -69,6 +75,8 @@ rule rq4_retrieve:
     params:
         job=RETRIEVAL,
         code=code("gentv.study.alignment_retrieval"),
+    conda:
+        ENVIRONMENT
     script:
         "../../scripts/rq4_retrieve.py"
 
@@ -91,6 +99,8 @@ rule rq4_labels:
         labels=lambda wildcards: hashes(written_sheets(SHEETS)),
         missing=lambda wildcards: missing_sheets(SHEETS),
         code=code("gentv.study.alignment_labels"),
+    conda:
+        ENVIRONMENT
     script:
         "../../scripts/rq4_labels.py"
 
@@ -106,6 +116,8 @@ rule rq4_alignment:
     localrule: True
     params:
         code=code("gentv.study.alignment_labels"),
+    conda:
+        ENVIRONMENT
     script:
         "../../scripts/rq4_alignment.py"
 
@@ -125,6 +137,8 @@ if HAS_PUBLISHED:
             hashes=lambda wildcards: [] if FETCHED else hashes(sorted(PUBLISHED.glob("*.xlsx"))),
             cases=list(STUDY.cases),
             code=code("gentv.study.alignment_labels"),
+        conda:
+            ENVIRONMENT
         script:
             "../../scripts/rq4_published.py"
 
@@ -143,6 +157,8 @@ if RQ4.judge:
         params:
             retriever=STUDY.config["retriever"],
             code=code("gentv.study.alignment_labels"),
+        conda:
+            ENVIRONMENT
         script:
             "../../scripts/rq4_judge.py"
 
@@ -160,6 +176,8 @@ rule rq4_summary:
     params:
         notes=[f"The authors' label sheets are not in {PUBLISHED}."] if PUBLISHED and not HAS_PUBLISHED else [],
         code=code("gentv.study.alignment_labels"),
+    conda:
+        ENVIRONMENT
     script:
         "../../scripts/rq4_summary.py"
 

@@ -14,6 +14,8 @@ rule summarise_rq1:
     params:
         spaces={name: case.space for name, case in STUDY.cases.items()},
         code=code("gentv.study.summaries"),
+    conda:
+        ENVIRONMENT
     script:
         "../../scripts/summarise_rq1.py"
 
@@ -32,6 +34,8 @@ rule summarise_rq2:
         f"{LOGS}/summarise_rq2.log",
     params:
         code=code("gentv.study.summaries"),
+    conda:
+        ENVIRONMENT
     script:
         "../../scripts/summarise_rq2.py"
 
@@ -49,6 +53,8 @@ rule summarise_rq3:
         f"{LOGS}/summarise_rq3.log",
     params:
         code=code("gentv.study.summaries"),
+    conda:
+        ENVIRONMENT
     script:
         "../../scripts/summarise_rq3.py"
 
@@ -74,5 +80,7 @@ rule provenance:
             },
             "code": code("gentv.study.scoring", "gentv.study.summaries", *LEARNERS.values()),
         },
+    conda:
+        ENVIRONMENT
     script:
         "../../scripts/provenance.py"
