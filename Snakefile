@@ -17,9 +17,9 @@ include: "workflow/rules/report.smk"
 report: "workflow/report/workflow.rst"
 
 
+# Every research question, and report.html.
 rule all:
     default_target: True
-    """Every research question, and report.html."""
     input:
         expand(f"{OUT}/rq{{number}}/provenance.json", number=(1, 2, 3, 4)),
         expand(rules.save_validators.output, case=STUDY.cases),

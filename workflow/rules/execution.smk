@@ -29,12 +29,12 @@ rule make_artifact:
         f"{OUT}/artifacts/{{system}}/{{file}}",
     log:
         f"{LOGS}/make_artifact/{{system}}.{{file}}.log",
+    conda:
+        ENVIRONMENT
     params:
         name=lambda wildcards: SIMULATED[wildcards.system].artifacts[wildcards.file].name,
         recipe=lambda wildcards: SIMULATED[wildcards.system].artifacts[wildcards.file].recipe(STUDY.seed),
         setup=lambda wildcards, threads: SIMULATED[wildcards.system].setup(threads),
-    conda:
-        ENVIRONMENT
     script:
         "../../scripts/make_artifact.py"
 
@@ -48,13 +48,13 @@ rule execute_shard:
         temp(f"{OUT}/shards/{{system}}.{{split,train|test}}.{{scatteritem}}"),
     log:
         f"{LOGS}/execute/{{system}}.{{split}}.{{scatteritem}}.log",
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
         **SEATS_TAKEN,
     params:
         setup=lambda wildcards, threads: SIMULATED[wildcards.system].setup(threads, wildcards.split),
-    conda:
-        ENVIRONMENT
     script:
         "../../scripts/execute_shard.py"
 
@@ -68,6 +68,8 @@ rule execute:
         f"{OUT}/executions/{{system}}/{{split,train|test}}.json",
     log:
         f"{LOGS}/execute/{{system}}.{{split}}.log",
+    conda:
+        ENVIRONMENT
     threads: lambda wildcards: SIMULATED[wildcards.system].at_once(CORES)
     resources:
         **SEATS_TAKEN,
@@ -75,8 +77,6 @@ rule execute:
         depends_on=lambda wildcards: SIMULATED[wildcards.system].depends_on(wildcards.split),
         setup=lambda wildcards, threads: SIMULATED[wildcards.system].setup(threads, wildcards.split),
         code=code("gentv.study.execution"),
-    conda:
-        ENVIRONMENT
     script:
         "../../scripts/execute.py"
 
@@ -90,11 +90,11 @@ rule judge:
         f"{LOGS}/judge/{{case}}.{{split}}.log",
     wildcard_constraints:
         case=one_of(SIMULATED_CASES),
+    conda:
+        ENVIRONMENT
     params:
         space=lambda wildcards: STUDY.cases[wildcards.case].space,
         passes_if=lambda wildcards: str(STUDY.cases[wildcards.case].requirement.passes_if),
         code=code("gentv.study.verdicts"),
-    conda:
-        ENVIRONMENT
     script:
         "../../scripts/judge.py"

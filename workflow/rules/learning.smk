@@ -9,6 +9,8 @@ rule learn:
         f"{OUT}/candidates/{{case}}/{{training_set}}/{{method}}.json",
     log:
         f"{LOGS}/learn/{{case}}/{{training_set}}/{{method}}.log",
+    conda:
+        ENVIRONMENT
     params:
         job=lambda wildcards: {
             "space": STUDY.cases[wildcards.case].space,
@@ -21,8 +23,6 @@ rule learn:
             "seed": STUDY.seed,
         },
         code=lambda wildcards: code("gentv.study.learning", LEARNERS[learner_of(wildcards.method)]),
-    conda:
-        ENVIRONMENT
     script:
         "../../scripts/learn.py"
 
@@ -36,6 +36,8 @@ rule score:
         f"{OUT}/scores/{{case}}/{{training_set}}.csv",
     log:
         f"{LOGS}/score/{{case}}/{{training_set}}.log",
+    conda:
+        ENVIRONMENT
     params:
         job=lambda wildcards: {
             "space": STUDY.cases[wildcards.case].space,
@@ -45,8 +47,6 @@ rule score:
             "seed": STUDY.seed,
         },
         code=code("gentv.study.scoring"),
-    conda:
-        ENVIRONMENT
     script:
         "../../scripts/score.py"
 
@@ -59,6 +59,8 @@ rule save_validators:
         directory(f"{OUT}/validators/{{case}}"),
     log:
         f"{LOGS}/save_validators/{{case}}.log",
+    conda:
+        ENVIRONMENT
     params:
         job=lambda wildcards: {
             "space": STUDY.cases[wildcards.case].system.space.declaration,
@@ -69,7 +71,5 @@ rule save_validators:
             "seed": STUDY.seed,
         },
         code=code("gentv.study.scoring"),
-    conda:
-        ENVIRONMENT
     script:
         "../../scripts/save_validators.py"

@@ -20,11 +20,11 @@ if FETCHED:
         log:
             f"{LOGS}/fetch_tables.log",
         localrule: True
+        conda:
+            ENVIRONMENT
         params:
             url=STUDY.config["data_source"]["url"],
             folder=lambda wildcards, output: output[0].removesuffix(".ready"),
-        conda:
-            ENVIRONMENT
         script:
             "../../scripts/fetch_tables.py"
 
@@ -39,6 +39,8 @@ rule import_tables:
         f"{LOGS}/import_tables/{{case}}.log",
     wildcard_constraints:
         case=one_of(RECORDED),
+    conda:
+        ENVIRONMENT
     params:
         # Named and hashed here, not inputs: a file that is only touched must not rerun what follows.
         tables=lambda wildcards: TABLES[wildcards.case],
@@ -50,8 +52,6 @@ rule import_tables:
             "most_tests": budget_of(wildcards.case)["train"],
         },
         code=code("gentv.study.recorded"),
-    conda:
-        ENVIRONMENT
     script:
         "../../scripts/import_tables.py"
 

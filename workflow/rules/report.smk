@@ -18,10 +18,10 @@ rule write_report:
         table("findings"),
     log:
         f"{LOGS}/write_report.log",
+    conda:
+        ENVIRONMENT
     params:
         template=file_hash(files("gentv.report") / "study_page.html.jinja"),
         code=code("gentv.study.reporting"),
-    conda:
-        ENVIRONMENT
     script:
         "../../scripts/report.py"

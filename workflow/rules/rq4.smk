@@ -12,12 +12,12 @@ rule rq4_documents:
         f"{LOGS}/rq4_documents.log",
     priority: 100
     localrule: True
+    conda:
+        ENVIRONMENT
     params:
         searches=CASE_DOCUMENTS,
         hashes=lambda wildcards: [document_hashes(search) for search in CASE_DOCUMENTS.values()],
         code=code("gentv.study.alignment_files"),
-    conda:
-        ENVIRONMENT
     script:
         "../../scripts/rq4_documents.py"
 
@@ -29,6 +29,8 @@ rule rq4_sample:
         f"{RQ4_OUT}/samples/{{case}}.json",
     log:
         f"{LOGS}/rq4_sample/{{case}}.log",
+    conda:
+        ENVIRONMENT
     params:
         job=lambda wildcards: {
             "space": STUDY.cases[wildcards.case].space,
@@ -38,8 +40,6 @@ rule rq4_sample:
             "seed": STUDY.seed,
         },
         code=code("gentv.study.alignment_sample"),
-    conda:
-        ENVIRONMENT
     script:
         "../../scripts/rq4_sample.py"
 
@@ -51,12 +51,12 @@ rule rq4_preview:
     log:
         f"{LOGS}/rq4_preview.log",
     localrule: True
+    conda:
+        ENVIRONMENT
     params:
         folder=lambda wildcards, input: str(Path(input[0]).parents[1]),
         job=RETRIEVAL,
         judge=RQ4.judge,
-    conda:
-        ENVIRONMENT
     script:
         "../../scripts/rq4_preview.py"
 
@@ -72,11 +72,11 @@ rule rq4_retrieve:
     log:
         f"{LOGS}/rq4_retrieve.log",
     localrule: True
+    conda:
+        ENVIRONMENT
     params:
         job=RETRIEVAL,
         code=code("gentv.study.alignment_retrieval"),
-    conda:
-        ENVIRONMENT
     script:
         "../../scripts/rq4_retrieve.py"
 
@@ -93,14 +93,14 @@ rule rq4_labels:
     log:
         f"{LOGS}/rq4_labels.log",
     localrule: True
+    conda:
+        ENVIRONMENT
     params:
         job={"table": OWN_TABLE, "overlap": RQ4.overlap, "seed": STUDY.seed},
         # A sheet that comes back from an annotator may well be older than the results.
         labels=lambda wildcards: hashes(written_sheets(SHEETS)),
         missing=lambda wildcards: missing_sheets(SHEETS),
         code=code("gentv.study.alignment_labels"),
-    conda:
-        ENVIRONMENT
     script:
         "../../scripts/rq4_labels.py"
 
@@ -114,10 +114,10 @@ rule rq4_alignment:
     log:
         f"{LOGS}/rq4_alignment.log",
     localrule: True
-    params:
-        code=code("gentv.study.alignment_labels"),
     conda:
         ENVIRONMENT
+    params:
+        code=code("gentv.study.alignment_labels"),
     script:
         "../../scripts/rq4_alignment.py"
 
@@ -132,13 +132,13 @@ if HAS_PUBLISHED:
         log:
             f"{LOGS}/rq4_published.log",
         localrule: True
+        conda:
+            ENVIRONMENT
         params:
             sheets=str(PUBLISHED),
             hashes=lambda wildcards: [] if FETCHED else hashes(sorted(PUBLISHED.glob("*.xlsx"))),
             cases=list(STUDY.cases),
             code=code("gentv.study.alignment_labels"),
-        conda:
-            ENVIRONMENT
         script:
             "../../scripts/rq4_published.py"
 
@@ -154,11 +154,11 @@ if RQ4.judge:
         log:
             f"{LOGS}/rq4_judge.log",
         localrule: True
+        conda:
+            ENVIRONMENT
         params:
             retriever=STUDY.config["retriever"],
             code=code("gentv.study.alignment_labels"),
-        conda:
-            ENVIRONMENT
         script:
             "../../scripts/rq4_judge.py"
 
@@ -173,11 +173,11 @@ rule rq4_summary:
     log:
         f"{LOGS}/rq4_summary.log",
     localrule: True
+    conda:
+        ENVIRONMENT
     params:
         notes=[f"The authors' label sheets are not in {PUBLISHED}."] if PUBLISHED and not HAS_PUBLISHED else [],
         code=code("gentv.study.alignment_labels"),
-    conda:
-        ENVIRONMENT
     script:
         "../../scripts/rq4_summary.py"
 

@@ -11,11 +11,11 @@ rule summarise_rq1:
         figure("rq1/figures/flakiness"),
     log:
         f"{LOGS}/summarise_rq1.log",
+    conda:
+        ENVIRONMENT
     params:
         spaces={name: case.space for name, case in STUDY.cases.items()},
         code=code("gentv.study.summaries"),
-    conda:
-        ENVIRONMENT
     script:
         "../../scripts/summarise_rq1.py"
 
@@ -32,10 +32,10 @@ rule summarise_rq2:
         [figure(f"rq2/figures/{name}") for name in (*METRICS, "accuracy_by_system")],
     log:
         f"{LOGS}/summarise_rq2.log",
-    params:
-        code=code("gentv.study.summaries"),
     conda:
         ENVIRONMENT
+    params:
+        code=code("gentv.study.summaries"),
     script:
         "../../scripts/summarise_rq2.py"
 
@@ -51,10 +51,10 @@ rule summarise_rq3:
         figure("rq3/figures/robustness"),
     log:
         f"{LOGS}/summarise_rq3.log",
-    params:
-        code=code("gentv.study.summaries"),
     conda:
         ENVIRONMENT
+    params:
+        code=code("gentv.study.summaries"),
     script:
         "../../scripts/summarise_rq3.py"
 
@@ -71,6 +71,8 @@ rule provenance:
     log:
         f"{LOGS}/provenance/{{question}}.log",
     localrule: True
+    conda:
+        ENVIRONMENT
     params:
         job={
             # Where the results lie is no part of what they are.
@@ -80,7 +82,5 @@ rule provenance:
             },
             "code": code("gentv.study.scoring", "gentv.study.summaries", *LEARNERS.values()),
         },
-    conda:
-        ENVIRONMENT
     script:
         "../../scripts/provenance.py"
