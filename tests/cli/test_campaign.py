@@ -18,7 +18,7 @@ square:
     y: {type: real, low: 0, high: 1}
   requirements:
     left: {passes_if: "a > 0", on_pass: it stays left}
-    low: {passes_if: "b > 0"}
+    low: {passes_if: "0 < b"}
   simulator: {_target_: gentv.simulators.Recorded, tables: [runs.csv]}
 """
 ONE = ("campaign", "square.yaml", "tests.csv", "--requirement", "left", "-o")
@@ -34,6 +34,7 @@ def tests(tmp_path, monkeypatch):
     (tmp_path / "square.yaml").write_text(SYSTEM)
 
     def fit(method, runs, thetas, seed, system):
+        assert ((runs.margin <= 0) == runs.failed).all()
         ends = {name: (each[~runs.failed].max(), each[runs.failed].min()) for name, each in runs.columns.items()}
         name, (low, high) = max(ends.items(), key=lambda item: item[1][1] - item[1][0])
         return {each: stating(runs, each, passes=f"{name} <= {low}", fails=f"{name} >= {high}") for each in thetas}

@@ -1,7 +1,7 @@
 """What a campaign knows: the suite, and what came of the tests executed so far."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -16,6 +16,8 @@ class Execution:
     """By requirement; empty after an error."""
     seconds: float = 0.0
     error: str = ""
+    margins: Mapping[str, float] = field(default_factory=dict)
+    """By how much it passed; NaN for a requirement that has no such number."""
 
 
 Execute = Callable[[Sequence[int]], Sequence[Execution]]
@@ -43,7 +45,10 @@ class Ledger:
 
     def runs(self, requirement: str) -> Runs:
         """The executed tests that have a verdict and lie in the input space."""
-        return Runs.of(self.space, self.columns, self.failed[requirement]).take(self.judged & self.inside)
+        rows = np.flatnonzero(self.judged & self.inside)
+        runs = Runs.of(self.space, self.at(rows), self.failed[requirement][rows])
+        margin = np.array([self.executions[row].margins.get(requirement, np.nan) for row in rows])
+        return replace(runs, margin=margin) if np.isfinite(margin).all() else runs
 
     def at(self, rows: np.ndarray) -> Columns:
         return {name: values[rows] for name, values in self.columns.items()}

@@ -1,19 +1,21 @@
 """A campaign on a system's simulator, through the journal that lets it resume."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from gentv.data.system import System
 from gentv.errors import GenTVError
 from gentv.learners.methods import fit
-from gentv.logic.evaluation import Columns
+from gentv.logic.conditions import Arithmetic, Comparison, Condition, Text, variables
+from gentv.logic.evaluation import Columns, values_of
 from gentv.testing.campaign.ledger import Execution, Ledger
 from gentv.testing.campaign.loop import Outcome, run_campaign
-from gentv.testing.executor import Executor
+from gentv.testing.executor import Executor, Record
 from gentv.testing.judging import judge
 
 log = logging.getLogger(__name__)
@@ -24,12 +26,7 @@ def run_suite(system: System, tests: Columns, executor: Executor, *, method: str
     as_test = partial(system.space.as_test, tests)
 
     def execute(rows: Sequence[int]) -> list[Execution]:
-        return [
-            Execution(seconds=record.seconds, error=record.error or "no outputs")
-            if record.outputs is None
-            else Execution({each.name: judge(each, record.outputs) for each in system.requirements}, record.seconds)
-            for record in executor.run([(as_test(row), 0) for row in rows])
-        ]
+        return [_judged(system, record) for record in executor.run([(as_test(row), 0) for row in rows])]
 
     ledger = Ledger(system.space, tests, [each.name for each in system.requirements], execute)
     outcome = run_campaign(ledger, partial(fit, method, system=system), theta, seed, log.info)
@@ -38,6 +35,23 @@ def run_suite(system: System, tests: Columns, executor: Executor, *, method: str
         raise GenTVError(f"every execution erred, the first with: {error}. Mend the simulator and run again.")
     records = {row: executor.journalled(as_test(row)) for row in np.flatnonzero(ledger.pending).tolist()}
     return _with_known(outcome, np.array([row for row, each in records.items() if each and not each.error], int))
+
+
+def _judged(system: System, record: Record) -> Execution:
+    if record.outputs is None:
+        return Execution(seconds=record.seconds, error=record.error or "no outputs")
+    verdicts = {each.name: judge(each, record.outputs) for each in system.requirements}
+    margins = {each.name: _margin(each.passes_if, record.outputs) for each in system.requirements}
+    return Execution(verdicts, record.seconds, margins=margins)
+
+
+def _margin(passes_if: Condition, outputs: Mapping[str, Any]) -> float:
+    """How far inside a single threshold the outputs are, which teaches more than the verdict; otherwise NaN."""
+    if not isinstance(passes_if, Comparison) or isinstance(passes_if.right, Text) or passes_if.operator in ("==", "!="):
+        return np.nan
+    values = {name: np.array(outputs[name], float) for name in variables(passes_if)}
+    excess = float(values_of(Arithmetic("-", passes_if.left, passes_if.right), values))
+    return float(np.clip(excess if ">" in passes_if.operator else -excess, -1e150, 1e150))
 
 
 def _with_known(outcome: Outcome, rows: np.ndarray) -> Outcome:
