@@ -1,7 +1,7 @@
 """The library's front. What it decides on the way is logged to the `gentv` logger, at INFO and WARNING."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from numbers import Integral, Real
 from pathlib import Path
@@ -56,7 +56,7 @@ def learn(
     """Learn a validator from a frame or a file of runs, or from a list of them, which are reruns.
 
     The arguments are the flags of `gentv learn`. With `estimate`, the whole procedure is cross-validated, which takes
-    five more fits, and the result is put in `validator.evidence["estimate"]`. Without `sample`, the validator keeps
+    six more fits, and the result is put in `validator.evidence["estimate"]`. Without `sample`, the validator keeps
     no training tests for `gentv explain` to plot.
     """
     theta, seed = _checked(theta, seed)
@@ -81,7 +81,9 @@ def learn(
     evidence: dict[str, Any] = {"notes": list(learned.notes), "warnings": list(learned.warnings)}
     if estimate:
         log.info("Cross-validating …")
-        evidence |= estimates_entry(trade_off(training, thetas=[theta, *_THETAS], system=declared, **settings), theta)
+        # A cap on missed failures has inner folds of its own, which makes the whole curve too slow.
+        thetas = [theta] if max_missed is not None and certify is None else [theta, *_THETAS]
+        evidence |= estimates_entry(trade_off(training, thetas=thetas, system=declared, **settings), theta)
     if sample:
         evidence["sample"] = sample_entry(training, validator.needed, seed)
     provenance = {"gentv_version": __version__, "method": method, "seed": seed, **_origin(training, rule)}
@@ -141,7 +143,8 @@ def _rule(*given: object) -> VerdictRule:
 
 
 def _names(given: Names) -> list[str]:
-    return [] if given is None else [given] if isinstance(given, str) else [str(name) for name in given]
+    several = isinstance(given, Iterable) and not isinstance(given, str)
+    return [] if given is None else [str(name) for name in (given if several else [given])]
 
 
 def _coded(runs: Any) -> list[str]:

@@ -57,8 +57,8 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name in COMMANDS:
         module = import_module(f"gentv.cli.{name}")
-        about = module.__doc__ or ""
-        command = commands.add_parser(name, help=about.partition("\n")[0], description=about, allow_abbrev=False)
+        title, _, details = (module.__doc__ or "").partition("\n")
+        command = commands.add_parser(name, help=title, description=f"{title}.{details}", allow_abbrev=False)
         module.configure(command)
         command.add_argument("-q", "--quiet", action="store_true", help="print only warnings and errors on stderr")
         command.set_defaults(run=module.run)

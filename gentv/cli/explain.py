@@ -4,7 +4,7 @@ import argparse
 import logging
 
 from gentv.cli.options import add_format_options, add_verdict_options, file_format
-from gentv.cli.output import check_output, say
+from gentv.cli.output import check_not_a_table, check_output, say
 from gentv.errors import GenTVError
 
 log = logging.getLogger(__name__)
@@ -28,6 +28,7 @@ def run(args: argparse.Namespace) -> None:
         raise GenTVError("--runs are for the plots. Add --html FILE, or measure them with `gentv evaluate`.")
     if args.html:
         check_output(args.html, [args.validator, *(args.runs or ())])
+        check_not_a_table(args.html)
     validator = load(args.validator)
     summary = as_text(validator, in_full=True)
     if args.html:

@@ -4,7 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from gentv.cli.output import check_output
+from gentv.cli.output import check_not_a_table, check_output
 from gentv.errors import GenTVError
 
 _BY_SUFFIX = {".py": "python", ".c": "c", ".h": "c", ".smt2": "smtlib", ".smt": "smtlib"}
@@ -26,6 +26,7 @@ def run(args: argparse.Namespace) -> None:
         raise GenTVError("no language was given. Add --to python, c or smtlib, or -o with a .py, .c or .smt2 file.")
     if args.output:
         check_output(args.output, [args.validator])
+        check_not_a_table(args.output)
     source = load(args.validator).export(language, args.name)
     if args.output:
         write_text(args.output, source)

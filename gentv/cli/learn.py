@@ -8,7 +8,7 @@ import argparse
 import logging
 
 from gentv.cli.options import add_format_options, add_verdict_options, passed_on
-from gentv.cli.output import check_output, say
+from gentv.cli.output import check_not_a_table, check_output, say
 
 log = logging.getLogger(__name__)
 
@@ -44,6 +44,7 @@ def run(args: argparse.Namespace) -> None:
 
     if args.output:
         check_output(args.output, [*args.runs, args.system])
+        check_not_a_table(args.output)
     validator = learn(**passed_on(args, but=["output"]))
     summary = as_text(validator, in_full=False)
     if args.output:

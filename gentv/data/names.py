@@ -8,6 +8,9 @@ from functools import lru_cache
 MISSING = ("", "na", "n/a", "#n/a", "<na>", "nan", "-nan", "null", "none")
 """How programs write a blank in a number column."""
 
+NO_CATEGORY = tuple(word for word in MISSING if word not in ("none", "na"))
+"""The same among categories, where "None" and "NA" may well be meant."""
+
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060]|\x1b\\[[0-9;]*m")
 
 
@@ -38,9 +41,15 @@ def find_name(name: str, among: Sequence[str]) -> list[int]:
 
 
 def match_category(cell: str, known: Sequence[str]) -> str | None:
-    """The one category that a cell means. A spreadsheet may have turned `true` into 1, or `1` into 1.0."""
+    """The one category that a cell means, "" for a blank, or None.
+
+    A spreadsheet may have turned `true` into 1, or `1` into 1.0.
+    """
     found = find_name(cell, known)
-    if not found and (number := as_number(cell)) is not None:
+    if not found and squeezed(cell) in NO_CATEGORY:
+        return ""
+    # Floats do not tell longer codes apart.
+    if not found and (number := as_number(cell)) is not None and abs(number) < 2**53:
         found = [position for position, other in enumerate(known) if as_number(other) == number]
     return known[found[0]] if len(found) == 1 else None
 

@@ -33,7 +33,7 @@ def save(validator: Validator, path: PathLike) -> None:
         "format": FORMAT,
         "version": VERSION,
         "theta": validator.theta,
-        "assertions": [_entry(each) for each in validator.assertions],
+        "assertions": [_entry(each, validator.comments.get(str(each))) for each in validator.assertions],
         "space": validator.space.declaration,
         "outcomes": validator.outcomes,
         "provenance": provenance,
@@ -63,11 +63,15 @@ def was_edited(validator: Validator) -> bool:
     return validator.provenance.get("assertions_hash", current := assertions_hash(validator)) != current
 
 
-def _entry(assertion: Assertion) -> dict[str, Any]:
+def _entry(assertion: Assertion, comment: str | None) -> dict[str, Any]:
     entry: dict[str, Any] = {"condition": str(assertion.condition), "verdict": assertion.verdict}
     if not math.isnan(assertion.confidence):
         entry["confidence"] = assertion.confidence
-    return entry | ({"support": assertion.support} if assertion.support else {})
+    return (
+        entry
+        | ({"support": assertion.support} if assertion.support else {})
+        | ({"comment": comment} if comment else {})
+    )
 
 
 def _laid_out(value: Any, indent: str) -> str:
@@ -146,6 +150,7 @@ def _validator(content: Any) -> Validator:
         fields.mapping(content.get("provenance", {}), "provenance"),
         {verdict: fields.text(words, f"outcomes: {verdict}") for verdict, words in outcomes.items()},
         fields.mapping(content.get("evidence", {}), "evidence"),
+        {str(each): str(e["comment"]) for each, e in zip(assertions, entries, strict=True) if e.get("comment")},
     )
 
 

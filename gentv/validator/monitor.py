@@ -6,7 +6,7 @@ from functools import lru_cache
 from operator import itemgetter
 from typing import Any
 
-from gentv.data.names import MISSING, as_number, find_name, folded, match_category, tidy
+from gentv.data.names import MISSING, as_number, find_name, folded, match_category
 from gentv.data.space import InputSpace
 from gentv.errors import GenTVError
 from gentv.logic.conditions import (
@@ -102,7 +102,7 @@ def _reader(name: str, domain: Domain) -> Reader:
 
     @lru_cache(maxsize=1024)
     def spelt(cell: str) -> str | None:
-        return match_category(cell, domain.values) if tidy(cell) else ""  # type: ignore[arg-type]
+        return match_category(cell, domain.values)  # type: ignore[arg-type]
 
     def category(value: Any) -> str | None:
         return spelt(value if isinstance(value, str) else "" if _is_missing(value) else str(value))

@@ -33,6 +33,8 @@ class Validator:
     """What "pass" and "fail" mean, in the requirement's words."""
     evidence: Mapping[str, Any] = field(default_factory=dict, compare=False, repr=False)
     """Plain data for `gentv explain`, never for prediction: a sample of the training tests, the trade-off over θ."""
+    comments: Mapping[str, str] = field(default_factory=dict, compare=False, repr=False)
+    """What an engineer wrote beside an assertion in the file, under the assertion's text."""
 
     @cached_property
     def needed(self) -> tuple[str, ...]:

@@ -2,6 +2,7 @@ import csv
 import io
 import json
 import re
+import runpy
 import shlex
 import shutil
 import subprocess
@@ -13,6 +14,7 @@ import pandas as pd
 import pytest
 
 import gentv
+from gentv.cli import COMMANDS, main
 from gentv.learners.methods import METHODS
 
 TESTS = 'Note; PEDAL 1 ;Weather;Speed;pedal_0\n"a; ""b""\nc";0,6;FOG ;090,50;0,6\n=1+1;0,6;rain;40;0,6\n007;0;;60;0\n'
@@ -105,6 +107,14 @@ def test_export_takes_its_language_from_the_file_name(command):
     assert command("export", "v.json", "--to", "smtlib").out == gentv.load("v.json").export("smtlib")
 
 
+def test_exported_python_takes_true_and_false(command):
+    frame = pd.DataFrame({"night": [True, False] * 20, "x": [n / 7 for n in range(40)], "v": ["fail", "pass"] * 20})
+    gentv.learn(frame, "v").save("night.json")
+    command("export", "night.json", "-o", "night.py")
+    predict = runpy.run_path("night.py")["predict"]
+    assert [predict({"night": night, "x": 2}) for night in (True, False, "true")] == ["fail", "pass", "fail"]
+
+
 def test_init_never_overwrites_an_edit(command):
     command("init", "study")
     command("init", "study")
@@ -120,31 +130,36 @@ def test_init_never_overwrites_an_edit(command):
     [
         ("", "required"),
         ("lern", "learn"),
-        ("learn absent.csv --verdict verdict -o old.csv", "cannot read absent.csv"),
-        ("learn runs.csv -o old.csv", "Give --verdict COL (perhaps 'verdict')"),
-        ("learn runs.csv --verdict verdict --passes-if 'speed > 1' -o old.csv", "Give one"),
-        ("learn runs.csv --passes-if 'speed >' -o old.csv", "cannot read the condition"),
-        ("learn runs.csv --verdict verdict --theta 90 -o old.csv", "For 90% give 0.9"),
-        ("learn runs.csv --verdict verdict --theta nan -o old.csv", "theta is nan"),
-        ("learn runs.csv --verdict verdict --method tree -o old.csv", "Accepted: gp_ochiai"),
-        ("learn runs.csv --verdict verdict --certify 95 -o old.csv", "give 0.05"),
-        ("learn runs.csv --verdict verdict --max-missed 5 -o old.csv", "give 0.05"),
-        ("learn runs.csv --verdict verdict --ignore sped -o old.csv", "Did you mean 'speed'"),
-        ("learn runs.csv --verdict verdict --encoding elvish -o old.csv", "unknown encoding"),
-        ("learn runs.csv --verdict verdict --system absent.yaml -o old.csv", "absent.yaml"),
+        ("learn absent.csv --verdict verdict -o old.txt", "cannot read absent.csv"),
+        ("learn runs.csv -o old.txt", "Give --verdict COL (perhaps 'verdict')"),
+        ("learn runs.csv --verdict verdict --passes-if 'speed > 1' -o old.txt", "Give one"),
+        ("learn runs.csv --passes-if 'speed >' -o old.txt", "cannot read the condition"),
+        ("learn runs.csv --verdict verdict --theta 90 -o old.txt", "For 90% give 0.9"),
+        ("learn runs.csv --verdict verdict --theta nan -o old.txt", "theta is nan"),
+        ("learn runs.csv --verdict verdict --method tree -o old.txt", "Accepted: gp_ochiai"),
+        ("learn runs.csv --verdict verdict --certify 95 -o old.txt", "give 0.05"),
+        ("learn runs.csv --verdict verdict --max-missed 5 -o old.txt", "give 0.05"),
+        ("learn runs.csv --verdict verdict --ignore sped -o old.txt", "Did you mean 'speed'"),
+        ("learn runs.csv --verdict verdict --encoding elvish -o old.txt", "unknown encoding"),
+        ("learn runs.csv --verdict verdict --system absent.yaml -o old.txt", "absent.yaml"),
         ("learn runs.csv --verdict verdict -o runs.csv", "would be lost"),
         ("learn runs.csv --verdict verdict -o .", "it is a folder"),
-        ("learn runs.csv --verdict verdict -o old.csv/v.json", "Choose another place"),
-        ("check runs.csv v.json -o old.csv", "runs.csv: not valid JSON"),
-        ("check v.json runs.csv -o old.csv", "no column for the input 'pedal_0', 'pedal_1'"),
+        ("learn runs.csv --verdict verdict -o old.txt/v.json", "Choose another place"),
+        ("learn runs.csv ./runs.csv --verdict verdict -o old.txt", "runs.csv is given twice"),
+        ("learn -o tests.csv runs.csv --verdict verdict", "named like a table"),
+        ("explain v.json --html tests.csv", "named like a table"),
+        ("export v.json --to c -o tests.csv", "named like a table"),
+        ("check v.json tests.csv -o -", "print without -o"),
+        ("check runs.csv v.json -o old.txt", "runs.csv: not valid JSON"),
+        ("check v.json runs.csv -o old.txt", "no column for the input 'pedal_0', 'pedal_1'"),
         ("check v.json tests.csv -o out.pdf", ".csv, .tsv or .xlsx"),
         ("evaluate v.json tests.csv", "unknown column 'gap'"),
-        ("explain v.json --html old.csv --runs tests.csv", "unknown column 'gap'"),
-        ("export v.json -o old.csv", "--to"),
+        ("explain v.json --html old.txt --runs tests.csv", "unknown column 'gap'"),
+        ("export v.json -o old.txt", "--to"),
     ],
 )
 def test_a_mistake_gives_one_message_and_loses_nothing(command, line, message):
-    Path("old.csv").write_text("old")
+    Path("old.txt").write_text("old")
     before = {path: path.read_bytes() for path in Path().iterdir()}
     outcome = command(*shlex.split(line), "-q", code=2)
     assert message in outcome.err
@@ -159,6 +174,31 @@ def test_help_lists_every_method_and_loads_nothing_heavy():
     assert all(method in done.stdout for method in METHODS)
     assert "gentv.cli.output" in done.stderr
     assert not re.search(r"numpy|pandas|pyarrow|z3|hydra", done.stderr)
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_a_commands_help_opens_with_a_whole_sentence(name, capsys):
+    with pytest.raises(SystemExit):
+        main([name, "--help"])
+    description = " ".join(capsys.readouterr().out.split("\n\n")[1].split())
+    title = sys.modules[f"gentv.cli.{name}"].__doc__.partition("\n")[0]
+    assert description.startswith(f"{title}.")
+    assert ".." not in description
+
+
+def test_a_comment_is_shown_and_survives_saving(command):
+    content = json.loads(Path("v.json").read_text(encoding="utf-8"))
+    content["assertions"][0]["comment"] = "agreed <b>in review"
+    Path("v.json").write_text(json.dumps(content))
+    gentv.load("v.json").save("again.json")
+    assert "agreed <b>in review" in command("explain", "again.json", "--html", "page.html").out
+    assert "agreed &lt;b&gt;in review" in Path("page.html").read_text(encoding="utf-8")
+
+
+def test_a_cap_on_missed_failures_is_estimated_at_its_own_theta_only(command):
+    command("learn", "runs.csv", "--verdict", "verdict", "--method", "majority", "--max-missed", 0.05, "-o", "v.json")
+    assert [point["theta"] for point in gentv.load("v.json").evidence["trade_off"]] == [0.9]
+    assert "cross-validated" in command("explain", "v.json", "--html", "page.html").out
 
 
 def test_a_reader_that_stops_early_causes_no_traceback():

@@ -110,3 +110,7 @@ def test_in_a_browser_each_region_covers_the_tests_that_meet_it(validator, tmp_p
         # A mark within a pixel of the edge may fall on either side.
         assert plot["meeting"].count(False) <= 1 < len(plot["meeting"])
         assert not is_exact or plot["others"].count(True) <= 1
+
+
+def test_large_ticks_that_lie_close_are_written_in_full():
+    assert [label for _, label in Scale("f", 1.7e9 - 40, 1.7e9 + 1040).ticks()][:2] == ["1700000000", "1700000500"]

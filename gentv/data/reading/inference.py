@@ -1,6 +1,7 @@
 """The inputs and their types, worked out from tables of runs."""
 
 import csv
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -8,7 +9,7 @@ from fnmatch import fnmatchcase
 
 import numpy as np
 
-from gentv.data.names import MISSING, find_name, folded, squeezed, tidy
+from gentv.data.names import NO_CATEGORY, find_name, folded, squeezed, tidy
 from gentv.data.reading.matching import distinct_cells
 from gentv.data.reading.numbers import number_column, read_numbers
 from gentv.data.reading.roles import why_not_number, why_not_text
@@ -100,6 +101,8 @@ def _read_column(
         sum(int(each.sum()) for each in side) for side in zip(*((~np.isnan(v), w) for v, w in numbers), strict=True)
     )
     is_number = counted > 0 and (not words or (counted >= words and not categorical))
+    if is_number and categorical:
+        is_number = not any(_merges_codes(*place, read.values) for place, read in zip(places, numbers, strict=True))
     files = [each.values for each in numbers] if is_number else _categories(places)
     values = np.concatenate(files)
     given = values[~is_blank(values)]
@@ -111,7 +114,7 @@ def _read_column(
     reason = None
     if not wanted:
         if len(distinct) == 1 and not (is_number and words):
-            return "constant"
+            return "constant" if len(given) > 0.95 * len(values) else "one value or blank"
         if is_number:
             reason = why_not_number(name, files, failed) if len(values) == len(failed) else None
         elif why := why_not_text(name, distinct, max(int((each != "").sum()) for each in files)):
@@ -144,6 +147,14 @@ def _read_column(
     return reason
 
 
+def _merges_codes(table: Table, position: int, values: np.ndarray) -> bool:
+    """As numbers, the versions 1.1 and 1.10 would be one category, and so would two codes of 17 digits."""
+    cells, rows = distinct_cells(table, position)
+    given = ~np.isnan(values)
+    codes = {re.sub(r"\.0*$", "", tidy(cells[row]).replace(",", ".")) for row in np.unique(rows[given])}
+    return len(codes) > len(np.unique(values[given]))
+
+
 def _categories(places: Sequence[tuple[Table, int]]) -> list[np.ndarray]:
     """Spellings that differ in case or spacing are one category, under the commonest of them."""
     columns = [distinct_cells(*place) for place in places]
@@ -151,8 +162,7 @@ def _categories(places: Sequence[tuple[Table, int]]) -> list[np.ndarray]:
     for cells, rows in columns:
         for cell, count in zip(cells, np.bincount(rows, minlength=len(cells)).tolist(), strict=True):
             counts[tidy(cell)] += count
-    # "None" and "NA" may well be categories. "nan" and "null" are how programs write a blank.
-    spelling = {"true": "true", "false": "false"} | {word: "" for word in MISSING if word not in ("none", "na")}
+    spelling = {"true": "true", "false": "false"} | dict.fromkeys(NO_CATEGORY, "")
     for cell in sorted(counts, key=lambda cell: (-counts[cell], cell.swapcase())):
         spelling.setdefault(squeezed(cell), cell)
     return [np.array([spelling[squeezed(cell)] for cell in cells], dtype=object)[rows] for cells, rows in columns]

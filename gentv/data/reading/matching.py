@@ -44,7 +44,8 @@ def typed_column(table: Table, position: int, domain: Domain) -> np.ndarray:
     if domain.is_text:
         spellings, codes = distinct_cells(table, position)
         known: Sequence[str] = domain.values  # type: ignore[assignment]
-        return np.array([match_category(cell, known) or tidy(cell) for cell in spellings], dtype=object)[codes]
+        meant = [tidy(cell) if (found := match_category(cell, known)) is None else found for cell in spellings]
+        return np.array(meant, dtype=object)[codes]
     if domain.kind == "category":
         values, words = read_numbers(table, position)
         # Among numeric codes a word is one more unseen category, as infinity is.

@@ -51,10 +51,8 @@ def read_numbers(table: Table, position: int) -> Numbers:
 def number_column(table: Table, position: int, remedy: str = "", *, infinite: bool = False) -> np.ndarray:
     """A column that must hold numbers and blanks only."""
     values, words = read_numbers(table, position)
-    if words.any():
-        truth = pc.index_in(pc.utf8_lower(_trimmed(table.cells[position])), pa.array(["false", "true"]))
-        if as_mask(pc.is_valid(truth))[words].all() and np.isnan(values).all():
-            return _floats(truth)
+    if words.any() and np.isnan(values).all() and not np.isnan((truth := truth_values(table, position))[words]).any():
+        return truth
     wrong = words if infinite else words | np.isinf(values)
     if wrong.any():
         first, more = int(wrong.argmax()), int(wrong.sum()) - 1
@@ -64,6 +62,11 @@ def number_column(table: Table, position: int, remedy: str = "", *, infinite: bo
             f"{f', nor are {more:,} more cells' if more else ''}. Correct the cell or leave it blank{remedy}."
         )
     return values
+
+
+def truth_values(table: Table, position: int) -> np.ndarray:
+    """1 for true, 0 for false, and NaN for any other cell."""
+    return _floats(pc.index_in(pc.utf8_lower(_trimmed(table.text(position))), pa.array(["false", "true"])))
 
 
 def _floats(column: pa.ChunkedArray) -> np.ndarray:

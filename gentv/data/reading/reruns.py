@@ -48,6 +48,11 @@ def outputs_among(columns: Files, kept: Sequence[np.ndarray]) -> list[str]:
     return changing if len(steady) > 1 or all(_follows(columns[name], kept) for name in changing) else []
 
 
+def value_codes(values: np.ndarray) -> np.ndarray:
+    """For each value, its rank among the distinct ones."""
+    return np.unique(values.astype(str) if values.dtype == object else values, return_inverse=True)[1]
+
+
 def _follows(files: Sequence[np.ndarray], kept: Sequence[np.ndarray]) -> bool:
     """An output is much the same in the next rerun; an input that was drawn afresh is not."""
     for (a, in_a), (b, in_b) in pairwise(zip(files, kept, strict=True)):
@@ -74,8 +79,7 @@ def _groups(columns: Sequence[np.ndarray], count: int) -> np.ndarray:
     """Equal rows get equal numbers, counted up in order of appearance. Two blanks are equal."""
     groups = np.zeros(count, np.int64)
     for values in columns:
-        codes = np.unique(values.astype(str) if values.dtype == object else values, return_inverse=True)[1]
-        groups = np.unique(groups * count + codes, return_inverse=True)[1]
+        groups = np.unique(groups * count + value_codes(values), return_inverse=True)[1]
         if groups.max() == count - 1:
             break
     first = np.unique(groups, return_index=True)[1]

@@ -5,8 +5,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gentv.data.space import is_blank
-
 MAX_INFERRED_CATEGORIES = 50
 
 _COUNTER = re.compile(
@@ -28,6 +26,7 @@ _DATE = re.compile(
     r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?/\d\d?/\d\d\b|\d\d?:\d\d:\d\d|\d{8}T\d{4}"
     r"|(\w+,? )?(\d\d?\.?[ -][^\W\d]{3,9}\.?|[^\W\d]{3,9}\.? \d\d?,?)[ -]\d{2,4}"
 )
+_TIME_OF_DAY = re.compile(r"\d\d?:\d\d:00")
 _WITH_UNIT = re.compile(r"[$€£]?\s?[-+]?\d[\d.,]*\s?[^\d\s]{0,8}")
 
 
@@ -39,11 +38,13 @@ def words_of(name: str) -> str:
 def why_not_text(name: str, cells: Sequence[str], rows: int) -> str | None:
     """`cells` are the distinct ones that are not blank; `rows` counts those of the longest file that have one."""
     words, sample = words_of(name), cells[:200]
-    if sum(bool(_DATE.match(cell)) for cell in sample) > len(sample) / 2:
+    many = len(cells) > MAX_INFERRED_CATEGORIES or len(cells) > max(rows / 2, 8)
+    # A few times of day, each used again and again, are a setting of the scenario.
+    is_setting = not many and not _CLOCK.fullmatch(words) and all(map(_TIME_OF_DAY.fullmatch, sample))
+    if not is_setting and sum(bool(_DATE.match(cell)) for cell in sample) > len(sample) / 2:
         return "timestamp"
     if (_COUNTER.fullmatch(words) and words not in _MAY_BE_INPUTS) or _RERUN.fullmatch(words):
         return "index"
-    many = len(cells) > MAX_INFERRED_CATEGORIES or len(cells) > max(rows / 2, 8)
     if many and sum(bool(_WITH_UNIT.fullmatch(cell)) for cell in sample) > len(sample) / 2:
         return "numbers with a unit"
     if many or _REMARK.fullmatch(words) or sum(map(len, sample)) > 80 * len(sample):
@@ -56,6 +57,8 @@ def why_not_number(name: str, files: Sequence[np.ndarray], failed: np.ndarray) -
     words, values = words_of(name), np.concatenate(files)
     given = values[~np.isnan(values)]
     if _CLOCK.fullmatch(words) and any(given.min() >= low and given.max() < high for low, high in _EPOCHS):
+        return "timestamp"
+    if "time" in words.split() and given.min() >= _EPOCHS[0][0] and _is_sorted(files):
         return "timestamp"
     if (given != np.floor(given)).any():
         return None
@@ -85,21 +88,3 @@ def _bears_on(values: np.ndarray, failed: np.ndarray) -> bool:
     ordered = failed[np.argsort(values, kind="stable")]
     gap = np.abs(np.cumsum(ordered) / fails - np.cumsum(~ordered) / passes).max()
     return bool(gap > 1.63 * np.sqrt(1 / fails + 1 / passes))
-
-
-def giveaway(values: np.ndarray, failed: np.ndarray) -> float | None:
-    """The share of verdicts that the column alone gets right, if it removes nine tenths of a blind guess's errors."""
-    blind = min(int(failed.sum()), int((~failed).sum()))
-    if blind < 3 or len(values) < 20:
-        return None
-    blank = is_blank(values)
-    errors = min(int(failed[blank].sum()), int((~failed[blank]).sum()))
-    _, groups = np.unique(values[~blank].astype(str if values.dtype == object else float), return_inverse=True)
-    fails = np.bincount(groups, failed[~blank])
-    passes = np.bincount(groups) - fails
-    if values.dtype == object or len(fails) <= 5:
-        errors += int(np.minimum(fails, passes).sum())
-    else:
-        below_fails = np.cumsum(passes) + fails.sum() - np.cumsum(fails)
-        errors += int(min(below_fails.min(), (len(groups) - below_fails).min()))
-    return 1 - errors / len(values) if errors <= blind / 10 else None

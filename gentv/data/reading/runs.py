@@ -2,16 +2,19 @@
 
 import hashlib
 import json
+import os
+from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
+from pathlib import Path
 
 import numpy as np
 
 from gentv.data.dataset import ERROR, FAIL
 from gentv.data.declaration import infer_space
 from gentv.data.reading.inference import Choices, Inferred, infer_inputs
+from gentv.data.reading.leaks import warn_of_giveaways, warn_of_hidden_reruns
 from gentv.data.reading.matching import typed_columns
 from gentv.data.reading.reruns import Files, number_tests, outputs_among
-from gentv.data.reading.roles import giveaway
 from gentv.data.reading.sources import Source, read_table
 from gentv.data.reading.table import Format, Table, log
 from gentv.data.reading.verdicts import VerdictRule, Verdicts, read_verdicts
@@ -22,6 +25,7 @@ from gentv.logic.domains import Domain
 
 _REMEDIES = {
     "numbers with a unit": "Take the unit out of the cells to use such a column as an input.",
+    "one value or blank": "If a blank means something there, such as no, write that in its cells.",
     "another verdict": "Name such a column in --inputs if it is an input after all.",
     "changes between reruns, so an output": "If the files hold different tests, name the inputs with --inputs.",
 }
@@ -29,7 +33,11 @@ _REMEDIES = {
 
 def read_tables(sources: Source | Sequence[Source], given: Format | None = None) -> list[Table]:
     several = isinstance(sources, list | tuple) and not any(isinstance(each, Mapping) for each in sources[:1])
-    tables = [read_table(source, given) for source in (sources if several else [sources])]
+    listed = sources if several else [sources]
+    paths = [os.path.realpath(each) for each in listed if isinstance(each, str | os.PathLike)]
+    if twice := [path for path, count in Counter(paths).items() if count > 1]:
+        raise GenTVError(f"{Path(twice[0]).name} is given twice, and would count as a rerun. Give it once.")
+    tables = [read_table(source, given) for source in listed]
     if not tables:
         raise GenTVError("no runs were given. Give at least one table.")
     for table in tables:
@@ -51,12 +59,10 @@ def infer_runs(tables: Sequence[Table], rule: VerdictRule, choices: Choices) -> 
     joined = {name: np.concatenate(files) for name, files in inferred.columns.items()}
     space = infer_space(joined, inferred.categorical)
     _describe(space, joined, inferred)
-    for name, values in joined.items() if not choices.inputs or len(joined) > 1 else ():
-        if share := giveaway(values, failed):
-            log.warning(
-                f"{name!r} alone gives {share:.1%} of the verdicts away, as an OUTPUT would. If it is known only "
-                f"after a test has run, the validator is useless: learn again with --ignore {name!r}."
-            )
+    if not choices.inputs or len(joined) > 1:
+        warn_of_giveaways(joined, failed)
+    if not choices.inputs:
+        warn_of_hidden_reruns(joined)
     return _grouped(space, inferred.columns, verdicts, kept)
 
 

@@ -50,7 +50,10 @@ def _as_frame(source: Any) -> Any:
         if isinstance(source, Mapping):
             return pd.DataFrame(source)
     except ValueError as error:
-        raise GenTVError(f"a mapping of columns needs a list of equal length for each name ({error}).") from None
+        raise GenTVError(
+            f"a mapping of columns needs a list of equal length for each name ({error}). "
+            "Put a single test in a list, or give it to `predict_one`."
+        ) from None
     raise GenTVError(f"cannot read a table from a {type(source).__name__}. Give a path or a pandas DataFrame.")
 
 

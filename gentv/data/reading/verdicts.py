@@ -12,7 +12,7 @@ import numpy as np
 from gentv.data.dataset import ERROR, FAIL, PASS
 from gentv.data.names import MISSING, as_number, folded, match_category, tidy
 from gentv.data.reading.matching import distinct_cells
-from gentv.data.reading.numbers import read_numbers
+from gentv.data.reading.numbers import read_numbers, truth_values
 from gentv.data.reading.table import Table, log
 from gentv.data.space import is_blank
 from gentv.errors import GenTVError
@@ -27,7 +27,11 @@ _WORDS = (
     (("true", "1", "yes", "wahr", "vrai"), ("false", "0", "no", "falsch", "faux")),
 )
 """(passing, failing) spellings that belong together."""
-_NO_VERDICT = (*MISSING, "error", "err", "timeout", "skipped", "skip", "aborted", "invalid", "inconclusive", "-", "?")
+_NO_VERDICT = (
+    *MISSING,
+    *("error", "err", "timeout", "time out", "time-out", "timed out", "timed_out", "aborted", "cancelled", "canceled"),
+    *("skipped", "skip", "not run", "not_run", "pending", "invalid", "inconclusive", "-", "?"),
+)
 _SOUNDS_BAD = re.compile(r"fail|crash|colli|unsafe|violat|error|defect|fault|exit|return_?code", re.IGNORECASE)
 
 
@@ -71,6 +75,7 @@ def read_verdicts(tables: Sequence[Table], rule: VerdictRule) -> list[Verdicts]:
     aside: Counter[str] = Counter()
     verdicts = [_from_condition(table, condition, aside) for table in tables]
     _report(verdicts, f"a run passes if {condition}", aside)
+    _warn_of_absent_categories(tables, condition)
     return verdicts
 
 
@@ -175,13 +180,25 @@ def _from_condition(table: Table, condition: Condition, aside: Counter[str]) -> 
             )
             columns[name] = np.array(list(given), dtype=object)[rows]
         else:
+            values, words = read_numbers(table, position)
+            values = np.where(words, truth_values(table, position), values) if words.any() else values
             # An infinite robustness is a verdict like any other.
-            columns[name] = np.clip(read_numbers(table, position).values, -sys.float_info.max, sys.float_info.max)
+            columns[name] = np.clip(values, -sys.float_info.max, sys.float_info.max)
         lacking = judged & is_blank(columns[name])
         aside.update(tidy(cell) for cell in table.take(lacking).text(position).to_pylist())
         judged &= ~lacking
     codes = np.where(judged, np.where(evaluate(condition, columns), PASS, FAIL), ERROR)
     return Verdicts(codes, tuple(map(table.position, columns)), _margin(condition, columns))
+
+
+def _warn_of_absent_categories(tables: Sequence[Table], condition: Condition) -> None:
+    """A misspelt one would give every run the same verdict."""
+    for term in comparisons(condition):
+        if isinstance(term.right, Text) and term.right.value:
+            (name,), wanted = variables(term), term.right.value
+            cells = list(dict.fromkeys(c for table in tables for c in distinct_cells(table, table.position(name))[0]))
+            if not any(match_category(cell, [wanted]) for cell in cells):
+                log.warning(f"No run has {wanted!r} in {name!r}, which holds {_listed(cells)}. Is it misspelt?")
 
 
 def _margin(condition: Condition, columns: dict[str, np.ndarray]) -> np.ndarray | None:

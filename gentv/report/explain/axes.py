@@ -43,7 +43,10 @@ class Scale:
             power * factor for factor in (1, 2, 5, 10, 20) if span / (power * factor) <= (7 if digits < 8 else 4)
         )
         marks = [count * step for count in range(math.ceil(self.low / step), math.floor(self.high / step) + 1)]
-        return [((mark - self.low) / span, f"{mark:.{max(digits, 6)}g}") for mark in marks]
+        # 1700000500 is shorter than 1.7000005e+09, and is how the conditions write it.
+        in_full = digits > 6 and step >= 1 and max(abs(self.low), abs(self.high)) < 1e13
+        form = ".0f" if in_full else f".{max(digits, 6)}g"
+        return [((mark - self.low) / span, f"{mark:{form}}") for mark in marks]
 
 
 @dataclass(frozen=True)

@@ -24,13 +24,15 @@ def render_page(validator: Validator, runs: Runs | None = None) -> str:
     """`runs` are plotted instead of the training tests that the validator keeps."""
     shown = stored_sample(validator) if runs is None else sampled(runs, 0)
     stored = stored_trade_off(validator)
-    points = stored or _raising_theta(validator, runs or shown)
+    is_cross_validated = len(stored) > 1
+    points = stored if is_cross_validated else _raising_theta(validator, runs or shown)
     cards = [
         {
             "assertion": assertion,
             "english": in_english(assertion, validator.space, validator.outcomes),
             "over_time": text.over_time(assertion, validator),
             "measured": text.measured(assertion),
+            "comment": validator.comments.get(str(assertion)),
             "plot": region_plot(assertion.condition, validator.space, shown) if position < MAX_PLOTS else None,
         }
         for position, assertion in enumerate(validator.assertions)
@@ -55,7 +57,7 @@ def render_page(validator: Validator, runs: Runs | None = None) -> str:
         plotted=0 if shown is None else len(shown),
         are_training_tests=runs is None,
         points=points,
-        is_cross_validated=bool(stored),
+        is_cross_validated=is_cross_validated,
         curves=_curves(points, validator.theta) if points else None,
     )
 

@@ -54,7 +54,7 @@ def as_text(validator: Validator, *, in_full: bool) -> str:
     """The assertions, then what to expect of them. `in_full` adds each one's English and the warnings of learning."""
     lines = [headline(validator) + (":" if validator.assertions else "."), ""]
     for number, assertion in enumerate(validator.assertions, 1):
-        details = [over_time(assertion, validator), measured(assertion)]
+        details = [over_time(assertion, validator), measured(assertion), validator.comments.get(str(assertion))]
         if in_full:
             details.insert(0, in_english(assertion, validator.space, validator.outcomes))
         lines += [f"{number:3}. {assertion}", *(f"     {line}" for line in details if line), *[""] * in_full]

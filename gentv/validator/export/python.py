@@ -1,5 +1,6 @@
 """A validator as a Python function."""
 
+from gentv.data.names import match_category
 from gentv.logic.conditions import variables
 from gentv.logic.domains import Domain
 from gentv.validator.export.syntax import Syntax, identifiers
@@ -42,6 +43,8 @@ def source(validator: Validator, name: str) -> str:
     for column, domain in space.inputs.items():
         given = f"test[{column!a}]" if column in validator.needed else f"test.get({column!a})"
         lines.append(f"{symbols[column]} = {'_category' if domain.is_text else '_number'}({given})")
+        if truths := _truths(domain):
+            lines.append(f"{symbols[column]} = {truths!a}.get({symbols[column]}, {symbols[column]})")
         lines += [f"if {_outside(symbols[column], domain)}:", give_up]
     for constraint in space.constraints:
         if names := variables(constraint.condition):
@@ -57,6 +60,12 @@ def source(validator: Validator, name: str) -> str:
 
 def _category(symbol: str, relation: str, value: str) -> str:
     return f"{symbol} == {value!a}" if relation == "==" else f"{symbol} not in ('', {value!a})"
+
+
+def _truths(domain: Domain) -> dict[str, str]:
+    """The categories that Python's True and False stand for."""
+    known = [str(value) for value in domain.values] if domain.is_text else []
+    return {word: found for word in ("True", "False") if (found := match_category(word, known))}
 
 
 def _outside(symbol: str, domain: Domain) -> str:
