@@ -31,7 +31,7 @@ class Student:
         bar = min(max(theta, 0.5), 1 - float(np.clip(4 / len(self.real), 0.002, 0.05)))
         chances = {"fail": fail_chances, "pass": 1 - fail_chances}
         # With few runs, more of the teacher's detail is noise, so a term has to earn more.
-        price = max(1, 1000 / len(self.real)) ** 0.25
+        price = float(np.clip(np.sqrt(400 / len(self.real)), 0.5, 3))
         self.gains = {verdict: (chances[verdict] - bar) / (1 - bar) / len(fail_chances) / price for verdict in VERDICTS}
 
     def learn(self) -> list[Candidate]:
