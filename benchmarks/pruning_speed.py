@@ -11,8 +11,8 @@ from pathlib import Path
 
 from gentv.config import load_study
 from gentv.data.space import InputSpace
+from gentv.learners.catalog import ENSEMBLE
 from gentv.learners.learner import ANY_THETA
-from gentv.learners.methods import ENSEMBLE
 from gentv.logic.conditions import TRUE
 from gentv.study.learning import read_candidates
 from gentv.validator.assertion import Assertion

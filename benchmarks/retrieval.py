@@ -64,9 +64,7 @@ def main() -> None:
     print(table.groupby("split")[RETRIEVERS].mean().round(3).to_string(), end="\n\n")
     gains = (table.local - table.bm25)[table.split == "held out"].to_numpy()
     low, high = np.percentile(np.random.default_rng(0).choice(gains, (10_000, len(gains))).mean(axis=1), [2.5, 97.5])
-    print(
-        f"held out, local - bm25: {gains.mean():+.3f} (95% bootstrap interval {low:+.3f} to {high:+.3f})"
-    )
+    print(f"held out, local - bm25: {gains.mean():+.3f} (95% bootstrap interval {low:+.3f} to {high:+.3f})")
 
 
 if __name__ == "__main__":

@@ -13,7 +13,7 @@ from gentv.errors import GenTVError, unknown
 from gentv.files import PathLike
 from gentv.study.plan import Study
 
-_OVERRIDE = re.compile(r"""(?:"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|\[[^\]]*\]|\{[^}]*\}|\\.|\S)+""")
+_OVERRIDE = re.compile(r"""(?:"(?:\\.|[^"\\])*"?|'(?:\\.|[^'\\])*'?|\[[^\]]*\]|\{[^}]*\}|\\.|\S)+""")
 _PRIMARY = "gentv_study"
 _GROUPS = ("study", "system", "retriever")
 
@@ -43,7 +43,7 @@ def load_study(options: Mapping[str, Any], conf: PathLike) -> Study:
     folders = [Path(str(folder)).expanduser().resolve() for folder in (options.get("conf_dir"), conf) if folder]
     if not folders[0].is_dir():
         raise GenTVError(f"conf_dir {options.get('conf_dir')!r} is not a folder.")
-    overrides = _OVERRIDE.findall(str(options.get("overrides") or ""))
+    overrides = [_requoted(each) for each in _OVERRIDE.findall(str(options.get("overrides") or ""))]
     with _explained("overrides"):
         parsed = OverridesParser.create().parse_overrides(overrides)
     given: dict[str, Any] = {override.key_or_group: override.value() for override in parsed}
@@ -53,14 +53,23 @@ def load_study(options: Mapping[str, Any], conf: PathLike) -> Study:
             names = given[group] if isinstance(given[group], list) else [given[group]]
             found = ",".join(dict.fromkeys(_option(group, str(name), study, folders) for name in names))
             overrides[index] = f"system=[{found}]" if group == "system" else f"{group}={found}"
-    config, files = _compose(folders, overrides)
-    homes = {name: path.parent for path in files for name in _system_file(path)}
-    systems = {name: read_system(name, spec, homes.get(name, folders[0])) for name, spec in config["system"].items()}
+    config = _compose(folders, overrides)
+    systems = {
+        name: read_system(name, spec, _home(name, config["study"], folders))
+        for name, spec in fields.mapping(config["system"], "system").items()
+    }
     return Study(config, systems, tuple(folders), frozenset(given))
 
 
-def _compose(folders: Sequence[Path], overrides: list[str]) -> tuple[dict[str, Any], list[Path]]:
-    """The resolved config, and the system files that went into it."""
+def _requoted(override: str) -> str:
+    """Snakemake strips a quote that ends its option, and Hydra takes letters beyond ASCII only in quotes."""
+    key, equals, value = override.partition("=")
+    if value[:1] in ("'", '"'):
+        return override if len(value) > 1 and value.endswith(value[0]) else override + value[0]
+    return override if value.isascii() or value[0] in "[{" else f"{key}{equals}'{value}'"
+
+
+def _compose(folders: Sequence[Path], overrides: list[str]) -> dict[str, Any]:
     from hydra import compose, initialize_config_dir
     from hydra.core.config_store import ConfigStore
     from omegaconf import OmegaConf
@@ -75,27 +84,37 @@ def _compose(folders: Sequence[Path], overrides: list[str]) -> tuple[dict[str, A
         config: Any = OmegaConf.to_container(own, resolve=True)
     config["study"] = composed.hydra.runtime.choices["study"]
     config.setdefault("system", {})
-    files = [
-        path for folder in reversed(folders) for name in config["system"] for path in folder.glob(f"system/{name}.yaml")
-    ]
-    return config, files
+    return config
 
 
-def _option(group: str, name: str, study: str, folders: Sequence[Path]) -> str:
-    """The group's option for `name`. A study's own systems, in system/<study>/, come before the others."""
+def _options(group: str, study: str, folders: Sequence[Path]) -> dict[str, tuple[str, Path]]:
+    """Hydra's name and the file for each option. A study's own systems, in system/<study>/, come first."""
     options: dict[str, tuple[str, Path]] = {}
     for folder in folders:
         for prefix in (f"{study}/", "") if group == "system" and study else ("",):
             for path in sorted((folder / group / prefix).glob("*.yaml")):
                 options.setdefault(path.stem, (prefix + path.stem, path))
+    return options
+
+
+def _option(group: str, name: str, study: str, folders: Sequence[Path]) -> str:
+    options = _options(group, study, folders)
     if name not in options:
-        raise GenTVError(
-            f"{unknown(group, name, sorted(options))} Each is a file {group}/<name>.yaml in conf or conf_dir."
-        )
+        where = f"Each is a file {group}/<name>.yaml in conf or conf_dir."
+        raise GenTVError(f"{unknown(group, name, sorted(options))} {where}")
     option, path = options[name]
     if group == "system":
-        _system_file(path)
+        if list(_system_file(path)) != [name]:
+            raise GenTVError(f"{path} must declare one system, under the file's own name: `{name}:`.")
+        if option != name and b"@package system" not in path.read_bytes():
+            raise GenTVError(f"{path} lies in a study's folder, so its first line must be `# @package system`.")
     return option
+
+
+def _home(name: str, study: str, folders: Sequence[Path]) -> Path:
+    """The folder of a system's file, from which its relative paths start."""
+    options = _options("system", study, folders)
+    return options[name][1].parent if name in options else folders[0]
 
 
 def _system_file(path: Path) -> dict[str, Any]:
@@ -111,8 +130,10 @@ def _system_file(path: Path) -> dict[str, Any]:
         raise GenTVError(f"{path}, line {line}: the text is not UTF-8. Save the file as UTF-8.") from None
     with _explained(str(path)):
         content = fields.mapping(OmegaConf.to_container(OmegaConf.create(text)), str(path))
-    if "inputs" in content:
-        raise GenTVError(f"{path} must start with the system's name, such as `{path.stem}:`, with the rest indented.")
+    if "inputs" in content or not all(isinstance(spec, dict) for spec in content.values()):
+        raise GenTVError(
+            f"{path} is no system file. It must start with the system's name, such as `{path.stem}:`, with the rest indented."
+        )
     return content
 
 

@@ -4,7 +4,7 @@ import pytest
 
 from gentv.config import load_study, load_system
 from gentv.errors import GenTVError
-from gentv.learners.methods import settings_of
+from gentv.learners.catalog import settings_of
 from tests.workflow import toys
 
 
@@ -59,11 +59,23 @@ def test_recorded_tables_are_cut_only_on_request(study):
         ("runs=0", "runs must be at least 1"),
         ("budget.train=many", "budget.train"),
         ("runs", "overrides"),
+        ("~runs", "needs the key 'runs'"),
+        ("~budget.test", "needs the key 'test'"),
+        ("study=paper system.dave2.recorded.reruns=ten", "recorded.reruns"),
     ],
 )
 def test_a_bad_override_is_named(study, overrides, named):
     with pytest.raises(GenTVError, match=named):
         study(overrides)
+
+
+@pytest.mark.parametrize(("given", "folder"), [("'my results", "my results"), ("résultats", "résultats")])
+def test_a_path_as_snakemake_hands_it_over(study, given, folder):
+    assert study(f"runs=2 results_dir={given}").results_dir.name == folder
+
+
+def test_a_whole_number_may_be_written_with_a_point():
+    assert repr(settings_of("dt", {"folds": 3.0}).folds) == "3"
 
 
 def test_a_setting_outside_overrides_is_refused(study):

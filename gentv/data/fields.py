@@ -41,6 +41,12 @@ def whole(value: Any, where: str, low: float = -math.inf, high: float = math.inf
     return int(value)
 
 
+def store_whole(record: Any, where: str, **least: int) -> None:
+    """Check a frozen record's whole-number fields against their least values, and keep 3.0 as 3."""
+    for name, low in least.items():
+        object.__setattr__(record, name, whole(getattr(record, name), f"{where}.{name}", low))
+
+
 def flag(value: Any, where: str) -> bool:
     if not isinstance(value, bool):
         raise GenTVError(f"{where} must be true or false, not {value!r}.")

@@ -75,6 +75,7 @@ def _read_system(name: str, spec: dict[str, Any], folder: Path) -> System:
     sections = {key: fields.mapping(spec.get(key) or {}, key) for key in _SECTIONS}
     if sections["simulator"] and sections["recorded"]:
         raise GenTVError("it has both `simulator` and `recorded`. Keep one.")
+    fields.whole(sections["recorded"].get("reruns", 1), "recorded.reruns", 1)
     budget = fields.mapping(sections["budget"], "budget", ("train", "test", "reruns", "spare"))
     spare = fields.number(budget.pop("spare", 0), "budget.spare", 0)
     sums = fields.sequence(fields.mapping(sections["features"], "features", ["sums"]).get("sums", []), "features.sums")

@@ -20,11 +20,13 @@ def flakiness(dataset: Dataset) -> dict[str, float]:
     }
 
 
-def ground_truth(pool: Runs, flaky_rate: float, size: int | None) -> Runs:
+def ground_truth(pool: Dataset, flaky_rate: float, size: int | None) -> Runs:
     """The paper's test set: the first `size` tests whose reruns all agree.
 
-    Where over half of a system's tests are flaky, agreement in eight reruns of ten is enough.
+    Where over half of a system's tests are flaky, eight reruns of ten are enough. Errors may never make it fewer.
     """
-    agreeing, executions = np.maximum(pool.passes, pool.fails), pool.passes + pool.fails
-    steady = 10 * agreeing >= (8 if flaky_rate > 0.5 else 10) * executions
-    return pool.take(np.flatnonzero(steady)[:size])
+    runs = pool.runs()
+    steady = 10 * np.maximum(runs.passes, runs.fails) >= 8 * pool.verdicts.shape[1]
+    if flaky_rate <= 0.5:
+        steady &= ~runs.flaky
+    return runs.take(np.flatnonzero(steady)[:size])

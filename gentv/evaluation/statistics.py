@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from gentv.evaluation.metrics import METRICS
-from gentv.learners.methods import METHODS
+from gentv.learners.catalog import METHODS
 
 SIGNIFICANCE = 0.05
 WAYS = ("counted", "left_out")

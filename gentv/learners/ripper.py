@@ -28,8 +28,7 @@ class Settings:
     max_features: int = 10
 
     def __post_init__(self) -> None:
-        for name, least in (("trials", 1), ("folds", 2), ("max_features", 1)):
-            fields.whole(getattr(self, name), f"learner.dr.{name}", least)
+        fields.store_whole(self, "learner.dr", trials=1, folds=2, max_features=1)
 
 
 def prepare(runs: Runs, settings: Settings, hints: Hints, seed: int) -> Run:
@@ -70,8 +69,8 @@ def _inducer(runs: Runs, settings: Settings, hints: Hints) -> Learner:
         candidates = []
         for verdict in VERDICTS:
             model = RIPPER(k=parameters["k"], prune_size=parameters["prune_size"], random_state=seed)
-            with seeded_globals(seed), warnings.catch_warnings():
-                warnings.simplefilter("ignore")
+            # wittgenstein resets the warning filters, so recording its warnings is the only way to silence them.
+            with seeded_globals(seed), warnings.catch_warnings(record=True):
                 model.fit(table, y=runs.having(verdict), pos_class=True)
             for rule in model.ruleset_.rules:
                 terms = (splits[int(cond.feature[1:])][bool(cond.val)] for cond in rule.conds)

@@ -24,8 +24,7 @@ class Settings:
     max_depth: int = 5
 
     def __post_init__(self) -> None:
-        for name, least in (("trials", 1), ("folds", 2), ("max_depth", 1)):
-            fields.whole(getattr(self, name), f"learner.dt.{name}", least)
+        fields.store_whole(self, "learner.dt", trials=1, folds=2, max_depth=1)
 
 
 def prepare(runs: Runs, settings: Settings, hints: Hints, seed: int) -> Run:

@@ -14,7 +14,7 @@ _EVERYTHING = (-math.inf, math.inf)
 
 def combine(operator: str, left: Interval, right: Interval) -> Interval:
     """An interval that holds every defined result, rounded outwards."""
-    if operator == "/" and right[0] <= 0 <= right[1]:
+    if operator == "/" and min(right) <= 0 <= max(right):
         if right[0] == 0 < right[1]:
             return combine("*", left, (_down(1 / right[1]), math.inf))
         return _EVERYTHING

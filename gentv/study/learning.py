@@ -9,8 +9,8 @@ from gentv.data.dataset import read_dataset
 from gentv.data.declaration import read_space
 from gentv.errors import GenTVError
 from gentv.files import PathLike, read_json, write_json
+from gentv.learners.catalog import Scored, prepare, scored_run
 from gentv.learners.learner import Hints
-from gentv.learners.methods import Scored, prepare, scored_run
 from gentv.logic.parsing import parse
 from gentv.seeds import derive_seed
 from gentv.validator.assertion import Assertion

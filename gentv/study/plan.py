@@ -10,8 +10,9 @@ from gentv.data import fields
 from gentv.data.declaration import without_glossary
 from gentv.data.system import Requirement, System
 from gentv.errors import GenTVError
-from gentv.learners.methods import ENSEMBLE, learner_of, members, settings_of
+from gentv.learners.catalog import ENSEMBLE, learner_of, members, settings_of
 
+_BUDGET = ("train", "test", "reruns", "spare")
 _KEYS = (
     *("study", "system", "methods", "runs", "saved_runs", "thetas", "seed", "results_dir"),
     *("data_root", "data_source", "published", "budget", "learner", "retriever", "rq4"),
@@ -49,9 +50,11 @@ class Study:
 
     def __post_init__(self) -> None:
         config = fields.mapping(self.config, "the configuration", _KEYS)
+        if absent := [key for key in _KEYS if key not in config]:
+            raise GenTVError(f"the configuration needs the key {absent[0]!r}.")
         for key, least in (("runs", 1), ("saved_runs", 0), ("seed", 0)):
             fields.whole(config[key], key, least)
-        budget = fields.mapping(config["budget"], "budget", ("train", "test", "reruns", "spare"))
+        budget = fields.mapping(config["budget"], "budget", _BUDGET, required=_BUDGET)
         for key in ("train", "test", "reruns"):
             fields.whole(budget[key], f"budget.{key}", 1)
         fields.number(budget["spare"], "budget.spare", 0)
@@ -124,7 +127,8 @@ class Study:
         return None if self.config["data_root"] is None else Path(str(self.config["data_root"])).expanduser()
 
     def settings(self, method: str) -> dict[str, Any]:
-        return dict(self.config["learner"].get(learner_of(method), {}))
+        learner = learner_of(method)
+        return fields.mapping(self.config["learner"].get(learner, {}), f"learner.{learner}")
 
     def budget(self, system: System) -> dict[str, Any]:
         """train, test, reruns and spare, under the system's own caps.

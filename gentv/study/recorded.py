@@ -28,7 +28,7 @@ def recorded_files(system: System, root: Path | None, reruns: int) -> list[str]:
     spec = fields.mapping(system.recorded, where, ("train", "reruns", "test", "rename"), ("train", "test"))
     train, test = (fields.text(spec[key], f"{where}.{key}") for key in ("train", "test"))
     fields.mapping(spec.get("rename", {}), f"{where}.rename")
-    if fields.whole(spec.get("reruns", 1), f"{where}.reruns", 1) > 1 and "{n}" not in train:
+    if spec.get("reruns", 1) > 1 and "{n}" not in train:
         raise GenTVError(f"{where}.train needs {{n}} where the rerun's number, from 0, stands in the file name.")
     names = [*(train.replace("{n}", str(rerun)) for rerun in range(reruns)), test]
     return [str((root or system.folder) / name) for name in names]

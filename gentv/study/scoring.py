@@ -15,7 +15,8 @@ from gentv.errors import GenTVError
 from gentv.evaluation.flakiness import flakiness, ground_truth
 from gentv.evaluation.metrics import measure
 from gentv.files import PathLike, file_hash, replacing
-from gentv.learners.methods import members, validators
+from gentv.learners.catalog import members
+from gentv.learners.methods import validators
 from gentv.logic.conditions import variables
 from gentv.seeds import derive_seed
 from gentv.study.learning import read_candidates
@@ -53,9 +54,9 @@ def score_validators(
     seed: int,
 ) -> None:
     learned = Candidates(candidates, inputs := read_space(space), seed)
-    pool = read_dataset(test, inputs).runs()
+    pool = read_dataset(test, inputs)
     tests = ground_truth(pool, flakiness(read_dataset(train, inputs))["rate"], most_tests)
-    log.info("%d of the %d executed tests of %s form the test set", len(tests), len(pool), case)
+    log.info("%d of the %d executed tests of %s form the test set", len(tests), len(pool.verdicts), case)
     if not len(tests):
         raise GenTVError(f"no test of {case} has a steady verdict. Raise budget.test or budget.spare.")
     rows = [

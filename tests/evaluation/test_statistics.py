@@ -44,7 +44,7 @@ def test_an_error_does_not_make_a_test_flaky():
 
 
 def test_the_papers_rule_for_test_sets():
-    pool = dataset([[FAIL] * fails + [PASS] * (10 - fails) for fails in (0, 2, 3, 8, 10, 0)]).runs()
+    pool = dataset([[FAIL] * fails + [PASS] * (10 - fails) for fails in (0, 2, 3, 8, 10, 0)] + [[PASS] + [ERROR] * 9])
     assert ground_truth(pool, 0.4, None).columns["x"].tolist() == [0, 4, 5]
     assert ground_truth(pool, 0.6, 4).failed.tolist() == [False, False, True, True]
 

@@ -81,6 +81,11 @@ def test_constraints_can_keep_two_conditions_apart(constraints, edges):
     assert ConflictFinder(space).conflicts([assertion("x > 2", "pass"), assertion("n < 1", "fail")]) == edges
 
 
+def test_an_empty_part_that_divides_is_no_conflict():
+    pair = [assertion("n > 2 or (`ego speed` < -1 and x / `ego speed` > 2)", "pass"), assertion("n < 0", "fail")]
+    assert ConflictFinder(SPACE).conflicts(pair) == []
+
+
 def test_an_undecided_pair_counts_as_a_conflict(monkeypatch):
     pair = [assertion("x * x < 1", "pass"), assertion("x * x * x > 2", "fail")]
     assert ConflictFinder(SPACE).conflicts(pair) == []

@@ -76,6 +76,13 @@ def test_an_edit_to_a_learner_repeats_that_learner(finished):
     assert "execute" not in outcome.rules
 
 
+def test_an_edit_to_pruning_repeats_no_learning(finished):
+    with edited(finished.folder / "gentv/validator/pruning.py", lambda text: text + "# edited\n"):
+        rules = planned(finished).rules
+    assert "score" in rules
+    assert "learn" not in rules
+
+
 def test_a_changed_table_repeats_only_its_case_study(finished):
     with edited(finished.folder / "data/train0.csv", lambda _: toys.table(0, 7)):
         outcome = planned(finished)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from gentv.config import load_study
 from gentv.errors import GenTVError
-from gentv.learners.methods import LEARNERS, METHODS, learner_of
+from gentv.learners.catalog import LEARNERS, METHODS, learner_of
 from gentv.study.jobs import code
 from gentv.study.recorded import fingerprints, recorded_files
 
@@ -59,8 +59,7 @@ def print_results():
 
 STUDY = checked(load_study, config, Path(workflow.basedir) / "conf")
 OUT = str(STUDY.out)
-# Jobs run in the environment that runs Snakemake. With --sdm conda they use a conda environment of this name.
-ENVIRONMENT = "gentv"
+ENVIRONMENT = "../envs/gentv.yaml"
 LOGS = str(STUDY.results_dir / "logs" / STUDY.name)
 RECORDED = [name for name, case in STUDY.cases.items() if case.system.recorded]
 # Costly jobs wait for this, so that a bad table stops the run first. Being ancient, it never makes them rerun.

@@ -39,8 +39,7 @@ class Settings:
     constants: str = "system"
 
     def __post_init__(self) -> None:
-        for name, least in (("population", 2), ("generations", 0), ("tournament", 1), ("max_depth", 2), ("keep", 1)):
-            object.__setattr__(self, name, fields.whole(getattr(self, name), f"learner.gp.{name}", least))
+        fields.store_whole(self, "learner.gp", population=2, generations=0, tournament=1, max_depth=2, keep=1)
         for name in ("crossover_rate", "mutation_rate"):
             fields.number(getattr(self, name), f"learner.gp.{name}", 0, 1)
         fields.choice(self.constants, "learner.gp.constants", ("system", "inputs"))
