@@ -132,7 +132,7 @@ def _system_file(path: Path) -> dict[str, Any]:
         content = fields.mapping(OmegaConf.to_container(OmegaConf.create(text)), str(path))
     if "inputs" in content or not all(isinstance(spec, dict) for spec in content.values()):
         raise GenTVError(
-            f"{path} is no system file. It must start with the system's name, such as `{path.stem}:`, with the rest indented."
+            f"{path} must start with the system's name, such as `{path.stem}:`, with its keys indented below."
         )
     return content
 
