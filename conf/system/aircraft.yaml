@@ -1,6 +1,6 @@
 # A stand-in for the paper's Simulink autopilot; docs/systems.md says what it models.
 aircraft:
-  description: a light aircraft whose autopilot is to climb from 4,000 ft to 5,000 ft
+  description: a light aircraft whose autopilot is to climb from 4,000 ft to 5,000 ft (a stand-in simulator)
   duration: 500
   inputs:
     throttle:

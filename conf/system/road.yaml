@@ -1,6 +1,6 @@
 # A stand-in for the paper's BeamNG autopilot on a single road; docs/systems.md says what it models.
 road:
-  description: a car with a classical lane keeper on an S-bend
+  description: a car with a classical lane keeper on an S-bend (a stand-in simulator)
   inputs:
     speed:
       type: real

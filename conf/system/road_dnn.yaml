@@ -1,6 +1,6 @@
 # A stand-in for the paper's Dave2 in BeamNG; docs/systems.md says what it models.
 road_dnn:
-  description: a car that a neural network steers through an S-bend from camera frames
+  description: a car that a neural network steers through an S-bend from camera frames (a stand-in simulator)
   inputs:
     speed:
       type: real

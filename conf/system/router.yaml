@@ -1,6 +1,6 @@
 # A stand-in for the paper's router testbed, at a hundredth of its link rate; docs/systems.md says what it models.
 router:
-  description: a router that carries two voice calls and eight DiffServ classes of bulk traffic on a 4,000 kb/s uplink
+  description: a router that carries two voice calls and eight DiffServ classes of bulk traffic on a 4,000 kb/s uplink (a stand-in simulator)
   inputs:
     # Each class ranges up to its bandwidth threshold. Class 7 has the highest priority; the calls are in 4 and 6.
     class0:

@@ -1,6 +1,6 @@
 # A stand-in for the paper's BeamNG town; docs/systems.md says what it models. It needs the extra [town].
 town:
-  description: an automated car that drives through three junctions with traffic lights
+  description: an automated car that drives through three junctions with traffic lights (a stand-in simulator)
   inputs:
     max_speed:
       type: real

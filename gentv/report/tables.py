@@ -33,17 +33,23 @@ def cells(table: pd.DataFrame) -> list[list[str]]:
 
 def markdown(table: pd.DataFrame) -> str:
     # An underscore within a word is not emphasis, and reads better in a terminal left as it is.
-    rows = [[re.sub(r"[\\`*<>\[\]|&~$]|\b_|_\b", r"\\\g<0>", cell) for cell in row] for row in cells(table)]
+    rows = [[re.sub(r"[\\`*<>\[\]|&~$]|\b_|_\b", r"\\\g<0>", _one_line(cell)) for cell in row] for row in cells(table)]
     widths = [max(3, *map(len, column)) for column in zip(*rows, strict=True)]
     rows.insert(1, ["-" * width for width in widths])
     return "".join("| " + " | ".join(map(str.ljust, row, widths)) + " |\n" for row in rows)
 
 
 def latex(table: pd.DataFrame) -> str:
-    header, *rows = (" & ".join(cell.translate(str.maketrans(_LATEX)) for cell in row) + r" \\" for row in cells(table))
+    header, *rows = (
+        " & ".join(_one_line(cell).translate(str.maketrans(_LATEX)) for cell in row) + r" \\" for row in cells(table)
+    )
     alignment = "".join("r" if pd.api.types.is_numeric_dtype(kind) else "l" for kind in table.dtypes)
     lines = [rf"\begin{{tabular}}{{{alignment}}}", r"\hline", header, r"\hline", *rows, r"\hline", r"\end{tabular}"]
     return "\n".join(lines) + "\n"
+
+
+def _one_line(cell: str) -> str:
+    return " ".join(cell.split())
 
 
 def _shown(column: object, value: object) -> str:
@@ -51,4 +57,4 @@ def _shown(column: object, value: object) -> str:
         return "–"
     if isinstance(value, float):
         return f"{value:g}" if column == "theta" else f"{value:.3f}"
-    return " ".join(str(value).split())
+    return str(value)

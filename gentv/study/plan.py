@@ -10,7 +10,7 @@ from gentv.data import fields
 from gentv.data.declaration import without_glossary
 from gentv.data.system import Requirement, System
 from gentv.errors import GenTVError
-from gentv.learners.catalog import ENSEMBLE, learner_of, members, settings_of
+from gentv.learners.catalog import LEARNERS, METHODS, learner_of, members, settings_of
 
 _BUDGET = ("train", "test", "reruns", "spare")
 _KEYS = (
@@ -65,8 +65,8 @@ class Study:
             raise GenTVError("results_dir must name a folder, without the { and } that Snakemake reads as wildcards.")
         if config["data_source"]:
             fields.mapping(config["data_source"], "data_source", ("url", "commit"), ("url", "commit"))
-        fields.mapping(config["learner"], "learner", ("gp", "dt", "dr", "auto"))
-        for method in (*ENSEMBLE, "auto"):
+        fields.mapping(config["learner"], "learner", LEARNERS)
+        for method in (name for name in METHODS if name != "ensemble"):
             settings_of(method, self.settings(method))
         for system in self.systems.values():
             if not system.simulator and not system.recorded:

@@ -115,9 +115,12 @@ def _alignment(out: Path, tables: Sequence[PathLike]) -> Section:
         findings.append("Nobody has labelled them yet. The sheets are in rq4/sheets.")
     if len(notes):
         exhibits.append(Exhibit("Notes on the sample and the documents", notes[["system", "note"]], folded=True))
-    for position, (case, rows) in enumerate(assertions.groupby("system", sort=False)):
+    by_length = assertions.sort_values("assertion", key=lambda texts: texts.str.len(), kind="stable")
+    shortest = by_length.drop_duplicates(["system", "verdict"]).sort_index()[["system", "english", "assertion"]]
+    exhibits.append(Exhibit("The shortest sampled assertion of each verdict.", shortest))
+    for case, rows in assertions.groupby("system", sort=False):
         shown = rows[["verdict", "english", "assertion", *(["sentences"] if rows["sentences"].notna().any() else [])]]
-        exhibits.append(Exhibit(f"The {len(rows)} sampled assertions of {case}", shown, folded=position > 0))
+        exhibits.append(Exhibit(f"The {len(rows)} sampled assertions of {case}", shown, folded=True))
     return Section("RQ4: alignment", findings, exhibits)
 
 

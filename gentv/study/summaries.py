@@ -63,7 +63,7 @@ def summarise_rq3(scores: Sequence[PathLike], folder: Path) -> None:
 def read_results(paths: Sequence[PathLike]) -> pd.DataFrame:
     # A case study may well be named "NA" or "7".
     options: dict[str, Any] = {
-        "dtype": {"system": str, "scope": str},
+        "dtype": {"system": str, "scope": str, "assertion": str},
         "keep_default_na": False,
         "na_values": ["", "nan"],
     }
