@@ -20,7 +20,7 @@ from gentv.evaluation.estimate import trade_off
 from gentv.evaluation.procedure import learn_validator
 from gentv.evaluation.scorecard import Scorecard, scorecard
 from gentv.files import PathLike
-from gentv.learners.methods import METHODS
+from gentv.learners.catalog import METHODS
 from gentv.validator.evidence import estimates_entry, sample_entry
 from gentv.validator.file import assertions_hash, load
 from gentv.validator.validator import Validator

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import gentv
-from gentv.learners.methods import METHODS
+from gentv.learners.catalog import METHODS
 from gentv.logic.conditions import And, Comparison, walk
 from gentv.logic.evaluation import evaluate
 from gentv.logic.implication import implies

@@ -86,7 +86,7 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _check_settings(args: argparse.Namespace) -> None:
-    from gentv.learners.methods import METHODS
+    from gentv.learners.catalog import METHODS
 
     if not 0.5 <= args.theta < 1:
         raise GenTVError(f"--theta is {args.theta:g}, but a campaign needs at least 0.5 and less than 1. Try 0.9.")

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 from gentv.data.runs import Runs
 from gentv.data.system import System
-from gentv.learners.catalog import METHODS as METHODS
 from gentv.learners.catalog import Scored, members, prepare, scored_run
 from gentv.learners.learner import Hints
 from gentv.seeds import derive_seed

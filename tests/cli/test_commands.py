@@ -15,7 +15,7 @@ import pytest
 
 import gentv
 from gentv.cli import COMMANDS, main
-from gentv.learners.methods import METHODS
+from gentv.learners.catalog import METHODS
 
 TESTS = 'Note; PEDAL 1 ;Weather;Speed;pedal_0\n"a; ""b""\nc";0,6;FOG ;090,50;0,6\n=1+1;0,6;rain;40;0,6\n007;0;;60;0\n'
 CELLS = list(csv.reader(io.StringIO(TESTS), delimiter=";"))

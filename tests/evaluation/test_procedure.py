@@ -9,7 +9,7 @@ from gentv.evaluation import procedure
 from gentv.evaluation.drift import drift
 from gentv.evaluation.estimate import estimate, trade_off
 from gentv.evaluation.procedure import learn_validator
-from gentv.learners.methods import METHODS
+from gentv.learners.catalog import METHODS
 from gentv.validator.conflicts import ConflictFinder
 from tests.known_truth import beyond, insisting, sampled, stating
 
