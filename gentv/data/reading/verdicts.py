@@ -16,7 +16,7 @@ from gentv.data.reading.numbers import read_numbers, truth_values
 from gentv.data.reading.table import Table, log
 from gentv.data.space import is_blank
 from gentv.errors import GenTVError
-from gentv.logic.conditions import Arithmetic, Comparison, Condition, Text, comparisons, variables
+from gentv.logic.conditions import Condition, Text, comparisons, margin_of, variables
 from gentv.logic.evaluation import evaluate, values_of
 from gentv.logic.parsing import parse
 from gentv.logic.printing import number_text
@@ -202,10 +202,9 @@ def _warn_of_absent_categories(tables: Sequence[Table], condition: Condition) ->
 
 
 def _margin(condition: Condition, columns: dict[str, np.ndarray]) -> np.ndarray | None:
-    if not isinstance(condition, Comparison) or isinstance(condition.right, Text) or condition.operator in ("==", "!="):
+    if (excess := margin_of(condition)) is None:
         return None
-    margin = values_of(Arithmetic("-", condition.left, condition.right), columns)
-    margin = margin if condition.operator in (">", ">=") else -margin
+    margin = values_of(excess, columns)
     return None if (np.abs(margin) > 1e150).any() else margin
 
 

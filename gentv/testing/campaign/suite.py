@@ -11,7 +11,7 @@ import numpy as np
 from gentv.data.system import System
 from gentv.errors import GenTVError
 from gentv.learners.methods import fit
-from gentv.logic.conditions import Arithmetic, Comparison, Condition, Text, variables
+from gentv.logic.conditions import Condition, margin_of, variables
 from gentv.logic.evaluation import Columns, values_of
 from gentv.testing.campaign.ledger import Execution, Ledger
 from gentv.testing.campaign.loop import Outcome, run_campaign
@@ -47,11 +47,10 @@ def _judged(system: System, record: Record) -> Execution:
 
 def _margin(passes_if: Condition, outputs: Mapping[str, Any]) -> float:
     """How far inside a single threshold the outputs are, which teaches more than the verdict; otherwise NaN."""
-    if not isinstance(passes_if, Comparison) or isinstance(passes_if.right, Text) or passes_if.operator in ("==", "!="):
+    if (excess := margin_of(passes_if)) is None:
         return np.nan
     values = {name: np.array(outputs[name], float) for name in variables(passes_if)}
-    excess = float(values_of(Arithmetic("-", passes_if.left, passes_if.right), values))
-    return float(np.clip(excess if ">" in passes_if.operator else -excess, -1e150, 1e150))
+    return float(np.clip(values_of(excess, values), -1e150, 1e150))
 
 
 def _with_known(outcome: Outcome, rows: np.ndarray) -> Outcome:
