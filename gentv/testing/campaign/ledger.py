@@ -47,7 +47,7 @@ class Ledger:
         """The executed tests that have a verdict and lie in the input space."""
         rows = np.flatnonzero(self.judged & self.inside)
         runs = Runs.of(self.space, self.at(rows), self.failed[requirement][rows])
-        margin = np.array([self.executions[row].margins.get(requirement, np.nan) for row in rows])
+        margin = np.array([self.executions[row].margins.get(requirement, np.nan) for row in rows.tolist()])
         return replace(runs, margin=margin) if np.isfinite(margin).all() else runs
 
     def at(self, rows: np.ndarray) -> Columns:
