@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from operator import itemgetter
 from typing import Any
 
@@ -13,6 +13,7 @@ from gentv.logic.conditions import (
     OPERATIONS,
     RELATIONS,
     And,
+    Arithmetic,
     Comparison,
     Condition,
     Constant,
@@ -169,6 +170,8 @@ def _value(expression: Expression) -> Callable[[Values], Any]:
     if isinstance(expression, Constant):
         constant = expression.value
         return lambda _: constant
+    if summands := _summands(expression):
+        return partial(_weighted_sum, summands)
     left, right, operation = _value(expression.left), _value(expression.right), OPERATIONS[expression.operator]
     if expression.operator == "/":
         return lambda values: left(values) / b if (b := right(values)) and math.isfinite(b) else math.nan
@@ -176,3 +179,24 @@ def _value(expression: Expression) -> Callable[[Values], Any]:
         constant = expression.left.value
         return lambda values: operation(constant, right(values))
     return lambda values: operation(left(values), right(values))
+
+
+def _summands(expression: Expression) -> list[tuple[float, str]] | None:
+    """`a + 2 * b - c` as weights and names, which one loop adds up in the same order and to the same bits."""
+    match expression:
+        case Variable(name):
+            return [(1.0, name)]
+        case Arithmetic("*", Constant(weight), Variable(name)):
+            return [(weight, name)]
+        case Arithmetic("+" | "-" as sign, left, right):
+            first, last = _summands(left), _summands(right)
+            if first and last and len(last) == 1:
+                return [*first, (last[0][0] * (1 if sign == "+" else -1), last[0][1])]
+    return None
+
+
+def _weighted_sum(summands: list[tuple[float, str]], values: Values) -> float:
+    total = 0.0
+    for weight, name in summands:
+        total += weight * values[name]
+    return total
