@@ -27,9 +27,11 @@ echo end >> calls
 echo "{\"gap\": $x, \"seed\": $seed}"
 """
 RUNNER = """
-import json, sys
+import json, signal, sys
 from gentv.data.system import read_system
 from gentv.testing.executor import Executor
+# A shell starts background jobs with SIGINT ignored, and children inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 with Executor(read_system("brake", json.loads(sys.argv[1])), "journal", workers=2) as executor:
     executor.run([({"x": x}, 0) for x in range(*map(int, sys.argv[2:]))])
 """
@@ -193,7 +195,7 @@ def test_a_kill_ends_the_simulators_and_repeats_only_what_was_in_flight(ending):
     runner = start(0, 10, retries=0)
     wait_until(lambda: len(calls()) == 7)
     runner.send_signal(ending)
-    runner.wait()
+    runner.wait(60)
     wait_until(lambda: not any(map(is_running, calls(field=3))))
     for x in (5, 6):
         Path(f"hang-{x}").unlink()
@@ -210,7 +212,7 @@ def test_a_worker_stuck_in_c_does_not_outlive_a_killed_parent():
     wait_until(calls)
     assert is_running(calls()[0])
     runner.kill()
-    runner.wait()
+    runner.wait(60)
     wait_until(lambda: not is_running(calls()[0]))
 
 
@@ -222,20 +224,20 @@ def test_a_scheduler_that_ends_the_simulator_first_leaves_no_error():
     os.kill(calls(field=3)[1], signal.SIGTERM)
     time.sleep(0.1)
     runner.terminate()
-    runner.wait()
+    runner.wait(60)
     Path("hang-1").unlink()
     assert run([1], retries=0)[0].error is None
 
 
 def test_processes_that_share_a_journal_share_the_work():
     Path("slow").touch()
-    assert [runner.wait() for runner in [start(0, 30), start(0, 30)]] == [0, 0]
+    assert [runner.wait(60) for runner in [start(0, 30), start(0, 30)]] == [0, 0]
     assert sorted(calls()) == list(range(30))
 
 
 def test_the_cap_holds_across_processes():
     Path("slow").touch()
-    assert [runner.wait() for runner in [start(0, 20, max_parallel=2), start(20, 40, max_parallel=2)]] == [0, 0]
+    assert [runner.wait(60) for runner in [start(0, 20, max_parallel=2), start(20, 40, max_parallel=2)]] == [0, 0]
     assert (len(calls()), most_at_once()) == (40, 2)
 
 
