@@ -14,7 +14,7 @@ import pyarrow.csv
 from gentv.data.reading.grid import table_of_rows
 from gentv.data.reading.header import SAMPLE_ROWS, check_header, filled, find_header, is_remark, numbers_in
 from gentv.data.reading.padded import padded_rows
-from gentv.data.reading.table import Table, check_width
+from gentv.data.reading.table import Table, arrow_reader, check_width
 from gentv.errors import GenTVError
 
 # A comma comes last, since it is also a decimal mark between the others.
@@ -106,7 +106,7 @@ def _read_regular(data: bytes, source: str, delimiter: str, sample: list[list[st
     names = [str(position) for position in range(len(header))]
     try:
         body = pyarrow.csv.read_csv(
-            pa.BufferReader(pa.py_buffer(data)[lines.size :]),
+            arrow_reader(data, lines.size),
             pyarrow.csv.ReadOptions(column_names=names, block_size=1 << 22),
             pyarrow.csv.ParseOptions(delimiter=delimiter, newlines_in_values=b'"' in data, ignore_empty_lines=False),
             pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gentv.data.reading.table import Table, check_width, text_columns
+from gentv.data.reading.table import Table, arrow_reader, check_width, text_columns
 from gentv.errors import GenTVError
 
 
@@ -42,7 +42,7 @@ def read_parquet(data: bytes, source: str) -> Table:
     import pyarrow.parquet
 
     try:
-        file = pyarrow.parquet.ParquetFile(pa.BufferReader(data))
+        file = pyarrow.parquet.ParquetFile(arrow_reader(data))
         check_width(source, len(file.schema_arrow))
         table = file.read()
     except (pa.ArrowException, OSError, UnicodeError) as error:

@@ -97,6 +97,18 @@ def text_columns(rows: Sequence[Sequence[str]], width: int) -> tuple[pa.ChunkedA
     return tuple(pa.chunked_array([pa.array(column, pa.string())]) for column in columns)
 
 
+def arrow_reader(data: bytes, start: int = 0) -> pa.BufferReader:
+    """An Arrow thread that lets go of Python's memory while Python exits aborts the process, so Arrow gets a copy.
+
+    A large file is not worth doubling: the work on it outlasts those threads by far.
+    """
+    if len(data) > 1 << 25:
+        return pa.BufferReader(pa.py_buffer(data)[start:])
+    copy = pa.BufferOutputStream()
+    copy.write(data[start:])
+    return pa.BufferReader(copy.getvalue())
+
+
 def check_width(source: str, width: int) -> None:
     if width > MAX_COLUMNS:
         raise GenTVError(
