@@ -12,9 +12,9 @@ import pandas as pd
 from estimate import as_runs, shuffled_tables, table_arguments
 
 from gentv.data.runs import Runs
-from gentv.learners.methods import fit
-from gentv.testing.campaign.ledger import Execution, Ledger
-from gentv.testing.campaign.loop import run_campaign
+from gentv.learning.fitting import fit
+from gentv.campaigns.ledger import Execution, Ledger
+from gentv.campaigns.loop import run_campaign
 
 
 def replay(runs: Runs, method: str, theta: float, seed: int) -> dict[str, float]:

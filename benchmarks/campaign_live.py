@@ -9,10 +9,10 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from gentv.config import load_system
-from gentv.testing.campaign import results
-from gentv.testing.campaign.suite import run_suite
-from gentv.testing.executor import Executor
-from gentv.testing.generation import random_tests
+from gentv.campaigns import results
+from gentv.campaigns.suite import run_suite
+from gentv.execution.executor import Executor
+from gentv.campaigns.generation import random_tests
 
 
 def main() -> None:

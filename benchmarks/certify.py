@@ -15,7 +15,7 @@ import pandas as pd
 
 from gentv.data.declaration import read_space
 from gentv.data.runs import Runs
-from gentv.evaluation.procedure import learn_validator
+from gentv.learning.procedure import learn_validator
 from gentv.logic.evaluation import Columns
 from gentv.validator.validator import Validator
 

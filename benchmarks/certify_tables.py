@@ -6,7 +6,7 @@ python benchmarks/certify_tables.py TABLES_FOLDER --certify 0.05 [--max-missed 0
 import pandas as pd
 from estimate import as_runs, held_out, shuffled_tables, table_arguments
 
-from gentv.evaluation.procedure import learn_validator
+from gentv.learning.procedure import learn_validator
 
 
 def main() -> None:

@@ -14,8 +14,8 @@ import pandas as pd
 
 from gentv.data.declaration import infer_space
 from gentv.data.runs import Runs
-from gentv.evaluation.estimate import estimate
-from gentv.evaluation.procedure import learn_validator
+from gentv.learning.estimate import estimate
+from gentv.learning.procedure import learn_validator
 from gentv.validator.validator import Validator
 
 

@@ -13,8 +13,8 @@ from pathlib import Path
 
 from gentv.config import load_system
 from gentv.data.system import System, read_system
-from gentv.testing.executor import Executor
-from gentv.testing.generation import random_tests
+from gentv.execution.executor import Executor
+from gentv.campaigns.generation import random_tests
 
 ECHO = ["echo", '{"gap": 1}']
 

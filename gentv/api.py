@@ -9,15 +9,15 @@ from typing import Any
 
 from gentv import __version__
 from gentv.data import fields
-from gentv.data.reading import Format, Source, Table
-from gentv.data.reading.inference import Choices
-from gentv.data.reading.runs import data_hash, infer_runs, read_tables, runs_in, within_space
-from gentv.data.reading.verdicts import VerdictRule
+from gentv.formats.tables import Format, Source, Table
+from gentv.formats.tables.inference import Choices
+from gentv.formats.tables.runs import data_hash, infer_runs, read_tables, runs_in, within_space
+from gentv.formats.tables.verdicts import VerdictRule
 from gentv.data.runs import Runs
 from gentv.data.system import Requirement, System
 from gentv.errors import GenTVError
-from gentv.evaluation.estimate import trade_off
-from gentv.evaluation.procedure import learn_validator
+from gentv.learning.estimate import trade_off
+from gentv.learning.procedure import learn_validator
 from gentv.evaluation.scorecard import Scorecard, scorecard
 from gentv.files import PathLike
 from gentv.learners.catalog import METHODS

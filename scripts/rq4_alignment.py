@@ -1,6 +1,6 @@
 from pathlib import Path
 
-from gentv.study.alignment_labels import tabulate_labels
+from gentv.study.rq4.labels import tabulate_labels
 from gentv.study.jobs import logged
 
 with logged(snakemake.log[0]):

@@ -1,4 +1,4 @@
-from gentv.study.alignment_files import list_documents
+from gentv.study.rq4.files import list_documents
 from gentv.study.jobs import logged
 
 with logged(snakemake.log[0]):

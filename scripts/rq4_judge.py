@@ -1,6 +1,6 @@
 from pathlib import Path
 
-from gentv.study.alignment_labels import label_by_model
+from gentv.study.rq4.labels import label_by_model
 from gentv.study.jobs import logged
 
 with logged(snakemake.log[0]):

@@ -1,6 +1,6 @@
 from pathlib import Path
 
-from gentv.study.alignment_retrieval import preview
+from gentv.study.rq4.retrieval import preview
 from gentv.study.jobs import logged
 
 with logged(snakemake.log[0]):

@@ -1,6 +1,6 @@
 from pathlib import Path
 
-from gentv.study.alignment_retrieval import retrieve_sentences
+from gentv.study.rq4.retrieval import retrieve_sentences
 from gentv.study.jobs import logged
 
 with logged(snakemake.log[0]):

@@ -1,4 +1,4 @@
-from gentv.study.alignment_sample import sample_assertions
+from gentv.study.rq4.sample import sample_assertions
 from gentv.study.jobs import logged
 
 with logged(snakemake.log[0]):

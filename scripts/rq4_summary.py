@@ -1,6 +1,6 @@
 from pathlib import Path
 
-from gentv.study.alignment_labels import summarise
+from gentv.study.rq4.labels import summarise
 from gentv.study.jobs import logged
 
 with logged(snakemake.log[0]):

@@ -18,7 +18,7 @@ from gentv.cli.output import check_output, say
 from gentv.errors import GenTVError, unknown
 
 if TYPE_CHECKING:
-    from gentv.data.reading import Table
+    from gentv.formats.tables import Table
     from gentv.data.system import System
     from gentv.logic.evaluation import Columns
 
@@ -43,12 +43,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     import numpy as np
 
-    from gentv.data.reading import read_table
-    from gentv.data.writing import with_columns, write_table
+    from gentv.formats.tables import read_table
+    from gentv.formats.tables.writing import with_columns, write_table
     from gentv.files import write_json
-    from gentv.testing.campaign import results
-    from gentv.testing.campaign.suite import run_suite
-    from gentv.testing.executor import Executor
+    from gentv.campaigns import results
+    from gentv.campaigns.suite import run_suite
+    from gentv.execution.executor import Executor
 
     _check_settings(args)
     system, folder = _system(args), Path(args.output)
@@ -116,8 +116,8 @@ def _distinct_tests(table: Table, system: System) -> tuple[Columns, list[int]]:
     """The suite's different tests, and which of them each row is."""
     import numpy as np
 
-    from gentv.data.reading import typed_columns
-    from gentv.validator.splitting import input_numbers
+    from gentv.formats.tables import typed_columns
+    from gentv.learning.splitting import input_numbers
 
     if not len(table):
         raise GenTVError(f"{table.source} has no tests. Give a row for each.")

@@ -26,8 +26,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     import numpy as np
 
-    from gentv.data.reading import read_table
-    from gentv.data.writing import check_suffix, with_columns, write_csv, write_table
+    from gentv.formats.tables import read_table
+    from gentv.formats.tables.writing import check_suffix, with_columns, write_csv, write_table
     from gentv.validator.file import load
     from gentv.validator.prediction import predict_table
 

@@ -7,7 +7,7 @@ from collections.abc import Collection
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from gentv.data.reading import Format
+    from gentv.formats.tables import Format
 
 
 def add_format_options(parser: argparse.ArgumentParser) -> None:
@@ -18,7 +18,7 @@ def add_format_options(parser: argparse.ArgumentParser) -> None:
 
 
 def file_format(args: argparse.Namespace) -> Format:
-    from gentv.data.reading import Format
+    from gentv.formats.tables import Format
 
     return Format(args.encoding, args.decimal, args.sheet)
 

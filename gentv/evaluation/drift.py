@@ -9,7 +9,7 @@ from gentv.data.runs import Runs
 from gentv.logic.evaluation import evaluate
 from gentv.validator.assertion import Assertion
 from gentv.validator.bounds import chance_of_at_most, share_interval
-from gentv.validator.splitting import distinct_tests
+from gentv.learning.splitting import distinct_tests
 from gentv.validator.validator import Validator
 
 Status = Literal["holds", "doubtful", "broken", "untested"]

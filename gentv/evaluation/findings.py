@@ -13,7 +13,7 @@ _GP = PAPER_METHODS[:3]
 
 
 @dataclass(frozen=True)
-class Evidence:
+class StudyResults:
     """What a claim is checked on, under one way of counting."""
 
     by_theta: pd.DataFrame
@@ -48,61 +48,61 @@ def _tally(tests: pd.DataFrame, holds: bool) -> Answer:
     return (holds, f"better in {better}, level in {same}, worse in {worse} comparisons") if len(tests) else None
 
 
-def _most_accurate(evidence: Evidence) -> Answer:
-    tests = evidence.outcomes("accuracy", "gp_ochiai", PAPER_METHODS, high=0.85)
+def _most_accurate(study: StudyResults) -> Answer:
+    tests = study.outcomes("accuracy", "gp_ochiai", PAPER_METHODS, high=0.85)
     return _tally(tests, bool((tests["outcome"] == 1).all()))
 
 
-def _wide_lead(evidence: Evidence) -> Answer:
-    ours, dt, dr = accuracy = evidence.mean("accuracy", high=0.85)[["gp_ochiai", "dt", "dr"]]
+def _wide_lead(study: StudyResults) -> Answer:
+    ours, dt, dr = accuracy = study.mean("accuracy", high=0.85)[["gp_ochiai", "dt", "dr"]]
     return None if accuracy.isna().any() else (ours - max(dt, dr) >= 0.25, f"{ours:.0%} against {dt:.0%} and {dr:.0%}")
 
 
-def _level_at_the_top(evidence: Evidence) -> Answer:
-    tests = evidence.outcomes("accuracy", "gp_ochiai", ("gp_naish", "dt", "ensemble"), low=0.9)
+def _level_at_the_top(study: StudyResults) -> Answer:
+    tests = study.outcomes("accuracy", "gp_ochiai", ("gp_naish", "dt", "ensemble"), low=0.9)
     return _tally(tests, bool((tests["outcome"] == 0).all()))
 
 
-def _fewest_false_alarms(evidence: Evidence) -> Answer:
-    tests = evidence.outcomes("pass_as_fail", "dr", PAPER_METHODS)
+def _fewest_false_alarms(study: StudyResults) -> Answer:
+    tests = study.outcomes("pass_as_fail", "dr", PAPER_METHODS)
     return _tally(tests, bool((tests["outcome"] == 1).all()))
 
 
-def _fewest_missed(evidence: Evidence) -> Answer:
-    tests = evidence.outcomes("fail_as_pass", "gp_ochiai", ("dt", "dr", "ensemble"))
+def _fewest_missed(study: StudyResults) -> Answer:
+    tests = study.outcomes("fail_as_pass", "gp_ochiai", ("dt", "dr", "ensemble"))
     return _tally(tests, bool((tests["outcome"] >= 0).all()))
 
 
-def _most_precise(evidence: Evidence) -> Answer:
-    tests = evidence.outcomes("relative_accuracy", "dr", PAPER_METHODS)
+def _most_precise(study: StudyResults) -> Answer:
+    tests = study.outcomes("relative_accuracy", "dr", PAPER_METHODS)
     won = tests.groupby("scope")["outcome"].min() == 1
     return (won.mean() > 0.5, f"better than all others at {won.sum()} of {len(won)} θ") if len(won) else None
 
 
-def _few_missed_at_the_top(evidence: Evidence) -> Answer:
-    missed = evidence.mean("fail_as_pass", low=0.9).dropna()
+def _few_missed_at_the_top(study: StudyResults) -> Answer:
+    missed = study.mean("fail_as_pass", low=0.9).dropna()
     return (missed.max() < 0.03, f"at most {missed.max():.1%} ({missed.idxmax()})") if len(missed) else None
 
 
-def _shortest(evidence: Evidence) -> Answer:
-    gp, dr, dt = evidence.sizes.reindex(_GP).mean(), evidence.sizes["dr"], evidence.sizes["dt"]
+def _shortest(study: StudyResults) -> Answer:
+    gp, dr, dt = study.sizes.reindex(_GP).mean(), study.sizes["dr"], study.sizes["dt"]
     return None if pd.isna(gp + dr + dt) else (gp < min(dr, dt), f"GP {gp:.1f}, DR {dr:.1f}, DT {dt:.1f} terms")
 
 
-def _best_on_every_rerun(evidence: Evidence) -> Answer:
-    accuracy = evidence.robustness.groupby("method")["accuracy"].mean().reindex(PAPER_METHODS)
+def _best_on_every_rerun(study: StudyResults) -> Answer:
+    accuracy = study.robustness.groupby("method")["accuracy"].mean().reindex(PAPER_METHODS)
     if pd.isna(accuracy["gp_ochiai"]):
         return None
     best = accuracy.idxmax()
     return best == "gp_ochiai", f"{accuracy['gp_ochiai']:.0%}; the best is {best} with {accuracy[best]:.0%}"
 
 
-def _steady(evidence: Evidence) -> Answer:
-    aad = evidence.robustness.loc[evidence.robustness["method"] == "gp_ochiai", "aad"].mean()
+def _steady(study: StudyResults) -> Answer:
+    aad = study.robustness.loc[study.robustness["method"] == "gp_ochiai", "aad"].mean()
     return None if pd.isna(aad) else (aad <= 0.05, f"AAD {aad:.1%}")
 
 
-_CLAIMS: tuple[tuple[str, str, Callable[[Evidence], Answer]], ...] = (
+_CLAIMS: tuple[tuple[str, str, Callable[[StudyResults], Answer]], ...] = (
     ("RQ2", "Up to θ = 0.85, GP with Ochiai is more accurate than every other method", _most_accurate),
     ("RQ2", "There it leads DT and DR by 25 points or more", _wide_lead),
     ("RQ2", "From θ = 0.9 it is level with Naish, DT and the ensemble", _level_at_the_top),
@@ -126,8 +126,8 @@ def check_findings(
     by_theta = means(results, ["method", "theta"])
     for way in WAYS:
         averages, compared, steadiness = (table[table["empty"] == way] for table in (by_theta, tests, robustness))
-        evidence = Evidence(averages, compared, steadiness, sizes)
+        study = StudyResults(averages, compared, steadiness, sizes)
         for row, (_, _, check) in zip(rows, _CLAIMS, strict=True):
-            answer = check(evidence)
+            answer = check(study)
             row[way] = "not tested" if answer is None else f"{'holds' if answer[0] else 'does not hold'}: {answer[1]}"
     return pd.DataFrame(rows)

@@ -13,8 +13,8 @@ import numpy as np
 
 from gentv.config import load_system
 from gentv.files import replacing
-from gentv.testing.executor import Executor
-from gentv.testing.judging import judge
+from gentv.execution.executor import Executor
+from gentv.execution.judging import judge
 
 PAST_TESTS, RERUNS, NEW_TESTS = 300, 3, 100
 

@@ -15,7 +15,7 @@ LEARNERS = {
     "gp": "gentv.learners.gp.search",
     "dt": "gentv.learners.tree",
     "dr": "gentv.learners.ripper",
-    "auto": "gentv.learners.auto_method",
+    "auto": "gentv.learners.auto.method",
     "majority": "gentv.learners.majority",
 }
 ENSEMBLE = ("gp_ochiai", "gp_tarantula", "gp_naish", "dt", "dr")

@@ -10,7 +10,7 @@ from gentv.data import fields
 from gentv.data.runs import VERDICTS, Runs
 from gentv.learners.features import Feature, features_of
 from gentv.learners.learner import ANY_THETA, Hints, Run, seeded_globals
-from gentv.learners.tuning import Learner, subsample, tune
+from gentv.learners.tuning import Inducer, subsample, tune
 from gentv.logic.conditions import TRUE, Comparison, all_of, variables
 from gentv.logic.evaluation import evaluate
 from gentv.validator.assertion import Candidate
@@ -52,7 +52,7 @@ def _suggest(trial: Any) -> dict[str, Any]:
     }
 
 
-def _inducer(runs: Runs, settings: Settings, hints: Hints) -> Learner:
+def _inducer(runs: Runs, settings: Settings, hints: Hints) -> Inducer:
     import pandas as pd
     from wittgenstein import RIPPER
 

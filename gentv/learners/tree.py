@@ -10,7 +10,7 @@ from gentv.data import fields
 from gentv.data.runs import Runs
 from gentv.learners.features import features_of
 from gentv.learners.learner import ANY_THETA, Hints, Run
-from gentv.learners.tuning import Learner, subsample, tune
+from gentv.learners.tuning import Inducer, subsample, tune
 from gentv.logic.conditions import Comparison, all_of
 from gentv.validator.assertion import Candidate
 
@@ -45,7 +45,7 @@ def prepare(runs: Runs, settings: Settings, hints: Hints, seed: int) -> Run:
     return lambda run_seed: {ANY_THETA: grow(best, run_seed)}
 
 
-def _grower(runs: Runs, hints: Hints) -> Learner:
+def _grower(runs: Runs, hints: Hints) -> Inducer:
     from sklearn.tree import DecisionTreeClassifier
 
     features = features_of(runs, hints.sums)

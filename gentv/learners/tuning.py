@@ -10,12 +10,12 @@ from gentv.logic.conditions import any_of
 from gentv.logic.evaluation import evaluate
 from gentv.validator.assertion import Candidate
 
-Learner = Callable[[dict[str, Any], int], list[Candidate]]
+Inducer = Callable[[dict[str, Any], int], list[Candidate]]
 """Hyper-parameters and a seed in, candidates out, on runs that it was given before."""
 
 
 def tune(
-    learner_for: Callable[[Runs], Learner],
+    learner_for: Callable[[Runs], Inducer],
     suggest: Callable[[Any], dict[str, Any]],
     runs: Runs,
     *,

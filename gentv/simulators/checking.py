@@ -8,15 +8,15 @@ from collections.abc import Collection, Sequence
 from gentv.data.system import System
 from gentv.errors import GenTVError, unknown
 from gentv.logic.conditions import variables
-from gentv.simulators.blueprint import Blueprint, read_blueprint
+from gentv.simulators.specification import SimulatorSpec, read_spec
 from gentv.simulators.fmu import Fmu
 from gentv.simulators.locating import Target
 
 
 def check_simulator(system: System) -> None:
-    blueprint = read_blueprint(system)
+    spec = read_spec(system)
     try:
-        _check(blueprint)
+        _check(spec)
     except GenTVError as error:
         raise GenTVError(f"system {system.name!r}: {error}") from None
 
@@ -58,19 +58,19 @@ def _check_arguments(name: str, given: ast.arguments, positional: Sequence[str],
         raise GenTVError(f"{name} needs the setting {missing[0]!r}. Add it beside `_target_`.")
 
 
-def _check(blueprint: Blueprint) -> None:
-    system, target = blueprint.system, blueprint.target
-    if system.artifacts and blueprint.kind in ("Fmu", "Recorded"):
-        raise GenTVError(f"{blueprint.kind} takes no artifacts. Remove them.")
-    if blueprint.kind == "Fmu":
-        fmu = Fmu(**blueprint.resolved)
+def _check(spec: SimulatorSpec) -> None:
+    system, target = spec.system, spec.target
+    if system.artifacts and spec.kind in ("Fmu", "Recorded"):
+        raise GenTVError(f"{spec.kind} takes no artifacts. Remove them.")
+    if spec.kind == "Fmu":
+        fmu = Fmu(**spec.resolved)
         fmu.check_inputs(system.space.declaration["inputs"])
         for name in (name for each in system.requirements for name in variables(each.passes_if)):
             if name not in fmu.output_names:
                 raise GenTVError(f"passes_if: {unknown('output', name, fmu.output_names)}")
     if target is None:
         return
-    check_call(target, ["inputs", "seed"], [*blueprint.resolved, *system.artifacts])
+    check_call(target, ["inputs", "seed"], [*spec.resolved, *system.artifacts])
     if target.built_in:
         built_in = pkgutil.resolve_name(str(target))
         requires = getattr(built_in, "requires", {})
@@ -78,4 +78,4 @@ def _check(blueprint: Blueprint) -> None:
             if importlib.util.find_spec(module) is None:
                 raise GenTVError(f"its simulator needs {module}. Install it with `pip install 'gentv[{extra}]'`.")
         if isinstance(built_in, type) and not requires and not system.artifacts:
-            built_in(**blueprint.resolved)
+            built_in(**spec.resolved)

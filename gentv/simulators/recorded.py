@@ -9,7 +9,7 @@ from gentv.files import PathLike
 from gentv.simulators.outputs import Outputs, SimulationError, plain_outputs
 
 if TYPE_CHECKING:
-    from gentv.data.reading import Table
+    from gentv.formats.tables import Table
     from gentv.data.space import InputSpace
 
 Spellings = Mapping[str, Sequence[str]]
@@ -50,8 +50,8 @@ def _rounded(value: Any) -> Any:
 
 
 def _read(table: PathLike, space: InputSpace, spellings: Spellings) -> list[tuple[dict[str, Any], Outputs]]:
-    from gentv.data.reading import read_table, typed_columns
-    from gentv.data.reading.matching import input_positions
+    from gentv.formats.tables import read_table, typed_columns
+    from gentv.formats.tables.matching import input_positions
 
     rows = read_table(table)
     columns, inputs = typed_columns(rows, space), input_positions(rows, space.names).values()
@@ -66,7 +66,7 @@ def _read(table: PathLike, space: InputSpace, spellings: Spellings) -> list[tupl
 def _cells(table: Table, position: int, known: Sequence[str]) -> list[Any]:
     """Numbers where they are numbers. A blank or the word error is no value, and so never gives a verdict."""
     from gentv.data.names import match_category
-    from gentv.data.reading.numbers import read_numbers
+    from gentv.formats.tables.numbers import read_numbers
 
     values, words = read_numbers(table, position)
     cells = values.tolist()

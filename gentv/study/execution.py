@@ -17,10 +17,10 @@ from gentv.errors import GenTVError
 from gentv.files import PathLike, replacing, write_json, write_text
 from gentv.logic.evaluation import Columns
 from gentv.seeds import derive_seed
-from gentv.simulators.blueprint import fingerprint
-from gentv.testing.artifacts import read_artifacts
-from gentv.testing.executor import Executor, Job, Record
-from gentv.testing.generation import adaptive_tests, random_tests
+from gentv.simulators.specification import fingerprint
+from gentv.execution.artifacts import read_artifacts
+from gentv.execution.executor import Executor, Job, Record
+from gentv.campaigns.generation import adaptive_tests, random_tests
 
 log = logging.getLogger(__name__)
 VERSION = 1

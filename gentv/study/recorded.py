@@ -64,7 +64,7 @@ def import_tables(
 
 
 def _read(path: str, space: InputSpace, passes_if: Condition, rename: Mapping[str, str]) -> Dataset:
-    from gentv.data.reading import read_table, typed_columns
+    from gentv.formats.tables import read_table, typed_columns
 
     table = read_table(path)
     table = replace(table, header=tuple(rename.get(name, name) for name in table.names))

@@ -16,7 +16,7 @@ from gentv.evaluation.flakiness import flakiness, ground_truth
 from gentv.evaluation.metrics import measure
 from gentv.files import PathLike, file_hash, replacing
 from gentv.learners.catalog import members
-from gentv.learners.methods import validators
+from gentv.learning.fitting import validators
 from gentv.logic.conditions import variables
 from gentv.seeds import derive_seed
 from gentv.study.learning import read_candidates

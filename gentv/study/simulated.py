@@ -5,13 +5,13 @@ from typing import Any
 from gentv.data.declaration import without_glossary
 from gentv.data.system import System
 from gentv.errors import GenTVError
-from gentv.simulators.blueprint import read_blueprint
+from gentv.simulators.specification import read_spec
 from gentv.simulators.checking import check_simulator
 from gentv.study.execution import pool_size
 from gentv.study.plan import Study
-from gentv.testing.artifacts import read_artifacts
-from gentv.testing.generation import random_tests
-from gentv.testing.judging import needed_outputs
+from gentv.execution.artifacts import read_artifacts
+from gentv.campaigns.generation import random_tests
+from gentv.execution.judging import needed_outputs
 
 
 class Simulated:
@@ -20,13 +20,13 @@ class Simulated:
     def __init__(self, study: Study, system: System) -> None:
         self._study, self._system = study, system
         check_simulator(system)
-        self._blueprint = read_blueprint(system)
+        self._spec = read_spec(system)
         self.artifacts = {each.name + each.suffix: each for each in read_artifacts(system).values()}
         """By the name of their file."""
         self.artifact_files = [str(study.out / "artifacts" / system.name / name) for name in self.artifacts]
-        self.seats = self._blueprint.execution.max_parallel
+        self.seats = self._spec.execution.max_parallel
         try:
-            if self._blueprint.kind == "Recorded":
+            if self._spec.kind == "Recorded":
                 raise GenTVError("a study generates new tests, which Recorded cannot answer. Use the key `recorded`.")
             if system.space.constraints:
                 random_tests(system.space, 1, study.seed)
@@ -38,11 +38,11 @@ class Simulated:
 
     def depends_on(self, split: str) -> dict[str, Any]:
         """All that can change a split's outputs: no threshold, no description, no cap on parallel executions."""
-        execution = self._blueprint.execution
+        execution = self._spec.execution
         return self._sizes(split) | {
             "space": without_glossary(self._system.space.declaration),
             "order": list(self._system.space.names),
-            "simulator": self._blueprint.identity({}),
+            "simulator": self._spec.identity({}),
             "errors": [execution.timeout, execution.retries],
             "reuse": list(execution.reuse),
             "outputs": [list(each) for each in needed_outputs(self._system.requirements)],

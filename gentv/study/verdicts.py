@@ -10,7 +10,7 @@ from gentv.data.declaration import read_space
 from gentv.data.system import Requirement
 from gentv.files import PathLike, read_json
 from gentv.logic.parsing import parse
-from gentv.testing.judging import judge
+from gentv.execution.judging import judge
 
 
 def judge_executions(executions: PathLike, declaration: Mapping[str, Any], passes_if: str, output: PathLike) -> None:

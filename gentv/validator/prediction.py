@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from gentv.data.reading import Table, read_table
-from gentv.data.reading.matching import needed_positions, typed_column
+from gentv.formats.tables import Table, read_table
+from gentv.formats.tables.matching import needed_positions, typed_column
 from gentv.data.space import is_blank
 from gentv.logic.conditions import variables
 from gentv.logic.evaluation import evaluate

@@ -14,8 +14,8 @@ from gentv.alignment.labels.scale import CHOICES, DEFINITIONS, Label, parse_labe
 from gentv.alignment.labels.sheets import read_sheets, update_sheets
 from gentv.alignment.labels.workbook import read_sheet
 from gentv.errors import GenTVError
-from gentv.study.alignment_files import missing_sheets, write_items, written_sheets
-from gentv.study.alignment_labels import collect_labels, tabulate_labels, tabulate_published
+from gentv.study.rq4.files import missing_sheets, write_items, written_sheets
+from gentv.study.rq4.labels import collect_labels, tabulate_labels, tabulate_published
 from tests.alignment.fakes import fill
 
 
@@ -62,9 +62,9 @@ def test_any_sample_is_dealt_out_whole_and_evenly(sizes, seed):
 
 def test_a_sheet_has_the_scale_and_keeps_text_as_text(work):
     workbook = openpyxl.load_workbook(work.first)
-    (menu,) = workbook["Labels"].data_validations.dataValidation
-    assert [parse_label(each) for each in menu.formula1.strip('"').split(",")] == list(CHOICES)
-    assert "F13" in menu.sqref
+    (pool,) = workbook["Labels"].data_validations.dataValidation
+    assert [parse_label(each) for each in pool.formula1.strip('"').split(",")] == list(CHOICES)
+    assert "F13" in pool.sqref
     assert all(text in str(list(workbook["Scale"].values)) for text in DEFINITIONS.values())
     cell = workbook["Labels"]["E2"]
     assert (cell.data_type, cell.value) == ("s", "=SUM(A1) is the limit. [notes.md, p. 1]")

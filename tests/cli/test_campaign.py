@@ -8,7 +8,7 @@ import pytest
 
 import gentv
 from gentv.simulators import Recorded
-from gentv.testing.campaign import results, suite
+from gentv.campaigns import results, suite
 from tests.known_truth import stating
 
 SYSTEM = """

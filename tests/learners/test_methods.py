@@ -10,7 +10,7 @@ from gentv.data.runs import Runs
 from gentv.learners.catalog import ENSEMBLE, prepare, scored_run
 from gentv.learners.features import round_between
 from gentv.learners.learner import Hints
-from gentv.learners.methods import fit, validators
+from gentv.learning.fitting import fit, validators
 from gentv.logic.conditions import variables
 from gentv.logic.evaluation import evaluate
 from gentv.logic.parsing import parse

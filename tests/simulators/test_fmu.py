@@ -9,10 +9,10 @@ import pytest
 
 from gentv.data.system import read_system
 from gentv.errors import GenTVError
-from gentv.simulators.blueprint import read_blueprint
+from gentv.simulators.specification import read_spec
 from gentv.simulators.checking import check_simulator
 from gentv.simulators.fmu import Fmu
-from gentv.testing.executor import Executor
+from gentv.execution.executor import Executor
 
 fmpy = pytest.importorskip("fmpy")
 SOURCE = Path(__file__).parent / "tank"
@@ -57,14 +57,14 @@ def tank(folder, inputs=None, passes_if="level_max < 5", **settings):
     ],
 )
 def test_a_signal_reaches_the_model_in_its_declared_shape(folder, shape, points, integral):
-    fmu = Fmu(**read_blueprint(tank(folder, {"valve": SIGNAL | shape})).resolved)
+    fmu = Fmu(**read_spec(tank(folder, {"valve": SIGNAL | shape})).resolved)
     assert fmu({"valve": points}, 0)["level"] == pytest.approx(integral, abs=0.011)
 
 
 def test_inputs_are_mapped_and_extremes_reported(folder):
     inputs = {"leak": {"type": "real", "low": 0, "high": 1}, "valve": SIGNAL | {"segments": 2}}
     settings = {"start_values": {"gain": 2}, "seed_variable": "seed", "outputs": ["level", "seed"]}
-    fmu = Fmu(**read_blueprint(tank(folder, inputs, variables={"leak": "drain.leak"}, **settings)).resolved)
+    fmu = Fmu(**read_spec(tank(folder, inputs, variables={"leak": "drain.leak"}, **settings)).resolved)
     outputs = fmu({"leak": 0.5, "valve": [1, 0]}, 77)
     assert [outputs[name] for name in ("level", "level_min", "level_max")] == pytest.approx([5, 0, 7.5], abs=0.03)
     assert outputs["seed"] == 77

@@ -12,8 +12,8 @@ from gentv.logic.evaluation import evaluate
 from gentv.logic.parsing import parse
 from gentv.validator.assertion import Assertion
 from gentv.validator.bounds import chance_of_at_most, interval, trials_to_show
-from gentv.validator.narrowing import narrowed
-from gentv.validator.splitting import distinct_tests, folds, input_numbers, one_execution_each
+from gentv.learning.narrowing import narrowed
+from gentv.learning.splitting import distinct_tests, folds, input_numbers, one_execution_each
 from tests import strategies
 from tests.known_truth import SQUARE, beyond, sampled
 

@@ -17,7 +17,7 @@ rule rq4_documents:
     params:
         searches=CASE_DOCUMENTS,
         hashes=lambda wildcards: [document_hashes(search) for search in CASE_DOCUMENTS.values()],
-        code=code("gentv.study.alignment_files"),
+        code=code("gentv.study.rq4.files"),
     script:
         "../../scripts/rq4_documents.py"
 
@@ -39,7 +39,7 @@ rule rq4_sample:
             "confidence": RQ4.confidence,
             "seed": STUDY.seed,
         },
-        code=code("gentv.study.alignment_sample"),
+        code=code("gentv.study.rq4.sample"),
     script:
         "../../scripts/rq4_sample.py"
 
@@ -76,7 +76,7 @@ rule rq4_retrieve:
         ENVIRONMENT
     params:
         job=RETRIEVAL,
-        code=code("gentv.study.alignment_retrieval"),
+        code=code("gentv.study.rq4.retrieval"),
     script:
         "../../scripts/rq4_retrieve.py"
 
@@ -100,7 +100,7 @@ rule rq4_labels:
         # A sheet that comes back from an annotator may well be older than the results.
         labels=lambda wildcards: hashes(written_sheets(SHEETS)),
         missing=lambda wildcards: missing_sheets(SHEETS),
-        code=code("gentv.study.alignment_labels"),
+        code=code("gentv.study.rq4.labels"),
     script:
         "../../scripts/rq4_labels.py"
 
@@ -117,7 +117,7 @@ rule rq4_alignment:
     conda:
         ENVIRONMENT
     params:
-        code=code("gentv.study.alignment_labels"),
+        code=code("gentv.study.rq4.labels"),
     script:
         "../../scripts/rq4_alignment.py"
 
@@ -138,7 +138,7 @@ if HAS_PUBLISHED:
             sheets=str(PUBLISHED),
             hashes=lambda wildcards: [] if FETCHED else hashes(sorted(PUBLISHED.glob("*.xlsx"))),
             cases=list(STUDY.cases),
-            code=code("gentv.study.alignment_labels"),
+            code=code("gentv.study.rq4.labels"),
         script:
             "../../scripts/rq4_published.py"
 
@@ -158,7 +158,7 @@ if RQ4.judge:
             ENVIRONMENT
         params:
             retriever=STUDY.config["retriever"],
-            code=code("gentv.study.alignment_labels"),
+            code=code("gentv.study.rq4.labels"),
         script:
             "../../scripts/rq4_judge.py"
 
@@ -177,7 +177,7 @@ rule rq4_summary:
         ENVIRONMENT
     params:
         notes=[f"The authors' label sheets are not in {PUBLISHED}."] if PUBLISHED and not HAS_PUBLISHED else [],
-        code=code("gentv.study.alignment_labels"),
+        code=code("gentv.study.rq4.labels"),
     script:
         "../../scripts/rq4_summary.py"
 

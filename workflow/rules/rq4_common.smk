@@ -1,7 +1,7 @@
 # RQ4's checked settings, and which of its files are to be made.
 
 from gentv.alignment.settings import read_settings
-from gentv.study.alignment_files import INDEX, document_hashes, document_search, hashes, missing_sheets, written_sheets
+from gentv.study.rq4.files import INDEX, document_hashes, document_search, hashes, missing_sheets, written_sheets
 
 RQ4 = checked(read_settings, STUDY.config["rq4"], STUDY.config["retriever"])
 RQ4_OUT = Path(OUT, "rq4")

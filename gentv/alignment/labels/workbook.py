@@ -12,7 +12,7 @@ from typing import Any
 from gentv.alignment.labels.items import ANNOTATORS, Item, Mark
 from gentv.alignment.labels.scale import CHOICES, Label, parse_label, scale_in_words
 from gentv.data.names import as_number, squeezed
-from gentv.data.reading import Format, Table, read_table
+from gentv.formats.tables import Format, Table, read_table
 from gentv.errors import GenTVError
 from gentv.files import replacing
 
@@ -53,10 +53,10 @@ def write_sheet(path: Path, annotator: str, items: Sequence[Item]) -> None:
         cells = [item.system, item.verdict, item.assertion, item.english, sentences, "", "", ""]
         _append(rows, number, [*cells, item.id, annotator, str(VERSION)], list(_WIDTHS.values()))
     rows.auto_filter.ref = rows.dimensions
-    menu = DataValidation(type="list", formula1=f'"{",".join(map(str, CHOICES))}"', allow_blank=True)
-    menu.showErrorMessage, menu.error = True, "Pick a label from the list. The tab Scale defines them."
-    menu.add(f"F2:G{len(items) + 1}")
-    rows.add_data_validation(menu)
+    pool = DataValidation(type="list", formula1=f'"{",".join(map(str, CHOICES))}"', allow_blank=True)
+    pool.showErrorMessage, pool.error = True, "Pick a label from the list. The tab Scale defines them."
+    pool.add(f"F2:G{len(items) + 1}")
+    rows.add_data_validation(pool)
     scale = workbook.create_sheet("Scale")
     for number, line in enumerate(("How to label", *_DIRECTIONS, "The scale", *scale_in_words()), 1):
         _append(scale, number, [line], [120], bold=not line.endswith("."))

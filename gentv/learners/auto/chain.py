@@ -8,7 +8,7 @@ from scipy.special import expit
 from gentv.learners.auto.design import Design
 from gentv.learners.auto.factors import Factor, Product, Shape, product_values, splits_of
 from gentv.learners.auto.logistic import Fit, fit_logistic, log_likelihoods, pick, updated_scale
-from gentv.learners.auto.menus import Menu
+from gentv.learners.auto.factor_pools import FactorPool
 from gentv.learners.auto.parts import Parts
 from gentv.learners.auto.prior import input_costs, product_cost
 from gentv.learners.auto.steps import redraw_step
@@ -28,9 +28,9 @@ class Option(NamedTuple):
 class Chain:
     """The log odds of failing are a weighted sum of products of factors. A shallow copy walks on by itself."""
 
-    def __init__(self, design: Design, menus: list[Menu], rng: np.random.Generator, parts: Parts) -> None:
-        """`menus` holds the factors of one input and then, if there are any, those of two."""
-        self.design, self.menus, self.rng, self.parts = design, menus, rng, parts
+    def __init__(self, design: Design, pools: list[FactorPool], rng: np.random.Generator, parts: Parts) -> None:
+        """`pools` holds the factors of one input and then, if there are any, those of two."""
+        self.design, self.pools, self.rng, self.parts = design, pools, rng, parts
         self.products: list[Product] = []
         self.scale = 1.5
         self._known: dict[Factor, np.ndarray] = {}
@@ -103,14 +103,14 @@ class Chain:
 
     def _extension(self, base: Option, parent: Product, present: Product) -> Option | None:
         """`base` with one extension of `parent`, drawn by a score test and weighted to stand for them all."""
-        menu = self.menus[-1 if len(parent) < _MOST_FACTORS - 1 and self.rng.random() < 0.25 else 0]
+        pool = self.pools[-1 if len(parent) < _MOST_FACTORS - 1 and self.rng.random() < 0.25 else 0]
         splits = splits_of([*base.products, parent])
         reused: list[Product] = [(Factor(split, side),) for split in splits for side in split.sides]
-        fresh_costs = menu.costs + input_costs(splits, self.design)[menu.inputs].sum(axis=1)
+        fresh_costs = pool.costs + input_costs(splits, self.design)[pool.inputs].sum(axis=1)
         costs = np.concatenate([fresh_costs, np.full(len(reused), np.log(len(reused) + 1) + 1), [0]])
         reused.append(())
-        index, log_chance = pick(self._promises(base.fit, parent, menu, reused) - costs, self.rng)
-        addition = menu.products[index] if index < len(menu.products) else reused[index - len(menu.products)]
+        index, log_chance = pick(self._promises(base.fit, parent, pool, reused) - costs, self.rng)
+        addition = pool.products[index] if index < len(pool.products) else reused[index - len(pool.products)]
         product = tuple(sorted(parent + addition))
         if not product or product == present or product in base.products or _repeats_a_step(product):
             return None
@@ -118,7 +118,7 @@ class Chain:
         cost = costs[index] + product_cost(parent, base.products, self.design)
         return Option(fit.evidence - cost - log_chance, [*base.products, product], fit)
 
-    def _promises(self, base: Fit, parent: Product, menu: Menu, reused: list[Product]) -> np.ndarray:
+    def _promises(self, base: Fit, parent: Product, pool: FactorPool, reused: list[Product]) -> np.ndarray:
         """The evidence that `parent` times each addition would bring, to second order."""
         gate, chances = self._values(parent), expit(base.logits)
         curvature = _flushed(chances * (1 - chances) * gate)
@@ -127,8 +127,8 @@ class Chain:
         probes[1:] = base.whitener() @ (base.features * curvature)
         curvature = (curvature * gate).astype(np.float32)
         extra = np.array([self._values(product) for product in reused], np.float32)
-        seen = np.concatenate([menu.values @ probes.T, extra @ probes.T])
-        total = np.concatenate([menu.squares @ curvature, (extra * extra) @ curvature])
+        seen = np.concatenate([pool.values @ probes.T, extra @ probes.T])
+        total = np.concatenate([pool.squares @ curvature, (extra * extra) @ curvature])
         information = np.maximum(total - np.einsum("ij,ij->i", seen[:, 1:], seen[:, 1:]), 0) + self.scale**-2
         return seen[:, 0] ** 2 / (2 * information) - np.log(information * self.scale**2) / 2
 

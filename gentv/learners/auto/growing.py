@@ -4,15 +4,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gentv.learners.auto.hints import Hints
+from gentv.learners.auto.search_space import SearchSpace
 from gentv.learners.auto.terms import BLANK, DIGIT_COST, MOST_TERMS, Membership, Rule, Term
 
 
 class Grower:
     """`gains` is what each test of the sample adds to the validator's worth if the rule covers it."""
 
-    def __init__(self, hints: Hints) -> None:
-        self.hints, self.words = hints, hints.vocabulary.copy()
+    def __init__(self, search: SearchSpace) -> None:
+        self.search, self.words = search, search.vocabulary.copy()
         self.standing = list(range(len(self.words.quantities)))
         """The quantities tried at every step: the hinted ones, and those in use."""
 
@@ -72,7 +72,7 @@ class Grower:
             quantities = [term.quantity for term in exposed[0]] + own
         else:
             quantities = self.standing + own + self._best_sets(rows, stakes)
-            formulas = (fitter.fit(rows, stakes) for fitter in self.hints.fitters if fit)
+            formulas = (fitter.fit(rows, stakes) for fitter in self.search.fitters if fit)
             quantities += [words.add(formula) for formula in formulas if formula is not None]
         quantities = [quantity for quantity in dict.fromkeys(quantities) if words.sizes[quantity] <= room]
         if not quantities:
@@ -104,7 +104,7 @@ class Grower:
     def _best_sets(self, rows: np.ndarray, stakes: np.ndarray) -> list[int]:
         """For each category input, the few best and the few worst of its values."""
         found = []
-        for name, places in self.hints.categories.items():
+        for name, places in self.search.categories.items():
             values = self.words.space.inputs[name].values
             totals = np.bincount(places[rows], stakes, len(values) + 1)[:-1]
             for signed in (totals, -totals):

@@ -6,7 +6,7 @@ import numpy as np
 
 from gentv.learners.auto.design import Design
 from gentv.learners.auto.factors import Factor, Product, product_values, splits_of
-from gentv.learners.auto.menus import Menu
+from gentv.learners.auto.factor_pools import FactorPool
 from gentv.learners.auto.prior import input_costs
 
 _MOST_PRODUCTS = 20
@@ -25,7 +25,7 @@ class MarginModel:
         return self.weights @ _features(self.products, points)
 
 
-def fit_margin(margin: np.ndarray, design: Design, menus: list[Menu]) -> MarginModel | None:
+def fit_margin(margin: np.ndarray, design: Design, pools: list[FactorPool]) -> MarginModel | None:
     """Forward selection by least squares. None where the margin is missing or nothing explains it."""
     given = np.isfinite(margin)
     if given.sum() < _LEAST_TESTS or not (size := np.quantile(np.abs(margin[given]), 0.75)):
@@ -38,7 +38,7 @@ def fit_margin(margin: np.ndarray, design: Design, menus: list[Menu]) -> MarginM
         residual = target - (basis @ target) @ basis
         if len(products) >= min(_MOST_PRODUCTS, given.sum() // 5) or residual.std() < 1e-3:
             break
-        if not (addition := _best_addition(products, basis, residual, given, design, menus)):
+        if not (addition := _best_addition(products, basis, residual, given, design, pools)):
             break
         products.append(addition)
     if not products:
@@ -60,18 +60,18 @@ def _best_addition(
     residual: np.ndarray,
     given: np.ndarray,
     design: Design,
-    menus: list[Menu],
+    pools: list[FactorPool],
 ) -> Product:
     """The product that most exceeds its cost and the BIC penalty; empty if none does."""
     costs, tests = input_costs(splits_of(products), design), given.sum()
     best: tuple[float, Product] = (np.log(tests) / 2, ())
-    tried = [((), menu) for menu in menus] + [(parent, menus[0]) for parent in products[:_PARENTS]]
-    for parent, menu in tried:
+    tried = [((), pool) for pool in pools] + [(parent, pools[0]) for parent in products[:_PARENTS]]
+    for parent, pool in tried:
         gate = (product_values(parent, design.points, {}) * given).astype(np.float32)
-        seen = menu.values @ (np.vstack([residual, basis]).astype(np.float32) * gate).T
-        total = menu.squares @ (gate * gate)
+        seen = pool.values @ (np.vstack([residual, basis]).astype(np.float32) * gate).T
+        total = pool.squares @ (gate * gate)
         unexplained = np.maximum(total - (seen[:, 1:] ** 2).sum(axis=1), 1e-3 * total + 1e-9)
         share = np.minimum(seen[:, 0] ** 2 / unexplained / (residual @ residual), 1 - 1e-6)
-        gains = -tests / 2 * np.log1p(-share) - menu.costs - costs[menu.inputs].sum(axis=1) - 2 * len(parent)
-        best = max(best, (gains.max(), tuple(sorted(parent + menu.products[gains.argmax()]))))
+        gains = -tests / 2 * np.log1p(-share) - pool.costs - costs[pool.inputs].sum(axis=1) - 2 * len(parent)
+        best = max(best, (gains.max(), tuple(sorted(parent + pool.products[gains.argmax()]))))
     return best[1]

@@ -21,7 +21,7 @@ class Parts:
     """Terms over several inputs."""
     carving: bool = True
     """Overlaps cut out of rules, instead of whole rules pruned afterwards."""
-    restraint: bool = True
+    significance: bool = True
     """Rules dropped where the real tests barely bear them out."""
 
 

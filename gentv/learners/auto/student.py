@@ -7,7 +7,7 @@ import numpy as np
 
 from gentv.data.runs import VERDICTS, Verdict
 from gentv.learners.auto.growing import Grower
-from gentv.learners.auto.hints import Hints
+from gentv.learners.auto.search_space import SearchSpace
 from gentv.learners.auto.terms import MOST_TERMS, RULE_COST, Rule
 from gentv.learners.auto.wording import as_condition
 from gentv.validator.assertion import Candidate
@@ -24,9 +24,9 @@ class Entry(NamedTuple):
 class Student:
     """Rules of opposite verdicts always hold a pair of terms that exclude each other, so no solver is needed."""
 
-    def __init__(self, hints: Hints, fail_chances: np.ndarray, theta: float, carving: bool = True) -> None:
-        self.grower, self.theta, self.carving = Grower(hints), theta, carving
-        self.words, self.real = self.grower.words, hints.vocabulary.sample.real
+    def __init__(self, search: SearchSpace, fail_chances: np.ndarray, theta: float, carving: bool = True) -> None:
+        self.grower, self.theta, self.carving = Grower(search), theta, carving
+        self.words, self.real = self.grower.words, search.vocabulary.sample.real
         # Under a half, both verdicts would pay; and no chance ever reaches 1.
         bar = min(max(theta, 0.5), 1 - float(np.clip(4 / len(self.real), 0.002, 0.05)))
         chances = {"fail": fail_chances, "pass": 1 - fail_chances}

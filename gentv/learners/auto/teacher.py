@@ -13,7 +13,7 @@ from gentv.learners.auto.design import Design
 from gentv.learners.auto.factors import Factor, Product, product_values
 from gentv.learners.auto.logistic import draw_weights
 from gentv.learners.auto.margin import MarginModel, fit_margin
-from gentv.learners.auto.menus import Menu, pair_menu, single_menu
+from gentv.learners.auto.factor_pools import FactorPool, two_input_pool, single_input_pool
 from gentv.learners.auto.parts import WHOLE, Parts
 from gentv.logic.evaluation import Columns
 
@@ -65,13 +65,13 @@ class Teacher:
 def train_teacher(runs: Runs, rng: np.random.Generator, parts: Parts = WHOLE) -> Teacher:
     kept, offset = _thinned(runs, rng)
     design, margin = Design(kept), None
-    menus = _menus(design, rng, parts)
-    if parts.margin and kept.margin is not None and menus and (margin := fit_margin(kept.margin, design, menus)):
+    pools = _pools(design, rng, parts)
+    if parts.margin and kept.margin is not None and pools and (margin := fit_margin(kept.margin, design, pools)):
         design.append_estimate(margin.left_out)
-        menus = [single_menu(design), *menus[1:]]
-    chains = [Chain(design, menus, rng, parts) for _ in range(_CHAINS)]
+        pools = [single_input_pool(design), *pools[1:]]
+    chains = [Chain(design, pools, rng, parts) for _ in range(_CHAINS)]
     # More runs support larger models, which take longer to find.
-    steps = int(np.clip(11 * (len(kept) / 200) ** 0.25, 6, 17)) if menus and np.ptp(design.labels) else 0
+    steps = int(np.clip(11 * (len(kept) / 200) ** 0.25, 6, 17)) if pools and np.ptp(design.labels) else 0
     models = []
     for turn in range(1, _ROUNDS + 1):
         for chain in chains:
@@ -89,9 +89,9 @@ def train_teacher(runs: Runs, rng: np.random.Generator, parts: Parts = WHOLE) ->
     return Teacher(design, models, margin, offset, len(runs))
 
 
-def _menus(design: Design, rng: np.random.Generator, parts: Parts) -> list[Menu]:
-    menus = [single_menu(design), pair_menu(design, rng)] if parts.pairs else [single_menu(design)]
-    return [menu for menu in menus if menu.products]
+def _pools(design: Design, rng: np.random.Generator, parts: Parts) -> list[FactorPool]:
+    pools = [single_input_pool(design), two_input_pool(design, rng)] if parts.pairs else [single_input_pool(design)]
+    return [pool for pool in pools if pool.products]
 
 
 def _replace_straggler(chains: list[Chain]) -> None:

@@ -1,0 +1,1 @@
+"""Which test to execute next, when to stop, and the audit of what is skipped."""

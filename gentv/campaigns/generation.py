@@ -1,0 +1,61 @@
+"""Test inputs. A larger count extends the same sequence, so that only the new tests have to be executed."""
+
+import math
+
+import numpy as np
+
+from gentv.data.space import InputSpace
+from gentv.seeds import derive_seed
+from gentv.campaigns.sampling import Batch, joined, size, taken, valid_batches
+
+CANDIDATES = 10
+
+
+def random_tests(space: InputSpace, count: int, seed: int) -> Batch:
+    """Independent uniform tests, from another stream than `adaptive_tests` uses."""
+    return _first(space, count, derive_seed(seed, "random tests"))
+
+
+def adaptive_tests(space: InputSpace, count: int, seed: int) -> Batch:
+    """Adaptive random testing: each test is the one of ten random candidates that is farthest from all before it."""
+    pool = _first(space, count * CANDIDATES, derive_seed(seed, "adaptive tests"))
+    points = coordinates(space, pool)
+    chosen = np.zeros(count, dtype=np.intp)
+    placed = np.empty((points.shape[1], count))
+    for index in range(count):
+        if index:
+            candidates = points[index * CANDIDATES : (index + 1) * CANDIDATES]
+            # A sum in a fixed order, not a matrix product, whose rounding varies with the processor.
+            squares = np.zeros((CANDIDATES, index))
+            for axis, before in zip(candidates.T, placed, strict=True):
+                squares += (axis[:, None] - before[:index]) ** 2
+            chosen[index] = index * CANDIDATES + squares.min(axis=1).argmax()
+        placed[:, index] = points[chosen[index]]
+    return taken(pool, chosen)
+
+
+def coordinates(space: InputSpace, tests: Batch) -> np.ndarray:
+    """A row per test, scaled so that every input adds the same to the mean squared distance of two random tests.
+
+    A signal counts as one input, however many control points it has, and all categories are equally far apart.
+    """
+    weights = {point: 1 / len(signal.points) for signal in space.signals for point in signal.points}
+    axes = [np.zeros(size(tests))]
+    for name, domain in space.inputs.items():
+        if domain.kind == "category" and len(domain.values) > 1:
+            spread = math.sqrt(1 - 1 / len(domain.values))
+            axes += [(tests[name] == value) / spread for value in domain.values]
+        elif (half := domain.high / 2 - domain.low / 2) > 0:
+            variance = (1 + 1 / half if domain.kind == "integer" else 1) / 12
+            axes.append((tests[name] / 2 - domain.low / 2) / half * math.sqrt(weights.get(name, 1) / variance))
+    return np.column_stack(axes[1:] or axes)
+
+
+def _first(space: InputSpace, count: int, seed: int) -> Batch:
+    stream = valid_batches(space, np.random.default_rng(seed))
+    batches = [next(stream)]
+    missing = count - size(batches[0])
+    while missing > 0:
+        batches.append(next(stream))
+        missing -= size(batches[-1])
+    return taken(joined(batches), slice(count))

@@ -1,0 +1,1 @@
+"""Executing tests in parallel, each at most once, through a journal."""

@@ -1,0 +1,77 @@
+"""Signs that a column taken as an input is an output. None is proof, so each gives only a warning."""
+
+import re
+from collections.abc import Mapping
+
+import numpy as np
+
+from gentv.formats.tables.reruns import value_codes
+from gentv.formats.tables.table import log
+from gentv.data.space import is_blank
+
+_MANY = 20
+_KEYS_TRIED = 10
+
+
+def warn_of_giveaways(columns: Mapping[str, np.ndarray], failed: np.ndarray) -> None:
+    for name, values in columns.items():
+        if not (share := _giveaway(values, failed)):
+            continue
+        text = f"{name!r} alone gives {share:.1%} of the verdicts away, as an OUTPUT would. "
+        text += "If it is known only after a test has run, the validator is useless"
+        if len(columns) == 1:
+            log.warning(f"{text}.")
+            continue
+        # `latency 4` is rarely the only latency.
+        family = [other for other in columns if re.sub(r"\d+", "*", other) == re.sub(r"\d+", "*", name)]
+        pattern = re.sub(r"\d+", "*", name) if 1 < len(family) < len(columns) else name
+        log.warning(
+            f"{text}: learn again with --ignore {pattern!r}. Other outputs may not show: --inputs is the surest."
+        )
+
+
+def warn_of_hidden_reruns(columns: Mapping[str, np.ndarray]) -> None:
+    """A measured column, such as a duration, makes each rerun look like a test of its own."""
+    codes = {name: value_codes(values) for name, values in columns.items()}
+    many = [name for name, each in codes.items() if each.max() >= _MANY]
+    # Most values recur, and not just the one at which an output saturates.
+    keys = [name for name in many if np.mean(np.bincount(codes[name]) > 1) > 0.6]
+    for key in sorted(keys, key=lambda name: -codes[name].max())[:_KEYS_TRIED]:
+        order = np.argsort(codes[key], kind="stable")
+        repeats = np.diff(codes[key][order]) == 0
+        steady = [name for name in many if (np.diff(codes[name][order])[repeats] == 0).mean() > 0.9]
+        changing = [name for name in many if name not in steady]
+        # Two columns may agree merely by being one quantity in two units.
+        if changing and len(steady) > min(len(changing), 2):
+            log.warning(
+                f"Rows that agree in {_listed(steady)} look like reruns, but differ in {_listed(changing)} and so "
+                "count as separate tests. Leave out with --ignore whatever is measured during a run."
+            )
+            return
+
+
+def _giveaway(values: np.ndarray, failed: np.ndarray) -> float | None:
+    """The share of verdicts that the column alone gets right, if it removes nine tenths of a blind guess's errors."""
+    blind = min(int(failed.sum()), int((~failed).sum()))
+    if blind < 3 or len(values) < 20:
+        return None
+    blank = is_blank(values)
+    errors = min(int(failed[blank].sum()), int((~failed[blank]).sum()))
+    groups = value_codes(values[~blank])
+    fails = np.bincount(groups, failed[~blank])
+    passes = np.bincount(groups) - fails
+    if values.dtype == object or len(fails) <= 5:
+        errors += int(np.minimum(fails, passes).sum())
+    else:
+        errors += min(_errors_of_best_range(fails, passes), _errors_of_best_range(passes, fails))
+    return 1 - errors / len(values) if errors <= blind / 10 else None
+
+
+def _errors_of_best_range(inside: np.ndarray, outside: np.ndarray) -> int:
+    """Given the counts of two verdicts per value. A range covers a threshold as well as a tolerance band."""
+    gains = np.r_[0, np.cumsum(inside - outside)]
+    return int(inside.sum() - (gains - np.minimum.accumulate(gains)).max())
+
+
+def _listed(names: list[str]) -> str:
+    return ", ".join(map(repr, names[:8])) + (", …" if len(names) > 8 else "")

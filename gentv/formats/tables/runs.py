@@ -1,0 +1,157 @@
+"""Users' tables to runs: a row per test, however often it was executed."""
+
+import hashlib
+import json
+import os
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from gentv.data.dataset import ERROR, FAIL
+from gentv.data.declaration import infer_space
+from gentv.formats.tables.inference import Choices, Inferred, infer_inputs
+from gentv.formats.tables.leaks import warn_of_giveaways, warn_of_hidden_reruns
+from gentv.formats.tables.matching import typed_columns
+from gentv.formats.tables.reruns import Files, number_tests, outputs_among
+from gentv.formats.tables.sources import Source, read_table
+from gentv.formats.tables.table import Format, Table, log
+from gentv.formats.tables.verdicts import VerdictRule, Verdicts, read_verdicts
+from gentv.data.runs import Runs
+from gentv.data.space import InputSpace, is_blank
+from gentv.errors import GenTVError
+from gentv.logic.domains import Domain
+
+_REMEDIES = {
+    "numbers with a unit": "Take the unit out of the cells to use such a column as an input.",
+    "one value or blank": "If a blank means something there, such as no, write that in its cells.",
+    "another verdict": "Name such a column in --inputs if it is an input after all.",
+    "changes between reruns, so an output": "If the files hold different tests, name the inputs with --inputs.",
+}
+
+
+def read_tables(sources: Source | Sequence[Source], given: Format | None = None) -> list[Table]:
+    several = isinstance(sources, list | tuple) and not any(isinstance(each, Mapping) for each in sources[:1])
+    listed = sources if several else [sources]
+    paths = [os.path.realpath(each) for each in listed if isinstance(each, str | os.PathLike)]
+    if twice := [path for path, count in Counter(paths).items() if count > 1]:
+        raise GenTVError(f"{Path(twice[0]).name} is given twice, and would count as a rerun. Give it once.")
+    tables = [read_table(source, given) for source in listed]
+    if not tables:
+        raise GenTVError("no runs were given. Give at least one table.")
+    for table in tables:
+        if not len(table):
+            raise GenTVError(f"{table.source} has no rows under its header. Give a table with a row per run.")
+    return tables
+
+
+def infer_runs(tables: Sequence[Table], rule: VerdictRule, choices: Choices) -> Runs:
+    """The runs over an input space that is worked out from the tables themselves."""
+    verdicts, kept, failed = _judged(tables, rule)
+    tables = [table.take(rows) for table, rows in zip(tables, kept, strict=True)]
+    inferred = infer_inputs(tables, verdicts[0].positions, failed, choices)
+    for name in [] if choices.inputs else outputs_among(inferred.columns, kept):
+        inferred.leave_out(name, "changes between reruns, so an output")
+    if not inferred.columns:
+        reasons = "; ".join(f"{', '.join(names)} ({reason})" for reason, names in inferred.left_out.items())
+        raise GenTVError(f"no column is left as an input: {reasons}. Name the inputs with --inputs.")
+    joined = {name: np.concatenate(files) for name, files in inferred.columns.items()}
+    space = infer_space(joined, inferred.categorical)
+    _describe(space, joined, inferred)
+    if not choices.inputs or len(joined) > 1:
+        warn_of_giveaways(joined, failed)
+    if not choices.inputs:
+        warn_of_hidden_reruns(joined)
+    return _grouped(space, inferred.columns, verdicts, kept)
+
+
+def runs_in(
+    space: InputSpace, tables: Sequence[Table], rule: VerdictRule, needed: Collection[str] | None = None
+) -> Runs:
+    """The runs over a known space, including any that lie outside it. Inputs that are not `needed` may be absent."""
+    verdicts, kept, _ = _judged(tables, rule)
+    tables = [table.take(rows) for table, rows in zip(tables, kept, strict=True)]
+    typed = [typed_columns(table, space, needed) for table in tables]
+    columns = {name: [each[name] for each in typed] for name in space.names if all(name in each for each in typed)}
+    if not columns:
+        raise GenTVError(f"{tables[0].source} has none of the inputs {', '.join(space.names)}. Add their columns.")
+    return _grouped(space, columns, verdicts, kept)
+
+
+def within_space(runs: Runs) -> Runs:
+    """Without the tests that the declared space rules out, since no assertion speaks of them."""
+    reasons = [f"{why} ({which.sum():,})" for which, why in runs.space.breaches(runs.columns) if which.any()]
+    inside = runs.space.contains(runs.columns)
+    if not inside.any():
+        raise GenTVError(f"no test lies in the system's input space: {'; '.join(reasons)}. Correct either.")
+    if reasons:
+        log.warning(f"Set aside {(~inside).sum():,} test(s) outside the system's input space: {'; '.join(reasons)}.")
+    log.info(f"Inputs ({len(runs.columns)}), as the system declares them: {', '.join(runs.columns)}.")
+    return runs.take(inside)
+
+
+def data_hash(runs: Runs) -> str:
+    """Of the tests and verdicts as they were understood, so that saving a file another way does not change it."""
+    digest = hashlib.sha256()
+    for name, values in (*runs.columns.items(), ("passes", runs.passes), ("fails", runs.fails)):
+        is_text = values.dtype == object
+        digest.update(json.dumps([name, values.tolist() if is_text else None]).encode())
+        digest.update(b"" if is_text else np.where(values == values, values, np.inf).astype("<f8").tobytes())
+    return digest.hexdigest()
+
+
+def _judged(tables: Sequence[Table], rule: VerdictRule) -> tuple[list[Verdicts], list[np.ndarray], np.ndarray]:
+    verdicts = read_verdicts(tables, rule)
+    codes = np.concatenate([each.codes for each in verdicts])
+    return verdicts, [each.codes != ERROR for each in verdicts], codes[codes != ERROR] == FAIL
+
+
+def _grouped(space: InputSpace, columns: Files, verdicts: Sequence[Verdicts], kept: Sequence[np.ndarray]) -> Runs:
+    tests, by_row = number_tests(columns, kept)
+    first = np.unique(tests, return_index=True)[1]
+    judged = np.concatenate(kept)
+    executions = np.bincount(tests)
+    fails = np.bincount(tests, np.concatenate([each.codes for each in verdicts])[judged] == FAIL).astype(np.int64)
+    margins = [each.margin for each in verdicts if each.margin is not None]
+    margin = np.bincount(tests, np.concatenate(margins)[judged]) / executions if len(margins) == len(kept) else None
+    runs = Runs(
+        space,
+        {name: np.concatenate(files)[first] for name, files in columns.items()},
+        executions - fails,
+        fails,
+        margin if margin is not None and np.isfinite(margin).all() else None,
+    )
+    if rerun := int((executions > 1).sum()):
+        flaky = int(runs.flaky.sum())
+        log.info(
+            f"Reruns: {len(tests):,} runs are {len(runs):,} tests, matched by {'row' if by_row else 'their inputs'}. "
+            f"{flaky:,} of the {rerun:,} that ran more than once are flaky ({flaky / rerun:.1%})."
+        )
+    else:
+        log.info(f"Reruns: none. Each of the {len(runs):,} tests ran once, so flakiness is unknown.")
+    return runs
+
+
+def _describe(space: InputSpace, columns: Mapping[str, np.ndarray], inferred: Inferred) -> None:
+    width = min(max(map(len, columns)), 30)
+    lines = [f"  {name:{width}}  {_kind(space.inputs[name], values)}" for name, values in columns.items()]
+    log.info("\n".join([f"Inputs ({len(lines)}):", *lines]))
+    for reason, names in inferred.left_out.items():
+        listed = ", ".join(name[:60] for name in names)
+        if reason in _REMEDIES:
+            log.warning(f"Left out ({reason}): {listed}. {_REMEDIES[reason]}")
+        else:
+            log.info(f"Left out ({reason}): {listed}.")
+
+
+def _kind(domain: Domain, values: np.ndarray) -> str:
+    blank = is_blank(values)
+    given = values[~blank]
+    if domain.kind == "category":
+        text = "category: " + ", ".join(map(str, domain.values[:12])) + (", …" if len(domain.values) > 12 else "")
+    else:
+        text = f"number, {given.min():.10g} to {given.max():.10g}"
+        if 2 < len(codes := np.unique(given)) <= 8 and codes[0] in (0, 1) and (np.diff(codes) == 1).all():
+            text += " (if these are codes, add --categorical)"
+    return text + (f"; {blank.sum():,} blank" if blank.any() else "")

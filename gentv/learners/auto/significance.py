@@ -1,0 +1,32 @@
+"""A last check of the rules against the real tests, which does not rest on the teacher's model."""
+
+import numpy as np
+from scipy.special import betainc
+
+from gentv.data.runs import VERDICTS, Runs
+from gentv.logic.evaluation import evaluate
+from gentv.validator.assertion import Candidate
+
+_LUCK = 0.25
+
+
+def beyond_chance(candidates: list[Candidate], runs: Runs, theta: float) -> list[Candidate]:
+    """Drop a verdict's least precise rules while a precision of just θ would look as good one time in four.
+
+    A rate a little under θ often shows as a little over it. Rules that then hold gain next to nothing, and rules that
+    do not lose a lot. Rules without a counterexample stay, since no small table could pass the test.
+    """
+    covered = {each: evaluate(each.condition, runs.columns) for each in candidates}
+    kept = []
+    for verdict in VERDICTS:
+        shares = runs.share(verdict)
+        precisions = {each: shares[covered[each]].mean() for each in candidates if each.verdict == verdict}
+        rules = sorted(precisions, key=precisions.__getitem__, reverse=True)
+        while rules:
+            decided = shares[np.any([covered[each] for each in rules], axis=0)]
+            right, wrong = decided.sum(), (1 - decided).sum()
+            if wrong < 0.5 or betainc(right, wrong + 1, theta) <= _LUCK:
+                break
+            rules.pop()
+        kept += rules
+    return [each for each in candidates if each in kept]

@@ -1,0 +1,1 @@
+"""Runs in, a validator that one can trust out."""

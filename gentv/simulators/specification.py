@@ -1,0 +1,191 @@
+"""A system's `simulator` section, resolved: what its outputs depend on, and how to build it."""
+
+import hashlib
+import json
+import pkgutil
+import shutil
+import sys
+import threading
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+from gentv.data import fields
+from gentv.data.system import System
+from gentv.errors import GenTVError
+from gentv.files import file_hash
+from gentv.logic.conditions import Text, comparisons, variables
+from gentv.simulators.command import Command
+from gentv.simulators.isolated import Isolated
+from gentv.simulators.locating import Folders, Target, find_path, find_target, home_of, looked_in, search_folders
+from gentv.simulators.recorded import Recorded
+from gentv.simulators.settings import ExecutionSettings, read_settings
+
+_ADAPTERS = {
+    f"gentv.simulators.{module}{name}": name
+    for name in ("Command", "Function", "Fmu", "Recorded")
+    for module in ("", f"{name.lower()}.")
+}
+# An argument with another suffix may well be a file that the program writes.
+SCRIPT_SUFFIXES = (".py", ".m", ".slx", ".mdl", ".sh", ".r", ".jl", ".js", ".lua", ".pl", ".rb", ".jar", ".mos", ".fmu")
+
+
+@dataclass(frozen=True)
+class SimulatorSpec:
+    system: System
+    kind: str
+    """Command, Function, Fmu or Recorded. A function or class named directly is a Function."""
+    execution: ExecutionSettings
+    declared: Mapping[str, Any]
+    """The settings as they are written, so that moving the project changes nothing."""
+    resolved: Mapping[str, Any]
+    files: tuple[Path, ...]
+    """The simulator's own files: an edit to one makes it another simulator."""
+    target: Target | None = None
+
+    @property
+    def linear(self) -> list[str]:
+        """The signals that are interpolated before the simulator gets them."""
+        takes_samples = self.kind in ("Command", "Function")
+        return [signal.name for signal in self.system.space.signals if signal.linear and takes_samples]
+
+    def identity(self, artifacts: Mapping[str, Path]) -> dict[str, Any]:
+        """All that outputs depend on, besides a test and its seed. Its hash names the journal's folder."""
+        built_in = pkgutil.resolve_name(str(self.target)) if self.target and self.target.built_in else None
+        parts = {
+            "kind": self.kind,
+            "settings": self.declared,
+            "revision": getattr(built_in, "revision", None),
+            "user_revision": self.execution.revision,
+            "files": [_content_hash(path) for path in self.files],
+            "artifacts": {name: _content_hash(path) for name, path in artifacts.items()},
+            "substeps": dict.fromkeys(self.linear, self.execution.substeps),
+            "timing": {key: self.resolved[key] for key in ("duration", "signals") if self.kind == "Fmu"},
+        }
+        return {key: value for key, value in parts.items() if value}
+
+    def build(self, artifacts: Mapping[str, Path], cancel: threading.Event | None = None) -> Callable[..., Any]:
+        """A simulator for one thread."""
+        paths = {name: str(path.absolute()) for name, path in artifacts.items()}
+        if self.kind == "Recorded":
+            return Recorded(**self.resolved, space=self.system.space)
+        if self.kind == "Command":
+            env = self.resolved["env"] | {f"GENTV_{name.upper()}": path for name, path in paths.items()}
+            return Command(self.resolved["argv"], self.execution.timeout, self.resolved["cwd"], env, cancel)
+        target, home = (str(self.target), self.target.home) if self.target else ("gentv.simulators.Fmu", None)
+        return Isolated(target, {**self.resolved, **paths}, home, self.execution.timeout, cancel)
+
+
+def read_spec(system: System) -> SimulatorSpec:
+    try:
+        return _read_spec(system)
+    except GenTVError as error:
+        raise GenTVError(f"system {system.name!r}: {error}") from None
+
+
+def fingerprint(content: Any) -> str:
+    """A hash of plain data that ignores the order of keys, and whether a whole number is written 5 or 5.0."""
+    text = json.dumps(_canonical(content), sort_keys=True, separators=(",", ":"))
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+def _canonical(content: Any) -> Any:
+    if isinstance(content, Mapping):
+        return {str(key): _canonical(value) for key, value in content.items()}
+    if isinstance(content, list | tuple):
+        return [_canonical(value) for value in content]
+    return int(content) if isinstance(content, float) and content.is_integer() else content
+
+
+def _read_spec(system: System) -> SimulatorSpec:
+    if not system.simulator:
+        raise GenTVError("it has no `simulator`, so nothing can be executed. Add one to its file.")
+    declared = fields.mapping(system.simulator, "simulator", required=["_target_"])
+    execution = read_settings(system.execution, declared)
+    declared.pop("timeout", None)
+    name = fields.text(declared.pop("_target_"), "simulator._target_")
+    kind, folders, target = _ADAPTERS.get(name, "Function"), search_folders(system.folder), None
+    if kind == "Function":
+        if name in _ADAPTERS:
+            name = fields.text(fields.mapping(declared, "simulator", required=["function"])["function"], "function")
+            del declared["function"]
+        target = find_target(name, folders)
+        resolved, files = declared, [] if target.built_in else [target.file]
+        declared = {**declared, "function": str(target)}
+    else:
+        resolved, files = {"Command": _command, "Fmu": _fmu, "Recorded": _recorded}[kind](declared, folders, system)
+    if execution.watch is not None:
+        files = [find_path(each, folders, "execution.watch:") for each in execution.watch]
+    return SimulatorSpec(system, kind, execution, declared, resolved, tuple(files), target)
+
+
+def _command(declared: dict[str, Any], folders: Folders, _: System) -> tuple[dict[str, Any], list[Path]]:
+    fields.mapping(declared, "simulator", ("argv", "timeout", "cwd", "env"), ["argv"])
+    argv = [str(argument) for argument in fields.sequence(declared["argv"], "simulator.argv")]
+    if not argv:
+        raise GenTVError("simulator.argv is empty. Give the program and its arguments, as in [python, brake.py].")
+    env = {str(key): str(value) for key, value in fields.mapping(declared.get("env") or {}, "simulator.env").items()}
+    if declared.get("cwd") is not None:
+        folders = [find_path(fields.text(declared["cwd"], "simulator.cwd"), folders, "simulator.cwd")]
+    program = shutil.which(argv[0], path=env.get("PATH")) if "/" not in argv[0] else None
+    if program is None and argv[0] in ("python", "python3"):
+        program = sys.executable
+    own = [*([] if program else argv[:1]), *_scripts(argv)]
+    homes = {name: home for name in own if (home := home_of(name, folders))}
+    # The program runs where its script is, as if it had been started there by hand.
+    relative = [home for name, home in homes.items() if not Path(name).expanduser().is_absolute()]
+    cwd = relative[0] if relative else folders[0] if declared.get("cwd") is not None else Path.cwd()
+    if program is None:
+        if argv[0] not in homes:
+            raise GenTVError(f"the program {argv[0]!r} is not on PATH, nor{looked_in(argv[0], folders) or ' there'}.")
+        program = str(homes[argv[0]] / Path(argv[0]).expanduser())
+        if shutil.which(program) is None:
+            raise GenTVError(f"{program} is not executable. Run chmod +x on it, or put its interpreter first in argv.")
+    if argv[1:] and argv[1] in own and argv[1] not in homes:
+        find_path(argv[1], folders, "the script")
+    # An interpreter given by its full path is not part of the simulator; a lone program is.
+    if len(homes) > 1 and Path(argv[0]).expanduser().is_absolute():
+        homes.pop(argv[0], None)
+    files = [path for name, home in homes.items() if (path := home / Path(name).expanduser()).is_file()]
+    return {"argv": [program, *argv[1:]], "cwd": cwd, "env": env}, files
+
+
+def _scripts(argv: list[str]) -> Iterable[str]:
+    for before, argument in pairwise(argv):
+        if before == "-m":
+            yield from (argument.replace(".", "/") + ending for ending in (".py", "/__main__.py"))
+        elif argument.lower().endswith(SCRIPT_SUFFIXES) and not argument.startswith("-"):
+            yield argument
+
+
+def _fmu(declared: dict[str, Any], folders: Folders, system: System) -> tuple[dict[str, Any], list[Path]]:
+    keys = ("path", "timeout", "stop_time", "step", "variables", "start_values", "outputs", "seed_variable")
+    fields.mapping(declared, "simulator", keys, ["path"])
+    path = find_path(fields.text(declared["path"], "simulator.path"), folders, "the FMU")
+    signals = {
+        signal.name: {"times": [span.start for span in signal.spans], "linear": signal.linear}
+        for signal in system.space.signals
+    }
+    duration = system.space.declaration.get("duration")
+    return declared | {"path": str(path), "duration": duration, "signals": signals}, [path]
+
+
+def _recorded(declared: dict[str, Any], folders: Folders, system: System) -> tuple[dict[str, Any], list[Path]]:
+    tables = fields.mapping(declared, "simulator", ("tables", "timeout"), ["tables"])["tables"]
+    names = [tables] if isinstance(tables, str) else fields.sequence(tables, "simulator.tables")
+    paths = [find_path(fields.text(name, "a table"), folders, "the table") for name in names]
+    spellings: dict[str, list[str]] = {}
+    for term in (term for each in system.requirements for term in comparisons(each.passes_if)):
+        for name in variables(term):
+            spellings.setdefault(name, []).extend([term.right.value] if isinstance(term.right, Text) else [])
+    return {"tables": paths, "spellings": {name: sorted(set(texts)) for name, texts in spellings.items()}}, paths
+
+
+def _content_hash(path: Path) -> str:
+    if not path.is_dir():
+        return file_hash(path)
+    inside = {each.relative_to(path): each for each in path.rglob("*") if each.is_file()}
+    kept = (name for name in inside if not any(part.startswith(".") or part == "__pycache__" for part in name.parts))
+    return fingerprint({name.as_posix(): file_hash(inside[name]) for name in kept})

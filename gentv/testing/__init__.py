@@ -1,1 +1,0 @@
-"""Generating tests, executing them through a journal, and campaigns."""
