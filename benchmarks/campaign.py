@@ -11,15 +11,18 @@ import numpy as np
 import pandas as pd
 from estimate import as_runs, shuffled_tables, table_arguments
 
-from gentv.data.runs import Runs
-from gentv.learning.fitting import fit
 from gentv.campaigns.ledger import Execution, Ledger
 from gentv.campaigns.loop import run_campaign
+from gentv.data.requirement import Judgement
+from gentv.data.runs import Runs
+from gentv.learning.fitting import fit
 
 
 def replay(runs: Runs, method: str, theta: float, seed: int) -> dict[str, float]:
     verdicts, started = np.where(runs.failed, "fail", "pass"), time.process_time()
-    ledger = Ledger(runs.space, runs.columns, ["r"], lambda rows: [Execution({"r": verdicts[row]}) for row in rows])
+    margins = np.full(len(runs), np.nan) if runs.margin is None else runs.margin
+    executions = [Execution({"r": Judgement(*each)}) for each in zip(verdicts, margins, strict=True)]
+    ledger = Ledger(runs.space, runs.columns, ["r"], lambda rows: [executions[row] for row in rows])
     outcome = run_campaign(ledger, partial(fit, method), theta, seed)
     wrong = (outcome.validators["r"].decide(runs.columns) != verdicts)[ledger.pending]
     low, high = outcome.audits["r"].interval if len(wrong) else (np.nan, np.nan)

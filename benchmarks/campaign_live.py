@@ -8,11 +8,11 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from gentv.config import load_system
 from gentv.campaigns import results
-from gentv.campaigns.suite import run_suite
-from gentv.execution.executor import Executor
 from gentv.campaigns.generation import random_tests
+from gentv.campaigns.suite import run_suite
+from gentv.config import load_system
+from gentv.execution.executor import Executor
 
 
 def main() -> None:

@@ -11,10 +11,10 @@ import tempfile
 import time
 from pathlib import Path
 
+from gentv.campaigns.generation import random_tests
 from gentv.config import load_system
 from gentv.data.system import System, read_system
 from gentv.execution.executor import Executor
-from gentv.campaigns.generation import random_tests
 
 ECHO = ["echo", '{"gap": 1}']
 

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from gentv.config import load_study
 from gentv.data.space import InputSpace
-from gentv.learners.catalog import ENSEMBLE
+from gentv.learners.catalog import METHODS
 from gentv.learners.learner import ANY_THETA
 from gentv.logic.conditions import TRUE
 from gentv.study.learning import read_candidates
@@ -50,7 +50,9 @@ def main() -> None:
     study = load_study({"overrides": arguments.overrides}, Path(__file__).parents[1] / "conf")
     ensembles = []
     for name, case in study.cases.items():
-        members = [read_candidates(study.out / f"candidates/{name}/0/{method}.json") for method in ENSEMBLE]
+        members = [
+            read_candidates(study.out / f"candidates/{name}/0/{method}.json") for method in METHODS["ensemble"].members
+        ]
         for run in range(arguments.runs):
             union = dict.fromkeys(each for member in members for each in member[run][ANY_THETA])
             ensembles.append((name, list(union), case.system.space))

@@ -9,24 +9,22 @@ from typing import Any
 
 from gentv import __version__
 from gentv.data import fields
+from gentv.data.requirement import Requirement
+from gentv.data.runs import Runs
+from gentv.data.system import System
+from gentv.errors import GenTVError
+from gentv.evaluation.scorecard import Scorecard, scorecard
+from gentv.files import PathLike
 from gentv.formats.tables import Format, Source, Table
 from gentv.formats.tables.inference import Choices
 from gentv.formats.tables.runs import data_hash, infer_runs, read_tables, runs_in, within_space
 from gentv.formats.tables.verdicts import VerdictRule
-from gentv.data.runs import Runs
-from gentv.data.system import Requirement, System
-from gentv.errors import GenTVError
-from gentv.learning.estimate import trade_off
-from gentv.learning.procedure import learn_validator
-from gentv.evaluation.scorecard import Scorecard, scorecard
-from gentv.files import PathLike
 from gentv.learners.catalog import METHODS
-from gentv.validator.evidence import estimates_entry, sample_entry
+from gentv.learning.described import learn_described
 from gentv.validator.file import assertions_hash, load
 from gentv.validator.validator import Validator
 
 Names = str | Sequence[str] | None
-_THETAS = (0.6, 0.7, 0.8, 0.9, 0.95, 0.99)
 
 log = logging.getLogger(__name__)
 
@@ -72,27 +70,22 @@ def learn(
     else:
         training = infer_runs(tables, rule, replace(choices, categorical=[*choices.categorical, *_coded(runs)]))
 
-    settings: dict[str, Any] = {"method": method, "seed": seed, "certify": certify, "max_missed": max_missed}
-    log.info(f"Learning from {len(training):,} tests with {method} …")
-    learned = learn_validator(training, theta=theta, system=declared, **settings)
-    for warning in learned.warnings:
-        log.warning(warning)
-    validator = learned.validator
-    evidence: dict[str, Any] = {"notes": list(learned.notes), "warnings": list(learned.warnings)}
-    if estimate:
-        log.info("Cross-validating …")
-        # A cap on missed failures has inner folds of its own, which makes the whole curve too slow.
-        thetas = [theta] if max_missed is not None and certify is None else [theta, *_THETAS]
-        evidence |= estimates_entry(trade_off(training, thetas=thetas, system=declared, **settings), theta)
-    if sample:
-        evidence["sample"] = sample_entry(training, validator.needed, seed)
+    validator = learn_described(
+        training,
+        declared,
+        theta=theta,
+        method=method,
+        seed=seed,
+        certify=certify,
+        max_missed=max_missed,
+        estimate=estimate,
+        sample=sample,
+    )
     provenance = {"gentv_version": __version__, "method": method, "seed": seed, **_origin(training, rule)}
-    outcomes = {"pass": demand.on_pass, "fail": demand.on_fail} if demand else {}
     return replace(
         validator,
         provenance={**provenance, **validator.provenance, "assertions_hash": assertions_hash(validator)},
-        outcomes={key: words for key, words in outcomes.items() if words},
-        evidence={key: value for key, value in evidence.items() if value},
+        outcomes=demand.outcomes if demand else {},
     )
 
 

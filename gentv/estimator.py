@@ -11,8 +11,8 @@ from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_consistent_length, check_is_fitted, column_or_1d, validate_data
 
 from gentv.api import learn
-from gentv.formats.tables.verdicts import conventional_verdict
 from gentv.errors import GenTVError
+from gentv.formats.tables.verdicts import conventional_verdict
 
 
 class ValidatorClassifier(ClassifierMixin, BaseEstimator):

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import re
 import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,6 +13,7 @@ from typing import Any
 from gentv.errors import GenTVError
 
 PathLike = str | os.PathLike[str]
+_STRING_OR_WORD = re.compile(r'"(?:[^"\\]|\\.)*+"|Infinity|NaN')
 
 
 @contextmanager
@@ -42,8 +44,16 @@ def write_text(path: PathLike, text: str) -> None:
         scratch.write_text(text, encoding="utf-8", newline="\n")
 
 
+def json_text(content: Any, **layout: Any) -> str:
+    """Strict JSON. It has no word for infinity, but every reader takes 1e999 for it. NaN becomes null."""
+    text = json.dumps(content, **layout)
+    if "Infinity" not in text and "NaN" not in text:
+        return text
+    return _STRING_OR_WORD.sub(lambda found: {"Infinity": "1e999", "NaN": "null"}.get(found[0], found[0]), text)
+
+
 def write_json(path: PathLike, content: Any) -> None:
-    write_text(path, json.dumps(content, indent=2, ensure_ascii=False, allow_nan=False) + "\n")
+    write_text(path, json_text(content, indent=2, ensure_ascii=False) + "\n")
 
 
 def read_json(path: PathLike) -> Any:

@@ -1,7 +1,7 @@
 from pathlib import Path
 
-from gentv.study.rq4.labels import tabulate_published
 from gentv.study.jobs import logged
+from gentv.study.rq4.labels import tabulate_published
 
 with logged(snakemake.log[0]):
     tabulate_published(

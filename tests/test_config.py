@@ -4,7 +4,7 @@ import pytest
 
 from gentv.config import load_study, load_system
 from gentv.errors import GenTVError
-from gentv.learners.catalog import settings_of
+from gentv.learners.running import settings_of
 from tests.workflow import toys
 
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gentv.logic.evaluation import evaluate
 from gentv.campaigns.ledger import Ledger
+from gentv.logic.evaluation import evaluate
 from gentv.validator.assertion import Assertion
 from gentv.validator.bounds import chance_of_at_most
 from gentv.validator.validator import Validator
@@ -48,9 +48,9 @@ def audit(
     for allowed, part in _STAGES:
         sample = order[: _size(allowed, theta)]
         ledger.execute(sample[ledger.pending[sample]], "audit")
-        audited, skipped = int(ledger.judged[sample].sum()), len(order) - len(sample)
-        findings = {}
+        findings, skipped = {}, len(order) - len(sample)
         for name in validators:
+            audited = int(ledger.judged[name][sample].sum())
             wrong = int(ledger.contradicts(name, said[name][: len(sample)], sample).sum())
             bounds = remaining_interval(wrong, audited, skipped, RISK * part / 2**attempt)
             convincing = remaining_interval(wrong, audited, skipped, 2 * RISK)[1] <= 1 - theta + 1e-12
@@ -67,7 +67,7 @@ def refuted(
     ledger: Ledger, requirement: str, validator: Validator, sample: np.ndarray, theta: float
 ) -> list[Assertion]:
     """The assertions that a random sample shows to be less precise than θ."""
-    sample = sample[ledger.judged[sample]]
+    sample = sample[ledger.judged[requirement][sample]]
     columns = ledger.at(sample)
     found = []
     for assertion in validator.assertions:

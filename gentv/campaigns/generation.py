@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from gentv.campaigns.sampling import Batch, joined, size, taken, valid_batches
 from gentv.data.space import InputSpace
 from gentv.seeds import derive_seed
-from gentv.campaigns.sampling import Batch, joined, size, taken, valid_batches
 
 CANDIDATES = 10
 

@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gentv.seeds import derive_seed
 from gentv.campaigns.audit import Audit, audit, refuted, smallest_audit
-from gentv.campaigns.uncertainty import uncertainty
 from gentv.campaigns.ledger import Ledger
-from gentv.validator.assertion import Assertion
+from gentv.campaigns.uncertainty import uncertainty
 from gentv.learning.ladder import Fit
+from gentv.seeds import derive_seed
+from gentv.validator.assertion import Assertion
 from gentv.validator.validator import Validator
 
 FIRST_TESTS = 40

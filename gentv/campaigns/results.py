@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from gentv.logic.evaluation import evaluate
 from gentv.campaigns.audit import RISK
 from gentv.campaigns.loop import Outcome
+from gentv.logic.evaluation import evaluate
 
 FORMAT, VERSION = "gentv-campaign", 1
 _SOURCES = ("executed", "predicted")
@@ -26,7 +26,7 @@ _WHY_EXECUTED = {
 def verdicts(outcome: Outcome, requirement: str) -> np.ndarray:
     """For each test "pass" or "fail", or "error" where its execution gave neither."""
     ledger = outcome.ledger
-    executed = np.where(ledger.judged, np.where(ledger.failed[requirement], "fail", "pass"), "error")
+    executed = np.where(ledger.judged[requirement], np.where(ledger.failed[requirement], "fail", "pass"), "error")
     return np.where(ledger.pending, outcome.validators[requirement].decide(ledger.columns), executed)
 
 

@@ -1,22 +1,20 @@
 """A campaign on a system's simulator, through the journal that lets it resume."""
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
-from gentv.data.system import System
-from gentv.errors import GenTVError
-from gentv.learning.fitting import fit
-from gentv.logic.conditions import Condition, margin_of, variables
-from gentv.logic.evaluation import Columns, values_of
 from gentv.campaigns.ledger import Execution, Ledger
 from gentv.campaigns.loop import Outcome, run_campaign
+from gentv.data.requirement import Judgement
+from gentv.data.system import System
+from gentv.errors import GenTVError
 from gentv.execution.executor import Executor, Record
-from gentv.execution.judging import judge
+from gentv.learning.fitting import fit
+from gentv.logic.evaluation import Columns
 
 log = logging.getLogger(__name__)
 
@@ -30,7 +28,7 @@ def run_suite(system: System, tests: Columns, executor: Executor, *, method: str
 
     ledger = Ledger(system.space, tests, [each.name for each in system.requirements], execute)
     outcome = run_campaign(ledger, partial(fit, method, system=system), theta, seed, log.info)
-    if not ledger.judged.any():
+    if not any(each.any() for each in ledger.judged.values()):
         error = next(iter(ledger.executions.values())).error
         raise GenTVError(f"every execution erred, the first with: {error}. Mend the simulator and run again.")
     records = {row: executor.journalled(as_test(row)) for row in np.flatnonzero(ledger.pending).tolist()}
@@ -38,19 +36,11 @@ def run_suite(system: System, tests: Columns, executor: Executor, *, method: str
 
 
 def _judged(system: System, record: Record) -> Execution:
-    if record.outputs is None:
-        return Execution(seconds=record.seconds, error=record.error or "no outputs")
-    verdicts = {each.name: judge(each, record.outputs) for each in system.requirements}
-    margins = {each.name: _margin(each.passes_if, record.outputs) for each in system.requirements}
-    return Execution(verdicts, record.seconds, margins=margins)
-
-
-def _margin(passes_if: Condition, outputs: Mapping[str, Any]) -> float:
-    """How far inside a single threshold the outputs are, which teaches more than the verdict; otherwise NaN."""
-    if (excess := margin_of(passes_if)) is None:
-        return np.nan
-    values = {name: np.array(outputs[name], float) for name in variables(passes_if)}
-    return float(np.clip(values_of(excess, values), -1e150, 1e150))
+    erred = Judgement("error", error=record.error or "no outputs")
+    outputs = record.outputs
+    return Execution(
+        {r.name: erred if outputs is None else r.judge(outputs) for r in system.requirements}, record.seconds
+    )
 
 
 def _with_known(outcome: Outcome, rows: np.ndarray) -> Outcome:

@@ -18,8 +18,8 @@ from gentv.cli.output import check_output, say
 from gentv.errors import GenTVError, unknown
 
 if TYPE_CHECKING:
-    from gentv.formats.tables import Table
     from gentv.data.system import System
+    from gentv.formats.tables import Table
     from gentv.logic.evaluation import Columns
 
 log = logging.getLogger(__name__)
@@ -43,12 +43,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     import numpy as np
 
-    from gentv.formats.tables import read_table
-    from gentv.formats.tables.writing import with_columns, write_table
-    from gentv.files import write_json
     from gentv.campaigns import results
     from gentv.campaigns.suite import run_suite
     from gentv.execution.executor import Executor
+    from gentv.files import write_json
+    from gentv.formats.tables import read_table
+    from gentv.formats.tables.writing import with_columns, write_table
 
     _check_settings(args)
     system, folder = _system(args), Path(args.output)
@@ -72,11 +72,8 @@ def run(args: argparse.Namespace) -> None:
     origin = {"method": args.method, "seed": args.seed}
     for requirement, path in files.items():
         validator = outcome.validators[requirement.name]
-        words = {"pass": requirement.on_pass, "fail": requirement.on_fail}
         provenance = {**origin, **validator.provenance, "requirement": requirement.name}
-        replace(validator, provenance=provenance, outcomes={key: text for key, text in words.items() if text}).save(
-            path
-        )
+        replace(validator, provenance=provenance, outcomes=requirement.outcomes).save(path)
     summary = results.summary(outcome, {"system": system.name, "theta": args.theta, **origin})
     write_json(summary_file, summary)
     say(*results.in_words(summary))

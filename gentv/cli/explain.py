@@ -33,9 +33,9 @@ def run(args: argparse.Namespace) -> None:
     summary = as_text(validator, in_full=True)
     if args.html:
         from gentv.api import runs_for
+        from gentv.files import write_text
         from gentv.formats.tables.runs import read_tables
         from gentv.formats.tables.verdicts import VerdictRule
-        from gentv.files import write_text
         from gentv.report.explain.page import render_page
 
         rule = VerdictRule(args.verdict, args.pass_value, args.passes_if)

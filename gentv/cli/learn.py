@@ -9,6 +9,7 @@ import logging
 
 from gentv.cli.options import add_format_options, add_verdict_options, passed_on
 from gentv.cli.output import check_not_a_table, check_output, say
+from gentv.learners.catalog import METHODS
 
 log = logging.getLogger(__name__)
 
@@ -25,9 +26,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--requirement", metavar="NAME", help="which of that system's requirements gives the verdict")
     add = parser.add_argument_group("learning").add_argument
     add("--theta", type=float, default=0.9, help="the confidence that an assertion must reach (default: 0.9)")
-    add(
-        "--method", default="auto", help="auto (default), dt, dr, gp_ochiai, gp_tarantula, gp_naish, ensemble, majority"
-    )
+    add("--method", default="auto", help=f"one of {', '.join(METHODS)} (default: auto)")
     add("--certify", metavar="δ", type=float, help="guarantee precision θ on new tests, at a risk of δ such as 0.05")
     add("--max-missed", metavar="SHARE", type=float, help="cap the share of failing tests that are called passing")
     add("--seed", type=int, default=0, help="the same seed and runs give the same file (default: 0)")

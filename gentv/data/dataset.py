@@ -6,14 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from gentv.data.runs import Runs
+from gentv.data.requirement import FAIL, PASS, VERDICT_WORDS
+from gentv.data.runs import Runs, mean_margins
 from gentv.data.space import InputSpace
 from gentv.files import PathLike, replacing
 from gentv.logic.evaluation import Columns
 from gentv.logic.printing import number_text
-
-PASS, FAIL, ERROR = 0, 1, -1
-_WORDS = {PASS: "pass", FAIL: "fail", ERROR: "error"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,24 +20,29 @@ class Dataset:
     columns: Columns
     verdicts: np.ndarray
     """PASS, FAIL or ERROR, with a row per test and a column per rerun."""
+    margins: np.ndarray | None = None
+    """In the same shape, with NaN where there is none."""
 
     def runs(self, rerun: int | None = None) -> Runs:
         """The tests with their verdicts in one rerun, or in all. A test that only erred is left out."""
-        verdicts = self.verdicts if rerun is None else self.verdicts[:, [rerun]]
+        reruns = slice(None) if rerun is None else slice(rerun, rerun + 1)
+        verdicts, margin = self.verdicts[:, reruns], None
+        if self.margins is not None:
+            margin = mean_margins(np.indices(verdicts.shape)[0].ravel(), self.margins[:, reruns].ravel())
         passes, fails = (verdicts == PASS).sum(axis=1), (verdicts == FAIL).sum(axis=1)
-        return Runs(self.space, self.columns, passes, fails).take(passes + fails > 0)
+        return Runs(self.space, self.columns, passes, fails, margin).take(passes + fails > 0)
 
 
 def write_dataset(path: PathLike, dataset: Dataset) -> None:
-    """A row per test: its inputs, then `verdict_0`, `verdict_1`, … for its reruns."""
-    names = dataset.space.names
+    """A row per test: its inputs, `verdict_0`, `verdict_1`, … for its reruns, and their margins where there are any."""
+    names, reruns = dataset.space.names, range(dataset.verdicts.shape[1])
+    margins = [] if dataset.margins is None or np.isnan(dataset.margins).all() else list(dataset.margins.T)
     with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as stream:
         writer = csv.writer(stream, lineterminator="\n")
-        writer.writerow([*names, *(f"verdict_{rerun}" for rerun in range(dataset.verdicts.shape[1]))])
+        writer.writerow([*names, *(f"verdict_{n}" for n in reruns), *(f"margin_{n}" for n in range(len(margins)))])
         for row, verdicts in enumerate(dataset.verdicts.tolist()):
-            values = (dataset.columns[name][row] for name in names)
-            cells = [value if isinstance(value, str) else number_text(value) for value in values]
-            writer.writerow([*cells, *(_WORDS[verdict] for verdict in verdicts)])
+            inputs = [_cell(dataset.columns[name][row]) for name in names]
+            writer.writerow([*inputs, *map(VERDICT_WORDS.get, verdicts), *(_cell(each[row]) for each in margins)])
 
 
 def read_dataset(path: PathLike, space: InputSpace) -> Dataset:
@@ -49,5 +52,11 @@ def read_dataset(path: PathLike, space: InputSpace) -> Dataset:
     count = len(space.inputs)
     by_name = dict(zip(header[:count], cells.T, strict=False))
     columns = {name: by_name[name].astype(object if kind.is_text else float) for name, kind in space.inputs.items()}
-    verdicts = np.select([cells[:, count:] == word for word in _WORDS.values()], list(_WORDS))
-    return Dataset(space, columns, verdicts)
+    reruns = sum(name.startswith("verdict_") for name in header[count:])
+    words, margins = cells[:, count : count + reruns], cells[:, count + reruns :]
+    verdicts = np.select([words == word for word in VERDICT_WORDS.values()], list(VERDICT_WORDS))
+    return Dataset(space, columns, verdicts, margins.astype(float) if margins.shape[1] else None)
+
+
+def _cell(value: str | float) -> str:
+    return value if isinstance(value, str) else number_text(value)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
@@ -25,13 +25,15 @@ class Runs:
     fails: np.ndarray
     """How many executions of each test passed and failed; at least one did either."""
     margin: np.ndarray | None = None
-    """Where known, by how much each test passed (positive) or failed (negative)."""
+    """By how much each test passed (positive) or failed (negative). It may be infinite, or NaN where unknown."""
+    selected: bool = False
+    """Whether GenTV chose these tests, as a campaign does. Then they are no random sample of the tests to come."""
 
     @classmethod
-    def of(cls, space: InputSpace, columns: Columns, failed: np.ndarray) -> Runs:
+    def of(cls, space: InputSpace, columns: Columns, failed: np.ndarray, margin: np.ndarray | None = None) -> Runs:
         """Tests that were each executed once."""
         fails = np.asarray(failed, dtype=np.int64)
-        return cls(space, columns, 1 - fails, fails)
+        return cls(space, columns, 1 - fails, fails, margin)
 
     def __len__(self) -> int:
         return len(self.fails)
@@ -60,4 +62,13 @@ class Runs:
         """The tests picked by indices or by a mask."""
         columns = {name: values[rows] for name, values in self.columns.items()}
         margin = None if self.margin is None else self.margin[rows]
-        return Runs(self.space, columns, self.passes[rows], self.fails[rows], margin)
+        return replace(self, columns=columns, passes=self.passes[rows], fails=self.fails[rows], margin=margin)
+
+
+def mean_margins(tests: np.ndarray, margins: np.ndarray) -> np.ndarray | None:
+    """Each test's mean over the executions that have a margin; `tests` numbers them. None if no margin is finite."""
+    if not np.isfinite(margins).any():
+        return None
+    known = ~np.isnan(margins)
+    with np.errstate(all="ignore"):
+        return np.bincount(tests, np.where(known, margins, 0)) / np.bincount(tests, known)

@@ -8,24 +8,15 @@ from typing import Any
 
 from gentv.data import fields
 from gentv.data.declaration import SPACE_KEYS, read_space
+from gentv.data.requirement import Requirement
 from gentv.data.space import InputSpace
 from gentv.errors import GenTVError
-from gentv.logic.conditions import Condition
 from gentv.logic.parsing import parse
 
 _SECTIONS = ("simulator", "artifacts", "execution", "recorded", "budget", "features")
 _KEYS = ("description", *SPACE_KEYS, "requirements", *_SECTIONS, "constants", "documents")
 # These names become folders and Snakemake wildcards.
 NAME_PATTERN = r"[A-Za-z0-9][A-Za-z0-9_-]*"
-
-
-@dataclass(frozen=True)
-class Requirement:
-    name: str
-    passes_if: Condition
-    """Over the simulator's outputs, or the columns of recorded tables."""
-    on_pass: str = ""
-    on_fail: str = ""
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,10 @@ from typing import Any, Literal
 import numpy as np
 
 from gentv.data.runs import Runs
+from gentv.learning.splitting import distinct_tests
 from gentv.logic.evaluation import evaluate
 from gentv.validator.assertion import Assertion
 from gentv.validator.bounds import chance_of_at_most, share_interval
-from gentv.learning.splitting import distinct_tests
 from gentv.validator.validator import Validator
 
 Status = Literal["holds", "doubtful", "broken", "untested"]

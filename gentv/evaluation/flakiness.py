@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from gentv.data.dataset import ERROR, Dataset
+from gentv.data.dataset import Dataset
+from gentv.data.requirement import ERROR
 from gentv.data.runs import Runs
 
 

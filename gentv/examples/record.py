@@ -12,9 +12,8 @@ from typing import Any
 import numpy as np
 
 from gentv.config import load_system
-from gentv.files import replacing
 from gentv.execution.executor import Executor
-from gentv.execution.judging import judge
+from gentv.files import replacing
 
 PAST_TESTS, RERUNS, NEW_TESTS = 300, 3, 100
 
@@ -29,7 +28,9 @@ def record(system_file: str, folder: Path) -> None:
     with TemporaryDirectory() as journal, Executor(system, journal) as executor:
         for name, jobs in (("road_runs.csv", past), ("road_newer_runs.csv", new)):
             records = executor.run((tests[row], rerun) for row, rerun in jobs)
-            verdicts = [judge(system.requirements[0], each.outputs) if each.outputs else "error" for each in records]
+            verdicts = [
+                system.requirements[0].judge(each.outputs).verdict if each.outputs else "error" for each in records
+            ]
             rows = zip(jobs, verdicts, strict=True)
             _write(folder / name, [{"test_id": row + 1, **tests[row], "verdict": said} for (row, _), said in rows])
     _write(folder / "road_tests.csv", [{"test_id": row + 1, **tests[row]} for row, _ in new])

@@ -8,8 +8,8 @@ from itertools import count
 from typing import Any
 
 from gentv.errors import GenTVError
-from gentv.simulators.outputs import SimulationError
 from gentv.execution.journal import Journal
+from gentv.simulators.outputs import SimulationError
 
 # Further into a run it takes more errors, since some tests may simply crash the simulator.
 PATIENCE_LATER = 5

@@ -12,17 +12,16 @@ from pathlib import Path
 from typing import Any, NamedTuple, Self, TextIO
 
 from gentv.data.system import System
-from gentv.files import PathLike
-from gentv.simulators.specification import fingerprint, read_spec
-from gentv.simulators.isolated import Isolated
-from gentv.simulators.outputs import Outputs, SimulationError
-from gentv.simulators.signals import with_linear_signals
 from gentv.execution.artifacts import read_artifacts
 from gentv.execution.error_streaks import ErrorStreaks, describe
 from gentv.execution.folders import open_journal
-from gentv.execution.judging import needed_outputs, unusable
 from gentv.execution.locks import RETRY_SECONDS, Claims, seat
+from gentv.files import PathLike
 from gentv.progress import Progress
+from gentv.simulators.isolated import Isolated
+from gentv.simulators.outputs import Outputs, SimulationError
+from gentv.simulators.signals import with_linear_signals
+from gentv.simulators.specification import fingerprint, read_spec
 
 log = logging.getLogger(__name__)
 
@@ -37,7 +36,7 @@ class Job(NamedTuple):
 
 @dataclass(frozen=True)
 class Record:
-    """Either `outputs`, on which every requirement of the system can be judged, or `error`."""
+    """Either `outputs`, on which at least one of the system's requirements can be judged, or `error`."""
 
     outputs: Outputs | None
     error: str | None
@@ -67,7 +66,8 @@ class Executor:
         self._spec = read_spec(system)
         self._settings = self._spec.execution
         self._seed, self._progress = seed, progress
-        self._needed = needed_outputs(system.requirements)
+        self._requirements = system.requirements
+        self._unjudged: set[str] = set()
         self._workers = max(1, min(workers, self._settings.max_parallel or workers))
         self._artifacts = {
             name: Path(artifacts[name]) if artifacts and name in artifacts else artifact.kept_in(root, seed)
@@ -124,7 +124,7 @@ class Executor:
         seconds = sum(each.seconds for each in attempts)
         for each in attempts:
             # The requirements may have changed since, so what was unusable may now serve, and the reverse.
-            problem = each.error if each.outputs is None else unusable(self._needed, each.outputs)
+            problem = each.error if each.outputs is None else self._unusable(each.outputs)
             if problem is None or each.error is None:
                 return Record(None if problem else each.outputs, problem, seconds, from_journal)
         limit = self._settings.timeout or float("inf")
@@ -201,12 +201,24 @@ class Executor:
                 started = time.monotonic()
             rerun = [job.rerun] if self._spec.kind == "Recorded" else []
             entry["outputs"] = simulator(inputs, seed, *rerun)
-            if problem := unusable(self._needed, entry["outputs"]):
+            if problem := self._unusable(entry["outputs"]):
                 raise SimulationError(problem)
+            self._warn_of_unjudged(entry["outputs"])
         except SimulationError as error:
             failure = error
             entry |= {"error": str(error), "stderr": error.log, "timeout": error.timeout}
         return entry | {"seconds": round(time.monotonic() - started, 6)}, failure
+
+    def _unusable(self, outputs: Outputs) -> str | None:
+        """Why no requirement can be judged. An error in one leaves the verdicts of the others standing."""
+        errors = [each.judge(outputs).error for each in self._requirements]
+        return errors[0] if all(errors) else None
+
+    def _warn_of_unjudged(self, outputs: Outputs) -> None:
+        for each in self._requirements if len(self._requirements) > 1 else ():
+            if each.name not in self._unjudged and (error := each.judge(outputs).error):
+                self._unjudged.add(each.name)
+                log.warning("An execution gives no verdict on %s: %s. Its other verdicts stand.", each.name, error)
 
     def _end_workers(self) -> None:
         for simulator in self._simulators:

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from gentv.errors import GenTVError, unknown
+from gentv.execution.journal import VERSION, Journal
 from gentv.files import read_json, write_json
 from gentv.simulators.specification import SimulatorSpec, fingerprint
-from gentv.execution.journal import VERSION, Journal
 
 log = logging.getLogger(__name__)
 DESCRIPTION = "simulator.json"

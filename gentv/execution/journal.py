@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from gentv.errors import GenTVError
+from gentv.files import json_text
 from gentv.simulators.outputs import Outputs
 
 VERSION = 1
@@ -118,7 +119,7 @@ class Journal:
             known.append(Attempt(entry["id"], entry["time"], entry["seconds"], outputs, error, timeout))
 
     def _append(self, entry: Mapping[str, Any]) -> None:
-        body = json.dumps({"version": VERSION, **entry}, separators=(",", ":"), allow_nan=False).encode()[:-1]
+        body = json_text({"version": VERSION, **entry}, separators=(",", ":")).encode()[:-1]
         line = memoryview(body + _CHECK % zlib.crc32(body))
         with self._lock:
             try:

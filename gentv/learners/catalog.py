@@ -1,50 +1,60 @@
-"""The methods by name, and how to run one. A learning job needs no more than this."""
+"""The only list of methods. A new learner is a module, as `majority.py` is, and a record here."""
 
-import dataclasses
 from collections.abc import Mapping
-from importlib import import_module
+from dataclasses import dataclass, field
 from typing import Any
 
 from gentv.data import fields
-from gentv.data.runs import Runs
-from gentv.learners.learner import Hints, Run
-from gentv.validator.assertion import Assertion, score
 
-# Named, not imported: a job loads one learner, and is repeated only when that one's code changes.
-LEARNERS = {
-    "gp": "gentv.learners.gp.search",
-    "dt": "gentv.learners.tree",
-    "dr": "gentv.learners.ripper",
-    "auto": "gentv.learners.auto.method",
-    "majority": "gentv.learners.majority",
+
+@dataclass(frozen=True)
+class Method:
+    name: str
+    label: str
+    colour: str
+    marker: str
+    """Matplotlib's. With the colour, it stands for the method in every figure."""
+    module: str = ""
+    """Named, not imported: a job loads one learner, and is repeated only when that one's code changes."""
+    needs: tuple[str, ...] = ()
+    """The fields of `Hints` that it reads. A change to any other does not repeat it."""
+    shares_settings: str = ""
+    """The key under `learner` in the config, where that is not the method's own name."""
+    fixed: Mapping[str, Any] = field(default_factory=dict)
+    """The settings that set it apart from the other methods of its module."""
+    pools: tuple[str, ...] = ()
+    """Instead of a module: the methods whose candidates it prunes together."""
+
+    @property
+    def section(self) -> str:
+        return self.shares_settings or self.name
+
+    @property
+    def members(self) -> tuple[str, ...]:
+        """The methods that have to be run for this one."""
+        return self.pools or (self.name,)
+
+
+def _gp(fitness: str, colour: str, marker: str) -> Method:
+    name, label = f"gp_{fitness}", f"GP, {fitness.title()}"
+    return Method(name, label, colour, marker, "gentv.learners.gp.search", ("constants",), "gp", {"fitness": fitness})
+
+
+# The colours are Okabe and Ito's, which colour-blind readers can tell apart.
+METHODS = {
+    method.name: method
+    for method in (
+        _gp("ochiai", "#0072B2", "o"),
+        _gp("tarantula", "#56B4E9", "v"),
+        _gp("naish", "#009E73", "^"),
+        Method("dt", "Decision tree", "#E69F00", "s", "gentv.learners.tree", ("sums",)),
+        Method("dr", "Decision rules", "#D55E00", "D", "gentv.learners.ripper", ("sums",)),
+        Method("ensemble", "Ensemble", "#CC79A7", "P", pools=("gp_ochiai", "gp_tarantula", "gp_naish", "dt", "dr")),
+        Method("auto", "auto", "#000000", "X", "gentv.learners.auto.method"),
+        Method("majority", "Majority verdict", "#999999", ".", "gentv.learners.majority"),
+    )
 }
-ENSEMBLE = ("gp_ochiai", "gp_tarantula", "gp_naish", "dt", "dr")
-METHODS = (*ENSEMBLE, "ensemble", "auto", "majority")
-
-Scored = dict[float, list[Assertion]]
-"""A proposal, measured on the training runs."""
 
 
-def learner_of(method: str) -> str:
-    return method.partition("_")[0]
-
-
-def members(method: str) -> tuple[str, ...]:
-    """The methods whose candidates `method` builds on."""
-    return ENSEMBLE if fields.choice(method, "method", METHODS) == "ensemble" else (method,)
-
-
-def settings_of(method: str, given: Mapping[str, Any]) -> Any:
-    learner, _, fitness = method.partition("_")
-    record = import_module(LEARNERS[learner]).Settings
-    accepted = [field.name for field in dataclasses.fields(record) if field.name != "fitness"]
-    return record(**fields.mapping(given, f"learner.{learner}", accepted), **({"fitness": fitness} if fitness else {}))
-
-
-def prepare(method: str, runs: Runs, settings: Mapping[str, Any], hints: Hints, seed: int) -> Run:
-    """Tune `method`, which is not the ensemble, on `runs`."""
-    return import_module(LEARNERS[learner_of(method)]).prepare(runs, settings_of(method, settings), hints, seed)
-
-
-def scored_run(run: Run, runs: Runs, seed: int) -> Scored:
-    return {theta: score(candidates, runs) for theta, candidates in run(seed).items()}
+def method_named(name: Any) -> Method:
+    return METHODS[fields.choice(name, "method", METHODS)]

@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from gentv.data.runs import VERDICTS, Runs, Verdict
-from gentv.seeds import derive_seed
-from gentv.validator.bounds import chance_of_at_most, trials_to_show
 from gentv.learning.ladder import Fit, Rung, cautious_thetas, ladder, widest_pair, with_rungs
 from gentv.learning.missed import allowed_error
 from gentv.learning.splitting import one_execution_each, shuffled_inputs
+from gentv.seeds import derive_seed
+from gentv.validator.bounds import chance_of_at_most, trials_to_show
 from gentv.validator.validator import Validator
 
 _AMPLE_CALIBRATION = 2000

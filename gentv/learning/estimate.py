@@ -9,9 +9,9 @@ import numpy as np
 from gentv.data.runs import VERDICTS, Runs
 from gentv.data.system import System
 from gentv.learning.procedure import learn_validators
+from gentv.learning.splitting import distinct_tests, folds
 from gentv.seeds import derive_seed
 from gentv.validator.bounds import share_interval
-from gentv.learning.splitting import distinct_tests, folds
 from gentv.validator.validator import Validator
 
 _FOLDS = 5

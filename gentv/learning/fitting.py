@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 from gentv.data.runs import Runs
 from gentv.data.system import System
-from gentv.learners.catalog import Scored, members, prepare, scored_run
+from gentv.learners.catalog import method_named
 from gentv.learners.learner import Hints
+from gentv.learners.running import Scored, prepare, scored_run, settings_of
 from gentv.seeds import derive_seed
 from gentv.validator.assertion import Assertion
 from gentv.validator.conflicts import ConflictFinder
@@ -34,7 +35,8 @@ def fit(
     """Learn once with the default settings, and build a validator for each θ."""
     hints = Hints(system.sums, system.constants) if system else Hints()
     parts = []
-    for member in members(method):
-        run = prepare(member, runs, {"thetas": list(thetas)} if member == "auto" else {}, hints, derive_seed(seed))
+    for member in method_named(method).members:
+        settings = {"thetas": list(thetas)} if hasattr(settings_of(member, {}), "thetas") else {}
+        run = prepare(member, runs, settings, hints, derive_seed(seed))
         parts.append(scored_run(run, runs, derive_seed(seed, member)))
     return validators(parts, thetas, ConflictFinder(runs.space), seed)

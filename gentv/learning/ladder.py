@@ -7,10 +7,10 @@ from itertools import product
 import numpy as np
 
 from gentv.data.runs import Runs, Verdict
+from gentv.learning.narrowing import narrowed
 from gentv.logic.evaluation import evaluate
 from gentv.validator.assertion import Assertion, Candidate, score
 from gentv.validator.conflicts import ConflictFinder
-from gentv.learning.narrowing import narrowed
 from gentv.validator.validator import Validator, in_reading_order
 
 Fit = Callable[[Runs, Sequence[float], int], Mapping[float, Validator]]

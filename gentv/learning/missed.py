@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from gentv.data.runs import Runs
-from gentv.seeds import derive_seed
 from gentv.learning.ladder import Fit, Rung, cautious_thetas, ladder, rung_of, widest_pair, with_rungs
 from gentv.learning.splitting import folds
+from gentv.seeds import derive_seed
 from gentv.validator.validator import Validator
 
 _FOLDS = 3

@@ -8,8 +8,8 @@ from gentv.data.runs import Runs
 from gentv.data.system import System
 from gentv.errors import GenTVError
 from gentv.learning import remarks
-from gentv.learning.fitting import fit
 from gentv.learning.certification import Certificate, certified
+from gentv.learning.fitting import fit
 from gentv.learning.missed import capped
 from gentv.validator.validator import Validator
 

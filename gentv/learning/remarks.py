@@ -3,7 +3,7 @@
 import math
 
 from gentv.data.runs import Runs, Verdict
-from gentv.learning.certification import Certificate, Calibration
+from gentv.learning.certification import Calibration, Certificate
 from gentv.learning.missed import Missed, failures_needed
 from gentv.validator.validator import Validator
 

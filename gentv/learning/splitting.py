@@ -1,10 +1,11 @@
 """Held-out tests, split by distinct input so that no rerun of a training test is among them."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from gentv.data.runs import Runs
+from gentv.data.runs import Runs, mean_margins
 from gentv.logic.evaluation import Columns
 
 
@@ -28,7 +29,8 @@ def distinct_tests(runs: Runs) -> Runs:
     if len(first) == len(runs):
         return runs
     passes, fails = (np.bincount(numbers, counts).astype(np.int64) for counts in (runs.passes, runs.fails))
-    return Runs(runs.space, runs.take(first).columns, passes, fails)
+    margin = None if runs.margin is None else mean_margins(numbers, runs.margin)
+    return replace(runs.take(first), passes=passes, fails=fails, margin=margin)
 
 
 def shuffled_inputs(runs: Runs, seed: int) -> np.ndarray:

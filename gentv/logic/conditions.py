@@ -142,14 +142,6 @@ def length(condition: Condition) -> int:
     )
 
 
-def margin_of(condition: Condition) -> Expression | None:
-    """For a single inequality, the expression that says by how much it holds; negative where it does not."""
-    if not isinstance(condition, Comparison) or isinstance(condition.right, Text) or condition.operator in ("==", "!="):
-        return None
-    sides = (condition.left, condition.right) if ">" in condition.operator else (condition.right, condition.left)
-    return Arithmetic("-", *sides)
-
-
 def renamed(node: Any, names: Mapping[str, str]) -> Any:
     """The same tree with the variables in `names` renamed."""
     match node:

@@ -11,18 +11,8 @@ from matplotlib.ticker import PercentFormatter
 
 from gentv.evaluation.statistics import WAYS
 from gentv.files import PathLike, replacing
+from gentv.learners.catalog import METHODS
 
-# Okabe and Ito's palette, without its yellow.
-_STYLES = {
-    "gp_ochiai": ("GP, Ochiai", "#0072B2", "o"),
-    "gp_tarantula": ("GP, Tarantula", "#56B4E9", "v"),
-    "gp_naish": ("GP, Naish", "#009E73", "^"),
-    "dt": ("Decision tree", "#E69F00", "s"),
-    "dr": ("Decision rules", "#D55E00", "D"),
-    "ensemble": ("Ensemble", "#CC79A7", "P"),
-    "auto": ("auto", "#000000", "X"),
-    "majority": ("Majority verdict", "#999999", "."),
-}
 _WAY_TITLES = {"counted": "Empty validators counted", "left_out": "Empty validators left out, as in the paper"}
 _AXIS_LABELS = {
     "accuracy": "Mean accuracy",
@@ -62,9 +52,17 @@ def over_theta(means: pd.DataFrame, metric: str) -> Figure:
     for axes, way in zip(panels, ways, strict=True):
         lines = _by_method(means[means["empty"] == way], "theta", metric, means).sort_index()
         for method in lines:
-            label, colour, marker = _STYLES[method]
+            style = METHODS[method]
             dashes = ":" if method == "majority" else "-"
-            axes.plot(lines.index, lines[method], dashes, color=colour, marker=marker, markersize=5, label=label)
+            axes.plot(
+                lines.index,
+                lines[method],
+                dashes,
+                color=style.colour,
+                marker=style.marker,
+                markersize=5,
+                label=style.label,
+            )
         axes.set(xlabel="Verdict threshold θ", title=_WAY_TITLES[way] if len(ways) > 1 else "")
     panels[0].set(ylabel=_AXIS_LABELS[metric], ylim=(None if metric == "relative_accuracy" else -0.02, 1.02))
     return _with_legend(figure)
@@ -97,8 +95,14 @@ def _by_method(part: pd.DataFrame, key: str, metric: str, whole: pd.DataFrame) -
 def _bars(axes: Axes, table: pd.DataFrame) -> None:
     width = 0.84 / len(table.columns)
     for index, method in enumerate(table.columns):
-        label, colour, _ = _STYLES[method]
-        axes.bar(np.arange(len(table)) - 0.42 + (index + 0.5) * width, table[method], width, color=colour, label=label)
+        style = METHODS[method]
+        axes.bar(
+            np.arange(len(table)) - 0.42 + (index + 0.5) * width,
+            table[method],
+            width,
+            color=style.colour,
+            label=style.label,
+        )
     axes.set_xticks(range(len(table)), list(table.index), rotation=0 if len(table) < 10 else 30)
 
 

@@ -8,9 +8,9 @@ from collections.abc import Collection, Sequence
 from gentv.data.system import System
 from gentv.errors import GenTVError, unknown
 from gentv.logic.conditions import variables
-from gentv.simulators.specification import SimulatorSpec, read_spec
 from gentv.simulators.fmu import Fmu
 from gentv.simulators.locating import Target
+from gentv.simulators.specification import SimulatorSpec, read_spec
 
 
 def check_simulator(system: System) -> None:

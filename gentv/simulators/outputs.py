@@ -21,7 +21,7 @@ class SimulationError(Exception):
 
 
 def plain_outputs(outputs: Any) -> Outputs:
-    """`outputs` as strict JSON can hold them: NumPy's types become Python's, NaN and infinity become None."""
+    """`outputs` as plain data: NumPy's types become Python's, and NaN becomes None. Infinity is a value."""
     if not isinstance(outputs, Mapping):
         raise SimulationError(f'it gave {outputs!r:.200}, not outputs by name, such as {{"gap": 3.2}}')
     return _plain(outputs)
@@ -39,9 +39,9 @@ def _plain(value: Any) -> Any:
     try:
         number = float(value)
     except OverflowError:
-        return None
+        return math.inf if value > 0 else -math.inf
     except (TypeError, ValueError):
         return str(value)
-    if not math.isfinite(number):
+    if math.isnan(number):
         return None
     return value if isinstance(value, int) else number

@@ -9,11 +9,10 @@ from gentv.files import PathLike
 from gentv.simulators.outputs import Outputs, SimulationError, plain_outputs
 
 if TYPE_CHECKING:
-    from gentv.formats.tables import Table
     from gentv.data.space import InputSpace
+    from gentv.formats.tables import Table
 
 Spellings = Mapping[str, Sequence[str]]
-_WORDS = {"true": True, "false": False, "error": None}
 
 
 class Recorded:
@@ -57,22 +56,18 @@ def _read(table: PathLike, space: InputSpace, spellings: Spellings) -> list[tupl
     columns, inputs = typed_columns(rows, space), input_positions(rows, space.names).values()
     positions = {name: position for position, name in enumerate(rows.names) if position not in inputs}
     positions |= input_positions(rows, list(spellings))
-    outputs = {name: _cells(rows, position, spellings.get(name, ())) for name, position in positions.items()}
+    outputs = {name: _cells(rows, position, spellings.get(name)) for name, position in positions.items()}
     return [
         (space.as_test(columns, row), {name: cells[row] for name, cells in outputs.items()}) for row in range(len(rows))
     ]
 
 
-def _cells(table: Table, position: int, known: Sequence[str]) -> list[Any]:
-    """Numbers where they are numbers. A blank or the word error is no value, and so never gives a verdict."""
-    from gentv.data.names import match_category
-    from gentv.formats.tables.numbers import read_numbers
+def _cells(table: Table, position: int, texts: Sequence[str] | None) -> list[Any]:
+    """An output that a requirement reads is typed as it needs; any other is a number where it is one."""
+    from gentv.formats.tables.outputs import output_column
 
-    values, words = read_numbers(table, position)
-    cells = values.tolist()
-    if words.any():
-        texts = table.text(position).to_pylist()
-        for row in words.nonzero()[0]:
-            text = texts[row].strip()
-            cells[row] = match_category(text, known) or _WORDS.get(text.lower(), text)
-    return cells
+    values = output_column(table, position, as_text=bool(texts)).tolist()
+    if texts is not None:
+        return values
+    cells = table.text(position).to_pylist()
+    return [value if value == value else cell.strip() or None for value, cell in zip(values, cells, strict=True)]

@@ -16,7 +16,6 @@ from gentv.data import fields
 from gentv.data.system import System
 from gentv.errors import GenTVError
 from gentv.files import file_hash
-from gentv.logic.conditions import Text, comparisons, variables
 from gentv.simulators.command import Command
 from gentv.simulators.isolated import Isolated
 from gentv.simulators.locating import Folders, Target, find_path, find_target, home_of, looked_in, search_folders
@@ -177,10 +176,9 @@ def _recorded(declared: dict[str, Any], folders: Folders, system: System) -> tup
     names = [tables] if isinstance(tables, str) else fields.sequence(tables, "simulator.tables")
     paths = [find_path(fields.text(name, "a table"), folders, "the table") for name in names]
     spellings: dict[str, list[str]] = {}
-    for term in (term for each in system.requirements for term in comparisons(each.passes_if)):
-        for name in variables(term):
-            spellings.setdefault(name, []).extend([term.right.value] if isinstance(term.right, Text) else [])
-    return {"tables": paths, "spellings": {name: sorted(set(texts)) for name, texts in spellings.items()}}, paths
+    for name, texts in (output for each in system.requirements for output in each.outputs.items()):
+        spellings[name] = sorted({*spellings.get(name, ()), *texts})
+    return {"tables": paths, "spellings": spellings}, paths
 
 
 def _content_hash(path: Path) -> str:

@@ -11,16 +11,16 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
+from gentv.campaigns.generation import adaptive_tests, random_tests
 from gentv.data.space import InputSpace
 from gentv.data.system import System, read_system
 from gentv.errors import GenTVError
+from gentv.execution.artifacts import read_artifacts
+from gentv.execution.executor import Executor, Job, Record
 from gentv.files import PathLike, replacing, write_json, write_text
 from gentv.logic.evaluation import Columns
 from gentv.seeds import derive_seed
 from gentv.simulators.specification import fingerprint
-from gentv.execution.artifacts import read_artifacts
-from gentv.execution.executor import Executor, Job, Record
-from gentv.campaigns.generation import adaptive_tests, random_tests
 
 log = logging.getLogger(__name__)
 VERSION = 1

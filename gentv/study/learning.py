@@ -1,7 +1,7 @@
 """The learning job: every run of one method on one training set. θ plays no part yet."""
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
@@ -9,8 +9,8 @@ from gentv.data.dataset import read_dataset
 from gentv.data.declaration import read_space
 from gentv.errors import GenTVError
 from gentv.files import PathLike, read_json, write_json
-from gentv.learners.catalog import Scored, prepare, scored_run
 from gentv.learners.learner import Hints
+from gentv.learners.running import Scored, prepare, scored_run
 from gentv.logic.parsing import parse
 from gentv.seeds import derive_seed
 from gentv.validator.assertion import Assertion
@@ -27,8 +27,7 @@ def learn_candidates(
     method: str,
     space: Mapping[str, Any],
     settings: Mapping[str, Any],
-    sums: Sequence[str],
-    constants: tuple[float, float] | None,
+    hints: Mapping[str, Any],
     runs: int,
     seed: int,
 ) -> None:
@@ -36,7 +35,7 @@ def learn_candidates(
     if not len(tests):
         raise GenTVError(f"every execution in training set {training_set} of {case} erred, so nothing can be learned.")
     job = (seed, case, training_set, method)
-    learner = prepare(method, tests, settings, Hints(tuple(sums), constants), derive_seed(*job))
+    learner = prepare(method, tests, settings, Hints(**hints), derive_seed(*job))
     results = [scored_run(learner, tests, derive_seed(*job, run)) for run in range(1, runs + 1)]
     log.info("%d runs of %s on %d tests of %s", runs, method, len(tests), case)
     write_json(output, [{str(theta): list(map(_row, each)) for theta, each in run.items()} for run in results])

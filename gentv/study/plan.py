@@ -8,9 +8,11 @@ from typing import Any
 
 from gentv.data import fields
 from gentv.data.declaration import without_glossary
-from gentv.data.system import Requirement, System
+from gentv.data.requirement import Requirement
+from gentv.data.system import System
 from gentv.errors import GenTVError
-from gentv.learners.catalog import LEARNERS, METHODS, learner_of, members, settings_of
+from gentv.learners.catalog import METHODS, method_named
+from gentv.learners.running import settings_of
 
 _BUDGET = ("train", "test", "reruns", "spare")
 _KEYS = (
@@ -31,11 +33,6 @@ class Case:
     def space(self) -> dict[str, Any]:
         """The input space as plain data without its glossary, fit to be a rule's param."""
         return without_glossary(self.system.space.declaration)
-
-    @property
-    def outcomes(self) -> dict[str, str]:
-        texts = {"pass": self.requirement.on_pass, "fail": self.requirement.on_fail}
-        return {verdict: text for verdict, text in texts.items() if text}
 
 
 @dataclass(frozen=True)
@@ -65,9 +62,10 @@ class Study:
             raise GenTVError("results_dir must name a folder, without the { and } that Snakemake reads as wildcards.")
         if config["data_source"]:
             fields.mapping(config["data_source"], "data_source", ("url", "commit"), ("url", "commit"))
-        fields.mapping(config["learner"], "learner", LEARNERS)
-        for method in (name for name in METHODS if name != "ensemble"):
-            settings_of(method, self.settings(method))
+        learners = [method for method in METHODS.values() if method.module]
+        fields.mapping(config["learner"], "learner", dict.fromkeys(method.section for method in learners))
+        for method in learners:
+            settings_of(method.name, self.settings(method.name))
         for system in self.systems.values():
             if not system.simulator and not system.recorded:
                 raise GenTVError(f"system {system.name!r} needs a `simulator`, or `recorded` tables.")
@@ -98,12 +96,12 @@ class Study:
 
     @cached_property
     def methods(self) -> list[str]:
-        return list(dict.fromkeys(method for method in _listed(self.config["methods"]) if members(method)))
+        return list(dict.fromkeys(method_named(name).name for name in _listed(self.config["methods"])))
 
     @cached_property
     def learned(self) -> list[str]:
         """The methods that have a learning job: the ensemble's members stand for it."""
-        return list(dict.fromkeys(member for method in self.methods for member in members(method)))
+        return list(dict.fromkeys(member for method in self.methods for member in METHODS[method].members))
 
     @cached_property
     def cases(self) -> dict[str, Case]:
@@ -127,8 +125,12 @@ class Study:
         return None if self.config["data_root"] is None else Path(str(self.config["data_root"])).expanduser()
 
     def settings(self, method: str) -> dict[str, Any]:
-        learner = learner_of(method)
+        learner = METHODS[method].section
         return fields.mapping(self.config["learner"].get(learner, {}), f"learner.{learner}")
+
+    def hints(self, case: str, method: str) -> dict[str, Any]:
+        """As much of the system's file as the method reads."""
+        return {name: getattr(self.cases[case].system, name) for name in METHODS[method].needs}
 
     def budget(self, system: System) -> dict[str, Any]:
         """train, test, reruns and spare, under the system's own caps.

@@ -10,15 +10,13 @@ from typing import Any
 import numpy as np
 
 from gentv.data import fields
-from gentv.data.dataset import ERROR, FAIL, PASS, Dataset, write_dataset
+from gentv.data.dataset import Dataset, write_dataset
 from gentv.data.declaration import read_space
+from gentv.data.requirement import ERROR, Requirement
 from gentv.data.space import InputSpace, is_blank
 from gentv.data.system import System
 from gentv.errors import GenTVError
 from gentv.files import PathLike, file_hash
-from gentv.logic.conditions import Condition, Text, comparisons, variables
-from gentv.logic.domains import Domain
-from gentv.logic.evaluation import evaluate
 from gentv.logic.parsing import parse
 
 
@@ -53,18 +51,22 @@ def import_tables(
     most_tests: int | None,
 ) -> None:
     fingerprints(paths)
-    *reruns, test_set = (_read(path, read_space(space), parse(passes_if), rename) for path in paths)
+    *reruns, test_set = (
+        _read(path, read_space(space), Requirement("passes_if", parse(passes_if)), rename) for path in paths
+    )
     longest = max(range(len(reruns)), key=lambda index: len(reruns[index].verdicts))
     for path, rerun in zip(paths, reruns, strict=False):
         _check_same_tests(path, rerun, paths[longest], reruns[longest])
     columns = {name: values[:most_tests] for name, values in reruns[0].columns.items()}
     verdicts = np.hstack([rerun.verdicts for rerun in reruns])[:most_tests]
-    write_dataset(train, Dataset(test_set.space, columns, verdicts))
+    margins = np.hstack([rerun.margins for rerun in reruns if rerun.margins is not None])[:most_tests]
+    write_dataset(train, Dataset(test_set.space, columns, verdicts, margins))
     write_dataset(test, test_set)
 
 
-def _read(path: str, space: InputSpace, passes_if: Condition, rename: Mapping[str, str]) -> Dataset:
+def _read(path: str, space: InputSpace, requirement: Requirement, rename: Mapping[str, str]) -> Dataset:
     from gentv.formats.tables import read_table, typed_columns
+    from gentv.formats.tables.outputs import judge_table
 
     table = read_table(path)
     table = replace(table, header=tuple(rename.get(name, name) for name in table.names))
@@ -72,27 +74,13 @@ def _read(path: str, space: InputSpace, passes_if: Condition, rename: Mapping[st
     for outside, reason in space.breaches(columns):
         if outside.any():
             raise GenTVError(f"{path}, row {table.rows[outside][0]}: {reason}. Correct it, or the system's inputs.")
-    outputs = typed_columns(table, _output_space(passes_if))
-    erred = np.any([_erred(values) for values in outputs.values()], axis=0)
+    verdicts, margins = judge_table(table, requirement)
+    erred = verdicts == ERROR
     if erred.all():
-        raise GenTVError(f"{path} has no row with a value for {passes_if}. Is it cut short?")
+        raise GenTVError(f"{path} has no row with a value for {requirement.passes_if}. Is it cut short?")
     if erred[-1] and any(is_blank(values)[-1] for values in columns.values()):
         raise GenTVError(f"{path} ends in the middle of row {table.rows[-1]}. Is it cut short?")
-    verdicts = np.where(erred, ERROR, np.where(evaluate(passes_if, outputs), PASS, FAIL))
-    return Dataset(space, columns, verdicts[:, None])
-
-
-def _output_space(passes_if: Condition) -> InputSpace:
-    """Outputs are read as categories, so that a word among numbers is an execution that erred, not a bad file."""
-    words: dict[str, list[str]] = {name: [] for name in variables(passes_if)}
-    for term in comparisons(passes_if):
-        if isinstance(term.right, Text):
-            words[variables(term)[0]] += [term.right.value, "error"]
-    return InputSpace({name: Domain(kind="category", values=tuple(dict.fromkeys(w))) for name, w in words.items()})
-
-
-def _erred(values: np.ndarray) -> np.ndarray:
-    return ~np.isfinite(values) if values.dtype.kind == "f" else is_blank(values) | (values == "error")
+    return Dataset(space, columns, verdicts[:, None], margins[:, None])
 
 
 def _check_same_tests(path: str, rerun: Dataset, reference_path: str, reference: Dataset) -> None:

@@ -15,7 +15,7 @@ from gentv.errors import GenTVError
 from gentv.evaluation.flakiness import flakiness, ground_truth
 from gentv.evaluation.metrics import measure
 from gentv.files import PathLike, file_hash, replacing
-from gentv.learners.catalog import members
+from gentv.learners.catalog import METHODS
 from gentv.learning.fitting import validators
 from gentv.logic.conditions import variables
 from gentv.seeds import derive_seed
@@ -35,7 +35,9 @@ class Candidates:
 
     def validators(self, method: str, thetas: Sequence[float]) -> Iterator[tuple[int, dict[float, Validator]]]:
         """Each run's number, from 1, and its validator for each θ."""
-        for run, parts in enumerate(zip(*(self.runs[member] for member in members(method)), strict=True), start=1):
+        for run, parts in enumerate(
+            zip(*(self.runs[member] for member in METHODS[method].members), strict=True), start=1
+        ):
             yield run, validators(parts, thetas, self.finder, derive_seed(self.seed, method, run))
 
 

@@ -2,16 +2,15 @@
 
 from typing import Any
 
+from gentv.campaigns.generation import random_tests
 from gentv.data.declaration import without_glossary
 from gentv.data.system import System
 from gentv.errors import GenTVError
-from gentv.simulators.specification import read_spec
+from gentv.execution.artifacts import read_artifacts
 from gentv.simulators.checking import check_simulator
+from gentv.simulators.specification import read_spec
 from gentv.study.execution import pool_size
 from gentv.study.plan import Study
-from gentv.execution.artifacts import read_artifacts
-from gentv.campaigns.generation import random_tests
-from gentv.execution.judging import needed_outputs
 
 
 class Simulated:
@@ -45,7 +44,9 @@ class Simulated:
             "simulator": self._spec.identity({}),
             "errors": [execution.timeout, execution.retries],
             "reuse": list(execution.reuse),
-            "outputs": [list(each) for each in needed_outputs(self._system.requirements)],
+            "outputs": [
+                {name: bool(texts) for name, texts in each.outputs.items()} for each in self._system.requirements
+            ],
         }
 
     def setup(self, workers: int, split: str = "train") -> dict[str, Any]:

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from gentv.data.space import is_blank
 from gentv.formats.tables import Table, read_table
 from gentv.formats.tables.matching import needed_positions, typed_column
-from gentv.data.space import is_blank
 from gentv.logic.conditions import variables
 from gentv.logic.evaluation import evaluate
 from gentv.logic.printing import name_text

@@ -3,9 +3,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from gentv.campaigns.generation import adaptive_tests, coordinates, random_tests
 from gentv.data.declaration import read_space
 from gentv.errors import GenTVError
-from gentv.campaigns.generation import adaptive_tests, coordinates, random_tests
 
 
 def real(low=0, high=1):

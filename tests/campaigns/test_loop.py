@@ -4,16 +4,17 @@ from scipy.stats import hypergeom
 
 from gentv.campaigns import loop, results
 from gentv.campaigns.audit import remaining_interval
-from gentv.campaigns.uncertainty import uncertainty
 from gentv.campaigns.ledger import Execution, Ledger
 from gentv.campaigns.loop import run_campaign
+from gentv.campaigns.uncertainty import uncertainty
+from gentv.data.requirement import Judgement
 from tests.known_truth import SQUARE, beyond, insisting, sampled
 
 
 @pytest.fixture(autouse=True)
 def any_order(monkeypatch):
     """The order of the undecided tests matters to none of these, and takes most of the time."""
-    monkeypatch.setattr(loop, "doubt", lambda runs, columns, seed: np.ones(len(columns["x"])))
+    monkeypatch.setattr(loop, "uncertainty", lambda runs, columns, seed: np.ones(len(columns["x"])))
 
 
 def campaign(suite, learn, seed=0, erring=lambda row: False):
@@ -22,7 +23,9 @@ def campaign(suite, learn, seed=0, erring=lambda row: False):
     def execute(rows):
         executed.extend(rows)
         return [
-            Execution(error="crash") if erring(row) else Execution({"r": "fail" if suite.failed[row] else "pass"}, 2.0)
+            Execution({"r": Judgement("error", error="crash")})
+            if erring(row)
+            else Execution({"r": Judgement("fail" if suite.failed[row] else "pass")}, 2.0)
             for row in rows
         ]
 
@@ -109,7 +112,7 @@ def test_learning_is_repeated_a_logarithmic_number_of_times():
     assert sum(sizes) < 4 * 20_000
 
 
-def test_doubt_is_greatest_at_the_boundary():
+def test_uncertainty_is_greatest_at_the_boundary():
     pending = sampled(beyond(0.5), 500, seed=1).columns
     least_sure = np.argsort(-uncertainty(sampled(beyond(0.5), 100), pending, seed=0))[:50]
     assert abs(pending["x"][least_sure] - 0.5).max() < 0.15

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 import gentv
-from gentv.simulators import Recorded
 from gentv.campaigns import results, suite
+from gentv.simulators import Recorded
 from tests.known_truth import stating
 
 SYSTEM = """

@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
 
-from gentv.data.dataset import ERROR, FAIL, PASS, Dataset, read_dataset, write_dataset
+from gentv.data.dataset import Dataset, read_dataset, write_dataset
 from gentv.data.declaration import infer_space, read_space, without_glossary
+from gentv.data.requirement import ERROR, FAIL, PASS
 from gentv.data.system import read_system
 from gentv.errors import GenTVError
 

@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from gentv.data.dataset import ERROR, FAIL, PASS, Dataset
+from gentv.data.dataset import Dataset
 from gentv.data.declaration import infer_space
+from gentv.data.requirement import ERROR, FAIL, PASS
 from gentv.evaluation.flakiness import flakiness, ground_truth
 from gentv.evaluation.metrics import measure
 from gentv.evaluation.statistics import against, compare, effect_size, means, robustness

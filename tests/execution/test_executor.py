@@ -279,7 +279,12 @@ def test_recorded_verdicts_are_read_in_any_case_and_an_error_is_none():
     Path("runs.csv").write_text("X,Label\n1,PASS\n2,fail\n3,Error\n")
     replay = {"_target_": "gentv.simulators.Recorded", "tables": "runs.csv"}
     records = run([1, 2, 3], simulator=replay, passes_if='label == "pass"')
-    assert [record.outputs and record.outputs["label"] for record in records] == ["pass", "fail", None]
+    (requirement,) = read_system("brake", spec('label == "pass"')).requirements
+    assert [record.outputs and requirement.judge(record.outputs).verdict for record in records] == [
+        "pass",
+        "fail",
+        None,
+    ]
 
 
 @pytest.mark.parametrize("terminal", [False, True])
@@ -292,3 +297,17 @@ def test_progress_counts_the_journal_and_the_errors(terminal):
         executor.run([({"x": x}, 0) for x in range(3)])
     assert all(part in stream.getvalue() for part in ("brake", "1/3", "3/3", "<00:00", "1 erred"))
     assert ("\r" in stream.getvalue()) == terminal
+
+
+def test_an_error_in_one_requirement_leaves_the_other_standing_and_infinity_survives_the_journal(caplog):
+    Path("runs.csv").write_text("x,gap,settles\n1,5,\n2,5,inf\n")
+    declared = spec(simulator={"_target_": "gentv.simulators.Recorded", "tables": "runs.csv"})
+    declared["requirements"]["settles"] = {"passes_if": "settles < 5"}
+    system = read_system("brake", declared)
+    for from_journal in (False, True):
+        with Executor(system, "journal") as executor:
+            records = executor.run([({"x": 1}, 0), ({"x": 2}, 0)])
+        verdicts = [[each.judge(record.outputs).verdict for each in system.requirements] for record in records]
+        assert verdicts == [["pass", "error"], ["pass", "fail"]]
+        assert records[0].from_journal == from_journal
+    assert "no verdict on settles" in caplog.text

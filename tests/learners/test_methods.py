@@ -7,9 +7,10 @@ from hypothesis import strategies as st
 
 from gentv.data.declaration import infer_space
 from gentv.data.runs import Runs
-from gentv.learners.catalog import ENSEMBLE, prepare, scored_run
+from gentv.learners.catalog import METHODS
 from gentv.learners.features import round_between
 from gentv.learners.learner import Hints
+from gentv.learners.running import prepare, scored_run
 from gentv.learning.fitting import fit, validators
 from gentv.logic.conditions import variables
 from gentv.logic.evaluation import evaluate
@@ -51,7 +52,7 @@ def test_sums_come_back_as_conditions_over_the_inputs(method):
     assert accuracy(validator, sample("a + c > 100", seed=1)) > 0.9
 
 
-@pytest.mark.parametrize("method", [*ENSEMBLE, "majority"])
+@pytest.mark.parametrize("method", [*METHODS["ensemble"].members, "majority"])
 @pytest.mark.parametrize("rows", [1, 30])
 def test_one_verdict_only_is_no_error(method, rows):
     runs = sample("a < 0", rows)

@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 
 from gentv.errors import GenTVError
-from gentv.evaluation import procedure
 from gentv.evaluation.drift import drift
+from gentv.learners.catalog import METHODS
+from gentv.learning import procedure
 from gentv.learning.estimate import estimate, trade_off
 from gentv.learning.procedure import learn_validator
-from gentv.learners.catalog import METHODS
 from gentv.validator.conflicts import ConflictFinder
 from tests.known_truth import beyond, insisting, sampled, stating
 

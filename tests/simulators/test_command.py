@@ -1,3 +1,4 @@
+import math
 import sys
 import time
 import tracemalloc
@@ -42,9 +43,9 @@ def test_outputs_are_on_the_last_line(printed):
     assert Command(["printf", printed])({}, 0) == {"gap": 3.2}
 
 
-def test_numbers_that_json_cannot_store_become_none():
+def test_infinity_is_a_value_and_nan_is_none():
     outputs = Command(["echo", '{"a": NaN, "b": [-Infinity, 1], "c": 1e999, "d": 1' + "0" * 400 + "}"])({}, 0)
-    assert outputs == {"a": None, "b": [None, 1], "c": None, "d": None}
+    assert outputs == {"a": None, "b": [-math.inf, 1], "c": math.inf, "d": math.inf}
 
 
 @pytest.mark.parametrize(

@@ -9,10 +9,10 @@ import pytest
 
 from gentv.data.system import read_system
 from gentv.errors import GenTVError
-from gentv.simulators.specification import read_spec
+from gentv.execution.executor import Executor
 from gentv.simulators.checking import check_simulator
 from gentv.simulators.fmu import Fmu
-from gentv.execution.executor import Executor
+from gentv.simulators.specification import read_spec
 
 fmpy = pytest.importorskip("fmpy")
 SOURCE = Path(__file__).parent / "tank"

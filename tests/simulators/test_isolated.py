@@ -75,5 +75,5 @@ def test_a_class_is_built_with_the_settings_and_numpy_becomes_plain():
             return {"y": np.float32(self.gain), "ok": np.True_, "trace": np.array([1, np.inf])}
 
     outputs = Function(Model, gain=0.5)({}, 0)
-    assert outputs == {"y": 0.5, "ok": True, "trace": [1.0, None]}
+    assert outputs == {"y": 0.5, "ok": True, "trace": [1.0, float("inf")]}
     assert type(outputs["y"]) is float

@@ -6,9 +6,9 @@ import pytest
 
 from gentv.data.system import read_system
 from gentv.errors import GenTVError
-from gentv.simulators.specification import read_spec
 from gentv.simulators.checking import check_simulator
 from gentv.simulators.signals import interpolated
+from gentv.simulators.specification import read_spec
 
 COMMAND = "gentv.simulators.Command"
 BRAKE = """

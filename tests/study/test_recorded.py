@@ -1,8 +1,9 @@
 import pandas as pd
 import pytest
 
-from gentv.data.dataset import ERROR, FAIL, PASS, read_dataset
+from gentv.data.dataset import read_dataset
 from gentv.data.declaration import read_space
+from gentv.data.requirement import ERROR, FAIL, PASS
 from gentv.errors import GenTVError
 from gentv.study.fetching import fetch
 from gentv.study.recorded import import_tables

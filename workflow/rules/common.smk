@@ -6,7 +6,7 @@ from pathlib import Path
 
 from gentv.config import load_study
 from gentv.errors import GenTVError
-from gentv.learners.catalog import LEARNERS, METHODS, learner_of
+from gentv.learners.catalog import METHODS
 from gentv.study.jobs import code
 from gentv.study.recorded import fingerprints, recorded_files
 

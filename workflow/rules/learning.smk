@@ -15,14 +15,11 @@ rule learn:
         job=lambda wildcards: {
             "space": STUDY.cases[wildcards.case].space,
             "settings": STUDY.settings(wildcards.method),
-            "sums": STUDY.cases[wildcards.case].system.sums if wildcards.method in ("dt", "dr") else (),
-            "constants": (
-                STUDY.cases[wildcards.case].system.constants if learner_of(wildcards.method) == "gp" else None
-            ),
+            "hints": STUDY.hints(wildcards.case, wildcards.method),
             "runs": STUDY.runs,
             "seed": STUDY.seed,
         },
-        code=lambda wildcards: code("gentv.study.learning", LEARNERS[learner_of(wildcards.method)]),
+        code=lambda wildcards: code("gentv.study.learning", METHODS[wildcards.method].module),
     script:
         "../../scripts/learn.py"
 
@@ -64,7 +61,7 @@ rule save_validators:
     params:
         job=lambda wildcards: {
             "space": STUDY.cases[wildcards.case].system.space.declaration,
-            "outcomes": STUDY.cases[wildcards.case].outcomes,
+            "outcomes": STUDY.cases[wildcards.case].requirement.outcomes,
             "methods": STUDY.methods,
             "thetas": STUDY.thetas,
             "saved_runs": int(STUDY.config["saved_runs"]),

@@ -14,7 +14,7 @@ OWN_TABLE = "alignment_sampled" if PUBLISHED else "alignment"
 CASE_WORDS = {
     name: {
         "space": case.system.space.declaration,
-        "outcomes": case.outcomes,
+        "outcomes": case.requirement.outcomes,
         "description": case.system.description or case.system.name,
     }
     for name, case in STUDY.cases.items()

@@ -7,8 +7,8 @@ from pathlib import Path
 from gentv.alignment.documents import Sentence
 from gentv.alignment.labels.items import Item, Mark
 from gentv.alignment.labels.workbook import label_in
-from gentv.formats.tables import read_table
 from gentv.errors import GenTVError
+from gentv.formats.tables import read_table
 
 CREDIT = "the two human annotators of Jodat et al. (github.com/baharin/FlakiFailure), on the authors' own assertions"
 _COLUMNS = ("System", "P/F", "Assertion (logical)", "Assertion in Natural Language", "Retrieved Sentences", "Label")

@@ -12,9 +12,9 @@ from typing import Any
 from gentv.alignment.labels.items import ANNOTATORS, Item, Mark
 from gentv.alignment.labels.scale import CHOICES, Label, parse_label, scale_in_words
 from gentv.data.names import as_number, squeezed
-from gentv.formats.tables import Format, Table, read_table
 from gentv.errors import GenTVError
 from gentv.files import replacing
+from gentv.formats.tables import Format, Table, read_table
 
 VERSION = 1
 TAB = "Labels"

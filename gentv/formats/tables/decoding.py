@@ -5,8 +5,8 @@ import re
 
 import pyarrow as pa
 
-from gentv.formats.tables.table import log
 from gentv.errors import GenTVError
+from gentv.formats.tables.table import log
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -11,11 +11,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
+from gentv.errors import GenTVError
 from gentv.formats.tables.grid import table_of_rows
 from gentv.formats.tables.header import SAMPLE_ROWS, check_header, filled, find_header, is_remark, numbers_in
 from gentv.formats.tables.padded import padded_rows
 from gentv.formats.tables.table import Table, arrow_reader, check_width
-from gentv.errors import GenTVError
 
 # A comma comes last, since it is also a decimal mark between the others.
 _DELIMITERS = "\t;|,"

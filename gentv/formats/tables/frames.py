@@ -8,8 +8,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gentv.formats.tables.table import Table, arrow_reader, check_width, text_columns
 from gentv.errors import GenTVError
+from gentv.formats.tables.table import Table, arrow_reader, check_width, text_columns
 
 
 def cell_text(value: Any) -> str:

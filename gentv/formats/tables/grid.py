@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from gentv.errors import GenTVError
 from gentv.formats.tables.header import SAMPLE_ROWS, Row, check_header, filled, find_header, is_remark
 from gentv.formats.tables.table import Table, check_width, log, text_columns
-from gentv.errors import GenTVError
 
 
 def table_of_rows(rows: Sequence[Row], source: str, delimiter: str = "") -> Table:

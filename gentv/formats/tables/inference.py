@@ -10,13 +10,13 @@ from fnmatch import fnmatchcase
 import numpy as np
 
 from gentv.data.names import NO_CATEGORY, find_name, folded, squeezed, tidy
+from gentv.data.space import is_blank
+from gentv.errors import GenTVError
 from gentv.formats.tables.matching import distinct_cells
 from gentv.formats.tables.numbers import number_column, read_numbers
 from gentv.formats.tables.roles import why_not_number, why_not_text
 from gentv.formats.tables.table import Table, log
 from gentv.formats.tables.verdicts import holds_verdicts
-from gentv.data.space import is_blank
-from gentv.errors import GenTVError
 
 MAX_CATEGORIES = 1_000
 

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from gentv.data.space import is_blank
 from gentv.formats.tables.reruns import value_codes
 from gentv.formats.tables.table import log
-from gentv.data.space import is_blank
 
 _MANY = 20
 _KEYS_TRIED = 10

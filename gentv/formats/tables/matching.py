@@ -6,10 +6,10 @@ import numpy as np
 import pyarrow.compute as pc
 
 from gentv.data.names import find_name, match_category, tidy
-from gentv.formats.tables.numbers import number_column, read_numbers
-from gentv.formats.tables.table import Table
 from gentv.data.space import InputSpace
 from gentv.errors import GenTVError
+from gentv.formats.tables.numbers import number_column, read_numbers
+from gentv.formats.tables.table import Table
 from gentv.logic.domains import Domain
 
 

@@ -9,8 +9,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gentv.data.names import MISSING
-from gentv.formats.tables.table import Table, as_mask, is_text
 from gentv.errors import GenTVError
+from gentv.formats.tables.table import Table, as_mask, is_text
 
 _EXPONENT = r"([eE][-+]?\d+)?$"
 _PLAIN = rf"^[-+]?(\d+\.?\d*|\.\d+){_EXPONENT}|^[-+]?(?i:inf|infinity)$"

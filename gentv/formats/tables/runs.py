@@ -9,8 +9,11 @@ from pathlib import Path
 
 import numpy as np
 
-from gentv.data.dataset import ERROR, FAIL
 from gentv.data.declaration import infer_space
+from gentv.data.requirement import ERROR, FAIL
+from gentv.data.runs import Runs, mean_margins
+from gentv.data.space import InputSpace, is_blank
+from gentv.errors import GenTVError
 from gentv.formats.tables.inference import Choices, Inferred, infer_inputs
 from gentv.formats.tables.leaks import warn_of_giveaways, warn_of_hidden_reruns
 from gentv.formats.tables.matching import typed_columns
@@ -18,9 +21,6 @@ from gentv.formats.tables.reruns import Files, number_tests, outputs_among
 from gentv.formats.tables.sources import Source, read_table
 from gentv.formats.tables.table import Format, Table, log
 from gentv.formats.tables.verdicts import VerdictRule, Verdicts, read_verdicts
-from gentv.data.runs import Runs
-from gentv.data.space import InputSpace, is_blank
-from gentv.errors import GenTVError
 from gentv.logic.domains import Domain
 
 _REMEDIES = {
@@ -113,14 +113,12 @@ def _grouped(space: InputSpace, columns: Files, verdicts: Sequence[Verdicts], ke
     judged = np.concatenate(kept)
     executions = np.bincount(tests)
     fails = np.bincount(tests, np.concatenate([each.codes for each in verdicts])[judged] == FAIL).astype(np.int64)
-    margins = [each.margin for each in verdicts if each.margin is not None]
-    margin = np.bincount(tests, np.concatenate(margins)[judged]) / executions if len(margins) == len(kept) else None
     runs = Runs(
         space,
         {name: np.concatenate(files)[first] for name, files in columns.items()},
         executions - fails,
         fails,
-        margin if margin is not None and np.isfinite(margin).all() else None,
+        mean_margins(tests, np.concatenate([each.margins for each in verdicts])[judged]),
     )
     if rerun := int((executions > 1).sum()):
         flaky = int(runs.flaky.sum())

@@ -8,12 +8,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from gentv.errors import GenTVError, unknown
 from gentv.formats.tables.decoding import as_utf8
 from gentv.formats.tables.delimited import read_delimited
 from gentv.formats.tables.frames import read_frame, read_json_records, read_parquet, read_records
 from gentv.formats.tables.table import Format, Table, without_padding
 from gentv.formats.tables.workbook import read_workbook
-from gentv.errors import GenTVError, unknown
 
 Source = Any
 """A path, "-" for standard input, an open file, a data frame, a mapping of columns, or a list of mappings."""

@@ -1,7 +1,6 @@
 """Each row's verdict, from a column of verdicts or a condition over outputs."""
 
 import re
-import sys
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
@@ -9,15 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gentv.data.dataset import ERROR, FAIL, PASS
 from gentv.data.names import MISSING, as_number, folded, match_category, tidy
-from gentv.formats.tables.matching import distinct_cells
-from gentv.formats.tables.numbers import read_numbers, truth_values
-from gentv.formats.tables.table import Table, log
-from gentv.data.space import is_blank
+from gentv.data.requirement import ERROR, FAIL, PASS, Requirement
 from gentv.errors import GenTVError
-from gentv.logic.conditions import Condition, Text, comparisons, margin_of, variables
-from gentv.logic.evaluation import evaluate, values_of
+from gentv.formats.tables.matching import distinct_cells
+from gentv.formats.tables.outputs import judge_table
+from gentv.formats.tables.table import Table, log
+from gentv.logic.conditions import Condition, Text, comparisons, variables
 from gentv.logic.parsing import parse
 from gentv.logic.printing import number_text
 
@@ -56,7 +53,7 @@ class Verdicts(NamedTuple):
     """PASS, FAIL or ERROR for each row."""
     positions: tuple[int, ...]
     """The columns that they came from."""
-    margin: np.ndarray | None = None
+    margins: np.ndarray
 
 
 def read_verdicts(tables: Sequence[Table], rule: VerdictRule) -> list[Verdicts]:
@@ -73,7 +70,7 @@ def read_verdicts(tables: Sequence[Table], rule: VerdictRule) -> list[Verdicts]:
     if not variables(condition):
         raise GenTVError(f"--passes-if {rule.passes_if!r} names no column. Put backticks round a name like `2nd gap`.")
     aside: Counter[str] = Counter()
-    verdicts = [_from_condition(table, condition, aside) for table in tables]
+    verdicts = [_from_condition(table, Requirement("passes_if", condition), aside) for table in tables]
     _report(verdicts, f"a run passes if {condition}", aside)
     _warn_of_absent_categories(tables, condition)
     return verdicts
@@ -109,7 +106,7 @@ def _from_column(tables: Sequence[Table], name: str, pass_value: str | None) -> 
     for table, position, (cells, rows), tally in zip(tables, positions, columns, tallies, strict=True):
         meanings = chosen or _by_convention(tally, table, position)
         codes = np.array([meanings.get(_key(cell), ERROR) for cell in cells], dtype=np.int8)[rows]
-        verdicts.append(Verdicts(codes, (position,)))
+        verdicts.append(Verdicts(codes, (position,), np.full(len(codes), np.nan)))
         for key, count in tally.items():
             if key in meanings:
                 read[meanings[key]][key] = None
@@ -165,30 +162,11 @@ def _around(pass_value: str, tally: Counter[str], name: str) -> dict[str, int]:
     return {key: FAIL for key in tally if key not in _NO_VERDICT} | {wanted: PASS}
 
 
-def _from_condition(table: Table, condition: Condition, aside: Counter[str]) -> Verdicts:
-    terms, columns = comparisons(condition), {}
-    judged = np.ones(len(table), bool)
-    for name in variables(condition):
-        position = table.position(name)
-        known = [t.right.value for t in terms if isinstance(t.right, Text) and variables(t) == (name,)]
-        if known:
-            if any(name in variables(term) and not isinstance(term.right, Text) for term in terms):
-                raise GenTVError(f"--passes-if compares {name!r} both with text and with numbers. Keep to one.")
-            cells, rows = distinct_cells(table, position)
-            given = (
-                match_category(c, list(dict.fromkeys(known))) or ("" if _key(c) in _NO_VERDICT else c) for c in cells
-            )
-            columns[name] = np.array(list(given), dtype=object)[rows]
-        else:
-            values, words = read_numbers(table, position)
-            values = np.where(words, truth_values(table, position), values) if words.any() else values
-            # An infinite robustness is a verdict like any other.
-            columns[name] = np.clip(values, -sys.float_info.max, sys.float_info.max)
-        lacking = judged & is_blank(columns[name])
-        aside.update(tidy(cell) for cell in table.take(lacking).text(position).to_pylist())
-        judged &= ~lacking
-    codes = np.where(judged, np.where(evaluate(condition, columns), PASS, FAIL), ERROR)
-    return Verdicts(codes, tuple(map(table.position, columns)), _margin(condition, columns))
+def _from_condition(table: Table, requirement: Requirement, aside: Counter[str]) -> Verdicts:
+    codes, margins = judge_table(table, requirement)
+    positions, erred = tuple(map(table.position, requirement.outputs)), table.take(codes == ERROR)
+    aside.update(", ".join(map(tidy, row)) for row in zip(*(erred.text(p).to_pylist() for p in positions), strict=True))
+    return Verdicts(codes, positions, margins)
 
 
 def _warn_of_absent_categories(tables: Sequence[Table], condition: Condition) -> None:
@@ -199,13 +177,6 @@ def _warn_of_absent_categories(tables: Sequence[Table], condition: Condition) ->
             cells = list(dict.fromkeys(c for table in tables for c in distinct_cells(table, table.position(name))[0]))
             if not any(match_category(cell, [wanted]) for cell in cells):
                 log.warning(f"No run has {wanted!r} in {name!r}, which holds {_listed(cells)}. Is it misspelt?")
-
-
-def _margin(condition: Condition, columns: dict[str, np.ndarray]) -> np.ndarray | None:
-    if (excess := margin_of(condition)) is None:
-        return None
-    margin = values_of(excess, columns)
-    return None if (np.abs(margin) > 1e150).any() else margin
 
 
 def _report(verdicts: Sequence[Verdicts], how: str, aside: Counter[str]) -> None:

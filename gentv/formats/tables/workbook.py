@@ -6,10 +6,10 @@ import zipfile
 from typing import Any
 
 from gentv.data.names import find_name
+from gentv.errors import GenTVError, unknown
 from gentv.formats.tables.frames import cell_text
 from gentv.formats.tables.grid import table_of_rows
 from gentv.formats.tables.table import Format, Table, check_width, log
-from gentv.errors import GenTVError, unknown
 
 MAX_UNPACKED_BYTES = 500_000_000
 MAX_ROWS = 1 << 20

@@ -14,9 +14,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gentv.formats.tables.table import Table, as_text
 from gentv.errors import GenTVError
 from gentv.files import PathLike, replacing
+from gentv.formats.tables.table import Table, as_text
 
 _SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", "")
 _BATCH_ROWS = 1 << 15

@@ -12,9 +12,9 @@ from gentv.validator.assertion import Candidate
 
 def propose(runs: Runs, thetas: Sequence[float], seed: int, parts: Parts = WHOLE) -> dict[float, list[Candidate]]:
     """One validator's candidates for each θ: at most 12, of which no two can contradict each other."""
+    from gentv.learners.auto.sample import draw_sample
     from gentv.learners.auto.search_space import search_space_of
     from gentv.learners.auto.significance import beyond_chance
-    from gentv.learners.auto.sample import draw_sample
     from gentv.learners.auto.student import Student
     from gentv.learners.auto.teacher import train_teacher
 

@@ -6,9 +6,9 @@ import numpy as np
 from scipy.special import expit
 
 from gentv.learners.auto.design import Design
+from gentv.learners.auto.factor_pools import FactorPool
 from gentv.learners.auto.factors import Factor, Product, Shape, product_values, splits_of
 from gentv.learners.auto.logistic import Fit, fit_logistic, log_likelihoods, pick, updated_scale
-from gentv.learners.auto.factor_pools import FactorPool
 from gentv.learners.auto.parts import Parts
 from gentv.learners.auto.prior import input_costs, product_cost
 from gentv.learners.auto.steps import redraw_step

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from gentv.learners.auto.design import Design
-from gentv.learners.auto.factors import Factor, Product, product_values, splits_of
 from gentv.learners.auto.factor_pools import FactorPool
+from gentv.learners.auto.factors import Factor, Product, product_values, splits_of
 from gentv.learners.auto.prior import input_costs
 
 _MOST_PRODUCTS = 20

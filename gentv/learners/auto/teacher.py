@@ -10,10 +10,10 @@ from scipy.special import expit
 from gentv.data.runs import Runs
 from gentv.learners.auto.chain import Chain
 from gentv.learners.auto.design import Design
+from gentv.learners.auto.factor_pools import FactorPool, single_input_pool, two_input_pool
 from gentv.learners.auto.factors import Factor, Product, product_values
 from gentv.learners.auto.logistic import draw_weights
 from gentv.learners.auto.margin import MarginModel, fit_margin
-from gentv.learners.auto.factor_pools import FactorPool, two_input_pool, single_input_pool
 from gentv.learners.auto.parts import WHOLE, Parts
 from gentv.logic.evaluation import Columns
 

@@ -11,10 +11,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from gentv.errors import GenTVError
 from gentv.formats.tables import Format, read_table, workbook
 from gentv.formats.tables.numbers import number_column
 from gentv.formats.tables.table import MAX_COLUMNS
-from gentv.errors import GenTVError
 
 HEADER = ["ego speed", "Größe", "weather", "verdict"]
 ROWS = [[12.5, -3, "light rain", "pass"], [1040.25, 7, "fog", "fail"], [0.001, 12, "fog", "pass"]]

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from gentv.errors import GenTVError
 from gentv.formats.tables.inference import Choices
 from gentv.formats.tables.runs import data_hash, infer_runs, read_tables
 from gentv.formats.tables.verdicts import VerdictRule
-from gentv.errors import GenTVError
 
 
 @pytest.fixture(autouse=True)

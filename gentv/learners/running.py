@@ -1,0 +1,31 @@
+"""How to run a method of the catalog. A learning job needs no more than this."""
+
+import dataclasses
+from collections.abc import Mapping
+from importlib import import_module
+from typing import Any
+
+from gentv.data import fields
+from gentv.data.runs import Runs
+from gentv.learners.catalog import method_named
+from gentv.learners.learner import Hints, Run
+from gentv.validator.assertion import Assertion, score
+
+Scored = dict[float, list[Assertion]]
+"""A proposal, measured on the training runs."""
+
+
+def settings_of(name: str, given: Mapping[str, Any]) -> Any:
+    method = method_named(name)
+    record = import_module(method.module).Settings
+    accepted = [field.name for field in dataclasses.fields(record) if field.name not in method.fixed]
+    return record(**fields.mapping(given, f"learner.{method.section}", accepted), **method.fixed)
+
+
+def prepare(name: str, runs: Runs, settings: Mapping[str, Any], hints: Hints, seed: int) -> Run:
+    """Tune a method that has a module of its own on `runs`."""
+    return import_module(method_named(name).module).prepare(runs, settings_of(name, settings), hints, seed)
+
+
+def scored_run(run: Run, runs: Runs, seed: int) -> Scored:
+    return {theta: score(candidates, runs) for theta, candidates in run(seed).items()}
