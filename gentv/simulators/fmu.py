@@ -4,7 +4,7 @@ import shutil
 import weakref
 from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from gentv.data import fields
 from gentv.errors import GenTVError, unknown
@@ -23,6 +23,10 @@ class Fmu:
     Each output `y` is reported at its end, and as `y_min` and `y_max` over the run. `signals` gives each signal's
     `times` and whether it is `linear`; it and `duration` come from the system's file.
     """
+
+    revision: ClassVar[int] = 1
+    """Raised when results change, so that journalled ones are not reused."""
+    settings: ClassVar = ("path", "stop_time", "step", "variables", "start_values", "outputs", "seed_variable")
 
     def __init__(
         self,

@@ -17,6 +17,7 @@ from gentv.data.system import System
 from gentv.errors import GenTVError
 from gentv.files import file_hash
 from gentv.simulators.command import Command
+from gentv.simulators.fmu import Fmu
 from gentv.simulators.isolated import Isolated
 from gentv.simulators.locating import Folders, Target, find_path, find_target, home_of, looked_in, search_folders
 from gentv.simulators.recorded import Recorded
@@ -56,7 +57,7 @@ class SimulatorSpec:
         parts = {
             "kind": self.kind,
             "settings": self.declared,
-            "revision": getattr(built_in, "revision", None),
+            "revision": getattr(Fmu if self.kind == "Fmu" else built_in, "revision", None),
             "user_revision": self.execution.revision,
             "files": [_content_hash(path) for path in self.files],
             "artifacts": {name: _content_hash(path) for name, path in artifacts.items()},
@@ -160,8 +161,7 @@ def _scripts(argv: list[str]) -> Iterable[str]:
 
 
 def _fmu(declared: dict[str, Any], folders: Folders, system: System) -> tuple[dict[str, Any], list[Path]]:
-    keys = ("path", "timeout", "stop_time", "step", "variables", "start_values", "outputs", "seed_variable")
-    fields.mapping(declared, "simulator", keys, ["path"])
+    fields.mapping(declared, "simulator", ("timeout", *Fmu.settings), ["path"])
     path = find_path(fields.text(declared["path"], "simulator.path"), folders, "the FMU")
     signals = {
         signal.name: {"times": [span.start for span in signal.spans], "linear": signal.linear}
