@@ -56,4 +56,5 @@ aircraft:
     turbulence: 0  # 0 is calm and deterministic; 3 is light, 4 moderate, 6 severe
     start_altitude: 4000
     target_altitude: 5000
-    duration: 500  # keep equal to the system's duration
+    duration: 500  # must equal the system's duration
+    # List any signal that has `points` in place of `segments`, as in `points: [throttle]`.

@@ -78,4 +78,6 @@ def _check(spec: SimulatorSpec) -> None:
             if importlib.util.find_spec(module) is None:
                 raise GenTVError(f"its simulator needs {module}. Install it with `pip install 'gentv[{extra}]'`.")
         if isinstance(built_in, type) and not requires and not system.artifacts:
-            built_in(**spec.resolved)
+            simulator = built_in(**spec.resolved)
+            if hasattr(simulator, "check_timing"):
+                simulator.check_timing(system.space)

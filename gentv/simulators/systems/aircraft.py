@@ -1,8 +1,11 @@
 """A climb under autopilot in JSBSim's Cessna 172P."""
 
 import math
+from collections.abc import Sequence
 from typing import Any, ClassVar
 
+from gentv.data import fields
+from gentv.data.space import InputSpace
 from gentv.errors import GenTVError
 from gentv.simulators.systems.checks import Inputs, signal, within
 
@@ -14,29 +17,61 @@ FLOOR = 200.0  # ft; the flight ends here, since ground contact needs a far shor
 START_SPEED = 85.0  # kt
 LOWEST_SPEED = 62.0  # kt
 CLIMB_PITCH = 7.0  # degrees
+RANGES = {"throttle": (0, 1), "pitch_wheel": (-30, 30), "turn_knob": (-45, 45), "engaged": (0, 1)}
+MIXTURE = 0.9  # a little lean, as the air is thinner than at sea level
+MILSPEC_GUSTS = 3  # JSBSim's number for the turbulence of MIL-F-8785C
+WIND_PER_SEVERITY = 10  # ft/s at 20 ft, which sets the gusts' strength near the ground
+# The controllers' gains are for START_SPEED. They are tuned on this model, not taken from a real autopilot.
+PITCH_GAIN = 0.05  # elevator per degree of error
+PITCH_DAMPING = 0.6  # elevator per rad/s
+TRIM_RATE = 0.02  # elevator per degree of error and second
+BANK_GAIN = 0.03  # aileron per degree of error
+ALTITUDE_GAIN = 0.05  # degrees of pitch per foot below the altitude that the pilot holds
+STEEPEST_DESCENT = -5.0  # degrees of pitch, when the pilot flies
 
 
 class Aircraft:
     """Outputs: `altitude_error` (ft, at the closest approach to the target), `engaged_time` and `flight_time` (s),
-    `lowest_altitude` (ft). Each signal's control points divide `duration` into equal segments."""
+    `lowest_altitude` (ft).
+
+    A signal's values hold for equal segments of `duration`. Those of a signal named in `points` lie equally spaced
+    from 0 to `duration` instead, and each holds until the next.
+    """
 
     revision: ClassVar[int] = 1
 
     def __init__(
-        self, turbulence: int = 0, start_altitude: float = 4000, target_altitude: float = 5000, duration: float = 500
+        self,
+        turbulence: int = 0,
+        start_altitude: float = 4000,
+        target_altitude: float = 5000,
+        duration: float = 500,
+        points: Sequence[str] = (),
     ) -> None:
         self.turbulence = round(within("turbulence", turbulence, 0, 7))
         self.start_altitude = within("start_altitude", start_altitude, 500, 8000)
         self.target_altitude = within("target_altitude", target_altitude, self.start_altitude + 1, 15000)
         self.duration = within("duration", duration, 1, 7200)
+        self.points = {fields.choice(name, "signal in `points`", RANGES) for name in fields.sequence(points, "points")}
+
+    def check_timing(self, space: InputSpace) -> None:
+        """Refuse to fly signals at other times than those that assertions about them will name."""
+        signals = [each for each in space.signals if each.name in RANGES and len(each.points) > 1]
+        if signals and not math.isclose(duration := signals[0].spans[-1].end, self.duration):
+            raise GenTVError(
+                f"its signals last {duration:g} s, but the flight {self.duration:g} s. "
+                "Give the system and its `simulator` the same `duration`."
+            )
+        # The last of a signal's `points` holds for an instant, which no segment does.
+        declared = [each.name for each in signals if each.spans[-1].start == each.spans[-1].end]
+        if set(declared) != self.points & {each.name for each in signals}:
+            raise GenTVError(
+                "the aircraft must be told which signals have `points` and not `segments`. "
+                f"Write `points: [{', '.join(declared)}]` under `simulator`."
+            )
 
     def __call__(self, inputs: Inputs, seed: int) -> dict[str, float]:
-        signals = [
-            signal(inputs, "throttle", 0, 1),
-            signal(inputs, "pitch_wheel", -30, 30),
-            signal(inputs, "turn_knob", -45, 45),
-            signal(inputs, "engaged", 0, 1),
-        ]
+        signals = [self._segments(inputs, name) for name in RANGES]
         flight = self._trimmed(seed)
         controls = Controls(flight)
         height = flight.get_property_manager().get_node("position/h-sl-ft").get_double_value
@@ -70,6 +105,11 @@ class Aircraft:
             "lowest_altitude": lowest,
         }
 
+    def _segments(self, inputs: Inputs, name: str) -> list[float]:
+        values = signal(inputs, name, *RANGES[name])
+        # The last of several points is reached only as the flight ends.
+        return values[:-1] if name in self.points and len(values) > 1 else values
+
     def _trimmed(self, seed: int) -> Any:
         """A new model in level flight: a reset one would keep the engine's and the gusts' state."""
         import jsbsim
@@ -83,16 +123,16 @@ class Aircraft:
         flight["ic/vc-kts"] = START_SPEED
         flight.run_ic()
         flight["propulsion/set-running"] = -1
-        flight["fcs/mixture-cmd-norm"] = 0.9
+        flight["fcs/mixture-cmd-norm"] = MIXTURE
         flight.run()
         flight.do_trim(1)
         # The flight never touches the ground, and the landing gear takes a fifth of each step.
         flight["simulation/models/FGGroundReactions/enabled"] = 0
         if self.turbulence:
             flight["simulation/randomseed"] = seed % 2**31
-            flight["atmosphere/turb-type"] = 3
+            flight["atmosphere/turb-type"] = MILSPEC_GUSTS
             flight["atmosphere/turbulence/milspec/severity"] = self.turbulence
-            flight["atmosphere/turbulence/milspec/windspeed_at_20ft_AGL-fps"] = 10 * self.turbulence
+            flight["atmosphere/turbulence/milspec/windspeed_at_20ft_AGL-fps"] = WIND_PER_SEVERITY * self.turbulence
         return flight
 
 
@@ -111,14 +151,14 @@ class Controls:
 
     def fly_level(self, below: float) -> None:
         """The pilot, with the autopilot off: wings level, and back to the altitude that is `below` feet higher."""
-        self.hold(max(-5.0, min(CLIMB_PITCH, 0.05 * below)), 0.0)
+        self.hold(max(STEEPEST_DESCENT, min(CLIMB_PITCH, ALTITUDE_GAIN * below)), 0.0)
 
     def hold(self, pitch: float, bank: float) -> None:
         speed = self._speed()
         error = self._pitch() - min(pitch, speed - LOWEST_SPEED)
-        if abs(self._trim + 0.02 * PERIOD * error) < 1:
-            self._trim += 0.02 * PERIOD * error
+        if abs(self._trim + TRIM_RATE * PERIOD * error) < 1:
+            self._trim += TRIM_RATE * PERIOD * error
         # The surfaces bite harder with speed, and a fixed gain would oscillate in a dive.
         gain = (START_SPEED / speed) ** 2 if speed > START_SPEED else 1.0
-        self._elevator(self._trim + gain * (0.05 * error + 0.6 * self._pitch_rate()))
-        self._aileron(gain * 0.03 * (bank - self._bank()))
+        self._elevator(self._trim + gain * (PITCH_GAIN * error + PITCH_DAMPING * self._pitch_rate()))
+        self._aileron(gain * BANK_GAIN * (bank - self._bank()))

@@ -1,8 +1,14 @@
 import math
 
 import pytest
+import yaml
 
+from benchmarks.system_rates import CONF, call
+from gentv.data.system import read_system
 from gentv.errors import GenTVError
+from gentv.simulators.checking import check_simulator
+from gentv.simulators.signals import interpolated
+from gentv.simulators.specification import fingerprint, read_spec
 from gentv.simulators.systems.aircraft import Aircraft
 
 NOMINAL = {"throttle": [0.8, 0.8], "pitch_wheel": [0, 0], "turn_knob": [0, 0], "engaged": [1, 1]}
@@ -10,6 +16,49 @@ NOMINAL = {"throttle": [0.8, 0.8], "pitch_wheel": [0, 0], "turn_knob": [0, 0], "
 
 def fly(**changes):
     return Aircraft()(NOMINAL | changes, 0)
+
+
+def system(engaged=None, lasts=500, **settings):
+    spec = yaml.safe_load((CONF / "system/aircraft.yaml").read_text(encoding="utf-8"))["aircraft"]
+    if engaged:
+        spec["inputs"]["engaged"] = {"type": "signal", "low": 0, "high": 1, **engaged}
+    return read_system("aircraft", spec | {"duration": lasts, "simulator": spec["simulator"] | settings})
+
+
+@pytest.mark.parametrize(
+    ("shape", "values"),
+    [({"segments": 3}, [0, 1, 1]), ({"points": 3}, [0, 1, 1]), ({"points": 2}, [0, 1]), ({"points": 1}, [1])],
+)
+def test_a_control_point_takes_effect_when_the_file_says(shape, values):
+    declared = system(shape, lasts=30, duration=30, points=["engaged"] * ("points" in shape))
+    check_simulator(declared)
+    outputs = call(declared.simulator)(NOMINAL | {"engaged": values}, 0)
+    assert outputs["engaged_time"] == pytest.approx(30 - declared.space.spans[f"engaged_{values.index(1)}"].start)
+
+
+def test_a_linear_signal_crosses_its_middle_at_half_time():
+    outputs = Aircraft(duration=30, points=["engaged"])(NOMINAL | {"engaged": interpolated([0, 1], 4)}, 0)
+    assert outputs["engaged_time"] == pytest.approx(15)
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"engaged": {"points": 3}}, r"Write `points: \[engaged\]`"),
+        ({"engaged": {"points": 3, "interpolation": "linear"}}, r"Write `points: \[engaged\]`"),
+        ({"points": ["throttle"]}, r"Write `points: \[\]`"),
+        ({"points": ["throtle"]}, "Did you mean 'throttle'"),
+        ({"lasts": 300}, "signals last 300 s, but the flight 500 s"),
+    ],
+)
+def test_timing_that_disagrees_with_the_file_is_refused(changes, message):
+    with pytest.raises(GenTVError, match=message):
+        check_simulator(system(**changes))
+
+
+def test_released_journals_of_the_default_aircraft_are_reused():
+    check_simulator(system())
+    assert fingerprint(read_spec(system()).identity({})).startswith("832be404803b")
 
 
 def test_more_power_climbs_sooner():
