@@ -5,6 +5,7 @@ import json
 import os
 import re
 import secrets
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -14,6 +15,10 @@ from gentv.errors import GenTVError
 
 PathLike = str | os.PathLike[str]
 _STRING_OR_WORD = re.compile(r'"(?:[^"\\]|\\.)*+"|Infinity|NaN')
+# In characters. The scratch file's name is longer than the target's, and must still fit the file system's limit.
+_LONGEST_SCRATCH_STEM = 50
+# Windows cannot replace a file that is open. A virus scanner or another reader lets go within these pauses, in seconds.
+_PAUSES_BEFORE_RETRY = (0.01, 0.05, 0.2, 0.5, 1.0)
 
 
 @contextmanager
@@ -26,7 +31,7 @@ def replacing(path: PathLike) -> Iterator[Path]:
     if Path(path).exists() and not Path(path).is_file():
         yield Path(path)
         return
-    scratch = target.with_name(f".{target.stem[:100]}.{secrets.token_hex(4)}{target.suffix}")
+    scratch = target.with_name(f".{target.stem[:_LONGEST_SCRATCH_STEM]}.{secrets.token_hex(4)}{target.suffix}")
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         scratch.touch()
@@ -34,9 +39,20 @@ def replacing(path: PathLike) -> Iterator[Path]:
         raise GenTVError(f"cannot write {path}: {error.strerror}. Choose another place.") from error
     try:
         yield scratch
-        scratch.replace(target)
+        _replace(scratch, target)
     finally:
         scratch.unlink(missing_ok=True)
+
+
+def _replace(scratch: Path, target: Path) -> None:
+    for pause in (0, *_PAUSES_BEFORE_RETRY):
+        time.sleep(pause)
+        try:
+            scratch.replace(target)
+            return
+        except PermissionError as error:
+            cause = error.strerror
+    raise GenTVError(f"cannot write {target}: {cause}. If another program has it open, close it there and run again.")
 
 
 def write_text(path: PathLike, text: str) -> None:

@@ -6,7 +6,10 @@ from typing import Self, TextIO
 
 from tqdm import tqdm
 
+# In a log: often enough to show life, and seldom enough that a day's run stays readable.
 SECONDS_BETWEEN_LINES = 20.0
+# tqdm's weight for the latest step. Steps differ widely in length, so the estimate averages over some twenty.
+_SMOOTHING = 0.05
 
 
 class Progress:
@@ -19,7 +22,7 @@ class Progress:
         self._lock = threading.Lock()
         self._bar = None
         if stream is not None and stream.isatty():
-            self._bar = tqdm(desc=label, total=total, initial=done, unit="run", file=stream, smoothing=0.05)
+            self._bar = tqdm(desc=label, total=total, initial=done, unit="run", file=stream, smoothing=_SMOOTHING)
 
     def __enter__(self) -> Self:
         self._print_line()

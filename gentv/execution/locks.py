@@ -1,15 +1,16 @@
 """What executors that share a journal agree on, through locks that the system frees when their holder dies."""
 
-import errno
 import os
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from filelock import lock_descriptor, unlock_descriptor
+
 from gentv.errors import GenTVError
 
-_HELD = (errno.EACCES, errno.EAGAIN)
+# Between tries at a lock that another holds: short beside an execution, and long enough to cost no CPU.
 RETRY_SECONDS = 0.05
 
 
@@ -17,27 +18,29 @@ class Claims:
     """Keeps two processes from running one execution at once. Where there are no locks, both may run it."""
 
     def __init__(self, folder: Path) -> None:
-        self._file = os.open(folder / "claims.lock", os.O_RDWR | os.O_CREAT, 0o666)
+        self._folder = folder
 
     @contextmanager
     def claim(self, key: str) -> Iterator[bool]:
-        """Yields whether the execution is ours. Each key stands for one byte of an empty file."""
-        import fcntl
-
-        byte = int(key[:7], 16)
+        """Yields whether the execution is ours. An empty file stands for it meanwhile."""
+        path = self._folder / f"{key}.lock"
         try:
-            fcntl.lockf(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB, 1, byte)
-            ours = True
-        except OSError as error:
-            ours = error.errno not in _HELD
+            held = _try_lock(path)
+            ours = held is not None
+        except OSError:
+            held, ours = None, True
         try:
             yield ours
         finally:
-            with suppress(OSError):
-                fcntl.lockf(self._file, fcntl.LOCK_UN, 1, byte)
+            if held is not None:
+                _unlock(held)
+            # Two others may now each lock a file of this name. Both then find the execution in the journal.
+            if ours:
+                with suppress(OSError):
+                    path.unlink()
 
     def close(self) -> None:
-        os.close(self._file)
+        """Nothing stays open between claims."""
 
 
 @contextmanager
@@ -50,22 +53,38 @@ def seat(folder: Path, seats: int | None, wanted: Callable[[], bool]) -> Iterato
         yield not seats or held is not None
     finally:
         if held is not None:
-            os.close(held)
+            _unlock(held)
 
 
 def _free_seat(folder: Path, seats: int) -> int | None:
-    import fcntl
-
     for number in range(seats):
-        file = os.open(folder / f"seat-{number}.lock", os.O_RDWR | os.O_CREAT, 0o666)
         try:
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            return file
+            if (held := _try_lock(folder / f"seat-{number}.lock")) is not None:
+                return held
         except OSError as error:
-            os.close(file)
-            if error.errno not in _HELD:
-                raise GenTVError(
-                    f"execution.max_parallel needs file locks, and {folder} has none ({error.strerror}). "
-                    "Keep the results on a file system that has them."
-                ) from None
+            raise GenTVError(
+                f"execution.max_parallel needs file locks, and none can be taken in {folder} ({error.strerror}). "
+                "Keep the results on a file system that has them."
+            ) from None
     return None
+
+
+def _try_lock(path: Path) -> int | None:
+    """The open, locked file, or None if another holds it.
+
+    filelock's FileLock will not do: where a file system has no locks, it falls back on a marker that outlives a crash.
+    """
+    file, locked = os.open(path, os.O_RDWR | os.O_CREAT, 0o666), False
+    try:
+        locked = lock_descriptor(file, blocking=False)
+    finally:
+        if not locked:
+            os.close(file)
+    return file if locked else None
+
+
+def _unlock(file: int) -> None:
+    # Closing unlocks too, but Windows may take its time over that.
+    with suppress(OSError):
+        unlock_descriptor(file)
+    os.close(file)

@@ -11,6 +11,9 @@ from gentv.files import PathLike
 from gentv.simulators.outputs import Outputs, SimulationError, plain_outputs
 from gentv.simulators.process import Child
 
+# Enough of a bad line to recognise it in an error message.
+_QUOTED_CHARACTERS = 200
+
 
 class Command:
     """Starts `argv` for each execution, with no shell.
@@ -43,5 +46,9 @@ class Command:
         try:
             return plain_outputs(json.loads(line))
         except (ValueError, RecursionError, SimulationError):
-            found = f"the last line of its stdout is {line[:200]!r}" if line else "it printed nothing on stdout"
+            found = (
+                f"the last line of its stdout is {line[:_QUOTED_CHARACTERS]!r}"
+                if line
+                else "it printed nothing on stdout"
+            )
             raise SimulationError(f'{found}, not a JSON object such as {{"gap": 3.2}}', child.stderr.text()) from None

@@ -13,6 +13,9 @@ from gentv.simulators.process import Child
 
 # Imports and loading a model may take far longer than an execution.
 SHORTEST_START_TIMEOUT = 120.0
+# Lets a simulator remove its scratch files and return its licence before it is killed.
+GRACE_SECONDS = 2.0
+# Executions run side by side, one to a core.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _PACKAGE_HOME = str(Path(__file__).resolve().parents[2])
 _SERVE = "import sys; sys.path.append(sys.argv.pop()); from gentv.simulators.worker import serve; serve()"
@@ -41,13 +44,13 @@ class Isolated:
 
     def start(self) -> None:
         if self._child is None:
-            environment = _ONE_THREAD | {"PYTHONHASHSEED": "0"} | dict(os.environ)
+            # On Windows, printing to a pipe would otherwise fail on a character outside the code page.
+            environment = _ONE_THREAD | {"PYTHONHASHSEED": "0", "PYTHONIOENCODING": "utf-8"} | dict(os.environ)
             argv = [sys.executable, "-u", "-P", "-c", _SERVE, _PACKAGE_HOME]
             self._child = Child(argv, self._home, environment, self._cancel)
             self._ask(self._setup, self._timeout and max(self._timeout, SHORTEST_START_TIMEOUT))
 
-    def close(self, grace: float = 2) -> None:
-        """The grace lets a simulator remove its scratch files and return its licence."""
+    def close(self, grace: float = GRACE_SECONDS) -> None:
         if self._child is not None:
             self._child.close(grace)
             self._child = None
@@ -60,7 +63,7 @@ class Isolated:
             self.close(grace=0)
             raise
         if "error" in answer:
-            log = self._child.stderr.text()
+            log = self._child.stderr
             self.close()
-            raise SimulationError(answer["error"], log)
+            raise SimulationError(answer["error"], log.text())
         return answer

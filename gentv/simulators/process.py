@@ -1,23 +1,30 @@
 """A child process that can be killed with all its descendants, and that dies with its parent."""
 
-import os
-import selectors
+import queue
 import signal
-import subprocess
 import threading
 import time
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import IO, Any
 
-from gentv.errors import GenTVError
 from gentv.simulators.outputs import LARGEST_OUTPUTS, SimulationError
+from gentv.simulators.process_tree import new_tree
 
+# Enough of stderr for a traceback, and little enough to journal with every error.
 LOG_BYTES = 8000
+# What a pipe holds on Linux.
 _CHUNK = 2**16
+# How soon a cancellation or a timeout is noticed. An answer or an exit is noticed at once.
 _POLL_SECONDS = 0.05
-# The read ends when the parent does, however it ends. A thread in the child could not promise that.
-_GUARD = ("/bin/sh", "-c", "trap '' HUP INT TERM; read line; kill -s KILL 0")
+# The pipes end with the last process that holds them. One that has escaped the kill is waited for no longer than this.
+_DRAIN_SECONDS = 1.0
+# A scheduler that ends a job signals its processes one by one, and ours within this time.
+_SCHEDULER_SECONDS = 1.0
+_SCHEDULER_SIGNALS = {getattr(signal, name, None) for name in ("SIGTERM", "SIGKILL", "SIGINT")}
+# Windows reports a crash as an exit code from here up, which its manuals write in hexadecimal.
+_FIRST_WINDOWS_FAULT = 0xC0000000
 
 
 class Tail:
@@ -40,119 +47,110 @@ class Tail:
 
 
 class Child:
-    """A program in a process group of its own. Setting `cancel` ends it from another thread."""
+    """A program and all that it starts. Setting `cancel` ends it from another thread.
+
+    Each pipe has a thread, since Windows cannot wait on several pipes at once.
+    """
 
     def __init__(
         self, argv: Sequence[str], cwd: Path | None, env: Mapping[str, str], cancel: threading.Event | None = None
     ) -> None:
-        if os.name != "posix":
-            raise GenTVError("executing a simulator needs Linux or macOS. On Windows, run GenTV in WSL.")
         self.stdout, self.stderr = Tail(LARGEST_OUTPUTS), Tail(LOG_BYTES)
         self._cancel = cancel or threading.Event()
-        pipe, nothing = subprocess.PIPE, subprocess.DEVNULL
-        self._guard = subprocess.Popen(_GUARD, stdin=pipe, stdout=nothing, stderr=nothing, process_group=0)
+        self._tree = new_tree()
         try:
-            self._process = subprocess.Popen(
-                argv, 0, stdin=pipe, stdout=pipe, stderr=pipe, cwd=cwd, env=env, process_group=self._guard.pid
-            )
+            self._process = self._tree.start(argv, cwd, env)
         except OSError as error:
-            self._guard.communicate()
+            self._tree.kill()
             raise SimulationError(f"{argv[0]} could not be started: {error.strerror}") from None
-        assert self._process.stdin and self._process.stdout and self._process.stderr
-        self._stdin = self._process.stdin
-        self._pipes = (self._stdin, self._process.stdout, self._process.stderr)
-        for each in self._pipes:
-            os.set_blocking(each.fileno(), False)
-        self._selector = selectors.PollSelector()
-        self._selector.register(self._process.stdout, selectors.EVENT_READ, self.stdout)
-        self._selector.register(self._process.stderr, selectors.EVENT_READ, self.stderr)
-        self._unsent = b""
-        self._hang_up = False
+        self._requests: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
+        self._changed, self._exited = threading.Event(), threading.Event()
+        self._closed = self._drained = False
+        self._readers = [
+            _in_background(self._read, self._process.stdout, self.stdout),
+            _in_background(self._read, self._process.stderr, self.stderr),
+        ]
+        _in_background(self._write, self._process.stdin)
+        _in_background(self._await_exit)
 
     def run(self, request: bytes, timeout: float | None) -> None:
         """Send all of its input and wait for it to exit."""
-        self._hang_up = True
-        self._exchange(request, timeout, lambda: False)
+        self._requests.put(request)
+        self._requests.put(None)
+        self._wait(timeout, lambda: False)
         if self._process.returncode:
             raise self._died()
 
     def ask(self, request: bytes, timeout: float | None) -> bytes:
-        """Send a line and wait for a line."""
+        """Send a line and wait for a line. `stderr` is complete only after `close`."""
         self.stdout.data.clear()
         self.stderr.data.clear()
-        if not self._exchange(request, timeout, lambda: self.stdout.data.endswith(b"\n")):
+        self._requests.put(request)
+        if not self._wait(timeout, lambda: self.stdout.data.endswith(b"\n")):
             raise self._died()
         return bytes(self.stdout.data)
 
     def close(self, grace: float = 0) -> None:
-        """Kill the whole group, after `grace` seconds in which the program may leave by itself."""
-        if self._guard.returncode is not None:
+        """Kill the whole tree, after `grace` seconds in which the program may leave by itself."""
+        if self._closed:
             return
-        self._stdin.close()
-        with suppress(subprocess.TimeoutExpired):
-            self._process.wait(grace)
-        # The guard is reaped only below, so the group's number cannot have passed to another.
-        with suppress(ProcessLookupError, PermissionError):
-            os.killpg(self._guard.pid, signal.SIGKILL)
-        # Programs such as `timeout` and `setsid` leave for a group that bears their own number.
-        if self._process.poll() is None:
-            with suppress(ProcessLookupError, PermissionError):
-                os.killpg(self._process.pid, signal.SIGKILL)
-            self._process.kill()
-        self._guard.communicate()
-        self._process.wait()
-        for each in self._pipes:
-            each.close()
+        self._requests.put(None)
+        exited = self._exited.wait(grace)
+        self._closed = True
+        self._tree.kill(None if exited else self._process.pid)
+        self._process.kill()
+        self._exited.wait()
+        deadline = time.monotonic() + _DRAIN_SECONDS
+        for reader in self._readers:
+            reader.join(max(deadline - time.monotonic(), 0))
+        self._drained = True
 
-    def _exchange(self, request: bytes, timeout: float | None, answered: Callable[[], bool]) -> bool:
-        """Keep the pipes moving until the answer is in (True) or the program has exited (False)."""
+    def _wait(self, timeout: float | None, answered: Callable[[], bool]) -> bool:
+        """Until the answer is in (True) or the program has exited without one (False)."""
         started = time.monotonic()
-        self._unsent = request
-        self._selector.register(self._stdin, selectors.EVENT_WRITE)
-        while not answered() and self._process.poll() is None:
+        while not answered():
+            if self._exited.is_set():
+                self.close()
+                return answered()
             if self._cancel.is_set():
                 raise SimulationError("it was cancelled")
             if timeout is not None and time.monotonic() - started > timeout:
                 raise SimulationError(f"it gave no result within {timeout:g} s", self.stderr.text(), timeout)
-            if self._selector.get_map():
-                self._move(_POLL_SECONDS)
-            else:
-                with suppress(subprocess.TimeoutExpired):
-                    self._process.wait(_POLL_SECONDS)
-        # Bounded, since a descendant may hold the pipes and write for ever.
-        for _ in range(32):
-            if not self._move(0):
-                break
-        return answered()
+            self._changed.wait(_POLL_SECONDS)
+            self._changed.clear()
+        return True
 
-    def _move(self, wait: float) -> bool:
-        ready = self._selector.select(wait)
-        for key, _ in ready:
-            if key.fileobj is self._stdin:
-                self._send()
-            elif chunk := os.read(key.fd, _CHUNK):
-                key.data.add(chunk)
-            else:
-                self._selector.unregister(key.fileobj)
-        return bool(ready)
+    def _read(self, pipe: IO[bytes], tail: Tail) -> None:
+        with pipe:
+            while (chunk := pipe.read(_CHUNK)) and not self._drained:
+                tail.add(chunk)
+                self._changed.set()
 
-    def _send(self) -> None:
-        try:
-            self._unsent = self._unsent[os.write(self._stdin.fileno(), self._unsent[:_CHUNK]) :]
-        except BrokenPipeError:
-            self._unsent = b""
-        except BlockingIOError:
-            return
-        if not self._unsent:
-            self._selector.unregister(self._stdin)
-            if self._hang_up:
-                self._stdin.close()
+    def _write(self, pipe: IO[bytes]) -> None:
+        # A program need not read its input.
+        with suppress(OSError), pipe:
+            while (request := self._requests.get()) is not None:
+                unsent = memoryview(request)
+                while unsent:
+                    unsent = unsent[pipe.write(unsent) :]
+
+    def _await_exit(self) -> None:
+        self._process.wait()
+        self._exited.set()
+        self._changed.set()
 
     def _died(self) -> SimulationError:
         code = self._process.returncode
         if code >= 0:
-            return SimulationError(f"it exited with code {code}", self.stderr.text())
-        if -code in (signal.SIGTERM, signal.SIGKILL, signal.SIGINT):
-            # A scheduler that ends a job signals its processes one by one. If ours is next, the test is not at fault.
-            self._cancel.wait(1)
+            written = f"0x{code:X}" if code >= _FIRST_WINDOWS_FAULT else code
+            return SimulationError(f"it exited with code {written}", self.stderr.text())
+        if -code in _SCHEDULER_SIGNALS:
+            # If ours is next, the test is not at fault.
+            self._cancel.wait(_SCHEDULER_SECONDS)
         return SimulationError(f"it was ended by signal {-code} ({signal.strsignal(-code)})", self.stderr.text())
+
+
+def _in_background(function: Callable[..., None], *arguments: Any) -> threading.Thread:
+    thread = threading.Thread(target=function, args=arguments, daemon=True)
+    thread.start()
+    return thread

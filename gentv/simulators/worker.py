@@ -11,6 +11,9 @@ from gentv.errors import GenTVError
 from gentv.simulators.function import Function
 from gentv.simulators.outputs import LARGEST_OUTPUTS, SimulationError
 
+# In characters. An exception may quote a whole array, and every error is journalled and shown.
+_LONGEST_ERROR = 1000
+
 
 def serve() -> None:
     """The first request names the simulator; each later one is an execution."""
@@ -30,10 +33,10 @@ def serve() -> None:
                 _seed_globals(request["seed"])
                 answer["outputs"] = simulator(request["inputs"], request["seed"])
         except (GenTVError, SimulationError) as error:
-            answer["error"] = str(error).rstrip(".")[:1000]
+            answer["error"] = str(error).rstrip(".")[:_LONGEST_ERROR]
         except Exception as error:
             traceback.print_exc()
-            answer["error"] = f"it raised {type(error).__name__}: {error}"[:1000]
+            answer["error"] = f"it raised {type(error).__name__}: {error}"[:_LONGEST_ERROR]
         text = json.dumps(answer)
         if len(text) >= LARGEST_OUTPUTS:
             text = json.dumps({"error": f"its outputs take more than {LARGEST_OUTPUTS // 2**20} MiB"})
