@@ -2,6 +2,7 @@
 
 import ast
 import importlib.util
+import logging
 import pkgutil
 from collections.abc import Collection, Sequence
 
@@ -11,6 +12,8 @@ from gentv.logic.conditions import variables
 from gentv.simulators.fmu import Fmu
 from gentv.simulators.locating import Target
 from gentv.simulators.specification import SimulatorSpec, read_spec
+
+log = logging.getLogger(__name__)
 
 
 def check_simulator(system: System) -> None:
@@ -63,11 +66,7 @@ def _check(spec: SimulatorSpec) -> None:
     if system.artifacts and spec.kind in ("Fmu", "Recorded"):
         raise GenTVError(f"{spec.kind} takes no artifacts. Remove them.")
     if spec.kind == "Fmu":
-        fmu = Fmu(**spec.resolved)
-        fmu.check_inputs(system.space.declaration["inputs"])
-        for name in (name for each in system.requirements for name in variables(each.passes_if)):
-            if name not in fmu.output_names:
-                raise GenTVError(f"passes_if: {unknown('output', name, fmu.output_names)}")
+        _check_fmu(Fmu(**spec.resolved), system)
     if target is None:
         return
     check_call(target, ["inputs", "seed"], [*spec.resolved, *system.artifacts])
@@ -81,3 +80,19 @@ def _check(spec: SimulatorSpec) -> None:
             simulator = built_in(**spec.resolved)
             if hasattr(simulator, "check_timing"):
                 simulator.check_timing(system.space)
+
+
+def _check_fmu(fmu: Fmu, system: System) -> None:
+    fmu.check_space(system.space)
+    for name in (name for each in system.requirements for name in variables(each.passes_if)):
+        if name not in fmu.output_names:
+            raise GenTVError(f"passes_if: {unknown('output', name, fmu.output_names)}")
+    if fmu.timing.guessed:
+        log.warning(
+            "The FMU of %s runs for %g s in steps of %g s, and anything later or briefer is missed. "
+            "It does not say what it needs, so set %s under `simulator`.",
+            system.name,
+            fmu.timing.stop - fmu.timing.start,
+            fmu.timing.step,
+            " and ".join(f"`{each}`" for each in fmu.timing.guessed),
+        )
