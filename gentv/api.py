@@ -51,11 +51,67 @@ def learn(
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> Validator:
-    """Learn a validator from a frame or a file of runs, or from a list of them, which are reruns.
+    """Learn a validator from past runs. The arguments are the flags of `gentv learn`.
 
-    The arguments are the flags of `gentv learn`. With `estimate`, the whole procedure is cross-validated, which takes
-    six more fits, and the result is put in `validator.evidence["estimate"]`. Without `sample`, the validator keeps
-    no training tests for `gentv explain` to plot.
+    Parameters
+    ----------
+    runs : DataFrame, path or list of them
+        A row per execution. A path names a file, a folder or a pattern such as "runs/*.csv". Repeated rows, and
+        several tables, are reruns.
+    verdict : str, optional
+        The column of verdicts: pass/fail, safe/unsafe, true/false or 1/0. Give this, `passes_if` or `system`.
+    pass_value : optional
+        The value in that column that means pass.
+    passes_if : str, optional
+        A condition over output columns that the passing runs meet, such as "min_gap >= 2".
+    inputs, ignore : str or list of str, optional
+        The only columns to use, or the columns to leave out; `*` matches anything. By default every column is an
+        input unless it looks like an index, a timestamp, free text or another verdict.
+    categorical : str or list of str, optional
+        Columns whose numbers are codes for categories.
+    system : path or System, optional
+        A system's YAML file, which then gives the inputs, their ranges, their wording and the requirement.
+    requirement : str, optional
+        Which of the system's requirements gives the verdict.
+    theta : float, default=0.9
+        The confidence that an assertion must reach, above 0 and at most 1.
+    method : str, default="auto"
+        The learner: "auto", one of the paper's such as "dt" or "gp_ochiai", or the baseline "majority".
+    certify : float, optional
+        A risk δ, such as 0.05. Only what is shown to reach `theta` on held-out tests, at that risk, is kept.
+    max_missed : float, optional
+        The largest share of failing tests that may be called passing. By default 1 − θ for "auto"; 1 switches the
+        guard off.
+    seed : int, default=0
+        The same seed and runs give the same validator.
+    estimate : bool, default=False
+        Cross-validate the whole procedure, which takes several more fits, into `validator.evidence["estimate"]`.
+    sample : bool, default=True
+        Keep some of the training tests in the validator, for `gentv explain` to plot.
+    sheet : str, optional
+        The sheet of a workbook. By default the first that holds a table.
+    encoding : str, optional
+        The encoding of a text file that is neither UTF-8 nor UTF-16, such as "cp1251".
+    decimal : {".", ","}, optional
+        The decimal mark, where the cells leave it open.
+
+    Returns
+    -------
+    Validator
+        Consistent assertions, with `predict`, `check`, `predict_one`, `save` and `export`.
+
+    Raises
+    ------
+    GenTVError
+        If the runs cannot be read or an argument is wrong. The message names the remedy.
+
+    Examples
+    --------
+    >>> import gentv
+    >>> runs = {"speed": [20 + n / 2 for n in range(200)], "verdict": ["pass"] * 100 + ["fail"] * 100}
+    >>> validator = gentv.learn(runs, verdict="verdict")
+    >>> validator.predict({"speed": [25, 115, 400]}).tolist()
+    ['pass', 'fail', 'inconclusive']
     """
     theta, seed = _checked(theta, seed)
     fields.choice(method, "method", METHODS)
@@ -100,7 +156,40 @@ def evaluate(
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> Scorecard:
-    """How a validator fares on newer runs. By default their verdicts are read as those of its training runs were."""
+    """Measure a validator on newer runs, and find the assertions that no longer hold.
+
+    Parameters
+    ----------
+    validator : Validator or path
+        A validator, or the file that it was saved in.
+    runs : DataFrame, path or list of them
+        A row per execution, with the inputs that the assertions mention. Tests that a campaign only predicted are
+        set aside.
+    verdict, pass_value, passes_if : optional
+        Which runs passed, as for `learn`. By default the verdicts are read as those of the training runs were.
+    sheet, encoding, decimal : str, optional
+        What a file leaves open, as for `learn`.
+
+    Returns
+    -------
+    Scorecard
+        `skipped` is the share of the tests that the validator decides, `wrong` the share of those that it gets wrong,
+        and `missed` the share of the failing tests that it calls passing. `as_dict()` gives every figure.
+
+    Raises
+    ------
+    GenTVError
+        If the validator or the runs cannot be read.
+
+    Examples
+    --------
+    >>> import gentv
+    >>> runs = {"speed": [20 + n / 2 for n in range(200)], "verdict": ["pass"] * 100 + ["fail"] * 100}
+    >>> validator = gentv.learn(runs, verdict="verdict")
+    >>> card = gentv.evaluate(validator, {"speed": [25, 30, 110, 115], "verdict": ["pass", "pass", "fail", "pass"]})
+    >>> print(f"{card.skipped:.0%} skipped, {card.wrong:.0%} of them wrongly")
+    100% skipped, 25% of them wrongly
+    """
     validator = validator if isinstance(validator, Validator) else load(validator)
     tables = read_tables(runs, Format(encoding, decimal, sheet))
     tests = runs_for(validator, tables, _rule(verdict, pass_value, passes_if))
@@ -110,7 +199,20 @@ def evaluate(
 
 
 def example() -> Path:
-    """The shipped table of runs, recorded from the built-in `road` simulator. Its verdicts are in `verdict`."""
+    """Find the table of runs that comes with GenTV, recorded from the built-in `road` simulator.
+
+    Returns
+    -------
+    Path
+        A CSV file of 300 tests, each run three times. Its verdicts are in the column `verdict`.
+
+    Examples
+    --------
+    >>> import gentv
+    >>> import pandas as pd
+    >>> len(pd.read_csv(gentv.example()))
+    900
+    """
     return Path(__file__).parent / "examples" / "road_runs.csv"
 
 

@@ -1,9 +1,11 @@
 """Names of columns and categories, matched whatever their case or spacing."""
 
+import datetime
 import re
 import unicodedata
 from collections.abc import Sequence
 from functools import lru_cache
+from typing import Any
 
 MISSING = ("", "na", "n/a", "#n/a", "<na>", "nan", "-nan", "null", "none")
 """How programs write a blank in a number column."""
@@ -58,3 +60,9 @@ def as_number(cell: str) -> float | None:
     """A cell such as `1`, `1.0`, `1,0` or `true` as a number."""
     text = {"true": "1", "false": "0"}.get(folded(cell), tidy(cell))
     return float(text.replace(",", ".")) if re.fullmatch(r"[-+]?[0-9]+([.,][0-9]+)?", text) else None
+
+
+def seconds(duration: Any) -> float:
+    """A duration of Python, pandas or NumPy, whatever the unit that it is counted in."""
+    second = datetime.timedelta(seconds=1) if isinstance(duration, datetime.timedelta) else type(duration)(1, "s")
+    return float(duration / second)

@@ -51,8 +51,9 @@ def _rounded(value: Any) -> Any:
 def _read(table: PathLike, space: InputSpace, spellings: Spellings) -> list[tuple[dict[str, Any], Outputs]]:
     from gentv.formats.tables import read_table, typed_columns
     from gentv.formats.tables.matching import input_positions
+    from gentv.formats.tables.own_columns import executed_only
 
-    rows = read_table(table)
+    rows = executed_only(read_table(table))
     columns, inputs = typed_columns(rows, space), input_positions(rows, space.names).values()
     positions = {name: position for position, name in enumerate(rows.names) if position not in inputs}
     positions |= input_positions(rows, list(spellings))

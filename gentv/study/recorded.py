@@ -67,8 +67,9 @@ def import_tables(
 def _read(path: str, space: InputSpace, requirement: Requirement, rename: Mapping[str, str]) -> Dataset:
     from gentv.formats.tables import read_table, typed_columns
     from gentv.formats.tables.outputs import judge_table
+    from gentv.formats.tables.own_columns import executed_only
 
-    table = read_table(path)
+    table = executed_only(read_table(path))
     table = replace(table, header=tuple(rename.get(name, name) for name in table.names))
     columns = typed_columns(table, space)
     for outside, reason in space.breaches(columns):

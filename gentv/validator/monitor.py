@@ -6,7 +6,7 @@ from functools import lru_cache, partial
 from operator import itemgetter
 from typing import Any
 
-from gentv.data.names import MISSING, as_number, find_name, folded, match_category
+from gentv.data.names import MISSING, as_number, find_name, folded, match_category, seconds
 from gentv.data.space import InputSpace
 from gentv.errors import GenTVError
 from gentv.logic.conditions import (
@@ -122,6 +122,8 @@ def _is_missing(value: Any) -> bool:
 
 
 def _number(value: Any, name: str) -> float:
+    if value.__class__.__name__ in ("timedelta", "Timedelta", "timedelta64"):
+        return seconds(value)
     try:
         # Through its text, a float32 is the number that it shows, as in `predict`.
         return float(str(value) if value.__class__.__name__ == "float32" else value)

@@ -1,5 +1,6 @@
 """Sources whose cells have types: data frames, Parquet and JSON."""
 
+import datetime
 import json
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
@@ -8,6 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from gentv.data.names import seconds
 from gentv.errors import GenTVError
 from gentv.formats.tables.table import Table, arrow_reader, check_width, text_columns
 
@@ -20,9 +22,11 @@ def cell_text(value: Any) -> str:
         return "" if value != value else repr(float(value))
     if isinstance(value, bool | np.bool_):
         return str(value).lower()
+    if isinstance(value, datetime.timedelta | np.timedelta64):
+        return cell_text(seconds(value))
     if isinstance(value, list | dict):
         return json.dumps(value, ensure_ascii=False, default=str)
-    return "" if value is None else str(value)
+    return "" if value is None or type(value).__name__ in ("NAType", "NaTType") else str(value)
 
 
 def read_frame(frame: Any, source: str) -> Table:
@@ -125,6 +129,9 @@ def _plain(column: pa.ChunkedArray) -> pa.ChunkedArray:
     """Numbers stay numbers; everything else becomes text."""
     if pa.types.is_dictionary(column.type):
         column = column.cast(column.type.value_type)
+    if pa.types.is_duration(column.type):
+        per_second = {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}[column.type.unit]
+        return pc.divide(column.cast(pa.int64()).cast(pa.float64(), safe=False), float(per_second))
     if pa.types.is_floating(column.type):
         # Through its text, a float32 is the 0.1 that it shows and not 0.10000000149.
         column = (

@@ -14,6 +14,7 @@ from gentv.data.space import is_blank
 from gentv.errors import GenTVError
 from gentv.formats.tables.matching import distinct_cells
 from gentv.formats.tables.numbers import number_column, read_numbers
+from gentv.formats.tables.own_columns import own_positions, refuse_own
 from gentv.formats.tables.roles import why_not_number, why_not_text
 from gentv.formats.tables.table import Table, log
 from gentv.formats.tables.verdicts import holds_verdicts
@@ -55,10 +56,13 @@ def infer_inputs(tables: Sequence[Table], judged: Sequence[int], failed: np.ndar
     )
     if clash := [position for position in named if position in judged]:
         raise GenTVError(f"{first.names[clash[0]]!r} gives the verdict, so it is no input. Take it out of --inputs.")
-    doubted = {}
+    refuse_own(first, named, "an input")
+    doubted, own = {}, own_positions(first)
     for position, name in enumerate(first.names):
         if position in judged:
             result.leave_out(name, "gives the verdict")
+        elif position in own:
+            result.leave_out(name, "written by GenTV")
         elif position in ignored or (named and position not in named):
             result.leave_out(name, "as asked")
         elif reason := _read_column(tables, position, failed, result, position in named, position in categorical):

@@ -5,6 +5,7 @@ import json
 import os
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +18,7 @@ from gentv.errors import GenTVError
 from gentv.formats.tables.inference import Choices, Inferred, infer_inputs
 from gentv.formats.tables.leaks import warn_of_giveaways, warn_of_hidden_reruns
 from gentv.formats.tables.matching import typed_columns
+from gentv.formats.tables.own_columns import executed_only, was_selected
 from gentv.formats.tables.reruns import Files, number_tests, outputs_among
 from gentv.formats.tables.sources import Source, read_table
 from gentv.formats.tables.table import Format, Table, log
@@ -48,6 +50,7 @@ def read_tables(sources: Source | Sequence[Source], given: Format | None = None)
 
 def infer_runs(tables: Sequence[Table], rule: VerdictRule, choices: Choices) -> Runs:
     """The runs over an input space that is worked out from the tables themselves."""
+    selected, tables = any(map(was_selected, tables)), list(map(executed_only, tables))
     verdicts, kept, failed = _judged(tables, rule)
     tables = [table.take(rows) for table, rows in zip(tables, kept, strict=True)]
     inferred = infer_inputs(tables, verdicts[0].positions, failed, choices)
@@ -63,20 +66,21 @@ def infer_runs(tables: Sequence[Table], rule: VerdictRule, choices: Choices) -> 
         warn_of_giveaways(joined, failed)
     if not choices.inputs:
         warn_of_hidden_reruns(joined)
-    return _grouped(space, inferred.columns, verdicts, kept)
+    return replace(_grouped(space, inferred.columns, verdicts, kept), selected=selected)
 
 
 def runs_in(
     space: InputSpace, tables: Sequence[Table], rule: VerdictRule, needed: Collection[str] | None = None
 ) -> Runs:
     """The runs over a known space, including any that lie outside it. Inputs that are not `needed` may be absent."""
+    selected, tables = any(map(was_selected, tables)), list(map(executed_only, tables))
     verdicts, kept, _ = _judged(tables, rule)
     tables = [table.take(rows) for table, rows in zip(tables, kept, strict=True)]
     typed = [typed_columns(table, space, needed) for table in tables]
     columns = {name: [each[name] for each in typed] for name in space.names if all(name in each for each in typed)}
     if not columns:
         raise GenTVError(f"{tables[0].source} has none of the inputs {', '.join(space.names)}. Add their columns.")
-    return _grouped(space, columns, verdicts, kept)
+    return replace(_grouped(space, columns, verdicts, kept), selected=selected)
 
 
 def within_space(runs: Runs) -> Runs:

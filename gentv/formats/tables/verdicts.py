@@ -13,6 +13,7 @@ from gentv.data.requirement import ERROR, FAIL, PASS, Requirement
 from gentv.errors import GenTVError
 from gentv.formats.tables.matching import distinct_cells
 from gentv.formats.tables.outputs import judge_table
+from gentv.formats.tables.own_columns import own_positions, refuse_own
 from gentv.formats.tables.table import Table, log
 from gentv.logic.conditions import Condition, Text, comparisons, variables
 from gentv.logic.parsing import parse
@@ -60,7 +61,8 @@ def read_verdicts(tables: Sequence[Table], rule: VerdictRule) -> list[Verdicts]:
     if rule.verdict is not None:
         return _from_column(tables, rule.verdict, rule.pass_value)
     if rule.passes_if is None:
-        likely = [name for position, name in enumerate(tables[0].names) if holds_verdicts(tables[0], position)]
+        first, own = tables[0], own_positions(tables[0])
+        likely = [name for at, name in enumerate(first.names) if at not in own and holds_verdicts(first, at)]
         raise GenTVError(
             "nothing says which runs passed. Give --verdict COL"
             + (f" (perhaps {' or '.join(map(repr, likely))})" if likely else "")
@@ -100,6 +102,8 @@ def _from_column(tables: Sequence[Table], name: str, pass_value: str | None) -> 
     verdicts, aside = [], Counter[str]()
     read: dict[int, dict[str, None]] = {PASS: {}, FAIL: {}}
     positions = [table.position(name) for table in tables]
+    for table, position in zip(tables, positions, strict=True):
+        refuse_own(table, [position], "a verdict")
     columns = [distinct_cells(table, position) for table, position in zip(tables, positions, strict=True)]
     tallies = [_tally(*column) for column in columns]
     chosen = None if pass_value is None else _around(pass_value, sum(tallies, Counter()), name)
