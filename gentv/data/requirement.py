@@ -9,10 +9,13 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from gentv.data.names import NO_CATEGORY, folded, match_category
+from gentv.data.traces import TIME, UnusableTrace, find_output, is_trace, on_one_clock, trace_of
 from gentv.errors import GenTVError, unknown
-from gentv.logic.conditions import Condition, Text, comparisons, variables
+from gentv.logic.conditions import Text, comparisons, variables, walk
+from gentv.logic.diagnosis import Curve, curves, settled_at
 from gentv.logic.evaluation import Columns
-from gentv.logic.robustness import robustness
+from gentv.logic.robustness import Measured
+from gentv.logic.stl import Formula, Reduction, Temporal, outside, over_time
 
 PASS, FAIL, ERROR = 0, 1, -1
 VERDICT_WORDS = {PASS: "pass", FAIL: "fail", ERROR: "error"}
@@ -20,11 +23,18 @@ NO_RESULT = (*NO_CATEGORY, "error", "skipped", "not run", "not_run", "pending", 
 """Texts that stand in for an output that was never measured. Any other, such as `timeout`, is a value."""
 
 
-class Judgement(NamedTuple):
+class _Judged(NamedTuple):
     verdict: Literal["pass", "fail", "error"]
     margin: float = math.nan
     """By how much the test passed (positive) or failed (negative); NaN where no number says so."""
     error: str = ""
+
+
+class Judgement(_Judged):
+    """Unpacks as (verdict, margin, error)."""
+
+    time: float | None = None
+    """When a requirement over traces failed, on their own clock."""
 
 
 class Judgements(NamedTuple):
@@ -36,7 +46,7 @@ class Judgements(NamedTuple):
 @dataclass(frozen=True)
 class Requirement:
     name: str
-    passes_if: Condition
+    passes_if: Formula
     """Over the simulator's outputs, or the columns of recorded tables."""
     on_pass: str = ""
     on_fail: str = ""
@@ -58,6 +68,16 @@ class Requirement:
                 texts[variables(term)[0]][term.right.value] = None
         return {name: tuple(each) for name, each in texts.items()}
 
+    @cached_property
+    def temporal(self) -> bool:
+        """Whether it reads traces."""
+        return any(over_time(self.passes_if))
+
+    @cached_property
+    def _single(self) -> set[str]:
+        """The outputs that cannot be traces. The others may be, or may be single values such as a limit."""
+        return outside(self.passes_if, (Temporal, Reduction))
+
     @property
     def outcomes(self) -> dict[str, str]:
         """What each verdict means, where the system's file says so."""
@@ -65,37 +85,86 @@ class Requirement:
 
     def judge(self, outputs: Mapping[str, Any]) -> Judgement:
         """One execution. True and false count as 1 and 0, and None as a blank."""
-        columns = {}
-        for name, texts in self.outputs.items():
-            if problem := _misfit(name, outputs, as_text=bool(texts)):
-                return Judgement("error", error=problem)
-            columns[name] = np.array([outputs[name] or ""], object) if texts else np.array([outputs[name]], float)
-        (code,), (margin,) = self.judge_each(columns, 1)
-        if code == ERROR:
-            return Judgement("error", error=self._why_undecided(columns))
-        return Judgement("pass" if code == PASS else "fail", float(margin))
+        try:
+            measured = self._measured(outputs)
+        except UnusableTrace as problem:
+            return Judgement("error", error=str(problem))
+        holds, fails, margin = (each[0] for each in measured.robustness(self.passes_if))
+        if not holds and not fails:
+            return Judgement("error", error=self._why_undecided(measured, outputs))
+        judgement = Judgement("pass" if holds else "fail", float(margin))
+        if fails and self.temporal:
+            judgement.time = settled_at(self.passes_if, measured)
+        return judgement
 
     def judge_each(self, columns: Columns, rows: int) -> Judgements:
         """Many executions: floats with NaN for a blank, and objects for the outputs that are compared with text."""
-        read = {name: _spelt(columns[name], texts) if texts else columns[name] for name, texts in self.outputs.items()}
-        result = robustness(self.passes_if, read, rows)
+        if self.temporal:
+            raise GenTVError(f"{self.passes_if} needs traces, but the table has a single value of each output per run.")
+        result = Measured(self._respelt(columns), rows).robustness(self.passes_if)
         codes = np.select([result.holds, result.fails], [PASS, FAIL], ERROR).astype(np.int8)
         return Judgements(codes, np.where(codes == ERROR, np.nan, result.margin))
 
-    def _why_undecided(self, columns: Columns) -> str:
+    def curves(self, outputs: Mapping[str, Any]) -> list[Curve]:
+        """The traces that it compares, each with its limit; none where the outputs do not fit it."""
+        try:
+            return list(curves(self.passes_if, self._measured(outputs))) if self.temporal else []
+        except UnusableTrace:
+            return []
+
+    def misfit(self, outputs: Mapping[str, Any]) -> str | None:
+        """Why it cannot be judged on outputs of these names and kinds, whatever their values."""
+        traces = set()
         for name, texts in self.outputs.items():
-            if not _spelt(columns[name], texts)[0] if texts else np.isnan(columns[name][0]):
-                return f"its output {name!r} is {repr(columns[name][0]) if texts else 'null or NaN'}, which is no value"
-        return f"{self.passes_if} is undefined on its outputs, as in a division by zero"
-
-
-def _misfit(name: str, outputs: Mapping[str, Any], as_text: bool) -> str | None:
-    if name not in outputs:
-        return f"passes_if names an {unknown('output', name, outputs)}".replace("Accepted:", "It gave:").rstrip(".")
-    value = outputs[name]
-    if value is None or isinstance(value, str if as_text else int | float | np.number | np.bool_):
+            if (found := find_output(name, outputs)) is None:
+                problem = f"passes_if names an {unknown('output', name, outputs)}"
+                return problem.replace("Accepted:", "It gave:").rstrip(".")
+            value = outputs[found]
+            if is_trace(value):
+                if name in self._single:
+                    return (
+                        f"its output {name!r} is a list, but passes_if compares it as a single value. "
+                        "Put the comparison inside always(…) or eventually(…), or take its min, max, mean or final"
+                    )
+                traces.add(name)
+            elif value is not None and not isinstance(value, str if texts else int | float | np.number | np.bool_):
+                kind = "text" if texts else "a number"
+                return f"its output {name!r} is {value!r:.80}, but passes_if compares it with {kind}"
+        for part in over_time(self.passes_if):
+            if traces.isdisjoint(names := variables(part)):
+                return f"{part} needs a trace, but its output {names[0]!r} is {outputs[names[0]]!r:.80}"
         return None
-    return f"its output {name!r} is {value!r:.80}, but passes_if compares it with {'text' if as_text else 'a number'}"
+
+    def _measured(self, outputs: Mapping[str, Any]) -> Measured:
+        if problem := self.misfit(outputs):
+            raise UnusableTrace(problem)
+        columns, traces = {}, {}
+        for name, texts in self.outputs.items():
+            if is_trace(value := outputs[found := find_output(name, outputs) or name]):
+                traces[name] = trace_of(found, outputs, as_text=bool(texts))
+            else:
+                columns[name] = np.array([value or ""], object) if texts else np.array([value], float)
+        if not traces:
+            return Measured(self._respelt(columns), 1)
+        time, sampled = on_one_clock(traces, outputs)
+        clock = {TIME: time} if TIME in traces else {}
+        return Measured(self._respelt(columns | sampled | clock), len(time), time)
+
+    def _respelt(self, columns: Columns) -> Columns:
+        return {name: _spelt(columns[name], texts) if texts else columns[name] for name, texts in self.outputs.items()}
+
+    def _why_undecided(self, measured: Measured, outputs: Mapping[str, Any]) -> str:
+        time = measured.time
+        for name, texts in self.outputs.items():
+            if (blank := measured.columns[name] == "" if texts else np.isnan(measured.columns[name])).any():
+                if is_trace(value := outputs[find_output(name, outputs) or name]):
+                    return f"its output {name!r} has no value at {time[blank.argmax()]:g} s"
+                return f"its output {name!r} is {repr(value or '') if texts else 'null or NaN'}, which is no value"
+        if all((part.holds | part.fails).all() for part in map(measured.part, comparisons(self.passes_if))):
+            windows = [each for each in walk(self.passes_if) if isinstance(each, Temporal)]
+            cut = [each for each in windows if measured.ranges(each.window).cut.any()]
+            return f"its trace ends at {time[-1]:g} s, too early to settle {cut[0]}"
+        return f"{self.passes_if} is undefined on its outputs, as in a division by zero"
 
 
 def _spelt(cells: np.ndarray, texts: tuple[str, ...]) -> np.ndarray:

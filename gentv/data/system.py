@@ -11,7 +11,7 @@ from gentv.data.declaration import SPACE_KEYS, read_space
 from gentv.data.requirement import Requirement
 from gentv.data.space import InputSpace
 from gentv.errors import GenTVError
-from gentv.logic.parsing import parse
+from gentv.logic.stl_parsing import parse_formula
 
 _SECTIONS = ("simulator", "artifacts", "execution", "recorded", "budget", "features")
 _KEYS = ("description", *SPACE_KEYS, "requirements", *_SECTIONS, "constants", "documents")
@@ -96,7 +96,7 @@ def _requirement(name: Any, spec: Any) -> Requirement:
     where = f"requirement {_plain_name(name)!r}"
     spec = fields.mapping(spec, where, ("passes_if", "on_pass", "on_fail"), ["passes_if"])
     on_pass, on_fail = (fields.text(spec.get(key, ""), f"{where}: {key}") for key in ("on_pass", "on_fail"))
-    return Requirement(name, parse(spec["passes_if"]), on_pass, on_fail)
+    return Requirement(name, parse_formula(spec["passes_if"]), on_pass, on_fail)
 
 
 def _constants(spec: Any) -> tuple[float, float] | None:

@@ -6,20 +6,23 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
-from contextlib import closing
-from dataclasses import dataclass
+from contextlib import closing, suppress
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple, Self, TextIO
 
 from gentv.data.system import System
+from gentv.data.traces import is_trace
+from gentv.errors import GenTVError
 from gentv.execution.artifacts import read_artifacts
 from gentv.execution.error_streaks import ErrorStreaks, describe
 from gentv.execution.folders import open_journal
+from gentv.execution.journal import Attempt, LostTraces
 from gentv.execution.locks import RETRY_SECONDS, Claims, seat
 from gentv.files import PathLike
 from gentv.progress import Progress
 from gentv.simulators.isolated import Isolated
-from gentv.simulators.outputs import Outputs, SimulationError
+from gentv.simulators.outputs import SimulationError
 from gentv.simulators.signals import with_linear_signals
 from gentv.simulators.specification import fingerprint, read_spec
 
@@ -38,11 +41,16 @@ class Job(NamedTuple):
 class Record:
     """Either `outputs`, on which at least one of the system's requirements can be judged, or `error`."""
 
-    outputs: Outputs | None
+    outputs: Mapping[str, Any] | None
+    """Its traces stay in the journal, and are read whenever one is asked for."""
     error: str | None
     seconds: float
     """Of all its attempts, whenever they were made."""
     from_journal: bool
+    key: str = field(default="", compare=False)
+    """What the journal knows the execution by."""
+    attempt: Attempt | None = field(default=None, compare=False)
+    """The attempt that gave the outputs; after an error, the last that gave any."""
 
 
 class Executor:
@@ -68,6 +76,8 @@ class Executor:
         self._seed, self._progress = seed, progress
         self._requirements = system.requirements
         self._unjudged: set[str] = set()
+        self._problems: dict[str, str | None] = {}
+        self._fitted = False
         self._workers = max(1, min(workers, self._settings.max_parallel or workers))
         self._artifacts = {
             name: Path(artifacts[name]) if artifacts and name in artifacts else artifact.kept_in(root, seed)
@@ -122,15 +132,22 @@ class Executor:
         """None while the execution has attempts left."""
         attempts = self.journal.attempts(key)
         seconds = sum(each.seconds for each in attempts)
-        for each in attempts:
+        last = None
+        for each in (each for each in attempts if each.outputs is not None):
             # The requirements may have changed since, so what was unusable may now serve, and the reverse.
-            problem = each.error if each.outputs is None else self._unusable(each.outputs)
+            if each.id not in self._problems:
+                try:
+                    self._problems[each.id] = self._unusable(each.all_outputs or {})
+                except LostTraces:
+                    continue  # Like a damaged line, it is executed again.
+            problem, last = self._problems[each.id], each
             if problem is None or each.error is None:
-                return Record(None if problem else each.outputs, problem, seconds, from_journal)
+                return Record(None if problem else each.all_outputs, problem, seconds, from_journal, key, each)
         limit = self._settings.timeout or float("inf")
         failures = [each for each in self.journal.failures(key) if each.timeout is None or each.timeout >= limit]
         if len(failures) > self._settings.retries:
-            return Record(None, failures[-1].error, seconds, from_journal)
+            error = self._problems.get(failures[-1].id) or failures[-1].error
+            return Record(None, error, seconds, from_journal, key, last)
         return None
 
     def _execute_all(self, queue: deque[tuple[str, Job]], bar: Progress) -> None:
@@ -180,10 +197,12 @@ class Executor:
             if failure and self._cancel.is_set():
                 return
             attempt_id = self.journal.add(key, entry)
+            self._problems[attempt_id] = entry.get("error")
             if failure:
                 log.info("An attempt at rerun %d erred, %s", job.rerun, describe(job.test, failure, 200))
                 if ticket is not None:
                     self._streaks.attempt_failed(ticket, attempt_id)
+                self._stop_at_misfit(attempt_id, entry.get("outputs") or {})
         bar.advance(erred=record.error is not None)
         if failure and ticket is not None:
             self._streaks.execution_erred(ticket, job.test, failure)
@@ -201,24 +220,41 @@ class Executor:
                 started = time.monotonic()
             rerun = [job.rerun] if self._spec.kind == "Recorded" else []
             entry["outputs"] = simulator(inputs, seed, *rerun)
-            if problem := self._unusable(entry["outputs"]):
+            if problem := self._unusable(entry["outputs"], warn=True):
                 raise SimulationError(problem)
-            self._warn_of_unjudged(entry["outputs"])
         except SimulationError as error:
             failure = error
             entry |= {"error": str(error), "stderr": error.log, "timeout": error.timeout}
         return entry | {"seconds": round(time.monotonic() - started, 6)}, failure
 
-    def _unusable(self, outputs: Outputs) -> str | None:
+    def _unusable(self, outputs: Mapping[str, Any], warn: bool = False) -> str | None:
         """Why no requirement can be judged. An error in one leaves the verdicts of the others standing."""
-        errors = [each.judge(outputs).error for each in self._requirements]
-        return errors[0] if all(errors) else None
+        errors = {each.name: each.judge(outputs).error for each in self._requirements}
+        if all(errors.values()):
+            return next(iter(errors.values()))
+        self._fitted = True
+        for name, error in errors.items():
+            if warn and error and name not in self._unjudged:
+                self._unjudged.add(name)
+                log.warning("An execution gives no verdict on %s: %s. Its other verdicts stand.", name, error)
+        return None
 
-    def _warn_of_unjudged(self, outputs: Outputs) -> None:
-        for each in self._requirements if len(self._requirements) > 1 else ():
-            if each.name not in self._unjudged and (error := each.judge(outputs).error):
-                self._unjudged.add(each.name)
-                log.warning("An execution gives no verdict on %s: %s. Its other verdicts stand.", each.name, error)
+    def _stop_at_misfit(self, attempt_id: str, outputs: Mapping[str, Any]) -> None:
+        """A run that gave traces, but not those that the requirements read, shows a mistake that no retry mends."""
+        if self._fitted or not self._settings.stop_after or not any(map(is_trace, outputs.values())):
+            return
+        problems = [each.misfit(outputs) for each in self._requirements]
+        earlier = self.journal.first_success()
+        with suppress(LostTraces):
+            if earlier and not all(each.misfit(earlier.all_outputs or {}) for each in self._requirements):
+                return
+        if all(problems):
+            self.journal.withdraw([attempt_id])
+            raise GenTVError(
+                f"system {self._spec.system.name!r}: the run was stopped after its first execution: {problems[0]}. "
+                "Correct the requirement or the simulator; the execution is kept. "
+                "If only some tests give that output, set execution.stop_after to 0."
+            )
 
     def _end_workers(self) -> None:
         for simulator in self._simulators:

@@ -2,7 +2,8 @@
 
 A simulator's folder holds files of JSON lines. Each has one writer, is only appended to and is never reopened, so
 there is no need for the locks or atomic appends that shared file systems lack. A line that is torn or damaged fails its
-checksum and is passed over.
+checksum and is passed over. Traces are packed into a file of the same name that ends in `.traces`, and their line says
+where. In version 1 they stand in the line itself.
 """
 
 import json
@@ -11,16 +12,19 @@ import secrets
 import threading
 import time
 import zlib
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, BinaryIO
 
 from gentv.errors import GenTVError
+from gentv.execution.packing import pack, split_traces, unpack
 from gentv.files import json_text
 from gentv.simulators.outputs import Outputs
 
-VERSION = 1
+VERSION = 2
+_TRACES = ".traces"
 _CHECK = b',"crc":"%08x"}\n'
 _CHECK_LENGTH = len(_CHECK % 0)
 
@@ -34,6 +38,38 @@ class Attempt:
     """Single values only. Lists, such as traces, stay on disk."""
     error: str | None
     timeout: float | None
+    line: tuple[str, int] | None = None
+    """The file and the offset of its line, if it has more outputs than those."""
+
+    @property
+    def all_outputs(self) -> Mapping[str, Any] | None:
+        """With its traces, which are read from disk only if one is asked for."""
+        return (
+            self.outputs
+            if self.outputs is None or self.line is None
+            else _StoredOutputs(self.outputs, self.line, self.id)
+        )
+
+
+class LostTraces(GenTVError):
+    """An attempt's line is there, but its traces are missing or damaged."""
+
+
+class _StoredOutputs(Mapping[str, Any]):
+    def __init__(self, single: Outputs, line: tuple[str, int], attempt_id: str) -> None:
+        self._single, self._place = single, (*line, attempt_id)
+
+    def __getitem__(self, name: str) -> Any:
+        return self._single[name] if name in self._single else _load(*self._place)[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(_load(*self._place))
+
+    def __len__(self) -> int:
+        return len(_load(*self._place))
+
+    def __bool__(self) -> bool:
+        return True
 
 
 class Journal:
@@ -41,11 +77,12 @@ class Journal:
 
     def __init__(self, folder: Path, reused: Sequence[Path] = ()) -> None:
         self.folder = folder
-        self._folders = [folder, *reused]
+        self.folders = [folder, *reused]
         self._attempts: dict[str, list[Attempt]] = {}
         self._withdrawn: set[str] = set()
         self._read_up_to: dict[str, int] = {}
         self._file: BinaryIO | None = None
+        self._traces: BinaryIO | None = None
         self._lock = threading.RLock()
         self.refresh()
 
@@ -59,13 +96,19 @@ class Journal:
         return [each for each in self.attempts(key) if each.error is not None and each.id not in self._withdrawn]
 
     def has_outputs(self) -> bool:
+        return self.first_success() is not None
+
+    def first_success(self) -> Attempt | None:
         with self._lock:
-            return any(each.error is None for attempts in self._attempts.values() for each in attempts)
+            return next((each for attempts in self._attempts.values() for each in attempts if each.error is None), None)
 
     def add(self, key: str, entry: Mapping[str, Any]) -> str:
         """Store an attempt, and return its id."""
         stamp = {"id": secrets.token_hex(8), "time": round(time.time(), 6)}
-        self._append({"key": key, **stamp, **entry})
+        others, traces = split_traces(entry.get("outputs") or {})
+        if traces:
+            entry = {**entry, "outputs": others}
+        self._append({"key": key, **stamp, **entry}, pack(traces) if traces else b"")
         return str(stamp["id"])
 
     def withdraw(self, ids: Iterable[str]) -> None:
@@ -76,7 +119,7 @@ class Journal:
     def refresh(self) -> None:
         """Take in what other processes have written since."""
         with self._lock:
-            for folder in filter(Path.is_dir, self._folders):
+            for folder in filter(Path.is_dir, self.folders):
                 for each in os.scandir(folder):
                     own = self._file is not None and each.path == self._file.name
                     start = self._read_up_to.get(each.path, 0)
@@ -89,24 +132,26 @@ class Journal:
                 self._read_up_to[self._file.name] = self._file.tell()
                 self._file.close()
                 self._file = None
+            if self._traces is not None:
+                self._traces.close()
+                self._traces = None
 
     def _read(self, path: str, start: int) -> None:
         with Path(path).open("rb") as stream:
             stream.seek(start)
+            whole = True
             for line in stream:
                 if entry := _decode(line, path):
-                    self._take(entry)
+                    self._take(entry, path, start)
                 elif not line.endswith(b"\n") or b"\0" in line:
-                    break  # Its writer may still be at work, or NFS may not have delivered all of it.
+                    # Its writer may still be at work, or NFS may not have delivered all of it. What follows counts,
+                    # and is read again next time.
+                    whole = False
                 start += len(line)
-                self._read_up_to[path] = start
-            else:
-                return
-            # What follows the damage counts, and is read again next time.
-            for entry in filter(None, (_decode(line, path) for line in stream)):
-                self._take(entry)
+                if whole:
+                    self._read_up_to[path] = start
 
-    def _take(self, entry: Mapping[str, Any]) -> None:
+    def _take(self, entry: Mapping[str, Any], path: str, offset: int) -> None:
         if "withdraw" in entry:
             self._withdrawn.update(entry["withdraw"])
             return
@@ -116,29 +161,63 @@ class Journal:
             if outputs is not None:
                 outputs = {name: value for name, value in outputs.items() if not isinstance(value, list | dict)}
             error, timeout = entry.get("error"), entry.get("timeout")
-            known.append(Attempt(entry["id"], entry["time"], entry["seconds"], outputs, error, timeout))
+            more = outputs is not None and ("traces" in entry or len(outputs) < len(entry["outputs"]))
+            line = (path, offset) if more else None
+            known.append(Attempt(entry["id"], entry["time"], entry["seconds"], outputs, error, timeout, line))
 
-    def _append(self, entry: Mapping[str, Any]) -> None:
-        body = json_text({"version": VERSION, **entry}, separators=(",", ":")).encode()[:-1]
-        line = memoryview(body + _CHECK % zlib.crc32(body))
+    def _append(self, entry: Mapping[str, Any], packed: bytes = b"") -> None:
         with self._lock:
             try:
                 self._file = self._file or self._create()
-                while line:
-                    line = line[self._file.write(line) :]
-                os.fsync(self._file.fileno())
+                # The traces go first, so that no line tells of traces that a power cut lost.
+                if packed:
+                    self._traces = self._traces or Path(self._file.name).with_suffix(_TRACES).open("xb", buffering=0)
+                    place = {"offset": _write(self._traces, packed), "size": len(packed), "crc32": zlib.crc32(packed)}
+                    entry = {**entry, "traces": place}
+                text = json_text({"version": VERSION, **entry}, separators=(",", ":"), default=lambda a: a.tolist())
+                body = text.encode()[:-1]
+                offset = _write(self._file, body + _CHECK % zlib.crc32(body))
             except OSError as error:
                 self.close()
                 raise GenTVError(
                     f"cannot write to the journal in {self.folder}: {error.strerror}. "
                     "What it holds is kept; make room or grant access, and run again."
                 ) from None
-            self._take(entry)
+            self._take(entry, self._file.name, offset)
 
     def _create(self) -> BinaryIO:
         self.folder.mkdir(parents=True, exist_ok=True)
         name = f"{time.strftime('%Y%m%dT%H%M%S', time.gmtime())}-{secrets.token_hex(6)}.jsonl"
         return (self.folder / name).open("xb", buffering=0)
+
+
+def _write(stream: BinaryIO, data: bytes) -> int:
+    """Returns the offset at which it begins."""
+    offset, rest = stream.tell(), memoryview(data)
+    while rest:
+        rest = rest[stream.write(rest) :]
+    os.fsync(stream.fileno())
+    return offset
+
+
+# Enough for the requirements of one execution to share a load, while other threads judge theirs.
+@lru_cache(maxsize=8)
+def _load(path: str, offset: int, attempt_id: str) -> Outputs:
+    try:
+        with Path(path).open("rb") as stream:
+            stream.seek(offset)
+            entry = _decode(stream.readline(), path)
+        if entry and entry.get("id") == attempt_id:
+            if "traces" not in entry:
+                return entry["outputs"]
+            with Path(path).with_suffix(_TRACES).open("rb") as stream:
+                stream.seek(entry["traces"]["offset"])
+                packed = stream.read(entry["traces"]["size"])
+            if zlib.crc32(packed) == entry["traces"]["crc32"]:
+                return entry["outputs"] | unpack(packed)
+    except FileNotFoundError:
+        pass
+    raise LostTraces(f"the traces that belong to {path} are missing or damaged. Restore them, or execute again.")
 
 
 def _decode(line: bytes, path: str) -> dict[str, Any] | None:
@@ -147,6 +226,6 @@ def _decode(line: bytes, path: str) -> dict[str, Any] | None:
     if line[-_CHECK_LENGTH:] != _CHECK % zlib.crc32(line[:-_CHECK_LENGTH]):
         return None
     entry = json.loads(line)
-    if entry["version"] != VERSION:
+    if entry["version"] not in range(1, VERSION + 1):
         raise GenTVError(f"{path} is a journal of version {entry['version']}, not {VERSION}. Upgrade GenTV.")
     return entry

@@ -35,6 +35,13 @@ class _Printable:
         return to_text(self)  # type: ignore[arg-type]
 
 
+class Operator(_Printable):
+    """The base of the nodes in `stl`, which requirements may hold and assertions may not."""
+
+    __slots__ = ()
+    operands: tuple[Any, ...]
+
+
 @dataclass(frozen=True, slots=True)
 class Variable(_Printable):
     name: str
@@ -86,7 +93,7 @@ class Or(_Printable):
 
 Expression = Variable | Constant | Arithmetic
 Condition = Comparison | And | Or
-Node = Expression | Text | Condition
+Node = Expression | Text | Condition | Operator
 
 TRUE = And(())
 FALSE = Or(())
@@ -114,18 +121,23 @@ def _joined(kind: type[And] | type[Or], terms: Iterable[Condition]) -> Condition
     return flat[0] if len(flat) == 1 else kind(flat)
 
 
+def operands(node: Node) -> tuple[Node, ...]:
+    if isinstance(node, (Arithmetic, Comparison)):
+        return node.left, node.right
+    if isinstance(node, (And, Or)):
+        return node.terms
+    return node.operands if isinstance(node, Operator) else ()
+
+
 def walk(node: Node) -> Iterator[Node]:
     """Every node of the tree, parents first and left to right."""
     pending = [node]
     while pending:
         yield (node := pending.pop())
-        if isinstance(node, And | Or):
-            pending.extend(reversed(node.terms))
-        elif isinstance(node, Arithmetic | Comparison):
-            pending += (node.right, node.left)
+        pending += operands(node)[::-1]
 
 
-def comparisons(condition: Condition) -> list[Comparison]:
+def comparisons(condition: Node) -> list[Comparison]:
     return [node for node in walk(condition) if isinstance(node, Comparison)]
 
 

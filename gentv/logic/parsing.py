@@ -37,46 +37,52 @@ _TOKEN = re.compile(
 )
 _RELATIONS = {ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=", ast.Eq: "==", ast.NotEq: "!="}
 _OPERATIONS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/"}
-_GRAMMAR = (
-    'Write comparisons (<, <=, >, >=, ==, !=) of names, numbers, + - * / and "categories", joined by `and` and `or`, '
-    "with backticks round a name that has spaces or signs"
-)
 
 
-class _Refusal(Exception):
+class Refusal(Exception):
     """Why a piece of valid Python is no condition."""
 
 
 def parse(text: str) -> Condition:
     """Read a condition such as `speed > 90 and weather == "fog"`. `a < x < b` and `x in (…)` are accepted too."""
-    if not isinstance(text, str):
-        raise GenTVError(f"a condition must be text, not {text!r}. {_GRAMMAR}.")
-    if len(text) > MAX_LENGTH:
-        raise GenTVError(f"a condition of {len(text):,} characters is over the limit of {MAX_LENGTH:,}. Split it.")
-    reader = _Reader()
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            tree = ast.parse(_TOKEN.sub(reader.mask, text).strip(), mode="eval")
-        return reader.condition(tree.body, 0)
-    except _Refusal as refusal:
-        cause = str(refusal)
-    except (RecursionError, MemoryError):
-        cause = f"it is nested more than {MAX_DEPTH} deep"
-    except (SyntaxError, ValueError) as error:
-        cause = f"it is nested more than {MAX_DEPTH} deep" if "too many nested" in str(error) else "invalid syntax"
-    shown = text if len(text) <= 120 else text[:120] + "…"
-    raise GenTVError(f"cannot read the condition {shown!r}: {cause}. {_GRAMMAR}.")
+    return Reader().read(text)
 
 
-class _Reader:
+class Reader:
+    grammar = (
+        'Write comparisons (<, <=, >, >=, ==, !=) of names, numbers, + - * / and "categories", joined by `and` and '
+        "`or`, with backticks round a name that has spaces or signs"
+    )
+
     def __init__(self) -> None:
         self.names: dict[str, str] = {}
+
+    def read(self, text: str) -> Condition:
+        if not isinstance(text, str):
+            raise GenTVError(f"a condition must be text, not {text!r}. {self.grammar}.")
+        if len(text) > MAX_LENGTH:
+            raise GenTVError(f"a condition of {len(text):,} characters is over the limit of {MAX_LENGTH:,}. Split it.")
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")
+                tree = ast.parse(self.as_python(text), mode="eval")
+            return self.condition(tree.body, 0)
+        except Refusal as refusal:
+            cause = str(refusal)
+        except (RecursionError, MemoryError):
+            cause = f"it is nested more than {MAX_DEPTH} deep"
+        except (SyntaxError, ValueError) as error:
+            cause = f"it is nested more than {MAX_DEPTH} deep" if "too many nested" in str(error) else "invalid syntax"
+        shown = text if len(text) <= 120 else text[:120] + "…"
+        raise GenTVError(f"cannot read the condition {shown!r}: {cause}. {self.grammar}.")
+
+    def as_python(self, text: str) -> str:
+        return _TOKEN.sub(self.mask, text).strip()
 
     def mask(self, token: re.Match[str]) -> str:
         """Hide names from Python, which would reject some and normalise others."""
         if token["comment"]:
-            raise _Refusal("# is not allowed outside quotes")
+            raise Refusal("# is not allowed outside quotes")
         if token["space"]:
             return " "
         name = token["word"] if token["quoted"] is None else token["quoted"].replace("``", "`")
@@ -101,14 +107,14 @@ class _Reader:
                 links = zip(ops, pairwise([left, *comparators]), strict=True)
                 return all_of(self.comparison(_RELATIONS[type(op)], a, b, depth) for op, (a, b) in links)
             case ast.UnaryOp(ast.Not()):
-                raise _Refusal("`not` is not supported; turn the comparison round")
-        raise _Refusal("a comparison is missing")
+                raise Refusal("`not` is not supported; turn the comparison round")
+        raise Refusal("a comparison is missing")
 
     def comparison(self, relation: str, left: ast.expr, right: ast.expr, depth: int) -> Comparison:
         for name, category in ((left, right), (right, left)):
             if isinstance(category, ast.Constant) and isinstance(category.value, str):
                 if relation not in ("==", "!=") or not isinstance(name, ast.Name):
-                    raise _Refusal("a category can only be compared with a name, by == or !=")
+                    raise Refusal("a category can only be compared with a name, by == or !=")
                 return Comparison(relation, self.expression(name, depth + 1), Text(category.value))
         return Comparison(relation, self.expression(left, depth + 1), self.expression(right, depth + 1))
 
@@ -122,7 +128,7 @@ class _Reader:
                 try:
                     return Constant(value)
                 except (OverflowError, ValueError):
-                    raise _Refusal("a number is too large") from None
+                    raise Refusal("a number is too large") from None
             case ast.UnaryOp(ast.UAdd(), operand):
                 return self.expression(operand, depth + 1)
             case ast.UnaryOp(ast.USub(), operand):
@@ -132,5 +138,5 @@ class _Reader:
                 operands = self.expression(left, depth + 1), self.expression(right, depth + 1)
                 return Arithmetic(_OPERATIONS[type(op)], *operands)
             case ast.Call():
-                raise _Refusal("functions are not supported; for abs(x) < 1 write -1 < x < 1")
-        raise _Refusal("only names, numbers and + - * / can be compared")
+                raise Refusal("functions are not supported; for abs(x) < 1 write -1 < x < 1")
+        raise Refusal("only names, numbers and + - * / can be compared")

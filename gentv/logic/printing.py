@@ -1,4 +1,4 @@
-"""Conditions as Python expressions that parse back to the same tree."""
+"""Conditions and formulas as text that parses back to the same tree. That of a condition is a Python expression."""
 
 import json
 import keyword
@@ -7,6 +7,7 @@ import unicodedata
 from collections.abc import Callable
 
 from gentv.logic.conditions import And, Arithmetic, Comparison, Constant, Node, Or, Text, Variable
+from gentv.logic.stl import Abs, Implies, Not, Reduction, Temporal, Window
 
 _STRENGTH = {"+": 1, "-": 1, "*": 2, "/": 2}
 
@@ -35,13 +36,28 @@ def to_text(node: Node, name: Callable[[str], str] = name_text) -> str:
             return f"{_operand(left, strength, name)} {operator} {_operand(right, strength + 1, name)}"
         case Comparison(operator, left, right):
             return f"{to_text(left, name)} {operator} {to_text(right, name)}"
+        case Abs((inner,)):
+            return f"abs({to_text(inner, name)})"
+        case Reduction((inner,), kind):
+            return f"{kind}({to_text(inner, name)})"
+        case Not((negated,)):
+            return f"not {_term(negated, name)}"
+        case Implies((premise, conclusion)):
+            return f"{_term(premise, name)} implies {_term(conclusion, name)}"
+        case Temporal(parts, kind, window):
+            kind += "" if window == Window() else f"[{number_text(window.start)}, {number_text(window.end)}]"
+            if len(parts) == 1:
+                return f"{kind}({to_text(parts[0], name)})"
+            return f"{_term(parts[0], name)} {kind} {_term(parts[1], name)}"
+    assert isinstance(node, And | Or)
     if not node.terms:
         return str(isinstance(node, And))
-    parts = (
-        f"({to_text(term, name)})" if isinstance(term, And | Or) and term.terms else to_text(term, name)
-        for term in node.terms
-    )
-    return (" and " if isinstance(node, And) else " or ").join(parts)
+    return (" and " if isinstance(node, And) else " or ").join(_term(term, name) for term in node.terms)
+
+
+def _term(node: Node, name: Callable[[str], str]) -> str:
+    infix = isinstance(node, Implies | Temporal) and len(node.operands) == 2
+    return f"({to_text(node, name)})" if infix or (isinstance(node, And | Or) and node.terms) else to_text(node, name)
 
 
 def _operand(node: Node, strength: int, name: Callable[[str], str]) -> str:

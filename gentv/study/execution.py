@@ -2,6 +2,7 @@
 
 import logging
 import math
+import os
 import shutil
 import sys
 from collections import Counter
@@ -17,13 +18,14 @@ from gentv.data.system import System, read_system
 from gentv.errors import GenTVError
 from gentv.execution.artifacts import read_artifacts
 from gentv.execution.executor import Executor, Job, Record
+from gentv.execution.journal import Journal
 from gentv.files import PathLike, replacing, write_json, write_text
 from gentv.logic.evaluation import Columns
 from gentv.seeds import derive_seed
 from gentv.simulators.specification import fingerprint
 
 log = logging.getLogger(__name__)
-VERSION = 1
+VERSION = 2
 
 
 @contextmanager
@@ -64,10 +66,13 @@ def execute_shard(setup: Mapping[str, Any], artifacts: Sequence[PathLike], shard
 
 @_warnings_shown()
 def execute(setup: Mapping[str, Any], artifacts: Sequence[PathLike], output: PathLike) -> None:
-    """Execute what the journal lacks, and write each test with the outputs of its reruns; null stands for an error."""
+    """Execute what the journal lacks, and write each test with the outputs of its reruns; null stands for an error.
+
+    Traces stay in the journal, and `traces` says where.
+    """
     system, split = _system(setup), setup["split"]
     tests = _tests(system.space, setup)
-    records = _run(
+    records, journal = _run(
         system, setup, artifacts, _jobs(system.space, tests, split, setup["reruns"]), f"{system.name} {split}"
     )
     _report_errors(f"system {system.name!r}, {split} set", records, Path(setup["journal"]) / system.name)
@@ -76,11 +81,27 @@ def execute(setup: Mapping[str, Any], artifacts: Sequence[PathLike], output: Pat
     rows = [
         {
             "inputs": {name: values[row] for name, values in columns.items()},
-            "outputs": [record.outputs and dict(sorted(record.outputs.items())) for record in records[row::count]],
+            "outputs": [_single_values(record) for record in records[row::count]],
+            "traces": [_place(record, journal) for record in records[row::count]],
         }
         for row in range(count)
     ]
-    write_json(output, {"version": VERSION, "tests": rows})
+    folders = [Path(os.path.relpath(each.resolve(), Path(output).resolve().parent)) for each in journal.folders]
+    write_json(output, {"version": VERSION, "journal": [each.as_posix() for each in folders], "tests": rows})
+
+
+def _single_values(record: Record) -> dict[str, Any] | None:
+    return None if record.error or not record.attempt else dict(sorted((record.attempt.outputs or {}).items()))
+
+
+def _place(record: Record, journal: Journal) -> list[Any] | None:
+    """Also of a trace that gave no verdict, since another window may find it long enough.
+
+    The attempt goes by its number, as its id would differ from run to run.
+    """
+    if not record.attempt or not record.attempt.line:
+        return None
+    return [record.key, [each for each in journal.attempts(record.key) if each.line].index(record.attempt)]
 
 
 def _system(setup: Mapping[str, Any]) -> System:
@@ -106,7 +127,7 @@ def _jobs(space: InputSpace, columns: Columns, split: str, reruns: int) -> list[
 
 def _run(
     system: System, setup: Mapping[str, Any], artifacts: Sequence[PathLike], jobs: list[Job], label: str
-) -> list[Record]:
+) -> tuple[list[Record], Journal]:
     paths = dict(zip(system.artifacts, artifacts, strict=True))
     with Executor(
         system, setup["journal"], seed=setup["seed"], artifacts=paths, workers=setup["workers"], progress=sys.stderr
@@ -120,7 +141,7 @@ def _run(
         len(jobs) - len(new),
         executor.journal.folder,
     )
-    return records
+    return records, executor.journal
 
 
 def _report_errors(where: str, records: Sequence[Record], journal: Path) -> None:

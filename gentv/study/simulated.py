@@ -44,6 +44,7 @@ class Simulated:
             "simulator": self._spec.identity({}),
             "errors": [execution.timeout, execution.retries],
             "reuse": list(execution.reuse),
+            "temporal": [each.temporal for each in self._system.requirements],
             "outputs": [
                 {name: bool(texts) for name, texts in each.outputs.items()} for each in self._system.requirements
             ],

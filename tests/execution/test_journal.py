@@ -65,9 +65,9 @@ def test_traces_are_stored_but_not_held_in_memory(tmp_path):
 
 
 def test_a_later_version_is_refused_and_not_taken_for_damage(tmp_path):
-    body = b'{"version":2'
+    body = b'{"version":3'
     (tmp_path / "new.jsonl").write_bytes(body + b',"crc":"%08x"}\n' % zlib.crc32(body))
-    with pytest.raises(GenTVError, match=r"version 2.*Upgrade"):
+    with pytest.raises(GenTVError, match=r"version 3.*Upgrade"):
         Journal(tmp_path)
 
 

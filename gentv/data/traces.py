@@ -1,0 +1,108 @@
+"""Outputs over time: lists beside a list `time`, or `{"time": […], "values": […]}` for one with a clock of its own."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple, TypeGuard
+
+import numpy as np
+
+from gentv.logic.windows import tolerance
+
+TIME, VALUES = "time", "values"
+UNIT = re.compile(r"\s*(?:\[([^\[\]]*)\]|\(([^()]*)\))$")
+"""As in `speed [m/s]` or `speed (m/s)`."""
+
+
+class UnusableTrace(Exception):
+    """The message says why, of "its" outputs."""
+
+
+class Trace(NamedTuple):
+    time: np.ndarray
+    values: np.ndarray
+    """Floats with NaN for a blank, or objects with "" for text."""
+
+
+def is_list(value: Any) -> TypeGuard[Sequence[Any]]:
+    return isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim > 0)
+
+
+def has_own_clock(value: Any) -> bool:
+    return isinstance(value, Mapping) and value.keys() == {TIME, VALUES} and all(map(is_list, value.values()))
+
+
+def is_trace(value: Any) -> bool:
+    return is_list(value) or has_own_clock(value)
+
+
+def samples(values: Any) -> np.ndarray | None:
+    """A list as numbers or as text; None if it is neither."""
+    if isinstance(values, np.ndarray) and values.dtype.kind in "biuf":
+        return values.astype(float, copy=False) if values.ndim == 1 else None
+    kinds = set(map(type, values)) - {type(None)}
+    if all(issubclass(kind, int | float | np.number | np.bool_) for kind in kinds):
+        return np.array(values, float)
+    if all(issubclass(kind, str) for kind in kinds):
+        return np.array([each or "" for each in values], object)
+    return None
+
+
+def find_output(name: str, outputs: Mapping[str, Any]) -> str | None:
+    """The output that `name` means. The unit after a trace's name may be left out."""
+    if name in outputs:
+        return name
+    found = [each for each in outputs if each.startswith(name) and UNIT.sub("", each) == name]
+    return found[0] if len(found) == 1 and is_trace(outputs[found[0]]) else None
+
+
+def trace_of(name: str, outputs: Mapping[str, Any], as_text: bool) -> Trace:
+    given = outputs[name]
+    time, given = (given[TIME], given[VALUES]) if has_own_clock(given) else (outputs.get(TIME), given)
+    if not is_list(time):
+        raise UnusableTrace(f"its output {name!r} is a list, but there is no list `time` beside it")
+    if len(given) != len(time):
+        raise UnusableTrace(f"its output {name!r} has {len(given):,} samples, but its `time` has {len(time):,}")
+    if not len(given):
+        raise UnusableTrace(f"its output {name!r} has no samples")
+    values = samples(given)
+    if values is not None and as_text and values.dtype != object and np.isnan(values).all():
+        values = np.full(len(values), "", object)
+    if values is None or (values.dtype == object) != as_text:
+        kind = "text" if as_text else "numbers"
+        raise UnusableTrace(f"its output {name!r} is not a list of {kind}, but passes_if compares it with {kind}")
+    return Trace(_clock(time, f"the `time` of its output {name!r}"), values)
+
+
+def on_one_clock(traces: Mapping[str, Trace], outputs: Mapping[str, Any]) -> tuple[np.ndarray, dict[str, np.ndarray]]:
+    """Every instant at which one of `traces` has a sample, over the whole run, and the value of each at those.
+
+    A sample holds until the next. Before its first and after its last, a trace holds for no longer than its longest
+    step, and is blank beyond: a sensor that fell silent must not pass on its last good value.
+    """
+    clocks = [each.time for each in traces.values()]
+    if is_list(run := outputs.get(TIME)) and len(run):
+        whole = _clock(run, "its `time`")
+        clocks += [whole[[end]] for end in (0, -1) if all(each[end] != whole[end] for each in clocks)]
+    if all(np.array_equal(each, clocks[0]) for each in clocks):
+        return clocks[0], {name: each.values for name, each in traces.items()}
+    # Solvers give the values before and after an event under one time, so each repeat is an instant of its own.
+    instants = np.unique(
+        np.concatenate([each + 1j * (np.arange(len(each)) - each.searchsorted(each)) for each in clocks])
+    )
+    time, repeat = instants.real.copy(), instants.imag.astype(int)
+    columns = {}
+    for name, (own, values) in traces.items():
+        held = np.minimum(own.searchsorted(time) + repeat, own.searchsorted(time, "right") - 1)
+        reach = np.diff(own).max(initial=0) + tolerance(own)
+        columns[name] = values[np.maximum(held, 0)]
+        columns[name][(time < own[0] - reach) | (time > own[-1] + reach)] = "" if values.dtype == object else np.nan
+    return time, columns
+
+
+def _clock(given: Any, what: str) -> np.ndarray:
+    time = samples(given)
+    if time is None or time.dtype == object or not np.isfinite(time).all():
+        raise UnusableTrace(f"{what} is not a list of finite numbers")
+    if (back := time[1:] < time[:-1]).any():
+        raise UnusableTrace(f"{what} runs backwards after {time[back.argmax()]:g} s")
+    return time

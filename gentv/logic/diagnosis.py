@@ -1,0 +1,93 @@
+"""What a trace shows about a formula besides its verdict: when that was settled, and which limits applied."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gentv.logic.conditions import MIRRORED, And, Comparison, Or, Text, operands, variables, walk
+from gentv.logic.robustness import Measured
+from gentv.logic.stl import Formula, Implies, Not, Reduction, Temporal, Window
+
+
+class Curve(NamedTuple):
+    """One comparison of a formula, ready to plot: `values` against `limit`, both over `time`."""
+
+    label: str
+    time: np.ndarray
+    values: np.ndarray
+    relation: str
+    limit: np.ndarray
+    during: tuple[float, float]
+    """The times at which the formula looks at it."""
+    comparison: str
+
+
+def settled_at(formula: Formula, measured: Measured, now: int | None = None) -> float | None:
+    """The time of the first violation, or of the deadline that was missed; for a formula that holds, the reverse.
+
+    None if single values settle it. `now` is the sample at which a temporal operator above asks.
+    """
+    row = now or 0
+    holds = bool(measured.part(formula).holds[row])
+
+    def alike(part: Formula) -> np.ndarray:
+        return measured.part(part).holds if holds else measured.part(part).fails
+
+    match formula:
+        case Not((inner,)):
+            return settled_at(inner, measured, now)
+        case Implies((premise, conclusion)):
+            return settled_at(Or((Not((premise,)), conclusion)), measured, now)  # type: ignore[arg-type]
+        case And(terms) | Or(terms):
+            times = [settled_at(term, measured, now) for term in terms if alike(term)[row]]
+            one_is_enough = holds == isinstance(formula, Or)
+            return (min if one_is_enough else max)((time for time in times if time is not None), default=None)
+        case Temporal(parts, kind, window):
+            first, stop, _ = (each[row] for each in measured.ranges(window))
+            if kind == "until" and not holds:
+                first, part = row, parts[0]
+            else:
+                part = parts[-1]
+            if (kind == "until" or holds == (kind == "eventually")) and (found := alike(part)[first:stop]).any():
+                return settled_at(part, measured, int(first + found.argmax()))
+            return float(min(measured.time[row] + window.end, measured.time[-1]))
+    if now is not None:
+        return float(measured.time[now])
+    reductions = [node for node in walk(formula) if isinstance(node, Reduction)]
+    return max((_reached_at(each, measured) for each in reductions), default=None)
+
+
+def curves(node: Any, measured: Measured, window: Window | None = None) -> Iterator[Curve]:
+    """A curve for each comparison of numbers that follows a trace. A reduction is drawn as the trace under it."""
+    if not isinstance(node, Comparison):
+        for position, part in enumerate(operands(node)):
+            inner = window
+            if isinstance(node, Temporal):
+                start, end = window or (0.0, 0.0)
+                from_now = node.kind == "until" and position == 0
+                inner = Window(start + (0 if from_now else node.window.start), end + node.window.end)
+            yield from curves(part, measured, inner)
+        return
+    if isinstance(node.right, Text):
+        return
+    for side, other, relation in (
+        (node.left, node.right, node.operator),
+        (node.right, node.left, MIRRORED[node.operator]),
+    ):
+        reduced = [each for each in walk(side) if isinstance(each, Reduction)]
+        if window is None and reduced:
+            shown = reduced[0].operands[0] if reduced[0] is side else side
+        elif window is not None and any(len(measured.columns[name]) == measured.rows for name in variables(side)):
+            shown = side
+        else:
+            continue
+        time = measured.time
+        start, end = np.minimum(time[0] + np.array(window or Window()), time[-1]).tolist()
+        yield Curve(str(shown), time, measured.values(shown), relation, measured.values(other), (start, end), str(node))
+        return
+
+
+def _reached_at(reduction: Reduction, measured: Measured) -> float:
+    values = measured.values(reduction.operands[0])
+    return float(measured.time[{"min": values.argmin(), "max": values.argmax()}.get(reduction.kind, -1)])

@@ -1,0 +1,73 @@
+"""Signal temporal logic: what a requirement may say about outputs, beyond what a condition says about inputs.
+
+These nodes share trees with those of `conditions`, so a plain condition is a formula too.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from gentv.logic.conditions import Condition, Expression, Operator, Variable, operands
+
+REDUCTIONS = ("min", "max", "mean", "final")
+
+
+class Window(NamedTuple):
+    """Seconds from now, both ends included. An infinite end is the end of the trace."""
+
+    start: float = 0.0
+    end: float = math.inf
+
+
+@dataclass(frozen=True, slots=True)
+class Abs(Operator):
+    operands: tuple[Expression]
+
+
+@dataclass(frozen=True, slots=True)
+class Reduction(Operator):
+    """One number from a whole trace, wherever it stands."""
+
+    operands: tuple[Expression]
+    kind: str
+
+
+@dataclass(frozen=True, slots=True)
+class Not(Operator):
+    operands: tuple[Formula]
+
+
+@dataclass(frozen=True, slots=True)
+class Implies(Operator):
+    operands: tuple[Formula, Formula]
+
+
+@dataclass(frozen=True, slots=True)
+class Temporal(Operator):
+    """`always` or `eventually` with one operand, or `until` with two."""
+
+    operands: tuple[Formula, ...]
+    kind: str
+    window: Window
+
+
+Formula = Condition | Not | Implies | Temporal
+
+
+def over_time(node: Any) -> Iterator[Temporal | Reduction]:
+    """The outermost parts that read traces."""
+    if isinstance(node, Temporal | Reduction):
+        yield node
+    else:
+        for operand in operands(node):
+            yield from over_time(operand)
+
+
+def outside(node: Any, kinds: tuple[type, ...]) -> set[str]:
+    """The names that stand somewhere with no node of these kinds above them."""
+    if isinstance(node, Variable):
+        return {node.name}
+    return set() if isinstance(node, kinds) else {name for each in operands(node) for name in outside(each, kinds)}

@@ -1,0 +1,116 @@
+import math
+
+import numpy as np
+import pytest
+
+from gentv.data.requirement import Requirement
+from gentv.errors import GenTVError
+from gentv.logic.stl_parsing import parse_formula
+
+RUN = {
+    "time": [10, 11, 12, 13, 14],
+    "gap [m]": [9, 5, 1, 0.5, 4],
+    "braking": [False, False, False, True, True],
+    "mode": ["cruise", "cruise", "Brake", "brake", "stop"],
+    "limit": 2,
+}
+
+
+def requiring(text):
+    return Requirement("r", parse_formula(text))
+
+
+@pytest.mark.parametrize(
+    ("text", "verdict", "margin", "time"),
+    [
+        ("always(gap > limit)", "fail", -1.5, 12),
+        ("always[0, 1](`gap [m]` > 2)", "pass", 3, None),
+        ("always(gap > 0.5)", "fail", 0, 13),
+        ("always(gap >= 0.5)", "pass", 0, None),
+        ("not eventually(gap <= 1)", "fail", -0.5, 12),
+        ("eventually[0, 1.5](gap < 2)", "fail", -3, 11.5),
+        ("always[1.5, 1.7](gap > 2)", "pass", 3, None),
+        ("always(gap < 6 implies eventually[0, 1](braking == 1))", "fail", -1, 12),
+        ("always(gap < 2 implies eventually[0, 1](braking == 1))", "pass", 3, None),
+        ("gap > 2 until braking == 1", "fail", -1, 12),
+        ('gap > 2 until mode == "brake"', "pass", 3, None),
+        ('gap > 0 until[0, 3] mode == "stop"', "fail", -math.inf, 13),
+        ("min(gap) > 2", "fail", -1.5, 13),
+        ("max(abs(gap - 10)) < 10 and final(time) >= 13", "pass", 0.5, None),
+        ("mean(gap) > 3", "pass", 0.9, None),
+        ("always[4, inf](gap == final(gap)) and limit > 3", "fail", -1, None),
+        ("always[0, 60](gap > 2)", "fail", -1.5, 12),
+        ("eventually[0, 60](gap < 2)", "pass", 1.5, None),
+    ],
+)
+def test_verdict_margin_and_time(text, verdict, margin, time):
+    judged = requiring(text).judge(RUN)
+    assert (judged.verdict, judged.margin, judged.time) == (verdict, pytest.approx(margin), time)
+
+
+@pytest.mark.parametrize(
+    ("text", "changes", "cause"),
+    [
+        ("always[0, 60](gap > 0)", {}, "ends at 14 s, too early"),
+        ("not eventually[0, 60](gap < 0)", {}, "too early"),
+        ("always[5, inf](gap > 99)", {}, "too early"),
+        ("gap > 0 until[0, 5] gap > 99", {}, "too early"),
+        ('always(mode == "stop" implies eventually[0, 1](gap > 5))', {}, "too early"),
+        ("always(gap > 0)", {"gap": [1, None, 1, 1, 1]}, "no value at 11 s"),
+        ("min(gap) > 0", {"gap": [1, 1, math.nan, 1, 1]}, "no value at 12 s"),
+        ("always(gap > 0)", {"gap": {"time": [10, 11], "values": [1, 1]}}, "no value at 14 s"),
+        ("always(gap > 0)", {"gap": [], "time": []}, "no samples"),
+        ("always(gap > 0)", {"gap": [1, 1]}, "2 samples"),
+        ("always(gap > 0)", {"time": [0, 1, 2, 1, 4]}, "backwards after 2 s"),
+        ("always(gap > 0)", {"time": [0, 1, None, 3, 4]}, "finite"),
+        ("always(gap > 0)", {"time": 4}, "no list `time`"),
+        ("always(gap > 0)", {"gap": [[1]] * 5}, "not a list of numbers"),
+        ("always(mode > 0)", {}, "not a list of numbers"),
+        ("always(limit > 0)", {}, "needs a trace"),
+        ("always(1 / (gap - 1) < 99)", {}, "division by zero"),
+        ("always(gapp > 0)", {"gap": [1] * 5}, "Did you mean 'gap'"),
+        ("gap > 2", {}, "inside always"),
+    ],
+)
+def test_what_the_trace_does_not_show_is_no_verdict(text, changes, cause):
+    judged = requiring(text).judge(RUN | changes)
+    assert judged.verdict == "error"
+    assert cause in judged.error
+
+
+def test_a_violation_counts_in_spite_of_a_gap():
+    assert requiring("always(gap > 2)").judge(RUN | {"gap": [3, None, 1, 3, 3]}) == ("fail", -1, "")
+
+
+def test_signals_on_different_clocks_hold_their_values():
+    outputs = {
+        "speed": {"time": [0, 1, 1, 2, 3], "values": [5, 9, 5, 5, 5]},
+        "limit": {"time": [0.2, 1.5, 2.5], "values": [10, 4, 10]},
+    }
+    judged = requiring("always(speed < limit)").judge(outputs)
+    assert (judged.margin, judged.time) == (-1, 1.5)
+    assert requiring("always[0, 1](speed < limit)").judge(outputs).margin == 1
+
+
+def test_a_mean_weighs_samples_by_how_long_they_hold():
+    assert requiring("mean(x) > 0").judge({"time": [0, 8, 9], "x": [1, 11, 11]}).margin == pytest.approx(3)
+
+
+@pytest.mark.parametrize(
+    "time", [np.cumsum([0] + [0.1] * 50), np.arange(51, dtype="f4") / 10, 1.7e9 + np.arange(51) / 10]
+)
+def test_rounding_in_the_clock_moves_no_sample_across_a_window(time):
+    outputs = {"time": time, "x": np.arange(51)}
+    assert requiring("always[0.3, 5](x > 0)").judge(outputs).margin == 3
+    assert requiring("eventually[0, 0.7](x > 0)").judge(outputs).margin == 7
+
+
+def test_curves_carry_their_limits_and_windows():
+    held, reduced = requiring("always[1, 2](limit < gap and limit > 0) and max(braking) < 1").curves(RUN)
+    assert (held.label, held.relation, held.during, held.limit.tolist()) == ("gap", ">", (11, 12), [2] * 5)
+    assert (reduced.label, reduced.values.tolist(), reduced.during) == ("braking", [0, 0, 0, 1, 1], (10, 14))
+
+
+def test_a_table_of_single_values_cannot_answer():
+    with pytest.raises(GenTVError, match="needs traces"):
+        requiring("always(gap > 2)").judge_each({"gap": np.ones(3)}, 3)
