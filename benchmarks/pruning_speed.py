@@ -1,4 +1,4 @@
-"""Pruning an ensemble at all 11 θ, against one Z3 call per pair per θ, on the candidates of a finished study.
+"""Pruning an ensemble at all 11 θ, against one Z3 call per distinct pair, on the candidates of a finished study.
 
 python benchmarks/pruning_speed.py "study=paper" [--runs 2] [--profile]
 """
@@ -7,22 +7,30 @@ import argparse
 import cProfile
 import pstats
 import time
+from functools import cache
 from pathlib import Path
 
 from gentv.config import load_study
 from gentv.data.space import InputSpace
 from gentv.learners.catalog import METHODS
 from gentv.learners.learner import ANY_THETA
-from gentv.logic.conditions import TRUE
+from gentv.logic.conditions import TRUE, Condition
 from gentv.study.learning import read_candidates
 from gentv.validator.assertion import Assertion
 from gentv.validator.conflicts import ConflictFinder, common_input
 from gentv.validator.pruning import consistent_sets, prune
 
 THETAS = [round(0.5 + 0.05 * step, 2) for step in range(11)]
+TARGET = 20  # times as fast
 
 
 def pair_by_pair(assertions: list[Assertion], space: InputSpace) -> dict[float, list[Assertion]]:
+    """A pair's answer does not depend on θ, so a fair baseline asks Z3 about it once."""
+
+    @cache
+    def may_meet(passing: Condition, failing: Condition) -> bool:
+        return common_input(space, passing, failing).answer != "unsat"
+
     kept = {}
     for theta in THETAS:
         eligible = [each for each in assertions if each.confidence >= theta]
@@ -30,7 +38,7 @@ def pair_by_pair(assertions: list[Assertion], space: InputSpace) -> dict[float, 
             (i, j)
             for i, a in enumerate(eligible)
             for j, b in enumerate(eligible)
-            if a.verdict == "pass" != b.verdict and common_input(space, a.condition, b.condition).answer != "unsat"
+            if a.verdict == "pass" != b.verdict and may_meet(a.condition, b.condition)
         ]
         kept[theta] = prune(eligible, edges, theta, 0)
     return kept
@@ -63,7 +71,7 @@ def main() -> None:
                 ours(assertions, space)
         pstats.Stats(profile).strip_dirs().sort_stats("cumulative").print_stats(16)
         return
-    totals = [0.0, 0.0]
+    totals, ratios = [0.0, 0.0], []
     for name, assertions, space in ensembles:
         results, seconds = [], []
         for way in (ours, pair_by_pair):
@@ -73,8 +81,9 @@ def main() -> None:
         if results[0] != results[1]:
             raise SystemExit(f"{name}: the two ways keep different assertions")
         totals = [total + more for total, more in zip(totals, seconds, strict=True)]
+        ratios.append(seconds[1] / seconds[0])
         print(f"{name:10} {len(assertions):4} assertions: {seconds[0]:.3f} s against {seconds[1]:.2f} s")
-    print(f"same results, {totals[1] / totals[0]:.0f} times as fast (target: 20)")
+    print(f"same results, {totals[1] / totals[0]:.0f} times as fast, {min(ratios):.1f} on the worst (target: {TARGET})")
 
 
 if __name__ == "__main__":
