@@ -1,7 +1,7 @@
 # The paper's retriever. It sends assertions and documents to the server: `snakemake rq4_preview` lists them first.
 # The key is read from the environment variable OPENAI_API_KEY, and belongs in no file.
 name: openai
-model: gpt-5
+model: gpt-6.2-sol  # the paper used gpt-5, which has been shut down
 reasoning: medium  # null for a model that does not reason
 base_url: null  # a compatible server, such as http://localhost:8000/v1; null is OPENAI_BASE_URL if set, else OpenAI
 vector_stores: true  # false uploads nothing and sends a shortlist, as also happens when the server has no stores

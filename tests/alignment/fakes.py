@@ -11,9 +11,12 @@ import openpyxl
 KEY = "sk-test-0123456789abcdefghij"
 
 
-def response(text, status="completed", **more):
-    message = {"type": "message", "role": "assistant", "content": [{"type": "output_text", "text": text}]}
-    return {"id": "resp", "object": "response", "status": status, "output": [message] if text else [], **more}
+def response(text, status="completed", searches=(), refusal=None, **more):
+    """`searches` holds the status of each file search."""
+    output = [{"type": "file_search_call", "id": "fs", "queries": [], "status": each} for each in searches]
+    content = {"type": "refusal", "refusal": refusal} if refusal else {"type": "output_text", "text": text}
+    output += [{"type": "message", "role": "assistant", "content": [content]}] if text or refusal else []
+    return {"id": "resp", "object": "response", "status": status, "output": output, **more}
 
 
 class Server(ThreadingHTTPServer):
@@ -58,6 +61,8 @@ class Handler(BaseHTTPRequestHandler):
             return self.answer({"id": name})
         if re.match(r"/vector_stores/.+/files", path):
             status = server.indexing.pop(0) if len(server.indexing) > 1 else server.indexing[0]
+            if isinstance(status, int):
+                return self.fail(status)
             error = {"code": "invalid_file", "message": "the file is corrupt"} if status == "failed" else None
             return self.answer({"id": "file", "status": status, "last_error": error})
         step = server.script.pop(0) if server.script else server.default(body)
@@ -65,7 +70,9 @@ class Handler(BaseHTTPRequestHandler):
             return server.closing.wait(30)
         if isinstance(step, tuple):
             return self.fail(*step)
-        return self.answer(response(step) if isinstance(step, str) else step)
+        return self.answer(
+            response(step, searches=["completed"] * ("tools" in body)) if isinstance(step, str) else step
+        )
 
     do_GET = do_POST = do_DELETE = handle_any
 

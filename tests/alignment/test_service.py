@@ -1,10 +1,13 @@
 """Through the real SDK, against a server on loopback."""
 
+import inspect
 import json
+import re
 import time
 import traceback
 
 import pytest
+import yaml
 
 from gentv.alignment.documents import read_document
 from gentv.alignment.labels.items import Item
@@ -14,7 +17,7 @@ from gentv.alignment.retrieval.records import Query
 from gentv.alignment.retrieval.remote import announce_retrieval, retrieve_remotely
 from gentv.alignment.retrieval.replies import ReplyCache
 from gentv.alignment.retrieval.service import Service
-from gentv.alignment.retrieval.settings import ServiceSettings
+from gentv.alignment.retrieval.settings import DEFAULT_MODEL, ServiceSettings, read_retriever
 from gentv.alignment.retrieval.stores import Stores
 from gentv.errors import GenTVError
 from tests.alignment.fakes import KEY, response, write_pdf
@@ -62,8 +65,9 @@ def test_the_papers_procedure(server, desk):
     assert list(map(str, finding.sentences)) == [f"{POWER} [notes.md, p. 1]", f"{TURN} [manual.pdf, p. 2]"]
     first, second = server.bodies("/responses")
     assert first == second
-    assert (first["model"], first["reasoning"], first["store"]) == ("gpt-5", {"effort": "medium"}, False)
+    assert (first["model"], first["reasoning"], first["store"]) == (DEFAULT_MODEL, {"effort": "medium"}, False)
     assert first["tools"] == [{"type": "file_search", "vector_store_ids": ["vect-1"]}]
+    assert first["tool_choice"] == {"type": "file_search"}
     assert json.loads(first["input"])["assertion"] == "With power 0 it cannot climb."
     assert server.stored == set()
 
@@ -150,6 +154,12 @@ def test_finding_nothing_is_explained(server, desk, script, note):
         ("【1:0†source】", "was empty"),
         (response(POWER, "incomplete", incomplete_details={"reason": "max_output_tokens"}), "max_output_tokens"),
         (response("", "failed", error={"code": "server_error", "message": f"bad {KEY}"}), "failed (bad [key])"),
+        (response("NONE"), "did not search the documents"),
+        (response("Pigs can fly very well."), "did not search the documents"),
+        (response("NONE", searches=["failed"]), "file search did not complete (failed)"),
+        (response(POWER, searches=["incomplete"]), "file search did not complete (incomplete)"),
+        (response("NONE", searches=["completed", "failed"]), "file search did not complete (failed)"),
+        (response("", refusal=f"I cannot help\nwith {KEY}."), "the model refused (I cannot help with [key].)"),
         (b"<html>a portal</html>", "not one of the Responses API"),
         ({}, "not one of the Responses API"),
     ],
@@ -167,6 +177,90 @@ def test_an_unusable_reply_is_repeated_once_then_reported_and_never_kept(server,
 def test_no_usable_reply_at_all_is_an_error(server, desk):
     server.default = lambda body: ""
     desk.refusal("no usable reply: the reply was empty")
+
+
+def test_a_refusal_is_called_one(server, desk):
+    server.default = lambda body: response("", refusal="Not for weapons.")
+    desk.refusal(r"the model refused \(Not for weapons.\). Reword")
+    server.script = ["Aligned\nIt is."]
+    items = [Item("s", "fail", "x > 1", text, read_document(desk.notes).sentences) for text in "AB"]
+    assert judge(items, desk.service())[1].comments == ("the model refused (Not for weapons.)",)
+
+
+@pytest.mark.parametrize("searches", [[], ["failed", "completed"]])
+def test_a_quotation_shows_that_the_documents_were_read(server, desk, searches):
+    server.default = lambda body: response(BOTH, searches=searches)
+    assert texts(desk.ask()[0]) == [POWER, TURN]
+
+
+def test_nothing_found_by_a_search_that_worked_is_paid_for_once(server, desk):
+    assert desk.ask() == desk.ask()
+    assert len(server.bodies("/responses")) == 2
+
+
+def as_released(server, desk, script):
+    """Fill the cache as the release did, which never looked at the file search."""
+    server.script = list(script)
+    desk.ask(len(script) // 2)
+    for path in (desk.folder / "replies").iterdir():
+        entry = json.loads(path.read_text())
+        path.write_text(json.dumps({key: entry[key] for key in ("version", "question", "reply")}))
+    server.requests.clear()
+
+
+def test_a_released_reply_that_quotes_nothing_is_asked_for_again_once(server, desk):
+    as_released(server, desk, [BOTH, BOTH, "NONE", "Pigs can fly very well."])
+    assert "2 model requests (2 more are cached" in announce_retrieval(desk.queries(2), desk.service())
+    server.default = lambda body: BOTH
+    for _ in range(2):
+        assert [texts(each) for each in desk.ask(2)] == [[POWER, TURN]] * 2
+    assert len(server.bodies("/responses")) == 2
+
+
+@pytest.mark.parametrize("obstacle", ["no key", "a retired model"])
+def test_a_released_cache_opens_where_it_cannot_be_asked_again(server, desk, monkeypatch, obstacle):
+    as_released(server, desk, ["NONE", "NONE", BOTH, BOTH])
+    if obstacle == "no key":
+        monkeypatch.delenv("OPENAI_API_KEY")
+    server.refused = {"/responses": 404}
+    doubtful, sound = desk.ask(2)
+    assert "its file search may have failed" in doubtful.note
+    assert (texts(sound), sound.note, server.stored) == ([POWER, TURN], "", set())
+    assert desk.ask(1) == [doubtful]
+
+
+def test_a_released_reply_to_a_shortlist_needed_no_search(server, desk):
+    server.refused = {"/vector_stores": 404}
+    as_released(server, desk, ["NONE", "NONE"])
+    assert "found no related sentence" in desk.ask()[0].note
+    assert server.requests == []
+
+
+@pytest.mark.parametrize("indexing", [["in_progress", 404, "completed"], [404, "completed"]])
+def test_a_file_that_the_server_does_not_know_yet_is_waited_for(server, desk, indexing):
+    server.indexing, server.default = list(indexing), lambda body: BOTH
+    assert texts(desk.ask()[0]) == [POWER, TURN]
+
+
+def test_a_file_that_stays_unknown_is_explained(server, desk, monkeypatch):
+    monkeypatch.setattr("gentv.alignment.retrieval.stores.MOST_MISSES", 2)
+    server.indexing = ["in_progress", 404]
+    desk.refusal("does not find the upload of notes.md")
+    assert (server.bodies("/responses"), server.stored) == ([], set())
+
+
+def test_the_pinned_sdk_lists_the_default_model_and_does_not_retire_it(root):
+    import openai
+    from openai.types.shared import chat_model
+
+    assert read_retriever(yaml.safe_load((root / "conf/retriever/openai.yaml").read_text())) == ServiceSettings()
+    pinned = re.search(r"^openai==([\w.]+)", (root / "requirements.txt").read_text(), re.MULTILINE)[1]
+    if tuple(map(int, re.findall(r"\d+", openai.__version__))) < tuple(map(int, pinned.split("."))):
+        pytest.skip("this SDK is older than the pinned one")
+    listed, _, retired = inspect.getsource(chat_model).partition("Deprecated values:")
+    assert '"gpt-5"' in retired, "the SDK now lists retired models in another way"
+    assert f'"{DEFAULT_MODEL}"' in listed
+    assert f'"{DEFAULT_MODEL}"' not in retired
 
 
 def test_a_refused_key_is_not_retried_or_shown(server, desk, monkeypatch):
@@ -221,7 +315,7 @@ def test_a_server_without_vector_stores_gets_the_shortlist(server, desk, declare
         assert texts(desk.ask(vector_stores=not declared, reasoning=None, base_url=server.url)[0]) == [POWER, TURN]
     body, _ = server.bodies("/responses")
     assert json.loads(body["input"])["passages"][0] == POWER
-    assert not {"tools", "reasoning"} & set(body)
+    assert not {"tools", "tool_choice", "reasoning"} & set(body)
     assert server.bodies("/files") == []
     assert any("up to 40 of their sentences" in each for each in desk.said)
 

@@ -5,6 +5,7 @@ import shlex
 import pandas as pd
 import pytest
 
+from gentv.alignment.retrieval.settings import DEFAULT_MODEL
 from tests.alignment.fakes import KEY, Server, fill, write_pdf
 
 pytestmark = pytest.mark.slow
@@ -83,7 +84,9 @@ def test_a_model_is_announced_paid_once_and_its_key_kept_nowhere(workflow, brake
         brake("rq4_retrieve", "--force", more=more)
         assert server.requests == []
     assert pd.read_csv(out / "assertions.csv").invented.tolist() == [1, 1]
-    assert pd.read_csv(out / "model_labelled/alignment.csv").labelled_by.tolist() == ["model-labelled (gpt-5)"]
+    assert pd.read_csv(out / "model_labelled/alignment.csv").labelled_by.tolist() == [
+        f"model-labelled ({DEFAULT_MODEL})"
+    ]
     assert not (out / "alignment.csv").exists()
     assert "4 model requests" in text
     assert KEY not in text

@@ -11,6 +11,7 @@ from gentv.alignment.labels.scale import Label
 from gentv.seeds import derive_seed
 
 ANNOTATORS = ("annotator_1", "annotator_2")
+_ID_DIGITS = 11  # Short enough for a column, and a clash among thousands of items is still unlikely.
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class Item:
         """A label is about these words and no others, so it follows them through reruns and changed samples."""
         shown = [self.system, self.verdict, self.assertion, self.english, sorted(each.text for each in self.sentences)]
         # The letter keeps a spreadsheet from reading it as a number.
-        return "a" + hashlib.sha256(json.dumps(shown).encode()).hexdigest()[:11]
+        return "a" + hashlib.sha256(json.dumps(shown).encode()).hexdigest()[:_ID_DIGITS]
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from gentv.alignment.labels.agreement import Rating
 from gentv.alignment.labels.items import Item
 from gentv.alignment.labels.scale import CHOICES, parse_label, scale_in_words
+from gentv.alignment.retrieval.connection import quoted
 from gentv.alignment.retrieval.prompts import without_citations
 from gentv.alignment.retrieval.service import Question, Service
 
@@ -31,5 +32,5 @@ def judge(items: Sequence[Item], service: Service) -> list[Rating]:
         if label := parse_label(first):
             ratings[item] = Rating(item, {"model": label}, comments=(reason.strip(),))
         else:
-            ratings[item] = Rating(item, {}, comments=(reply.fault or f"no label in the reply: {first[:200]}",))
+            ratings[item] = Rating(item, {}, comments=(reply.fault or f"no label in the reply: {quoted(first)}",))
     return list(ratings.values())

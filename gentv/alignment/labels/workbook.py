@@ -29,6 +29,9 @@ _DIRECTIONS = (
     "Sort and filter as you like, but keep the columns ID, Annotator and Format.",
 )
 _EPOCH = datetime(2000, 1, 1)
+_SCALE_WIDTH = 120  # characters
+_WRAPPING_SLACK = 1.1  # Lines break between words, so they hold less than the column's width.
+_LINE_HEIGHT, _ROW_PADDING, _TALLEST_ROW = 15, 5, 409  # points; Excel allows no taller row
 
 
 @dataclass(frozen=True)
@@ -59,7 +62,7 @@ def write_sheet(path: Path, annotator: str, items: Sequence[Item]) -> None:
     rows.add_data_validation(pool)
     scale = workbook.create_sheet("Scale")
     for number, line in enumerate(("How to label", *_DIRECTIONS, "The scale", *scale_in_words()), 1):
-        _append(scale, number, [line], [120], bold=not line.endswith("."))
+        _append(scale, number, [line], [_SCALE_WIDTH], bold=not line.endswith("."))
     _save(workbook, path)
 
 
@@ -104,10 +107,10 @@ def _append(tab: Any, row: int, texts: Sequence[str], widths: Sequence[int], *, 
         cell.alignment, cell.font = Alignment(wrap_text=True, vertical="top"), Font(name="Calibri", size=11, bold=bold)
         tab.column_dimensions[cell.column_letter].width = width
     lines = max(
-        sum(math.ceil(1.1 * len(line) / width) or 1 for line in text.split("\n"))
+        sum(math.ceil(_WRAPPING_SLACK * len(line) / width) or 1 for line in text.split("\n"))
         for text, width in zip(texts, widths, strict=True)
     )
-    tab.row_dimensions[row].height = min(15 * lines + 5, 409)
+    tab.row_dimensions[row].height = min(_LINE_HEIGHT * lines + _ROW_PADDING, _TALLEST_ROW)
 
 
 def _save(workbook: Any, path: Path) -> None:

@@ -6,6 +6,7 @@ import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from http import HTTPStatus
 from typing import TYPE_CHECKING
 
 from gentv.alignment.retrieval.settings import ServiceSettings, checked_url
@@ -15,6 +16,10 @@ if TYPE_CHECKING:
     from openai import OpenAI, OpenAIError
 
 KEY_VARIABLE = "OPENAI_API_KEY"
+_SHORTEST_SECRET = 12
+"""Local servers take any stand-in for a key, such as "none", which is no secret and may well be a word of a reply."""
+_LONGEST_QUOTATION = 300
+"""In characters. A server's message may be a whole web page."""
 _RESUME = "The replies so far are kept, and a rerun asks only for the rest."
 
 
@@ -29,9 +34,13 @@ def has_key() -> bool:
 
 def redacted(text: str) -> str:
     """A server may quote the key, whole or starred, in what it sends back."""
-    # Local servers take any stand-in, such as "none", which is no secret and may well be a word of the text.
-    text = text.replace(_key(), "[key]") if len(_key()) >= 12 else text
+    text = text.replace(_key(), "[key]") if len(_key()) >= _SHORTEST_SECRET else text
     return re.sub(r"\bsk-[\w*.-]{8,}", "[key]", text)
+
+
+def quoted(said: object) -> str:
+    """What a server or a model said, fit for one line of a message."""
+    return " ".join(redacted(str(said or "no reason given")).split())[:_LONGEST_QUOTATION]
 
 
 @contextmanager
@@ -70,12 +79,12 @@ def _explained(error: OpenAIError, settings: ServiceSettings) -> str:
         return f"cannot reach {server}. Check retriever.base_url and the network, or use retriever=local. {_RESUME}"
     if not isinstance(error, openai.APIStatusError):
         return f"{server} sent an answer that is not of the Responses API. Check retriever.base_url."
-    if error.status_code == 401:
+    if error.status_code == HTTPStatus.UNAUTHORIZED:
         return f"{server} refused the key (401). Check {KEY_VARIABLE}."
     said = error.body.get("message") if isinstance(error.body, dict) else error.body
     remedy = "Check retriever.model, retriever.reasoning and retriever.base_url; the server needs the Responses API."
-    if error.status_code == 429:
+    if error.status_code == HTTPStatus.TOO_MANY_REQUESTS:
         remedy = "Check the account's quota, lower retriever.parallel, or try again later."
-    elif error.status_code >= 500:
+    elif error.status_code >= HTTPStatus.INTERNAL_SERVER_ERROR:
         remedy = "Try again later."
-    return f"{server} answered {error.status_code}: {redacted(str(said or 'no reason given'))[:300]} {remedy} {_RESUME}"
+    return f"{server} answered {error.status_code}: {quoted(said)} {remedy} {_RESUME}"

@@ -35,6 +35,8 @@ _STOP_WORDS = frozenset((*STOPWORDS_EN_PLUS, *_SCAFFOLDING.split()))
 _DOT_LEADER = re.compile(r"(\. ?){5}")
 _SHORTEST_SENTENCE, _LONGEST_SENTENCE = 4, 150
 """In words. Outside these lie headings, and tables that were read as prose."""
+_SCORE_DIGITS = 6  # Closer scores are a tie, so that rounding on another machine cannot change the order.
+_KEPT_INDEXES = 4  # Queries come case study by case study, so only recent documents are asked for again.
 
 
 def stems(text: str) -> list[str]:
@@ -95,11 +97,11 @@ def _scaled(scores: np.ndarray) -> np.ndarray:
 
 
 def _best(scores: np.ndarray, count: int) -> np.ndarray:
-    order = np.argsort(-scores.round(6), kind="stable")[:count]
+    order = np.argsort(-scores.round(_SCORE_DIGITS), kind="stable")[:count]
     return order[scores[order] > 0]
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=_KEPT_INDEXES)
 def _index(documents: tuple[Document, ...]) -> Index:
     sentences = [sentence for document in documents for sentence in document.sentences]
     prose = [each for each in sentences if _SHORTEST_SENTENCE <= len(each.text.split()) <= _LONGEST_SENTENCE]

@@ -6,7 +6,8 @@ from gentv.alignment.documents import Sentence
 from gentv.alignment.retrieval.local import shortlist
 from gentv.alignment.retrieval.prompts import INSTRUCTIONS, quotations, retrieval_input
 from gentv.alignment.retrieval.records import Finding, Query
-from gentv.alignment.retrieval.service import Question, Reply, Service
+from gentv.alignment.retrieval.responses import Reply, concordance_of
+from gentv.alignment.retrieval.service import Question, Service
 from gentv.alignment.retrieval.settings import FEWEST, MOST, ServiceSettings
 from gentv.alignment.verbatim import Concordance
 
@@ -17,9 +18,8 @@ def announce_retrieval(queries: Sequence[Query], service: Service) -> str:
 
 def retrieve_remotely(queries: Sequence[Query], service: Service) -> list[Finding]:
     replies = service.ask(_questions(queries, service.settings), _contents(service.settings))
-    concordances = {documents: Concordance(documents) for documents in {query.documents for query in queries}}
     pairs = zip(replies[::2], replies[1::2], strict=True)
-    return [_agreed(pair, concordances[query.documents]) for query, pair in zip(queries, pairs, strict=True)]
+    return [_agreed(pair, concordance_of(query.documents)) for query, pair in zip(queries, pairs, strict=True)]
 
 
 def _contents(settings: ServiceSettings) -> str:

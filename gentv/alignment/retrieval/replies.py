@@ -4,6 +4,7 @@ import hashlib
 import json
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from gentv.errors import GenTVError
 from gentv.files import read_json, write_json
@@ -20,15 +21,24 @@ class ReplyCache:
     folder: Path
 
     def get(self, key: str) -> str | None:
+        return self._entry(key).get("reply")
+
+    def is_unchecked(self, key: str, question: str) -> bool:
+        """Was the reply to `question` kept by a release that did not look whether its file search had worked?"""
+        entry = self._entry(key)
+        return entry.get("question") == question and not entry.get("checked")
+
+    def put(self, key: str, question: str, reply: str) -> None:
+        entry = {"version": VERSION, "question": question, "reply": reply, "checked": True}
+        write_json(self.folder / f"{key}.json", entry)
+
+    def _entry(self, key: str) -> dict[str, Any]:
         path = self.folder / f"{key}.json"
         try:
             stored = read_json(path)
             version, reply = stored["version"], stored.get("reply")
         except (FileNotFoundError, ValueError, KeyError, TypeError):
-            return None  # A damaged entry is asked for again.
+            return {}  # A damaged entry is asked for again.
         if version != VERSION:
             raise GenTVError(f"{path} has format {version!r}, and this GenTV reads {VERSION}. Upgrade GenTV.")
-        return reply if isinstance(reply, str) else None
-
-    def put(self, key: str, question: str, reply: str) -> None:
-        write_json(self.folder / f"{key}.json", {"version": VERSION, "question": question, "reply": reply})
+        return stored if isinstance(reply, str) else {}

@@ -11,15 +11,19 @@ from threading import Event
 from typing import TYPE_CHECKING, Any
 
 from gentv.alignment.documents import Document
-from gentv.alignment.retrieval.connection import connected, endpoint, has_key, redacted
-from gentv.alignment.retrieval.prompts import without_citations
+from gentv.alignment.retrieval.connection import connected, endpoint, has_key
 from gentv.alignment.retrieval.replies import ReplyCache, content_key
+from gentv.alignment.retrieval.responses import Reply, quotes_from, read_response
 from gentv.alignment.retrieval.settings import ServiceSettings
 from gentv.alignment.retrieval.stores import NoVectorStoresError, Stores, as_upload
 from gentv.errors import GenTVError
 
 if TYPE_CHECKING:
     from openai import OpenAI
+
+_ATTEMPTS = 2
+"""At a usable reply. Each is paid for, and a fault that comes twice seldom goes away."""
+_UNCONFIRMED = "a reply that an earlier GenTV cached quotes nothing, and its file search may have failed"
 
 
 @dataclass(frozen=True)
@@ -31,13 +35,6 @@ class Question:
     documents: tuple[Document, ...] = ()
     """To be searched in a vector store."""
     input_without_store: str = ""
-
-
-@dataclass(frozen=True)
-class Reply:
-    text: str = ""
-    fault: str = ""
-    """Why there is no usable text. Such a reply is not kept."""
 
 
 class Service:
@@ -69,19 +66,32 @@ class Service:
         pending = self._pending(questions)
         fresh: dict[str, Reply] = {}
         if pending or (self._ledger.exists() and has_key()):
-            with connected(self.settings) as client:
-                stores = Stores(client, self._ledger, self.settings.indexing_timeout, self._say)
-                try:
-                    fresh = self._ask_all(client, pending, self._create(stores, list(pending.values())))
-                finally:
-                    stores.clean_up()
-        replies = [fresh.get(key) or Reply(self._cache.get(key) or "") for key in map(self._key, questions)]
-        if replies and all(reply.fault for reply in replies):
-            raise GenTVError(
-                f"{endpoint(self.settings)} gave no usable reply: {replies[0].fault}. "
-                "Check retriever.model, or lower retriever.reasoning."
-            )
+            try:
+                fresh = self._send(pending)
+            except GenTVError as error:
+                # A whole cache stays usable without a key, and after its model has been shut down.
+                if not pending or any(self._cache.get(key) is None for key in pending):
+                    raise
+                self._say(f"Cached replies that quote nothing could not be asked for again, and are noted: {error}")
+        replies = [fresh.get(self._key(each)) or self._cached(each) for each in questions]
+        if replies and all(reply.fault and not reply.text for reply in replies):
+            raise GenTVError(f"{endpoint(self.settings)} gave no usable reply: {replies[0].fault}. {replies[0].remedy}")
         return replies
+
+    def _send(self, pending: dict[str, Question]) -> dict[str, Reply]:
+        with connected(self.settings) as client:
+            stores = Stores(client, self._ledger, self.settings.indexing_timeout, self._say)
+            try:
+                return self._ask_all(client, pending, self._create(stores, list(pending.values())))
+            finally:
+                stores.clean_up()
+
+    def _cached(self, question: Question) -> Reply:
+        key = self._key(question)
+        if (text := self._cache.get(key)) is None:
+            return Reply(fault="not asked")
+        unchecked = question.documents and self._cache.is_unchecked(key, question.input)
+        return Reply(text, _UNCONFIRMED if unchecked and not quotes_from(question.documents, text) else "")
 
     def _key(self, question: Question) -> str:
         asked_of = endpoint(self.settings), self.settings.model, self.settings.reasoning
@@ -89,7 +99,7 @@ class Service:
         return content_key(asked_of, question.instructions, question.input, digests, question.repetition)
 
     def _pending(self, questions: Sequence[Question]) -> dict[str, Question]:
-        return {key: each for each in questions if self._cache.get(key := self._key(each)) is None}
+        return {self._key(each): each for each in questions if self._cached(each).fault}
 
     def _create(self, stores: Stores, questions: Sequence[Question]) -> dict[tuple[Document, ...], str]:
         try:
@@ -126,21 +136,15 @@ class Service:
             request["reasoning"] = {"effort": self.settings.reasoning}
         if store:
             request["tools"] = [{"type": "file_search", "vector_store_ids": [store]}]
-        for _ in range(2 if self.settings.retries else 1):
+            request["tool_choice"] = {"type": "file_search"}
+        for _ in range(_ATTEMPTS if self.settings.retries else 1):
             try:
-                reply = _read(client.responses.create(store=False, **request))
+                reply = read_response(
+                    client.responses.create(store=False, **request), question.documents if store else ()
+                )
             except (json.JSONDecodeError, AttributeError, TypeError):
                 reply = Reply(fault="the answer is not one of the Responses API")
             if not reply.fault:
                 self._cache.put(key, text, reply.text)
                 break
         return reply
-
-
-def _read(response: Any) -> Reply:
-    if response.status not in ("completed", None):
-        reason = getattr(response.incomplete_details, "reason", "") or getattr(response.error, "message", "")
-        return Reply(fault=redacted(f"the reply was {response.status}" + (f" ({reason})" if reason else "")))
-    if not without_citations(response.output_text):
-        return Reply(fault="the reply was empty")
-    return Reply(redacted(response.output_text))

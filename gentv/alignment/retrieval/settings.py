@@ -10,7 +10,12 @@ from gentv.errors import GenTVError
 
 FEWEST, MOST = 2, 5
 """Sentences per assertion."""
-_EFFORTS = ("none", "minimal", "low", "medium", "high", "xhigh")
+_EFFORTS = ("none", "minimal", "low", "medium", "high", "xhigh", "max")
+DEFAULT_MODEL = "gpt-6.2-sol"
+"""The paper's GPT-5 has been shut down. A test fails once the pinned SDK announces the same for this one."""
+_SHORTEST_TIMEOUT = 0.01  # s
+# Beyond these, a value is surely a slip, and would flood the server.
+_MOST_RETRIES, _MOST_PARALLEL = 100, 64
 
 
 @dataclass(frozen=True)
@@ -22,7 +27,7 @@ class LocalSettings:
 class ServiceSettings:
     """conf/retriever/openai.yaml explains each. The key is never one of them."""
 
-    model: str = "gpt-5"
+    model: str = DEFAULT_MODEL
     reasoning: str | None = "medium"
     base_url: str | None = None
     vector_stores: bool = True
@@ -47,10 +52,10 @@ def read_retriever(spec: Mapping[str, Any]) -> LocalSettings | ServiceSettings:
         base_url=None if base_url is None else checked_url(base_url, "retriever.base_url"),
         vector_stores=fields.flag(given["vector_stores"], "retriever.vector_stores"),
         shortlist=fields.whole(given["shortlist"], "retriever.shortlist", MOST),
-        timeout=fields.number(given["timeout"], "retriever.timeout", 0.01),
-        retries=fields.whole(given["retries"], "retriever.retries", 0, 100),
-        indexing_timeout=fields.number(given["indexing_timeout"], "retriever.indexing_timeout", 0.01),
-        parallel=fields.whole(given["parallel"], "retriever.parallel", 1, 64),
+        timeout=fields.number(given["timeout"], "retriever.timeout", _SHORTEST_TIMEOUT),
+        retries=fields.whole(given["retries"], "retriever.retries", 0, _MOST_RETRIES),
+        indexing_timeout=fields.number(given["indexing_timeout"], "retriever.indexing_timeout", _SHORTEST_TIMEOUT),
+        parallel=fields.whole(given["parallel"], "retriever.parallel", 1, _MOST_PARALLEL),
     )
 
 

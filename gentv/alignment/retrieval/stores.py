@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Sequence
+from http import HTTPStatus
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -13,9 +14,15 @@ from gentv.files import read_json, write_json
 
 if TYPE_CHECKING:
     from openai import OpenAI
+    from openai.types.vector_stores import VectorStoreFile
 
 VERSION = 1
 _DAY = 24 * 60 * 60
+_NOT_OFFERED = (HTTPStatus.NOT_FOUND, HTTPStatus.METHOD_NOT_ALLOWED, HTTPStatus.NOT_IMPLEMENTED)
+_FIRST_PAUSE, _LONGEST_PAUSE = 0.1, 2.0
+"""Seconds between checks. They double, so that a small file is quick and a large one costs few requests."""
+MOST_MISSES = 15
+"""A server may answer 404 for a file that it has only just accepted. This many in a row take over 20 s."""
 
 
 class NoVectorStoresError(Exception):
@@ -46,7 +53,7 @@ class Stores:
                 name="gentv", expires_after={"anchor": "last_active_at", "days": 1}
             )
         except openai.APIStatusError as error:
-            if error.status_code in (404, 405, 501):
+            if error.status_code in _NOT_OFFERED:
                 raise NoVectorStoresError from None
             raise
         self._record([*self._remote, ["store", store.id]])
@@ -74,23 +81,40 @@ class Stores:
                 file=as_upload(document), purpose="assistants", expires_after={"anchor": "created_at", "seconds": _DAY}
             ).id
             self._record([*self._remote, ["file", self._files[document.digest]]])
-        files = self._client.vector_stores.files
-        state = files.create(store, file_id=self._files[document.digest])
-        deadline, pause = time.monotonic() + self._indexing_timeout, 0.05
-        while state.status == "in_progress":
-            if time.monotonic() >= deadline:
-                raise GenTVError(
-                    f"the server had not indexed {document.name} after {self._indexing_timeout:g} s. "
-                    "Raise retriever.indexing_timeout, or set retriever.vector_stores=false."
-                )
-            time.sleep(pause := min(2 * pause, 2, self._indexing_timeout))
-            state = files.retrieve(self._files[document.digest], vector_store_id=store)
+        state = self._attach(self._files[document.digest], store, document.name)
         if state.status != "completed":
             reason = state.last_error.message if state.last_error else state.status
             raise GenTVError(
                 f"the server could not index {document.name}: {reason}. "
                 "Replace the document, or set retriever.vector_stores=false."
             )
+
+    def _attach(self, file: str, store: str, name: str) -> VectorStoreFile:
+        """Add the file to the store, and wait until its indexing has ended."""
+        import openai
+
+        files, state, misses = self._client.vector_stores.files, None, 0
+        deadline, pause = time.monotonic() + self._indexing_timeout, _FIRST_PAUSE
+        while True:
+            try:
+                state = files.retrieve(file, vector_store_id=store) if state else files.create(store, file_id=file)
+            except openai.NotFoundError:
+                if (misses := misses + 1) > MOST_MISSES:
+                    raise GenTVError(
+                        f"the server does not find the upload of {name} (404). "
+                        "Try again later, or set retriever.vector_stores=false."
+                    ) from None
+            else:
+                if state.status != "in_progress":
+                    return state
+                misses = 0
+            if time.monotonic() >= deadline:
+                raise GenTVError(
+                    f"the server had not indexed {name} after {self._indexing_timeout:g} s. "
+                    "Raise retriever.indexing_timeout, or set retriever.vector_stores=false."
+                )
+            time.sleep(min(pause, self._indexing_timeout))
+            pause = min(2 * pause, _LONGEST_PAUSE)
 
     def _record(self, remote: list[list[str]]) -> None:
         self._remote = remote
