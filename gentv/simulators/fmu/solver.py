@@ -51,6 +51,9 @@ class _Solver(_CVodeSolver):
 
     def step(self, time: float, next_time: float) -> Any:
         self._failure = None
+        # Older FMPy does not restart the solver where a signal jumps.
+        if time > self._until or math.isclose(time, self._until):
+            self.reset(time)
         try:
             answer = super().step(time, next_time)
         except RuntimeError as error:
