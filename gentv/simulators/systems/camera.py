@@ -11,12 +11,19 @@ LANE_WIDTH = 3.5  # m
 LINE_WIDTH = 0.15
 HEADLIGHT_REACH = 9.0  # m at which the lamps' light has halved
 ASPHALT, PAINT, VERGE = 0.25, 0.9, 0.4  # reflectance
+HAZE, SPECK = 0.6, 0.7  # the brightness of fog, and of a drop or a flake
+SPECK_SHARE = 0.04  # of the pixels, in rain or snow
+HEADLIGHT = 0.25  # of daylight, at the bumper
+SENSOR_NOISE = 0.035  # of white, in any light, which is what makes the night hard
+NEAREST, FARTHEST = 3.5, 25  # m ahead, in the bottom and the top row
+HALF_VIEW = 0.9  # m to either side for each m ahead: a field of 84 degrees
+ROAD_IN_VIEW = 40  # m along the lane, enough to reach the top row in a bend
 
 # On flat ground, equal steps down the image are equal steps in 1 / distance.
-_DEPTH = 1 / np.linspace(1 / 25, 1 / 3.5, ROWS)
-_LEFTWARD = _DEPTH[:, None] * np.linspace(0.9, -0.9, COLUMNS)
-_PIXEL_WIDTH = _DEPTH[:, None] * 1.8 / (COLUMNS - 1)
-_SAMPLES_IN_VIEW = round(40 / SPACING)
+_DEPTH = 1 / np.linspace(1 / FARTHEST, 1 / NEAREST, ROWS)
+_LEFTWARD = _DEPTH[:, None] * np.linspace(HALF_VIEW, -HALF_VIEW, COLUMNS)
+_PIXEL_WIDTH = _DEPTH[:, None] * (2 * HALF_VIEW) / (COLUMNS - 1)
+_SAMPLES_IN_VIEW = round(ROAD_IN_VIEW / SPACING)
 
 
 class Camera:
@@ -24,10 +31,10 @@ class Camera:
 
     def __init__(self, weather: Weather, darkness: float, random: np.random.Generator) -> None:
         daylight = (1 - darkness) ** 2
-        self._light = (daylight + (1 - daylight) * 0.25 / (1 + (_DEPTH / HEADLIGHT_REACH) ** 2))[:, None]
+        self._light = (daylight + (1 - daylight) * HEADLIGHT / (1 + (_DEPTH / HEADLIGHT_REACH) ** 2))[:, None]
         # Koschmieder's law: at the visibility distance, 5% of the contrast is left.
         self._clear = np.exp(-3 * _DEPTH / weather.visibility)[:, None]
-        self._drops = 0.04 * weather.precipitation
+        self._drops = SPECK_SHARE * weather.precipitation
         self._random = random
 
     def frame(self, track: Track, distance: float, offset: float, heading: float) -> NDArray[np.float64]:
@@ -44,8 +51,8 @@ class Camera:
         paint = np.maximum(0, 1 - np.abs(outside) / blur) * np.minimum(1, LINE_WIDTH / blur)
         verge = np.minimum(1, np.maximum(0, outside / blur))
         scene = ASPHALT + (PAINT - ASPHALT) * paint + (VERGE - ASPHALT) * verge
-        scene = scene * self._clear + 0.6 * (1 - self._clear)
+        scene = scene * self._clear + HAZE * (1 - self._clear)
         if self._drops:
-            scene[self._random.random(scene.shape) < self._drops] = 0.7
-        noise = 0.035 * self._random.standard_normal(scene.shape)
+            scene[self._random.random(scene.shape) < self._drops] = SPECK
+        noise = SENSOR_NOISE * self._random.standard_normal(scene.shape)
         return np.minimum(1, np.maximum(0, scene * self._light + noise))

@@ -9,5 +9,6 @@ def mean_opinion_score(delay: float, loss: float) -> float:
     # Cole and Rosenbluth's two-piece fit of the delay impairment.
     delay_impairment = 0.024 * delay + 0.11 * max(0.0, delay - 177.3)
     loss_impairment = 95 * 100 * loss / (100 * loss + LOSS_ROBUSTNESS)
+    # The cubic is G.107's own conversion from a rating to a score.
     rating = max(0.0, BEST_RATING - delay_impairment - loss_impairment)
     return max(1.0, 1 + 0.035 * rating + 7e-6 * rating * (rating - 60) * (100 - rating))

@@ -8,13 +8,18 @@ from gentv.simulators.systems.car import GRAVITY, Car, saloon
 
 PREVIEW = 0.2  # s; the bend is read this far ahead, to make up for the usual delay
 OFF_ROAD = 4.0  # m from the lane's centre, where a drive ends
+LOOK_AHEAD, LOOK_AHEAD_TIME = 4.0, 0.7  # m and s; looking further at speed keeps the steering from oscillating
+# The sensor's errors are chosen to make tests near the boundary flaky, and are not measured.
+OFFSET_NOISE, HEADING_NOISE, CURVATURE_NOISE = 0.035, 0.0015, 0.00015  # m, rad and 1/m a reading, in clear air
+DOUBLE_NOISE_VISIBILITY = 90  # m
+ERROR_PERSISTENCE = 0.8  # the share of an error that is left at the next reading
 
 
 def steering_angle(offset: float, heading: float, curvature: float, speed: float) -> float:
     """Steer for the bend, and correct the offset that the car would have a little way ahead."""
     body = saloon()
     wheelbase = body.a + body.b
-    look_ahead = 4.0 + 0.7 * speed
+    look_ahead = LOOK_AHEAD + LOOK_AHEAD_TIME * speed
     # In a steady bend the body points away from its course by this much, which is no error.
     slip = curvature * (body.b - speed**2 / (GRAVITY * abs(body.tire.p_ky1)))
     error = offset + look_ahead * math.sin(heading + slip)
@@ -25,15 +30,15 @@ class LaneKeeper:
     """Steers from a lane sensor whose errors drift, and grow as the visibility (m) falls."""
 
     def __init__(self, visibility: float, random: Random) -> None:
-        self._noise = 1 + 90 / visibility
+        self._noise = 1 + DOUBLE_NOISE_VISIBILITY / visibility
         self._random = random
         self._offset_error = self._heading_error = self._curvature_error = 0.0
 
     def __call__(self, car: Car, speed: float, aim: float = 0.0) -> float:
         gauss, noise = self._random.gauss, self._noise
-        self._offset_error = 0.8 * self._offset_error + gauss(0, 0.035 * noise)
-        self._heading_error = 0.8 * self._heading_error + gauss(0, 0.0015 * noise)
-        self._curvature_error = 0.8 * self._curvature_error + gauss(0, 0.00015 * noise)
+        self._offset_error = ERROR_PERSISTENCE * self._offset_error + gauss(0, OFFSET_NOISE * noise)
+        self._heading_error = ERROR_PERSISTENCE * self._heading_error + gauss(0, HEADING_NOISE * noise)
+        self._curvature_error = ERROR_PERSISTENCE * self._curvature_error + gauss(0, CURVATURE_NOISE * noise)
         return steering_angle(
             car.offset - aim + self._offset_error,
             car.heading + self._heading_error,

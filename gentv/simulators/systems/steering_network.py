@@ -22,6 +22,11 @@ STEERING_UNIT = 0.05  # rad; keeps the network's targets near 1
 TEACHER_SPEED = 12.0  # m/s; a frame does not show the speed
 DARKEST_LESSON = 0.5
 FRAMES_PER_ROAD = 20
+SHARPEST_LESSON = 0.022  # 1/m; a little beyond the bends that are tested
+RAINY_LESSONS = 0.3  # their share
+OFFSET_SPREAD, HEADING_SPREAD = 0.6, 0.05  # m and rad, so that most lessons lie within the lane
+TEACHER_PREVIEW = 4  # m ahead, about where the frame begins
+WEIGHT_DECAY, BATCH_SIZE = 0.05, 64  # strong decay, as the frames are noisy
 
 
 def train(output: Path, seed: int, frames: int = 8000, epochs: int = 20, hidden: int = 48) -> None:
@@ -35,7 +40,11 @@ def train(output: Path, seed: int, frames: int = 8000, epochs: int = 20, hidden:
     hidden = round(within("hidden", hidden, 2, 1024))
     pixels, angles = _lessons(frames, np.random.default_rng(seed))
     model = MLPRegressor(
-        hidden_layer_sizes=(hidden, hidden // 2), alpha=0.05, batch_size=64, max_iter=epochs, random_state=seed
+        hidden_layer_sizes=(hidden, hidden // 2),
+        alpha=WEIGHT_DECAY,
+        batch_size=BATCH_SIZE,
+        max_iter=epochs,
+        random_state=seed,
     )
     # One thread, because the order of a parallel sum would reach the weights' last bits.
     with threadpool_limits(1), warnings.catch_warnings():
@@ -86,10 +95,11 @@ def _lessons(frames: int, random: np.random.Generator) -> tuple[NDArray[np.float
     angles = np.empty(frames, np.float32)
     for lesson in range(frames):
         if lesson % FRAMES_PER_ROAD == 0:
-            track = s_bend(random.uniform(-0.022, 0.022))
-            weather = WEATHER["rain" if random.random() < 0.3 else "sunny"]
+            track = s_bend(random.uniform(-SHARPEST_LESSON, SHARPEST_LESSON))
+            weather = WEATHER["rain" if random.random() < RAINY_LESSONS else "sunny"]
             camera = Camera(weather, random.uniform(0, DARKEST_LESSON), random)
-        distance, offset, heading = random.uniform(0, track.length), random.normal(0, 0.6), random.normal(0, 0.05)
+        distance = random.uniform(0, track.length)
+        offset, heading = random.normal(0, OFFSET_SPREAD), random.normal(0, HEADING_SPREAD)
         pixels[lesson] = _features(camera.frame(track, distance, offset, heading))
-        angles[lesson] = steering_angle(offset, heading, track.curvature(distance + 4), TEACHER_SPEED)
+        angles[lesson] = steering_angle(offset, heading, track.curvature(distance + TEACHER_PREVIEW), TEACHER_SPEED)
     return pixels, angles

@@ -24,6 +24,12 @@ SLOWEST_REACTION = 2.5  # s
 STANDSTILL_GAP = 1.5  # m
 TIME_GAP = 0.7  # s
 SIGHT = {"day": 300.0, "dusk": 120.0, "night": 50.0}  # m, in clear weather
+ACCELERATION, BRAKING = 2.6, 4.5  # m/s²; SUMO's defaults, which hold where the grip allows them
+DRIVING_GRIP, BRAKING_GRIP, EMERGENCY_GRIP = 0.5, 0.8, 0.9  # the shares of the grip that a driver uses
+HALF_AWARE_SIGHT = 40  # m at which SUMO's awareness is a half
+GAP_ERROR = 0.5  # SUMO's noise intensity; chosen so that close following is sometimes too close
+FIRST_PHASE = (6, 12)  # s; drawn for each light, so that reruns meet other signals
+DEPARTURE_PLACE = (20, 40)  # m along the first street, clear of the car under test
 
 
 class Town:
@@ -80,9 +86,9 @@ class Town:
         types.copy("DEFAULT_VEHTYPE", name)
         types.setLength(name, saloon().l)
         types.setWidth(name, saloon().w)
-        types.setAccel(name, min(2.6, 0.5 * grip * GRAVITY))
-        types.setDecel(name, min(4.5, 0.8 * grip * GRAVITY))
-        types.setEmergencyDecel(name, 0.9 * grip * GRAVITY)
+        types.setAccel(name, min(ACCELERATION, DRIVING_GRIP * grip * GRAVITY))
+        types.setDecel(name, min(BRAKING, BRAKING_GRIP * grip * GRAVITY))
+        types.setEmergencyDecel(name, EMERGENCY_GRIP * grip * GRAVITY)
 
     def _add_ego(self, max_speed: float, grip: float, sight: float) -> None:
         sumo = self._sumo
@@ -98,13 +104,13 @@ class Town:
         sumo.vehicle.setSpeedFactor(EGO, max_speed / town_map.SPEED_LIMIT)
         # SUMO's driver state misjudges gaps and reacts late, the more so the lower the awareness.
         sumo.vehicle.setParameter(EGO, "device.driverstate.maximalReactionTime", str(SLOWEST_REACTION))
-        sumo.vehicle.setParameter(EGO, "device.driverstate.errorNoiseIntensityCoefficient", "0.5")
-        sumo.vehicle.setParameter(EGO, "device.driverstate.awareness", str(sight / (sight + 40)))
+        sumo.vehicle.setParameter(EGO, "device.driverstate.errorNoiseIntensityCoefficient", str(GAP_ERROR))
+        sumo.vehicle.setParameter(EGO, "device.driverstate.awareness", str(sight / (sight + HALF_AWARE_SIGHT)))
 
     def _add_traffic(self, vehicles: int, grip: float, random: Random) -> None:
         sumo = self._sumo
         for light in town_map.LIGHTS:
-            sumo.trafficlight.setPhaseDuration(light, random.uniform(6, 12))
+            sumo.trafficlight.setPhaseDuration(light, random.uniform(*FIRST_PHASE))
         self._add_type("other", grip)
         for index, route in enumerate(town_map.OTHER_ROUTES):
             sumo.route.add(str(index), route)
@@ -114,7 +120,7 @@ class Town:
                 str(index % len(town_map.OTHER_ROUTES)),
                 "other",
                 depart=f"{random.uniform(0, LAST_DEPARTURE) * index / vehicles:.1f}",
-                departPos=f"{random.uniform(20, 40):.1f}",
+                departPos=f"{random.uniform(*DEPARTURE_PLACE):.1f}",
             )
 
     def _drive(self, driver: TownDriver) -> dict[str, float]:

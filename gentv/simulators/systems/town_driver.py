@@ -14,6 +14,9 @@ OBSTACLE_LENGTH = 2.0
 SWERVE = 0.35  # m
 SENSOR_RANGE = 45.0  # m
 FAR = 5.0  # m; distances are reported up to this
+SHORTEST_DELAY = 0.2  # of the time between two readings; the longest is all of it
+NOTICE_RATE = 4  # a second, at full contrast
+FADING = 6  # twice Koschmieder's rate, so that an obstacle is noticed well within the range of sight
 
 
 class TownDriver:
@@ -41,7 +44,7 @@ class TownDriver:
         car.distance = distance - speed * seconds
         for _ in range(2):
             answer = self._keeper(car, speed, self._aim(seconds / 2))
-            delay = self._random.uniform(0.2, 1) * seconds / 2
+            delay = self._random.uniform(SHORTEST_DELAY, 1) * seconds / 2
             car.drive(self._command, speed, delay)
             car.drive(answer, speed, seconds / 2 - delay)
             self._command = answer
@@ -51,8 +54,8 @@ class TownDriver:
         if self._unpassed and not self._noticed:
             away = self._unpassed[0] - self.car.distance
             if away < SENSOR_RANGE:
-                contrast = math.exp(-6 * max(0.0, away) / self._sight)
-                self._noticed = self._random.random() < 4 * contrast * seconds
+                contrast = math.exp(-FADING * max(0.0, away) / self._sight)
+                self._noticed = self._random.random() < NOTICE_RATE * contrast * seconds
         return SWERVE if self._noticed else 0.0
 
     def _measure(self) -> None:

@@ -10,6 +10,7 @@ from gentv.alignment.labels.agreement import TABLE_COLUMNS, Rating, agreement, a
 from gentv.alignment.labels.items import ANNOTATORS, Mark
 from gentv.alignment.labels.judge import judge
 from gentv.alignment.labels.published import CREDIT, read_published
+from gentv.alignment.labels.scale import DEFINITIONS
 from gentv.alignment.labels.sheets import read_sheets, sheet_paths, update_sheets
 from gentv.alignment.retrieval.service import Service
 from gentv.alignment.retrieval.settings import ServiceSettings, read_retriever
@@ -74,7 +75,7 @@ def summarise(folder: Path, tables: Sequence[PathLike], remarks: Sequence[str]) 
     for path in tables:
         if len(table := pd.read_csv(path, dtype={"system": str})):
             title = f"{Path(path).relative_to(folder).as_posix()}: {table.labelled_by[0]}\n"
-            parts += [title, markdown(table[[*TABLE_COLUMNS[:5], "labelled"]])]
+            parts += [title, markdown(table[["system", *DEFINITIONS, "labelled"]])]
     write_text(folder / "summary.md", "\n".join(parts))
 
 
