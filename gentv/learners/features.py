@@ -13,7 +13,11 @@ from gentv.logic.conditions import Arithmetic, Comparison, Expression, Variable,
 from gentv.logic.domains import Category
 from gentv.logic.evaluation import evaluate, values_of
 
+# The sums double with each input. This admits all those of nine inputs but the longest two.
 MAX_SUMS = 500
+# A float has 17 significant digits, and ends near 1e308.
+_FLOAT_DIGITS = 17
+_LARGEST_EXPONENT = 307
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +53,7 @@ def round_between(below: float, above: float) -> float:
     middle, slack = below / 2 + above / 2, above / 4 - below / 4
     if slack > 0:
         coarsest = -math.floor(math.log10(max(abs(below), abs(above)))) - 1
-        for digits in range(max(coarsest, -307), coarsest + 18):
+        for digits in range(max(coarsest, -_LARGEST_EXPONENT), coarsest + _FLOAT_DIGITS + 1):
             rounded = round(float(middle), digits)
             if abs(rounded - middle) <= slack and below <= rounded < above:
                 return rounded

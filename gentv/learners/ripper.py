@@ -1,7 +1,7 @@
 """DR: wittgenstein's RIPPER, once for each verdict, with a candidate for each rule."""
 
-import warnings
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -18,7 +18,13 @@ from gentv.validator.assertion import Candidate
 # RIPPER's time grows steeply with both. The rules are still measured on every test.
 MOST_TESTS = 2000
 MOST_TUNING_TESTS = 500
+# Sums of the same inputs are much alike, and more of them would crowd out the inputs themselves.
 MOST_SUMS = 3
+# What tuning chooses from. Each cut adds a column for every feature, and each optimisation round repeats most of a fit.
+_MOST_CUTS = 4
+_MOST_OPTIMISATION_ROUNDS = 2
+# The share of the tests that rules are pruned on: RIPPER's usual third, and one value on either side.
+_PRUNE_SIZES = (0.2, 0.33, 0.5)
 
 
 @dataclass(frozen=True)
@@ -46,36 +52,36 @@ def prepare(runs: Runs, settings: Settings, hints: Hints, seed: int) -> Run:
 
 def _suggest(trial: Any) -> dict[str, Any]:
     return {
-        "cuts": trial.suggest_int("cuts", 1, 4),
-        "k": trial.suggest_int("k", 1, 2),
-        "prune_size": trial.suggest_categorical("prune_size", [0.2, 0.33, 0.5]),
+        "cuts": trial.suggest_int("cuts", 1, _MOST_CUTS),
+        "k": trial.suggest_int("k", 1, _MOST_OPTIMISATION_ROUNDS),
+        "prune_size": trial.suggest_categorical("prune_size", _PRUNE_SIZES),
     }
 
 
 def _inducer(runs: Runs, settings: Settings, hints: Hints) -> Inducer:
-    import pandas as pd
-    from wittgenstein import RIPPER
+    from gentv.learners.ripper_stages import Index, fit_rules
 
     features = _screened(features_of(runs, hints.sums), runs.failed, settings.max_features)
+
+    @cache
+    def table(cuts: int) -> tuple[list[tuple[Comparison, Comparison]], Index]:
+        # wittgenstein's own bins give no one-sided bounds, so it is fed yes/no columns.
+        splits = [split for feature in features for split in _splits(feature, runs.failed, cuts)]
+        return splits, Index([evaluate(high, runs.columns) for _, high in splits])
 
     def induce(parameters: dict[str, Any], seed: int) -> list[Candidate]:
         if runs.failed.all() or not runs.failed.any():
             return [Candidate(TRUE, "fail" if runs.failed[0] else "pass")]
-        # wittgenstein's own bins give no one-sided bounds, so it is fed yes/no columns under neutral names.
-        splits = [split for feature in features for split in _splits(feature, runs.failed, parameters["cuts"])]
+        splits, index = table(parameters["cuts"])
         if not splits:
             return []
-        table = pd.DataFrame({f"f{i}": evaluate(high, runs.columns) for i, (_, high) in enumerate(splits)})
-        candidates = []
-        for verdict in VERDICTS:
-            model = RIPPER(k=parameters["k"], prune_size=parameters["prune_size"], random_state=seed)
-            # wittgenstein resets the warning filters, so recording its warnings is the only way to silence them.
-            with seeded_globals(seed), warnings.catch_warnings(record=True):
-                model.fit(table, y=runs.having(verdict), pos_class=True)
-            for rule in model.ruleset_.rules:
-                terms = (splits[int(cond.feature[1:])][bool(cond.val)] for cond in rule.conds)
-                candidates.append(Candidate(all_of(terms), verdict))
-        return candidates
+        options = {"k": parameters["k"], "prune_size": parameters["prune_size"], "seed": seed}
+        with seeded_globals(seed):
+            return [
+                Candidate(all_of(splits[term.feature][term.val] for term in rule), verdict)
+                for verdict in VERDICTS
+                for rule in fit_rules(index, runs.having(verdict), **options)
+            ]
 
     return induce
 

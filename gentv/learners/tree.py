@@ -14,7 +14,12 @@ from gentv.learners.tuning import Inducer, subsample, tune
 from gentv.logic.conditions import Comparison, all_of
 from gentv.validator.assertion import Candidate
 
+# Tuning grows a tree for every trial and fold. The final trees see every test.
 MOST_TUNING_TESTS = 5000
+# Tuning may ask for leaves of up to one in this many tests. Larger ones could not isolate a rare verdict.
+_FEWEST_LEAVES = 10
+# The share of the features that a split chooses from. Below one, runs differ by their seed.
+_FEATURE_SHARES = (0.6, 0.8, 1.0)
 
 
 @dataclass(frozen=True)
@@ -34,8 +39,10 @@ def prepare(runs: Runs, settings: Settings, hints: Hints, seed: int) -> Run:
         return {
             "criterion": trial.suggest_categorical("criterion", ["gini", "entropy"]),
             "max_depth": trial.suggest_int("max_depth", 1, settings.max_depth),
-            "min_samples_leaf": trial.suggest_int("min_samples_leaf", 1, max(len(sample) // 10, 1), log=True),
-            "max_features": trial.suggest_categorical("max_features", [0.6, 0.8, 1.0]),
+            "min_samples_leaf": trial.suggest_int(
+                "min_samples_leaf", 1, max(len(sample) // _FEWEST_LEAVES, 1), log=True
+            ),
+            "max_features": trial.suggest_categorical("max_features", _FEATURE_SHARES),
         }
 
     best = tune(

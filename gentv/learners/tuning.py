@@ -10,6 +10,10 @@ from gentv.logic.conditions import any_of
 from gentv.logic.evaluation import evaluate
 from gentv.validator.assertion import Candidate
 
+# The first trials are random, to give the optimiser something to model. Optuna's own ten would be all of RIPPER's.
+_TRIALS_PER_RANDOM_ONE = 3
+_FEWEST_RANDOM_TRIALS = 3
+
 Inducer = Callable[[dict[str, Any], int], list[Candidate]]
 """Hyper-parameters and a seed in, candidates out, on runs that it was given before."""
 
@@ -41,7 +45,9 @@ def tune(
             known[key] = sum(_rightly_decided(learn(parameters, seed), held_out) for learn, held_out in splits)
         return known[key]
 
-    sampler = optuna.samplers.TPESampler(seed=seed, n_startup_trials=max(trials // 3, 3))
+    sampler = optuna.samplers.TPESampler(
+        seed=seed, n_startup_trials=max(trials // _TRIALS_PER_RANDOM_ONE, _FEWEST_RANDOM_TRIALS)
+    )
     study = optuna.create_study(direction="maximize", sampler=sampler)
     study.optimize(objective, n_trials=trials)
     return suggest(optuna.trial.FixedTrial(study.best_params))

@@ -36,6 +36,7 @@ def as_constant(value: Fraction) -> Constant | None:
         return None
 
 
+@lru_cache(maxsize=1 << 14)
 def natural_order(node: object) -> tuple[tuple[str, ...], str]:
     """A sort key under which `x2` comes before `x10`."""
     text = str(node)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from gentv.data.runs import VERDICTS
 from gentv.data.space import InputSpace
 from gentv.logic.conditions import Condition, Or, all_of, variables
+from gentv.logic.signs import SignCells
 from gentv.logic.smt import Solution, solve
 from gentv.validator.assertion import Assertion
 from gentv.validator.regions import Region
@@ -29,12 +30,14 @@ def common_input(space: InputSpace, first: Condition, second: Condition) -> Solu
 class ConflictFinder:
     """Finds conflicts within one input space, remembering what it has worked out.
 
-    A sampled input that meets both conditions proves a conflict, and bounds often disprove one. Z3 settles the rest.
+    A sampled input that meets both conditions proves a conflict, and signs or bounds often disprove one.
+    Z3 settles the rest.
     """
 
     def __init__(self, space: InputSpace) -> None:
         self.space = space
         self._witnesses = Witnesses(space)
+        self._cells = SignCells(space.inputs)
         self._regions: dict[Condition, Region] = {}
         self._met: dict[tuple[Region, Region], bool] = {}
 
@@ -59,7 +62,7 @@ class ConflictFinder:
         if isinstance(condition, Or):
             return [part for term in condition.terms for part in self._parts(term)]
         if (region := self._regions.get(condition)) is None:
-            region = self._regions[condition] = Region(condition, self.space.inputs)
+            region = self._regions[condition] = Region(condition, self.space.inputs, self._cells)
         return [region]
 
     def _meet(self, first: Region, second: Region) -> bool:

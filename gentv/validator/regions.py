@@ -8,13 +8,18 @@ from gentv.logic.conditions import And, Comparison, Condition, Constant, Variabl
 from gentv.logic.domains import Domains
 from gentv.logic.implication import as_bound, contradict
 from gentv.logic.intervals import Interval, implied_bounds, impossible
+from gentv.logic.signs import SignCells
+
+# Below this, a float can tell a whole number from its neighbours.
+_LARGEST_EXACT = 2**52
 
 
 class Region:
     """A conjunction, as the box that its plain bounds cut out and the terms that are left."""
 
-    def __init__(self, condition: Condition, domains: Domains) -> None:
+    def __init__(self, condition: Condition, domains: Domains, cells: SignCells) -> None:
         self.condition = condition
+        self.cells = cells.meeting(condition)
         self.box = {name: (domains[name].low, domains[name].high) for name in variables(condition)}
         self.by_quantity: dict[Any, list[Comparison]] = {}
         self.curved: list[Comparison] = []
@@ -34,6 +39,8 @@ class Region:
 
     def misses(self, other: "Region") -> bool:
         """True only where no input lies in both."""
+        if not self.cells & other.cells:
+            return True
         box = _overlap(self.box, other.box)
         if any(low > high for low, high in box.values()):
             return True
@@ -46,7 +53,7 @@ class Region:
 def _allowed(relation: str, value: float, whole: bool) -> Interval:
     low = value if relation in (">", ">=", "==") else -math.inf
     high = value if relation in ("<", "<=", "==") else math.inf
-    if whole and abs(value) < 2**52:
+    if whole and abs(value) < _LARGEST_EXACT:
         if low == value:
             low = math.floor(value) + 1 if relation == ">" else math.ceil(value)
         if high == value:

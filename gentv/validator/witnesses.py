@@ -13,8 +13,16 @@ from gentv.logic.bits import pack
 from gentv.logic.conditions import And, Arithmetic, Comparison, Condition, Or, Text
 from gentv.logic.evaluation import Columns, evaluate, values_of
 
+# A term's inputs then fit in a kilobyte. A conflict that the sample misses only costs a call to Z3.
 _SAMPLE_SIZE = 8192
+# Up to here, trying every input is quicker than Z3.
 _MOST_ENUMERATED = 50_000
+# NumPy's grids have at most 32 dimensions, and 16 inputs of two values each already pass the limit above.
+_MOST_ENUMERATED_INPUTS = 16
+# Conditions that barely overlap mostly do so on a bound or at zero, so this share of the sample lies on each.
+_EDGE_SHARE = 0.12
+# Far more than a few steps of floating point can be off by.
+_ROUNDING = 1e-9
 
 
 class Witnesses:
@@ -24,7 +32,11 @@ class Witnesses:
             math.inf if domain.kind == "real" else len(domain.values) or domain.high - domain.low + 1
             for domain in space.inputs.values()
         )
-        self.complete = not space.constraints and len(space.inputs) <= 16 and math.prod(sizes) <= _MOST_ENUMERATED
+        self.complete = (
+            not space.constraints
+            and len(space.inputs) <= _MOST_ENUMERATED_INPUTS
+            and math.prod(sizes) <= _MOST_ENUMERATED
+        )
         self._terms: dict[Condition, tuple[int, int]] = {}
 
     def meeting(self, condition: Condition) -> int:
@@ -51,7 +63,7 @@ class Witnesses:
         if not isinstance(term.left, Arithmetic) and not isinstance(term.right, Arithmetic):
             return 0
         left, right = values_of(term.left, self._inputs), values_of(term.right, self._inputs)
-        close = np.isclose(left, right, 1e-9, 1e-9) & (left != right)
+        close = np.isclose(left, right, _ROUNDING, _ROUNDING) & (left != right)
         return pack(np.broadcast_to(close, len(next(iter(self._inputs.values())))))
 
     @cached_property
@@ -66,10 +78,12 @@ class Witnesses:
             return {name: grid.ravel() for name, grid in zip(domains, grids, strict=True)}
         rng = np.random.default_rng(0)
         columns = self.space.draw(_SAMPLE_SIZE, rng)
-        # Conditions that barely overlap mostly do so at the edges of the space.
         for name, domain in domains.items():
             if domain.kind != "category":
                 edge = rng.random(_SAMPLE_SIZE)
-                columns[name] = np.select([edge < 0.12, edge > 0.88], [domain.low, domain.high], columns[name])
+                at_zero = (edge < 2 * _EDGE_SHARE) & (domain.low < 0 < domain.high)
+                columns[name] = np.select(
+                    [edge < _EDGE_SHARE, edge > 1 - _EDGE_SHARE, at_zero], [domain.low, domain.high, 0], columns[name]
+                )
         inside = self.space.contains(columns)
         return {name: values[inside] for name, values in columns.items()}

@@ -8,7 +8,7 @@ from gentv.data.declaration import read_space
 from gentv.data.runs import Runs
 from gentv.learners.gp.coverage import Coverage
 from gentv.learners.gp.fitness import naish, ochiai, tarantula
-from gentv.learners.gp.grammar import AGAINST_ZERO, AND, ARITHMETIC, OR, Grammar, Number, Truth, decode
+from gentv.learners.gp.grammar import AGAINST_ZERO, AND, ARITHMETIC, NUMBER, OR, TRUTH, Grammar, decode
 from gentv.learners.gp.polishing import Polisher
 from gentv.learners.gp.search import Settings, evolve
 from gentv.logic.bits import pack
@@ -42,7 +42,7 @@ def test_the_fitness_formulas():
 
 def test_grown_trees_use_the_whole_grammar_and_mean_what_they_decode_to():
     random.seed(0)
-    trees, coverage = [GRAMMAR.grow(Truth, 5) for _ in range(400)], Coverage(RUNS, 5)
+    trees, coverage = [GRAMMAR.grow(TRUTH, 5) for _ in range(400)], Coverage(RUNS, 5)
     with np.errstate(all="ignore"):
         covered = [(tree, bits) for tree in trees if (bits := coverage(tree)) is not None]
     assert len(covered) > 350
@@ -52,7 +52,7 @@ def test_grown_trees_use_the_whole_grammar_and_mean_what_they_decode_to():
 
 def test_constants_keep_to_the_systems_range():
     random.seed(0)
-    genes = [gene for _ in range(100) for gene in Grammar(SPACE, (50, 60)).grow(Truth, 5) if not gene.arity]
+    genes = [gene for _ in range(100) for gene in Grammar(SPACE, (50, 60)).grow(TRUTH, 5) if not gene.arity]
     values = [gene.value.value for gene in genes if isinstance(gene.value, Constant)]
     assert 50 <= min(values) < max(values) <= 60
 
@@ -78,9 +78,7 @@ def test_evolution_improves_on_the_first_generation_and_can_find_the_concept():
 
 
 def test_crossover_does_not_depend_on_where_the_types_lie_in_memory():
-    twins = [type(Truth)(name, (), {}) for name in ("Truth", "Number")]
-    assert [hash(twin) for twin in twins] == [hash(Truth), hash(Number)]
-    assert hash(Truth) % 8 != hash(Number) % 8
+    assert [hash(TRUTH), hash(NUMBER)] == [0, 1]
 
 
 def test_a_seed_fixes_the_result_and_the_global_generator_is_left_alone():

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from gentv.data.runs import Runs
-from gentv.learners.gp.grammar import AND, OR, Gene, Number
+from gentv.learners.gp.grammar import AND, NUMBER, OR, Gene
 from gentv.logic.bits import pack
 from gentv.logic.conditions import RELATIONS, Constant, Variable
 from gentv.logic.evaluation import calculate, evaluate
@@ -55,13 +55,13 @@ class Coverage:
         return Subtree(pack(evaluate(node, self.runs.columns)), depth=1)
 
     def _branch(self, gene: Gene, left: Subtree, right: Subtree | None = None) -> Subtree:
-        depth = 1 + (left.depth if right is None else max(left.depth, right.depth))
+        depth = 1 + (left.depth if right is None or left.depth > right.depth else right.depth)
         if depth > self.max_depth:
             return _INVALID
         if right is None:
             holds = RELATIONS[gene.name](left.value, 0.0) & np.isfinite(left.value)
             return Subtree(pack(holds) if holds.ndim else self.everything * bool(holds), depth)
-        if gene.ret is Number:
+        if gene.ret is NUMBER:
             if left.span and right.span and left.span != right.span:
                 return _INVALID
             return Subtree(calculate(gene.name, left.value, right.value), depth, left.span or right.span)

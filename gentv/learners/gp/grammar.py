@@ -3,6 +3,7 @@
 import math
 import random
 from collections.abc import Iterator, Sequence
+from enum import IntEnum
 from typing import Any
 
 from deap import gp
@@ -21,19 +22,18 @@ from gentv.logic.conditions import (
 from gentv.logic.intervals import Interval, combine
 
 
-class _Sort(type):
-    """DEAP's crossover draws from a set of types, whose order would otherwise follow their addresses in memory."""
+class Sort(IntEnum):
+    """DEAP's types. Its crossover hashes one for every node, and draws from a set of them.
 
-    def __hash__(cls) -> int:
-        return len(cls.__name__)
+    Integers hash quickly, and give that set the same order in every process, which classes do not.
+    """
+
+    TRUTH = 0
+    """Or-, and- and rel-terms."""
+    NUMBER = 1
 
 
-class Truth(metaclass=_Sort):
-    """DEAP's type for or-, and- and rel-terms. `bool` will not do: DEAP takes it for a number."""
-
-
-class Number(metaclass=_Sort):
-    """DEAP's type for exp."""
+TRUTH, NUMBER = Sort
 
 
 class Operator(gp.Primitive):
@@ -50,14 +50,17 @@ class Leaf(gp.Terminal):
 
 Gene = Operator | Leaf
 
-OR = Operator("or", [Truth, Truth], Truth)
-AND = Operator("and", [Truth, Truth], Truth)
-AGAINST_ZERO = [Operator(relation, [Number], Truth) for relation in RELATIONS]
-ARITHMETIC = {operation: Operator(operation, [Number, Number], Number) for operation in OPERATIONS}
+OR = Operator("or", [TRUTH, TRUTH], TRUTH)
+AND = Operator("and", [TRUTH, TRUTH], TRUTH)
+AGAINST_ZERO = [Operator(relation, [NUMBER], TRUTH) for relation in RELATIONS]
+ARITHMETIC = {operation: Operator(operation, [NUMBER, NUMBER], NUMBER) for operation in OPERATIONS}
 
+# Each is below a half, so that a node has less than one branching child on average and new trees stay short.
 _CONNECTIVE_CHANCE = 0.4
 _OPERATION_CHANCE = 0.3
+# That a right operand is a constant rather than an input.
 _CONSTANT_CHANCE = 0.25
+# That a term has the form `expression - constant`. Against a bare zero, most expressions have one sign everywhere.
 _THRESHOLD_CHANCE = 0.8
 
 
@@ -68,10 +71,10 @@ class Grammar:
         """Without `constants`, each is drawn from the range of what it is compared or combined with."""
         self.space, self.constants = space, constants
         self.names = space.names
-        self.variables = {name: Leaf(Variable(name), False, Number) for name in self.names}
+        self.variables = {name: Leaf(Variable(name), False, NUMBER) for name in self.names}
         self.categories = {
             name: [
-                Leaf(compare(name, relation, value), False, Truth)
+                Leaf(compare(name, relation, value), False, TRUTH)
                 for value in domain.values
                 for relation in ("==", "!=")
             ]
@@ -80,9 +83,9 @@ class Grammar:
         self.numbers = [name for name in self.names if not self.categories[name]]
         self._partners: dict[str, list[str]] = {}
 
-    def grow(self, kind: type, depth: int) -> list[Gene]:
+    def grow(self, kind: Sort, depth: int) -> list[Gene]:
         """A tree in prefix order, with at most `depth` levels of operators."""
-        if kind is Truth:
+        if kind is TRUTH:
             return self._truth(depth, or_allowed=True)
         first = random.choice(self.numbers)
         return self._number(depth, first, self._partners_of(first), constant_allowed=True)[0]
@@ -124,7 +127,7 @@ class Grammar:
         if high > low:
             # About a thousand steps over the range are as fine as a search of this size can tell apart.
             value = round(value, 2 - math.floor(math.log10(high - low) - 0.5))
-        return Leaf(Constant(value), False, Number), value
+        return Leaf(Constant(value), False, NUMBER), value
 
     def _partners_of(self, name: str) -> list[str]:
         if name not in self._partners:
@@ -144,6 +147,6 @@ def _decoded(genes: Iterator[Gene]) -> Any:
     if gene.arity == 1:
         return compare(_decoded(genes), gene.name, 0)
     operands = _decoded(genes), _decoded(genes)
-    if gene.ret is Number:
+    if gene.ret is NUMBER:
         return Arithmetic(gene.name, *operands)
     return all_of(operands) if gene is AND else any_of(operands)

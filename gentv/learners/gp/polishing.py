@@ -25,6 +25,9 @@ from gentv.logic.intervals import impossible
 from gentv.logic.linear import Sum, as_sum
 from gentv.logic.simplifying import sum_against_zero
 
+# Significant digits to try, from what reads well to nearly all that a float has.
+_DIGITS = (3, 4, 6, 9, 12, 15)
+
 
 class Polisher:
     """Drops terms that hold everywhere or nowhere and parts that cancel, and solves `3 * x - 7 > 0` for x."""
@@ -53,7 +56,7 @@ class Polisher:
         total = Sum(tuple(part for part in total.weights if part[1]), total.offset)
         if total.weights:
             total = total.scaled(1 / min(abs(weight) for _, weight in total.weights))
-        for digits in (3, 4, 6, 9, 12, 15):
+        for digits in _DIGITS:
             tidy = sum_against_zero(_rounded(total, digits), term.operator)
             if isinstance(tidy, Comparison):
                 if not covered.any() and impossible(tidy, self.box):

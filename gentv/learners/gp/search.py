@@ -12,7 +12,7 @@ from gentv.data import fields
 from gentv.data.runs import VERDICTS, Runs, Verdict
 from gentv.learners.gp.coverage import Coverage
 from gentv.learners.gp.fitness import FITNESS
-from gentv.learners.gp.grammar import Grammar, Truth, decode
+from gentv.learners.gp.grammar import TRUTH, Gene, Grammar, Sort, decode
 from gentv.learners.gp.polishing import Polisher
 from gentv.learners.learner import ANY_THETA, Hints, Run, seeded_globals
 from gentv.learners.tuning import subsample
@@ -23,6 +23,7 @@ from gentv.validator.assertion import Candidate
 
 # Every subtree's values stay in memory for a run. The conditions are still measured on every test.
 MOST_TESTS = 10_000
+# Levels of a regrown subtree: enough for a new term or two, and few enough that most mutants stay within max_depth.
 _MUTATION_DEPTH = 3
 
 
@@ -49,6 +50,8 @@ class Individual(gp.PrimitiveTree):
     """Never changed once scored, so the population shares individuals instead of cloning them."""
 
     score = 0.0
+    # DEAP's versions only add a check that whole subtrees are exchanged, which its own operators always do.
+    __init__, __setitem__ = list.__init__, list.__setitem__
 
 
 def prepare(runs: Runs, settings: Settings, hints: Hints, seed: int) -> Run:
@@ -72,13 +75,13 @@ def evolve(
         return []
     judge = _Judge(runs, verdict, settings)
 
-    def regrow(pset: Any, type_: type) -> list[Any]:
+    def regrow(pset: Any, type_: Sort) -> list[Any]:
         return grammar.grow(type_, _MUTATION_DEPTH)
 
     with seeded_globals(seed), np.errstate(all="ignore"):
         population: list[Individual] = []
         while len(population) < settings.population:
-            if judge.accepts(tree := Individual(grammar.grow(Truth, settings.max_depth))):
+            if judge.accepts(tree := Individual(grammar.grow(TRUTH, settings.max_depth))):
                 population.append(tree)
         for _ in range(settings.generations):
             population = tools.selTournament(population, len(population), settings.tournament, fit_attr="score")
@@ -105,8 +108,13 @@ class _Judge:
         self.wanted = pack(runs.having(verdict))
         self.totals = self.wanted.bit_count(), len(runs) - self.wanted.bit_count()
         self.shortest: dict[int, Individual] = {}
+        self._scores: dict[tuple[Gene, ...], float] = {}
 
     def accepts(self, tree: Individual) -> bool:
+        # A converged population breeds the same few trees again and again.
+        if (score := self._scores.get(genes := tuple(tree))) is not None:
+            tree.score = score
+            return True
         covered = self.coverage(tree)
         if covered is None:
             return False
@@ -118,6 +126,7 @@ class _Judge:
             tree.score = twin.score
         if twin is None or len(tree) < len(twin):
             self.shortest[covered] = tree
+        self._scores[genes] = tree.score
         return True
 
     def fittest(self, count: int) -> list[Individual]:
