@@ -2,7 +2,7 @@
 
 from snakemake.utils import min_version
 
-min_version("9.0")
+min_version("9.20")
 
 
 include: "workflow/rules/common.smk"
@@ -49,5 +49,13 @@ rule rq3:
         f"{OUT}/rq3/provenance.json",
 
 
+onstart:
+    mend_scheduler(workflow)
+
+
 onsuccess:
-    print_results()
+    CONSOLE.print_results()
+
+
+onerror:
+    CONSOLE.end_progress()

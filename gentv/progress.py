@@ -1,4 +1,4 @@
-"""How far the executions are, and how long the rest will take."""
+"""How far executions or jobs are, and how long the rest will take."""
 
 import threading
 import time
@@ -15,14 +15,15 @@ _SMOOTHING = 0.05
 class Progress:
     """A bar on a terminal, and a line now and then anywhere else. The estimate ignores what the journal held."""
 
-    def __init__(self, label: str, total: int, done: int, stream: TextIO | None) -> None:
+    def __init__(self, label: str, total: int, done: int, stream: TextIO | None, unit: str = "run") -> None:
         self._label, self._total, self._initial, self._stream = label, total, done, stream
         self._done, self._errors = done, 0
+        self._unit, self._printed = unit, done
         self._started = self._shown = time.monotonic()
         self._lock = threading.Lock()
         self._bar = None
         if stream is not None and stream.isatty():
-            self._bar = tqdm(desc=label, total=total, initial=done, unit="run", file=stream, smoothing=_SMOOTHING)
+            self._bar = tqdm(desc=label, total=total, initial=done, unit=unit, file=stream, smoothing=_SMOOTHING)
 
     def __enter__(self) -> Self:
         self._print_line()
@@ -31,7 +32,8 @@ class Progress:
     def __exit__(self, *_: object) -> None:
         if self._bar is not None:
             self._bar.close()
-        self._print_line()
+        if self._printed != self._done:
+            self._print_line()
 
     def advance(self, erred: bool) -> None:
         with self._lock:
@@ -43,20 +45,25 @@ class Progress:
             elif time.monotonic() - self._shown >= SECONDS_BETWEEN_LINES:
                 self._print_line()
 
+    @staticmethod
+    def write(text: str, stream: TextIO) -> None:
+        """Print a message without breaking a bar."""
+        tqdm.write(text, file=stream)
+
     def _error_count(self) -> str:
         return f"{self._errors} erred" if self._errors else ""
 
     def _print_line(self) -> None:
         if self._stream is None or self._bar is not None:
             return
-        self._shown = time.monotonic()
+        self._shown, self._printed = time.monotonic(), self._done
         line = tqdm.format_meter(
             self._done,
             self._total,
             self._shown - self._started,
             prefix=self._label,
             ascii=True,
-            unit="run",
+            unit=self._unit,
             postfix=self._error_count(),
             initial=self._initial,
         )

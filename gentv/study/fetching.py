@@ -7,6 +7,7 @@ from pathlib import Path
 
 from gentv.errors import GenTVError
 
+# Room for a large repository on a slow line. It is there so that a dead connection ends the job.
 _TIMEOUT_SECONDS = 1800
 
 

@@ -1,5 +1,6 @@
 """What every job of the workflow shares: its log, and the hash of the code it runs."""
 
+import gc
 import hashlib
 import logging
 import re
@@ -12,26 +13,32 @@ from pathlib import Path
 from gentv.errors import GenTVError
 from gentv.files import PathLike
 
+CAUSE = "gentv: error: "
+"""Starts the last entry in a failed job's log."""
+# New objects between two garbage collections. Learners make millions and few cycles; at Python's 700 they lose 7%.
+_OBJECTS_PER_COLLECTION = 50_000
 _ROOT = Path(__file__).resolve().parents[2]
 _IMPORT = re.compile(r"^\s*from (gentv[\w.]*) import (\([^)]*\)|.*)$|^\s*import (gentv[\w.]*)", re.MULTILINE)
 
 
 @contextmanager
 def logged(path: PathLike) -> Iterator[None]:
-    """Send the `gentv` logger to the job's log. A user's mistake ends the job with its message and no traceback."""
+    """Send the `gentv` logger to the job's log. A failure prints its cause, and leaves any traceback in the log."""
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
     Path(path).parent.mkdir(parents=True, exist_ok=True)
     logger, handler = logging.getLogger("gentv"), logging.FileHandler(path, "w", encoding="utf-8")
     logger.addHandler(handler)
     logger.setLevel(logging.INFO)
     try:
         yield
-    except GenTVError as error:
-        logger.error("%s", error)
-        print(f"\ngentv: error: {error}\n", file=sys.stderr)
-        raise SystemExit(2) from None
-    except Exception:
-        logger.exception("The job failed.")
-        raise
+    except Exception as error:
+        mistake = isinstance(error, GenTVError)
+        if not mistake:
+            logger.exception("The job failed.")
+        cause = f"{CAUSE}{error}" if mistake else f"{CAUSE}{type(error).__name__}: {error}"
+        logger.error("%s", cause)
+        print(f"\n{cause}", file=sys.stderr)
+        raise SystemExit(2 if mistake else 1) from None
     finally:
         logger.removeHandler(handler)
         handler.close()

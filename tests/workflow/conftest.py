@@ -14,6 +14,8 @@ class Outcome:
     code: int
     stdout: str
     stderr: str
+    log: str
+    """Snakemake's own, which a dry run does not write."""
 
     @property
     def text(self):
@@ -22,7 +24,7 @@ class Outcome:
     @property
     def jobs(self):
         """(rule, wildcards) for each job that ran, or that a dry run would run."""
-        blocks = re.findall(r"^\s*(?:local)?rule (\w+):\n((?:[ \t]+.*\n)+)", self.text, re.MULTILINE)
+        blocks = re.findall(r"^\s*(?:local)?rule (\w+):\n((?:[ \t]+.*\n)+)", self.log or self.text, re.MULTILINE)
         return [(rule, dict(re.findall(r"(\w+)=([^,\n]+)", _wildcards(body)))) for rule, body in blocks]
 
     @property
@@ -58,10 +60,12 @@ class Workflow:
 
     def run(self, *arguments, check=True, **options):
         """For example run("rq2", "--dry-run", overrides="runs=2")."""
+        earlier = set(self.folder.glob(".snakemake/log/*.log"))
         done = subprocess.run(
             self.command(*arguments, **options), cwd=self.folder, env=self.environment, capture_output=True, text=True
         )
-        outcome = Outcome(done.returncode, done.stdout, done.stderr)
+        logs = sorted(set(self.folder.glob(".snakemake/log/*.log")) - earlier)
+        outcome = Outcome(done.returncode, done.stdout, done.stderr, "".join(path.read_text() for path in logs))
         assert not check or outcome.code == 0, outcome.text[-6000:]
         return outcome
 

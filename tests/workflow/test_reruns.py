@@ -52,10 +52,24 @@ def test_the_run_ends_with_its_table_and_writes_the_contracted_columns(finished)
     assert set(statistics["scope"]) == {"0.6", "0.9", "tables", "slope"}
 
 
+def test_the_run_prints_progress_and_leaves_the_jobs_to_the_log(finished):
+    lines = finished.first.stderr.splitlines()
+    assert any(line.startswith("Workflow: 100%") for line in lines)
+    assert "rule learn:" in finished.first.log
+    assert "rule learn:" not in finished.first.text
+
+
+def test_one_job_learns_from_all_later_reruns(finished):
+    jobs = finished.run("rq3", "--dry-run", overrides=STUDY).jobs
+    learning = [(job["case"], job["method"]) for rule, job in jobs if rule.startswith("learn")]
+    assert len(learning) == len(set(learning)) == 6
+
+
 def test_a_second_run_does_nothing_even_after_a_data_file_is_touched(finished):
     os.utime(finished.folder / "data/train0.csv", (time.time() + 5,) * 2)
     outcome = finished.run("rq2", overrides=STUDY)
     assert "Nothing to be done" in outcome.text
+    assert outcome.stdout == finished.first.stdout
     assert not outcome.jobs
 
 

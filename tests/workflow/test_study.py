@@ -22,7 +22,9 @@ def test_a_truncated_table_stops_the_run_before_any_costly_job(workflow):
     workflow.write("data/train1.csv", "".join(toys.table(0, 1).splitlines(keepends=True)[:20]))
     outcome = workflow.run("rq2", overrides=f"{toys.QUICK} system=[slope,tables] data_root=data", check=False)
     assert outcome.code != 0
-    assert "train1.csv has 19 tests" in outcome.stderr
+    assert outcome.stderr.count("train1.csv has 19 tests") == 1
+    assert "The job import_tables (case=tables) failed.\n  Its log: results/logs/demo/import_tables/" in outcome.stderr
+    assert "CalledProcessError" not in outcome.text
     assert not outcome.rules & {"learn", "execute"}
 
 

@@ -7,8 +7,10 @@ from pathlib import Path
 from gentv.config import load_study
 from gentv.errors import GenTVError
 from gentv.learners.catalog import METHODS
+from gentv.study.console import Console
 from gentv.study.jobs import code
 from gentv.study.recorded import fingerprints, recorded_files
+from gentv.study.workarounds import mend_scheduler
 
 
 def checked(function, *arguments):
@@ -43,7 +45,21 @@ def budget_of(case):
     return STUDY.budget(STUDY.cases[case].system)
 
 
-def print_results():
+def learning_job(wildcards):
+    return {
+        "space": STUDY.cases[wildcards.case].space,
+        "settings": STUDY.settings(wildcards.method),
+        "hints": STUDY.hints(wildcards.case, wildcards.method),
+        "runs": STUDY.runs,
+        "seed": STUDY.seed,
+    }
+
+
+def learning_code(wildcards):
+    return code("gentv.study.learning", METHODS[wildcards.method].module)
+
+
+def results_text():
     main_tables = {
         "rq1": ("RQ1: flaky tests", "rq1/flakiness.md"),
         "rq2": ("RQ2: means over case studies, runs and θ", "rq2/summary.md"),
@@ -51,14 +67,18 @@ def print_results():
         "rq4": ("RQ4: alignment with the documentation", "rq4/summary.md"),
     }
     targets = workflow.dag_settings.targets or {"all"}
-    for target, (title, path) in main_tables.items():
-        if target in targets or "all" in targets:
-            print(f"\n{title}\n\n{Path(OUT, path).read_text(encoding='utf-8')}", end="")
-    print(f"\nThe results are in {OUT}" + ("; open report.html there." if "all" in targets else ""), flush=True)
+    tables = "".join(
+        f"\n{title}\n\n{Path(OUT, path).read_text(encoding='utf-8')}"
+        for target, (title, path) in main_tables.items()
+        # With --until or --omit-from, a run may succeed short of its target.
+        if (target in targets or "all" in targets) and Path(OUT, path).is_file()
+    )
+    return f"{tables}\nThe results are in {OUT}" + ("; open report.html there." if "all" in targets else "")
 
 
 STUDY = checked(load_study, config, Path(workflow.basedir) / "conf")
 OUT = str(STUDY.out)
+CONSOLE = Console(workflow, results_text)
 ENVIRONMENT = "../envs/gentv.yaml"
 LOGS = str(STUDY.results_dir / "logs" / STUDY.name)
 RECORDED = [name for name, case in STUDY.cases.items() if case.system.recorded]

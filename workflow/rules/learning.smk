@@ -1,6 +1,10 @@
 # Condition inference, then validators and their scores. Only the scores depend on θ.
 
+# What a cluster is asked for. The profiles give the rule `learn` as much.
+MINUTES_PER_RERUN = 30
 
+
+# From the first rerun, which is all that rq2 needs.
 rule learn:
     input:
         TABLES_CHECKED,
@@ -9,19 +13,44 @@ rule learn:
         f"{OUT}/candidates/{{case}}/{{training_set}}/{{method}}.json",
     log:
         f"{LOGS}/learn/{{case}}/{{training_set}}/{{method}}.log",
+    wildcard_constraints:
+        training_set="0",
     conda:
         ENVIRONMENT
     params:
-        job=lambda wildcards: {
-            "space": STUDY.cases[wildcards.case].space,
-            "settings": STUDY.settings(wildcards.method),
-            "hints": STUDY.hints(wildcards.case, wildcards.method),
-            "runs": STUDY.runs,
-            "seed": STUDY.seed,
-        },
-        code=lambda wildcards: code("gentv.study.learning", METHODS[wildcards.method].module),
+        job=learning_job,
+        code=learning_code,
     script:
         "../../scripts/learn.py"
+
+
+# From all later reruns in one job, since loading a learner's libraries can take longer than learning.
+# A rule's outputs are fixed, so each number of reruns in the study needs a rule of its own.
+for reruns in sorted({budget_of(case)["reruns"] for case in STUDY.cases} - {1}):
+
+    rule:
+        name:
+            f"learn_from_{reruns}_reruns"
+        input:
+            TABLES_CHECKED,
+            train=f"{OUT}/data/{{case}}/train.csv",
+        output:
+            [f"{OUT}/candidates/{{case}}/{rerun}/{{method}}.json" for rerun in range(1, reruns)],
+        log:
+            f"{LOGS}/learn/{{case}}/later/{{method}}.log",
+        wildcard_constraints:
+            case=one_of(case for case in STUDY.cases if budget_of(case)["reruns"] == reruns),
+        group:
+            "learning"
+        conda:
+            ENVIRONMENT
+        resources:
+            runtime=MINUTES_PER_RERUN * (reruns - 1),
+        params:
+            job=learning_job,
+            code=learning_code,
+        script:
+            "../../scripts/learn.py"
 
 
 rule score:

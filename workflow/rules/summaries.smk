@@ -80,7 +80,9 @@ rule provenance:
             "recorded": {
                 Path(path).name: digest for case in TABLES for path, digest in zip(TABLES[case], TABLE_HASHES[case])
             },
-            "code": code("gentv.study.scoring", "gentv.study.summaries", *(m.module for m in METHODS.values() if m.module)),
+            "code": code(
+                "gentv.study.scoring", "gentv.study.summaries", *(m.module for m in METHODS.values() if m.module)
+            ),
         },
     script:
         "../../scripts/provenance.py"
