@@ -4,6 +4,7 @@ from gentv.simulators.command import Command
 from gentv.simulators.fmu import Fmu
 from gentv.simulators.function import Function
 from gentv.simulators.outputs import SimulationError
+from gentv.simulators.program import Program
 from gentv.simulators.recorded import Recorded
 
-__all__ = ["Command", "Fmu", "Function", "Recorded", "SimulationError"]
+__all__ = ["Command", "Fmu", "Function", "Program", "Recorded", "SimulationError"]

@@ -3,12 +3,9 @@
 import hashlib
 import json
 import pkgutil
-import shutil
-import sys
 import threading
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -17,26 +14,26 @@ from gentv.data.system import System
 from gentv.errors import GenTVError
 from gentv.files import file_hash
 from gentv.simulators.command import Command
+from gentv.simulators.command_lines import resolve_command, resolve_program
 from gentv.simulators.fmu import Fmu
 from gentv.simulators.isolated import Isolated
-from gentv.simulators.locating import Folders, Target, find_path, find_target, home_of, looked_in, search_folders
+from gentv.simulators.locating import Folders, Target, find_path, find_target, search_folders
+from gentv.simulators.program import Program
 from gentv.simulators.recorded import Recorded
 from gentv.simulators.settings import ExecutionSettings, read_settings
 
 _ADAPTERS = {
     f"gentv.simulators.{module}{name}": name
-    for name in ("Command", "Function", "Fmu", "Recorded")
+    for name in ("Command", "Program", "Function", "Fmu", "Recorded")
     for module in ("", f"{name.lower()}.")
 }
-# An argument with another suffix may well be a file that the program writes.
-SCRIPT_SUFFIXES = (".py", ".m", ".slx", ".mdl", ".sh", ".r", ".jl", ".js", ".lua", ".pl", ".rb", ".jar", ".mos", ".fmu")
 
 
 @dataclass(frozen=True)
 class SimulatorSpec:
     system: System
     kind: str
-    """Command, Function, Fmu or Recorded. A function or class named directly is a Function."""
+    """Command, Program, Function, Fmu or Recorded. A function or class named directly is a Function."""
     execution: ExecutionSettings
     declared: Mapping[str, Any]
     """The settings as they are written, so that moving the project changes nothing."""
@@ -48,7 +45,7 @@ class SimulatorSpec:
     @property
     def linear(self) -> list[str]:
         """The signals that are interpolated before the simulator gets them."""
-        takes_samples = self.kind in ("Command", "Function")
+        takes_samples = self.kind in ("Command", "Program", "Function")
         return [signal.name for signal in self.system.space.signals if signal.linear and takes_samples]
 
     def identity(self, artifacts: Mapping[str, Path]) -> dict[str, Any]:
@@ -74,6 +71,9 @@ class SimulatorSpec:
         if self.kind == "Command":
             env = self.resolved["env"] | {f"GENTV_{name.upper()}": path for name, path in paths.items()}
             return Command(self.resolved["argv"], self.execution.timeout, self.resolved["cwd"], env, cancel)
+        if self.kind == "Program":
+            settings = {**self.resolved, "paths": self.resolved["paths"] | paths}
+            return Program(**settings, timeout=self.execution.timeout, cancel=cancel)
         target, home = (str(self.target), self.target.home) if self.target else ("gentv.simulators.Fmu", None)
         return Isolated(target, {**self.resolved, **paths}, home, self.execution.timeout, cancel)
 
@@ -115,49 +115,11 @@ def _read_spec(system: System) -> SimulatorSpec:
         resolved, files = declared, [] if target.built_in else [target.file]
         declared = {**declared, "function": str(target)}
     else:
-        resolved, files = {"Command": _command, "Fmu": _fmu, "Recorded": _recorded}[kind](declared, folders, system)
+        resolvers = {"Command": resolve_command, "Program": resolve_program, "Fmu": _fmu, "Recorded": _recorded}
+        resolved, files = resolvers[kind](declared, folders, system)
     if execution.watch is not None:
         files = [find_path(each, folders, "execution.watch:") for each in execution.watch]
     return SimulatorSpec(system, kind, execution, declared, resolved, tuple(files), target)
-
-
-def _command(declared: dict[str, Any], folders: Folders, _: System) -> tuple[dict[str, Any], list[Path]]:
-    fields.mapping(declared, "simulator", ("argv", "timeout", "cwd", "env"), ["argv"])
-    argv = [str(argument) for argument in fields.sequence(declared["argv"], "simulator.argv")]
-    if not argv:
-        raise GenTVError("simulator.argv is empty. Give the program and its arguments, as in [python, brake.py].")
-    env = {str(key): str(value) for key, value in fields.mapping(declared.get("env") or {}, "simulator.env").items()}
-    if declared.get("cwd") is not None:
-        folders = [find_path(fields.text(declared["cwd"], "simulator.cwd"), folders, "simulator.cwd")]
-    program = shutil.which(argv[0], path=env.get("PATH")) if "/" not in argv[0] else None
-    if program is None and argv[0] in ("python", "python3"):
-        program = sys.executable
-    own = [*([] if program else argv[:1]), *_scripts(argv)]
-    homes = {name: home for name in own if (home := home_of(name, folders))}
-    # The program runs where its script is, as if it had been started there by hand.
-    relative = [home for name, home in homes.items() if not Path(name).expanduser().is_absolute()]
-    cwd = relative[0] if relative else folders[0] if declared.get("cwd") is not None else Path.cwd()
-    if program is None:
-        if argv[0] not in homes:
-            raise GenTVError(f"the program {argv[0]!r} is not on PATH, nor{looked_in(argv[0], folders) or ' there'}.")
-        program = str(homes[argv[0]] / Path(argv[0]).expanduser())
-        if shutil.which(program) is None:
-            raise GenTVError(f"{program} is not executable. Run chmod +x on it, or put its interpreter first in argv.")
-    if argv[1:] and argv[1] in own and argv[1] not in homes:
-        find_path(argv[1], folders, "the script")
-    # An interpreter given by its full path is not part of the simulator; a lone program is.
-    if len(homes) > 1 and Path(argv[0]).expanduser().is_absolute():
-        homes.pop(argv[0], None)
-    files = [path for name, home in homes.items() if (path := home / Path(name).expanduser()).is_file()]
-    return {"argv": [program, *argv[1:]], "cwd": cwd, "env": env}, files
-
-
-def _scripts(argv: list[str]) -> Iterable[str]:
-    for before, argument in pairwise(argv):
-        if before == "-m":
-            yield from (argument.replace(".", "/") + ending for ending in (".py", "/__main__.py"))
-        elif argument.lower().endswith(SCRIPT_SUFFIXES) and not argument.startswith("-"):
-            yield argument
 
 
 def _fmu(declared: dict[str, Any], folders: Folders, system: System) -> tuple[dict[str, Any], list[Path]]:

@@ -1,0 +1,100 @@
+"""The stochastic distributions. Each turns uniform numbers into values, so that a seed fixes them all."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+from xml.etree.ElementTree import Element
+
+import numpy as np
+
+from gentv.errors import GenTVError
+from gentv.formats.openscenario.deterministic import declared, unsupported
+from gentv.formats.openscenario.documents import attribute, child, children, decimal
+from gentv.formats.openscenario.parameters import WHOLE, Choice, Parameter
+
+
+class Draws:
+    def __init__(self, stochastic: Element, parameters: Mapping[str, Parameter]) -> None:
+        self._distributions = [
+            (parameters[declared(each, "parameterName", parameters)], child(each, "*"))
+            for each in children(stochastic, "StochasticDistribution")
+        ]
+        self.names = [parameter.name for parameter, _ in self._distributions]
+        runs = decimal(stochastic, "numberOfTestRuns")
+        if runs < 1 or runs != int(runs):
+            raise GenTVError(f"numberOfTestRuns is {runs}. Give a whole number of at least 1.")
+        self.count = int(runs)
+        self.seed = float(decimal(stochastic, "randomSeed")) if "randomSeed" in stochastic.attrib else None
+
+    def draw(self, count: int, rng: np.random.Generator) -> dict[str, Choice]:
+        # Test by test, so that a larger count extends the same sequence.
+        uniform = rng.random((count, len(self._distributions), 2))
+        choices = {}
+        for column, (parameter, element) in enumerate(self._distributions):
+            try:
+                choices[parameter.name] = _drawn(parameter, element, *uniform[:, column].T)
+            except GenTVError as error:
+                raise GenTVError(f"the distribution of {parameter.name}: {error}") from None
+        return choices
+
+
+def _drawn(parameter: Parameter, element: Element, share: np.ndarray, second: np.ndarray) -> Choice:
+    whole = parameter.type in WHOLE
+    if element.tag == "ProbabilityDistributionSet":
+        options = children(element, "Element")
+        return Choice([attribute(each, "value") for each in options], _weighted(options, share))
+    if element.tag in ("Histogram", "UniformDistribution"):
+        bins = children(element, "Bin") if element.tag == "Histogram" else [element]
+        picked = _weighted(bins, second) if element.tag == "Histogram" else 0
+        low, high = np.array([_limits(child(each, "Range"), whole) for each in bins])[picked].T
+        values = np.floor(low + share * (high - low + 1)) if whole else low + share * (high - low)
+    else:
+        limits = element.find("Range")
+        discrete = element.tag == "PoissonDistribution"
+        low, high = (-math.inf, math.inf) if limits is None else _limits(limits, whole or discrete)
+        reach = 0.5 if whole or discrete else 0
+        values = np.clip(_cut_to(_law(element, parameter.name), low - reach, high + reach, share), low, high)
+        values = np.rint(values) if whole else values
+    return Choice(values, np.arange(len(values)))
+
+
+def _law(element: Element, name: str) -> Any:
+    from scipy import stats
+
+    if element.tag not in ("NormalDistribution", "LogNormalDistribution", "PoissonDistribution"):
+        raise unsupported(element, name)
+    mean = float(decimal(element, "expectedValue"))
+    if mean <= 0 and element.tag != "NormalDistribution":
+        raise GenTVError(f"its expectedValue is {mean:g}. Give one above 0.")
+    if element.tag == "PoissonDistribution":
+        return stats.poisson(mean)
+    if (variance := float(decimal(element, "variance"))) <= 0:
+        raise GenTVError(f"its variance is {variance:g}. Give one above 0, or a set with one value.")
+    if element.tag == "NormalDistribution":
+        return stats.norm(mean, math.sqrt(variance))
+    spread = math.log1p(variance / mean / mean)
+    return stats.lognorm(math.sqrt(spread), scale=mean * math.exp(-spread / 2))
+
+
+def _cut_to(law: Any, low: float, high: float, share: np.ndarray) -> np.ndarray:
+    """The law's values within the limits, in their own proportions. The upper tail is only precise from above."""
+    below, inverse = (law.sf, law.isf) if low > law.median() else (law.cdf, law.ppf)
+    first, last = below(low), below(high)
+    if first == last and low != high:
+        raise GenTVError(f"it has next to no chance of a value between {low:g} and {high:g}. Widen its Range.")
+    return inverse(first + share * (last - first))
+
+
+def _limits(element: Element, whole: bool) -> tuple[float, float]:
+    low, high = (float(decimal(element, end)) for end in ("lowerLimit", "upperLimit"))
+    if (math.ceil(low) > high) if whole else low > high:
+        raise GenTVError(f"its Range, {low:g} to {high:g}, holds no value of its type. Correct the limits.")
+    return (math.ceil(low), math.floor(high)) if whole else (low, high)
+
+
+def _weighted(elements: list[Element], share: np.ndarray) -> np.ndarray:
+    weights = np.array([float(decimal(each, "weight")) for each in elements])
+    if weights.min() < 0 or not weights.any():
+        raise GenTVError("its weights must not be negative, nor all 0. Correct them.")
+    edges = weights.cumsum()
+    return np.searchsorted(edges / edges[-1], share, side="right")

@@ -1,0 +1,107 @@
+"""`{{name}}` in a program's arguments and template files. Whatever a value holds, it stays one piece of data."""
+
+import codecs
+import json
+import re
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+from xml.sax.saxutils import escape
+
+from gentv.errors import GenTVError
+from gentv.logic.printing import number_text
+from gentv.simulators.outputs import SimulationError
+
+# A name begins with a letter, so that the braces of {{1, 2}, {3, 4}} and {{"a"}} are left alone.
+_PLACEHOLDER = re.compile(r"\{\{ *([^\W\d][^{}\r\n\"',]*?) *\}\}")
+_HARMLESS = re.compile(r"[\w .+/:@-]*")
+_XML_REFERENCES = {'"': "&quot;", "'": "&apos;", "\n": "&#10;", "\r": "&#13;", "\t": "&#9;"}
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+Quoting = Callable[[str, re.Match[str]], str | None]
+"""A text value as it may stand at a placeholder, or None if it cannot."""
+
+
+def placeholders(pattern: str) -> list[str]:
+    return [found[1] for found in _PLACEHOLDER.finditer(pattern)]
+
+
+def fill_argument(pattern: str, values: Mapping[str, Any], read_by_shell: bool = False) -> str:
+    """An argument with spaces of its own, as after `sh -c` or `matlab -batch`, is taken to be code."""
+    is_code = read_by_shell or " " in _PLACEHOLDER.sub("", pattern)
+    return _filled(pattern, values, _in_command if is_code else _in_argument, f"the argument {pattern!r}")
+
+
+class TemplateFile:
+    """Its encoding and line ends are kept."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        try:
+            data = path.read_bytes()
+        except OSError as error:
+            raise GenTVError(f"cannot read the template {path}: {error.strerror}. Give a text file.") from None
+        marks = {codecs.BOM_UTF16_LE: "utf-16-le", codecs.BOM_UTF16_BE: "utf-16-be"}
+        self._encoding = marks.get(data[:2], "utf-8")
+        self._errors = "surrogateescape" if self._encoding == "utf-8" else "replace"
+        self.text = data.decode(self._encoding, self._errors)
+
+    def filled(self, name: str, values: Mapping[str, Any]) -> bytes:
+        """The content of the file called `name`, whose suffix says what language it is in."""
+        quoting: Quoting = _in_plain_text
+        if self.text.lstrip("\ufeff \t\r\n").startswith("<"):
+            quoting = _in_xml
+        elif name.lower().endswith((".json", ".yaml", ".yml", ".toml")):
+            quoting = _in_json
+        elif name.lower().endswith((".sh", ".bat", ".cmd", ".ps1")):
+            quoting = _in_command
+        return _filled(self.text, values, quoting, name).encode(self._encoding, self._errors)
+
+
+def _filled(pattern: str, values: Mapping[str, Any], quoting: Quoting, where: str) -> str:
+    def replacement(found: re.Match[str]) -> str:
+        value = values[found[1]]
+        if not isinstance(value, str | Path):
+            return ",".join(map(_number, value)) if isinstance(value, list | tuple) else _number(value)
+        quoted = quoting(text := value.as_posix() if isinstance(value, Path) else value, found)
+        # A path is GenTV's own or the user's, and no test's.
+        if quoted is None and not isinstance(value, Path):
+            raise SimulationError(f"{found[1]} is {value!r:.80}, which would be more than a value in {where}")
+        return text if quoted is None else quoted
+
+    return _PLACEHOLDER.sub(replacement, pattern)
+
+
+def _number(value: float) -> str:
+    return str(int(value)) if isinstance(value, int) else number_text(value)
+
+
+def _in_argument(text: str, place: re.Match[str]) -> str | None:
+    """At an argument's start, a dash makes an option, and for many programs an @ names a file of options."""
+    is_option = not place.start() and text.startswith(("-", "@")) and not re.fullmatch(r"-[0-9.]+", text)
+    return None if is_option or "\0" in text else text
+
+
+def _in_command(text: str, _: re.Match[str]) -> str | None:
+    return text if re.fullmatch(r"\w[\w.+/:@-]*|-[0-9.]+", text) else None
+
+
+def _in_plain_text(text: str, _: re.Match[str]) -> str | None:
+    """Nothing is known of the language, so nothing can be escaped."""
+    return text if _HARMLESS.fullmatch(text) else None
+
+
+def _in_xml(text: str, _: re.Match[str]) -> str | None:
+    if _NOT_IN_XML.search(text):
+        return None
+    return escape(text, _XML_REFERENCES).encode("ascii", "xmlcharrefreplace").decode()
+
+
+def _in_json(text: str, place: re.Match[str]) -> str | None:
+    """Escaped within the template's double quotes, or given quotes of its own where it stands alone."""
+    before = place.string[place.string.rfind("\n", 0, place.start()) + 1 : place.start()]
+    quoted = json.dumps(text, ensure_ascii=False)
+    if re.sub(r"\\.", "", before).count('"') % 2:
+        return quoted[1:-1]
+    alone = re.search(r"(^|[:=,\[]|- )\s*$", before) and re.match(r"[ \t]*($|[\r\n,\]}#])", place.string[place.end() :])
+    return quoted if alone and "'" not in before else _in_command(text, place)

@@ -1,0 +1,242 @@
+import csv
+from pathlib import Path
+from xml.etree.ElementTree import fromstring
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from gentv.cli import main
+from gentv.config import load_system
+from gentv.errors import GenTVError
+from gentv.formats.openscenario.expressions import constant
+from gentv.formats.openscenario.template import Template
+from gentv.formats.openscenario.variation import read_variation
+
+
+@pytest.fixture(autouse=True)
+def project(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def declare(name, kind="double", value="1", *groups):
+    rules = ("".join(f'<ValueConstraint rule="{rule}" value="{to}"/>' for rule, to in each.items()) for each in groups)
+    inner = "".join(f"<ConstraintGroup>{each}</ConstraintGroup>" for each in rules)
+    return f'<ParameterDeclaration name="{name}" parameterType="{kind}" value="{value}">{inner}</ParameterDeclaration>'
+
+
+def single(name, inner):
+    tag = "DeterministicSingleParameterDistribution"
+    return f'<{tag} parameterName="{name}">{inner}</{tag}>'
+
+
+def limits(low, high):
+    return f'<Range lowerLimit="{low}" upperLimit="{high}"/>'
+
+
+def steps(name, low, high, step):
+    return single(name, f'<DistributionRange stepWidth="{step}">{limits(low, high)}</DistributionRange>')
+
+
+def one_of(name, *values):
+    elements = "".join(f'<Element value="{each}"/>' for each in values)
+    return single(name, f"<DistributionSet>{elements}</DistributionSet>")
+
+
+def write(distributions, declarations=None, body=""):
+    declarations = declarations or declare("a") + declare("b")
+    entities = '<Entities><ScenarioObject name="Lead"/><ScenarioObject name="Ego"/></Entities>'
+    Path("t.xosc").write_text(
+        f"<OpenSCENARIO><ParameterDeclarations>{declarations}</ParameterDeclarations>{body}{entities}<Storyboard/>"
+        "</OpenSCENARIO>"
+    )
+    inner = distributions if distributions.startswith("<Stoch") else f"<Deterministic>{distributions}</Deterministic>"
+    Path("v.xosc").write_text(
+        f'<OpenSCENARIO><ParameterValueDistribution><ScenarioFile filepath="t.xosc"/>{inner}'
+        "</ParameterValueDistribution></OpenSCENARIO>"
+    )
+    return Path("v.xosc")
+
+
+def drawn(inner, declaration=None, seed=None):
+    distribution = f'<StochasticDistribution parameterName="a">{inner}</StochasticDistribution>'
+    path = write(f'<Stochastic numberOfTestRuns="4000" randomSeed="7">{distribution}</Stochastic>', declaration)
+    return read_variation(path, seed=seed).tests["a"]
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [
+        ("1 - 2 - 3 * -2 / 4", 0.5),
+        ("-7 % 3", -1),
+        ("round(2.5) + round(-0.5) + floor(-1.5) + ceil(1.2)", 2),
+        ("pow(2, max(3, sqrt(4))) * cos(pi)", -8),
+        ("not false and false or 1e0", 1),
+    ],
+)
+def test_expressions(text, value):
+    assert constant(f"${{{text}}}") == value
+
+
+@given(st.lists(st.sampled_from([*"1+-*/%(), ", "$a", "pow", "not", "9e99", "__import__"])).map("".join))
+def test_any_expression_is_a_number_or_one_error(text):
+    try:
+        assert isinstance(constant(f"${{{text}}}"), float)
+    except GenTVError as error:
+        assert str(error).endswith(".")
+
+
+def test_ranges_are_exact_and_sets_may_calculate():
+    tests = read_variation(write(steps("a", 0, 0.3, 0.1) + one_of("b", 5, "${$a * 10}"))).tests
+    assert tests["a"].tolist() == [0, 0, 0.1, 0.1, 0.2, 0.2, 0.3, 0.3]
+    assert tests["b"].tolist() == [5, 0, 5, 1, 5, 2, 5, 3]
+
+
+def test_a_value_set_that_leaves_a_parameter_out_keeps_its_default():
+    sets = "".join(
+        f'<ParameterValueSet><ParameterAssignment parameterRef="{name}" value="9"/></ParameterValueSet>'
+        for name in "ab"
+    )
+    tag = "DeterministicMultiParameterDistribution"
+    tests = read_variation(write(f"<{tag}><ValueSetDistribution>{sets}</ValueSetDistribution></{tag}>")).tests
+    assert (tests["a"].tolist(), tests["b"].tolist()) == ([9, 1], [1, 9])
+
+
+def test_constraints_choose_the_tests_and_reach_the_system_file():
+    declarations = declare("a", "int", "1", {"greaterThan": 1, "lessThan": "$twice"}, {"equalTo": 0})
+    declarations += declare("twice", value="${2 * $b}") + declare("b", "double", "1", {"greaterThan": 0})
+    write(steps("a", 0, 4, 1) + one_of("b", 0, 1, 2), declarations)
+    assert main(["import", "v.xosc", "-o", "out"]) == 0
+    assert Path("out/tests.csv").read_text().split() == ["permutation,a,b", "1,0,1", "2,0,2", "8,2,2", "11,3,2"]
+    system = load_system("out/system.yaml")
+    assert [str(each.condition) for each in system.space.constraints] == ["(a > 1 and a < 2 * b) or a == 0"]
+    assert str(system.requirements[0].passes_if) == "always(Ego_collisions == 0)"
+
+
+def test_text_stays_text_in_every_file():
+    write(one_of("on", "no", "a&lt;&quot;b,${oc.env:HOME}", "007"), declare("on", "string"))
+    values = ["no", 'a<"b,${oc.env:HOME}', "007"]
+    assert main(["import", "v.xosc", "-o", "out"]) == 0
+    assert list(load_system("out/system.yaml").space.inputs["on"].values) == values
+    assert [row["on"] for row in csv.DictReader(Path("out/tests.csv").read_text().splitlines())] == values
+    assert fromstring(Template(Path("t.xosc")).concrete({"on": values[1]}))[0][0].get("value") == values[1]
+
+
+def test_a_concrete_scenario_has_typed_values_and_finds_its_road():
+    declarations = declare("n", "int") + declare("f", "boolean", "false") + declare("road", "string", "a.xodr")
+    write("", declarations, '<RoadNetwork><LogicFile filepath="$road"/></RoadNetwork>')
+    template = Template(Path("t.xosc"))
+    root = fromstring(template.concrete({"n": 3.0, "f": "true", "road": "roads\\b.xodr"}))
+    assert [each.get("value") for each in root[0]][:2] == ["3", "true"]
+    assert Path(root[1][0].get("filepath")) == Path("roads/b.xodr").resolve()
+    assert fromstring(template.concrete({}))[0][0].get("value") == "1"
+    for test in ({"n": 2.5}, {"road": "${1 + 1}"}, {"f": "maybe"}):
+        with pytest.raises(GenTVError, match="the parameter"):
+            template.concrete(test)
+
+
+@pytest.mark.parametrize(
+    ("inner", "kind", "mean", "deviation"),
+    [
+        ('<NormalDistribution expectedValue="10" variance="4"/>', "double", 10, 2),
+        (
+            f'<NormalDistribution expectedValue="0" variance="1">{limits(0, 99)}</NormalDistribution>',
+            "double",
+            0.8,
+            0.6,
+        ),
+        (
+            f'<NormalDistribution expectedValue="0" variance="1">{limits(10, 99)}</NormalDistribution>',
+            "double",
+            10.1,
+            0.097,
+        ),
+        ('<LogNormalDistribution expectedValue="10" variance="4"/>', "double", 10, 2),
+        ('<PoissonDistribution expectedValue="4"/>', "int", 4, 2),
+        (f'<PoissonDistribution expectedValue="4">{limits(5, 6)}</PoissonDistribution>', "int", 5.4, 0.49),
+        (f"<UniformDistribution>{limits(1, 3)}</UniformDistribution>", "int", 2, 0.816),
+        (
+            f'<Histogram><Bin weight="3">{limits(0, 1)}</Bin><Bin weight="1">{limits(4, 5)}</Bin></Histogram>',
+            "double",
+            1.5,
+            1.756,
+        ),
+        (
+            '<ProbabilityDistributionSet><Element value="0" weight="1"/><Element value="5" weight="4"/>'
+            "</ProbabilityDistributionSet>",
+            "int",
+            4,
+            2,
+        ),
+    ],
+)
+def test_stochastic_distributions_have_their_moments(inner, kind, mean, deviation):
+    values = drawn(inner, declare("a", kind))
+    assert (values.mean(), values.std()) == pytest.approx((mean, deviation), abs=0.06 * deviation)
+
+
+def test_draws_follow_the_seed_and_the_constraints():
+    uniform, declaration = (
+        f"<UniformDistribution>{limits(0, 1)}</UniformDistribution>",
+        declare("a", "double", "1", {"greaterThan": 0.9}),
+    )
+    first, same, other = (drawn(uniform, declaration, seed) for seed in (None, 7, 8))
+    assert len(first) == 4000 and first.min() > 0.9
+    assert np.array_equal(first, same) and not np.array_equal(first, other)
+
+
+def test_billions_are_refused_or_sampled():
+    path = write(
+        steps("a", 0, 1e12, 1) + steps("b", 0, 1, 1e-9), declare("a") + declare("b", "double", "1", {"lessThan": 0.5})
+    )
+    with pytest.raises(GenTVError, match="--sample"):
+        read_variation(path)
+    suite = read_variation(path, sample=50)
+    assert len(set(suite.permutations)) == 50 and suite.tests["b"].max() < 0.5 and suite.tests["a"].max() > 5e11
+
+
+@pytest.mark.parametrize(
+    ("distributions", "declarations", "cause"),
+    [
+        (one_of("a", 1), declare("a") + declare("b", value="${$c + 1}") + declare("c", value="$b"), "without end"),
+        (one_of("a", "${pow(9, pow(9, pow(9, 9)))}"), None, "too large"),
+        (one_of("a", "${" + "(" * 999 + "1" + ")" * 999 + "}"), None, "nested"),
+        (one_of("a", "${" + "1+" * 999 + "1}"), None, "nested"),
+        (one_of("a", "${open(1)}"), None, "unknown function"),
+        (one_of("a", "${1 / 0}"), None, "no double"),
+        (one_of("a", "$c"), None, "unknown parameter 'c'"),
+        (one_of("a", "fast"), None, "no double"),
+        (one_of("a", 1.5), declare("a", "int"), "no int"),
+        (one_of("c", 1), None, "declares no such"),
+        (one_of("a"), None, "has no <Element>"),
+        (one_of("a", 1) * 2, None, "two distributions"),
+        (steps("a", 0, 1, 0), None, "never reaches"),
+        (steps("a", 0, "INF", 1), None, "usable number"),
+        (steps("a", "NaN", 1, 1), None, "usable number"),
+        (single("a", "<UserDefinedDistribution/>"), None, "UserDefinedDistribution"),
+        (one_of("a", 1), declare("a", "double", "1", {"lessThan": 0}), "most break those of a"),
+    ],
+)
+def test_a_faulty_variation_is_one_error_and_no_file(distributions, declarations, cause, capsys):
+    write(distributions, declarations)
+    assert main(["import", "v.xosc", "-o", "out"]) == 2
+    assert cause in capsys.readouterr().err
+    assert not Path("out").exists()
+
+
+@pytest.mark.parametrize("name", ["v.xosc", "t.xosc"])
+def test_entities_are_not_expanded(name):
+    path = write(one_of("a", 1))
+    Path(name).write_text('<!DOCTYPE x [<!ENTITY a "1"><!ENTITY b "&a;&a;">]>' + Path(name).read_text())
+    with pytest.raises(GenTVError, match="entities"):
+        read_variation(path)
+
+
+def test_an_edited_system_file_is_not_overwritten():
+    write(one_of("a", 1))
+    command = ["import", "v.xosc", "-o", "out"]
+    assert main(command) == main(command) == 0
+    Path("out/system.yaml").write_text("mine")
+    assert (main(command), Path("out/system.yaml").read_text()) == (2, "mine")
+    assert main([*command, "--force"]) == 0
