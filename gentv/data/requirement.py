@@ -9,7 +9,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from gentv.data.names import NO_CATEGORY, folded, match_category
-from gentv.data.traces import TIME, UnusableTrace, find_output, is_trace, on_one_clock, trace_of
+from gentv.data.traces import OVER_TIME, TIME, UnusableTrace, find_output, is_list, is_trace, on_one_clock, trace_of
 from gentv.errors import GenTVError, unknown
 from gentv.logic.conditions import Text, comparisons, variables, walk
 from gentv.logic.diagnosis import Curve, curves, settled_at
@@ -78,6 +78,10 @@ class Requirement:
         """The outputs that cannot be traces. The others may be, or may be single values such as a limit."""
         return outside(self.passes_if, (Temporal, Reduction))
 
+    @cached_property
+    def _timed(self) -> set[str]:
+        return {name for part in over_time(self.passes_if) for name in variables(part)}
+
     @property
     def outcomes(self) -> dict[str, str]:
         """What each verdict means, where the system's file says so."""
@@ -116,7 +120,7 @@ class Requirement:
         """Why it cannot be judged on outputs of these names and kinds, whatever their values."""
         traces = set()
         for name, texts in self.outputs.items():
-            if (found := find_output(name, outputs)) is None:
+            if (found := self._find(name, outputs)) is None:
                 problem = f"passes_if names an {unknown('output', name, outputs)}"
                 return problem.replace("Accepted:", "It gave:").rstrip(".")
             value = outputs[found]
@@ -126,21 +130,26 @@ class Requirement:
                         f"its output {name!r} is a list, but passes_if compares it as a single value. "
                         "Put the comparison inside always(…) or eventually(…), or take its min, max, mean or final"
                     )
+                if is_list(value) and not is_list(outputs.get(TIME)):
+                    return f"its output {name!r} is a list, but there is no list `time` beside it"
                 traces.add(name)
             elif value is not None and not isinstance(value, str if texts else int | float | np.number | np.bool_):
                 kind = "text" if texts else "a number"
                 return f"its output {name!r} is {value!r:.80}, but passes_if compares it with {kind}"
         for part in over_time(self.passes_if):
             if traces.isdisjoint(names := variables(part)):
-                return f"{part} needs a trace, but its output {names[0]!r} is {outputs[names[0]]!r:.80}"
+                return f"{part} needs a trace, but its output {names[0]!r} is a single value"
         return None
+
+    def _find(self, name: str, outputs: Mapping[str, Any]) -> str | None:
+        return name + OVER_TIME if name in self._timed and name + OVER_TIME in outputs else find_output(name, outputs)
 
     def _measured(self, outputs: Mapping[str, Any]) -> Measured:
         if problem := self.misfit(outputs):
             raise UnusableTrace(problem)
         columns, traces = {}, {}
         for name, texts in self.outputs.items():
-            if is_trace(value := outputs[found := find_output(name, outputs) or name]):
+            if is_trace(value := outputs[found := self._find(name, outputs) or name]):
                 traces[name] = trace_of(found, outputs, as_text=bool(texts))
             else:
                 columns[name] = np.array([value or ""], object) if texts else np.array([value], float)
@@ -157,7 +166,7 @@ class Requirement:
         time = measured.time
         for name, texts in self.outputs.items():
             if (blank := measured.columns[name] == "" if texts else np.isnan(measured.columns[name])).any():
-                if is_trace(value := outputs[find_output(name, outputs) or name]):
+                if is_trace(value := outputs[self._find(name, outputs) or name]):
                     return f"its output {name!r} has no value at {time[blank.argmax()]:g} s"
                 return f"its output {name!r} is {repr(value or '') if texts else 'null or NaN'}, which is no value"
         if all((part.holds | part.fails).all() for part in map(measured.part, comparisons(self.passes_if))):

@@ -6,9 +6,11 @@ from typing import Any, NamedTuple, TypeGuard
 
 import numpy as np
 
-from gentv.logic.windows import tolerance
+from gentv.logic.windows import Clock
 
 TIME, VALUES = "time", "values"
+OVER_TIME = "(t)"
+"""Lets a simulator give both a single value `gap` and the trace `gap(t)`, which `always(gap > 2)` then reads."""
 UNIT = re.compile(r"\s*(?:\[([^\[\]]*)\]|\(([^()]*)\))$")
 """As in `speed [m/s]` or `speed (m/s)`."""
 
@@ -57,9 +59,7 @@ def find_output(name: str, outputs: Mapping[str, Any]) -> str | None:
 
 def trace_of(name: str, outputs: Mapping[str, Any], as_text: bool) -> Trace:
     given = outputs[name]
-    time, given = (given[TIME], given[VALUES]) if has_own_clock(given) else (outputs.get(TIME), given)
-    if not is_list(time):
-        raise UnusableTrace(f"its output {name!r} is a list, but there is no list `time` beside it")
+    time, given = (given[TIME], given[VALUES]) if has_own_clock(given) else (outputs[TIME], given)
     if len(given) != len(time):
         raise UnusableTrace(f"its output {name!r} has {len(given):,} samples, but its `time` has {len(time):,}")
     if not len(given):
@@ -83,7 +83,7 @@ def on_one_clock(traces: Mapping[str, Trace], outputs: Mapping[str, Any]) -> tup
     if is_list(run := outputs.get(TIME)) and len(run):
         whole = _clock(run, "its `time`")
         clocks += [whole[[end]] for end in (0, -1) if all(each[end] != whole[end] for each in clocks)]
-    if all(np.array_equal(each, clocks[0]) for each in clocks):
+    if all(each is clocks[0] or np.array_equal(each, clocks[0]) for each in clocks):
         return clocks[0], {name: each.values for name, each in traces.items()}
     # Solvers give the values before and after an event under one time, so each repeat is an instant of its own.
     instants = np.unique(
@@ -93,7 +93,7 @@ def on_one_clock(traces: Mapping[str, Trace], outputs: Mapping[str, Any]) -> tup
     columns = {}
     for name, (own, values) in traces.items():
         held = np.minimum(own.searchsorted(time) + repeat, own.searchsorted(time, "right") - 1)
-        reach = np.diff(own).max(initial=0) + tolerance(own)
+        reach = np.diff(own).max(initial=0) + Clock(own).tolerance
         columns[name] = values[np.maximum(held, 0)]
         columns[name][(time < own[0] - reach) | (time > own[-1] + reach)] = "" if values.dtype == object else np.nan
     return time, columns

@@ -240,8 +240,14 @@ class Executor:
         return None
 
     def _stop_at_misfit(self, attempt_id: str, outputs: Mapping[str, Any]) -> None:
-        """A run that gave traces, but not those that the requirements read, shows a mistake that no retry mends."""
-        if self._fitted or not self._settings.stop_after or not any(map(is_trace, outputs.values())):
+        """A signal that is missing, or a trace in place of a number, is a mistake that no retry mends.
+
+        A missing single value is left to the streaks: many simulators leave one out when a test goes wrong.
+        """
+        over_time = (
+            each.temporal or any(is_trace(outputs.get(name)) for name in each.outputs) for each in self._requirements
+        )
+        if self._fitted or not self._settings.stop_after or not outputs or not any(over_time):
             return
         problems = [each.misfit(outputs) for each in self._requirements]
         earlier = self.journal.first_success()

@@ -44,7 +44,7 @@ def settled_at(formula: Formula, measured: Measured, now: int | None = None) -> 
             one_is_enough = holds == isinstance(formula, Or)
             return (min if one_is_enough else max)((time for time in times if time is not None), default=None)
         case Temporal(parts, kind, window):
-            first, stop, _ = (each[row] for each in measured.ranges(window))
+            first, stop = (each[row] for each in measured.ranges(window)[:2])
             if kind == "until" and not holds:
                 first, part = row, parts[0]
             else:

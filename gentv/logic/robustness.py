@@ -43,6 +43,7 @@ class Measured:
     def __init__(self, columns: Columns, rows: int, time: np.ndarray | None = None) -> None:
         self.columns, self.rows = columns, rows
         self.time = np.empty(0) if time is None else time
+        self._clock = windows.Clock(self.time)
         self._parts: dict[Formula, Robustness] = {}
         self._ranges: dict[Window, windows.Ranges] = {}
 
@@ -54,24 +55,27 @@ class Measured:
 
     def part(self, formula: Formula) -> Robustness:
         """As `robustness`, for a part of a formula, where an equality has an infinite margin."""
-        if formula not in self._parts:
+        if (result := self._parts.get(formula)) is None:
             with np.errstate(all="ignore"):
-                self._parts[formula] = self._evaluate(formula)
-        return self._parts[formula]
+                result = self._parts[formula] = self._evaluate(formula)
+        return result
 
     def ranges(self, window: Window) -> windows.Ranges:
         if window not in self._ranges:
-            self._ranges[window] = windows.ranges(self.time, window)
+            self._ranges[window] = self._clock.ranges(window)
         return self._ranges[window]
 
     def values(self, expression: Any) -> np.ndarray:
         with np.errstate(all="ignore"):
-            return np.broadcast_to(self._value(expression), self.rows)
+            return self._in_each_row(self._value(expression))
+
+    def _in_each_row(self, values: Any) -> np.ndarray:
+        return values if np.shape(values) == (self.rows,) else np.broadcast_to(values, self.rows)
 
     def _evaluate(self, formula: Formula) -> Robustness:
         match formula:
             case Comparison():
-                return Robustness(*(np.broadcast_to(each, self.rows) for each in self._compared(formula)))
+                return Robustness(*map(self._in_each_row, self._compared(formula)))
             case Not((inner,)):
                 holds, fails, margin = self.part(inner)
                 return Robustness(fails, holds, 0.0 - margin)
@@ -79,8 +83,7 @@ class Measured:
                 return self.part(Or((Not((premise,)), conclusion)))  # type: ignore[arg-type]
             case Temporal(operands, kind, window):
                 signed = getattr(windows, kind)(*(_signed(self.part(each)) for each in operands), self.ranges(window))
-                margin = np.where(signed == 0, np.nan, np.where(np.abs(signed) == _BARELY, 0.0, signed))
-                return Robustness(signed > 0, signed < 0, margin)
+                return _unsigned(signed)
         assert isinstance(formula, And | Or)
         every, rows = isinstance(formula, And), self.rows
         holds, fails = np.full(rows, every), np.full(rows, not every)
@@ -95,13 +98,16 @@ class Measured:
     def _compared(self, term: Comparison) -> tuple[Any, Any, Any]:
         left = self._value(term.left)
         right = term.right.value if isinstance(term.right, Text) else self._value(term.right)
-        known = left != "" if isinstance(term.right, Text) else ~np.isnan(left) & ~np.isnan(right)
+        known = left != "" if isinstance(term.right, Text) else (left == left) & (right == right)
         met = np.asarray(RELATIONS[term.operator](left, right), dtype=bool)
         if term.operator in ("==", "!="):
             # An equality has no near miss, so it must not bound the margin of the terms beside it.
             margin = np.where(met, np.inf, -np.inf)
         else:
-            margin = np.where(left == right, 0.0, left - right if ">" in term.operator else right - left)
+            margin = np.asarray(left - right if ">" in term.operator else right - left, float)
+            margin[left == right] = 0
+        if np.all(known):
+            return met, ~met, margin
         return met & known, ~met & known, np.where(known, margin, np.nan)
 
     def _value(self, expression: Any) -> Any:
@@ -122,7 +128,7 @@ class Measured:
         if kind != "mean":
             return values[-1] if kind == "final" else getattr(values, kind)()
         steps = np.diff(self.time)
-        if not steps.any() or np.ptp(steps) <= windows.tolerance(self.time):
+        if not steps.any() or self._clock.step:
             mean = values.mean()
         else:
             # Each sample counts for as long as it holds, and the last for the shortest step.
@@ -133,4 +139,16 @@ class Measured:
 
 
 def _signed(part: Robustness) -> np.ndarray:
-    return np.where(part.holds, np.fmax(part.margin, _BARELY), np.where(part.fails, np.fmin(part.margin, -_BARELY), 0))
+    """One array, as `windows` takes it."""
+    signed = part.margin.copy()
+    zeros = np.flatnonzero(signed == 0)
+    signed[zeros] = np.where(part.holds[zeros], _BARELY, -_BARELY)
+    signed[part.holds == part.fails] = 0
+    return signed
+
+
+def _unsigned(signed: np.ndarray) -> Robustness:
+    margin = signed.copy()
+    margin[np.abs(signed) == _BARELY] = 0
+    margin[signed == 0] = np.nan
+    return Robustness(signed > 0, signed < 0, margin)

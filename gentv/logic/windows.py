@@ -5,6 +5,7 @@ is the minimum and `or` the maximum, for the verdict and for the margin alike.
 """
 
 import math
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,8 @@ from gentv.logic.stl import Window
 
 # Ranges up to this length are found by doubling; longer ones from the minima of whole blocks.
 _BLOCK = 64
+# On even samples a doubling is one quick pass, and this many of them still cost less than the blocks.
+_WIDEST_DOUBLED = 2**16
 
 
 class Ranges(NamedTuple):
@@ -22,32 +25,59 @@ class Ranges(NamedTuple):
     stop: np.ndarray
     cut: np.ndarray
     """Where the trace ends before the window does."""
+    shifts: tuple[int, int] | None
+    """How many samples ahead each window begins and ends, where that is the same for all."""
 
 
-def tolerance(time: np.ndarray) -> float:
-    """Instants this close are the same: clocks add up rounding errors, and files round them again."""
-    steps = np.diff(time)
-    shortest = steps[steps > 0].min() if time[-1] > time[0] else 0.0
-    return float(1e-3 * shortest + 1e-9 * (time[-1] - time[0]) + 4 * np.spacing(max(abs(time[0]), abs(time[-1]))))
+class Clock:
+    """The times of a trace's samples, which never decrease."""
 
+    def __init__(self, time: np.ndarray) -> None:
+        self._time = time
 
-def ranges(time: np.ndarray, window: Window) -> Ranges:
-    count, slack = len(time), tolerance(time)
-    first = np.arange(count)
-    if window.start:
-        opens = time + window.start
-        first = _places(time, opens - slack, "left")
-        # A window that opens between two samples begins with the value that still holds.
-        first -= (first < count) & (time[np.minimum(first, count - 1)] > opens + slack)
-    if math.isinf(window.end):
-        return Ranges(first, np.full(count, count), first == count)
-    closes = time + window.end
-    return Ranges(first, _places(time, closes + slack, "right"), closes - slack > time[-1])
+    @cached_property
+    def tolerance(self) -> float:
+        """Instants this close are the same: clocks add up rounding errors, and files round them again."""
+        first, last, steps = self._time[0], self._time[-1], np.diff(self._time)
+        shortest = (steps.min() or steps[steps > 0].min()) if last > first else 0.0
+        return float(1e-3 * shortest + 1e-9 * (last - first) + 4 * math.ulp(max(abs(first), abs(last))))
+
+    @cached_property
+    def step(self) -> float:
+        """0 unless the samples are evenly spaced."""
+        time = self._time
+        step = float(time[-1] - time[0]) / max(1, len(time) - 1)
+        return step if np.ptp(time - step * np.arange(len(time), dtype=float)) <= self.tolerance / 2 else 0.0
+
+    def ranges(self, window: Window) -> Ranges:
+        time, count = self._time, len(self._time)
+        first, stop = np.arange(count), np.full(count, count)
+        if window == Window():
+            return Ranges(first, stop, np.zeros(count, bool), (0, count))
+        slack, shifts = self.tolerance, None
+        if self.step:
+            shifts = (
+                int(min((window.start + slack) / self.step, count)),
+                int(min((window.end + slack) / self.step, count)),
+            )
+            first, stop = first + shifts[0], np.minimum(first + (shifts[1] + 1), count)
+            first[time > time[-1] + slack - window.start] = count
+        else:
+            if window.start:
+                opens = time + window.start
+                first = _places(time, opens - slack, "left")
+                # A window that opens between two samples begins with the value that still holds.
+                first -= (first < count) & (time[np.minimum(first, count - 1)] > opens + slack)
+            stop = _places(time, time + (window.end + slack), "right")
+        reach = window.start if math.isinf(window.end) else window.end
+        return Ranges(np.minimum(first, count), stop, time > time[-1] + slack - reach, shifts)
 
 
 def always(values: np.ndarray, within: Ranges) -> np.ndarray:
-    least = _least(values, within.first, within.stop)
-    return np.where(within.cut, np.minimum(least, 0), least)
+    least = _least_ahead(values, *within.shifts) if within.shifts else _least(values, within.first, within.stop)
+    least[within.first == len(values)] = np.inf
+    least[within.cut] = np.minimum(least[within.cut], 0)
+    return least
 
 
 def eventually(values: np.ndarray, within: Ranges) -> np.ndarray:
@@ -57,7 +87,12 @@ def eventually(values: np.ndarray, within: Ranges) -> np.ndarray:
 def until(left: np.ndarray, right: np.ndarray, within: Ranges) -> np.ndarray:
     """`right` holds at some sample in the window, and `left` at every sample from now up to the one before."""
     count = len(left)
-    before = _least(left, np.arange(count), within.first)
+    before = (
+        _least_ahead(left, 0, within.shifts[0] - 1) if within.shifts else _least(left, np.arange(count), within.first)
+    )
+    if within.first[-1] == count:
+        beyond = within.first == count
+        before[beyond] = _least_ahead(left[beyond], 0, count)
     unbounded = np.append(_until(left, right), -np.inf)[within.first]
     if within.cut.any():
         # After the trace's end, `right` may yet come.
@@ -87,10 +122,26 @@ def _places(time: np.ndarray, instants: np.ndarray, side: str) -> np.ndarray:
     return np.flatnonzero(np.argsort(np.append(time, instants), kind="stable") >= count) - np.arange(count)
 
 
+def _least_ahead(values: np.ndarray, first: int, last: int) -> np.ndarray:
+    """The minimum of the samples from `first` to `last` ahead of each; infinite where there are none."""
+    count, width = len(values), last - first + 1
+    if width < 1:
+        return np.full(count, np.inf)
+    least = np.append(values[first:], np.full(first, np.inf))
+    if last >= count - 1:
+        return np.minimum.accumulate(least[::-1])[::-1]
+    if width > _WIDEST_DOUBLED:
+        return _least(least, np.arange(count), np.minimum(np.arange(count) + width, count))
+    covered = 1
+    while covered < width:
+        shift = min(covered, width - covered)
+        least[:-shift] = np.minimum(least[:-shift], least[shift:])
+        covered += shift
+    return least
+
+
 def _least(values: np.ndarray, first: np.ndarray, stop: np.ndarray) -> np.ndarray:
     """The minimum of each `values[first:stop]`; infinite for an empty one."""
-    if stop[0] == len(values):
-        return np.append(np.minimum.accumulate(values[::-1])[::-1], np.inf)[first]
     long = stop - first > _BLOCK
     if not long.any():
         return _by_doubling(values, first, stop)

@@ -33,6 +33,9 @@ def _plain(value: Any) -> Any:
     if isinstance(value, Mapping):
         return {str(name): _plain(each) for name, each in value.items()}
     if isinstance(value, list | tuple):
+        # A long trace is usually plain already. Any NaN in it would make its sum NaN.
+        if set(map(type, value)) == {float} and not math.isnan(sum(value)):
+            return list(value)
         return [_plain(each) for each in value]
     if value is None or isinstance(value, bool | str):
         return value

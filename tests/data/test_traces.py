@@ -92,6 +92,11 @@ def test_signals_on_different_clocks_hold_their_values():
     assert requiring("always[0, 1](speed < limit)").judge(outputs).margin == 1
 
 
+def test_a_name_may_stand_for_a_single_value_and_for_its_trace():
+    outputs = {"time": [0, 1], "gap": 5, "gap(t)": [3, 5]}
+    assert [requiring(text).judge(outputs).margin for text in ("gap > 2", "always(gap > 2)")] == [3, 1]
+
+
 def test_a_mean_weighs_samples_by_how_long_they_hold():
     assert requiring("mean(x) > 0").judge({"time": [0, 8, 9], "x": [1, 11, 11]}).margin == pytest.approx(3)
 

@@ -77,7 +77,10 @@ def test_traces_are_read_only_when_asked_for(monkeypatch):
     assert [each.verdict for each in judged("laps > 0")] == ["pass", "pass"]
 
 
-@pytest.mark.parametrize(("mistake", "cause"), [("always(gaps > 2)", "Did you mean 'gap'"), ("gap > 2", "always")])
+@pytest.mark.parametrize(
+    ("mistake", "cause"),
+    [("always(gaps > 2)", "Did you mean 'gap'"), ("gap > 2", "always"), ("min(laps) > 2", "needs a trace")],
+)
 def test_a_missing_signal_stops_the_run_after_one_execution_which_is_kept(mistake, cause):
     with pytest.raises(GenTVError, match=cause):
         judged(mistake)

@@ -3,7 +3,7 @@ from random import Random
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gentv.data.requirement import Requirement
@@ -76,14 +76,15 @@ def test_assertions_cannot_be_temporal(text):
         parse(text)
 
 
+@settings(max_examples=300)
 @given(st.integers(0, 10**6), st.sampled_from([0, 0, 1, 2.5, 90]), st.sampled_from([0, 0.5, 3, 70, 200, math.inf]))
-def test_the_operators_follow_their_definitions_on_uneven_samples(seed, start, length):
+def test_the_operators_follow_their_definitions_on_even_and_uneven_samples(seed, start, length):
     rng = np.random.default_rng(seed)
-    time = np.cumsum(rng.choice([0, 0.25, 1, 2], rng.choice([1, 2, 7, 300])))
+    time = np.cumsum(rng.choice([0, 0.25, 1, 2] if seed % 2 else [1], rng.choice([1, 2, 7, 300])))
     left, right = rng.integers(-1, 200, len(time)).astype(float), rng.integers(-200, 3, len(time)).astype(float)
-    within = windows.ranges(time, Window(start, start + length))
+    within = windows.Clock(time).ranges(Window(start, start + length))
     always, until = windows.always(left, within), windows.until(left, right, within)
-    for now in rng.choice(len(time), 8):
+    for now in [*rng.choice(len(time), 5), *range(len(time))[-4:]]:
         opens, closes = time[now] + start, time[now] + start + length
         inside = [i for i in range(now, len(time)) if opens <= time[i] <= closes]
         if opens < time[-1] and opens not in time:
