@@ -56,6 +56,7 @@ def test_a_sparse_log_holds_its_values_on_request():
         (b"x,gap\n1,2\n", "no column named like time"),
         (b"time [days],gap\n1,2\n", "unit of time"),
         (b"time,gap\n0,1\n1,1\n2,1\n3,1\nabort,2\n", "row 6"),
+        (b"time,gap,speed\n0,1,1\n1,1", "cut short"),
         (b"MATLAB 7.3".ljust(126) + b"IM", "-v7"),
         (b"MATLAB 5.0".ljust(126) + b"IM1234", "not a readable"),
         (ESMINI.encode() + b"\n", "no samples"),

@@ -35,9 +35,9 @@ _TEXT = """\
       [esmini, --osc, "{{{{scenario}}}}", --headless, --fixed_timestep, "0.05", --collision, --csv_logger, trace.csv]
     trace: trace.csv
   execution:
-    timeout: 60  # seconds; some valid scenarios never reach their stop trigger, and are errors after this long
+    timeout: 30  # seconds; some valid scenarios never reach their stop trigger, and are errors after this long
     retries: 0  # esmini would do the same again
-    stop_after: 10  # such scenarios lie next to each other in a suite
+    stop_after: 50  # dozens of such scenarios can lie in a row, also at the start of a suite
 """
 
 

@@ -51,12 +51,21 @@ def read_trace(source: PathLike | bytes, given: TraceFormat | None = None, name:
 
         stream = io.BytesIO(data)
         stream.name = name
-        outputs = trace_of_table(read_table(stream, Format(given.encoding, given.decimal)), given.time)
+        table = read_table(stream, Format(given.encoding, given.decimal))
+        if table.delimiter and _ends_within_a_row(data, table.delimiter):
+            raise GenTVError(f"{name} ends in the middle of a row, so the run was cut short.")
+        outputs = trace_of_table(table, given.time)
     if given.signals is not None:
         outputs = _chosen(outputs, given.signals, name)
     return (
         {key: _without_blanks(value, outputs) for key, value in outputs.items()} if given.blanks == "hold" else outputs
     )
+
+
+def _ends_within_a_row(data: bytes, delimiter: str) -> bool:
+    *_, before, last = [b"", *data.rsplit(b"\n", 2)]
+    separator = delimiter.strip(" ").encode() or None
+    return bool(last.strip(b"\0\x1a \r")) and len(last.split(separator)) < len(before.split(separator))
 
 
 def _chosen(outputs: dict[str, Any], signals: tuple[str, ...], name: str) -> dict[str, Any]:
