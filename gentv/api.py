@@ -17,6 +17,8 @@ from gentv.evaluation.scorecard import Scorecard, scorecard
 from gentv.files import PathLike
 from gentv.formats.tables import Format, Source, Table
 from gentv.formats.tables.inference import Choices
+from gentv.formats.tables.long_format import has_requirement
+from gentv.formats.tables.rows import RowRule
 from gentv.formats.tables.runs import data_hash, infer_runs, read_tables, runs_in, within_space
 from gentv.formats.tables.verdicts import VerdictRule
 from gentv.learners.catalog import METHODS
@@ -34,7 +36,9 @@ def learn(
     verdict: str | None = None,
     *,
     pass_value: object = None,
+    fail_value: object = None,
     passes_if: str | None = None,
+    run_id: str | None = None,
     inputs: Names = None,
     ignore: Names = None,
     categorical: Names = None,
@@ -50,6 +54,7 @@ def learn(
     sheet: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    header: int | str | None = None,
 ) -> Validator:
     """Learn a validator from past runs. The arguments are the flags of `gentv learn`.
 
@@ -62,8 +67,13 @@ def learn(
         The column of verdicts: pass/fail, safe/unsafe, true/false or 1/0. Give this, `passes_if` or `system`.
     pass_value : optional
         The value in that column that means pass.
+    fail_value : optional
+        With `pass_value`, the value or list of values that mean fail. Runs with any other are set aside.
     passes_if : str, optional
         A condition over output columns that the passing runs meet, such as "min_gap >= 2".
+    run_id : str, optional
+        Where a run is several rows, such as time steps, the column whose value they share. "file" makes each file a
+        run, and "row" each row. By default this is worked out, with a warning.
     inputs, ignore : str or list of str, optional
         The only columns to use, or the columns to leave out; `*` matches anything. By default every column is an
         input unless it looks like an index, a timestamp, free text or another verdict.
@@ -72,7 +82,7 @@ def learn(
     system : path or System, optional
         A system's YAML file, which then gives the inputs, their ranges, their wording and the requirement.
     requirement : str, optional
-        Which of the system's requirements gives the verdict.
+        Which of the system's requirements gives the verdict; or, in a table with a row per requirement, which to keep.
     theta : float, default=0.9
         The confidence that an assertion must reach, above 0 and at most 1.
     method : str, default="auto"
@@ -89,11 +99,13 @@ def learn(
     sample : bool, default=True
         Keep some of the training tests in the validator, for `gentv explain` to plot.
     sheet : str, optional
-        The sheet of a workbook. By default the first that holds a table.
+        The sheet of a workbook, the table of a database, or the key or variable that holds the runs.
     encoding : str, optional
         The encoding of a text file that is neither UTF-8 nor UTF-16, such as "cp1251".
     decimal : {".", ","}, optional
         The decimal mark, where the cells leave it open.
+    header : int or str, optional
+        The row of the header, counted from 1, or its rows, as in "3-4". By default it is looked for.
 
     Returns
     -------
@@ -115,16 +127,17 @@ def learn(
     """
     theta, seed = _checked(theta, seed)
     fields.choice(method, "method", METHODS)
-    rule = _rule(verdict, pass_value, passes_if)
+    rule = _rule(verdict, pass_value, passes_if, fail_value)
     choices = Choices(_names(inputs), _names(ignore), _names(categorical))
     declared, demand = _declared(system, requirement, rule, choices)
     if demand and not rule.as_dict():
         rule = VerdictRule(passes_if=str(demand.passes_if))
-    tables = read_tables(runs, Format(encoding, decimal, sheet))
+    tables = read_tables(runs, Format(encoding, decimal, sheet, header))
+    rows = RowRule(run_id, requirement if not declared or has_requirement(tables, requirement) else None)
     if declared:
-        training = within_space(runs_in(declared.space, tables, rule))
+        training = within_space(runs_in(declared.space, tables, rule, rows=rows))
     else:
-        training = infer_runs(tables, rule, replace(choices, categorical=[*choices.categorical, *_coded(runs)]))
+        training = infer_runs(tables, rule, replace(choices, categorical=[*choices.categorical, *_coded(runs)]), rows)
 
     validator = learn_described(
         training,
@@ -137,7 +150,7 @@ def learn(
         estimate=estimate,
         sample=sample,
     )
-    provenance = {"gentv_version": __version__, "method": method, "seed": seed, **_origin(training, rule)}
+    provenance = {"gentv_version": __version__, "method": method, "seed": seed, **_origin(training, rule, rows)}
     return replace(
         validator,
         provenance={**provenance, **validator.provenance, "assertions_hash": assertions_hash(validator)},
@@ -151,10 +164,14 @@ def evaluate(
     verdict: str | None = None,
     *,
     pass_value: object = None,
+    fail_value: object = None,
     passes_if: str | None = None,
+    run_id: str | None = None,
+    requirement: str | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    header: int | str | None = None,
 ) -> Scorecard:
     """Measure a validator on newer runs, and find the assertions that no longer hold.
 
@@ -165,9 +182,11 @@ def evaluate(
     runs : DataFrame, path or list of them
         A row per execution, with the inputs that the assertions mention. Tests that a campaign only predicted are
         set aside.
-    verdict, pass_value, passes_if : optional
+    verdict, pass_value, fail_value, passes_if : optional
         Which runs passed, as for `learn`. By default the verdicts are read as those of the training runs were.
-    sheet, encoding, decimal : str, optional
+    run_id, requirement : str, optional
+        What a row is, as for `learn`. By default as for the training runs.
+    sheet, encoding, decimal, header : optional
         What a file leaves open, as for `learn`.
 
     Returns
@@ -191,8 +210,8 @@ def evaluate(
     100% skipped, 25% of them wrongly
     """
     validator = validator if isinstance(validator, Validator) else load(validator)
-    tables = read_tables(runs, Format(encoding, decimal, sheet))
-    tests = runs_for(validator, tables, _rule(verdict, pass_value, passes_if))
+    tables = read_tables(runs, Format(encoding, decimal, sheet, header))
+    tests = runs_for(validator, tables, _rule(verdict, pass_value, passes_if, fail_value), RowRule(run_id, requirement))
     if data_hash(tests) == validator.provenance.get("data_hash"):
         log.warning("These are the runs that the validator was learned from, so the figures flatter it.")
     return scorecard(validator, tests)
@@ -216,13 +235,17 @@ def example() -> Path:
     return Path(__file__).parent / "examples" / "road_runs.csv"
 
 
-def runs_for(validator: Validator, tables: Sequence[Table], rule: VerdictRule) -> Runs:
+def runs_for(validator: Validator, tables: Sequence[Table], rule: VerdictRule, rows: RowRule | None = None) -> Runs:
+    """Where the rules say nothing, the runs are read as the validator's training runs were."""
     if not rule.as_dict():
         stored = fields.mapping(validator.provenance.get("verdicts", {}), "provenance: verdicts", vars(rule))
         rule = VerdictRule(**{key: fields.text(value, f"provenance: {key}") for key, value in stored.items()})
     if not rule.as_dict() and tables[0].find("verdict") is not None:
         rule = VerdictRule("verdict")
-    return runs_in(validator.space, tables, rule, validator.needed)
+    stored = fields.mapping(validator.provenance.get("rows", {}), "provenance: rows", vars(RowRule()))
+    before = RowRule(**{key: fields.text(value, f"provenance: {key}") for key, value in stored.items()})
+    rows = replace(before.as_far_as(tables[0]), **(rows or RowRule()).as_dict())
+    return runs_in(validator.space, tables, rule, validator.needed, rows)
 
 
 def _checked(theta: Any, seed: Any) -> tuple[float, int]:
@@ -234,7 +257,11 @@ def _checked(theta: Any, seed: Any) -> tuple[float, int]:
 
 
 def _rule(*given: object) -> VerdictRule:
-    return VerdictRule(*(None if each is None else str(each) for each in given))
+    return VerdictRule(*(None if each is None else ",".join(_values(each)) for each in given))
+
+
+def _values(given: object) -> list[str]:
+    return [str(each) for each in (given if isinstance(given, list | tuple) else [given])]
 
 
 def _names(given: Names) -> list[str]:
@@ -252,8 +279,6 @@ def _declared(
     system: PathLike | System | None, requirement: str | None, rule: VerdictRule, choices: Choices
 ) -> tuple[System | None, Requirement | None]:
     if system is None:
-        if requirement is not None:
-            raise GenTVError("--requirement picks one of a system's requirements. Add --system FILE.")
         return None, None
     if choices.inputs or choices.ignore or choices.categorical:
         raise GenTVError("the system file declares the inputs. Leave out --inputs, --ignore and --categorical.")
@@ -269,11 +294,12 @@ def _declared(
     return system, system.requirements[0] if len(by_name) == 1 else None
 
 
-def _origin(runs: Runs, rule: VerdictRule) -> dict[str, Any]:
+def _origin(runs: Runs, rule: VerdictRule, rows: RowRule) -> dict[str, Any]:
     return {
         "data_hash": data_hash(runs),
         "tests": len(runs),
         "runs": int((runs.passes + runs.fails).sum()),
         "flaky": int(runs.flaky.sum()),
         "verdicts": rule.as_dict(),
+        **({"rows": rows.as_dict()} if rows.as_dict() else {}),
     }

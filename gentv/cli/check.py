@@ -3,12 +3,20 @@
 Prints the rows as CSV with two more columns: `prediction` (pass, fail or inconclusive) and `reason`.
 """
 
+from __future__ import annotations
+
 import argparse
 import logging
 import sys
+from collections import Counter
+from typing import TYPE_CHECKING
 
-from gentv.cli.options import add_format_options, file_format
+from gentv.cli.options import add_format_options, file_format, files_read
 from gentv.cli.output import check_output
+
+if TYPE_CHECKING:
+    from gentv.formats.tables import Table
+    from gentv.validator.validator import Validator
 
 _PREDICTIONS = ("pass", "fail", "inconclusive")
 
@@ -24,30 +32,41 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
+    from gentv.formats.tables import read_batches
+    from gentv.formats.tables.writing import check_suffix, print_csv, write_table
+    from gentv.validator.file import load
+
+    if args.output:
+        check_output(args.output, files_read(args.validator, args.tests))
+        check_suffix(args.output)
+    validator, counts = load(args.validator), Counter[tuple[str, str]]()
+    results = (_checked(validator, batch, args.only, counts) for batch in read_batches(args.tests, file_format(args)))
+    if args.output:
+        write_table(results, args.output)
+    else:
+        print_csv(results, sys.stdout.buffer)
+    _report(counts)
+
+
+def _checked(validator: Validator, batch: Table, only: list[str] | None, counts: Counter[tuple[str, str]]) -> Table:
+    """The batch with its added columns. Each (prediction, reason) is counted into `counts`."""
     import numpy as np
 
-    from gentv.formats.tables import read_table
-    from gentv.formats.tables.writing import check_suffix, with_columns, write_csv, write_table
-    from gentv.validator.file import load
+    from gentv.formats.tables.writing import with_columns
     from gentv.validator.prediction import predict_table
 
-    if args.output:
-        check_output(args.output, [args.validator, args.tests])
-        check_suffix(args.output)
-    validator = load(args.validator)
-    table = read_table(args.tests, file_format(args))
-    predictions = predict_table(validator, table)
+    predictions = predict_table(validator, batch)
+    for outcome, count in zip(predictions.outcomes, np.bincount(predictions.codes).tolist(), strict=False):
+        counts[outcome] += count
     verdicts, reasons = zip(*predictions.outcomes, strict=True)
-    result = with_columns(table, {"prediction": (verdicts, predictions.codes), "reason": (reasons, predictions.codes)})
-    if args.only:
-        result = result.take(np.any([predictions.are(each) for each in args.only], axis=0))
-    if args.output:
-        write_table(result, args.output)
-    else:
-        write_csv(result, sys.stdout.buffer)
-    passing, failing, open_ = (int(predictions.are(each).sum()) for each in _PREDICTIONS)
-    log.info(f"{len(table):,} tests: {passing:,} pass, {failing:,} fail, {open_:,} inconclusive (to be executed).")
-    outside = np.array([reason.startswith("outside") for reason in reasons])[predictions.codes]
-    if outside.sum() > len(table) / 2:
-        commonest = reasons[np.bincount(predictions.codes[outside]).argmax()]
-        log.warning(f"{outside.sum():,} of the tests lie {commonest}, or the like. Are the units and names the same?")
+    result = with_columns(batch, {"prediction": (verdicts, predictions.codes), "reason": (reasons, predictions.codes)})
+    return result.take(np.any([predictions.are(each) for each in only], axis=0)) if only else result
+
+
+def _report(counts: Counter[tuple[str, str]]) -> None:
+    passing, failing, open_ = (sum(n for (said, _), n in counts.items() if said == each) for each in _PREDICTIONS)
+    log.info(f"{counts.total():,} tests: {passing:,} pass, {failing:,} fail, {open_:,} inconclusive (to be executed).")
+    outside = Counter({reason: count for (_, reason), count in counts.items() if reason.startswith("outside")})
+    if outside.total() > counts.total() / 2:
+        commonest = outside.most_common(1)[0][0]
+        log.warning(f"{outside.total():,} of the tests lie {commonest}, or the like. Are the units and names the same?")

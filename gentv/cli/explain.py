@@ -3,7 +3,7 @@
 import argparse
 import logging
 
-from gentv.cli.options import add_format_options, add_verdict_options, file_format
+from gentv.cli.options import add_format_options, add_verdict_options, file_format, files_read
 from gentv.cli.output import check_not_a_table, check_output, say
 from gentv.errors import GenTVError
 
@@ -27,19 +27,21 @@ def run(args: argparse.Namespace) -> None:
     if args.runs and not args.html:
         raise GenTVError("--runs are for the plots. Add --html FILE, or measure them with `gentv evaluate`.")
     if args.html:
-        check_output(args.html, [args.validator, *(args.runs or ())])
+        check_output(args.html, files_read(args.validator, *(args.runs or ())))
         check_not_a_table(args.html)
     validator = load(args.validator)
     summary = as_text(validator, in_full=True)
     if args.html:
         from gentv.api import runs_for
         from gentv.files import write_text
+        from gentv.formats.tables.rows import RowRule
         from gentv.formats.tables.runs import read_tables
         from gentv.formats.tables.verdicts import VerdictRule
         from gentv.report.explain.page import render_page
 
-        rule = VerdictRule(args.verdict, args.pass_value, args.passes_if)
-        runs = runs_for(validator, read_tables(args.runs, file_format(args)), rule) if args.runs else None
+        rule = VerdictRule(args.verdict, args.pass_value, args.passes_if, args.fail_value)
+        rows = RowRule(args.run_id, args.requirement)
+        runs = runs_for(validator, read_tables(args.runs, file_format(args)), rule, rows) if args.runs else None
         write_text(args.html, render_page(validator, runs))
         log.info(f"Saved {args.html}.\n")
     say(summary)

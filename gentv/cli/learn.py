@@ -1,13 +1,13 @@
 """Learn a validator from past runs
 
-RUNS are tables with a row per execution: CSV, TSV, space-padded text, xlsx, Parquet or JSON Lines. Several files, or
-repeated rows, are reruns.
+RUNS are tables with a row per execution: CSV, TSV, a workbook, Parquet, JSON, .mat, SQLite or JUnit XML, or a folder
+of them. Several files, or repeated rows, are reruns.
 """
 
 import argparse
 import logging
 
-from gentv.cli.options import add_format_options, add_verdict_options, passed_on
+from gentv.cli.options import add_format_options, add_verdict_options, files_read, passed_on
 from gentv.cli.output import check_not_a_table, check_output, say
 from gentv.learners.catalog import METHODS
 
@@ -23,7 +23,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--ignore", metavar="A,B", action="append", help="leave these out, such as outputs")
     add("--categorical", metavar="A,B", action="append", help="read these as categories, though they hold numbers")
     add("--system", metavar="FILE", help="take the inputs, their ranges and their words from a system's YAML file")
-    add("--requirement", metavar="NAME", help="which of that system's requirements gives the verdict")
     add = parser.add_argument_group("learning").add_argument
     add("--theta", type=float, default=0.9, help="the confidence that an assertion must reach (default: 0.9)")
     add("--method", default="auto", help=f"one of {', '.join(METHODS)} (default: auto)")
@@ -42,7 +41,7 @@ def run(args: argparse.Namespace) -> None:
     from gentv.report.explain.text import as_text
 
     if args.output:
-        check_output(args.output, [*args.runs, args.system])
+        check_output(args.output, files_read(*args.runs, args.system))
         check_not_a_table(args.output)
     validator = learn(**passed_on(args, but=["output"]))
     summary = as_text(validator, in_full=False)

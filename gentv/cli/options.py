@@ -12,7 +12,10 @@ if TYPE_CHECKING:
 
 def add_format_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("where a file is ambiguous")
-    group.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook (default: the first with a table)")
+    group.add_argument(
+        "--sheet", metavar="NAME", help="the sheet of a workbook, the table of a database, or the key with the runs"
+    )
+    group.add_argument("--header", metavar="N", help="the row of the header, or its rows, as in 3-4")
     group.add_argument("--encoding", metavar="NAME", help="the encoding of a text file, such as cp1251")
     group.add_argument("--decimal", metavar="MARK", choices=(".", ","), help="the decimal mark: . or ,")
 
@@ -20,14 +23,24 @@ def add_format_options(parser: argparse.ArgumentParser) -> None:
 def file_format(args: argparse.Namespace) -> Format:
     from gentv.formats.tables import Format
 
-    return Format(args.encoding, args.decimal, args.sheet)
+    return Format(args.encoding, args.decimal, args.sheet, args.header)
 
 
 def add_verdict_options(parser: argparse.ArgumentParser, title: str) -> None:
     group = parser.add_argument_group(title)
     group.add_argument("--verdict", metavar="COL", help="a column of pass/fail, safe/unsafe, true/false or 1/0")
     group.add_argument("--pass-value", metavar="V", help="the value in that column that means pass")
+    group.add_argument("--fail-value", metavar="V,W", help="the values that mean fail; any others are set aside")
     group.add_argument("--passes-if", metavar="COND", help='a condition over outputs, such as "Robustness >= 0.8"')
+    group.add_argument("--run-id", metavar="COL", help="rows that share COL are one run; or `file`, or `row`")
+    group.add_argument("--requirement", metavar="NAME", help="the one to judge, of a system's or of a table's rows")
+
+
+def files_read(*sources: str | None) -> list[str]:
+    """With the files that a folder or a pattern stands for, so that none of them is written over."""
+    from gentv.formats.tables.folders import files_among
+
+    return files_among(sources)
 
 
 def passed_on(args: argparse.Namespace, but: Collection[str]) -> dict[str, Any]:

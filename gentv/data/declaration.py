@@ -21,7 +21,7 @@ from gentv.logic.temporal import Signal, spans_of
 SPACE_KEYS = ("duration", "inputs", "constraints", "glossary")
 MAX_CONTROL_POINTS = 1000
 _INPUT_KEYS = {
-    "real": ("low", "high"),
+    "real": ("low", "high", "infinite"),
     "integer": ("low", "high"),
     "category": ("values",),
     "signal": ("low", "high", "points", "segments", "max_step", "integer", "interpolation", "columns"),
@@ -61,10 +61,13 @@ def without_glossary(spec: Mapping[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in spec.items() if key != "glossary"} | {"inputs": inputs}
 
 
-def infer_space(columns: Columns, categorical: Collection[str] = ()) -> InputSpace:
+def infer_space(
+    columns: Columns, categorical: Collection[str] = (), units: Mapping[str, str] | None = None
+) -> InputSpace:
     """Text columns and those in `categorical` are categories. A range is widened by a tenth on both sides.
 
-    Numbers count as real even where all are whole, since a table cannot show that the next one will be.
+    Numbers count as real even where all are whole, since a table cannot show that the next one will be. Where a
+    column has infinite values, the widened end stands in for them: see `gentv.data.space.finite`.
     """
     inputs: dict[str, Any] = {}
     for name, column in columns.items():
@@ -76,11 +79,21 @@ def infer_space(columns: Columns, categorical: Collection[str] = ()) -> InputSpa
         elif name in categorical:
             inputs[name] = {"type": "category", "values": [_plain(code) for code in np.unique(values).tolist()]}
         else:
-            low, high = Decimal(repr(float(values.min()))), Decimal(repr(float(values.max())))
-            margin, most = (high - low) / 10, sys.float_info.max / 2
-            low_end, high_end = max(float(low - margin), -most), min(float(high + margin), most)
-            inputs[name] = {"type": "real", "low": _plain(low_end), "high": _plain(high_end)}
+            inputs[name] = _inferred_range(values)
+        if unit := (units or {}).get(name):
+            inputs[name]["unit"] = unit
     return read_space({"inputs": inputs})
+
+
+def _inferred_range(values: np.ndarray) -> dict[str, Any]:
+    infinite = [end for end, infinity in (("low", -np.inf), ("high", np.inf)) if (values == infinity).any()]
+    numbers = values[np.isfinite(values)]
+    low, high = (Decimal(repr(float(pick(numbers)))) if len(numbers) else Decimal(0) for pick in (np.min, np.max))
+    # A stand-in must differ from every finite value, even where there is only one.
+    margin, most = (high - low or (abs(high) or Decimal(10)) * bool(infinite)) / 10, sys.float_info.max / 2
+    low_end, high_end = max(float(low - margin), -most), min(float(high + margin), most)
+    declared: dict[str, Any] = {"type": "real", "low": _plain(low_end), "high": _plain(high_end)}
+    return declared | ({"infinite": infinite} if infinite else {})
 
 
 def _plain(value: float) -> int | float:
@@ -105,7 +118,9 @@ def _domain(given: Mapping[str, Any], where: str) -> Domain:
     low, high = (float(read(given[end], f"{where}: {end}")) for end in ("low", "high"))
     if low > high:
         raise GenTVError(f"{where}: low ({low:g}) is above high ({high:g}). Swap them.")
-    return Domain(kind="integer" if whole else "real", low=low, high=high)
+    ends = fields.sequence(given.get("infinite", []), f"{where}: infinite")
+    infinite: Any = tuple(fields.choice(end, f"infinite end of {where}", ("low", "high")) for end in ends)
+    return Domain(kind="integer" if whole else "real", low=low, high=high, infinite=infinite)
 
 
 def _signal(name: str, given: Mapping[str, Any], duration: Any, where: str) -> Signal:

@@ -13,6 +13,7 @@ MISSING = ("", "na", "n/a", "#n/a", "<na>", "nan", "-nan", "null", "none")
 NO_CATEGORY = tuple(word for word in MISSING if word not in ("none", "na"))
 """The same among categories, where "None" and "NA" may well be meant."""
 
+_NUMBER = re.compile(r"[-+]?[0-9]+(\.|[.,][0-9]+([eE][-+]?[0-9]{1,3})?|[eE][-+][0-9]{1,3})?")
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060]|\x1b\\[[0-9;]*m")
 
 
@@ -31,6 +32,11 @@ def folded(name: str) -> str:
 def squeezed(name: str) -> str:
     """`Ego Speed`, `ego_speed` and `EgoSpeed` are alike. But `a-b` is not `ab`, nor `1_2` the same as `12`."""
     return re.sub(r"(?<!\d)[ _]|[ _](?!\d)", "", folded(name)).replace(" ", "_")
+
+
+def words_of(name: str) -> str:
+    """`TestID`, `test_id` and `Test-Id` are all "test id"."""
+    return " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold()))
 
 
 def find_name(name: str, among: Sequence[str]) -> list[int]:
@@ -57,9 +63,9 @@ def match_category(cell: str, known: Sequence[str]) -> str | None:
 
 
 def as_number(cell: str) -> float | None:
-    """A cell such as `1`, `1.0`, `1,0` or `true` as a number."""
+    """A cell such as `1`, `1.0`, `1,0`, `1.0e+00` or `true` as a number."""
     text = {"true": "1", "false": "0"}.get(folded(cell), tidy(cell))
-    return float(text.replace(",", ".")) if re.fullmatch(r"[-+]?[0-9]+([.,][0-9]+)?", text) else None
+    return float(text.replace(",", ".")) if _NUMBER.fullmatch(text) else None
 
 
 def seconds(duration: Any) -> float:

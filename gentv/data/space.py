@@ -57,6 +57,11 @@ class InputSpace:
         """When each control point holds."""
         return {point: span for s in self.signals for point, span in zip(s.points, s.spans, strict=True)}
 
+    def unit(self, name: str) -> str:
+        """That of an input or a control point, or ""."""
+        owner = next((signal.name for signal in self.signals if name in signal.points), name)
+        return entry.unit if (entry := self.glossary.entries.get(owner)) else ""
+
     def may_combine(self, names: Iterable[str]) -> bool:
         """May these inputs share an arithmetic expression? No categories, and control points of one interval only."""
         names = list(names)
@@ -146,6 +151,13 @@ class InputSpace:
 
 def is_blank(values: np.ndarray) -> np.ndarray:
     return np.isnan(values) if values.dtype.kind == "f" else np.asarray(values == "", dtype=bool)
+
+
+def finite(values: np.ndarray, domain: Domain) -> np.ndarray:
+    """With each infinity that the domain allows replaced by its stand-in."""
+    for infinity, stand_in in domain.stand_ins.items():
+        values = np.where(values == infinity, stand_in, values)
+    return values
 
 
 def step_limits(signal: Signal) -> list[Constraint]:

@@ -1,5 +1,6 @@
 """The values that a variable can take."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
@@ -15,6 +16,14 @@ class Domain:
     low: float = 0.0
     high: float = 0.0
     values: tuple[Category, ...] = ()
+    infinite: tuple[Literal["low", "high"], ...] = ()
+    """The ends of the range that stand in for an infinite value on their side, which is otherwise outside it."""
+
+    @property
+    def stand_ins(self) -> dict[float, float]:
+        """What each infinity that the input may take is read as."""
+        ends = {"low": (-math.inf, self.low), "high": (math.inf, self.high)}
+        return dict(ends[end] for end in self.infinite)
 
     @property
     def is_text(self) -> bool:

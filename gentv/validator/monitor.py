@@ -9,6 +9,7 @@ from typing import Any
 from gentv.data.names import MISSING, as_number, find_name, folded, match_category, seconds
 from gentv.data.space import InputSpace
 from gentv.errors import GenTVError
+from gentv.formats.units import split_unit
 from gentv.logic.conditions import (
     OPERATIONS,
     RELATIONS,
@@ -22,19 +23,19 @@ from gentv.logic.conditions import (
     Variable,
     variables,
 )
-from gentv.logic.domains import Domain
 from gentv.validator.assertion import Assertion
 
 Values = dict[str, Any]
 """A float (NaN for a blank) or a category ("" for a blank) per input."""
 Reader = Callable[[Any], Any]
 """A given value to what conditions compare, or to None where it lies outside the domain."""
+_DURATIONS = ("timedelta", "Timedelta", "timedelta64")
 
 
 def monitor(space: InputSpace, assertions: Sequence[Assertion], needed: Sequence[str]) -> Callable[[Mapping], str]:
     passing, failing = ([_test(a.condition) for a in assertions if a.verdict == side] for side in ("pass", "fail"))
     signals = {signal.name: signal.points for signal in space.signals}
-    readers = {name: _reader(name, domain) for name, domain in space.inputs.items()}
+    readers = {name: _reader(name, space) for name in space.inputs}
 
     @lru_cache(maxsize=64)
     def plan(keys: tuple[Any, ...]) -> tuple[list[tuple[Any, int | None, str, Reader]], list[Any]]:
@@ -84,15 +85,28 @@ def _point(points: Any, index: int, key: Any) -> Any:
         raise GenTVError(f"{key!r} is a signal. Give the list of all its control points, not {points!r}.") from None
 
 
-def _reader(name: str, domain: Domain) -> Reader:
+def _reader(name: str, space: InputSpace) -> Reader:
+    domain = space.inputs[name]
+    stand_ins, is_in_seconds = domain.stand_ins, (split_unit(name)[1] or space.unit(name)) in ("", "s", "seconds")
     low, high, whole, known = domain.low, domain.high, domain.kind == "integer", frozenset(domain.values)
 
     def number(value: Any) -> float | None:
         if value.__class__ is not float:
-            value = _number(value, name)
+            value = quantity(value)
         if value != value or (low <= value <= high and (not whole or value.is_integer())):
             return value
-        return None
+        return stand_ins.get(value)
+
+    def quantity(value: Any) -> float:
+        is_duration = value.__class__.__name__ in _DURATIONS
+        if is_duration and is_in_seconds:
+            return seconds(value)
+        try:
+            return _as_a_cell(value, space, name) if is_duration else _number(value, name)
+        except GenTVError:
+            if not isinstance(value, str) or not any(sign.isdigit() or sign == "∞" for sign in value):
+                raise
+        return _as_a_cell(value, space, name)
 
     def code(value: Any) -> float | None:
         try:
@@ -111,6 +125,13 @@ def _reader(name: str, domain: Domain) -> Reader:
     return category if domain.is_text else code if domain.kind == "category" else number
 
 
+def _as_a_cell(value: Any, space: InputSpace, name: str) -> float:
+    """Slow, but a value with a unit then means the same here as in a table."""
+    from gentv.validator.prediction import read_value
+
+    return read_value(value, space, name)
+
+
 def _is_missing(value: Any) -> bool:
     # pandas' NA and NaT, known without importing pandas.
     return (
@@ -122,8 +143,6 @@ def _is_missing(value: Any) -> bool:
 
 
 def _number(value: Any, name: str) -> float:
-    if value.__class__.__name__ in ("timedelta", "Timedelta", "timedelta64"):
-        return seconds(value)
     try:
         # Through its text, a float32 is the number that it shows, as in `predict`.
         return float(str(value) if value.__class__.__name__ == "float32" else value)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from gentv.data.space import is_blank
+from gentv.data.space import InputSpace, is_blank
 from gentv.formats.tables import Table, read_table
 from gentv.formats.tables.matching import needed_positions, typed_column
 from gentv.logic.conditions import variables
@@ -44,7 +44,7 @@ def predict_table(validator: Validator, table: Table) -> Predictions:
     linked = {*validator.needed, *(name for each in space.constraints for name in variables(each.condition))}
     columns, breaches = {}, []
     for name, position in needed_positions(table, space, validator.needed).items():
-        values = typed_column(table, position, space.inputs[name])
+        values = typed_column(table, position, space, name)
         if name in linked:
             columns[name] = values
         else:
@@ -63,6 +63,11 @@ def predict_table(validator: Validator, table: Table) -> Predictions:
     for which, why in reversed(breaches):
         give(which, "inconclusive", f"outside the input space: {why}")
     return Predictions(outcomes, codes)
+
+
+def read_value(value: Any, space: InputSpace, name: str) -> float:
+    """One value of a numeric input, read as `predict` reads a cell: `30%`, `20 m/s` or a duration."""
+    return float(typed_column(read_table([{name: value}]), 0, space, name)[0])
 
 
 def prediction_frame(validator: Validator, tests: Any) -> pd.DataFrame:

@@ -15,6 +15,7 @@ from hypothesis import strategies as st
 
 from gentv import GenTVError, Validator
 from gentv.data.declaration import read_space
+from gentv.data.space import finite
 from gentv.logic.conditions import RELATIONS, And, Arithmetic, Comparison, Constant, Or, Variable, compare
 from gentv.logic.parsing import parse
 from gentv.logic.printing import name_text
@@ -26,7 +27,7 @@ SPACE = read_space(
     {
         "duration": 10,
         "inputs": {
-            "ego speed": {"type": "real", "low": -10, "high": 100},
+            "ego speed": {"type": "real", "low": -10, "high": 100, "infinite": ["high"]},
             "ego_speed": {"type": "real", "low": -1e300, "high": 1e300},
             "int": {"type": "integer", "low": 0, "high": 10},
             ODD_NAME: {"type": "category", "values": ["fog", "light rain", ODD_VALUE]},
@@ -37,7 +38,7 @@ SPACE = read_space(
     }
 )
 CHOICES = {
-    "ego speed": [-10, -1, 0, 0.5, 2, 3, 40, 100, 100.5, None],
+    "ego speed": [-10, -1, 0, 0.5, 2, 3, 40, 100, 100.5, math.inf, -math.inf, None],
     "ego_speed": [-1, 0, 2, 3, 8, 1e300, None],
     "int": [0, 1, 2, 3, 4, 10, 2.5, None],
     ODD_NAME: ["fog", "fog", "light rain", ODD_VALUE, ODD_VALUE, "snow", None],
@@ -88,7 +89,7 @@ def test_predict_one_and_the_python_export_agree_with_predict(passing, failing, 
 
 
 def test_predict_agrees_with_decide():
-    columns = {name: FRAME[name].to_numpy(float) for name in CHOICES if name != ODD_NAME}
+    columns = {name: finite(FRAME[name].to_numpy(float), SPACE.inputs[name]) for name in CHOICES if name != ODD_NAME}
     columns[ODD_NAME] = FRAME[ODD_NAME].fillna("").to_numpy(object)
     predicted = AWKWARD.predict(FRAME)
     assert predicted.tolist() == AWKWARD.decide(columns).tolist()
@@ -103,7 +104,7 @@ def test_the_c_export_agrees_with_predict(validator, tmp_path):
     def literal(name, value):
         if name == ODD_NAME:
             return "NULL" if value is None else '"' + "".join(f"\\{byte:03o}" for byte in value.encode()) + '"'
-        return "NAN" if value is None else repr(float(value))
+        return "NAN" if value is None else repr(float(value)).replace("inf", "INFINITY")
 
     rows = ",\n".join("{" + ", ".join(literal(*item) for item in test.items()) + "}" for test in TESTS)
     (tmp_path / "main.c").write_text(
@@ -121,8 +122,8 @@ def test_the_smtlib_export_agrees_with_predict():
     sides = z3.parse_smt2_string(script + "(assert predict_pass)(assert predict_fail)")
     symbols, seen = identifiers(SPACE.names), set()
     for test in TESTS:
-        # SMT-LIB has no blanks, and an integer cannot be given a fraction.
-        if None in test.values() or test["int"] == 2.5:
+        # SMT-LIB has no blanks or infinities, and an integer cannot be given a fraction.
+        if None in test.values() or test["int"] == 2.5 or math.isinf(test["ego speed"]):
             continue
         code = [*SPACE.inputs[ODD_NAME].values, "snow"].index(test[ODD_NAME])
         values = [
@@ -158,6 +159,13 @@ def test_every_row_gets_its_reason_under_its_own_index():
     for (prediction, reason), (_, row) in zip(rows.values(), checked.iterrows(), strict=True):
         assert (row.prediction, row.reason[: len(reason)]) == (prediction, reason)
     assert [SIMPLE.predict_one(test) for test in frame.to_dict("records")] == checked.prediction.tolist()
+
+
+def test_an_infinity_is_above_every_threshold_only_where_the_input_declares_it():
+    validator = validator_of(("`ego speed` > 40", "fail"), ("ego_speed > 40", "fail"))
+    tests = [{"ego speed": a, "ego_speed": b} for a, b in ((math.inf, 0), ("Inf", 0), (-math.inf, 50), (0, math.inf))]
+    expected = ["fail", "fail", "inconclusive", "inconclusive"]
+    assert validator.predict(tests).tolist() == list(map(validator.predict_one, tests)) == expected
 
 
 def test_prediction_needs_only_the_inputs_that_are_mentioned():

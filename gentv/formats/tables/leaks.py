@@ -1,21 +1,40 @@
 """Signs that a column taken as an input is an output. None is proof, so each gives only a warning."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import numpy as np
 
+from gentv.data.names import words_of
 from gentv.data.space import is_blank
+from gentv.formats.tables.bearing import bears_along, bears_by_value
 from gentv.formats.tables.reruns import value_codes
 from gentv.formats.tables.table import log
 
 _MANY = 20
 _KEYS_TRIED = 10
+_MEASURED = re.compile(
+    r"\b(duration|dauer|laufzeit|elapsed|runtime|(run|wall|cpu|exec|execution|sim|simulation|test|total|end|lap) ?time"
+    r"|wall ?clock|time (taken|s|sec)|seconds|steps|frames|iterations|final|result\w*|output|measured|actual|observed"
+    r"|achieved|travell?ed|driven|margin|robustness|fitness|score|reward|errors?|deviation|overshoot|settling"
+    r"|min(imum)? (ttc|gap|dist\w*)|(max|peak) (acc|dec|jerk|lat)\w*|violations?|infractions?|collisions?|collided"
+    r"|crash(ed|es)?|impact|damage|oob|exit|return ?code|status|termination)\b|^time$"
+)
+_MOST_SETTINGS = 12
+"""A duration that takes no more values than this was set, not measured."""
 
 
-def warn_of_giveaways(columns: Mapping[str, np.ndarray], failed: np.ndarray) -> None:
+def warn_of_outputs(columns: Mapping[str, np.ndarray], failed: np.ndarray, named: Collection[str]) -> None:
+    """The user has vouched for the `named` columns."""
     for name, values in columns.items():
+        if name in named:
+            continue
         if not (share := _giveaway(values, failed)):
+            if len(columns) > 1 and _seems_measured(name, values, failed):
+                log.warning(
+                    f"{name!r} bears on the verdict and is named like an OUTPUT. If it is known only after a test has "
+                    f"run, learn again with --ignore {name!r}; if it is set beforehand, name it in --inputs."
+                )
             continue
         text = f"{name!r} alone gives {share:.1%} of the verdicts away, as an OUTPUT would. "
         text += "If it is known only after a test has run, the validator is useless"
@@ -48,6 +67,16 @@ def warn_of_hidden_reruns(columns: Mapping[str, np.ndarray]) -> None:
                 "count as separate tests. Leave out with --ignore whatever is measured during a run."
             )
             return
+
+
+def _seems_measured(name: str, values: np.ndarray, failed: np.ndarray) -> bool:
+    """A run that fails ends early, so its duration tells the verdict without giving it away."""
+    if not (found := _MEASURED.search(words_of(name))):
+        return False
+    codes = value_codes(values)
+    if codes.max() >= _MOST_SETTINGS:
+        return values.dtype != object and bears_along(values, failed)
+    return not re.search("duration|dauer|time|seconds|steps", found[0]) and bears_by_value(codes, failed)
 
 
 def _giveaway(values: np.ndarray, failed: np.ndarray) -> float | None:

@@ -6,17 +6,20 @@ import numpy as np
 import pyarrow.compute as pc
 
 from gentv.data.names import find_name, match_category, tidy
-from gentv.data.space import InputSpace
+from gentv.data.space import InputSpace, finite
 from gentv.errors import GenTVError
-from gentv.formats.tables.numbers import number_column, read_numbers
+from gentv.formats.tables.numbers import number_column, read_numbers, read_quantities
 from gentv.formats.tables.table import Table
-from gentv.logic.domains import Domain
+from gentv.formats.units import FRACTION, split_unit
+
+_LARGEST_FRACTION = 10
+"""An input without a unit that reaches further counts percent, if it is given percentages."""
 
 
 def typed_columns(table: Table, space: InputSpace, needed: Collection[str] | None = None) -> dict[str, np.ndarray]:
     """The inputs of `space` that the table has, ready for conditions. Those `needed` (by default all) must be there."""
     positions = needed_positions(table, space, space.names if needed is None else needed)
-    return {name: typed_column(table, position, space.inputs[name]) for name, position in positions.items()}
+    return {name: typed_column(table, position, space, name) for name, position in positions.items()}
 
 
 def needed_positions(table: Table, space: InputSpace, needed: Collection[str]) -> dict[str, int]:
@@ -25,7 +28,7 @@ def needed_positions(table: Table, space: InputSpace, needed: Collection[str]) -
         present = ", ".join(table.names[:30]) + (", …" if len(table.names) > 30 else "")
         raise GenTVError(
             f"{table.source} has no column for the input {', '.join(map(repr, absent))}. "
-            f"Add or rename one. Its columns: {present or 'none'}."
+            f"Add or rename one. Its columns: {present or 'none'}.{table.header_hint}"
         )
     return positions
 
@@ -35,12 +38,16 @@ def input_positions(table: Table, names: Sequence[str]) -> dict[str, int]:
     found = {name: position for name in names if (position := table.find(name)) is not None}
     for name, position in list(found.items()):
         closest = [names[each] for each in find_name(table.names[position], names)]
-        if closest != [name]:
+        rivals = [other for other, at in found.items() if at == position]
+        if closest != [name] and (closest or len(rivals) > 1):
             del found[name]
     return found
 
 
-def typed_column(table: Table, position: int, domain: Domain) -> np.ndarray:
+def typed_column(table: Table, position: int, space: InputSpace, name: str) -> np.ndarray:
+    """In the input's unit. An infinity stays one only where it lies outside the input's range."""
+    domain = space.inputs[name]
+    table.check_calculated(position)
     if domain.is_text:
         spellings, codes = distinct_cells(table, position)
         known: Sequence[str] = domain.values  # type: ignore[assignment]
@@ -50,7 +57,16 @@ def typed_column(table: Table, position: int, domain: Domain) -> np.ndarray:
         values, words = read_numbers(table, position)
         # Among numeric codes a word is one more unseen category, as infinity is.
         return np.where(words, np.inf, values)
-    return number_column(table, position, infinite=True)
+    # A unit in the input's own name is the input's, in whatever words its declaration has it.
+    unit = split_unit(name)[1] or space.unit(name)
+    counts_percent = max(domain.high, -domain.low) > _LARGEST_FRACTION
+    read = read_quantities(table, position, unit, "%" if counts_percent else FRACTION)
+    if not unit and (read.unit == "%" or (read.in_cells and read.unit not in ("s", FRACTION))):
+        table.warn_once(
+            f"{table.source}: {name!r} was read in {read.unit}, though its own unit is not recorded. If that is "
+            "another, give the input a `unit` in the validator's or the system's file."
+        )
+    return finite(number_column(table, position, read=read), domain)
 
 
 def distinct_cells(table: Table, position: int) -> tuple[list[str], np.ndarray]:

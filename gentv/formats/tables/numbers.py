@@ -1,8 +1,7 @@
-"""Cells to numbers, with either decimal mark."""
+"""Cells to numbers, with either decimal mark, in one unit."""
 
 import re
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 import pyarrow as pa
@@ -10,7 +9,9 @@ import pyarrow.compute as pc
 
 from gentv.data.names import MISSING
 from gentv.errors import GenTVError
+from gentv.formats.tables.notation import matches, plainly_written, without_units
 from gentv.formats.tables.table import Table, as_mask, is_text
+from gentv.formats.units import FRACTION, are_known, converted, same_unit
 
 _EXPONENT = r"([eE][-+]?\d+)?$"
 _PLAIN = rf"^[-+]?(\d+\.?\d*|\.\d+){_EXPONENT}|^[-+]?(?i:inf|infinity)$"
@@ -18,9 +19,7 @@ _STYLES = {
     ".": rf"^[-+]?(\d+\.?\d*|\.\d+|[1-9]\d{{0,2}}(,\d{{3}})+(\.\d*)?){_EXPONENT}",
     ",": rf"^[-+]?(\d+,?\d*|,\d+|[1-9]\d{{0,2}}(\.\d{{3}})+(,\d*)?){_EXPONENT}",
 }
-_LOOKALIKES = dict(zip("−–－．０１２３４５６７８９", "---.0123456789", strict=True))
-_GROUPED = r"^[-+]?[1-9]\d{0,2}([ \x{a0}\x{202f}\x{2009}'’]\d{3})+([.,]\d*)?$"
-_EVIDENCE: WeakKeyDictionary[Table, tuple[int, int]] = WeakKeyDictionary()
+_EVIDENCE_ROWS = 1_000
 
 
 class Numbers(NamedTuple):
@@ -30,35 +29,60 @@ class Numbers(NamedTuple):
     """Which cells are neither blank nor a number."""
 
 
-def read_numbers(table: Table, position: int) -> Numbers:
-    column = table.cells[position]
-    dots_may_group = is_text(column) and (
-        table.decimal == "," or table.delimiter == ";" or _table_evidence(table)[1] > 0
-    )
-    if not dots_may_group:
-        try:
-            return Numbers(_floats(column), np.zeros(len(column), bool))
-        except pa.ArrowInvalid:
-            pass
-    column = _trimmed(column)
-    if _any(column, ",") or (dots_may_group and _any(column, ".")):
-        column = _with_points(column, _decimal_mark(table, position, column))
-    valid = pc.match_substring_regex(column, _PLAIN)
-    blank = pc.is_in(pc.utf8_lower(column), pa.array(MISSING))
-    return Numbers(_floats(pc.if_else(valid, column, None)), ~as_mask(valid) & ~as_mask(blank))
+class Quantities(NamedTuple):
+    values: np.ndarray
+    words: np.ndarray
+    unit: str
+    """That of the values, or "" where neither the table nor the caller gave one."""
+    in_cells: bool = False
+    """Whether cells carried a unit of their own."""
 
 
-def number_column(table: Table, position: int, remedy: str = "", *, infinite: bool = False) -> np.ndarray:
-    """A column that must hold numbers and blanks only."""
-    values, words = read_numbers(table, position)
+def read_numbers(table: Table, position: int, unit: str = "") -> Numbers:
+    return Numbers(*read_quantities(table, position, unit)[:2])
+
+
+def read_quantities(table: Table, position: int, unit: str = "", percentages_as: str = "") -> Quantities:
+    """In `unit`, or else in the column's own. Without a `unit`, `percentages_as` may ask for "%" or FRACTION."""
+    stated = table.unit(position)
+    values, words, suffixes = _parsed(table, position, (unit, stated))
+    counts = [] if suffixes is None else pc.value_counts(suffixes).to_pylist()
+    written = [each["values"] for each in sorted(counts, key=lambda c: (-c["counts"], c["values"])) if each["values"]]
+    own = stated or next(iter(written), "")
+    target = unit or (percentages_as if own in ("%", FRACTION) else "") or own
+    rows = {each: as_mask(pc.equal(suffixes, each)) for each in written}
+    bare = ~np.any([*rows.values(), np.isnan(values)], axis=0)
+    if not unit and any(converted(values[:0], each, target) is None for each in written):
+        # Metres beside kilograms are labels, not one quantity.
+        return Quantities(np.where(bare, values, np.nan), words | (~bare & ~np.isnan(values)), stated)
+    if stated:
+        rows[stated] = rows.get(stated, False) | bare
+    elif "%" in written and not unit and not percentages_as:
+        # Beside 30%, a bare 0.4 could be either.
+        words = words | (bare & (values != 0))
+        values[words] = np.nan
+    elif unit == "%" and bare.any() and 0 < np.abs(values[bare]).max() <= 1:
+        table.warn_once(
+            f"{table.source}: {table.names[position]!r} looks like fractions, but was read as percentages, so that 0.3 "
+            "is 0.3%. If 30% is meant, write 30 or 30%."
+        )
+    for each, which in rows.items():
+        values[which] = _in_unit(values[which], each, target, table, position)
+    if not unit and not all(same_unit(each, target) for each in written) and own not in ("%", FRACTION):
+        table.warn_once(f"{table.source}: {table.names[position]!r} has several units. All were converted to {target}.")
+    return Quantities(values, words, target, bool(written))
+
+
+def number_column(table: Table, position: int, remedy: str = "", read: Quantities | None = None) -> np.ndarray:
+    """A column that must hold numbers and blanks only. `read` is the column, where it has been read already."""
+    values, words, *_ = read or read_quantities(table, position)
     if words.any() and np.isnan(values).all() and not np.isnan((truth := truth_values(table, position))[words]).any():
         return truth
-    wrong = words if infinite else words | np.isinf(values)
-    if wrong.any():
-        first, more = int(wrong.argmax()), int(wrong.sum()) - 1
+    if words.any():
+        first, more = int(words.argmax()), int(words.sum()) - 1
         cell = table.text(position)[first].as_py()
         raise GenTVError(
-            f"{table.place(position, first)}: {cell[:60]!r} is not a {'' if words[first] else 'finite '}number"
+            f"{table.place(position, first)}: {cell[:60]!r} is not a number"
             f"{f', nor are {more:,} more cells' if more else ''}. Correct the cell or leave it blank{remedy}."
         )
     return values
@@ -66,25 +90,39 @@ def number_column(table: Table, position: int, remedy: str = "", *, infinite: bo
 
 def truth_values(table: Table, position: int) -> np.ndarray:
     """1 for true, 0 for false, and NaN for any other cell."""
-    return _floats(pc.index_in(pc.utf8_lower(_trimmed(table.text(position))), pa.array(["false", "true"])))
+    return _floats(pc.index_in(pc.utf8_lower(plainly_written(table.text(position))), pa.array(["false", "true"])))
+
+
+def _parsed(
+    table: Table, position: int, units: tuple[str, ...]
+) -> tuple[np.ndarray, np.ndarray, pa.ChunkedArray | None]:
+    column = table.cells[position]
+    dots_may_group = is_text(column) and (table.decimal == "," or table.delimiter == ";" or _table_evidence(table)[1])
+    if not dots_may_group:
+        try:
+            return _floats(column), np.zeros(len(column), bool), None
+        except pa.ArrowInvalid:
+            pass
+    column, suffixes = without_units(plainly_written(column), units)
+    if matches(column, "[.,]" if dots_may_group else ","):
+        column = _with_points(column, _decimal_mark(table, position, column))
+    valid = pc.match_substring_regex(column, _PLAIN)
+    blank = pc.is_in(pc.utf8_lower(column), pa.array(MISSING))
+    return _floats(pc.if_else(valid, column, None)), ~as_mask(valid) & ~as_mask(blank), suffixes
+
+
+def _in_unit(values: np.ndarray, unit: str, wanted: str, table: Table, position: int) -> np.ndarray:
+    if (result := converted(values, unit, wanted)) is not None:
+        return result
+    said = f"{table.source}: {table.names[position]!r} is in {unit}, where {wanted} is expected"
+    if are_known(unit, wanted):
+        raise GenTVError(f"{said}, and one cannot be converted to the other. Correct the column or its unit.")
+    table.warn_once(f"{said}. They were taken to be the same; if they are not, convert the column.")
+    return values
 
 
 def _floats(column: pa.ChunkedArray) -> np.ndarray:
     return column.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False) + 0.0
-
-
-def _any(column: pa.ChunkedArray, sign: str) -> bool:
-    return bool(pc.any(pc.match_substring(column, sign)).as_py())
-
-
-def _trimmed(column: pa.ChunkedArray) -> pa.ChunkedArray:
-    column = pc.utf8_trim(column, " \t\r\n\xa0\u202f\u3000\u200b\ufeff\x1a")
-    if as_mask(pc.match_substring_regex(column, f"[{''.join(_LOOKALIKES)}]")).any():
-        for sign, plain in _LOOKALIKES.items():
-            column = pc.replace_substring(column, sign, plain)
-    if as_mask(grouped := pc.match_substring_regex(column, _GROUPED)).any():
-        column = pc.if_else(grouped, pc.replace_substring_regex(column, r"[^-+\d.,]", ""), column)
-    return column
 
 
 def _with_points(column: pa.ChunkedArray, mark: str) -> pa.ChunkedArray:
@@ -100,10 +138,11 @@ def _evidence(column: pa.ChunkedArray) -> tuple[int, int, np.ndarray]:
 
 
 def _table_evidence(table: Table) -> tuple[int, int]:
-    if table not in _EVIDENCE:
-        counts = [_evidence(_trimmed(column[:1000]))[:2] for column in table.cells if is_text(column)]
-        _EVIDENCE[table] = sum(points for points, _ in counts), sum(commas for _, commas in counts)
-    return _EVIDENCE[table]
+    if "marks" not in table.memo:
+        tops = [chunk for column in table.cells if is_text(column) for chunk in column[:_EVIDENCE_ROWS].chunks]
+        cells = plainly_written(pa.chunked_array([pa.chunked_array(tops, pa.string()).combine_chunks()]))
+        table.memo["marks"] = _evidence(pc.replace_substring_regex(cells, r"(\d)( ?%| \pL[\pL/]*)$", r"\1"))[:2]
+    return table.memo["marks"]
 
 
 def _decimal_mark(table: Table, position: int, column: pa.ChunkedArray) -> str:
@@ -111,6 +150,9 @@ def _decimal_mark(table: Table, position: int, column: pa.ChunkedArray) -> str:
     if table.decimal:
         return table.decimal
     points, commas, either = _evidence(column)
+    # What an earlier batch of the column showed still holds.
+    before = table.memo.get(("marks", position), (0, 0))
+    points, commas = table.memo["marks", position] = max(points, before[0]), max(commas, before[1])
     if not either.any():
         return "," if commas else "."
     cell = column[first := int(either.argmax())].as_py()

@@ -1,5 +1,7 @@
 """A table's output columns, put before a requirement."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from gentv.data.requirement import Judgements, Requirement
@@ -9,16 +11,21 @@ from gentv.formats.tables.own_columns import refuse_own
 from gentv.formats.tables.table import Table
 
 
-def judge_table(table: Table, requirement: Requirement) -> Judgements:
+def judge_table(table: Table, requirement: Requirement, units: Mapping[str, str] | None = None) -> Judgements:
+    """An output is read in its column's own unit, unless `units` has another."""
     refuse_own(table, list(map(table.position, requirement.outputs)), "a verdict")
-    columns = {name: output_column(table, table.position(name), bool(t)) for name, t in requirement.outputs.items()}
+    columns = {
+        name: output_column(table, table.position(name), bool(texts), (units or {}).get(name, ""))
+        for name, texts in requirement.outputs.items()
+    }
     return requirement.judge_each(columns, len(table))
 
 
-def output_column(table: Table, position: int, as_text: bool) -> np.ndarray:
+def output_column(table: Table, position: int, as_text: bool, unit: str = "") -> np.ndarray:
     """A word among numbers is an execution that measured nothing, not a bad file."""
+    table.check_calculated(position)
     if as_text:
         cells, rows = distinct_cells(table, position)
         return np.array(cells, dtype=object)[rows]
-    values, words = read_numbers(table, position)
+    values, words = read_numbers(table, position, unit)
     return np.where(words, truth_values(table, position), values) if words.any() else values

@@ -18,7 +18,7 @@ def number_tests(columns: Files, kept: Sequence[np.ndarray]) -> tuple[np.ndarray
     the same order are matched by row, since two rows may be different tests that their columns do not tell apart.
     """
     rows = _rows(kept)
-    by_value = _groups([np.concatenate(files) for files in columns.values()], len(rows))
+    by_value = row_codes([np.concatenate(files) for files in columns.values()], len(rows))
     if not are_aligned(kept) or not _same_by_row(by_value, rows):
         return by_value, False
     # Where each file repeats every one of its tests, those repeats are reruns too.
@@ -38,9 +38,9 @@ def outputs_among(columns: Files, kept: Sequence[np.ndarray]) -> list[str]:
         return []
     rows = _rows(kept)
     joined = {name: np.concatenate(files) for name, files in columns.items()}
-    steady = [name for name, values in joined.items() if _same_by_row(_groups([values], len(rows)), rows)]
+    steady = [name for name, values in joined.items() if _same_by_row(row_codes([values], len(rows)), rows)]
     changing = [name for name in columns if name not in steady]
-    if not steady or _groups([joined[name] for name in steady], len(rows)).max() + 1 < max(len(kept[0]) / 2, 5):
+    if not steady or row_codes([joined[name] for name in steady], len(rows)).max() + 1 < max(len(kept[0]) / 2, 5):
         return []
     # A setting that is fixed within each file, such as the weather of that batch, makes them different tests.
     if any(all(len(set(each[~is_blank(each)].tolist())) <= 1 for each in columns[name]) for name in changing):
@@ -53,13 +53,25 @@ def value_codes(values: np.ndarray) -> np.ndarray:
     return np.unique(values.astype(str) if values.dtype == object else values, return_inverse=True)[1]
 
 
+def row_codes(columns: Sequence[np.ndarray], count: int) -> np.ndarray:
+    """Equal rows get equal numbers, counted up in order of appearance. Two blanks are equal."""
+    groups = np.zeros(count, np.int64)
+    for values in columns:
+        groups = np.unique(groups * count + value_codes(values), return_inverse=True)[1]
+        if groups.max() == count - 1:
+            break
+    first = np.unique(groups, return_index=True)[1]
+    return np.argsort(np.argsort(first))[groups]
+
+
 def _follows(files: Sequence[np.ndarray], kept: Sequence[np.ndarray]) -> bool:
     """An output is much the same in the next rerun; an input that was drawn afresh is not."""
     for (a, in_a), (b, in_b) in pairwise(zip(files, kept, strict=True)):
         if a.dtype == object:
             return False
         x, y = a[in_b[in_a]], b[in_a[in_b]]
-        x, y = (side[~np.isnan(x + y)] for side in (x, y))
+        both = np.isfinite(x) & np.isfinite(y)
+        x, y = x[both], y[both]
         if len(x) < 5 or not x.std() or not y.std() or np.corrcoef(x, y)[0, 1] < 0.7:
             return False
     return True
@@ -73,14 +85,3 @@ def _same_by_row(groups: np.ndarray, rows: np.ndarray) -> bool:
     seen = np.zeros(rows.max() + 1, groups.dtype)
     seen[rows] = groups
     return bool((seen[rows] == groups).all())
-
-
-def _groups(columns: Sequence[np.ndarray], count: int) -> np.ndarray:
-    """Equal rows get equal numbers, counted up in order of appearance. Two blanks are equal."""
-    groups = np.zeros(count, np.int64)
-    for values in columns:
-        groups = np.unique(groups * count + value_codes(values), return_inverse=True)[1]
-        if groups.max() == count - 1:
-            break
-    first = np.unique(groups, return_index=True)[1]
-    return np.argsort(np.argsort(first))[groups]

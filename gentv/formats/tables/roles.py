@@ -1,11 +1,18 @@
-"""Which columns of a table of runs are no inputs, judged by their names and their values."""
+"""Which columns of a table of runs are no inputs. A name raises the suspicion, and the values decide."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from gentv.data.names import words_of
+from gentv.data.space import is_blank
+from gentv.formats.tables.bearing import bears_along, bears_by_value
+from gentv.formats.tables.reruns import row_codes, value_codes
+
 MAX_INFERRED_CATEGORIES = 50
+MAX_CATEGORIES = 1_000
+INDEX = "index"
 
 _COUNTER = re.compile(
     r"(column|unnamed) \d+|(level|index level) 0|"
@@ -14,7 +21,7 @@ _COUNTER = re.compile(
 )
 _MAY_BE_INPUTS = ("scenario", "case", "sample", "job", "record", "sim", "simulation", "num", "number", "")
 _RERUN = re.compile(
-    r"((random|rng|sim) )?seed|(rerun|repeat|repetition|rep|attempt|trial|replicate)( (id|no|nr|index))?"
+    r"((random|rng|sim) )?seed|(run|rerun|repeat|repetition|rep|attempt|trial|replicate)( ?(id|no|nr|index|number))?"
 )
 _IDENTIFIER = re.compile(r".* (id|idx|index|uuid|no|nr)")
 _CLOCK = re.compile(
@@ -28,11 +35,26 @@ _DATE = re.compile(
 )
 _TIME_OF_DAY = re.compile(r"\d\d?:\d\d:00")
 _WITH_UNIT = re.compile(r"[$€£]?\s?[-+]?\d[\d.,]*\s?[^\d\s]{0,8}")
+# Seconds to nanoseconds since 1970, a spreadsheet's days, and dates as YYYYMMDD.
+_EPOCHS = (*((6e8 * scale, 4e9 * scale) for scale in (1, 1e3, 1e6, 1e9)), (32_000, 73_000), (19_900_101, 21_000_101))
+_RISK = 0.001
+"""Of taking a true index for an input, because it bears on the verdict by chance."""
+_LEAST_RECURRENCE = 3
+"""Values recur if each stands in this many rows on average."""
+_MOST_SCENARIOS = 10
+"""Up to this many values are scenarios even if some settings follow from them; more are the numbers of tests."""
 
 
-def words_of(name: str) -> str:
-    """`TestID`, `test_id` and `Test-Id` are all "test id"."""
-    return " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold()))
+def is_rerun_name(name: str) -> bool:
+    return bool(_RERUN.fullmatch(words_of(name)))
+
+
+def is_clock_name(name: str) -> bool:
+    return bool(_CLOCK.fullmatch(words_of(name)))
+
+
+def is_id_name(name: str) -> bool:
+    return words_of(name).endswith(" id")
 
 
 def why_not_text(name: str, cells: Sequence[str], rows: int) -> str | None:
@@ -44,11 +66,13 @@ def why_not_text(name: str, cells: Sequence[str], rows: int) -> str | None:
     if not is_setting and sum(bool(_DATE.match(cell)) for cell in sample) > len(sample) / 2:
         return "timestamp"
     if (_COUNTER.fullmatch(words) and words not in _MAY_BE_INPUTS) or _RERUN.fullmatch(words):
-        return "index"
+        return INDEX
     if many and sum(bool(_WITH_UNIT.fullmatch(cell)) for cell in sample) > len(sample) / 2:
-        return "numbers with a unit"
-    if many or _REMARK.fullmatch(words) or sum(map(len, sample)) > 80 * len(sample):
+        return "numbers in no one unit"
+    if _REMARK.fullmatch(words) or sum(map(len, sample)) > 80 * len(sample):
         return "free text"
+    if many:
+        return INDEX if len(cells) <= min(rows / _LEAST_RECURRENCE, MAX_CATEGORIES) else "free text"
     return None
 
 
@@ -58,6 +82,8 @@ def why_not_number(name: str, files: Sequence[np.ndarray], failed: np.ndarray) -
     given = values[~np.isnan(values)]
     if _CLOCK.fullmatch(words) and any(given.min() >= low and given.max() < high for low, high in _EPOCHS):
         return "timestamp"
+    if not np.isfinite(given).all():
+        return None
     if "time" in words.split() and given.min() >= _EPOCHS[0][0] and _is_sorted(files):
         return "timestamp"
     if (given != np.floor(given)).any():
@@ -65,26 +91,50 @@ def why_not_number(name: str, files: Sequence[np.ndarray], failed: np.ndarray) -
     distinct = len(np.unique(given))
     unique = all(len(np.unique(each)) == len(each) for each in files)
     if _RERUN.fullmatch(words) or (_IDENTIFIER.fullmatch(words) and (unique or distinct > MAX_INFERRED_CATEGORIES)):
-        return "index"
+        return INDEX
     if _COUNTER.fullmatch(words) and (unique or words not in _MAY_BE_INPUTS):
-        return "index" if unique or not words.startswith(("column", "unnamed")) or _is_sorted(files) else None
+        return INDEX if unique or not words.startswith(("column", "unnamed")) or _is_sorted(files) else None
     counts_rows = all(len(each) >= 10 and each[0] in (0, 1) and (np.diff(each) == 1).all() for each in files)
-    return "index" if counts_rows and not _bears_on(values, failed) else None
+    return INDEX if counts_rows and not bears_along(values, failed) else None
 
 
-# Seconds to nanoseconds since 1970, a spreadsheet's days, and dates as YYYYMMDD.
-_EPOCHS = (*((6e8 * scale, 4e9 * scale) for scale in (1, 1e3, 1e6, 1e9)), (32_000, 73_000), (19_900_101, 21_000_101))
+def role_of_index(name: str, files: Sequence[np.ndarray], inputs: Mapping[str, np.ndarray], failed: np.ndarray) -> str:
+    """For a column that looks like an index, beside the sure `inputs`: what its values make of it.
+
+    "category" or "number" for an input after all, "order" for an index along which the verdict changes, or INDEX.
+    """
+    values = np.concatenate(files)
+    codes, tests = value_codes(values), row_codes(list(inputs.values()), len(values))
+    distinct, is_rerun = int(codes.max()) + 1, is_rerun_name(name)
+    # A seed or a counter that numbers the executions of tests that are otherwise the same.
+    if is_rerun and tests.max() >= _MOST_SCENARIOS and tests.max() < 0.9 * len(values):
+        return INDEX
+    if distinct < len(values) and _names_tests(codes, inputs):
+        return INDEX
+    recurs = distinct <= min(max(map(len, files)) / _LEAST_RECURRENCE, MAX_CATEGORIES)
+    if recurs and ((distinct <= MAX_INFERRED_CATEGORIES and not is_rerun) or bears_by_value(codes, failed, _RISK)):
+        return "category"
+    firsts = np.unique(codes, return_index=True)[1]
+    if values.dtype == object or is_rerun or not bears_along(values[firsts], failed[firsts], _RISK):
+        return INDEX
+    # A table that was sorted by its verdicts, or written by a search, has row numbers that bear on them.
+    is_counter = _COUNTER.fullmatch(words_of(name)) or is_id_name(name)
+    return "order" if is_blank(values).any() or (is_counter and _is_sorted(files)) else "number"
+
+
+def _names_tests(codes: np.ndarray, inputs: Mapping[str, np.ndarray]) -> bool:
+    """Does each value stand for one setting of the inputs, so that it recurs only because that test was rerun?"""
+    steady = [values for values in inputs.values() if _determines(codes, value_codes(values))]
+    if not steady or row_codes(steady, len(codes)).max() < 0.9 * codes.max():
+        return False
+    return len(steady) == len(inputs) or (codes.max() >= _MOST_SCENARIOS and len(steady) >= len(inputs) / 2)
+
+
+def _determines(codes: np.ndarray, others: np.ndarray) -> bool:
+    seen = np.zeros(codes.max() + 1, others.dtype)
+    seen[codes] = others
+    return bool((seen[codes] == others).all())
 
 
 def _is_sorted(files: Sequence[np.ndarray]) -> bool:
     return all((np.diff(each) >= 0).all() for each in files)
-
-
-def _bears_on(values: np.ndarray, failed: np.ndarray) -> bool:
-    """Do the failures gather anywhere along the column, by Kolmogorov and Smirnov's test at the 1% level?"""
-    fails, passes = int(failed.sum()), int((~failed).sum())
-    if not fails or not passes:
-        return False
-    ordered = failed[np.argsort(values, kind="stable")]
-    gap = np.abs(np.cumsum(ordered) / fails - np.cumsum(~ordered) / passes).max()
-    return bool(gap > 1.63 * np.sqrt(1 / fails + 1 / passes))

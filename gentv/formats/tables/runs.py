@@ -13,20 +13,27 @@ import numpy as np
 from gentv.data.declaration import infer_space
 from gentv.data.requirement import ERROR, FAIL
 from gentv.data.runs import Runs, mean_margins
-from gentv.data.space import InputSpace, is_blank
+from gentv.data.space import InputSpace, finite, is_blank
 from gentv.errors import GenTVError
-from gentv.formats.tables.inference import Choices, Inferred, infer_inputs
-from gentv.formats.tables.leaks import warn_of_giveaways, warn_of_hidden_reruns
-from gentv.formats.tables.matching import typed_columns
+from gentv.formats.tables.folders import files_among
+from gentv.formats.tables.inference import Choices, Inferred, infer_inputs, positions_of
+from gentv.formats.tables.leaks import warn_of_hidden_reruns, warn_of_outputs
+from gentv.formats.tables.long_format import only_requirement
+from gentv.formats.tables.matching import input_positions, typed_columns
 from gentv.formats.tables.own_columns import executed_only, was_selected
 from gentv.formats.tables.reruns import Files, number_tests, outputs_among
-from gentv.formats.tables.sources import Source, read_table
+from gentv.formats.tables.rows import Executions, RowRule, one_row_per_run
+from gentv.formats.tables.sources import Source, read_files
+from gentv.formats.tables.stacking import merged_by_folder, stacked
 from gentv.formats.tables.table import Format, Table, log
-from gentv.formats.tables.verdicts import VerdictRule, Verdicts, read_verdicts
+from gentv.formats.tables.verdicts import VerdictRule, Verdicts, read_verdicts, report_verdicts
 from gentv.logic.domains import Domain
 
 _REMEDIES = {
-    "numbers with a unit": "Take the unit out of the cells to use such a column as an input.",
+    "numbers in no one unit": "Write such a column in one unit to use it as an input.",
+    "formulas that were never calculated": "Open the workbook in a spreadsheet and save it to give them values.",
+    "changes within a run": "Name such a column in --inputs to use its first value.",
+    "an index, though the verdict changes along it": "Name such a column in --inputs if it is an input after all.",
     "one value or blank": "If a blank means something there, such as no, write that in its cells.",
     "another verdict": "Name such a column in --inputs if it is an input after all.",
     "changes between reruns, so an output": "If the files hold different tests, name the inputs with --inputs.",
@@ -34,53 +41,69 @@ _REMEDIES = {
 
 
 def read_tables(sources: Source | Sequence[Source], given: Format | None = None) -> list[Table]:
+    """A table per file. Files of one run each make one table."""
     several = isinstance(sources, list | tuple) and not any(isinstance(each, Mapping) for each in sources[:1])
     listed = sources if several else [sources]
-    paths = [os.path.realpath(each) for each in listed if isinstance(each, str | os.PathLike)]
+    paths = [os.path.realpath(each) for each in files_among(listed)]
     if twice := [path for path, count in Counter(paths).items() if count > 1]:
         raise GenTVError(f"{Path(twice[0]).name} is given twice, and would count as a rerun. Give it once.")
-    tables = [read_table(source, given) for source in listed]
+    tables = merged_by_folder([table for source in listed for table in read_files(source, given)])
     if not tables:
         raise GenTVError("no runs were given. Give at least one table.")
     for table in tables:
         if not len(table):
-            raise GenTVError(f"{table.source} has no rows under its header. Give a table with a row per run.")
+            raise GenTVError(
+                f"{table.source} has no rows under its header. Give a table with a row per run.{table.header_hint}"
+            )
+    if len(tables) > 1 and all(len(table) == 1 for table in tables):
+        return [stacked(tables, f"{tables[0].source} and {len(tables) - 1:,} more")]
     return tables
 
 
-def infer_runs(tables: Sequence[Table], rule: VerdictRule, choices: Choices) -> Runs:
+def infer_runs(tables: Sequence[Table], rule: VerdictRule, choices: Choices, rows: RowRule | None = None) -> Runs:
     """The runs over an input space that is worked out from the tables themselves."""
-    selected, tables = any(map(was_selected, tables)), list(map(executed_only, tables))
-    verdicts, kept, failed = _judged(tables, rule)
-    tables = [table.take(rows) for table, rows in zip(tables, kept, strict=True)]
-    inferred = infer_inputs(tables, verdicts[0].positions, failed, choices)
+    first = tables[0]
+    # A pattern vouches for no column in particular.
+    named = positions_of(first, [each for each in (*choices.inputs, *choices.categorical) if "*" not in each])
+    chosen = positions_of(first, choices.inputs)
+    ignored = positions_of(first, choices.ignore) + [
+        at for at in range(len(first.names)) if chosen and at not in chosen
+    ]
+    executions, kept = _executions(tables, rule, rows or RowRule(), named, ignored)
+    failed = np.concatenate([each.codes for each in executions.verdicts]) == FAIL
+    inferred = infer_inputs(executions, failed, choices)
     for name in [] if choices.inputs else outputs_among(inferred.columns, kept):
         inferred.leave_out(name, "changes between reruns, so an output")
-    if not inferred.columns:
+    if not inferred.inputs:
         reasons = "; ".join(f"{', '.join(names)} ({reason})" for reason, names in inferred.left_out.items())
         raise GenTVError(f"no column is left as an input: {reasons}. Name the inputs with --inputs.")
     joined = {name: np.concatenate(files) for name, files in inferred.columns.items()}
-    space = infer_space(joined, inferred.categorical)
+    categorical = [name for name, column in inferred.inputs.items() if column.is_category]
+    space = infer_space(joined, categorical, {name: column.unit for name, column in inferred.inputs.items()})
     _describe(space, joined, inferred)
-    if not choices.inputs or len(joined) > 1:
-        warn_of_giveaways(joined, failed)
+    columns = {name: [finite(each, space.inputs[name]) for each in files] for name, files in inferred.columns.items()}
+    warn_of_outputs(joined, failed, {first.names[position] for position in named})
     if not choices.inputs:
         warn_of_hidden_reruns(joined)
-    return replace(_grouped(space, inferred.columns, verdicts, kept), selected=selected)
+    return replace(_grouped(space, columns, executions.verdicts, kept), selected=any(map(was_selected, tables)))
 
 
 def runs_in(
-    space: InputSpace, tables: Sequence[Table], rule: VerdictRule, needed: Collection[str] | None = None
+    space: InputSpace,
+    tables: Sequence[Table],
+    rule: VerdictRule,
+    needed: Collection[str] | None = None,
+    rows: RowRule | None = None,
 ) -> Runs:
     """The runs over a known space, including any that lie outside it. Inputs that are not `needed` may be absent."""
-    selected, tables = any(map(was_selected, tables)), list(map(executed_only, tables))
-    verdicts, kept, _ = _judged(tables, rule)
-    tables = [table.take(rows) for table, rows in zip(tables, kept, strict=True)]
-    typed = [typed_columns(table, space, needed) for table in tables]
+    inputs = input_positions(tables[0], space.names).values()
+    others = [position for position in range(len(tables[0].names)) if position not in inputs]
+    executions, kept = _executions(tables, rule, rows or RowRule(), inputs, others)
+    typed = [typed_columns(table, space, needed) for table in executions.tables]
     columns = {name: [each[name] for each in typed] for name in space.names if all(name in each for each in typed)}
     if not columns:
         raise GenTVError(f"{tables[0].source} has none of the inputs {', '.join(space.names)}. Add their columns.")
-    return replace(_grouped(space, columns, verdicts, kept), selected=selected)
+    return replace(_grouped(space, columns, executions.verdicts, kept), selected=any(map(was_selected, tables)))
 
 
 def within_space(runs: Runs) -> Runs:
@@ -105,24 +128,32 @@ def data_hash(runs: Runs) -> str:
     return digest.hexdigest()
 
 
-def _judged(tables: Sequence[Table], rule: VerdictRule) -> tuple[list[Verdicts], list[np.ndarray], np.ndarray]:
-    verdicts = read_verdicts(tables, rule)
-    codes = np.concatenate([each.codes for each in verdicts])
-    return verdicts, [each.codes != ERROR for each in verdicts], codes[codes != ERROR] == FAIL
+def _executions(
+    tables: Sequence[Table], rule: VerdictRule, rows: RowRule, inputs: Collection[int], ignored: Collection[int]
+) -> tuple[Executions, list[np.ndarray]]:
+    """The runs that were executed and have a verdict; and for each table, which of its runs those are."""
+    tables = [executed_only(table) for table in tables]
+    if rows.requirement is not None:
+        tables = only_requirement(tables, rows.requirement)
+    tables, verdicts, changing = one_row_per_run(Executions(tables, read_verdicts(tables, rule)), rows, inputs, ignored)
+    report_verdicts(tables, verdicts)
+    kept = [each.codes != ERROR for each in verdicts]
+    tables = [table.take(which) for table, which in zip(tables, kept, strict=True)]
+    verdicts = [v._replace(codes=v.codes[at], margins=v.margins[at]) for v, at in zip(verdicts, kept, strict=True)]
+    return Executions(tables, verdicts, changing), kept
 
 
 def _grouped(space: InputSpace, columns: Files, verdicts: Sequence[Verdicts], kept: Sequence[np.ndarray]) -> Runs:
     tests, by_row = number_tests(columns, kept)
     first = np.unique(tests, return_index=True)[1]
-    judged = np.concatenate(kept)
     executions = np.bincount(tests)
-    fails = np.bincount(tests, np.concatenate([each.codes for each in verdicts])[judged] == FAIL).astype(np.int64)
+    fails = np.bincount(tests, np.concatenate([each.codes for each in verdicts]) == FAIL).astype(np.int64)
     runs = Runs(
         space,
         {name: np.concatenate(files)[first] for name, files in columns.items()},
         executions - fails,
         fails,
-        mean_margins(tests, np.concatenate([each.margins for each in verdicts])[judged]),
+        mean_margins(tests, np.concatenate([each.margins for each in verdicts])),
     )
     if rerun := int((executions > 1).sum()):
         flaky = int(runs.flaky.sum())
@@ -137,7 +168,9 @@ def _grouped(space: InputSpace, columns: Files, verdicts: Sequence[Verdicts], ke
 
 def _describe(space: InputSpace, columns: Mapping[str, np.ndarray], inferred: Inferred) -> None:
     width = min(max(map(len, columns)), 30)
-    lines = [f"  {name:{width}}  {_kind(space.inputs[name], values)}" for name, values in columns.items()]
+    lines = [
+        f"  {name:{width}}  {_kind(space.inputs[name], space.unit(name), values)}" for name, values in columns.items()
+    ]
     log.info("\n".join([f"Inputs ({len(lines)}):", *lines]))
     for reason, names in inferred.left_out.items():
         listed = ", ".join(name[:60] for name in names)
@@ -147,13 +180,13 @@ def _describe(space: InputSpace, columns: Mapping[str, np.ndarray], inferred: In
             log.info(f"Left out ({reason}): {listed}.")
 
 
-def _kind(domain: Domain, values: np.ndarray) -> str:
+def _kind(domain: Domain, unit: str, values: np.ndarray) -> str:
     blank = is_blank(values)
     given = values[~blank]
     if domain.kind == "category":
         text = "category: " + ", ".join(map(str, domain.values[:12])) + (", …" if len(domain.values) > 12 else "")
     else:
-        text = f"number, {given.min():.10g} to {given.max():.10g}"
+        text = f"number, {given.min():.10g} to {given.max():.10g} {unit}".rstrip()
         if 2 < len(codes := np.unique(given)) <= 8 and codes[0] in (0, 1) and (np.diff(codes) == 1).all():
             text += " (if these are codes, add --categorical)"
     return text + (f"; {blank.sum():,} blank" if blank.any() else "")

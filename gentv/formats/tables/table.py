@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import logging
-import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -14,9 +14,13 @@ import pyarrow.compute as pc
 
 from gentv.data.names import find_name, tidy
 from gentv.errors import GenTVError, unknown
+from gentv.formats.units import split_unit
 
 MAX_COLUMNS = 2_000
-_TOTAL = re.compile(r"(grand )?totals?:?|sum(me)?:?|gesamt:?|average:?|mean:?", re.IGNORECASE)
+MAX_CELLS = 30_000_000
+"""For the formats whose cells pass through Python's objects one by one, which takes some 2 GB at this size."""
+NOT_CALCULATED = "#NOT CALCULATED"
+"""What stands in a workbook's cell whose formula has no saved value."""
 
 log = logging.getLogger(__name__)
 
@@ -28,6 +32,9 @@ class Format:
     encoding: str | None = None
     decimal: str | None = None
     sheet: str | None = None
+    """A sheet of a workbook, a table of a database, or the key or variable that holds the runs."""
+    header: int | str | None = None
+    """The row of the header, counted from 1, or its rows, as in "3-4"."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +49,20 @@ class Table:
     delimiter: str = ""
     decimal: str | None = None
     """The decimal mark, where the user named it."""
+    units: tuple[str, ...] = ()
+    """For the first columns, the unit that a row of units or the cells' type gives."""
+    units_row: tuple[str, ...] = ()
+    """That row as it was written."""
+    aliases: tuple[tuple[str, ...], ...] = ()
+    """For the first columns, what else the rows of the header call them."""
+    header_row: int | None = None
+    """Where the header was found, if it had to be looked for."""
+    origins: np.ndarray | None = None
+    """The file of each row, where the table was made of several."""
+    verdict: str | None = None
+    """The column of verdicts, where the format itself has one."""
+    memo: dict[Any, Any] = field(default_factory=dict, repr=False)
+    """What was found out or said about the file, shared by all its parts and batches."""
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -57,26 +78,57 @@ class Table:
         if len(found) > 1:
             places = " and ".join(f"{position + 1} ({self.names[position]!r})" for position in found[:2])
             raise GenTVError(f"{self.source}: {name!r} could be either of columns {places}. Rename one.")
-        return found[0] if found else None
+        if not found:
+            found = [position for position, others in enumerate(self._other_names) if find_name(name, others)]
+        return found[0] if len(found) == 1 else None
 
     def position(self, name: str) -> int:
         if (position := self.find(name)) is None:
-            raise GenTVError(f"{self.source}: {unknown('column', name, self.names)}")
+            raise GenTVError(f"{self.source}: {unknown('column', name, self.names)}{self.header_hint}")
         return position
+
+    @property
+    def header_hint(self) -> str:
+        """For the end of a message about a column that is not there."""
+        return f" Row {self.header_row} was taken for the header; --header N names another." if self.header_row else ""
 
     def text(self, position: int) -> pa.ChunkedArray:
         return as_text(self.cells[position])
+
+    def unit(self, position: int) -> str:
+        """The unit of the column's bare numbers, or ""."""
+        return (self.units[position] if position < len(self.units) else "") or split_unit(self.names[position])[1]
 
     def take(self, kept: np.ndarray) -> Table:
         """The rows picked by a mask."""
         if kept.all():
             return self
-        mask = pa.array(kept)
-        return replace(self, cells=tuple(column.filter(mask) for column in self.cells), rows=self.rows[kept])
+        mask, origins = pa.array(kept), None if self.origins is None else self.origins[kept]
+        return replace(self, cells=tuple(c.filter(mask) for c in self.cells), rows=self.rows[kept], origins=origins)
 
     def place(self, position: int, index: int) -> str:
         """Names a cell in a message."""
-        return f"{self.source}, row {self.rows[index]}, column {self.names[position]!r}"
+        source = self.source if self.origins is None else self.origins[index]
+        return f"{source}, row {self.rows[index]}, column {self.names[position]!r}"
+
+    def check_calculated(self, position: int) -> None:
+        column = self.cells[position]
+        if not self.delimiter and is_text(column) and (first := pc.index(column, NOT_CALCULATED).as_py()) >= 0:
+            raise GenTVError(
+                f"{self.place(position, first)} holds a formula that was never calculated. "
+                "Open the workbook in a spreadsheet and save it, or write values instead of formulas."
+            )
+
+    def warn_once(self, message: str) -> None:
+        if message not in self.memo:
+            self.memo[message] = True
+            log.warning("%s", message)
+
+    @cached_property
+    def _other_names(self) -> list[tuple[str, ...]]:
+        """`speed` also finds `speed [km/h]`."""
+        aliases = [*self.aliases, *[()] * len(self.names)]
+        return [(split_unit(name)[0], *others) for name, others in zip(self.names, aliases, strict=False)]
 
 
 def is_text(column: pa.ChunkedArray) -> bool:
@@ -91,58 +143,51 @@ def as_mask(flags: pa.ChunkedArray) -> np.ndarray:
     return flags.fill_null(False).to_numpy(zero_copy_only=False).astype(bool)
 
 
+def is_empty(column: pa.ChunkedArray) -> np.ndarray:
+    return as_mask(pc.equal(pc.utf8_trim(as_text(column), " \t\xa0\ufeff\x1a"), ""))
+
+
+def blank_column(rows: int) -> pa.ChunkedArray:
+    return pa.chunked_array([pa.repeat(pa.scalar("", pa.string()), rows)])
+
+
+def end_to_end(columns: Sequence[pa.ChunkedArray]) -> pa.ChunkedArray:
+    if len({column.type for column in columns}) > 1:
+        columns = [as_text(column) for column in columns]
+    return pa.chunked_array([chunk for column in columns for chunk in column.chunks], columns[0].type)
+
+
 def text_columns(rows: Sequence[Sequence[str]], width: int) -> tuple[pa.ChunkedArray, ...]:
     """Rows of equal width, turned into columns."""
     columns = zip(*rows, strict=True) if rows else [()] * width
     return tuple(pa.chunked_array([pa.array(column, pa.string())]) for column in columns)
 
 
-def arrow_reader(data: bytes, start: int = 0) -> pa.BufferReader:
-    """An Arrow thread that lets go of Python's memory while Python exits aborts the process, so Arrow gets a copy.
-
-    A large file is not worth doubling: the work on it outlasts those threads by far.
-    """
-    if len(data) > 1 << 25:
-        return pa.BufferReader(pa.py_buffer(data)[start:])
+def arrow_reader(data: bytes) -> pa.BufferReader:
+    """An Arrow thread that lets go of Python's memory while Python exits aborts the process, so Arrow gets a copy."""
     copy = pa.BufferOutputStream()
-    copy.write(data[start:])
+    copy.write(data)
     return pa.BufferReader(copy.getvalue())
 
 
-def check_width(source: str, width: int) -> None:
+def check_size(source: str, width: int, rows: int = 0) -> None:
     if width > MAX_COLUMNS:
         raise GenTVError(
             f"{source} has {width:,} columns, over the limit of {MAX_COLUMNS:,}. Keep the inputs and the verdict only."
         )
+    if width * rows > MAX_CELLS:
+        raise GenTVError(
+            f"{source} spans over {MAX_CELLS:,} cells, the limit for its format. Save the table as CSV or Parquet."
+        )
 
 
-def without_padding(table: Table) -> Table:
-    """Drop what only lays a table out: empty rows, repeats of the header, and empty columns without a name."""
-    kept = [i for i, name in enumerate(table.header) if name.strip() or not _equal(table.text(i), "").all()]
-    table = replace(table, header=tuple(table.header[i] for i in kept), cells=tuple(table.cells[i] for i in kept))
-    padding = _rows_like(table, [""] * len(kept))
-    if len(kept) > 1:
-        padding |= _rows_like(table, [name.strip() for name in table.header])
-    return _without_total(table.take(~padding))
-
-
-def _without_total(table: Table) -> Table:
-    """A last row of sums would pass for a test. A category called "total" is not alone among numbers or ids."""
-    if len(table) < 3 or not table.cells or not _TOTAL.fullmatch(label := table.text(0)[-1].as_py().strip()):
-        return table
-    if not as_mask(pc.match_substring_regex(table.text(0)[:-1], r"\d")).all():
-        return table
-    log.warning("%s: row %d, %r, sums the others up and was left out.", table.source, table.rows[-1], label)
-    return table.take(np.arange(len(table)) < len(table) - 1)
-
-
-def _rows_like(table: Table, wanted: Sequence[str]) -> np.ndarray:
-    alike = np.ones(len(table), bool)
-    for position, cell in enumerate(wanted):
-        if alike.any():
-            alike[alike] = _equal(as_text(table.cells[position].filter(pa.array(alike))), cell)
-    return alike
-
-
-def _equal(column: pa.ChunkedArray, cell: str) -> np.ndarray:
-    return as_mask(pc.equal(pc.utf8_trim(column, " \t\xa0\ufeff\x1a"), cell))
+def pick_part(source: str, kind: str, names: Sequence[str], wanted: str | None) -> str:
+    """One of a file's sheets, tables or variables: the one that is wanted, or else the first."""
+    if wanted is not None:
+        if not (found := find_name(wanted, names)):
+            raise GenTVError(f"{source}: {unknown(kind, wanted, names)}")
+        return names[found[0]]
+    if len(names) > 1:
+        others = ", ".join(map(repr, names[1:10])) + (", …" if len(names) > 10 else "")
+        log.warning("%s: only the %s %r was read, not %s. --sheet picks another.", source, kind, names[0], others)
+    return names[0]

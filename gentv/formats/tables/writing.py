@@ -3,12 +3,14 @@
 CSV gives every cell back as it was. In a workbook, text is stored as text, so that nothing can run as a formula.
 """
 
-import logging
 import re
-from collections.abc import Mapping, Sequence
+import shutil
+import tempfile
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, cast
 
 import numpy as np
 import pyarrow as pa
@@ -16,16 +18,17 @@ import pyarrow.compute as pc
 
 from gentv.errors import GenTVError
 from gentv.files import PathLike, replacing
+from gentv.formats.tables.grid import Row, fitted
+from gentv.formats.tables.stacking import joined
 from gentv.formats.tables.table import Table, as_text
 
 _SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", "")
 _BATCH_ROWS = 1 << 15
+_HELD_BYTES = 1 << 24
 _SHEET_ROWS, _CELL_LENGTH = 1 << 20, 32_767
 _FORMULA = r"^\s*([=@]|[-+].*[(|!])"
 # A number that a spreadsheet gives back as it was: 007 and a 20-digit id are text.
 _SAFE_NUMBER = re.compile(r"-?(0|[1-9][0-9]{0,14})(\.[0-9]+)?([eE][-+]?[0-9]{1,2})?")
-
-log = logging.getLogger(__name__)
 
 
 def with_columns(table: Table, added: Mapping[str, tuple[Sequence[str], np.ndarray]]) -> Table:
@@ -35,7 +38,7 @@ def with_columns(table: Table, added: Mapping[str, tuple[Sequence[str], np.ndarr
         if name in added:
             while header[position].strip() in added or header.count(header[position]) > 1:
                 header[position] = f"previous_{header[position].strip()}"
-            log.warning("%s has a column %r already; it comes back as %r.", table.source, name, header[position])
+            table.warn_once(f"{table.source} has a column {name!r} already; it comes back as {header[position]!r}.")
     cells = [pa.DictionaryArray.from_arrays(codes, pa.array(texts, pa.string())) for texts, codes in added.values()]
     return replace(table, header=(*header, *added), cells=(*table.cells, *(pa.chunked_array([c]) for c in cells)))
 
@@ -45,27 +48,63 @@ def check_suffix(path: PathLike) -> None:
         raise GenTVError(f"cannot write a table as {Path(path).suffix}. End {path} in .csv, .tsv or .xlsx.")
 
 
-def write_table(table: Table, path: PathLike) -> None:
+def write_table(table: Table | Iterable[Table], path: PathLike) -> None:
+    """A table, or its batches one after another. If anything fails, the file stays as it was."""
     check_suffix(path)
     suffix = Path(path).suffix.lower()
     with replacing(path) as scratch, scratch.open("wb") as stream:
         if suffix == ".xlsx":
-            _write_workbook(table, stream)
+            _write_workbook(_within_a_sheet(table), stream)
         else:
             write_csv(table, stream, "\t" if suffix == ".tsv" else ",")
 
 
-def write_csv(table: Table, stream: BinaryIO, delimiter: str = ",") -> None:
-    formula = _write_rows([pa.array([name]) for name in table.header], stream, delimiter)
-    for start in range(0, len(table), _BATCH_ROWS):
-        batch = [as_text(column[start : start + _BATCH_ROWS]).combine_chunks() for column in table.cells]
-        formula = _write_rows(batch, stream, delimiter) or formula
-    if formula:
-        log.warning(
-            "%s holds text that a spreadsheet would run as a formula, such as %r. CSV gives it back unchanged; "
-            "to open the result in a spreadsheet, write it with -o FILE.xlsx, where it stays text.",
-            *(table.source, formula[:40]),
+def print_csv(table: Table | Iterable[Table], stream: BinaryIO) -> None:
+    """All or nothing: half a list of tests to run would pass for the whole. A long result waits in a temporary file."""
+    with tempfile.SpooledTemporaryFile(_HELD_BYTES) as held:
+        write_csv(table, cast(BinaryIO, held))
+        held.seek(0)
+        shutil.copyfileobj(held, stream)
+
+
+def write_csv(table: Table | Iterable[Table], stream: BinaryIO, delimiter: str = ",") -> None:
+    formula = None
+    for number, part in enumerate(_parts(table)):
+        top = [[pa.array([cell]) for cell in row] for row in _top(part)] if number == 0 else []
+        body = (
+            [as_text(column[start : start + _BATCH_ROWS]).combine_chunks() for column in part.cells]
+            for start in range(0, len(part), _BATCH_ROWS)
         )
+        for columns in chain(top, body):
+            if (found := _write_rows(columns, stream, delimiter)) and not formula:
+                part.warn_once(
+                    f"{part.source} holds text that a spreadsheet would run as a formula, such as {found[:40]!r}. CSV "
+                    "gives it back unchanged; to open the result in a spreadsheet, write it with -o FILE.xlsx, where "
+                    "it stays text."
+                )
+                formula = found
+
+
+def _parts(table: Table | Iterable[Table]) -> Iterable[Table]:
+    return [table] if isinstance(table, Table) else table
+
+
+def _top(table: Table) -> list[Row]:
+    """A row of units is given back, or the numbers would mean something else the next time they are read."""
+    return [table.header, *([fitted(table.units_row, len(table.header))] if table.units_row else [])]
+
+
+def _within_a_sheet(table: Table | Iterable[Table]) -> Table:
+    parts, rows = [], 0
+    for part in _parts(table):
+        parts.append(replace(part, cells=tuple(map(as_text, part.cells))))
+        longest = max((pc.max(pc.utf8_length(column)).as_py() or 0 for column in parts[-1].cells), default=0)
+        if (rows := rows + len(part)) + len(_top(part)) > _SHEET_ROWS or longest > _CELL_LENGTH:
+            raise GenTVError(
+                f"a sheet holds under {_SHEET_ROWS:,} rows and {_CELL_LENGTH:,} characters in a cell. "
+                "Write a .csv file."
+            )
+    return joined(parts)
 
 
 def _write_rows(columns: list[pa.Array], stream: BinaryIO, delimiter: str) -> str | None:
@@ -98,11 +137,6 @@ def _write_workbook(table: Table, stream: BinaryIO) -> None:
     import openpyxl
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
 
-    columns = [table.text(position) for position in range(len(table.cells))]
-    if len(table) >= _SHEET_ROWS or any((pc.max(pc.utf8_length(c)).as_py() or 0) > _CELL_LENGTH for c in columns):
-        raise GenTVError(
-            f"a sheet holds under {_SHEET_ROWS:,} rows and {_CELL_LENGTH:,} characters in a cell. Write a .csv file."
-        )
     workbook = openpyxl.Workbook(write_only=True)
     sheet = workbook.create_sheet("tests")
     sheet.freeze_panes = "A2"
@@ -115,8 +149,9 @@ def _write_workbook(table: Table, stream: BinaryIO) -> None:
         written.data_type = "n" if may_be_number and _SAFE_NUMBER.fullmatch(text) else "s"
         return written
 
-    sheet.append([cell(name, False) for name in table.header])
+    for names in _top(table):
+        sheet.append([cell(name, False) for name in names])
     for start in range(0, len(table), _BATCH_ROWS):
-        for row in zip(*(column[start : start + _BATCH_ROWS].to_pylist() for column in columns), strict=True):
+        for row in zip(*(column[start : start + _BATCH_ROWS].to_pylist() for column in table.cells), strict=True):
             sheet.append([cell(text) for text in row])
     workbook.save(stream)

@@ -43,7 +43,7 @@ typedef struct {
 
 def source(validator: Validator, name: str) -> str:
     space, members = validator.space, identifiers(validator.space.names)
-    symbols = {column: f"test->{member}" for column, member in members.items()}
+    symbols = {column: _read(f"test->{member}", space.inputs[column]) for column, member in members.items()}
     syntax = Syntax(symbols, "gentv_", ("&&", "||"), ("1", "0"), _category)
     fields = [
         f"{'const char *' if domain.is_text else 'double '}{members[column]}; /* {_literal(column)} */"
@@ -61,6 +61,13 @@ def source(validator: Validator, name: str) -> str:
     lines.append("return passes == fails ? GENTV_INCONCLUSIVE : passes ? GENTV_PASS : GENTV_FAIL;")
     struct, body = ("".join(f"    {line}\n" for line in part) for part in (fields, lines))
     return f"{_HELPERS}{struct}}} {name}_test;\n\ngentv_verdict {name}(const {name}_test *test)\n{{\n{body}}}\n"
+
+
+def _read(member: str, domain: Domain) -> str:
+    value = member
+    for infinity, stand_in in domain.stand_ins.items():
+        value = f"({member} == {'' if infinity > 0 else '-'}INFINITY ? {stand_in!r} : {value})"
+    return value
 
 
 def _literal(text: str) -> str:

@@ -43,6 +43,9 @@ def source(validator: Validator, name: str) -> str:
     for column, domain in space.inputs.items():
         given = f"test[{column!a}]" if column in validator.needed else f"test.get({column!a})"
         lines.append(f"{symbols[column]} = {'_category' if domain.is_text else '_number'}({given})")
+        for infinity, stand_in in domain.stand_ins.items():
+            written = "_INF" if infinity > 0 else "-_INF"
+            lines.append(f"{symbols[column]} = {stand_in!r} if {symbols[column]} == {written} else {symbols[column]}")
         if truths := _truths(domain):
             lines.append(f"{symbols[column]} = {truths!a}.get({symbols[column]}, {symbols[column]})")
         lines += [f"if {_outside(symbols[column], domain)}:", give_up]

@@ -20,6 +20,7 @@ def source(validator: Validator, name: str) -> str:
         is_whole = domain.kind == "integer"
         terms[column] = f"(to_real {symbols[column]})" if is_whole else symbols[column]
         remark = f"{column!a}: {list(domain.values)!a}" if domain.is_text else ascii(column)
+        remark += "".join(f"; for {infinity}, give {end!r}" for infinity, end in domain.stand_ins.items())
         lines.append(f"(declare-const {symbols[column]} {'Int' if is_whole else 'Real'}) ; {remark}")
     encoder = Encoder(space.inputs, terms)
     limits = [*map(encoder.within_domain, space.names), *(encoder.condition(c.condition) for c in space.constraints)]

@@ -12,8 +12,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gentv.errors import GenTVError
-from gentv.formats.tables import Format, read_table, workbook
+from gentv.formats.tables import Format, read_table
 from gentv.formats.tables.numbers import number_column
+from gentv.formats.tables.readers import workbook
 from gentv.formats.tables.table import MAX_COLUMNS
 
 HEADER = ["ego speed", "Größe", "weather", "verdict"]
@@ -127,11 +128,10 @@ def test_the_first_column_has_the_right_numbers(text, values):
         ('a,b\n1,"x\n2,y\n', "row 2: a quote .* is never closed"),
         ('a,b\n"1,250",x\n900,y\n', "row 2, column 'a': '1,250' is ambiguous.*--decimal"),
         ("Title\n\na,b\n1,x\n\nfast,y\n2,z\n", "row 6, column 'a': 'fast' is not a number"),
-        ("a,b\n1,x\ninf,y\n", "row 3.*not a finite number"),
         ("a,b\n1,туман\n".encode("cp1251"), "line 2.*--encoding"),
         ('{"a": 1}\n{"a": \n', "not valid JSON Lines"),
         ('{"a": 1}\n\n{"a": "x"}\n', "row 3"),
-        (b"\xd0\xcf\x11\xe0 and so on", "old .xls"),
+        (b"\xd0\xcf\x11\xe0 and so on", "damaged or not a workbook"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "binary"),
         (SAVINGS["xlsx"][:400], "damaged"),
         (SAVINGS["parquet"][:400], "damaged"),

@@ -97,7 +97,7 @@ def test_passes_if_gives_verdicts_and_a_margin_and_sets_blanks_aside():
         ("timestamp", 1.7e9 + 61.5 * np.arange(60), "timestamp"),
         ("story", [f"the car did thing {n}" for n in range(60)], "free text"),
         ("comment", ["", "", "look again", "odd"] * 15, "free text"),
-        ("load", [f"{n} kg" for n in range(60)], "numbers with a unit"),
+        ("load", [f"{n} {'kg' if n % 2 else 'km'}" for n in range(60)], "numbers in no one unit"),
         ("spare", [None] * 60, "empty"),
         ("Label(Lidar)", [1, 0] * 30, "another verdict"),
     ],

@@ -4,6 +4,7 @@ import datetime
 import io
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 
@@ -32,3 +33,64 @@ def test_durations_are_seconds(unit):
         assert [validator.predict_one({"x": value}) for value in values] == expected
     runs = infer_runs(read_tables(frame.assign(y=[1.5, 2.5, 0.5])), VerdictRule(passes_if="x < 1"), Choices())
     assert runs.fails.tolist() == [0, 1]
+
+
+def percentages(*fractions):
+    sheet = (book := openpyxl.Workbook()).active
+    sheet.append(["x"])
+    for row, fraction in enumerate(fractions, 2):
+        sheet.cell(row, 1, fraction).number_format = "0.0%"
+    book.save(stream := io.BytesIO())
+    return io.BytesIO(stream.getvalue())
+
+
+@pytest.mark.parametrize(
+    ("threshold", "declared"),
+    [(7, {"high": 100, "unit": "%"}), (7, {"high": 100}), (0.07, {"high": 1})],
+    ids=["percent", "percent without saying so", "fractions"],
+)
+def test_percentages_agree_however_the_input_counts_them(threshold, declared):
+    validator = validator_over(threshold, low=0, **declared)
+    for tests in (percentages(0.07, 0.3), {"x": ["7%", "30 %"]}, io.StringIO("x;y\n%;m\n7,0;1\n30;2\n")):
+        assert validator.predict(tests).tolist() == ["pass", "fail"]
+    assert [validator.predict_one({"x": cell}) for cell in ("7%", "30%")] == ["pass", "fail"]
+
+
+def test_another_unit_is_converted_or_refused():
+    validator = validator_over(72, low=0, high=200, unit="km/h")
+    for tests in ({"x": ["20 m/s", "73"]}, {"x [m/s]": [20, 21]}, io.StringIO("x,y\nmph,m\n44,1\n45,2\n")):
+        assert validator.predict(tests).tolist() == ["pass", "fail"]
+    assert validator.predict_one({"x": "21 m/s"}) == "fail"
+    with pytest.raises(gentv.GenTVError, match="is in kg, where km/h is expected"):
+        validator.predict({"x": ["20 kg"]})
+    in_milliseconds, durations = validator_over(1000, low=0, high=2000, unit="ms"), pd.to_timedelta([0.9, 1.1], "s")
+    assert in_milliseconds.predict({"x": durations}).tolist() == ["pass", "fail"]
+    assert [in_milliseconds.predict_one({"x": each}) for each in durations] == ["pass", "fail"]
+
+
+@pytest.mark.parametrize(
+    ("name", "cells", "values", "unit"),
+    [
+        ("v (km/h)", ["1", "2.5"], [1, 2.5], "km/h"),
+        ("v", ["12 km/h", "0", "1,5km/h"], [12, 0, 1.5], "km/h"),
+        ("t", ["900 ms", "1.2 s", "50 ms"], [900, 1200, 50], "ms"),
+        ("t", ["0 days 00:00:00.900000", "P0DT0H1M1.5S"], [0.9, 61.5], "s"),
+        ("n", [f"{n} vehicles" for n in range(3, 15)], list(range(3, 15)), "vehicles"),
+        ("x", ["np.float64(1.5)", "np.int64(2)", "1.5D+03", "1e5"], [1.5, 2, 1500, 1e5], ""),
+        ("r", ["∞", "100", "-Infinity", "200"], [210, 100, 90, 200], ""),
+        ("r", ["inf", "100"], [110, 100], ""),
+        ("Mode(Lidar)", ["1a", "2b"], ["1a", "2b"], ""),
+        ("range", ["5 m", "10 m", "far"], ["5 m", "10 m", "far"], ""),
+    ],
+)
+def test_numbers_are_read_as_people_write_them(name, cells, values, unit):
+    runs = infer_runs(read_tables({name: cells, "verdict": ["pass"] * len(cells)}), VerdictRule("verdict"), Choices())
+    assert (runs.columns[name].tolist(), runs.space.unit(name)) == (values, unit)
+
+
+def test_files_in_different_units_are_read_in_the_first_ones():
+    files = [
+        io.StringIO(f"v,gap\n{units}\n{rows}") for units, rows in (("km/h,m", "36,1\n9,3"), ("m/s,cm", "5,100\n1,300"))
+    ]
+    runs = infer_runs(read_tables(files), VerdictRule(passes_if="gap > 2"), Choices())
+    assert (runs.columns["v"].tolist(), runs.fails.tolist()) == ([36, 9, 18, 3.6], [1, 0, 1, 0])

@@ -3,35 +3,47 @@
 import re
 from collections import Counter
 from collections.abc import Callable
+from itertools import islice
 from statistics import median_low
 
-from gentv.formats.tables.header import SAMPLE_ROWS, find_header, numbers_in
+from gentv.formats.tables.grid import is_comment, numbers_in
+from gentv.formats.tables.header import SAMPLE_ROWS, find_header, is_units_row
 
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _RULE = re.compile(r"[\s=+|-]*[=-]{2}[\s=+|-]*")
 
 
-def padded_rows(lines: list[str]) -> list[list[str]] | None:
-    """A row per line, or None where the text is a single column."""
-    lines = ["" if _RULE.fullmatch(line) else line for line in lines]
-    sample = [line for line in lines[: SAMPLE_ROWS * 5] if line.strip()]
-    words = [_words(line) for line in sample]
+def padded_rows(lines: list[str], header: int | None = None) -> list[list[str]] | None:
+    """A row per line, or None where the text is a single column. `header` is its line, where the user named it."""
+    lines = ["" if _RULE.fullmatch(line) or at < (header or 0) else line for at, line in enumerate(lines)]
+    comments = {at for at, line in enumerate(lines) if is_comment([line])}
+    used = [at for at, line in enumerate(lines) if line.strip()]
+    plain = list(islice((at for at in used if at not in comments), SAMPLE_ROWS * 5))
+    words = [_words(lines[at]) for at in plain]
     if not words or Counter(map(len, words)).most_common(1)[0][0] < 2:
         return None
     first = _first_data_row(words)
-    if first is None and not any("  " in line.strip() for line in sample):
+    if first is None and not any("  " in lines[at].strip() for at in plain):
         return None
-    # A title has no columns; the table starts with the line above the first numbers.
-    start = max(first - 1, 0) if first is not None else find_header([_spaced(line) for line in sample])
-    skipped = lines.index(sample[start])
-    table = lines[skipped:]
-    if len(words[start]) > len(words[-1]):
-        # NumPy writes the header as a comment.
-        table[0] = re.sub(r"^# ", "  ", table[0])
+    if header is not None:
+        skipped = header
+    elif first is None:
+        skipped = plain[find_header([_spaced(lines[at]) for at in plain])]
+    else:
+        # A title has no columns; the table starts with the lines right above the first numbers.
+        above = plain[:first] or [at for at in used if at < plain[first]] or plain[:1]
+        has_units = len(above) > 1 and any(is_units_row(_words(lines[at].lstrip("#% "))) for at in above[-2:])
+        skipped = above[-2 if has_units else -1]
+    # NumPy writes the header as a comment.
+    is_commented = skipped in comments and len(_words(lines[skipped])) > len(words[first or 0])
+    table = [
+        (re.sub(r"^[#%] ", "  ", line) if is_commented else line) if at < plain[0] else "" if at in comments else line
+        for at, line in enumerate(lines[skipped:], skipped)
+    ]
     splitters: tuple[Callable[[str], list[str]], ...] = (_words, _spaced)
     for split in splitters:
         rows = [split(line) for line in table]
-        if len({len(row) for row in rows if row}) == 1 and len(rows[0]) > 1:
+        if len({len(row) for row in rows if row}) == 1 and max(map(len, rows)) > 1:
             return [[]] * skipped + rows
     return [[]] * skipped + (_aligned(table) or [_words(line) for line in table])
 
@@ -56,7 +68,7 @@ def _spaced(line: str) -> list[str]:
 
 def _aligned(lines: list[str]) -> list[list[str]] | None:
     """Columns of fixed width, which is the only layout that can show a blank cell."""
-    inked = bytearray(b" " * max(map(len, lines)))
+    inked = bytearray(b" " * max(map(len, lines), default=0))
     for span in {word.span() for line in lines for word in re.finditer(r"\S+", line)}:
         inked[span[0] : span[1]] = b"x" * (span[1] - span[0])
     spans: list[tuple[int, int]] = []

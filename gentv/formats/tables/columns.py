@@ -1,0 +1,88 @@
+"""A column of several tables as numbers or as categories, where no input space says which it is."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from gentv.data.names import NO_CATEGORY, squeezed, tidy
+from gentv.data.space import is_blank
+from gentv.errors import GenTVError
+from gentv.formats.tables.matching import distinct_cells
+from gentv.formats.tables.numbers import Quantities, number_column, read_quantities
+from gentv.formats.tables.table import Table
+from gentv.formats.units import FRACTION
+
+Places = Sequence[tuple[Table, int]]
+"""Where a column stands in each table."""
+
+
+@dataclass
+class Column:
+    files: list[np.ndarray]
+    """Its values in each file."""
+    is_category: bool = False
+    unit: str = ""
+    doubt: str | None = None
+    """Why it seems to be no input."""
+    fault: GenTVError | None = None
+    """What is wrong with it, which matters only if it is one."""
+
+
+def inferred_column(places: Places, categorical: bool) -> tuple[Column, list[Any]]:
+    """As numbers if most cells are, and else as categories; with its distinct values."""
+    numbers = _in_one_unit(places)
+    counted = sum(int((~np.isnan(read.values)).sum()) for read in numbers)
+    words = sum(int(read.words.sum()) for read in numbers)
+    is_number = counted > 0 and (not words or (counted >= words and not categorical))
+    if is_number and any(read.in_cells for read in numbers) and (categorical or words):
+        # `5 m`, `10 m` and `far` are three categories.
+        is_number = not categorical and len(np.unique(np.concatenate([read.values for read in numbers]))) > 8
+    if is_number and categorical:
+        is_number = not any(_merges_codes(*place, read.values) for place, read in zip(places, numbers, strict=True))
+    unit = next((read.unit for read in numbers if read.unit), "") if is_number else ""
+    files = [read.values for read in numbers] if is_number else _categories(places)
+    column = Column(files, categorical or not is_number, "" if unit == FRACTION else unit)
+    try:
+        for (table, position), read in zip(places, numbers, strict=True):
+            table.check_calculated(position)
+            if is_number:
+                remedy = f"; if the column holds categories, add --categorical {table.names[position]!r}"
+                number_column(table, position, remedy, read)
+    except GenTVError as error:
+        column.fault = error
+    given = (values := np.concatenate(files))[~is_blank(values)]
+    return column, np.unique(given).tolist() if is_number else list(dict.fromkeys(given.tolist()))
+
+
+def _in_one_unit(places: Places) -> list[Quantities]:
+    """That of the first file that has one."""
+    numbers = [read_quantities(*place) for place in places]
+    unit = next((read.unit for read in numbers if read.unit), "")
+    return [read if read.unit == unit else read_quantities(*at, unit) for at, read in zip(places, numbers, strict=True)]
+
+
+def _merges_codes(table: Table, position: int, values: np.ndarray) -> bool:
+    """As numbers, the versions 1.1 and 1.10 would be one category, and so would two codes of 17 digits or `inf`."""
+    cells, rows = distinct_cells(table, position)
+    given = ~np.isnan(values)
+    if np.isinf(values).any():
+        return True
+    codes = {re.sub(r"\.0*$", "", tidy(cells[row]).replace(",", ".")) for row in np.unique(rows[given])}
+    return len(codes) > len(np.unique(values[given]))
+
+
+def _categories(places: Places) -> list[np.ndarray]:
+    """Spellings that differ in case or spacing are one category, under the commonest of them."""
+    columns = [distinct_cells(*place) for place in places]
+    counts: Counter[str] = Counter()
+    for cells, rows in columns:
+        for cell, count in zip(cells, np.bincount(rows, minlength=len(cells)).tolist(), strict=True):
+            counts[tidy(cell)] += count
+    spelling = {"true": "true", "false": "false"} | dict.fromkeys(NO_CATEGORY, "")
+    for cell in sorted(counts, key=lambda cell: (-counts[cell], cell.swapcase())):
+        spelling.setdefault(squeezed(cell), cell)
+    return [np.array([spelling[squeezed(cell)] for cell in cells], dtype=object)[rows] for cells, rows in columns]

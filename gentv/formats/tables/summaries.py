@@ -1,0 +1,130 @@
+"""Rows that sum the others up, such as Mean and Total, and would pass for runs."""
+
+import re
+from collections.abc import Callable
+from itertools import takewhile
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from gentv.data.names import as_number, folded
+from gentv.formats.tables.grid import Row, filled
+from gentv.formats.tables.table import NOT_CALCULATED, Table, as_mask, log
+
+_STATISTICS: dict[str, Callable[[np.ndarray], float]] = {
+    r"(grand |sub-?)?totals?|sum(me)?|gesamt|Σ|σ": np.sum,
+    r"mean|average|avg|mittelwert|durchschnitt|moyenne": np.mean,
+    r"median|50%": np.median,
+    r"min(imum)?": np.min,
+    r"max(imum)?": np.max,
+    r"count|anzahl": len,
+}
+_OTHERS = (
+    r"(std?|standard)[ ._-]*(dev(iation)?|err(or)?)?|sd|stdev\.?[ps]|var(iance)?|standardabweichung"
+    r"|range|summary|overall|[27]5%|p\d\d|q[13]|(pass|fail(ure)?|success) ?rate|passed|failed"
+)
+_LABEL = re.compile(rf"({'|'.join([*_STATISTICS, _OTHERS])})( values?| \(.*\))?[.:]*")
+_SUBTOTAL = r"(?i)^\s*((sub-?)?total|sum|mean|average)\b|\S (total|mean|average)\s*$"
+_MOST_ROWS = 20
+"""The longest block of summaries that is looked for at either end of a table."""
+_LEAST_RUNS = 2
+_LEAST_RUNS_UNLABELLED = 8
+"""With fewer, a run may well be the mean of the others."""
+
+
+def without_summaries(table: Table, *, at_top: bool, at_end: bool) -> Table:
+    if len(table) <= _LEAST_RUNS or len(table.cells) < 2:
+        return table
+    dropped = _subtotals(table)
+    reach = range(min(_MOST_ROWS, len(table) - _LEAST_RUNS))
+    for ends in ([len(table) - 1 - step for step in reach] * at_end, list(reach) * at_top):
+        block = list(takewhile(lambda index: _label(_row(table, index)), ends))
+        # The last runs may be called "min" and "max"; then their labels recur, or their numbers are no statistics.
+        while block and not _is_summary(table, block, dropped):
+            block.pop()
+        dropped[block] = True
+    if at_top and at_end and not dropped.any():
+        dropped[-1] = _is_unlabelled_summary(table)
+    if dropped.any():
+        labels = [_label(_row(table, index)) or "no label" for index in np.flatnonzero(dropped)[:8].tolist()]
+        log.warning(
+            f"{table.source}: {dropped.sum():,} row(s) from row {table.rows[dropped][0]} on sum the others up "
+            f"({', '.join(labels)}), and were left out. If they are tests, give them other labels."
+        )
+    return table.take(~dropped)
+
+
+def _row(table: Table, index: int) -> Row:
+    return [column[index].as_py().replace(NOT_CALCULATED, "") for column in table.cells]
+
+
+def _first(row: Row) -> int:
+    return next((at for at, cell in enumerate(row) if cell.strip()), 0)
+
+
+def _label(row: Row) -> str:
+    cell = row[_first(row)].strip()
+    return cell if _LABEL.fullmatch(folded(cell)) else ""
+
+
+def _is_summary(table: Table, block: list[int], dropped: np.ndarray) -> bool:
+    others = ~dropped
+    others[block] = False
+    runs, rows = table.take(others), [_row(table, index) for index in block]
+    if len(runs) < _LEAST_RUNS:
+        return False
+    fullest = max(filled(_row(runs, index)) for index in range(min(len(runs), 5)))
+    evident = False
+    for row in rows:
+        label, column = folded(_label(row)), pc.utf8_lower(pc.utf8_trim_whitespace(runs.cells[_first(row)]))
+        if pc.index(column, label).as_py() >= 0:
+            return False
+        # Among 10% and 60%, or P11 and P12, these are values like any other.
+        if re.search(r"\d", label):
+            continue
+        among_numbers = bool(as_mask(pc.match_substring_regex(column, r"\d|^$")).all())
+        is_extreme = label.startswith(("min", "max"))
+        evident |= _agrees(row, runs, label) or (among_numbers and not is_extreme)
+        evident |= filled(row) < fullest and (among_numbers or len(rows) > 1)
+    return evident and not re.search(r"\d", _label(rows[-1]))
+
+
+def _agrees(row: Row, runs: Table, label: str) -> bool:
+    """Are the row's numbers the statistic that its label names, as far as their digits go?"""
+    statistic = next((each for words, each in _STATISTICS.items() if re.match(f"({words})", label)), None)
+    agreed = []
+    for cell, column in zip(row, runs.cells, strict=True):
+        if statistic and (value := as_number(cell)) is not None and len(values := _numbers(column)):
+            step = 10.0 ** -len(re.sub(r"^[^.,]*[.,]?", "", cell.strip()))
+            agreed.append(abs(statistic(values) - value) <= step / 2 + 1e-9 * abs(value))
+    return bool(agreed) and all(agreed)
+
+
+def _numbers(column: pa.ChunkedArray) -> np.ndarray:
+    column = pc.replace_substring(pc.utf8_trim_whitespace(column), ",", ".")
+    plain = column.filter(pc.match_substring_regex(column, r"^-?\d+(\.\d+)?([eE][-+]?\d\d?)?$"))
+    return plain.cast(pa.float64()).to_numpy(zero_copy_only=False)
+
+
+def _subtotals(table: Table) -> np.ndarray:
+    """Between the runs, a label counts only in a first column that otherwise holds numbers or numbered names."""
+    words = ~as_mask(pc.match_substring_regex(table.cells[0], r"^\s*([-+]?[\d.,]+([eE][-+]?\d+)?|\pL*[ _-]?\d+)?\s*$"))
+    if words.any() and words.mean() < 0.34:
+        labels = as_mask(pc.match_substring_regex(table.cells[0].filter(pa.array(words)), _SUBTOTAL))
+        if labels.any() and all(labels[index] or _label([cell]) for index, cell in enumerate(_cells(table, words))):
+            return words
+    return np.zeros(len(table), bool)
+
+
+def _cells(table: Table, rows: np.ndarray) -> list[str]:
+    return list(table.cells[0].filter(pa.array(rows)).to_pylist())
+
+
+def _is_unlabelled_summary(table: Table) -> bool:
+    """A last row with gaps, whose numbers are all sums or all means."""
+    row, runs = _row(table, len(table) - 1), table.take(np.arange(len(table)) < len(table) - 1)
+    numbers = sum(as_number(cell) is not None for cell in row)
+    if len(runs) < _LEAST_RUNS_UNLABELLED or not 1 < numbers == filled(row) < filled(_row(runs, 0)):
+        return False
+    return _agrees(row, runs, "sum") or _agrees(row, runs, "mean")

@@ -1,0 +1,122 @@
+"""The files in tests/cases, each with its right result."""
+
+import csv
+import io
+import re
+import shlex
+import shutil
+
+import pytest
+
+import gentv
+
+DRIVE = ("speed", "gap", "weather")
+
+
+@pytest.fixture
+def learn(command, root):
+    def run(case, flags, method="majority"):
+        shutil.copytree(root / "tests" / "cases" / case, ".", dirs_exist_ok=True)
+        said = command("learn", *shlex.split(flags), "--method", method, "--no-estimate", "-o", "v.json").err
+        return gentv.load("v.json"), said
+
+    return run
+
+
+@pytest.fixture
+def check(command):
+    return lambda: [
+        row["prediction"] for row in csv.DictReader(io.StringIO(command("check", "v.json", "tests.csv").out))
+    ]
+
+
+def warnings_in(said):
+    return "\n".join(line for line in said.splitlines() if line.startswith("WARNING"))
+
+
+@pytest.mark.parametrize(
+    ("case", "flags", "inputs", "tests", "note", "warning"),
+    [
+        ("time-series", "runs.csv --verdict verdict", ("speed", "gap"), 20, "", "time steps.*--run-id row"),
+        ("one-means-fail", "runs.csv --verdict collision", DRIVE, 80, "'0' as pass, '1' as fail", "--pass-value 1"),
+        ("joined-exports", "runs.csv --verdict verdict", DRIVE, 80, "speed    number, 20.7 to 118.1", ""),
+        ("two-row-merged", "runs.xlsx --verdict Verdict", DRIVE, 80, "(index): No", ""),
+        ("two-row-header", "runs.csv --verdict verdict", DRIVE, 80, "", ""),
+        ("comment-lines", "runs.csv --passes-if 'P3 > 0'", ("P1", "P2"), 80, "", ""),
+        ("summary-rows", "runs.csv --passes-if 'margin > 0'", ("speed", "gap"), 80, "", "Mean, Std, Min, Max"),
+        ("second-verdict", "runs.csv --verdict R1", DRIVE, 80, "", r"another verdict\): R2"),
+        (
+            "duration-output",
+            "runs.csv --verdict verdict",
+            (*DRIVE, "duration_seconds"),
+            150,
+            "",
+            "--ignore 'duration_s",
+        ),
+        ("long-format", "runs.csv --verdict verdict --ignore requirement", DRIVE, 60, "Reruns: none", "--requirement"),
+        ("long-format", "runs.csv --verdict verdict --requirement keeps_gap", DRIVE, 60, "52 runs pass and 8 fail", ""),
+        ("percent-csv", "runs.csv --verdict verdict", ("throttle", "gap", "weather"), 80, "to 98.4 %", ""),
+        (
+            "verdict-spellings",
+            "runs.csv --verdict verdict --pass-value i.O.",
+            DRIVE,
+            78,
+            "38 runs pass and 40",
+            "offen",
+        ),
+        ("numpy-savetxt", "runs.txt --verdict ok", ("speed", "gap"), 80, "'1' as pass, '0' as fail", ""),
+        ("json-shapes", "wrapped.json --verdict verdict", DRIVE, 80, "", ""),
+        ("json-shapes", "columns.json --verdict verdict", DRIVE, 80, "", ""),
+    ],
+)
+def test_the_runs_are_understood(learn, case, flags, inputs, tests, note, warning):
+    validator, said = learn(case, flags)
+    assert (validator.space.names, validator.provenance["tests"]) == (inputs, tests)
+    assert note in said
+    about_reading = warnings_in(said.partition("Learning from")[0])
+    assert re.search(warning, about_reading) if warning else "OUTPUT" in about_reading or not about_reading
+
+
+def test_every_exit_code_but_the_passing_one_fails(learn, check):
+    _, said = learn("exit-codes", "runs.csv --verdict returncode --pass-value 0", "dt")
+    assert "40 runs pass and 40 fail" in said
+    assert check() != ["pass"]
+
+
+def test_a_scenarios_id_is_an_input_whose_unseen_values_are_inconclusive(learn, check):
+    validator, _ = learn("scenario-id", "runs.csv --verdict verdict", "auto")
+    assert validator.space.inputs["scenario_id"].values == (1, 2, 3)
+    assert check() == ["pass", "inconclusive"]
+
+
+def test_a_duration_that_is_named_as_an_input_is_not_accused(learn):
+    validator, said = learn("duration-output", "runs.csv --verdict verdict --inputs speed,gap,duration_seconds")
+    assert "duration_seconds" in validator.space.names
+    assert "OUTPUT" not in said
+
+
+def test_percentages_agree_between_a_workbook_and_text(learn, check):
+    learn("percent-xlsx", "runs.xlsx --verdict verdict", "auto")
+    assert check() == ["pass", "fail"]
+
+
+def test_a_row_of_units_is_read_and_kept_by_learn_and_check(learn, command):
+    validator, _ = learn("check-units-row", "runs.csv --verdict verdict", "auto")
+    assert list(map(validator.space.unit, DRIVE)) == ["km/h", "m", ""]
+    assert "km/h" in command("explain", "v.json").out
+    _, units, *rows = csv.reader(io.StringIO(command("check", "v.json", "tests.csv").out))
+    assert units == ["km/h", "m", "", "", ""]
+    assert [row[3] for row in rows[1:]] == ["fail", "pass", "fail"]
+
+
+def test_an_infinite_radius_is_above_every_threshold(learn):
+    validator, _ = learn("inf-input", "runs.csv --verdict verdict", "auto")
+    assert validator.provenance["tests"] == 80
+    assert validator.predict({"gap": [30, 30], "radius": ["Inf", "-Inf"]}).tolist() == ["pass", "inconclusive"]
+
+
+def test_evaluate_reads_the_rows_as_learn_did(learn, command):
+    learn("long-format", "runs.csv --verdict verdict --requirement stops")
+    assert "32 runs pass and 28 fail" in command("evaluate", "v.json", "runs.csv").err
+    learn("time-series", "runs.csv --verdict verdict")
+    assert gentv.evaluate("v.json", "runs.csv").tests == 20
