@@ -11,7 +11,7 @@ import numpy as np
 
 from gentv.data.declaration import infer_space
 from gentv.data.runs import Runs
-from gentv.learners.auto import propose
+from gentv.learning.fitting import fit
 
 
 def table(rows: int) -> Runs:
@@ -26,11 +26,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--rows", type=int, nargs="+", default=[200, 1000, 10_000, 100_000])
     args = parser.parse_args()
-    propose(table(10), [0.9], 0)  # so that no import is timed
+    fit("auto", table(10), [0.9], 0)  # so that no import is timed
     for rows in args.rows:
         runs, start = table(rows), time.process_time()
-        candidates = propose(runs, [0.9], 0)[0.9]
-        print(f"{rows:>7} tests  {time.process_time() - start:5.1f} s of CPU  {len(candidates)} assertions")
+        assertions = fit("auto", runs, [0.9], 0)[0.9].assertions
+        print(f"{rows:>7} tests  {time.process_time() - start:5.1f} s of CPU  {len(assertions)} assertions")
 
 
 if __name__ == "__main__":

@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-from estimate import as_runs, shuffled_tables, table_arguments
+from tables import as_runs, shuffled_tables, table_arguments
 
 from gentv.campaigns.ledger import Execution, Ledger
 from gentv.campaigns.loop import run_campaign

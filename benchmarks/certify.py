@@ -15,7 +15,7 @@ import pandas as pd
 
 from gentv.data.declaration import read_space
 from gentv.data.runs import Runs
-from gentv.learning.procedure import learn_validator
+from gentv.learning.procedure import Procedure
 from gentv.logic.evaluation import Columns
 from gentv.validator.validator import Validator
 
@@ -70,7 +70,7 @@ def main() -> None:
         row = {"method": method, "kind": kind, "problems": 1}
         started = time.process_time()
         for name, risk in (("plain", None), ("certified", args.certify)):
-            validator = learn_validator(runs, method=method, theta=args.theta, seed=seed, certify=risk).validator
+            validator = Procedure(method, seed, risk, ranked=False).learn(runs, args.theta).validator
             row[f"{name}_false"], row[f"{name}_decided"] = truth(validator, fresh, chances)
         rows.append(row | {"certified_any": bool(validator.assertions), "cpu_s": time.process_time() - started})
     result = pd.DataFrame(rows).assign(all="all")

@@ -1,80 +1,49 @@
 """How near the cross-validated estimate comes to what the validator then does on held-out tests.
 
-    python benchmarks/estimate.py TABLES_FOLDER [--train 200] [--seeds 3] [--method auto]
+    python benchmarks/estimate.py FOLDER [--train 200] [--seeds 3] [--max-missed 1]
 
-A table is a CSV file of inputs and a `verdict` column.
+`estimate` and `held_out` are means over the validators that were given a point figure. `covered` is the share of all
+the 95% intervals that hold the held-out figure, and `too_rosy` the share that lie wholly on its better side.
 """
 
 import argparse
-from collections.abc import Iterator
-from pathlib import Path
 
-import numpy as np
 import pandas as pd
+from joblib import Parallel, delayed
+from tables import as_runs, inputs_of, shares, splits, table_arguments
 
-from gentv.data.declaration import infer_space
-from gentv.data.runs import Runs
+from gentv.learning.cross_validation import cross_validate
 from gentv.learning.estimate import estimate
-from gentv.learning.procedure import learn_validator
-from gentv.validator.validator import Validator
+from gentv.learning.procedure import Procedure
 
 
-def table_arguments(description: str | None, seeds: int) -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(description=description, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("folder", type=Path)
-    parser.add_argument("--only", nargs="+", help="names of tables, without .csv")
-    parser.add_argument("--seeds", type=int, default=seeds)
-    parser.add_argument("--method", default="auto")
-    parser.add_argument("--theta", type=float, default=0.9)
-    return parser
-
-
-def shuffled_tables(args: argparse.Namespace) -> Iterator[tuple[str, int, pd.DataFrame]]:
-    for path in sorted(args.folder.glob("*.csv")):
-        if not args.only or path.stem in args.only:
-            table = pd.read_csv(path)
-            for seed in range(args.seeds):
-                inputs = [name for name in table if name != "verdict"]
-                yield path.stem, seed, table.sample(frac=1, random_state=seed).drop_duplicates(inputs)
-
-
-def as_runs(table: pd.DataFrame) -> Runs:
-    columns = {
-        name: column.to_numpy(float if pd.api.types.is_numeric_dtype(column) else object)
-        for name, column in table.drop(columns="verdict").items()
-    }
-    return Runs.of(infer_space(columns), columns, (table.verdict == "fail").to_numpy())
-
-
-def held_out(validator: Validator, runs: Runs) -> dict[str, float]:
-    said = validator.decide(runs.columns)
-    decided = said != "inconclusive"
-    wrong = (said == "fail") != runs.failed
-    return {
-        "skipped": decided.mean(),
-        "wrong": wrong[decided].mean() if decided.any() else np.nan,
-        "missed": (said[runs.failed] == "pass").mean() if runs.failed.any() else np.nan,
-    }
+def compare(name: str, seed: int, train: pd.DataFrame, test: pd.DataFrame, args: argparse.Namespace) -> list[dict]:
+    runs = as_runs(train, margins=False)
+    learned, folds = cross_validate(
+        Procedure(args.method, seed, None, args.max_missed, ranked=False), runs, [args.theta]
+    )
+    validator = learned[args.theta].validator
+    expected, rows = estimate(validator, runs, folds).as_dict(), []
+    for figure, actual in shares(validator.decide(inputs_of(test)), test).items():
+        if validator.assertions and actual == actual:
+            (low, high), guess = expected[f"{figure}_interval"], expected[figure]
+            rosy = low > actual if figure == "skipped" else high < actual
+            point = {} if guess is None else {"estimate": guess, "held_out": actual}
+            rows.append({"table": name, "figure": figure, **point, "covered": low <= actual <= high, "too_rosy": rosy})
+    return rows
 
 
 def main() -> None:
     parser = table_arguments(__doc__, seeds=3)
     parser.add_argument("--train", type=int, default=200)
+    parser.add_argument("--max-missed", type=float)
     args = parser.parse_args()
-    rows = []
-    for name, seed, table in shuffled_tables(args):
-        runs, settings = as_runs(table[: args.train]), {"method": args.method, "theta": args.theta, "seed": seed}
-        validator = learn_validator(runs, **settings).validator
-        actual = held_out(validator, as_runs(table[args.train : args.train + 2000]))
-        expected = estimate(runs, **settings)
-        for figure, value in actual.items():
-            guess = np.nan if getattr(expected, figure) is None else getattr(expected, figure)
-            trained = held_out(validator, runs)[figure]
-            rows.append({"table": name, "figure": figure, "estimate": guess, "training": trained, "held_out": value})
-    result = pd.DataFrame(rows).eval("bias = estimate - held_out").eval("gap = abs(bias)")
-    result["training_gap"] = (result.training - result.held_out).abs()
-    print(result.groupby(["figure", "table"]).mean().round(3).to_string(), end="\n\n")
-    print(result.drop(columns="table").groupby("figure").mean().round(3).to_string())
+    result = pd.DataFrame(
+        row for rows in Parallel(-1)(delayed(compare)(*s, args) for s in splits(args)) for row in rows
+    )
+    for keys in (["figure", "table"], ["figure"]):
+        groups = result.groupby(keys)
+        print(groups.mean(numeric_only=True).assign(validators=groups.size()).round(3).to_string(), end="\n\n")
 
 
 if __name__ == "__main__":

@@ -5,7 +5,17 @@ from difflib import get_close_matches
 
 
 class GenTVError(ValueError):
-    """Bad input. The message names the cause and the remedy, and is shown without a traceback."""
+    """Bad input. The message names the cause and the remedy, and the command shows it without a traceback.
+
+    Examples
+    --------
+    >>> import gentv
+    >>> try:
+    ...     gentv.learn(gentv.example(), verdict="verdict", theta=90)
+    ... except gentv.GenTVError as error:
+    ...     print(error)
+    theta is 90, but it is a precision above 0 and at most 1. For 90% give 0.9.
+    """
 
 
 def unknown(what: str, given: object, accepted: Iterable[object]) -> GenTVError:

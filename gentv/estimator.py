@@ -16,12 +16,39 @@ from gentv.formats.tables.verdicts import conventional_verdict
 
 
 class ValidatorClassifier(ClassifierMixin, BaseEstimator):
-    """Every column of X is an input, and y has at most two classes.
+    """`gentv.learn` as a classifier that may abstain. Every column of X is an input, and y has at most two classes.
 
-    `pass_label` is the class that means pass; by default "pass", "safe", True or 1, or else the greater class.
-    An inconclusive test is predicted as `abstain`; by default "inconclusive" among classes of text, and otherwise -1
-    (0 where -1 is a class). So `score` is the paper's accuracy: the share of all tests that are decided rightly.
-    The learned validator is `validator_`.
+    `score` is the paper's accuracy: the share of all tests that are decided rightly.
+
+    Parameters
+    ----------
+    theta, method, certify, max_missed, categorical
+        As for `gentv.learn`.
+    pass_label : optional
+        The class that means pass; by default "pass", "safe", True or 1, or else the greater class.
+    abstain : optional
+        What an inconclusive test is predicted as; by default "inconclusive" among classes of text, and otherwise -1
+        (0 where -1 is a class).
+    random_state : int
+        The seed.
+
+    Attributes
+    ----------
+    validator_ : Validator
+        What was learned.
+    classes_ : ndarray
+        The classes of y, in the order of the columns of `predict_proba`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from gentv import ValidatorClassifier
+    >>> X = np.random.default_rng(0).uniform(0, 100, (100, 2))
+    >>> model = ValidatorClassifier().fit(X, np.where(X[:, 0] > 60, "fail", "pass"))
+    >>> model.predict([[10, 50], [90, 50], [500, 50]]).tolist()
+    ['pass', 'fail', 'inconclusive']
+    >>> model.predict_proba([[10, 50]]).round().tolist()
+    [[0.0, 1.0]]
     """
 
     def __init__(
@@ -46,6 +73,7 @@ class ValidatorClassifier(ClassifierMixin, BaseEstimator):
         self.random_state = random_state
 
     def fit(self, X: Any, y: Any) -> Self:
+        """Learn a validator from the inputs X, a frame or an array, and their verdicts y."""
         frame, y = self._frame(X, reset=True), column_or_1d(y, warn=True)
         check_consistent_length(frame, y)
         assert_all_finite(y, input_name="y")
@@ -71,8 +99,16 @@ class ValidatorClassifier(ClassifierMixin, BaseEstimator):
         return self
 
     def predict(self, X: Any) -> np.ndarray:
+        """A class for each row of X, or `abstain` where no assertion decides it."""
         check_is_fitted(self)
         return np.array(self.validator_.predict(self._frame(X, reset=False)).map(self.labels_).tolist())
+
+    def predict_proba(self, X: Any) -> np.ndarray:
+        """For each row of X, the chance of each class, from `validator_.risk`. It ranks tests, and gives no verdict."""
+        check_is_fitted(self)
+        risk = self.validator_.risk(self._frame(X, reset=False)).to_numpy()
+        chances = np.column_stack([1 - risk if each == self.labels_["pass"] else risk for each in self.classes_])
+        return chances / chances.sum(axis=1, keepdims=True)
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()

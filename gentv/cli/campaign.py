@@ -113,8 +113,8 @@ def _distinct_tests(table: Table, system: System) -> tuple[Columns, list[int]]:
     """The suite's different tests, and which of them each row is."""
     import numpy as np
 
+    from gentv.data.runs import input_numbers
     from gentv.formats.tables import typed_columns
-    from gentv.learning.splitting import input_numbers
 
     if not len(table):
         raise GenTVError(f"{table.source} has no tests. Give a row for each.")

@@ -28,6 +28,8 @@ class Runs:
     """By how much each test passed (positive) or failed (negative). It may be infinite, or NaN where unknown."""
     selected: bool = False
     """Whether GenTV chose these tests, as a campaign does. Then they are no random sample of the tests to come."""
+    untried: Columns | None = None
+    """The rest of the suite that they were chosen from, where that is what a validator is to decide."""
 
     @classmethod
     def of(cls, space: InputSpace, columns: Columns, failed: np.ndarray, margin: np.ndarray | None = None) -> Runs:
@@ -72,3 +74,14 @@ def mean_margins(tests: np.ndarray, margins: np.ndarray) -> np.ndarray | None:
     known = ~np.isnan(margins)
     with np.errstate(all="ignore"):
         return np.bincount(tests, np.where(known, margins, 0)) / np.bincount(tests, known)
+
+
+def input_numbers(columns: Columns) -> np.ndarray:
+    """For each row, the number of its distinct input, in order of first appearance. Two blanks are equal."""
+    numbers = np.zeros(rows := len(next(iter(columns.values()))), np.int64)
+    for values in columns.values():
+        codes = np.unique(values.astype(str) if values.dtype == object else values, return_inverse=True)[1]
+        numbers = np.unique(numbers * rows + codes, return_inverse=True)[1]
+        if numbers.max(initial=-1) == rows - 1:
+            break
+    return np.argsort(np.argsort(np.unique(numbers, return_index=True)[1]))[numbers]

@@ -13,6 +13,8 @@ from gentv.validator.bounds import chance_of_at_most, share_interval
 from gentv.validator.validator import Validator
 
 Status = Literal["holds", "doubtful", "broken", "untested"]
+RISK = 0.05
+"""Of a false alarm."""
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,7 @@ class Standing:
         )
 
 
-def drift(validator: Validator, runs: Runs, risk: float = 0.05) -> list[Standing]:
+def drift(validator: Validator, runs: Runs, risk: float = RISK) -> list[Standing]:
     """A standing per assertion, in order. The chance that any sound one is called broken is at most `risk`."""
     tests = distinct_tests(runs)
     inside = validator.space.contains(tests.columns)

@@ -20,3 +20,8 @@ def measure(predicted: np.ndarray, failed: np.ndarray) -> dict[str, float]:
         "fail_as_pass": int((called_pass & failed).sum()) / tests,
         "inconclusive": (tests - decided) / tests,
     }
+
+
+def missed_share(predicted: np.ndarray, failed: np.ndarray) -> float:
+    """Of the failing tests, those called passing; NaN where none fails. `fail_as_pass` is small wherever few do."""
+    return float((predicted[failed] == "pass").mean()) if failed.any() else math.nan

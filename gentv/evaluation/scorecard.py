@@ -5,14 +5,18 @@ from dataclasses import dataclass
 from typing import Any
 
 from gentv.data.runs import Runs
-from gentv.evaluation.drift import Standing, drift
-from gentv.validator.bounds import share_interval
+from gentv.evaluation.drift import RISK, Standing, drift
+from gentv.validator.bounds import chance_of_at_most, share_interval, share_text
+from gentv.validator.evidence import stored_sample, stored_trade_off
 from gentv.validator.validator import Validator
 
 
 @dataclass(frozen=True)
 class Scorecard:
-    """Counts of tests. A flaky test counts by the share of its executions."""
+    """What `gentv.evaluate` gives. Counts are of tests, and a flaky test counts by the share of its executions.
+
+    `missed`, `skipped` and `wrong` are the shares that matter, and `broken` says whether to learn again.
+    """
 
     tests: int
     runs: int
@@ -23,6 +27,18 @@ class Scorecard:
     missed_failures: float
     false_alarms: float
     standings: tuple[Standing, ...]
+    expected_missed: float = 1.0
+    """The share of the failing tests that the validator was meant, or known, to miss at most."""
+
+    @property
+    def misses_too_many(self) -> bool:
+        """Precision cannot show this: where few tests fail, an assertion can miss them all and still hold."""
+        found, failures = math.ceil(round(self.failures - self.missed_failures, 9)), round(self.failures)
+        return chance_of_at_most(found, failures, 1 - self.expected_missed) <= RISK
+
+    @property
+    def broken(self) -> bool:
+        return self.misses_too_many or any(each.status == "broken" for each in self.standings)
 
     @property
     def errors(self) -> float:
@@ -47,8 +63,10 @@ class Scorecard:
         return {
             **{
                 name: getattr(self, name)
-                for name in ("tests", "runs", "flaky", "outside", "skipped", "wrong", "missed")
+                for name in ("tests", "runs", "flaky", "outside", "missed", "skipped", "wrong", "broken")
             },
+            "missed_interval": list(share_interval(self.missed_failures, self.failures)),
+            "misses_too_many": self.misses_too_many,
             "wrong_interval": list(share_interval(self.errors, self.decided)),
             "accuracy": (self.decided - self.errors) / self.tests,
             "relative_accuracy": None if self.wrong is None else 1 - self.wrong,
@@ -65,23 +83,57 @@ class Scorecard:
         }
 
     def __str__(self) -> str:
-        lines = [f"Of {self.tests:,} tests, {self.decided:,} ({self.skipped:.1%}) would be skipped."]
-        if self.wrong is not None:
-            low, high = share_interval(self.errors, self.decided)
-            lines.append(f"Of those, {self.wrong:.1%} get the wrong verdict (95% interval {low:.1%} to {high:.1%}).")
+        lines = []
         if self.missed is not None:
-            lines.append(f"Of the failing tests, {self.missed:.1%} are missed: they would be called passing.")
+            count = f"{round(self.missed_failures, 1):,g} of {round(self.failures, 1):,g}"
+            lines.append(
+                f"Of the failing tests, {share_text(self.missed)} are missed: they would be called passing "
+                f"({count}; {_interval(self.missed_failures, self.failures)})."
+            )
+        lines.append(f"Of {self.tests:,} tests, {self.decided:,} ({share_text(self.skipped)}) would be skipped.")
+        if self.wrong is not None:
+            interval = _interval(self.errors, self.decided)
+            lines.append(f"Of those, {share_text(self.wrong)} get the wrong verdict ({interval}).")
         if self.outside:
             lines.append(f"{self.outside:,} test(s) lie outside the input space, and so are inconclusive.")
         if self.standings:
-            broken = [str(number) for number, each in enumerate(self.standings, 1) if each.status == "broken"]
-            lines += ["", *(f"{number:3}. {each}" for number, each in enumerate(self.standings, 1)), ""]
-            lines.append(
-                f"No longer holding: assertion {', '.join(broken)}. Learn again from recent runs."
-                if broken
-                else "These runs refute no assertion."
-            )
+            lines += [
+                "",
+                *(f"{number:3}. {each}" for number, each in enumerate(self.standings, 1)),
+                "",
+                self._finding(),
+            ]
         return "\n".join(lines)
+
+    def _finding(self) -> str:
+        findings = []
+        if self.misses_too_many:
+            findings.append(f"More failures are missed than the {self.expected_missed:.0%} expected, beyond chance.")
+        if broken := [str(number) for number, each in enumerate(self.standings, 1) if each.status == "broken"]:
+            findings.append(f"No longer holding: assertion {', '.join(broken)}.")
+        if findings:
+            return " ".join([*findings, "Learn again from recent runs."])
+        if (self.missed or 0) > self.expected_missed:
+            return (
+                f"More failures are missed than the {self.expected_missed:.0%} expected, though chance could explain "
+                "it with so few. Evaluate on more runs before you rely on the pass assertions."
+            )
+        return "These runs refute no assertion."
+
+
+def _interval(hits: float, trials: float) -> str:
+    return "95% interval {} to {}".format(*map(share_text, share_interval(hits, trials)))
+
+
+def _expected_missed(validator: Validator) -> float:
+    """Its cap, if it has one. Otherwise 1 − θ, or what it was known to miss when it was learned, if that is more."""
+    if isinstance(cap := validator.provenance.get("max_missed"), int | float) and 0 < cap < 1:
+        return float(cap)
+    known = [point.missed or 0 for point in stored_trade_off(validator) if point.theta == validator.theta]
+    if not known and (sample := stored_sample(validator)) and set(validator.needed) <= set(sample.columns):
+        missed = sample.fail_share[validator.decide(sample.columns) == "pass"].sum()
+        known = [float(missed / (sample.fail_share.sum() or 1))]
+    return max([round(1 - validator.theta, 12), *known])
 
 
 def scorecard(validator: Validator, runs: Runs) -> Scorecard:
@@ -96,4 +148,5 @@ def scorecard(validator: Validator, runs: Runs) -> Scorecard:
         missed_failures=float(runs.fail_share[said == "pass"].sum()),
         false_alarms=float(runs.share("pass")[said == "fail"].sum()),
         standings=tuple(drift(validator, runs)),
+        expected_missed=_expected_missed(validator),
     )

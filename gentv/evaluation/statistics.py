@@ -22,7 +22,7 @@ def both_ways(results: pd.DataFrame) -> pd.DataFrame:
 
 def means(results: pd.DataFrame, by: list[str]) -> pd.DataFrame:
     """Each case study weighs the same, however many of its validators are left out."""
-    measures = [name for name in (*METRICS, "inconclusive") if name in results]
+    measures = [name for name in ("missed", *METRICS, "inconclusive") if name in results]
     per_system = both_ways(results).groupby(list(dict.fromkeys(["empty", *by, "system"])), sort=False)[measures].mean()
     return per_system.groupby(["empty", *by], sort=False).mean().reset_index()
 

@@ -24,6 +24,8 @@ class Method:
     """The settings that set it apart from the other methods of its module."""
     pools: tuple[str, ...] = ()
     """Instead of a module: the methods whose candidates it prunes together."""
+    designs_validators: bool = False
+    """Whether its settings take `thetas` and `max_missed`, and it gives a whole validator for each θ, guard and all."""
 
     @property
     def section(self) -> str:
@@ -50,7 +52,7 @@ METHODS = {
         Method("dt", "Decision tree", "#E69F00", "s", "gentv.learners.tree", ("sums",)),
         Method("dr", "Decision rules", "#D55E00", "D", "gentv.learners.ripper", ("sums",)),
         Method("ensemble", "Ensemble", "#CC79A7", "P", pools=("gp_ochiai", "gp_tarantula", "gp_naish", "dt", "dr")),
-        Method("auto", "auto", "#000000", "X", "gentv.learners.auto.method"),
+        Method("auto", "auto", "#000000", "X", "gentv.learners.auto.method", designs_validators=True),
         Method("majority", "Majority verdict", "#999999", ".", "gentv.learners.majority"),
     )
 }

@@ -15,6 +15,10 @@ from gentv.validator.validator import Validator
 _AMPLE_CALIBRATION = 2000
 _AMPLE_SHARE = 5
 """Half of the tests calibrate; once that is ample, a fifth."""
+_LUCK = 1.2
+"""A rung is worth testing if it could be proved with this many times the tests that it can expect, and no error."""
+_ROOM_TO_SPARE = 50
+"""A rung is safe if its training figures would be proved at this small a part of the risk."""
 
 Plan = dict[Rung, float]
 
@@ -106,16 +110,15 @@ def _plan(claim: _Claim, rungs: Sequence[Rung], training: Runs, calibration: int
     """
     scale = calibration / len(training)
     failures = scale * float(training.fail_share.sum())
-    luck = 1.2
     p_values = {
         rung: claim.p_value(scale * rung.support, scale * rung.wrong, failures)
         for rung in sorted(rungs, key=lambda rung: rung.support)
-        if claim.p_value(luck * scale * rung.support, 0, luck * failures) <= risk
+        if claim.p_value(_LUCK * scale * rung.support, 0, _LUCK * failures) <= risk
     }
     if not p_values:
         return {}
     best = min(p_values, key=p_values.__getitem__)
-    safe = next((rung for rung, p_value in p_values.items() if p_value <= risk / 50), best)
+    safe = next((rung for rung, p_value in p_values.items() if p_value <= risk / _ROOM_TO_SPARE), best)
     return {rung: [best, safe].count(rung) / 2 for rung in p_values}
 
 

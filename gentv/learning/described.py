@@ -6,12 +6,17 @@ from typing import Any
 
 from gentv.data.runs import Runs
 from gentv.data.system import System
-from gentv.learning.estimate import trade_off
-from gentv.learning.procedure import learn_validator
+from gentv.learning import estimate as estimates
+from gentv.learning.cross_validation import cross_validate
+from gentv.learning.procedure import Procedure
 from gentv.validator.evidence import estimates_entry, sample_entry
 from gentv.validator.validator import Validator
 
-_THETAS = (0.6, 0.7, 0.8, 0.9, 0.95, 0.99)
+_THETAS = (0.7, 0.8, 0.9, 0.95, 0.99)
+"""Of the trade-off that a reader chooses θ by."""
+_SELECTED = (
+    "A campaign chose these tests for being hard to call, so the figures below hold for such tests, not for a suite."
+)
 
 log = logging.getLogger(__name__)
 
@@ -28,16 +33,25 @@ def learn_described(
     estimate: bool,
     sample: bool,
 ) -> Validator:
-    settings: dict[str, Any] = {"method": method, "seed": seed, "certify": certify, "max_missed": max_missed}
-    log.info(f"Learning from {len(runs):,} tests with {method} …")
-    learned = learn_validator(runs, theta=theta, system=system, **settings)
+    procedure = Procedure(method, seed, certify, max_missed, system)
+    log.info(f"Learning from {len(runs):,} tests with {method}{', and cross-validating' * estimate} …")
+    if estimate:
+        from joblib import cpu_count
+
+        # A cap on missed failures has inner folds of its own, which makes the whole trade-off too slow.
+        others = [] if procedure.cross_validates_cap(theta) else _THETAS
+        thetas = [theta, *(each for each in others if each != theta and not procedure.cross_validates_cap(each))]
+        by_theta, folds = cross_validate(procedure, runs, thetas, cpu_count())
+    else:
+        by_theta, folds = procedure.learn_each(runs, [theta]), []
+    learned = by_theta[theta]
     for warning in learned.warnings:
         log.warning(warning)
-    evidence: dict[str, Any] = {"notes": list(learned.notes), "warnings": list(learned.warnings)}
-    if estimate:
-        log.info("Cross-validating …")
-        thetas = [theta] if max_missed is not None and certify is None else [theta, *_THETAS]
-        evidence |= estimates_entry(trade_off(runs, thetas=thetas, system=system, **settings), theta)
+    notes = [*learned.notes, *[_SELECTED] * (runs.selected and bool(folds))]
+    evidence: dict[str, Any] = {"notes": notes, "warnings": list(learned.warnings)}
+    if folds:
+        curve = [estimates.estimate(by_theta[each].validator, runs, folds) for each in sorted(by_theta)]
+        evidence |= estimates_entry(curve, theta) | {"ranking": estimates.ranking_curve(folds)}
     if sample:
         evidence["sample"] = sample_entry(runs, learned.validator.needed, seed)
     return replace(learned.validator, evidence={key: value for key, value in evidence.items() if value})

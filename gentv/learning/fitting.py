@@ -1,16 +1,20 @@
 """From a method's candidates to validators."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from gentv.data.runs import Runs
 from gentv.data.system import System
+from gentv.learners.auto.method import Auto, Settings
 from gentv.learners.catalog import method_named
 from gentv.learners.learner import Hints
-from gentv.learners.running import Scored, prepare, scored_run, settings_of
+from gentv.learners.running import Scored, prepare, scored_run
 from gentv.seeds import derive_seed
 from gentv.validator.assertion import Assertion
 from gentv.validator.conflicts import ConflictFinder
 from gentv.validator.pruning import consistent_sets
+from gentv.validator.quantities import name_quantities
+from gentv.validator.risk import RiskModel
 from gentv.validator.validator import Validator, in_reading_order
 
 
@@ -30,13 +34,40 @@ def validators(
 
 
 def fit(
-    method: str, runs: Runs, thetas: Sequence[float], seed: int, system: System | None = None
+    method: str,
+    runs: Runs,
+    thetas: Sequence[float],
+    seed: int,
+    system: System | None = None,
+    max_missed: float | None = None,
+    ranked: bool = False,
 ) -> dict[float, Validator]:
-    """Learn once with the default settings, and build a validator for each θ."""
-    hints = Hints(system.sums, system.constants) if system else Hints()
-    parts = []
-    for member in method_named(method).members:
-        settings = {"thetas": list(thetas)} if hasattr(settings_of(member, {}), "thetas") else {}
-        run = prepare(member, runs, settings, hints, derive_seed(seed))
-        parts.append(scored_run(run, runs, derive_seed(seed, member)))
-    return validators(parts, thetas, ConflictFinder(runs.space), seed)
+    """Learn once with the default settings, and build a validator for each θ.
+
+    `max_missed` is for a method that guards the failures itself. With `ranked`, the validators get a risk model.
+    """
+    hints, parts, ranker = _hints(system), [], None
+    for member in map(method_named, method_named(method).members):
+        settings = {"thetas": list(thetas), "max_missed": max_missed} if member.designs_validators else {}
+        run = prepare(member.name, runs, settings, hints, derive_seed(seed))
+        parts.append(scored_run(run, runs, derive_seed(seed, member.name)))
+        ranker = run if isinstance(run, Auto) else ranker
+    model = risk_model(runs, seed, system, ranker) if ranked else None
+    built = validators(parts, thetas, ConflictFinder(runs.space), seed)
+    return {theta: named(replace(each, risk_model=model), method, system) for theta, each in built.items()}
+
+
+def named(validator: Validator, method: str, system: System | None = None) -> Validator:
+    """With names for the quantities that its assertions share, if the method makes them share any."""
+    if not method_named(method).designs_validators:
+        return validator
+    return replace(validator, quantities=name_quantities(validator.assertions, validator.space, {}))
+
+
+def risk_model(runs: Runs, seed: int, system: System | None, trained: Auto | None = None) -> RiskModel:
+    """Whichever method gave the assertions, `auto`'s teacher ranks the tests."""
+    return (trained or Auto(runs, Settings(), _hints(system))).risk_model(derive_seed(seed, "auto"))
+
+
+def _hints(system: System | None) -> Hints:
+    return Hints(system.sums, system.constants) if system else Hints()

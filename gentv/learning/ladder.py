@@ -21,6 +21,9 @@ READABLE_ASSERTIONS = 12
 _STRICT = (0.8, 0.95, 0.99, 0.999)
 # From bold to cautious: which of the three thetas to learn at, and the share of its tests each assertion gives up.
 _STEPS = ((0, 0.0), (0, 0.04), (1, 0.0), (1, 0.05), (1, 0.12), (2, 0.05), (2, 0.15), (2, 0.3), (2, 0.5))
+RUNGS = len(_STEPS)
+_LEAST_SUPPORT = 0.2
+"""Of a cautious rung's assertions, as a share of the widest one's."""
 
 
 @dataclass(frozen=True)
@@ -87,11 +90,13 @@ def _with_margin(validator: Validator, verdict: Verdict, runs: Runs, share: floa
     assertions = [each for each in validator.assertions if each.verdict == verdict]
     if wary and assertions:
         # A handful of tests that agree is what chance produces most, and adds little.
-        least = max(each.support for each in assertions) / 5
+        least = max(each.support for each in assertions) * _LEAST_SUPPORT
         assertions = [each for each in assertions if each.support >= least]
     if not share:
         return assertions
-    candidates = [Candidate(narrowed(each.condition, runs.columns, share), verdict) for each in assertions]
+    candidates = [
+        Candidate(narrowed(each.condition, runs.columns, share), verdict, as_written=True) for each in assertions
+    ]
     return [each for each in score(candidates, runs) if each.confidence >= validator.theta]
 
 

@@ -1,18 +1,20 @@
 """A cap on the share of failing tests that are called passing."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from gentv.data.runs import Runs
-from gentv.learning.ladder import Fit, Rung, cautious_thetas, ladder, rung_of, widest_pair, with_rungs
+from gentv.learning.ladder import RUNGS, Fit, Rung, cautious_thetas, ladder, rung_of, widest_pair, with_rungs
 from gentv.learning.splitting import folds
 from gentv.seeds import derive_seed
+from gentv.validator.bounds import failures_needed
 from gentv.validator.validator import Validator
 
 _FOLDS = 3
+_AMPLE_MISSES = 5
+"""Further folds only cost time once the cap would allow this many of the held-out failures to be missed."""
 
 
 @dataclass(frozen=True)
@@ -21,11 +23,6 @@ class Missed:
 
     failures: float
     missed: float
-
-
-def failures_needed(max_missed: float) -> int:
-    """With fewer failing tests, even missing none of them does not show that the cap holds."""
-    return math.ceil(round(1 / max_missed - 1, 9))
 
 
 def allowed_error(runs: Runs, max_missed: float | None) -> float:
@@ -42,27 +39,31 @@ def capped(
     wanted = sorted({level for each in levels.values() for level in each})
     fitted = learn(runs, wanted, seed)
     all_failures = float(runs.fail_share.sum())
-    failures = 0.0
-    missed: dict[float, list[list[float]]] = {theta: [] for theta in thetas}
+    # For each θ and rung: the held-out failures that it was tried on, and how many of those it missed.
+    tried = {theta: np.zeros((RUNGS, 2)) for theta in thetas}
+    held_out_failures = 0.0
     for training, held_out in folds(runs, _FOLDS, derive_seed(seed, "missed")):
-        if all_failures < failures_needed(max_missed) or failures >= 5 / max_missed:
+        if all_failures < failures_needed(max_missed) or held_out_failures >= _AMPLE_MISSES / max_missed:
             break
-        trial = learn(training, wanted, seed)
-        failures += float(held_out.fail_share.sum())
+        trial, failing = learn(training, wanted, seed), held_out.fail_share
+        held_out_failures += float(failing.sum())
         for theta in thetas:
-            rungs = ladder(trial, levels[theta], "pass", training)
-            missed[theta].append([float(held_out.fail_share[rung.covers(held_out)].sum()) for rung in rungs])
+            for place, rung in enumerate(ladder(trial, levels[theta], "pass", training)):
+                # A rung without assertions misses nothing, which says nothing about one that has some.
+                if rung.assertions:
+                    tried[theta][place] += failing.sum(), failing[rung.covers(held_out)].sum()
     results = {}
     for theta in thetas:
-        rungs = ladder(fitted, levels[theta], "pass", runs)
         # The extra miss stands for the next failing test, as in conformal risk control.
         safe = {
-            rung: float(count)
-            for rung, count in zip(rungs, np.sum(missed[theta], axis=0) if failures else [], strict=False)
-            if count + 1 <= max_missed * (failures + 1) + 1e-9 and rung.wrong <= max_missed * all_failures
+            rung: Missed(failures, missed)
+            for rung, (failures, missed) in zip(
+                ladder(fitted, levels[theta], "pass", runs), tried[theta].tolist(), strict=True
+            )
+            if missed + 1 <= max_missed * (failures + 1) + 1e-9 and rung.wrong <= max_missed * all_failures
         }
         pair = widest_pair(fitted[theta], safe, _failing(fitted, levels[theta], runs))
-        results[theta] = with_rungs(fitted[theta], pair), Missed(failures, safe.get(pair[0], 0.0))
+        results[theta] = with_rungs(fitted[theta], pair), safe.get(pair[0], Missed(0, 0))
     return results
 
 

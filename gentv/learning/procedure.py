@@ -1,4 +1,4 @@
-"""The whole way from runs to a validator: learn, then cap the missed failures or certify."""
+"""The whole way from runs to a validator: learn, guard the failures, and certify."""
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
@@ -7,9 +7,10 @@ from numbers import Real
 from gentv.data.runs import Runs
 from gentv.data.system import System
 from gentv.errors import GenTVError
+from gentv.learners.catalog import method_named
 from gentv.learning import remarks
 from gentv.learning.certification import Certificate, certified
-from gentv.learning.fitting import fit
+from gentv.learning.fitting import fit, named, risk_model
 from gentv.learning.missed import capped
 from gentv.validator.validator import Validator
 
@@ -23,71 +24,95 @@ class Learned:
     certificate: Certificate | None = None
 
 
-def learn_validator(
-    runs: Runs,
-    *,
-    method: str,
-    theta: float,
-    seed: int,
-    certify: float | None = None,
-    max_missed: float | None = None,
-    system: System | None = None,
-) -> Learned:
-    return learn_validators(
-        runs, method=method, thetas=[theta], seed=seed, certify=certify, max_missed=max_missed, system=system
-    )[theta]
+@dataclass(frozen=True)
+class Procedure:
+    """All that is decided before the runs are seen, so that an estimate can repeat it on a part of them."""
 
+    method: str = "auto"
+    seed: int = 0
+    certify: float | None = None
+    max_missed: float | None = None
+    """None leaves it to the method, and 1 switches the guard off."""
+    system: System | None = None
+    ranked: bool = True
 
-def learn_validators(
-    runs: Runs,
-    *,
-    method: str,
-    thetas: Sequence[float],
-    seed: int,
-    certify: float | None = None,
-    max_missed: float | None = None,
-    system: System | None = None,
-) -> dict[float, Learned]:
-    """`learn_validator` for several θ at little more than the cost of one."""
-    _check(runs, thetas, certify, max_missed)
-
-    def learn(training: Runs, levels: Sequence[float], seed: int) -> dict[float, Validator]:
-        return fit(method, training, levels, seed, system=system)
-
-    results = {}
-    if certify is not None:
-        for theta, (validator, certificate) in certified(runs, learn, thetas, certify, max_missed, seed).items():
-            validator = _recording(validator, certificate=asdict(certificate), max_missed=max_missed)
-            results[theta] = Learned(validator, *remarks.on_certificate(certificate, theta, max_missed), certificate)
-    elif max_missed is not None:
-        for theta, (validator, missed) in capped(runs, learn, thetas, max_missed, seed).items():
-            validator = _recording(validator, max_missed=max_missed)
-            results[theta] = Learned(validator, *remarks.on_cap(validator, missed, runs, max_missed))
-    else:
-        results = {theta: Learned(validator) for theta, validator in learn(runs, thetas, seed).items()}
-    if max_missed is not None:
-        return results
-    return {
-        theta: replace(each, warnings=each.warnings + remarks.on_rare_failures(each.validator, runs))
-        for theta, each in results.items()
-    }
-
-
-def _recording(validator: Validator, **facts: object) -> Validator:
-    given = {name: value for name, value in facts.items() if value is not None}
-    return replace(validator, provenance={**validator.provenance, **given})
-
-
-def _check(runs: Runs, thetas: Sequence[float], certify: float | None, max_missed: float | None) -> None:
-    if not len(runs):
-        raise GenTVError("there are no runs to learn from. Give at least one test with a verdict.")
-    if certify is not None:
-        if not isinstance(certify, Real) or not 1e-12 <= certify <= 0.5:
+    def __post_init__(self) -> None:
+        if self.certify is not None and (not isinstance(self.certify, Real) or not 1e-12 <= self.certify <= 0.5):
             raise GenTVError(
-                f"certify is {certify!r}, but it is the risk that the guarantee fails: above 0 and at most 0.5. "
+                f"certify is {self.certify!r}, but it is the risk that the guarantee fails: above 0 and at most 0.5. "
                 "For 95% certainty give 0.05."
             )
-        if max(thetas) >= 1:
+        if self.max_missed is not None and (not isinstance(self.max_missed, Real) or not 1e-12 <= self.max_missed <= 1):
+            raise GenTVError(
+                f"max-missed is {self.max_missed!r}, but it is a share above 0. For 5% give 0.05, and for no cap 1."
+            )
+
+    def aim(self, theta: float) -> float:
+        """The share of the failing tests that may be called passing."""
+        if self.max_missed is not None:
+            return float(self.max_missed)
+        return round(1 - theta, 12) if method_named(self.method).designs_validators else 1.0
+
+    def cross_validates_cap(self, theta: float) -> bool:
+        """A method's own guard rests on its model. A stricter cap than that guard is made for needs held-out tests."""
+        own = replace(self, max_missed=None).aim(theta)
+        return self.certify is None and self.aim(theta) < own
+
+    def learn(self, runs: Runs, theta: float) -> Learned:
+        return self.learn_each(runs, [theta])[theta]
+
+    def learn_each(self, runs: Runs, thetas: Sequence[float]) -> dict[float, Learned]:
+        """Several θ at little more than the cost of one."""
+        self.check(runs, thetas)
+        if self.certify is not None:
+            results = self._certified(runs, thetas, self.certify)
+        else:
+            strict = [theta for theta in thetas if self.cross_validates_cap(theta)]
+            results = self._capped(runs, strict) | self._plain(runs, [each for each in thetas if each not in strict])
+        model = next((each.validator.risk_model for each in results.values() if each.validator.risk_model), None)
+        if self.ranked and model is None:
+            model = risk_model(runs, self.seed, self.system)
+        for theta, learned in results.items():
+            cap = {"max_missed": self.aim(theta)} if self.aim(theta) < 1 or self.max_missed else {}
+            validator = replace(learned.validator, provenance={**learned.validator.provenance, **cap}, risk_model=model)
+            warnings = remarks.on_repeats(validator, runs, certified=self.certify is not None)
+            if self.aim(theta) == 1:
+                warnings += remarks.on_rare_failures(validator, runs)
+            validator = named(validator, self.method, self.system)
+            results[theta] = replace(learned, validator=validator, warnings=learned.warnings + warnings)
+        return results
+
+    def check(self, runs: Runs, thetas: Sequence[float]) -> None:
+        if not len(runs):
+            raise GenTVError("there are no runs to learn from. Give at least one test with a verdict.")
+        if self.certify is not None and max(thetas) >= 1:
             raise GenTVError("no number of runs can certify a precision of 1. Give a theta below 1, such as 0.99.")
-    if max_missed is not None and (not isinstance(max_missed, Real) or not 1e-12 <= max_missed < 1):
-        raise GenTVError(f"max-missed is {max_missed!r}, but it is a share above 0 and below 1. For 5% give 0.05.")
+        if self.certify is not None and runs.selected:
+            raise GenTVError(
+                "these tests were chosen by a campaign, so they are no random sample, and nothing can be certified "
+                "on them. Leave out --certify, or give runs of tests that were drawn at random."
+            )
+
+    def _fit(self, runs: Runs, thetas: Sequence[float], seed: int, ranked: bool = False) -> dict[float, Validator]:
+        return fit(self.method, runs, thetas, seed, system=self.system, max_missed=self.max_missed, ranked=ranked)
+
+    def _plain(self, runs: Runs, thetas: Sequence[float]) -> dict[float, Learned]:
+        fitted = self._fit(runs, thetas, self.seed, self.ranked) if thetas else {}
+        return {
+            theta: Learned(each, (), remarks.on_guard(each, runs, self.aim(theta))) for theta, each in fitted.items()
+        }
+
+    def _capped(self, runs: Runs, thetas: Sequence[float]) -> dict[float, Learned]:
+        if not thetas or self.max_missed is None:
+            return {}
+        return {
+            theta: Learned(validator, *remarks.on_cap(validator, missed, runs, self.max_missed))
+            for theta, (validator, missed) in capped(runs, self._fit, thetas, self.max_missed, self.seed).items()
+        }
+
+    def _certified(self, runs: Runs, thetas: Sequence[float], risk: float) -> dict[float, Learned]:
+        cap, results = None if self.max_missed == 1 else self.max_missed, {}
+        for theta, (validator, certificate) in certified(runs, self._fit, thetas, risk, cap, self.seed).items():
+            validator = replace(validator, provenance={**validator.provenance, "certificate": asdict(certificate)})
+            results[theta] = Learned(validator, *remarks.on_certificate(certificate, theta, cap), certificate)
+        return results

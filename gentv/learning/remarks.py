@@ -2,14 +2,20 @@
 
 import math
 
+import numpy as np
+
 from gentv.data.runs import Runs, Verdict
 from gentv.learning.certification import Calibration, Certificate
-from gentv.learning.missed import Missed, failures_needed
+from gentv.learning.missed import Missed
+from gentv.learning.splitting import distinct_tests
+from gentv.validator.bounds import failures_needed
 from gentv.validator.validator import Validator
 
 Remarks = tuple[tuple[str, ...], tuple[str, ...]]
 _RARE = 0.1
 _TOO_MANY_MISSED = 0.5
+_UNEVEN = 0.1
+"""The share of the runs that would have to move to other tests for all to be run equally often."""
 
 
 def percent(share: float) -> str:
@@ -28,7 +34,8 @@ def on_certificate(certificate: Certificate, theta: float, max_missed: float | N
     )
     note = (
         f"Certified: with probability {percent(1 - certificate.risk)}, each verdict issued is right for at least "
-        f"{percent(theta)} of new tests drawn like these{cap}. "
+        f"{percent(theta)} of the new tests that get it{cap}. That holds for tests drawn at random like these distinct "
+        "ones, each counted once however often it is run. "
         f"Among {certificate.calibration_tests:,} tests held out from learning, {counts}."
     )
     return (note,), warnings
@@ -42,14 +49,49 @@ def on_cap(validator: Validator, missed: Missed, runs: Runs, max_missed: float) 
             f"{missed.missed:,.0f} of {missed.failures:,.0f}. Add --certify for a guarantee."
         )
         return (note,), ()
-    failures, needed = float(runs.fail_share.sum()), failures_needed(max_missed)
-    if failures >= needed:
-        why = f"no pass assertions were found that miss at most {cap} of failing tests. Add runs, or raise the cap."
+    return (), on_guard(validator, runs, max_missed)
+
+
+def on_guard(validator: Validator, runs: Runs, max_missed: float) -> tuple[str, ...]:
+    """Why no test is called passing, if that is so, and about how many more runs it would take."""
+    if max_missed == 1 or any(each.verdict == "pass" for each in validator.assertions) or runs.failed.all():
+        return ()
+    cap, failures, needed = percent(max_missed), float(runs.fail_share.sum()), failures_needed(max_missed)
+    if not max_missed:
+        why = "no number of runs can show that none of the failing tests is missed. Give --max-missed, such as 0.01."
+    elif not failures:
+        why = f"no run failed, so nothing shows where failures lie. It takes at least {needed:,} tests that fail."
+    elif failures < needed:
+        why = (
+            f"to miss at most {cap} of the failing tests takes at least {needed:,} of them to learn from, and these "
+            f"runs have {int(failures):,}. It would take about {_rounded_up(len(runs) * (needed / failures - 1)):,} "
+            "more runs of new tests."
+        )
     else:
-        why = f"a cap of {cap} takes at least {needed:,} failing tests to check, and there are {int(failures):,}. "
-        more = _rounded_up(len(runs) * (needed / failures - 1)) if failures else None
-        why += f"It would take about {more:,} more runs of new tests." if more else "Add runs that fail."
-    return (), (f"No test will be called passing: {why}",)
+        why = (
+            f"no pass assertions were found that miss at most {cap} of the failing tests. If the inputs explain the "
+            f"failures at all, it would take about as many runs again ({_rounded_up(len(runs)):,} more) or beyond."
+        )
+    return (f"No test will be called passing: {why} To skip tests regardless, give --max-missed 1.",)
+
+
+def on_repeats(validator: Validator, runs: Runs, certified: bool) -> tuple[str, ...]:
+    """Each distinct test counts once, which misleads a user whose new tests repeat as unevenly as these."""
+    tests = distinct_tests(runs)
+    executions = tests.passes + tests.fails
+    if np.abs(executions / executions.sum() - 1 / len(tests)).sum() / 2 <= _UNEVEN:
+        return ()
+    said = validator.decide(tests.columns)
+    right = {"fail": tests.fails, "pass": tests.passes}
+    precisions = {v: right[v][said == v].sum() / executions[said == v].sum() for v in right if (said == v).any()}
+    short = " and ".join(f'"{v}" is right for only {p:.0%}' for v, p in precisions.items() if p < validator.theta)
+    if not short and not (certified and precisions):
+        return ()
+    return (
+        f"Inputs repeat unevenly: one setting has {executions.max():,} of the {executions.sum():,} runs. Every figure "
+        "here counts a distinct test once, so none holds for a suite that repeats its tests like this."
+        + (f" Counted by runs, {short}." if short else ""),
+    )
 
 
 def on_rare_failures(validator: Validator, runs: Runs) -> tuple[str, ...]:
@@ -60,11 +102,11 @@ def on_rare_failures(validator: Validator, runs: Runs) -> tuple[str, ...]:
     share = failures / len(runs)
     missed = float(runs.fail_share[validator.decide(runs.columns) == "pass"].sum()) / failures
     effect = (
-        f"This validator calls {missed:.0%} of the failing tests it was given passing, and may miss more of new ones. "
-        "Cap that share with --max-missed 0.05."
+        f"This validator calls {missed:.0%} of the failing tests it was given passing, and may miss more of new ones."
+        + (" Cap that share with --max-missed 0.05." if missed else "")
     )
     if not any(each.verdict == "pass" for each in validator.assertions):
-        effect = "This validator calls no test passing."
+        return ()
     if share <= _RARE + 1e-9:
         rate = float(f"{share:.2g}")
         return (

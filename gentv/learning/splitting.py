@@ -5,21 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from gentv.data.runs import Runs, mean_margins
-from gentv.logic.evaluation import Columns
-
-
-def input_numbers(columns: Columns) -> np.ndarray:
-    """For each row, the number of its distinct input, in order of first appearance."""
-    import pandas as pd
-
-    numbers = np.zeros(len(next(iter(columns.values()))), np.int64)
-    for values in columns.values():
-        codes, distinct = pd.factorize(values, use_na_sentinel=False)
-        numbers = pd.factorize(numbers * len(distinct) + codes)[0]
-        if len(numbers) and numbers[-1] == len(numbers) - 1:
-            break
-    return numbers
+from gentv.data.runs import Runs, input_numbers, mean_margins
 
 
 def distinct_tests(runs: Runs) -> Runs:

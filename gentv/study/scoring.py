@@ -13,10 +13,10 @@ from gentv.data.declaration import read_space
 from gentv.data.space import InputSpace
 from gentv.errors import GenTVError
 from gentv.evaluation.flakiness import flakiness, ground_truth
-from gentv.evaluation.metrics import measure
+from gentv.evaluation.metrics import measure, missed_share
 from gentv.files import PathLike, file_hash, replacing
 from gentv.learners.catalog import METHODS
-from gentv.learning.fitting import validators
+from gentv.learning.fitting import named, validators
 from gentv.logic.conditions import variables
 from gentv.seeds import derive_seed
 from gentv.study.learning import read_candidates
@@ -63,9 +63,9 @@ def score_validators(
         raise GenTVError(f"no test of {case} has a steady verdict. Raise budget.test or budget.spare.")
     rows = [
         {"system": case, "training_set": training_set, "method": method, "run": run, "theta": theta}
-        | measure(validator.decide(tests.columns), tests.failed)
+        | measure(said := validator.decide(tests.columns), tests.failed)
         | _sizes(validator)
-        | {"tests": len(tests)}
+        | {"tests": len(tests), "missed": missed_share(said, tests.failed)}
         for method in methods
         for run, by_theta in learned.validators(method, thetas)
         for theta, validator in by_theta.items()
@@ -94,7 +94,9 @@ def save_validators(
     for method in methods:
         for run, by_theta in islice(learned.validators(method, thetas), saved_runs):
             for theta, validator in by_theta.items():
-                described = replace(validator, provenance={"method": method, "run": run, **origin}, outcomes=outcomes)
+                described = replace(
+                    named(validator, method), provenance={"method": method, "run": run, **origin}, outcomes=outcomes
+                )
                 described.save(Path(folder) / f"{method}_run{run}_theta{theta}.json")
 
 

@@ -80,7 +80,9 @@ def _headline(results: pd.DataFrame) -> pd.DataFrame:
     """Means over case studies, runs and θ."""
     both = means(results, ["method"]).set_index("method")
     table = both[both["empty"] == "counted"].drop(columns="empty")
-    table.insert(1, "accuracy_left_out", both.loc[both["empty"] == "left_out", "accuracy"])
+    table.insert(
+        list(table).index("accuracy") + 1, "accuracy_left_out", both.loc[both["empty"] == "left_out", "accuracy"]
+    )
     return table.reset_index()
 
 

@@ -13,6 +13,8 @@ from gentv.logic.simplifying import simplify
 class Candidate:
     condition: Condition
     verdict: Verdict
+    as_written: bool = False
+    """Whether the learner chose its wording, which simplifying would spoil."""
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,8 @@ class Assertion:
 def score(candidates: Iterable[Candidate], runs: Runs) -> list[Assertion]:
     """Each distinct candidate that some test meets, simplified first so that what is shown is what was measured."""
     assertions = []
-    for condition, verdict in dict.fromkeys((simplify(each.condition), each.verdict) for each in candidates):
+    worded = ((each.condition if each.as_written else simplify(each.condition), each.verdict) for each in candidates)
+    for condition, verdict in dict.fromkeys(worded):
         covered = evaluate(condition, runs.columns)
         if support := int(covered.sum()):
             # Rounded, so that nine of ten is not a hair below a θ of 0.9.

@@ -37,3 +37,15 @@ def trials_to_show(observed: float, limit: float, risk: float) -> float:
         middle = (low + high) // 2
         low, high = (middle, high) if chance_of_at_most(observed * middle, middle, limit) > risk else (low, middle)
     return high
+
+
+def failures_needed(max_missed: float) -> float:
+    """With fewer failing tests, even missing none of them does not show that the cap holds."""
+    return math.ceil(round(1 / max_missed - 1, 9)) if max_missed else math.inf
+
+
+def share_text(share: float) -> str:
+    """With one decimal, unless that would show some as none, or most as all."""
+    if 0 < share < 0.001:
+        return f"{max(share, 0.0001):.2%}"
+    return "99.9%" if 0.999 < share < 1 else f"{share:.1%}"

@@ -12,6 +12,8 @@ from gentv.seeds import derive_seed
 from gentv.validator.validator import Validator
 
 SAMPLE_TESTS = 400
+_SAMPLE_INPUTS = 10
+_SUMMED_UP = ("estimate", "ranking")
 
 
 class Point(NamedTuple):
@@ -31,7 +33,7 @@ def sampled(runs: Runs, seed: int) -> Runs:
 
 def sample_entry(runs: Runs, needed: Sequence[str], seed: int) -> dict[str, Any]:
     """The inputs that the assertions mention; and a few more, for second axes and assertions added by hand."""
-    spare = [name for name in runs.space.names if name not in needed][: max(10 - len(needed), 0)]
+    spare = [name for name in runs.space.names if name not in needed][: max(_SAMPLE_INPUTS - len(needed), 0)]
     names = [name for name in runs.space.names if name in needed or name in spare]
     runs = sampled(runs, seed)
     columns = [*(runs.columns[name] for name in names), runs.passes, runs.fails]
@@ -86,12 +88,21 @@ def stored_trade_off(validator: Validator) -> list[Point]:
     return sorted(points, key=lambda point: point.theta)
 
 
+def stored_ranking(validator: Validator) -> list[tuple[float, float]]:
+    """Pairs of a share of the tests, the riskiest, and the share of the held-out failures that lay among them."""
+    where = "evidence: ranking"
+    points = fields.sequence(fields.mapping(validator.evidence.get("ranking", {}), where).get("points", []), where)
+    if any(len(fields.sequence(point, where)) != 2 for point in points):
+        raise GenTVError(f"{where}: each point is two shares. Repair or delete the ranking.")
+    return [(fields.number(run, where, 0, 1), fields.number(caught, where, 0, 1)) for run, caught in points]
+
+
 def stored_sentences(validator: Validator, key: str) -> list[str]:
-    """The "notes" or "warnings" of learning, or the summary of the "estimate"."""
+    """The "notes" or "warnings" of learning, or the summary of the "estimate" or the "ranking"."""
     where, entry = f"evidence: {key}", validator.evidence.get(key)
     if entry is None:
         return []
-    sentences = [fields.mapping(entry, where).get("summary")] if key == "estimate" else fields.sequence(entry, where)
+    sentences = [fields.mapping(entry, where).get("summary")] if key in _SUMMED_UP else fields.sequence(entry, where)
     return [fields.text(each, where) for each in sentences]
 
 
@@ -104,4 +115,4 @@ def _cell(value: Any) -> Any:
 def _rounded(value: Any) -> Any:
     if isinstance(value, list):
         return list(map(_rounded, value))
-    return round(value, 4) if isinstance(value, float) else value
+    return float(f"{value:.4g}") if isinstance(value, float) else value

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import logging
 import math
 from collections.abc import Mapping
 from pathlib import Path
@@ -17,13 +18,18 @@ from gentv.files import PathLike, write_text
 from gentv.logic.parsing import parse
 from gentv.validator.assertion import Assertion
 from gentv.validator.consistency import check_consistency
+from gentv.validator.quantities import Quantities, read_quantities, unused_quantities, written_out
+from gentv.validator.risk import read_risk_model
 from gentv.validator.validator import Validator
 
-FORMAT, VERSION = "gentv-validator", 1
+FORMAT, VERSION = "gentv-validator", 2
 MAX_BYTES = 50_000_000
 MAX_ASSERTIONS = 5_000
 _KEYS = ("$schema", "format", "version", "theta", "assertions", "space", "outcomes", "provenance", "evidence")
+_KEYS_SINCE_2 = ("quantities", "risk")
 _ASSERTION_KEYS = ("condition", "verdict", "confidence", "support", "comment")
+
+log = logging.getLogger(__name__)
 
 
 def save(validator: Validator, path: PathLike) -> None:
@@ -31,19 +37,44 @@ def save(validator: Validator, path: PathLike) -> None:
     provenance.setdefault("assertions_hash", assertions_hash(validator))
     content = {
         "format": FORMAT,
-        "version": VERSION,
+        # The lowest that holds it, so that an older GenTV opens what it can.
+        "version": VERSION if validator.quantities or validator.risk_model else 1,
         "theta": validator.theta,
+        "quantities": {name: str(expression) for name, expression in validator.quantities.items()},
         "assertions": [_entry(each, validator.comments.get(str(each))) for each in validator.assertions],
         "space": validator.space.declaration,
         "outcomes": validator.outcomes,
         "provenance": provenance,
         "evidence": validator.evidence,
+        "risk": validator.risk_model.as_entry() if validator.risk_model else {},
     }
     write_text(path, _laid_out({key: value for key, value in content.items() if value != {}}, "") + "\n")
 
 
 def load(path: PathLike) -> Validator:
-    """Read a validator file, and refuse it if a pass and a fail assertion can hold for the same input."""
+    """Read a validator file of any released version.
+
+    Parameters
+    ----------
+    path : str or Path
+        A file from `gentv learn` or `Validator.save`. It may have been edited by hand.
+
+    Returns
+    -------
+    Validator
+
+    Raises
+    ------
+    GenTVError
+        If the file is damaged, or a pass and a fail assertion can hold for the same input.
+
+    Examples
+    --------
+    >>> import gentv
+    >>> gentv.learn(gentv.example(), verdict="verdict", theta=0.8).save("validator.json")
+    >>> gentv.load("validator.json").theta
+    0.8
+    """
     try:
         validator = _validator(_parsed(path))
         check_consistency(validator.space, validator.assertions)
@@ -51,6 +82,8 @@ def load(path: PathLike) -> Validator:
         raise GenTVError(f"{path}: {error}") from None
     except RecursionError:
         raise GenTVError(f"{path} is nested too deep to be a validator. Give a file from `gentv learn`.") from None
+    for name in unused_quantities(validator.assertions, validator.quantities):
+        log.warning(f"{path}: no assertion has the quantity {name!r}. To use it, write its name in a condition.")
     return validator
 
 
@@ -136,12 +169,15 @@ def _validator(content: Any) -> Validator:
         raise GenTVError(f'not a validator: it lacks "format": "{FORMAT}". Give a file that `gentv learn` wrote.')
     if (version := fields.whole(content.get("version"), "version", 1)) > VERSION:
         raise GenTVError(f"it has format version {version}, and this GenTV reads up to {VERSION}. Upgrade GenTV.")
-    fields.mapping(content, "the file", _KEYS, required=("theta", "assertions", "space"))
+    fields.mapping(content, "the file", (*_KEYS, *_KEYS_SINCE_2), required=("theta", "assertions", "space"))
     space = read_space(content["space"])
+    quantities = read_quantities(content.get("quantities", {}), space, "quantities")
     entries = fields.sequence(content["assertions"], "assertions")
     if len(entries) > MAX_ASSERTIONS:
         raise GenTVError(f"it has {len(entries):,} assertions, over the limit of {MAX_ASSERTIONS:,}. Remove some.")
-    assertions = [_assertion(entry, f"assertion {number}", space) for number, entry in enumerate(entries, 1)]
+    assertions = [
+        _assertion(entry, f"assertion {number}", space, quantities) for number, entry in enumerate(entries, 1)
+    ]
     outcomes = fields.mapping(content.get("outcomes", {}), "outcomes", VERDICTS)
     return Validator(
         space,
@@ -151,14 +187,16 @@ def _validator(content: Any) -> Validator:
         {verdict: fields.text(words, f"outcomes: {verdict}") for verdict, words in outcomes.items()},
         fields.mapping(content.get("evidence", {}), "evidence"),
         {str(each): str(e["comment"]) for each, e in zip(assertions, entries, strict=True) if e.get("comment")},
+        quantities,
+        read_risk_model(content["risk"], space) if content.get("risk") else None,
     )
 
 
-def _assertion(entry: Any, where: str, space: InputSpace) -> Assertion:
+def _assertion(entry: Any, where: str, space: InputSpace, quantities: Quantities) -> Assertion:
     """One that was written by hand has a confidence of NaN and a support of 0."""
     entry = fields.mapping(entry, where, _ASSERTION_KEYS, required=("condition", "verdict"))
     try:
-        space.check(condition := parse(entry["condition"]))
+        space.check(condition := written_out(parse(entry["condition"]), quantities))
     except GenTVError as error:
         raise GenTVError(f"{where}: {error}") from None
     confidence, support = entry.get("confidence"), entry.get("support")

@@ -69,9 +69,9 @@ def test_learn_is_repeatable_and_is_the_librarys_learn(command):
 
 def test_learn_ends_with_the_estimate(command):
     outcome = command("learn", "runs.csv", "--verdict", "verdict", "--method", "majority", "--theta", "0.5", "-q")
-    assert re.search(
-        r"100% to be skipped, .* of those to be wrong .* of the failing tests", outcome.out.splitlines()[-1]
-    )
+    *_, expected, ranking = outcome.out.splitlines()
+    assert re.search(r"100.0% .* of the failing tests .* 100% of all tests to be skipped, .* to be wrong", expected)
+    assert ranking.startswith("Ranked by risk")
     assert all(line.startswith("WARNING") for line in outcome.err.splitlines())
 
 

@@ -1,25 +1,39 @@
 import json
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
+from gentv.data.declaration import infer_space
+from gentv.data.runs import Runs
 from gentv.errors import GenTVError
 from gentv.evaluation.drift import drift
+from gentv.evaluation.scorecard import scorecard
 from gentv.learners.catalog import METHODS
 from gentv.learning import procedure
-from gentv.learning.estimate import estimate, trade_off
-from gentv.learning.procedure import learn_validator
+from gentv.learning.cross_validation import cross_validate
+from gentv.learning.estimate import estimate, ranking_curve
+from gentv.learning.procedure import Procedure
 from gentv.validator.conflicts import ConflictFinder
 from tests.known_truth import beyond, insisting, sampled, stating
 
 MAJORITY = {"method": "majority", "theta": 0.9, "seed": 0}
 
 
+def learn_validator(runs, theta, **settings):
+    return Procedure(ranked=False, **settings).learn(runs, theta)
+
+
+def estimated(runs, theta, system=SimpleNamespace(sums=(), constants=None), **settings):  # noqa: B008
+    learned, folds = cross_validate(Procedure(ranked=False, system=system, **settings), runs, [theta])
+    return estimate(learned[theta].validator, runs, folds)
+
+
 @pytest.fixture
 def learner(monkeypatch):
     def use(learn):
-        monkeypatch.setattr(procedure, "fit", lambda method, *given, system: learn(*given))
+        monkeypatch.setattr(procedure, "fit", lambda method, *given, **_: learn(*given))
 
     return use
 
@@ -86,7 +100,7 @@ def test_any_method_can_be_certified(method):
 
 def test_the_estimate_counts_skipped_wrong_and_missed(learner):
     learner(insisting(passes="x < 0.6", fails="x > 0.8"))
-    found = estimate(sampled(beyond(0.5), 2000), **MAJORITY)
+    found = estimated(sampled(beyond(0.5), 2000), **MAJORITY)
     assert (found.skipped, found.wrong, found.missed) == pytest.approx((0.8, 0.125, 0.2), abs=0.025)
     assert found.wrong_interval[0] < found.wrong < found.wrong_interval[1]
     assert "2,000 tests" in str(found)
@@ -94,29 +108,94 @@ def test_the_estimate_counts_skipped_wrong_and_missed(learner):
 
 def test_a_learner_gains_nothing_by_recognising_a_rerun(learner):
     learner(lambda runs, *rest: insisting(passes=[f"x == {x!r}" for x in runs.columns["x"].tolist()])(runs, *rest))
-    assert estimate(sampled(beyond(1), 10).take(np.tile(np.arange(10), 4)), **MAJORITY).skipped == 0
+    assert estimated(sampled(beyond(1), 30).take(np.tile(np.arange(30), 4)), **MAJORITY).skipped == 0
 
 
-def test_the_estimate_is_for_the_final_validator_where_folds_have_too_few_tests(learner):
+def test_folds_that_learned_nothing_give_no_figure_for_a_validator_that_did(learner):
     learner(lambda runs, *rest: insisting(passes=["x < 0.5"] * (len(runs) == 500))(runs, *rest))
-    found = estimate(sampled(beyond(0.5), 500), **MAJORITY)
-    assert found.skipped == pytest.approx(0.5, abs=0.07)
-    assert found.wrong_interval == (0, 1)
+    found = estimated(sampled(beyond(0.5), 500), **MAJORITY)
+    assert (found.wrong, found.missed, found.wrong_interval, found.missed_interval) == (None, None, (0, 1), (0, 1))
+    assert "%" not in str(found)
+
+
+def test_the_estimate_is_never_rosier_than_what_was_held_out(learner):
+    # All the tests happen to give a flawless validator, and the folds a careless one.
+    learner(lambda runs, *rest: insisting(passes="x < 0.5" if len(runs) == 500 else "x < 0.6")(runs, *rest))
+    runs = sampled(beyond(0.5), 500)
+    found, careless = estimated(runs, **MAJORITY), scorecard(stating(runs, passes="x < 0.6"), runs)
+    assert (found.wrong, found.missed) == pytest.approx((careless.wrong, careless.missed))
+    assert found.skipped < careless.skipped
+
+
+def test_a_handful_of_tests_gives_intervals_and_no_point_figure(learner):
+    learner(insisting(passes="x < 0.5"))
+    found = estimated(sampled(beyond(0.5), 20), **MAJORITY)
+    assert (found.skipped, found.wrong, found.missed) == (None, None, None)
+    assert str(found).count("between") == 3
+
+
+def test_the_estimate_counts_the_tests_that_fall_outside_an_inferred_space():
+    rng = np.random.default_rng(0)
+    train, new = ({f"x{n}": rng.lognormal(size=rows) for n in range(30)} for rows in (150, 5000))
+    runs = Runs.of(infer_space(train), train, np.zeros(150))
+    actual = runs.space.contains(new).mean()
+    assert actual < 0.9
+    assert estimated(runs, system=None, **MAJORITY).skipped == pytest.approx(actual - 0.03, abs=0.08)
+
+
+def test_the_curve_says_what_share_of_the_failures_the_riskiest_tests_hold():
+    runs = sampled(beyond(0.8), 200)
+    curve = ranking_curve(cross_validate(Procedure("majority"), runs.take(np.arange(60)), [0.9])[1])
+    caught = dict(curve["points"])
+    assert caught[0.1] < caught[0.5] == caught[1] == 1
+    assert "riskiest 25%" in curve["summary"]
+
+
+def test_folds_that_learned_nothing_do_not_vouch_for_a_cap(learner):
+    learner(lambda runs, *rest: insisting(passes=["x < 0.4"] * (len(runs) == 500))(runs, *rest))
+    assert not learn_validator(sampled(beyond(0.5), 500), max_missed=0.05, **MAJORITY).validator.assertions
+
+
+def test_uneven_repeats_are_warned_of_with_the_precision_by_runs():
+    runs = sampled(beyond(1), 600)
+    runs.passes[0], runs.fails[0] = 0, 200
+    learned = learn_validator(runs, certify=0.05, **MAJORITY)
+    assert "each counted once" in learned.notes[0]
+    assert any("200 of the 799 runs" in each and '"pass" is right for only 75%' in each for each in learned.warnings)
+    even = learn_validator(sampled(beyond(1), 600, reruns=3), certify=0.05, **MAJORITY)
+    assert not any("unevenly" in each for each in even.warnings)
+
+
+def test_tests_that_a_campaign_chose_are_never_certified_on():
+    with pytest.raises(GenTVError, match="no random sample"):
+        learn_validator(replace(sampled(beyond(0.5), 500), selected=True), certify=0.05, **MAJORITY)
+
+
+def test_evaluate_notices_missed_failures_that_precision_hides():
+    validator = stating(sampled(beyond(0.96), 2000), passes="x < 0.955")
+    same, drifted = (scorecard(validator, sampled(beyond(edge), 2000, seed=1)) for edge in (0.96, 0.93))
+    assert [each.status for each in drifted.standings] == ["holds"]
+    assert (same.broken, drifted.broken) == (False, True)
+    assert str(drifted).startswith("Of the failing tests")
+    assert "More failures are missed than the 10% expected" in str(drifted)
+    assert "refute no assertion" not in str(drifted)
 
 
 def test_the_estimate_covers_certification_too():
     runs = sampled(beyond(1), 40)
-    assert estimate(runs, **MAJORITY).skipped == 1
-    assert estimate(runs, certify=0.05, **MAJORITY).skipped == 0
+    assert estimated(runs, **MAJORITY).skipped == 1
+    assert estimated(runs, certify=0.05, **MAJORITY).skipped == 0
 
 
 def test_a_large_table_takes_one_fit_for_all_thetas():
-    curve = trade_off(sampled(beyond(0.8), 20_000), method="majority", thetas=[0.9, 0.7], seed=0)
-    assert [(each.theta, each.folds, each.skipped) for each in curve] == [(0.7, 1, 1), (0.9, 1, 0)]
+    runs = sampled(beyond(0.8), 20_000)
+    learned, folds = cross_validate(Procedure("majority", ranked=False), runs, [0.7, 0.9])
+    assert len(folds) == 1
+    assert [estimate(each.validator, runs, folds).skipped for each in learned.values()] == [1, 0]
 
 
-def test_a_single_test_has_no_estimate():
-    assert estimate(sampled(beyond(0.5), 1), **MAJORITY) is None
+def test_a_single_test_has_no_folds():
+    assert cross_validate(Procedure("majority"), sampled(beyond(0.5), 1), [0.9])[1] == []
 
 
 def test_drift_names_the_assertion_that_no_longer_holds():

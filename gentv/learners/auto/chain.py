@@ -9,7 +9,6 @@ from gentv.learners.auto.design import Design
 from gentv.learners.auto.factor_pools import FactorPool
 from gentv.learners.auto.factors import Factor, Product, Shape, product_values, splits_of
 from gentv.learners.auto.logistic import Fit, fit_logistic, log_likelihoods, pick, updated_scale
-from gentv.learners.auto.parts import Parts
 from gentv.learners.auto.prior import input_costs, product_cost
 from gentv.learners.auto.steps import redraw_step
 
@@ -28,9 +27,9 @@ class Option(NamedTuple):
 class Chain:
     """The log odds of failing are a weighted sum of products of factors. A shallow copy walks on by itself."""
 
-    def __init__(self, design: Design, pools: list[FactorPool], rng: np.random.Generator, parts: Parts) -> None:
+    def __init__(self, design: Design, pools: list[FactorPool], rng: np.random.Generator) -> None:
         """`pools` holds the factors of one input and then, if there are any, those of two."""
-        self.design, self.pools, self.rng, self.parts = design, pools, rng, parts
+        self.design, self.pools, self.rng = design, pools, rng
         self.products: list[Product] = []
         self.scale = 1.5
         self._known: dict[Factor, np.ndarray] = {}
@@ -96,7 +95,7 @@ class Chain:
             options.append(option)
             longer = option.products[-1]
             stalled = longer == parent or (len(options) > 1 and option.fit.evidence < options[-2].fit.evidence)
-            if stalled or len(longer) >= _MOST_FACTORS or not self.parts.leaps or self.rng.random() >= onward:
+            if stalled or len(longer) >= _MOST_FACTORS or self.rng.random() >= onward:
                 break
             parent = longer
         return options
@@ -147,7 +146,7 @@ class Chain:
         below = self.fit.logits - jump * self._values((Factor(step),))
         favour = log_likelihoods(below + jump, labels) - log_likelihoods(below, labels)
         costs = input_costs((split for split in splits if split != step), self.design)
-        moved = redraw_step(step, favour, self.design, costs, self.rng, self.parts.tilts)
+        moved = redraw_step(step, favour, self.design, costs, self.rng)
         self.products = [
             tuple(sorted(Factor(moved, factor.side) if factor.split == step else factor for factor in product))
             for product in self.products

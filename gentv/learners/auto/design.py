@@ -11,11 +11,13 @@ from gentv.logic.domains import Category
 from gentv.logic.evaluation import Columns
 
 MOST_INPUTS = 4
-"""How many inputs one term, and so one step of the teacher, may combine."""
+"""How many inputs one step of the sparse member may combine."""
 
-_MOST_CATEGORIES = 16
-_WIDEST = 48
+# Time grows with both. Beyond them, the categories and inputs that say least about the verdict are left out.
+_MOST_CATEGORIES = 200
+_WIDEST = 64
 _FARTHEST = 6.0
+"""In standard deviations. An outlier is read as lying no further out."""
 
 
 class Source(NamedTuple):
@@ -41,18 +43,25 @@ class Source(NamedTuple):
 def _sources(name: str, runs: Runs) -> list[Source]:
     values = runs.columns[name]
     blank = is_blank(values)
-    levels, counts = np.unique(values[~blank], return_counts=True)
+    levels, level_of, counts = np.unique(values[~blank], return_inverse=True, return_counts=True)
     sources = [Source(name, "blank")] if 0 < blank.sum() < len(blank) else []
     if len(levels) < 2:
         return sources
     if runs.space.inputs[name].kind == "category":
-        commonest = np.argsort(-counts, kind="stable")[: _MOST_CATEGORIES if len(levels) > 2 else 1]
-        return [Source(name, "category", level) for level in levels[commonest].tolist()] + sources
+        excess = np.bincount(level_of, runs.fail_share[~blank] - runs.fail_share.mean())
+        telling = np.argsort(-(excess**2) / counts, kind="stable")[: _MOST_CATEGORIES if len(levels) > 2 else 1]
+        return [Source(name, "category", level) for level in levels[telling].tolist()] + sources
     if len(levels) == 2:
         return [Source(name, "flag"), *sources]
     # Over a narrow range, a logarithm is the same line again.
     logs = [Source(name, "log")] if 0 < levels[0] < levels[-1] / 1.5 else []
     return [Source(name, "number", knots=_knots(values[~blank])), *logs, *sources]
+
+
+def _is_code(name: str, runs: Runs) -> bool:
+    """Whole numbers that the system's file gives names to are compared, never added."""
+    entry = runs.space.glossary.entries.get(name)
+    return bool(entry and entry.names)
 
 
 def _knots(values: np.ndarray) -> tuple[float, ...]:
@@ -91,6 +100,8 @@ class Design:
         self.is_log = np.array([source.kind == "log" for source in self.sources], dtype=bool)
         self.is_flag = np.array([source.kind not in ("number", "log") for source in self.sources], dtype=bool)
         self.is_number = ~self.is_log & ~self.is_flag
+        self.is_code = np.array([_is_code(source.name, runs) for source in self.sources], dtype=bool)
+        self.is_summable = self.is_number & ~self.is_code
         self.flag_counts = np.bincount(self.inputs, self.is_flag)[self.inputs]
         self.twins = {int(log) - 1: int(log) for log in np.flatnonzero(self.is_log)}
         self.twins |= {log: number for number, log in self.twins.items()}
@@ -98,15 +109,6 @@ class Design:
         self.centres, self.spreads = moments.T
         self.points = self.encode(runs.columns, len(runs))
         self.level_counts = [len(np.unique(values)) for values in self.points]
-
-    def append_estimate(self, values: np.ndarray) -> None:
-        """One more column, which has no source and enters models only as a line."""
-        self.points = np.vstack([self.points, values])
-        self.inputs = np.append(self.inputs, self.input_count)
-        self.input_count += 1
-        self.is_log, self.is_flag, self.is_number = (
-            np.append(kind, False) for kind in (self.is_log, self.is_flag, self.is_number)
-        )
 
     def encode(self, columns: Columns, rows: int) -> np.ndarray:
         raw = np.array([source.read(columns) for source in self.sources]).reshape(-1, rows)

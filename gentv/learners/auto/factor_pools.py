@@ -72,3 +72,8 @@ def _cuts(values: np.ndarray, shares: tuple[float, ...]) -> np.ndarray:
     levels = np.unique(values)
     below = np.unique(np.minimum(levels.searchsorted(np.quantile(values, shares, method="lower")), len(levels) - 2))
     return (levels[below] + levels[below + 1]) / 2
+
+
+def factor_pools(design: Design, rng: np.random.Generator) -> list[FactorPool]:
+    """The factors of one input and then, if there are any, those of two."""
+    return [pool for pool in (single_input_pool(design), two_input_pool(design, rng)) if pool.products]

@@ -1,29 +1,31 @@
-"""Sums, products and ratios of up to four inputs, fitted to part the tests a rule wants from those it does not."""
+"""Sums, products and ratios of up to eight inputs, fitted to part the tests a rule wants from those it does not."""
 
 from collections.abc import Iterator, Sequence
-from functools import reduce
 
 import numpy as np
 from scipy.linalg.lapack import dposv
 from scipy.special import expit
 
-from gentv.learners.auto.design import MOST_INPUTS
+from gentv.learners.auto.monomials import product
 from gentv.learners.auto.rounding import digits, significant
 from gentv.learners.auto.sample import Sample
-from gentv.learners.auto.terms import CURVE_COST, DIGIT_COST, INPUT_COST, reading_cost
+from gentv.learners.auto.terms import DIGIT_COST, OPERAND_COST, SHARED, reading_cost
 from gentv.logic.conditions import Arithmetic, Constant, Expression, variables
 from gentv.logic.evaluation import values_of
+from gentv.logic.linear import natural_order
 
+MOST_INPUTS = 8
+_MOST_FACTORS = 4
 _MOST_ROWS = 1200
 
 
 def weighted_sum(atoms: Sequence[Expression], weights: Sequence[float]) -> Expression:
-    """The same expression for the same sum, whatever its order or sign."""
-    parts = sorted(((atom, w) for atom, w in zip(atoms, weights, strict=True) if w), key=lambda part: str(part[0]))
-    sign = np.sign(parts[0][1])
+    """The same expression for the same sum, whatever its order or sign, with what is added before what is taken off."""
+    parts = sorted(((a, w) for a, w in zip(atoms, weights, strict=True) if w), key=lambda part: natural_order(part[0]))
+    sign = np.sign(sum(np.sign(weight) for _, weight in parts) or parts[0][1])
     total: Expression | None = None
-    for atom, weight in parts:
-        part = atom if abs(weight) == 1 else Arithmetic("*", Constant(abs(weight)), atom)
+    for atom, weight in sorted(parts, key=lambda part: part[1] * sign < 0):
+        part = atom if abs(weight) == 1 else _scaled(abs(weight), atom)
         total = part if total is None else Arithmetic("+" if weight * sign > 0 else "-", total, part)
     assert total is not None
     return total
@@ -31,15 +33,16 @@ def weighted_sum(atoms: Sequence[Expression], weights: Sequence[float]) -> Expre
 
 def monomial(atoms: Sequence[Expression], powers: Sequence[float]) -> Expression:
     """The product of the atoms to whole powers, or its inverse if that has the shorter divisor."""
-    parts = sorted(zip(atoms, map(int, powers), strict=True), key=lambda part: str(part[0]))
-    sign = np.sign(sum(power for _, power in parts) or next(power for _, power in parts if power))
-    above, below = ([atom for atom, power in parts for _ in range(side * power)] for side in (sign, -sign))
-    top = reduce(_times, above)
-    return Arithmetic("/", top, reduce(_times, below)) if below else top
+    whole = np.array(powers, int) // np.gcd.reduce(np.array(powers, int))
+    sign = np.sign(whole.sum() or next(power for power in whole if power))
+    return product(atoms, (sign * whole).tolist())
 
 
-def _times(left: Expression, right: Expression) -> Expression:
-    return Arithmetic("*", left, right)
+def _scaled(weight: float, atom: Expression) -> Expression:
+    """`2 * a * b` and `2 / a`, without brackets."""
+    if isinstance(atom, Arithmetic) and atom.operator in "*/":
+        return Arithmetic(atom.operator, _scaled(weight, atom.left), atom.right)
+    return Constant(weight * atom.value) if isinstance(atom, Constant) else Arithmetic("*", Constant(weight), atom)
 
 
 class FormulaFitter:
@@ -60,7 +63,7 @@ class FormulaFitter:
                     spreads.append(spread)
         self.points, self.spreads = np.array(rows), np.array(spreads)
         self.names = [frozenset(variables(atom)) for atom in self.atoms]
-        self._atom_costs = [INPUT_COST + reading_cost(atom) for atom in self.atoms]
+        self._atom_costs = [reading_cost(atom) for atom in self.atoms]
         self._partners: dict[frozenset[str], np.ndarray] = {}
 
     def fit(self, rows: np.ndarray, gains: np.ndarray) -> Expression | None:
@@ -68,25 +71,39 @@ class FormulaFitter:
         if len(self.atoms) < 2 or min((gains > 0).sum(), (gains < 0).sum()) < 5:
             return None
         points = self.points[:, rows]
-        lines, costs = [], []
-        for chosen, slopes in self._paths(*_thinned(points, gains)):
-            for rounded in self._roundings(slopes / self.spreads[chosen], np.abs(slopes).argmax()):
-                if np.count_nonzero(rounded) > 1:
-                    lines.append(np.zeros(len(self.atoms)))
-                    lines[-1][chosen] = rounded
-                    costs.append(self._cost(chosen, rounded))
+        lines = [line for each in self._paths(*_thinned(points, gains)) for line in self._lines(*each)]
         if not lines:
             return None
-        order = ((np.array(lines) * self.spreads) @ points).argsort(axis=1)
-        sums = gains[order].cumsum(axis=1)
+        sums = gains[((np.array(lines) * self.spreads) @ points).argsort(axis=1)].cumsum(axis=1)
         best = np.maximum(sums.max(axis=1), sums[:, -1] - sums.min(axis=1))
-        return (monomial if self.logs else weighted_sum)(self.atoms, lines[np.argmax(best - costs)].tolist())
+        return self._written(lines[np.argmax(best - SHARED * np.array([self._cost(line) for line in lines]))])
 
-    def _cost(self, chosen: list[int], weights: tuple[float, ...]) -> float:
+    def fit_chances(self, chances: np.ndarray) -> list[Expression]:
+        """Ever longer formulas for the chance of failing as a whole, each of which may serve both verdicts."""
+        if len(self.atoms) < 2 or np.ptp(chances) < 0.1:
+            return []
+        rows = np.argsort(chances, kind="stable")[:: -(-len(chances) // _MOST_ROWS)]
+        fails, passes = chances[rows] / chances[rows].sum(), (1 - chances[rows]) / (1 - chances[rows]).sum()
+        paths = self._paths(self.points[:, np.r_[rows, rows]], np.r_[fails, -passes])
+        return [self._written(line) for each in paths for line in self._lines(*each)[:2]]
+
+    def _lines(self, chosen: list[int], slopes: np.ndarray) -> list[np.ndarray]:
+        """A weight for every atom, at each degree of roundness."""
+        lines = []
+        for rounded in self._roundings(slopes / self.spreads[chosen], np.abs(slopes).argmax()):
+            if np.count_nonzero(rounded) > 1:
+                lines.append(np.zeros(len(self.atoms)))
+                lines[-1][chosen] = rounded
+        return lines
+
+    def _written(self, line: np.ndarray) -> Expression:
+        return (monomial if self.logs else weighted_sum)(self.atoms, line.tolist())
+
+    def _cost(self, line: np.ndarray) -> float:
         if self.logs:
-            return (INPUT_COST + CURVE_COST) * sum(map(abs, weights))
-        constants = sum(digits(weight) for weight in weights if abs(weight) != 1)
-        return sum(self._atom_costs[atom] for atom in chosen) + DIGIT_COST * constants
+            return OPERAND_COST * np.abs(line).sum()
+        weights = [OPERAND_COST + DIGIT_COST * digits(each) for each in line.tolist() if abs(each) not in (0, 1)]
+        return sum(self._atom_costs[atom] for atom in np.flatnonzero(line)) + sum(weights)
 
     def _roundings(self, slopes: np.ndarray, main: np.intp) -> list[tuple[float, ...]]:
         with np.errstate(over="ignore"):
@@ -97,7 +114,9 @@ class FormulaFitter:
             ratios = slopes / np.abs(slopes).max()
             return list(dict.fromkeys(tuple(np.round(ratios * power).tolist()) for power in (1, 2)))
         rounded = [tuple(significant(ratio, count) for ratio in ratios) for count in (1, 2)]
-        return list(dict.fromkeys([tuple(np.sign(ratios).tolist()), *rounded]))
+        # Weights near 1 are dropped, as each is one more thing to read.
+        plain = tuple(np.sign(r) if 0.7 < abs(r) < 1.4 else significant(r, 1) for r in ratios.tolist())
+        return list(dict.fromkeys([plain, *rounded[::-1]]))
 
     def _paths(self, points: np.ndarray, gains: np.ndarray) -> Iterator[tuple[list[int], np.ndarray]]:
         """The atoms chosen so far and their slopes, after each choice from the second on."""
@@ -106,7 +125,7 @@ class FormulaFitter:
         features = np.ones((1, len(gains)))
         weights = np.array([np.log(stakes[wanted].sum() / stakes[~wanted].sum())])
         squares = points * points
-        for _ in range(MOST_INPUTS):
+        for _ in range(_MOST_FACTORS if self.logs else MOST_INPUTS):
             chances = expit(weights @ features)
             curvature = stakes * chances * (1 - chances)
             bent = features * curvature

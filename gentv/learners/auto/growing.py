@@ -1,26 +1,36 @@
 """The search for one good rule, given what each test would gain by being covered."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
 from gentv.learners.auto.search_space import SearchSpace
-from gentv.learners.auto.terms import BLANK, DIGIT_COST, MOST_TERMS, Membership, Rule, Term
+from gentv.learners.auto.terms import BLANK, DIGIT_COST, MOST_TERMS, SHARED, Membership, Rule, Term
+
+_FEW_CATEGORIES = 3
 
 
 class Grower:
     """`gains` is what each test of the sample adds to the validator's worth if the rule covers it."""
 
-    def __init__(self, search: SearchSpace) -> None:
-        self.search, self.words = search, search.vocabulary.copy()
-        self.standing = list(range(len(self.words.quantities)))
-        """The quantities tried at every step: the hinted ones, and those in use."""
+    def __init__(self, search: SearchSpace, banned: Collection[int] = ()) -> None:
+        self.search, self.words, self.banned = search, search.vocabulary, banned
+        self.standing = [each for each in (*search.plain, *search.overall, *search.partial) if each not in banned]
+        """The quantities tried at every step."""
+        self._read: set[int] = set()
 
-    def remember(self, rules: Sequence[Rule]) -> None:
-        self.standing = list(dict.fromkeys([*self.standing, *(term.quantity for rule in rules for term in rule)]))
+    def beside(self, rules: Sequence[Rule]) -> None:
+        """Take the quantities of these other rules as read, so that one more use costs only its term."""
+        used = dict.fromkeys(term.quantity for rule in rules for term in rule)
+        self.standing, self._read = list(dict.fromkeys([*self.standing, *used])), set(used)
 
     def worth(self, rule: Rule, gains: np.ndarray) -> float:
-        return float(gains @ self.words.covers(rule)) - self.words.cost(rule)
+        terms = sum(self.words.costs[term.quantity][term.cut] for term in rule)
+        quantities = sum(self._price(quantity) for quantity in sorted({term.quantity for term in rule}))
+        return float(gains @ self.words.covers(rule)) - terms - quantities
+
+    def _price(self, quantity: int) -> float:
+        return 0 if quantity in self._read else SHARED * self.words.prices[quantity]
 
     def grow(self, rule: Rule, gains: np.ndarray, patience: int) -> Rule:
         """Add terms one by one. The first `patience` terms go easy on errors, which later terms can still remove."""
@@ -62,8 +72,8 @@ class Grower:
         self, rule: Rule, gains: np.ndarray, exposed: Sequence[Rule], fit: bool, former: Term | None = None
     ) -> Rule | None:
         """`rule` with the best further term that parts it from all the exposed rivals. `fit` tries new formulas."""
-        words, room = self.words, MOST_TERMS - self.words.size(rule)
-        if room < 1:
+        words = self.words
+        if len(rule) >= MOST_TERMS:
             return None
         rows = np.flatnonzero(words.covers(rule) & (gains != 0))
         stakes = gains[rows]
@@ -74,14 +84,14 @@ class Grower:
             quantities = self.standing + own + self._best_sets(rows, stakes)
             formulas = (fitter.fit(rows, stakes) for fitter in self.search.fitters if fit)
             quantities += [words.add(formula) for formula in formulas if formula is not None]
-        quantities = [quantity for quantity in dict.fromkeys(quantities) if words.sizes[quantity] <= room]
+        quantities = [quantity for quantity in dict.fromkeys(quantities) if quantity not in self.banned]
         if not quantities:
             return None
         sums = np.array([np.bincount(words.bins[q].take(rows), stakes, BLANK + 1) for q in quantities])
         below = sums[:, :BLANK].cumsum(axis=1)
-        worths = np.array([below[:, :-1], below[:, -1:] - below[:, :-1]]) - np.array(
-            [words.costs[q] for q in quantities]
-        )
+        prices = [0 if any(term.quantity == q for term in rule) else self._price(q) for q in quantities]
+        costs = np.array([words.costs[q] for q in quantities]) + np.array(prices)[:, None]
+        worths = np.array([below[:, :-1], below[:, -1:] - below[:, :-1]]) - costs
         for rival in exposed:
             worths[~self._parting(quantities, rival)] = -np.inf
         above, place, cut = np.unravel_index(worths.argmax(), worths.shape)
@@ -102,13 +112,13 @@ class Grower:
         return parts
 
     def _best_sets(self, rows: np.ndarray, stakes: np.ndarray) -> list[int]:
-        """For each category input, the few best and the few worst of its values."""
+        """For each category input, the values worth covering and those not, and the very best and worst of them."""
         found = []
         for name, places in self.search.categories.items():
             values = self.words.space.inputs[name].values
             totals = np.bincount(places[rows], stakes, len(values) + 1)[:-1]
-            for signed in (totals, -totals):
-                order = np.argsort(-signed, kind="stable")[: min((signed > 0).sum(), MOST_TERMS, len(values) - 1)]
-                for count in range(2, len(order) + 1):
+            for signed in (totals, -totals) if len(values) > 2 else ():
+                order = np.argsort(-signed, kind="stable")[: min((signed > 0).sum(), len(values) - 1)]
+                for count in sorted({*range(1, min(len(order), _FEW_CATEGORIES) + 1), len(order)} - {0}):
                     found.append(self.words.add(Membership(name, frozenset(values[i] for i in order[:count]))))
         return found

@@ -1,6 +1,7 @@
 """Bayesian logistic regression on a few features: the mode, the evidence, and draws of the weights."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg.lapack import dposv, dtrtri
@@ -10,6 +11,7 @@ from scipy.special import expit
 _TAIL = 3.0
 _LOG_T_CONSTANT = -0.082  # log of the Student-t density at 0 over the normal density at 0
 _INTERCEPT_SCALE = 3.0
+_SUREST = 1e-3  # one surprise must not outweigh all the other held-out tests
 _LARGEST_SCALE = 1000.0  # cleanly separated verdicts would drive it up for ever
 
 
@@ -26,6 +28,33 @@ class Fit:
     def whitener(self) -> np.ndarray:
         """The inverse Cholesky factor of the posterior precision."""
         return dtrtri(np.tril(self.cholesky), lower=1)[0]
+
+
+class HeldOut(NamedTuple):
+    """How well a member of the teacher predicts each run from the others, in nats."""
+
+    log_likelihood: float
+    complexity: float = 0.0
+    """By how much that exceeds its evidence. Leaving one run out does not undo the choices that the run helped make."""
+
+    @property
+    def evidence(self) -> float:
+        return self.log_likelihood - self.complexity
+
+    @classmethod
+    def of_chances(cls, chances: np.ndarray, labels: np.ndarray) -> "HeldOut":
+        chances = np.clip(chances, _SUREST, 1 - _SUREST)
+        return cls(float(labels @ np.log(chances) + (1 - labels) @ np.log1p(-chances)))
+
+    @classmethod
+    def of_draws(cls, logits: np.ndarray, labels: np.ndarray, shares: np.ndarray | None = None) -> "HeldOut":
+        """By importance sampling, from a row of log odds for each draw of the posterior."""
+        weights = np.exp(-np.maximum(log_likelihoods(logits, labels), np.log(_SUREST / 10)))
+        weights *= 1 if shares is None else shares[:, None]
+        return cls.of_chances((weights * expit(logits)).sum(axis=0) / weights.sum(axis=0), labels)
+
+    def beside(self, evidence: float) -> "HeldOut":
+        return self._replace(complexity=self.log_likelihood - evidence)
 
 
 def pick(log_weights: np.ndarray, rng: np.random.Generator) -> tuple[int, float]:

@@ -1,37 +1,93 @@
-"""A regression of the runs' numeric robustness, which says more about the boundary than their verdicts do."""
+"""Members of the teacher that regress the runs' margins, which say more about the boundary than their verdicts do."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import expit
 
+from gentv.learners.auto.dense import MOST_TESTS, MOST_TUNING_TESTS, Dense
 from gentv.learners.auto.design import Design
 from gentv.learners.auto.factor_pools import FactorPool
 from gentv.learners.auto.factors import Factor, Product, product_values, splits_of
+from gentv.learners.auto.kernel import fit_process, tuned_kernel
+from gentv.learners.auto.laws import fit_many
+from gentv.learners.auto.logistic import HeldOut, draw_weights, fit_logistic
 from gentv.learners.auto.prior import input_costs
+from gentv.learners.auto.thinning import case_control
+from gentv.logic.evaluation import Columns
 
 _MOST_PRODUCTS = 20
 _LEAST_TESTS = 20
 _PARENTS = 6
+_FARTHEST = 3
+"""In upper quartiles of the margins' size. A crash may be recorded as a huge margin, which must not drown the rest."""
+_COMPLEXITY = 4.0
+"""In nats, of turning an estimate into a chance. The regression itself learns from far more than the verdicts."""
+
+Estimator = Callable[[Columns, int], np.ndarray]
 
 
 @dataclass(frozen=True)
-class MarginModel:
-    products: list[Product]
-    weights: np.ndarray
-    left_out: np.ndarray
-    """Each run's estimate from the other runs, so that the teacher sees how good the estimate is on a new test."""
+class MarginMember:
+    estimate: Estimator
+    draws: np.ndarray
+    """Of the intercept and the slope that turn an estimate into log odds."""
+    held_out: HeldOut
 
-    def estimate(self, points: np.ndarray) -> np.ndarray:
-        return self.weights @ _features(self.products, points)
+    def fail_chances(self, columns: Columns, rows: int) -> np.ndarray:
+        return expit(self.draws[:, :1] + self.draws[:, 1:] * self.estimate(columns, rows)).mean(axis=0)
 
 
-def fit_margin(margin: np.ndarray, design: Design, pools: list[FactorPool]) -> MarginModel | None:
-    """Forward selection by least squares. None where the margin is missing or nothing explains it."""
-    given = np.isfinite(margin)
-    if given.sum() < _LEAST_TESTS or not (size := np.quantile(np.abs(margin[given]), 0.75)):
-        return None
-    # A crash may be recorded as a huge margin, which must not drown the rest.
-    target = np.where(given, np.clip(margin, -3 * size, 3 * size) / size, 0)
+def margin_members(
+    margin: np.ndarray, dense: Dense, pools: list[FactorPool], rng: np.random.Generator
+) -> dict[str, MarginMember]:
+    design, given, finite = dense.coordinates.design, ~np.isnan(margin), np.isfinite(margin)
+    if finite.sum() < _LEAST_TESTS or not (size := np.quantile(np.abs(margin[finite]), 0.75)):
+        return {}
+    target = np.where(given, np.clip(margin, -_FARTHEST * size, _FARTHEST * size) / size, 0)
+    if not target[given].std():
+        return {}
+    regressions = {
+        "dense margin": _dense_regression(target, given, dense, rng),
+        "sparse margin": _sparse_regression(target, given, design, pools),
+    }
+    members = {}
+    for name, (estimate, left_out) in regressions.items():
+        # Estimates from the other runs show how good an estimate is on a new test.
+        features = np.array([np.ones(len(left_out)), left_out])
+        (start,), (scale,), _ = fit_many(features[None], design.labels)
+        draws = draw_weights(fit_logistic(features, design.labels, start, scale), design.labels, scale, rng, 32)
+        held_out = HeldOut.of_draws(draws @ features, design.labels)
+        members[name] = MarginMember(estimate, draws, held_out._replace(complexity=_COMPLEXITY))
+    return members
+
+
+def _dense_regression(
+    target: np.ndarray, given: np.ndarray, dense: Dense, rng: np.random.Generator
+) -> tuple[Estimator, np.ndarray]:
+    """The estimate is the margin in units of its own uncertainty."""
+    coordinates, known = dense.coordinates, np.flatnonzero(given)
+    points, labels = coordinates.points, coordinates.design.labels[known]
+    centre, spread = target[known].mean(), target[known].std()
+    standard = (target - centre) / spread
+    rows = known[case_control(labels, MOST_TUNING_TESTS, rng)[0]]
+    kernel = tuned_kernel(points[rows], coordinates.inputs, standard[rows], regression=True)
+    rows = known[case_control(labels, MOST_TESTS, rng)[0]]
+    process, sites = fit_process(kernel, points[rows], standard[rows], regression=True)
+
+    def scores(means: np.ndarray, variances: np.ndarray) -> np.ndarray:
+        return (means + centre / spread) / np.sqrt(variances + 1 / sites.precisions[0]) / _FARTHEST
+
+    left_out = scores(*process.latent(points))
+    left_out[rows] = scores(*process.left_out(sites))
+    return lambda columns, count: scores(*process.latent(coordinates.of(columns, count))), left_out
+
+
+def _sparse_regression(
+    target: np.ndarray, given: np.ndarray, design: Design, pools: list[FactorPool]
+) -> tuple[Estimator, np.ndarray]:
+    """Forward selection by least squares."""
     products: list[Product] = []
     while True:
         basis = np.linalg.qr((_features(products, design.points) * given).T)[0].T
@@ -41,12 +97,11 @@ def fit_margin(margin: np.ndarray, design: Design, pools: list[FactorPool]) -> M
         if not (addition := _best_addition(products, basis, residual, given, design, pools)):
             break
         products.append(addition)
-    if not products:
-        return None
     features = _features(products, design.points)
     weights = np.linalg.lstsq(features.T[given], target[given])[0]
     leverage = np.minimum((basis * basis).sum(axis=0), 0.9)
-    return MarginModel(products, weights, weights @ features - residual * leverage / (1 - leverage))
+    left_out = weights @ features - residual * leverage / (1 - leverage)
+    return lambda columns, count: weights @ _features(products, design.encode(columns, count)), left_out
 
 
 def _features(products: list[Product], points: np.ndarray) -> np.ndarray:

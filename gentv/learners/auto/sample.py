@@ -5,11 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from gentv.data.runs import Runs
+from gentv.data.runs import Runs, input_numbers
 from gentv.data.space import is_blank
 from gentv.logic.domains import Domain
+from gentv.logic.evaluation import Columns
 
-_SIZE = 6000
+_SIZE = 5000
+_NEAR_REAL = 0.5
+"""The share of the made-up tests that lie near a real one. A copula alone would smear the clusters of a search."""
+_LIKENESS = 0.9
+"""The correlation of such a test with its real one."""
 
 
 @dataclass(frozen=True)
@@ -19,23 +24,48 @@ class Sample:
     columns: dict[str, np.ndarray]
     size: int
     real: Runs
+    reruns: np.ndarray
+    """For a setting that will come up again, its executions beyond the first; otherwise 0."""
+    rerun_fail_share: np.ndarray
 
 
-def draw_sample(runs: Runs, rng: np.random.Generator, made_up: bool = True) -> Sample:
+def draw_sample(runs: Runs, rng: np.random.Generator) -> Sample:
     """Top the runs up from a Gaussian copula: each input keeps its own distribution and its clear correlations."""
-    if len(runs) >= _SIZE or not made_up:
+    if runs.untried is not None:
+        return _with_untried(runs, runs.untried, rng)
+    if len(runs) >= _SIZE:
         real = runs.take(np.sort(rng.permutation(len(runs))[: 2 * _SIZE]))
-        return Sample(dict(real.columns), len(real), real)
-    names = runs.space.names
+        return Sample(dict(real.columns), len(real), real, np.zeros(len(real)), np.zeros(len(real)))
+    names, count = runs.space.names, _SIZE - len(runs)
     scores = np.array([_normal_scores(runs.columns[name]) for name in names])
-    shares = ndtr(_correlator(scores) @ rng.standard_normal((len(names), _SIZE - len(runs))))
+    drawn = _correlator(scores) @ rng.standard_normal((len(names), count))
+    near = rng.integers(len(runs), size=int(_NEAR_REAL * count))
+    drawn[:, : len(near)] = _LIKENESS * scores[:, near] + np.sqrt(1 - _LIKENESS**2) * drawn[:, : len(near)]
     made = {
         name: _quantiles(runs.columns[name], share, runs.space.inputs[name])
-        for name, share in zip(names, shares, strict=True)
+        for name, share in zip(names, ndtr(drawn), strict=True)
     }
     valid = runs.space.contains(made)
     columns = {name: np.concatenate([runs.columns[name], made[name][valid]]) for name in names}
-    return Sample(columns, len(runs) + int(valid.sum()), runs)
+    return Sample(columns, len(runs) + int(valid.sum()), runs, *_repeated(columns, runs))
+
+
+def _with_untried(runs: Runs, untried: Columns, rng: np.random.Generator) -> Sample:
+    """Nothing need be made up where the tests to come are known."""
+    real = runs.take(np.sort(rng.permutation(len(runs))[:_SIZE]))
+    rows = np.sort(rng.permutation(np.flatnonzero(runs.space.contains(untried)))[: 2 * _SIZE])
+    columns = {name: np.concatenate([values, untried[name][rows]]) for name, values in real.columns.items()}
+    size = len(real) + len(rows)
+    return Sample(columns, size, real, np.zeros(size), np.zeros(size))
+
+
+def _repeated(columns: dict[str, np.ndarray], runs: Runs) -> tuple[np.ndarray, np.ndarray]:
+    """A real setting will come up again if a made-up test falls on it, which takes inputs with few values."""
+    settings = input_numbers(columns)
+    real, count = settings[: len(runs)], settings.max() + 1
+    executions, fails = (np.bincount(real, each, count) for each in (runs.passes + runs.fails, runs.fails))
+    reruns = np.maximum(executions - 1, 0) * (np.bincount(settings[len(runs) :], minlength=count) > 0)
+    return reruns[settings], (fails / np.maximum(executions, 1))[settings]
 
 
 def _normal_scores(values: np.ndarray) -> np.ndarray:
@@ -60,7 +90,7 @@ def _quantiles(values: np.ndarray, shares: np.ndarray, domain: Domain) -> np.nda
     drawn = ordered[np.minimum((shares * len(values)).astype(int), len(values) - 1)]
     given = ordered[~is_blank(ordered)]
     # An input that keeps to a few levels is not drawn between them.
-    if domain.kind == "category" or len(np.unique(given)) <= len(given) / 3:
+    if domain.kind == "category" or len(np.unique(given)) <= max(len(given) / 3, 2):
         return drawn
     between = np.interp(shares * len(values) - 0.5, np.arange(len(given)), given)
     return np.where(is_blank(drawn), np.nan, np.round(between) if domain.kind == "integer" else between)

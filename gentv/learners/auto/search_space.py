@@ -1,13 +1,13 @@
-"""What the teacher's models suggest that rules should talk about."""
+"""What the rules may talk about: the inputs that matter, and the formulas that the teacher suggests."""
 
 from collections import Counter
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 import numpy as np
 
-from gentv.learners.auto.design import MOST_INPUTS, Design
+from gentv.learners.auto.design import Design
 from gentv.learners.auto.factors import Product, Shape, Split
 from gentv.learners.auto.formulas import FormulaFitter, monomial, weighted_sum
 from gentv.learners.auto.rounding import significant
@@ -18,56 +18,97 @@ from gentv.logic.conditions import Arithmetic, Expression, Variable
 from gentv.logic.domains import Category
 
 _MOST_NAMES = 16
-_MOST_FORMULAS = 12
+_MOST_FORMULAS = 8
 _MOST_CURVES = 6
+_LEAST_SHARE = 0.1
+"""A curve that fewer of the sparse models share is noise."""
 
 Hint = TypeVar("Hint")
 
 
 @dataclass(frozen=True)
 class SearchSpace:
+    """Quantities are named by their positions in the vocabulary."""
+
     vocabulary: Vocabulary
-    fitters: list[FormulaFitter]
+    plain: tuple[int, ...]
+    """Single inputs and categories."""
+    overall: tuple[int, ...]
+    """Formulas for the whole boundary, the likeliest first: laws, the user's own, and fitted ones."""
+    partial: tuple[int, ...]
+    """Formulas for a part of it."""
+    fitters: tuple[FormulaFitter, ...]
     categories: dict[str, np.ndarray]
     """For each category input, the position of each test's value among the input's; one further for a blank."""
+    inputs: tuple[str, ...]
+
+    def settled(self, used: Iterable[int]) -> "SearchSpace":
+        """With no more formulas to be fitted, and no others than those `used`, if there are any."""
+        formulas = tuple(each for each in dict.fromkeys(used) if self.vocabulary.is_formula(each))
+        return replace(self, overall=formulas or self.overall, partial=(), fitters=())
+
+    @property
+    def ranked_by(self) -> list[Expression]:
+        """What the ranking by risk may read."""
+        formulas = (self.vocabulary.quantities[each] for each in self.overall)
+        return [*map(Variable, self.inputs), *(each for each in formulas if isinstance(each, Arithmetic))]
 
 
-def search_space_of(teacher: Teacher, sample: Sample, formulas: bool = True) -> SearchSpace:
-    design, space = teacher.design, sample.real.space
-    names = _commonest(teacher, _names, _MOST_NAMES)
-    numbers = [Variable(name) for name in names if space.inputs[name].kind != "category"]
+def search_space_of(
+    teacher: Teacher, sample: Sample, chances: np.ndarray, offered: Sequence[Expression], formulas: bool = True
+) -> SearchSpace:
+    design, space, words = teacher.design, sample.real.space, Vocabulary(sample)
+    inputs = _by_relevance(teacher)
+    names = inputs[:_MOST_NAMES]
     categories = {
         name: _places(sample.columns[name], space.inputs[name].values)
         for name in names
         if space.inputs[name].kind == "category"
     }
-    vocabulary, fitters = Vocabulary(sample), []
-    for number in numbers:
-        vocabulary.add(number)
-    for source in design.sources:
-        if source.kind == "category" and source.name in categories:
-            vocabulary.add(Membership(source.name, frozenset([source.category])))
+    plain: list[Expression | Membership] = [Variable(name) for name in names if name not in categories]
+    plain += [
+        Membership(name, frozenset([value]))
+        for name in categories
+        for value in space.inputs[name].values[: 2 if len(space.inputs[name].values) <= 2 else 0]
+    ]
+    overall, partial, fitters = list(offered), [], []
     if formulas:
-        # A curve that few of the models share is noise.
-        curves = _commonest(teacher, _curves, _MOST_CURVES, least_share=0.1)
-        for quantity in curves + _commonest(teacher, _formulas, _MOST_FORMULAS):
-            vocabulary.add(quantity)
+        summable = {design.sources[column].name for column in np.flatnonzero(design.is_summable)}
         logged = {source.name for source in design.sources if source.kind == "log"}
-        positive = [number for number in numbers if number.name in logged]
-        fitters = [FormulaFitter(numbers, sample), FormulaFitter(positive, sample, logs=True)]
-        if curves:
-            fitters.append(FormulaFitter([*numbers, *curves], sample))
-    return SearchSpace(vocabulary, fitters, categories)
+        numbers = [Variable(name) for name in names if name in summable]
+        curves = _commonest(teacher, _curves, _MOST_CURVES, _LEAST_SHARE)
+        fitters = [
+            FormulaFitter(numbers, sample),
+            FormulaFitter([n for n in numbers if n.name in logged], sample, True),
+        ]
+        fitters += [FormulaFitter([*numbers, *curves], sample)] if curves else []
+        partial = curves + _commonest(teacher, _formulas, _MOST_FORMULAS)
+        fitted = (formula for fitter in fitters for formula in fitter.fit_chances(chances))
+        overall = [*(teacher.lawful.formulas() if teacher.lawful else ()), *overall, *fitted]
+    positions = (tuple(dict.fromkeys(map(words.add, each))) for each in (plain, overall, partial))
+    return SearchSpace(words, next(positions), next(positions), next(positions), tuple(fitters), categories, (*inputs,))
+
+
+def _by_relevance(teacher: Teacher) -> list[str]:
+    design = teacher.design
+    shares = {source.name: teacher.relevance[n] for source, n in zip(design.sources, design.inputs, strict=True)}
+    if teacher.sparse:
+        for product, models in teacher.sparse.products().items():
+            for column in (column for factor in product for column in factor.split.columns):
+                shares[design.sources[column].name] += teacher.weights["sparse"] * models / len(teacher.sparse.models)
+    return sorted(shares, key=lambda name: -shares[name])
 
 
 def _commonest(
     teacher: Teacher, read: Callable[[Product, Design], list[Hint]], most: int, least_share: float = 0
 ) -> list[Hint]:
+    if not teacher.sparse:
+        return []
     counts: Counter[Hint] = Counter()
-    for product, models in teacher.products().items():
+    for product, models in teacher.sparse.products().items():
         for hint in read(product, teacher.design):
             counts[hint] += models
-    return [hint for hint, count in counts.most_common(most) if count >= least_share * len(teacher.models)]
+    return [hint for hint, count in counts.most_common(most) if count >= least_share * len(teacher.sparse.models)]
 
 
 def _places(column: np.ndarray, values: tuple[Category, ...]) -> np.ndarray:
@@ -75,21 +116,14 @@ def _places(column: np.ndarray, values: tuple[Category, ...]) -> np.ndarray:
     return np.array([places.get(value, len(values)) for value in column.tolist()])
 
 
-def _names(product: Product, design: Design) -> list[str]:
-    return [design.sources[column].name for factor in product for column in factor.split.columns]
-
-
 def _inputs(columns: list[int] | tuple[int, ...], design: Design) -> list[Expression]:
     return [Variable(design.sources[column].name) for column in columns]
 
 
 def _formulas(product: Product, design: Design) -> list[Expression]:
-    """The product's tilted steps, and a count of its switches, which negates all of them in one term."""
-    found = [_along(f.split, design) for f in product if f.split.shape == Shape.STEP and len(f.split.columns) > 1]
-    sides = {f.split.columns[0]: f.side for f in product if design.sources[f.split.columns[0]].kind == "flag"}
-    if 1 < len(sides) <= MOST_INPUTS and design.may_combine(sides):
-        found.append(weighted_sum(_inputs(list(sides), design), list(sides.values())))
-    return found
+    """The product's tilted steps."""
+    steps = [split for split, _ in product if split.shape == Shape.STEP and len(split.columns) > 1]
+    return [_along(step, design) for step in steps if not any(design.is_code[list(step.columns)])]
 
 
 def _along(split: Split, design: Design) -> Expression:

@@ -14,15 +14,15 @@ _RANGE = 3.5  # of a standardised input, over which a threshold's prior is sprea
 
 
 def redraw_step(
-    step: Split, favour: np.ndarray, design: Design, input_costs: np.ndarray, rng: np.random.Generator, tilts: bool
+    step: Split, favour: np.ndarray, design: Design, input_costs: np.ndarray, rng: np.random.Generator
 ) -> Split:
     """`favour` is how much each test's log likelihood rises if it lies above the step."""
     active = np.abs(favour) > 1e-3
     if active.sum() < 2:
         return step
     present = dict(zip(step.columns, step.slopes, strict=True))
-    alike = [present, *(_wobbled(present, design, rng) if tilts else [])]
-    directions = [*alike, *(_narrowed(present) + _widened(step, favour, design, rng) if tilts else [])]
+    alike = [present, *_wobbled(present, design, rng)]
+    directions = [*alike, *_narrowed(present), *_widened(step, favour, design, rng)]
     costs = np.array(
         [input_costs[design.inputs[list(each)]].sum() + TILT_COST * (len(each) - 1) for each in directions]
     )

@@ -1,6 +1,8 @@
 """The student: a few rules that gain the most by the teacher's chances, and that cannot contradict each other."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,12 +10,14 @@ import numpy as np
 from gentv.data.runs import VERDICTS, Verdict
 from gentv.learners.auto.growing import Grower
 from gentv.learners.auto.search_space import SearchSpace
-from gentv.learners.auto.terms import MOST_TERMS, RULE_COST, Rule
-from gentv.learners.auto.wording import as_condition
-from gentv.validator.assertion import Candidate
+from gentv.learners.auto.terms import MOST_TERMS, RULE_COST, SHARED, TERM_COST, Rule
 
 MOST_RULES = 12
 _LEAST_SUPPORT = 3
+_LAWS_ALONE = 3
+_MOST_BANS = 3
+_WORTH_A_SEARCH = 0.02
+"""If the likeliest law leaves less than this to be gained, no other formula could pay for itself."""
 
 
 class Entry(NamedTuple):
@@ -24,18 +28,36 @@ class Entry(NamedTuple):
 class Student:
     """Rules of opposite verdicts always hold a pair of terms that exclude each other, so no solver is needed."""
 
-    def __init__(self, search: SearchSpace, fail_chances: np.ndarray, theta: float, carving: bool = True) -> None:
-        self.grower, self.theta, self.carving = Grower(search), theta, carving
-        self.words, self.real = self.grower.words, search.vocabulary.sample.real
-        # Under a half, both verdicts would pay; and no chance ever reaches 1.
-        bar = min(max(theta, 0.5), 1 - float(np.clip(4 / len(self.real), 0.002, 0.05)))
-        chances = {"fail": fail_chances, "pass": 1 - fail_chances}
+    def __init__(self, search: SearchSpace, gains: Mapping[Verdict, np.ndarray], theta: float) -> None:
+        self.search, self.words, self.theta = search, search.vocabulary, theta
+        self.grower, self.real = Grower(search), search.vocabulary.sample.real
         # With few runs, more of the teacher's detail is noise, so a term has to earn more.
         price = float(np.clip(np.sqrt(400 / len(self.real)), 0.5, 3))
-        self.gains = {verdict: (chances[verdict] - bar) / (1 - bar) / len(fail_chances) / price for verdict in VERDICTS}
+        self.gains = {verdict: each / price for verdict, each in gains.items()}
 
-    def learn(self) -> list[Candidate]:
-        entries: list[Entry] = []
+    def explore(self) -> list[Entry]:
+        """The best of the rules with freely fitted formulas, with the likeliest law alone, and with a formula fewer."""
+        search = replace(self.search, fitters=())
+        self.grower = Grower(replace(search, overall=search.overall[:_LAWS_ALONE], partial=()))
+        best = self.learn()
+        if sum(np.maximum(each, 0).sum() for each in self.gains.values()) - self._worth(best, 0) < _WORTH_A_SEARCH:
+            return best
+        self.grower = Grower(self.search)
+        free = self.learn()
+        search, best = replace(search, partial=tuple(self._formulas(free))), max(best, free, key=self._worth)
+        banned: list[int] = []
+        while len(used := [each for each in self._formulas(best) if each not in banned]) > 1 - bool(banned):
+            # The least used first. A formula that has had its turn and stayed is not tried again.
+            banned.append(used[-1])
+            self.grower = Grower(search, [each for each in banned if each not in self._formulas(best)] + used[-1:])
+            rest = [entry for entry in best if all(term.quantity != used[-1] for term in entry.rule)]
+            best = max(best, self.learn(rest), key=self._worth)
+            if len(banned) == _MOST_BANS:
+                break
+        return best
+
+    def learn(self, start: Sequence[Entry] = ()) -> list[Entry]:
+        entries = list(start)
         promises = dict.fromkeys(VERDICTS, np.inf)
         for _ in range(MOST_RULES + 4):
             for verdict in VERDICTS:
@@ -44,37 +66,49 @@ class Student:
             if promises[verdict] < 1e-9 or len(entries) == MOST_RULES:
                 break
             longer = self._with_new_rule(entries, verdict)
-            promises[verdict] = self._worth(longer) - self._worth(entries)
+            promises[verdict] = self._worth(longer, SHARED) - self._worth(entries, SHARED)
             if longer is not entries:
                 entries = self._revised(longer, fit=False)
-        entries = self._revised(self._revised(entries, fit=True), fit=False)
-        return [Candidate(as_condition(rule, self.words), verdict) for verdict, rule in entries]
+        return self._paying(self._revised(entries, fit=True))
+
+    def _formulas(self, entries: list[Entry]) -> list[int]:
+        """Those in use, the most used first."""
+        uses = Counter(term.quantity for entry in entries for term in entry.rule)
+        return [quantity for quantity, _ in uses.most_common() if self.words.is_formula(quantity)]
 
     def _covered(self, entries: list[Entry], verdict: Verdict) -> np.ndarray:
-        covered = np.zeros(self.words.sample.size, bool)
-        for entry in entries:
-            if entry.verdict == verdict:
-                covered |= self.words.covers(entry.rule)
-        return covered
+        return self.words.covered(entry.rule for entry in entries if entry.verdict == verdict)
 
     def _open_gains(self, entries: list[Entry], verdict: Verdict) -> np.ndarray:
         return self.gains[verdict] * ~self._covered(entries, verdict)
 
-    def _worth(self, entries: list[Entry]) -> float:
+    def _worth(self, entries: list[Entry], share_of_cost: float = 1) -> float:
         gained = sum(self.gains[verdict] @ self._covered(entries, verdict) for verdict in VERDICTS)
-        return gained - sum(self.words.cost(entry.rule) + RULE_COST for entry in entries)
+        return gained - share_of_cost * self.words.cost([entry.rule for entry in entries])
+
+    def _paying(self, entries: list[Entry]) -> list[Entry]:
+        """Without the rules that are not worth their whole cost, now that no more will come to share it."""
+        while entries:
+            fewer = max(([other for other in entries if other is not entry] for entry in entries), key=self._worth)
+            if self._worth(fewer) <= self._worth(entries):
+                break
+            entries = fewer
+        return entries
 
     def _holds(self, entry: Entry) -> bool:
         """Do the real tests bear the rule out? Otherwise the validator would drop it."""
-        shares = self.real.share(entry.verdict)[self.words.covers(entry.rule)[: len(self.real)]]
-        return len(shares) >= min(_LEAST_SUPPORT, len(self.real)) and shares.mean() >= self.theta - 1e-13
+        covered = self.words.covers(entry.rule)[: len(self.real)]
+        support = covered.sum() + self.words.sample.reruns[: len(self.real)][covered].sum()
+        enough = covered.any() and support >= min(_LEAST_SUPPORT, len(self.real))
+        return bool(enough and self.real.share(entry.verdict)[covered].mean() >= self.theta - 1e-13)
 
     def _rivals(self, entries: list[Entry], verdict: Verdict) -> list[Rule]:
-        return [entry.rule for entry in entries if entry.verdict != verdict] if self.carving else []
+        return [entry.rule for entry in entries if entry.verdict != verdict]
 
     def _with_new_rule(self, entries: list[Entry], verdict: Verdict) -> list[Entry]:
         """`entries` itself, if no further rule pays."""
         shortfalls = np.minimum(self.real.share(verdict) - self.theta, 0) / len(self.real)
+        self.grower.beside([entry.rule for entry in entries])
         # While the real tests refute every rule found, their counterexamples weigh in ever more.
         for pressure in (0, 1, 30):
             gains = self._open_gains(entries, verdict)
@@ -83,13 +117,11 @@ class Student:
             sound = [attempt for attempt in attempts if self._holds(attempt[-1])]
             if sound or not attempts:
                 break
-        best = max([entries, *sound], key=self._worth)
-        self.grower.remember([entry.rule for entry in best])
-        return best
+        return max([entries, *sound], key=lambda each: self._worth(each, SHARED))
 
     def _attempts(self, entries: list[Entry], verdict: Verdict, gains: np.ndarray) -> Iterator[list[Entry]]:
         """`entries` with a rule grown greedily, with one grown patiently, and with one grown clear of its rivals."""
-        if np.maximum(gains, 0).sum() < 2 * RULE_COST:
+        if np.maximum(gains, 0).sum() < RULE_COST + TERM_COST:
             return
         rivals = self._rivals(entries, verdict)
         rules = [self.grower.grow((), gains, 0), self.grower.polish(self.grower.grow((), gains, 2), gains, [], True)]
@@ -130,9 +162,9 @@ class Student:
         for term in dict.fromkeys(term for rival in clashing for term in rival):
             longer = words.joined(rule, term.negated())
             shortened = [longer[:spare] + longer[spare + 1 :] for spare in range(len(longer) - 1)]
-            for cut in [longer] if words.size(longer) <= MOST_TERMS else shortened:
+            for cut in [longer] if len(longer) <= MOST_TERMS else shortened:
                 settled = sum(words.apart(cut, rival) for rival in clashing)
-                if settled and words.size(cut) <= MOST_TERMS and all(words.apart(cut, rival) for rival in parted):
+                if settled and len(cut) <= MOST_TERMS and all(words.apart(cut, rival) for rival in parted):
                     yield (worth - self.grower.worth(cut, gains)) / settled, cut
 
     def _rival_cuts(self, entries: list[Entry], verdict: Verdict, rule: Rule) -> Iterator[list[Entry]]:
@@ -141,7 +173,7 @@ class Student:
             if entry.verdict != verdict and not self.words.apart(entry.rule, rule):
                 for term in rule:
                     cut = Entry(entry.verdict, self.words.joined(entry.rule, term.negated()))
-                    if self.words.size(cut.rule) <= MOST_TERMS and self._holds(cut):
+                    if len(cut.rule) <= MOST_TERMS and self._holds(cut):
                         yield [*entries[:index], cut, *entries[index + 1 :]]
 
     def _revised(self, entries: list[Entry], fit: bool) -> list[Entry]:
@@ -149,6 +181,7 @@ class Student:
         for entry in list(entries):
             others = [other for other in entries if other is not entry]
             gains = self._open_gains(others, entry.verdict)
+            self.grower.beside([other.rule for other in others])
             rule = self.grower.polish(entry.rule, gains, self._rivals(others, entry.verdict), fit)
             kept = Entry(entry.verdict, rule) if self._holds(Entry(entry.verdict, rule)) else entry
             entries = [*others, kept] if self.grower.worth(kept.rule, gains) > RULE_COST else others

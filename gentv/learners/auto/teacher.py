@@ -1,116 +1,98 @@
-"""The teacher: an average over many plausible models of the chance that a test fails."""
+"""The teacher: several models of the chance that a test fails, averaged by how well they predict held-out tests."""
 
-import copy
-from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
-from scipy.special import expit
+from scipy.special import expit, logit, softmax
 
 from gentv.data.runs import Runs
-from gentv.learners.auto.chain import Chain
+from gentv.learners.auto.dense import fit_dense
 from gentv.learners.auto.design import Design
-from gentv.learners.auto.factor_pools import FactorPool, single_input_pool, two_input_pool
-from gentv.learners.auto.factors import Factor, Product, product_values
-from gentv.learners.auto.logistic import draw_weights
-from gentv.learners.auto.margin import MarginModel, fit_margin
+from gentv.learners.auto.factor_pools import factor_pools
+from gentv.learners.auto.lawful import Lawful, fit_lawful
+from gentv.learners.auto.logistic import HeldOut
+from gentv.learners.auto.margin import margin_members
 from gentv.learners.auto.parts import WHOLE, Parts
+from gentv.learners.auto.sparse import Sparse, fit_sparse
+from gentv.learners.auto.thinning import case_control
+from gentv.logic.conditions import Expression
 from gentv.logic.evaluation import Columns
 
 _MOST_TESTS = 4000
-_CHAINS = 4
-_ROUNDS = 20
-"""Each chain gives a model after every round of the second half."""
+_SUREST = 1e-4
+# A member's log weight. Both factors are well below 1, since a few held-out tests decide little and no member is the
+# truth. They and the head starts were fitted on the development problems; docs/auto.md names those.
+_PER_HELD_OUT_NAT = 0.27
+_PER_NAT_OF_COMPLEXITY = 0.18
+_HEAD_STARTS = {"sparse": 1.0, "law": 1.0}
+_NEGLIGIBLE = 0.01
 
 
-@dataclass(frozen=True)
-class Model:
-    products: list[Product]
-    weights: np.ndarray
-    """A row per draw: the intercept, then a weight per product."""
+class Member(Protocol):
+    @property
+    def held_out(self) -> HeldOut: ...
+
+    def fail_chances(self, columns: Columns, rows: int) -> np.ndarray: ...
 
 
 @dataclass(frozen=True)
 class Teacher:
     design: Design
-    models: list[Model]
-    margin: MarginModel | None
+    members: dict[str, Member]
+    weights: dict[str, float]
+    relevance: np.ndarray
+    """For each input of the design, its share in the verdict."""
     offset: float
     """What to add to the log odds because the rarer verdict was oversampled."""
     tests: int
 
     def fail_chances(self, columns: Columns, rows: int) -> np.ndarray:
-        points = self.design.encode(columns, rows)
-        if self.margin:
-            points = np.vstack([points, self.margin.estimate(points)])
-        points = points.astype(np.float32)
-        known: dict[Factor, np.ndarray] = {}
-        total = np.zeros(rows)
-        for model in self.models:
-            features = np.array([product_values(product, points, known) for product in [(), *model.products]])
-            total += expit(model.weights @ features + self.offset).mean(axis=0)
+        odds = np.zeros(rows) if self.members else np.full(rows, _log_odds(self.design.labels.mean()))
+        weights = {name: weight for name, weight in self.weights.items() if weight > _NEGLIGIBLE}
+        for name, weight in weights.items():
+            odds += weight / sum(weights.values()) * _log_odds(self.members[name].fail_chances(columns, rows))
         # Half a test of each verdict, as in Jeffreys' estimate: a handful of runs is never sure.
-        return (total / len(self.models) * self.tests + 0.5) / (self.tests + 1)
+        return (expit(odds + self.offset) * self.tests + 0.5) / (self.tests + 1)
 
-    def products(self) -> Counter[Product]:
-        """How many of the models hold each product of the inputs, directly or through the margin."""
-        counts: Counter[Product] = Counter()
-        for model in self.models:
-            for product in model.products:
-                own = tuple(factor for factor in product if factor.split.columns[0] < len(self.design.sources))
-                counts.update([own, *self.margin.products] if self.margin and own != product else [own])
-        return counts
+    @property
+    def sparse(self) -> Sparse | None:
+        return member if isinstance(member := self.members.get("sparse"), Sparse) else None
 
-
-def train_teacher(runs: Runs, rng: np.random.Generator, parts: Parts = WHOLE) -> Teacher:
-    kept, offset = _thinned(runs, rng)
-    design, margin = Design(kept), None
-    pools = _pools(design, rng, parts)
-    if parts.margin and kept.margin is not None and pools and (margin := fit_margin(kept.margin, design, pools)):
-        design.append_estimate(margin.left_out)
-        pools = [single_input_pool(design), *pools[1:]]
-    chains = [Chain(design, pools, rng, parts) for _ in range(_CHAINS)]
-    # More runs support larger models, which take longer to find.
-    steps = int(np.clip(11 * (len(kept) / 200) ** 0.25, 6, 17)) if pools and np.ptp(design.labels) else 0
-    models = []
-    for turn in range(1, _ROUNDS + 1):
-        for chain in chains:
-            for step in range(steps):
-                chain.step()
-                if step % 5 == 4:
-                    chain.rescale()
-        if turn % 4 == 0 and steps:
-            _replace_straggler(chains)
-        if turn > _ROUNDS // 2:
-            models += [Model(c.products, draw_weights(c.fit, design.labels, c.scale, rng)) for c in chains]
-    if not parts.averaging:
-        best = max(chains, key=Chain.score)
-        models = [Model(best.products, best.fit.weights[None])]
-    return Teacher(design, models, margin, offset, len(runs))
+    @property
+    def lawful(self) -> Lawful | None:
+        return member if isinstance(member := self.members.get("law"), Lawful) else None
 
 
-def _pools(design: Design, rng: np.random.Generator, parts: Parts) -> list[FactorPool]:
-    pools = [single_input_pool(design), two_input_pool(design, rng)] if parts.pairs else [single_input_pool(design)]
-    return [pool for pool in pools if pool.products]
+def train_teacher(
+    runs: Runs, rng: np.random.Generator, offered: Sequence[Expression] = (), parts: Parts = WHOLE
+) -> Teacher:
+    rows, offset = case_control(runs.fail_share, _MOST_TESTS, rng)
+    design = Design(kept := runs.take(rows))
+    if not design.sources or not np.ptp(design.labels):
+        return Teacher(design, {}, {}, np.ones(design.input_count), offset, len(runs))
+    # A stream each, so that leaving a member out, or adding a margin, does not change the others.
+    for_dense, for_law, for_sparse, for_margin = rng.spawn(4)
+    dense, pools = fit_dense(design, for_dense), factor_pools(design, rng)
+    members: dict[str, Member] = {"dense": dense} if parts.dense else {}
+    relevance = dense.relevance()
+    if parts.laws and (lawful := fit_lawful(kept, design, relevance, offered, for_law)):
+        members["law"] = lawful
+    if parts.sparse:
+        rival = max((each.held_out.evidence for each in members.values()), default=-np.inf)
+        members["sparse"] = fit_sparse(design, pools, for_sparse, rival)
+    if parts.margin and kept.margin is not None:
+        members |= margin_members(kept.margin, dense, pools, for_margin)
+    scores = [
+        _PER_HELD_OUT_NAT * each.held_out.log_likelihood
+        - _PER_NAT_OF_COMPLEXITY * each.held_out.complexity
+        + _HEAD_STARTS.get(name, 0)
+        for name, each in members.items()
+    ]
+    weights = dict(zip(members, softmax(scores).tolist(), strict=True))
+    return Teacher(design, members, weights, relevance / (relevance.sum() or 1), offset, len(runs))
 
 
-def _replace_straggler(chains: list[Chain]) -> None:
-    """A chain that lies further below the best than chance explains starts again from the best."""
-    scores = np.array([chain.score() for chain in chains])
-    worst = int(scores.argmin())
-    if np.ptp(scores) > 6 + 2 * np.sqrt(len(chains[worst].products)):
-        chains[worst] = copy.copy(chains[scores.argmax()])
-
-
-def _thinned(runs: Runs, rng: np.random.Generator) -> tuple[Runs, float]:
-    """A case-control sample of a large table, which keeps the tests of a rare verdict."""
-    if len(runs) <= _MOST_TESTS:
-        return runs, 0.0
-    sides = [np.flatnonzero(runs.failed), np.flatnonzero(~runs.failed)]
-    each = max(_MOST_TESTS // 2, _MOST_TESTS - min(map(len, sides)))
-    kept = runs.take(np.sort(np.concatenate([rng.permutation(rows)[:each] for rows in sides])))
-    return kept, _log_odds(runs) - _log_odds(kept)
-
-
-def _log_odds(runs: Runs) -> float:
-    return float(np.log((runs.share("fail").sum() + 0.5) / (runs.share("pass").sum() + 0.5)))
+def _log_odds(chances: np.ndarray | float) -> np.ndarray:
+    return logit(np.clip(chances, _SUREST, 1 - _SUREST))

@@ -2,28 +2,37 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache, lru_cache, reduce
 from typing import NamedTuple
 
 import numpy as np
 
 from gentv.data.space import is_blank
+from gentv.data.units import dimension_of, units_of
 from gentv.learners.auto.rounding import digits, roundest
 from gentv.learners.auto.sample import Sample
-from gentv.logic.conditions import Arithmetic, Constant, Expression, walk
+from gentv.logic.conditions import Arithmetic, Constant, Expression, variables, walk
 from gentv.logic.domains import Category
 from gentv.logic.evaluation import values_of
+from gentv.logic.shapes import summands
 
 MOST_TERMS = 5
+_REMEMBERED = 2000
 BLANK = 255
 """The bin of a missing value, which no term covers. A quantity has fewer thresholds than this."""
 
 # What reading costs, in shares of all tests decided rightly.
 RULE_COST = 0.001
-TERM_COST = 0.001
-INPUT_COST = 0.0005
-CURVE_COST = 0.001
+TERM_COST = 0.002
+OPERAND_COST = 0.0015
 DIGIT_COST = 0.0002
+CATEGORY_COST = 0.0003
+ODDITY_COST = 0.008
+"""Of each thing in a formula that an engineer would not write."""
+SHARED = 0.6
+"""The part of a new formula's cost that its first rule bears while it grows, since others will use it too."""
 
 
 class Term(NamedTuple):
@@ -49,56 +58,61 @@ class Membership:
 
 
 class Vocabulary:
-    """The quantities so far, binned on the sample. A copy can grow without changing the original."""
+    """The quantities so far, binned on the sample."""
 
     def __init__(self, sample: Sample) -> None:
-        self.sample, self.space = sample, sample.real.space
+        self.sample, self.space, self._units = sample, sample.real.space, units_of(sample.real.space)
         self.quantities: list[Expression | Membership] = []
         self.positions: dict[Expression | Membership, int] = {}
         self.thresholds: list[np.ndarray] = []
         self.bins: list[np.ndarray] = []
         self.costs: list[np.ndarray] = []
-        self.sizes: list[int] = []
-
-    def copy(self) -> Vocabulary:
-        other = Vocabulary(self.sample)
-        for name in ("quantities", "positions", "thresholds", "bins", "costs", "sizes"):
-            setattr(other, name, getattr(self, name).copy())
-        return other
+        """Of a term, by its threshold."""
+        self.prices: list[float] = []
+        """Of the quantity itself, which is read once however many terms have it."""
+        self._seen = cache(lambda name: frozenset(sample.columns[name].tolist()) & set(self.space.inputs[name].values))
+        self.covers = lru_cache(maxsize=_REMEMBERED)(self._covers)
 
     def add(self, quantity: Expression | Membership) -> int:
         if quantity in self.positions:
             return self.positions[quantity]
         if isinstance(quantity, Membership):
-            column, size = self.sample.columns[quantity.name], len(self._listed(quantity))
-            inside = np.any([column == member for member in quantity.members], axis=0)
+            column, listed = self.sample.columns[quantity.name], min(len(self.allowed(quantity, s)) for s in (0, 1))
+            inside = np.fromiter(map(quantity.members.__contains__, column.tolist()), float, len(column))
             values, thresholds = np.where(is_blank(column), np.nan, inside), np.ones(1)
-            reading = np.array([TERM_COST + INPUT_COST * (size - 1)])
+            reading, price = np.array([TERM_COST + CATEGORY_COST * listed]), 0.0
         else:
-            values, size = values_of(quantity, self.sample.columns), 1
+            values = values_of(quantity, self.sample.columns)
             thresholds, places = _ladder(values)
-            reading = TERM_COST + reading_cost(quantity) + DIGIT_COST * places
+            reading, price = TERM_COST + DIGIT_COST * places, reading_cost(quantity)
+            price += ODDITY_COST * _oddities(quantity, self._units)
         bins = np.where(np.isfinite(values), thresholds.searchsorted(values, side="right"), BLANK)
         self.positions[quantity] = len(self.quantities)
         self.quantities.append(quantity)
         self.thresholds.append(thresholds)
         self.bins.append(bins.astype(np.uint8))
         self.costs.append(np.concatenate([reading, np.full(BLANK - 1 - len(reading), np.inf)]))
-        self.sizes.append(size)
+        self.prices.append(price)
         return self.positions[quantity]
 
-    def covers(self, rule: Rule) -> np.ndarray:
-        covered = np.ones(self.sample.size, bool)
-        for quantity, above, cut in rule:
-            bins = self.bins[quantity]
-            covered &= (bins > cut) & (bins != BLANK) if above else bins <= cut
-        return covered
+    def is_formula(self, quantity: int) -> bool:
+        return isinstance(self.quantities[quantity], Arithmetic)
 
-    def cost(self, rule: Rule) -> float:
-        return sum(self.costs[term.quantity][term.cut] for term in rule)
+    def _covers(self, rule: Rule) -> np.ndarray:
+        if not rule:
+            return np.ones(self.sample.size, bool)
+        quantity, above, cut = rule[-1]
+        bins = self.bins[quantity]
+        return self.covers(rule[:-1]) & ((bins > cut) & (bins != BLANK) if above else bins <= cut)
 
-    def size(self, rule: Rule) -> int:
-        return sum(self.sizes[term.quantity] for term in rule)
+    def covered(self, rules: Iterable[Rule]) -> np.ndarray:
+        return reduce(np.logical_or, map(self.covers, rules), np.zeros(self.sample.size, bool))
+
+    def cost(self, rules: Sequence[Rule]) -> float:
+        """Of reading all these rules."""
+        terms = [term for rule in rules for term in rule]
+        quantities = sum(self.prices[quantity] for quantity in sorted({term.quantity for term in terms}))
+        return RULE_COST * len(rules) + sum(self.costs[term.quantity][term.cut] for term in terms) + quantities
 
     def excludes(self, first: Term, second: Term) -> bool:
         """Is it plain from their form that no input meets both terms?"""
@@ -119,20 +133,21 @@ class Vocabulary:
             return rule
         return (*(old for old in rule if not self.excludes(term, old.negated())), term)
 
-    def allowed(self, quantity: Membership, inside: bool) -> frozenset[Category]:
-        return quantity.members if inside else frozenset(self.space.inputs[quantity.name].values) - quantity.members
-
-    def _listed(self, quantity: Membership) -> frozenset[Category]:
-        return min(quantity.members, self.allowed(quantity, False), key=len)
+    def allowed(self, quantity: Membership, inside: int) -> frozenset[Category]:
+        return quantity.members if inside else self._seen(quantity.name) - quantity.members
 
 
 def reading_cost(quantity: Expression) -> float:
-    """What it costs beyond the term that it stands in."""
-    nodes = list(walk(quantity))
-    constants = sum(digits(node.value) for node in nodes if isinstance(node, Constant))
-    operations = [node for node in nodes if isinstance(node, Arithmetic) and not isinstance(node.left, Constant)]
-    curves = sum(node.operator in "*/" for node in operations)
-    return INPUT_COST * len(operations) + CURVE_COST * curves + DIGIT_COST * constants
+    operands = [node for node in walk(quantity) if not isinstance(node, Arithmetic)]
+    constants = sum(digits(node.value) for node in operands if isinstance(node, Constant))
+    return OPERAND_COST * len(operands) + DIGIT_COST * constants
+
+
+def _oddities(quantity: Expression, units: Mapping[str, str]) -> int:
+    """Inputs that stand in several summands, and unlike units that are added."""
+    names = [name for _, part in summands(quantity) for name in variables(part)]
+    has_units = all(units[name] for name in names)
+    return len(names) - len(set(names)) + (has_units and dimension_of(quantity, units) is None)
 
 
 def _ladder(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -19,7 +19,9 @@ EDITED = (
 def if_empty(validator: Validator) -> list[str]:
     if validator.assertions:
         return []
-    if {"certificate", "max_missed"} & set(validator.provenance):
+    if "certificate" in validator.provenance or (
+        validator.provenance.get("max_missed") and validator.evidence.get("warnings")
+    ):
         return ["No assertion could keep the promise that was asked for, so every test is inconclusive."]
     return ["No assertion reached θ, so every test is inconclusive. Add runs, lower --theta, or try another --method."]
 
@@ -59,7 +61,7 @@ def as_text(validator: Validator, *, in_full: bool) -> str:
             details.insert(0, in_english(assertion, validator.space, validator.outcomes))
         lines += [f"{number:3}. {assertion}", *(f"     {line}" for line in details if line), *[""] * in_full]
     closing = if_empty(validator)
-    for key in ("warnings", "notes", "estimate") if in_full else ("notes", "estimate"):
+    for key in ("warnings", "notes", "estimate", "ranking")[not in_full :]:
         closing += stored_sentences(validator, key)
     closing += [EDITED] if was_edited(validator) else []
     return "\n\n".join(filter(None, ["\n".join(lines).rstrip(), "\n".join(closing)]))

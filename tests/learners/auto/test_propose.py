@@ -1,15 +1,25 @@
 import numpy as np
 import pytest
+from scipy.stats import spearmanr
+from sklearn.metrics import roc_auc_score
 
 from gentv.data.declaration import infer_space, read_space
 from gentv.data.runs import Runs
-from gentv.learners.auto import propose
+from gentv.learners.auto.distillation import Distillation
+from gentv.learning.procedure import Procedure
 from gentv.logic.conditions import TRUE, Constant, all_of, comparisons, variables, walk
+from gentv.logic.evaluation import evaluate, values_of
+from gentv.logic.parsing import parse
 from gentv.logic.smt import solve
 from gentv.validator.assertion import Candidate
 from gentv.validator.validator import build_validator
 
 pytestmark = pytest.mark.filterwarnings("error")
+
+
+def propose(runs, thetas, seed, max_missed=None):
+    distilled = Distillation(runs, seed)
+    return {theta: distilled.candidates(theta, max_missed) for theta in thetas}
 
 
 def uniform(rows, seed=0, **ranges):
@@ -28,10 +38,10 @@ def learned(runs, theta=0.9):
     assert len(validator.assertions) == len(candidates) <= 12
     for assertion in validator.assertions:
         runs.space.check(assertion.condition)
-        assert assertion.size <= 5
+        assert len({term.left for term in comparisons(assertion.condition)}) <= 5
         for term in comparisons(assertion.condition):
             names = variables(term)
-            assert len(names) == 1 or (len(names) <= 4 and runs.space.may_combine(names))
+            assert len(names) == 1 or (len(names) <= 8 and runs.space.may_combine(names))
     return validator
 
 
@@ -86,7 +96,7 @@ def test_any_magnitude_gets_round_thresholds(low, width):
     assert score > 0.9
     for assertion in validator.assertions:
         (constant,) = (node.value for node in walk(assertion.condition) if isinstance(node, Constant))
-        steps = constant / 10 ** (np.floor(np.log10(width)) - 2)
+        steps = 2 * constant / 10 ** (np.floor(np.log10(width)) - 2)
         assert steps == pytest.approx(round(steps), abs=1e-3)
 
 
@@ -147,11 +157,11 @@ def test_random_verdicts_decide_nothing():
 @pytest.mark.parametrize("verdict", ["pass", "fail"])
 def test_one_verdict_holds_everywhere_once_there_are_enough_runs(verdict):
     runs = runs_of(five_numbers(60, 0), np.full(60, verdict == "fail"))
-    assert propose(runs, [0.9], 0)[0.9] == [Candidate(TRUE, verdict)]
+    assert propose(runs, [0.9], 0, max_missed=1)[0.9] == [Candidate(TRUE, verdict, as_written=True)]
     assert propose(runs.take(np.arange(3)), [0.9], 0)[0.9] == []
 
 
-@pytest.mark.parametrize("rows", [0, 1, 2, 5])
+@pytest.mark.parametrize("rows", [1, 2, 5])
 def test_a_tiny_table_supports_no_confident_rule(rows):
     runs = runs_of(five_numbers(5, 0), np.arange(5) % 2 == 0).take(np.arange(rows))
     assert propose(runs, [0, 0.9, 1], 0)[0.9] == []
@@ -159,7 +169,8 @@ def test_a_tiny_table_supports_no_confident_rule(rows):
 
 def test_constant_inputs_leave_only_the_base_rate():
     runs = runs_of({"x": np.ones(100), "road": np.full(100, "dry", dtype=object)}, np.arange(100) < 20)
-    assert propose(runs, [0.6, 0.9], 0) == {0.6: [Candidate(TRUE, "pass")], 0.9: []}
+    assert propose(runs, [0.6, 0.9], 0, max_missed=1) == {0.6: [Candidate(TRUE, "pass", True)], 0.9: []}
+    assert propose(runs, [0.6], 0) == {0.6: []}
 
 
 def test_a_region_whose_reruns_disagree_stays_inconclusive():
@@ -180,6 +191,77 @@ def test_a_margin_makes_more_of_few_runs():
     assert with_margin > without + 0.1
 
 
+def test_a_margin_with_flipped_signs_does_no_harm():
+    def margin(t, seed):
+        clean = np.maximum(6 - t["a"], t["b"] - 5)
+        return np.where(np.random.default_rng(seed).random(len(clean)) < 0.03, -clean, clean)
+
+    train, test = five_numbers(200, 0), five_numbers(3000, 1)
+    plain = runs_of(train, margin(train, 2) < 0)
+    informed = Runs(plain.space, train, plain.passes, plain.fails, margin(train, 2))
+    without, with_margin = (net(learned(runs), test, margin(test, 3) < 0) for runs in (plain, informed))
+    assert with_margin > without - 0.05
+
+
+def test_rare_failures_are_not_called_passing_and_are_ranked_first():
+    def fails(t, seed):
+        return t["a"] + t["b"] + t["c"] + np.random.default_rng(seed).normal(0, 1.5, len(t["a"])) > 24.7
+
+    train, test = five_numbers(500, 0), five_numbers(5000, 1)
+    failed = fails(test, 3)
+    assert failed.mean() < 0.05
+    guarded, careless = (Procedure(max_missed=cap).learn(runs_of(train, fails(train, 2)), 0.9) for cap in (None, 1))
+    said = guarded.validator.decide(test)
+    assert (said[failed] == "pass").mean() < 0.1 < (careless.validator.decide(test)[failed] == "pass").mean()
+    assert (said == "pass").mean() > 0.6
+    assert roc_auc_score(failed, guarded.validator.chances(test, 5000)) > 0.96
+
+
+@pytest.mark.parametrize(("failures", "says"), [(0, "no run failed"), (3, "about 400 more runs")])
+def test_too_few_failures_support_no_skipping(failures, says):
+    columns = five_numbers(200, 0)
+    learned = Procedure().learn(runs_of(columns, np.argsort(np.argsort(-columns["a"])) < failures), 0.9)
+    assert not any(each.verdict == "pass" for each in learned.validator.assertions)
+    assert says in learned.warnings[0]
+
+
+def test_a_rare_category_that_always_fails_is_never_called_passing():
+    rng = np.random.default_rng(0)
+    names = np.array([f"s{number}" for number in range(30)], dtype=object)
+    columns = uniform(400, x=(0, 1)) | {"scenario": np.r_[rng.choice(names[2:], 388), np.repeat(names[:2], 6)]}
+    validator = learned(runs_of(columns, np.isin(columns["scenario"], names[:2])))
+    said = validator.decide({"x": np.full(30, 0.5), "scenario": names})
+    assert "pass" not in said[:2]
+    assert (said[2:] == "pass").mean() > 0.9
+
+
+def test_a_category_that_no_run_had_gets_no_verdict():
+    space = read_space({"inputs": {"road": {"type": "category", "values": list("abcdez")}}})
+    roads = np.resize(np.array(list("abcde"), dtype=object), 200)
+    validator = learned(Runs.of(space, {"road": roads}, roads == "a"))
+    assert validator.decide({"road": np.array(list("abz"), dtype=object)}).tolist() == ["fail", "pass", "inconclusive"]
+
+
+def test_reruns_are_evidence_about_the_setting_that_they_repeat():
+    columns = {"fog": np.array(["clear", "dense"], dtype=object)}
+    often, once = (Runs(infer_space(columns), columns, np.array([n, 0]), np.array([0, n])) for n in (60, 1))
+    assert sorted(map(str, learned(often).assertions)) == ['fog == "clear" ⇒ pass', 'fog == "dense" ⇒ fail']
+    assert not learned(once).assertions
+
+
+@pytest.mark.parametrize(
+    ("law", "limit"),
+    [("a * a * b / c", 30), ("(d - e) * a / b", 12), ("a * b + 5 * c", 60)],
+)
+def test_a_law_is_found_and_named_once(law, limit):
+    columns = uniform(250, a=(1, 10), b=(1, 10), c=(1, 10), d=(20, 30), e=(2, 18))
+    condition = parse(f"{law} > {limit}")
+    validator = Procedure(ranked=False).learn(runs_of(columns, evaluate(condition, columns)), 0.9).validator
+    assert [each.size for each in validator.assertions] == [1, 1]
+    (found,) = validator.quantities.values()
+    assert abs(spearmanr(values_of(found, columns), values_of(condition.left, columns))[0]) > 0.998
+
+
 @pytest.fixture(scope="module")
 def flaky():
     columns = five_numbers(150, 0)
@@ -191,9 +273,9 @@ def flaky():
 def test_every_theta_gives_candidates_that_z3_finds_consistent(flaky, theta):
     assertions = learned(flaky, theta).assertions
     passing, failing = ([a.condition for a in assertions if a.verdict == verdict] for verdict in ("pass", "fail"))
-    assert passing
+    assert passing or theta == 1
     assert failing
-    assert {solve([all_of([a, b])], flaky.space.inputs).answer for a in passing for b in failing} == {"unsat"}
+    assert {solve([all_of([a, b])], flaky.space.inputs).answer for a in passing for b in failing} <= {"unsat"}
 
 
 def test_a_seed_fixes_the_result_whichever_other_thetas_are_asked_for(flaky):

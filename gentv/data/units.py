@@ -1,0 +1,97 @@
+"""Physical units, as far as Pint knows them. A unit that it does not know is a dimension of its own."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping
+from functools import cache
+from typing import Any
+
+from gentv.data.space import InputSpace
+from gentv.logic.conditions import Arithmetic, Constant, Expression, Variable
+
+Powers = frozenset[tuple[str, float]]
+"""A product of named factors."""
+
+# Pint evaluates what it is given, so it gets only what looks like a unit, without towers of powers.
+_PLAIN = re.compile(r"(?:(?:[^\W\d]|[°%])+(?:(?:\^|\*\*)-?\d)?|1)(?:[ ·*/]+(?:[^\W\d]|[°%])+(?:(?:\^|\*\*)-?\d)?){0,5}")
+_SUPERSCRIPTS = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
+
+
+def units_of(space: InputSpace) -> dict[str, str]:
+    """For each input, with a control point under its signal's unit. Empty where none is given."""
+    owners = {point: signal.name for signal in space.signals for point in signal.points}
+    entries = {name: space.glossary.entries.get(owners.get(name, name)) for name in space.names}
+    return {name: entry.unit if entry else "" for name, entry in entries.items()}
+
+
+@cache
+def dimension(unit: str) -> Powers:
+    parsed = _parsed(unit)
+    return frozenset([(unit, 1.0)] if parsed is None else parsed.dimensionality.items())
+
+
+def dimension_of(expression: Expression, units: Mapping[str, str]) -> Powers | None:
+    """None where an input has no unit, or unlike things are added."""
+    return _combined(expression, {name: dimension(unit) for name, unit in units.items() if unit})
+
+
+def unit_of(expression: Expression, units: Mapping[str, str]) -> str | None:
+    """Such as `km²/(h²·m)`: no factor is converted, so thresholds keep their numbers. Empty for a pure number."""
+    powers = _combined(expression, {name: _factors(unit) for name, unit in units.items() if unit})
+    if powers is None:
+        return None
+    above, below = (
+        [
+            name + ("" if abs(n) == 1 else f"{abs(n):g}".translate(_SUPERSCRIPTS))
+            for name, n in sorted(powers)
+            if n * s > 0
+        ]
+        for s in (1, -1)
+    )
+    divisor = f"({'·'.join(below)})" if len(below) > 1 else "".join(below)
+    return f"{'·'.join(above) or '1'}/{divisor}" if below else "·".join(above)
+
+
+def _combined(expression: Expression, known: Mapping[str, Powers]) -> Powers | None:
+    if isinstance(expression, Constant):
+        return frozenset()
+    if isinstance(expression, Variable):
+        return known.get(expression.name)
+    assert isinstance(expression, Arithmetic)
+    left, right = _combined(expression.left, known), _combined(expression.right, known)
+    if left is None or right is None:
+        return None
+    if expression.operator in "+-":
+        if isinstance(expression.left, Constant) or isinstance(expression.right, Constant):
+            return left or right
+        return left if left == right else None
+    total: Counter[str] = Counter(dict(left))
+    (total.update if expression.operator == "*" else total.subtract)(dict(right))
+    return frozenset((name, power) for name, power in total.items() if power)
+
+
+@cache
+def _factors(unit: str) -> Powers:
+    if (parsed := _parsed(unit)) is None:
+        return frozenset([(unit if unit.isalpha() else f"({unit})", 1.0)])
+    from pint.util import to_units_container
+
+    powers: Any = to_units_container(parsed).items()
+    return frozenset((_registry().get_symbol(name.removeprefix("delta_")), float(power)) for name, power in powers)
+
+
+@cache
+def _parsed(unit: str) -> Any:
+    if len(unit) > 40 or not _PLAIN.fullmatch(unit):
+        return None
+    try:
+        return _registry().parse_units(unit)
+    except Exception:  # Pint reports text that it cannot read through many kinds of error.
+        return None
+
+
+@cache
+def _registry() -> Any:
+    import pint
+
+    return pint.UnitRegistry()

@@ -1,0 +1,69 @@
+"""From runs to a teacher, to the few quantities worth naming, and to the rules for any θ."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from gentv.data.runs import Runs
+from gentv.data.space import is_blank
+from gentv.learners.auto.boosting import fit_risk_model
+from gentv.learners.auto.parts import WHOLE, Parts
+from gentv.learners.auto.sample import draw_sample
+from gentv.learners.auto.search_space import search_space_of
+from gentv.learners.auto.significance import beyond_chance
+from gentv.learners.auto.stakes import Stakes, with_reruns
+from gentv.learners.auto.student import Entry, Student
+from gentv.learners.auto.teacher import train_teacher
+from gentv.learners.auto.wording import as_condition
+from gentv.logic.conditions import Expression, variables
+from gentv.seeds import derive_seed
+from gentv.validator.assertion import Candidate
+from gentv.validator.redundancy import without_redundant_terms
+from gentv.validator.risk import RiskModel
+
+_USUAL = Stakes(0.9, 0.1)
+"""Formulas are searched for once, at these stakes, so that validators for different θ speak of the same quantities."""
+_MOST_RETRIES = 6
+
+
+class Distillation:
+    def __init__(self, runs: Runs, seed: int, offered: Sequence[Expression] = (), parts: Parts = WHOLE) -> None:
+        self.runs = runs
+        for_teacher, for_sample = (np.random.default_rng(derive_seed("auto", n, seed)) for n in ("teacher", "sample"))
+        self.teacher = train_teacher(runs, for_teacher, offered, parts)
+        self.sample = draw_sample(runs, for_sample)
+        self.chances = with_reruns(self.teacher.fail_chances(self.sample.columns, self.sample.size), self.sample)
+        self.search = search_space_of(self.teacher, self.sample, self.chances, offered, parts.formulas)
+        self._usual = self._student(_USUAL).explore()
+        self.search = self.search.settled(term.quantity for entry in self._usual for term in entry.rule)
+
+    def candidates(self, theta: float, max_missed: float | None = None) -> list[Candidate]:
+        """At most 12, of which no two can contradict each other. `max_missed` is 1 − θ unless it is given."""
+        stakes = Stakes(theta, round(1 - theta, 12) if max_missed is None else max_missed)
+        entries = self._usual if stakes == _USUAL else self._student(stakes).learn()
+        for retry in range(_MOST_RETRIES + 1):
+            if self._missed(entries) <= stakes.max_missed:
+                break
+            stakes = stakes.more_cautious()
+            failing = [entry for entry in entries if entry.verdict == "fail"]
+            entries = self._student(stakes).learn(failing) if retry < _MOST_RETRIES else failing
+        return beyond_chance([self._candidate(entry) for entry in entries], self.runs, theta)
+
+    def risk_model(self) -> RiskModel:
+        return fit_risk_model(self.sample, self.chances, self.search.ranked_by)
+
+    def _candidate(self, entry: Entry) -> Candidate:
+        condition, columns = as_condition(entry.rule, self.search.vocabulary), self.sample.columns
+        with_blanks = [name for name in variables(condition) if is_blank(columns[name]).any()]
+        needed = without_redundant_terms(condition, self.runs.space, columns, with_blanks)
+        return Candidate(needed, entry.verdict, as_written=True)
+
+    def _student(self, stakes: Stakes) -> Student:
+        return Student(self.search, stakes.gains(self.sample, self.chances), stakes.theta)
+
+    def _missed(self, entries: list[Entry]) -> float:
+        """The share of the failures that are called passing: the worse of the teacher's forecast and the real tests."""
+        passing = self.search.vocabulary.covered(entry.rule for entry in entries if entry.verdict == "pass")
+        real = self.sample.real.fail_share
+        seen = real[passing[: len(real)]].sum() / real.sum() if real.any() else 0.0
+        return max(self.chances[passing].sum() / self.chances.sum(), seen)

@@ -1,0 +1,146 @@
+"""What laws are made of: products and ratios, with small whole powers, of inputs and of differences of like inputs."""
+
+import re
+from collections.abc import Sequence
+from functools import reduce
+from itertools import combinations
+from itertools import product as cartesian
+from math import gcd
+
+import numpy as np
+
+from gentv.data.runs import Runs
+from gentv.data.units import dimension_of, units_of
+from gentv.logic.conditions import Arithmetic, Constant, Expression, Variable, variables
+from gentv.logic.evaluation import Columns, values_of
+
+Monomial = tuple[int, ...]
+"""A power for each atom."""
+
+HIGHEST_POWER = 4
+HIGHEST_DEGREE = 8
+_LONGEST_SUM = 7
+_MOST_PAIRS = 10
+_SMALL_INPUTS = 4
+_SMALL_DEGREE = 4
+# What a formula costs before any run is seen, in nats. Choosing each input costs the log of their number besides.
+_FACTOR_COST = 0.7
+_POWER_COST = 0.8
+_PAIR_COST = 1.0
+_SUMMAND_COST = 1.0
+_UNLIKE_SUM_COST = 2.0
+
+
+class Atoms:
+    """The factors that monomials may have, and their values on the runs."""
+
+    def __init__(self, names: Sequence[str], offered: Sequence[Expression], runs: Runs, choices: int) -> None:
+        """`choices` is how many inputs `names` were picked from."""
+        self.space, self.units, self._input_cost = runs.space, units_of(runs.space), np.log(max(choices, 2))
+        pairs = [pair for pair in combinations(names, 2) if _are_alike(*pair, runs)][:_MOST_PAIRS]
+        self.expressions: list[Expression] = [*map(Variable, names), *offered]
+        self.simple = len(self.expressions)
+        slopes = dict(zip(names, _slopes([runs.columns[name] for name in names], runs.fail_share), strict=True))
+        for pair in pairs:
+            larger, smaller = map(Variable, sorted(pair, key=lambda name: -runs.columns[name].mean()))
+            self.expressions.append(Arithmetic("+" if slopes[pair[0]] * slopes[pair[1]] > 0 else "-", larger, smaller))
+        self.offered = range(len(names), self.simple)
+        self.values = np.array([values_of(each, runs.columns) for each in self.expressions])
+        self.positive = self.values.min(axis=1) > 0
+        self.unsigned = self.values.min(axis=1) >= 0
+        self.names = [frozenset(variables(each)) for each in self.expressions]
+
+    def __len__(self) -> int:
+        return len(self.expressions)
+
+    def allows(self, monomial: Monomial) -> bool:
+        used = [atom for atom, power in enumerate(monomial) if power]
+        return (
+            bool(used)
+            and max(map(abs, monomial)) <= HIGHEST_POWER
+            and sum(map(abs, monomial)) <= HIGHEST_DEGREE
+            and all(self.positive[atom] or monomial[atom] > 0 for atom in used)
+            and sum(atom >= self.simple for atom in used) <= 1
+        )
+
+    def canonical(self, monomial: Monomial) -> Monomial:
+        """One name for a lone monomial, its powers and its inverse, which all have the same thresholds."""
+        used = [atom for atom, power in enumerate(monomial) if power]
+        if not used or not self.unsigned[used].all():
+            return monomial
+        divisor = reduce(gcd, monomial, 0)
+        forms = [tuple(sign * power // divisor for power in monomial) for sign in (1, -1)]
+        return max(forms, key=lambda form: (self.allows(form), sum(form), form))
+
+    def cost(self, terms: Sequence[Monomial]) -> float:
+        used = [(atom, abs(power)) for term in terms for atom, power in enumerate(term) if power]
+        # A quantity that the user offers comes with its inputs chosen.
+        inputs = {name for atom, _ in used if atom not in self.offered for name in self.names[atom]}
+        cost = self._input_cost * len(inputs) + _SUMMAND_COST * (len(terms) - 1)
+        cost += sum(
+            _FACTOR_COST + _POWER_COST * (power - 1) + _PAIR_COST * (atom >= self.simple) for atom, power in used
+        )
+        cost += len(used) - len({atom for atom, _ in used})
+        if len(terms) > 1 and any(self.units.values()):
+            cost += _UNLIKE_SUM_COST * (
+                len({dimension_of(self.written(each), self.units) for each in terms} - {None}) > 1
+            )
+        return cost
+
+    def may_combine(self, terms: Sequence[Monomial]) -> bool:
+        """Is their sum short enough to read, with an input of a difference standing nowhere else?"""
+        used = {atom for term in terms for atom, power in enumerate(term) if power}
+        names = [name for atom in used for name in self.names[atom]]
+        operands = sum(abs(power) * len(self.names[atom]) for term in terms for atom, power in enumerate(term))
+        short = operands <= (HIGHEST_DEGREE if len(terms) == 1 else _LONGEST_SUM) and len(set(names)) == len(names)
+        return short and (not self.space.signals or self.space.may_combine(names))
+
+    def small_monomials(self) -> list[Monomial]:
+        """Every monomial of the most relevant inputs up to a small degree."""
+        count = min(self.simple, _SMALL_INPUTS)
+        powers = (each for each in cartesian(range(-2, 3), repeat=count) if sum(map(abs, each)) <= _SMALL_DEGREE)
+        return list(filter(self.allows, (each + (0,) * (len(self) - count) for each in powers)))
+
+    def values_on(self, columns: Columns) -> np.ndarray:
+        return np.array([values_of(each, columns) for each in self.expressions])
+
+    def written(self, monomial: Monomial) -> Expression:
+        return product(self.expressions, monomial)
+
+
+def monomial_values(monomial: Monomial, atoms: np.ndarray) -> np.ndarray:
+    with np.errstate(all="ignore"):
+        return reduce(np.multiply, (atoms[atom] ** power for atom, power in enumerate(monomial) if power))
+
+
+def product(atoms: Sequence[Expression], powers: Sequence[int]) -> Expression:
+    """With the highest power first, as people write it."""
+    parts = sorted(zip(atoms, powers, strict=True), key=lambda part: (-abs(part[1]), str(part[0])))
+    above, below = ([atom for atom, power in parts for _ in range(side * power)] for side in (1, -1))
+    top = reduce(_times, above or [Constant(1)])
+    return Arithmetic("/", top, reduce(_times, below)) if below else top
+
+
+def _times(left: Expression, right: Expression) -> Expression:
+    return Arithmetic("*", left, right)
+
+
+def _slopes(columns: list[np.ndarray], labels: np.ndarray) -> np.ndarray:
+    """Inputs that pull the verdict the same way may be added, and others subtracted."""
+    ranks = np.array([np.argsort(np.argsort(values, kind="stable")) for values in columns], float)
+    return np.linalg.lstsq((ranks - ranks.mean(axis=1, keepdims=True)).T, labels - labels.mean())[0]
+
+
+def _are_alike(first: str, second: str, runs: Runs) -> bool:
+    """They have the same unit or, for want of units, ranges of one size that are near each other or share a word."""
+    units = units_of(runs.space)
+    if not runs.space.may_combine((first, second)):
+        return False
+    if units[first] or units[second]:
+        return units[first] == units[second]
+    a, b = runs.columns[first], runs.columns[second]
+    spreads = np.ptp(a), np.ptp(b)
+    words = [set(re.findall(r"[a-z]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", name).lower())) for name in (first, second)]
+    if words[0] & words[1]:
+        return bool(max(spreads) < 12 * min(spreads))
+    return bool(max(spreads) < 4 * min(spreads) and abs(a.mean() - b.mean()) < 1.5 * sum(spreads))

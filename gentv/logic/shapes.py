@@ -1,0 +1,28 @@
+"""Expressions as they are written, taken apart into summands and factors."""
+
+from collections import Counter
+
+from gentv.logic.conditions import Arithmetic, Constant, Expression
+
+
+def summands(expression: Expression, sign: int = 1) -> list[tuple[int, Expression]]:
+    """Each with its sign. Brackets under a product are not opened."""
+    if isinstance(expression, Arithmetic) and expression.operator in "+-":
+        return summands(expression.left, sign) + summands(
+            expression.right, sign if expression.operator == "+" else -sign
+        )
+    return [(sign, expression)]
+
+
+def factors(expression: Expression) -> tuple[float, Counter[Expression]]:
+    """The number in front, and the power of every other factor."""
+    if isinstance(expression, Constant) and expression.value:
+        return expression.value, Counter()
+    if not isinstance(expression, Arithmetic) or expression.operator in "+-":
+        return 1.0, Counter([expression])
+    (weight, powers), (other, others) = factors(expression.left), factors(expression.right)
+    if expression.operator == "*":
+        powers.update(others)
+        return weight * other, powers
+    powers.subtract(others)
+    return weight / other, powers
