@@ -9,6 +9,7 @@ from statistics import median_high
 from gentv.data.names import MISSING, folded, tidy
 from gentv.errors import GenTVError
 from gentv.formats.tables.grid import Grid, Row, filled, fitted, is_comment, numbers_in
+from gentv.formats.tables.table import log
 from gentv.formats.units import is_unit
 
 SAMPLE_ROWS = 200
@@ -53,15 +54,24 @@ def find_layout(grid: Grid, given: int | str | None) -> Layout:
     own = {
         at: [c if at == block[0] or c != lines[block[0]][i] else "" for i, c in enumerate(lines[at])] for at in block
     }
-    units = next((at for at in reversed(block) if len(block) > 1 and is_units_row(own[at])), None)
+    units = next((at for at in reversed(block) if len(block) > 1 and _gives_units(own[at], numeric)), None)
+    complete = [at for at in block if _is_complete(lines[at], numeric)]
+    if len(block) == 2 and complete == [units] and not any("/" in cell or "[" in cell for cell in lines[complete[0]]):
+        # Under groups, `m`, `h` and `t` are names.
+        units = None
     naming = [at for at in block if at != units]
-    position = next((at for at in naming if _is_complete(lines[at], numeric)), naming[-1])
+    upper = (at for at in naming[:-1] if at in complete and filled(rows[at + 1]) and not _is_prose(lines[at]))
+    position = next(upper, naming[-1])
     header, aliases = _names(lines[position], [lines[at] for at in naming if at != position])
     if not named:
         _check_header(header, int(grid.rows[position]), grid.source)
     if grid.delimiter and len(numeric) == filled(header) and (bare := re.fullmatch(r"# (?!of )(.+)", header[0])):
         # NumPy writes its header as a comment.
         header[0], aliases[0] = bare[1], (header[0], *aliases[0])
+    if len(block) > 1:
+        log.info(
+            f"{grid.source}: rows {grid.rows[block[0]]} to {grid.rows[block[-1]]} are the header ({shown(header)})."
+        )
     units_row = () if units is None else tuple(own[units])
     return Layout(tuple(header), tuple(aliases), units_row, rows[: block[-1] + 1], position, numeric)
 
@@ -105,6 +115,20 @@ def is_units_row(row: Row) -> bool:
 def unit_of(cell: str) -> str:
     """What a cell in a row of units says."""
     return "" if folded(unit := _unbracketed(cell)) in _NO_UNIT else unit
+
+
+def _gives_units(row: Row, numeric: Sequence[int]) -> bool:
+    """Over the other columns, such a row may say anything."""
+    return is_units_row([row[at] for at in numeric if at < len(row)]) and not _quantities(_but_ones(row))
+
+
+def _but_ones(row: Row) -> Row:
+    return [cell for cell in row if cell.strip() != "1"]
+
+
+def _is_prose(row: Row) -> bool:
+    """As in `Project: brakes, Author: QA`."""
+    return sum(bool(re.search(r"\w: |=", cell)) for cell in row) >= filled(row) / 2
 
 
 def _unbracketed(cell: str) -> str:
@@ -158,8 +182,9 @@ def _block(rows: Sequence[Row], start: int, numeric: Sequence[int], only_units: 
     for order, at in enumerate(body[:MAX_HEADER_ROWS]):
         above, below = rows[block[-1]], [rows[each] for each in body[order + 1 :]]
         row = ["" if column < len(above) and cell == above[column] else cell for column, cell in enumerate(rows[at])]
-        is_units = is_units_row(row) and any(unit_of(row[column]) for column in numeric if column < len(row))
-        if not is_units and (only_units or is_comment(row) or not _names_columns(row, above, below, numeric)):
+        if not _gives_units(row, numeric) and (
+            only_units or is_comment(row) or not _names_columns(row, above, below, numeric)
+        ):
             break
         block.append(at)
     while not only_units and len(block) < MAX_HEADER_ROWS and (at := block[0] - 1) >= 0:
@@ -182,12 +207,12 @@ def _names_columns(row: Row, above: Row, below: Sequence[Row], numeric: Sequence
     """Is this one more row of the header? A run has numbers, or categories that other runs have too."""
     words = [at for at, cell in enumerate(row) if folded(cell) not in _NO_NAME]
     runs = [other for other in below if not _is_repeat(other, row)]
-    if _quantities(row) or any(other[at] == row[at] for other in runs for at in words if at < len(other)):
-        return False
     over_numbers = [at for at in numeric if at in words]
-    if _is_complete(above, numeric):
-        return len(over_numbers) == len(numeric) > 1
-    return bool(over_numbers) if numeric else _heads_words(row, below[:20])
+    names_all, lacks_names = len(over_numbers) == len(numeric) > 1, not _is_complete(above, numeric)
+    recurs = any(other[at] == row[at] for other in runs for at in words if at < len(other))
+    if _quantities(row) or (recurs and not (names_all and lacks_names)):
+        return False
+    return names_all or (lacks_names and (bool(over_numbers) if numeric else _heads_words(row, below[:20])))
 
 
 def _is_repeat(other: Row, row: Row) -> bool:

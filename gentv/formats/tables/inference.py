@@ -120,6 +120,7 @@ def _settle_indexes(columns: Mapping[str, Column], failed: np.ndarray) -> None:
 
 def _read_column(runs: Executions, position: int, failed: np.ndarray, named: bool, categorical: bool) -> Column:
     first, name = runs.tables[0], runs.tables[0].names[position]
+    judged = runs.verdicts[0]
     found = [(table, position if table.names == first.names else table.find(name)) for table in runs.tables]
     places = [(table, place) for table, place in found if place is not None]
     column, distinct = inferred_column(places, categorical)
@@ -134,7 +135,7 @@ def _read_column(runs: Executions, position: int, failed: np.ndarray, named: boo
         pass
     elif len(distinct) == 1 and not column.fault:
         column.doubt = "constant" if is_blank(values).mean() < 0.05 else "one value or blank"
-    elif len(distinct) <= 20 and holds_verdicts(first, position, runs.verdicts[0].positions):
+    elif len(distinct) <= 20 and holds_verdicts(first, position, judged.positions * judged.is_column):
         column.doubt = "another verdict"
     elif values.dtype == object:
         column.doubt = why_not_text(name, distinct, max(int((each != "").sum()) for each in column.files))

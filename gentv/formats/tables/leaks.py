@@ -10,12 +10,14 @@ from gentv.data.space import is_blank
 from gentv.formats.tables.bearing import bears_along, bears_by_value
 from gentv.formats.tables.reruns import value_codes
 from gentv.formats.tables.table import log
+from gentv.formats.tables.vocabulary import sounds_like_failure
 
 _MANY = 20
 _KEYS_TRIED = 10
 _MEASURED = re.compile(
     r"\b(duration|dauer|laufzeit|elapsed|runtime|(run|wall|cpu|exec|execution|sim|simulation|test|total|end|lap) ?time"
-    r"|wall ?clock|time (taken|s|sec)|seconds|steps|frames|iterations|final|result\w*|output|measured|actual|observed"
+    r"|wall ?clock|t (end|stop|total)|time (to|until) \w+"
+    r"|time (taken|s|sec)|seconds|steps|frames|iterations|final|result\w*|output|measured|actual|observed"
     r"|achieved|travell?ed|driven|margin|robustness|fitness|score|reward|errors?|deviation|overshoot|settling"
     r"|min(imum)? (ttc|gap|dist\w*)|(max|peak) (acc|dec|jerk|lat)\w*|violations?|infractions?|collisions?|collided"
     r"|crash(ed|es)?|impact|damage|oob|exit|return ?code|status|termination)\b|^time$"
@@ -71,9 +73,12 @@ def warn_of_hidden_reruns(columns: Mapping[str, np.ndarray]) -> None:
 
 def _seems_measured(name: str, values: np.ndarray, failed: np.ndarray) -> bool:
     """A run that fails ends early, so its duration tells the verdict without giving it away."""
-    if not (found := _MEASURED.search(words_of(name))):
+    words = words_of(name)
+    if not (found := _MEASURED.search(words)) and not (sounds_like_failure(name) and "inject" not in words):
         return False
     codes = value_codes(values)
+    if not found:
+        return bool(codes.max() == 1) and bears_by_value(codes, failed)
     if codes.max() >= _MOST_SETTINGS:
         return values.dtype != object and bears_along(values, failed)
     return not re.search("duration|dauer|time|seconds|steps", found[0]) and bears_by_value(codes, failed)

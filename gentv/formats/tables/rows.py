@@ -8,8 +8,9 @@ import numpy as np
 
 from gentv.data.names import folded
 from gentv.data.requirement import ERROR, FAIL, PASS
+from gentv.errors import GenTVError
 from gentv.formats.tables.bearing import bears_by_value
-from gentv.formats.tables.long_format import requirement_positions, rows_of, runs_across
+from gentv.formats.tables.long_format import MAX_REQUIREMENTS, requirement_positions, rows_of, runs_across
 from gentv.formats.tables.matching import distinct_cells
 from gentv.formats.tables.reruns import row_codes
 from gentv.formats.tables.roles import is_clock_name, is_rerun_name
@@ -61,9 +62,15 @@ class _Grouping(NamedTuple):
 def one_row_per_run(read: Executions, rule: RowRule, inputs: Collection[int], ignored: Collection[int]) -> Executions:
     """`inputs` and `ignored` are the first table's columns that the user has spoken for."""
     first, judged = read.tables[0], read.verdicts[0].positions
-    if _means(rule.run_id, "row", first) or not (rule.run_id or may_hold_series(first) or requirement_positions(first)):
+    may_be_long = requirement_positions(first) or set(ignored) - set(judged)
+    if _means(rule.run_id, "row", first) or not (rule.run_id or may_be_long or may_hold_series(first)):
         return read
-    table = stacked(read.tables, first.source)
+    try:
+        table = stacked(read.tables, first.source)
+    except GenTVError:  # Files too unlike to be laid end to end can still be read one by one.
+        if rule.run_id:
+            raise
+        return read
     files = np.repeat(np.arange(len(read.tables)), [len(each) for each in read.tables])
     codes, margins = (np.concatenate([getattr(each, part) for each in read.verdicts]) for part in ("codes", "margins"))
     if rule.run_id:
@@ -100,8 +107,9 @@ def _by_requirement(
 ) -> _Grouping | None:
     named = requirement_positions(table)
     # Under any other name, it takes a test's id to tell requirements from a setting that was swept.
-    has_id = any(map(is_run_name, table.names))
-    unnamed = [at for at in ignored if has_id and at not in named and _is_criterion(table, at, codes)]
+    ids = [distinct_cells(table, at)[1] for at, name in enumerate(table.names) if is_run_name(name)]
+    shares_ids = any(each.max() + 1 <= len(table) / 2 for each in ids)
+    unnamed = [at for at in ignored if at not in named and at not in judged and _is_criterion(table, at, codes)]
     for position in (at for at in named + unnamed if at not in judged and at not in inputs):
         if (runs := runs_across(table, files, position, judged)) is None:
             continue
@@ -113,8 +121,14 @@ def _by_requirement(
                 f"{name!r} to require them all, or --requirement {kinds[0]!r} to learn one."
             )
             return None
+        if position not in named and not shares_ids:
+            log.warning(
+                f"{said}, and the verdict depends on it, so without it such runs look flaky. If these are "
+                f"requirements, --requirement {kinds[0]!r} learns one, and --run-id with the inputs requires them all."
+            )
+            return None
         log.warning(
-            f"{said}. Its {len(table):,} rows were read as {runs.max() + 1:,} runs, each passing only if all its rows "
+            f"{said}. The {len(table):,} rows were read as {runs.max() + 1:,} runs, each passing only if all its rows "
             f"do. --requirement {kinds[0]!r} learns one of them. {_EACH_ROW}"
         )
         return _Grouping(runs)
@@ -124,9 +138,7 @@ def _by_requirement(
 def _is_criterion(table: Table, position: int, codes: np.ndarray) -> bool:
     """A test's rows that differ only in a label on which the verdict depends are no reruns."""
     name, (cells, kinds) = table.names[position], distinct_cells(table, position)
-    ids = [distinct_cells(table, at)[1] for at, other in enumerate(table.names) if is_run_name(other)]
-    shares_ids = any(each.max() + 1 <= len(table) / 2 for each in ids)
-    is_label = shares_ids and not is_rerun_name(name) and any(cell[:1].isalpha() for cell in cells[:5])
+    is_label = len(cells) <= MAX_REQUIREMENTS and not is_rerun_name(name) and any(c[:1].isalpha() for c in cells[:5])
     return is_label and bears_by_value(kinds[codes != ERROR], codes[codes != ERROR] == FAIL)
 
 

@@ -15,7 +15,7 @@ from gentv.formats.tables.matching import distinct_cells
 from gentv.formats.tables.numbers import read_numbers
 from gentv.formats.tables.reruns import row_codes
 from gentv.formats.tables.roles import is_clock_name, is_rerun_name
-from gentv.formats.tables.table import Table, is_empty
+from gentv.formats.tables.table import Table, as_text, is_empty
 from gentv.formats.units import split_unit
 
 _TIME = re.compile(
@@ -30,6 +30,7 @@ _LEAST_STEPS = 3
 _LEAST_STEPS_UNNAMED = 5
 """Where the rising column is not called a time, or is the time of day, it could number or date a test's reruns."""
 _NEARLY_ALL = 0.9
+_GLANCE_ROWS = 5_000
 
 
 class Series(NamedTuple):
@@ -47,7 +48,9 @@ def is_run_name(name: str) -> bool:
 
 
 def may_hold_series(table: Table) -> bool:
-    return any(is_run_name(name) or _is_time(name) or is_clock_name(name) for name in table.names)
+    """A glance, which spares most tables the search."""
+    is_named = any(is_run_name(name) or _is_time(name) or is_clock_name(name) for name in table.names)
+    return is_named or bool(_sawteeth(table))
 
 
 def filled_down(table: Table, position: int) -> np.ndarray:
@@ -73,17 +76,18 @@ def find_series(
     if set(times) & set(inputs):
         return None
     others = [at for at in free if at not in {*times, *ids, *inputs} and not is_rerun_name(table.names[at])]
-    doubtful = None
+    rising, doubtful = _sawteeth(table), None
     for groups, id_ in [*(each for each in groupings if sizes[each[1]] >= _LEAST_STEPS), (files, None)]:
         is_long = id_ in runs_named and sizes[id_] >= _LEAST_STEPS_UNNAMED
-        for clock in times + [at for at in others if is_long or is_clock_name(table.names[at])]:
+        for clock in times + [at for at in others if is_long or at in rising or is_clock_name(table.names[at])]:
             for runs, order, restarts in _stretches(groups, _instants(table, clock), clock in times):
                 steps, is_steady = len(table) / (runs.max() + 1), _is_steady(runs, codes)
                 is_whole = runs.max() == groups.max()
                 if clock in times and restarts:
                     is_sure = is_steady or id_ in runs_named or _moves(table, runs, order, others)
-                elif is_steady and is_whole and steps >= _LEAST_STEPS_UNNAMED:
-                    is_sure = (restarts and is_long) or _moves(table, runs, order, {*others, *judged} - {clock})
+                elif is_steady and (is_whole or restarts) and steps >= _LEAST_STEPS_UNNAMED:
+                    moving = {*others, *(judged if is_whole else ())} - {clock}
+                    is_sure = (is_long and (restarts or clock in times)) or _moves(table, runs, order, moving)
                 else:
                     continue
                 within = f"{table.names[id_]!r} repeats" if id_ is not None else "the rows come in stretches"
@@ -92,6 +96,20 @@ def find_series(
                     return found
                 doubtful = doubtful or (found if clock in times else None)
     return doubtful
+
+
+def _sawteeth(table: Table) -> list[int]:
+    """The columns that start out rising and falling back to the same value, as a time does under any name."""
+    if "sawteeth" not in table.memo:
+        table.memo["sawteeth"] = []
+        for position, column in enumerate(table.cells):
+            top = pc.replace_substring(as_text(column[:_GLANCE_ROWS]), ",", ".")
+            if len(top) and pc.all(pc.match_substring_regex(top, r"^\d+(\.\d+)?$")).as_py():
+                values = top.cast(pa.float64()).to_numpy(zero_copy_only=False)
+                resets = values[1:][np.diff(values) <= 0]
+                if 0 < len(resets) <= len(values) / _LEAST_STEPS_UNNAMED and (resets == values[0]).all():
+                    table.memo["sawteeth"].append(position)
+    return list(table.memo["sawteeth"])
 
 
 def _is_time(name: str) -> bool:
@@ -119,6 +137,7 @@ def _instants(table: Table, position: int) -> np.ndarray:
 
 def _stretches(groups: np.ndarray, time: np.ndarray, may_sort: bool) -> Iterator[tuple[np.ndarray, np.ndarray, bool]]:
     """The runs, if time rises in nearly all rows; their order; and whether time starts anew in each."""
+    time = np.where(np.isinf(time), np.nan, time)
     if np.isnan(time).mean() > 1 - _NEARLY_ALL:
         return
     # Rows that are out of order are still a series where each group starts at the same time.

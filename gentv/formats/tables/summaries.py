@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from gentv.data.names import as_number, folded
 from gentv.formats.tables.grid import Row, filled
-from gentv.formats.tables.table import NOT_CALCULATED, Table, as_mask, log
+from gentv.formats.tables.table import NOT_CALCULATED, Table, as_mask, is_empty, log
 
 _STATISTICS: dict[str, Callable[[np.ndarray], float]] = {
     r"(grand |sub-?)?totals?|sum(me)?|gesamt|Σ|σ": np.sum,
@@ -24,8 +24,8 @@ _OTHERS = (
     r"(std?|standard)[ ._-]*(dev(iation)?|err(or)?)?|sd|stdev\.?[ps]|var(iance)?|standardabweichung"
     r"|range|summary|overall|[27]5%|p\d\d|q[13]|(pass|fail(ure)?|success) ?rate|passed|failed"
 )
-_LABEL = re.compile(rf"({'|'.join([*_STATISTICS, _OTHERS])})( values?| \(.*\))?[.:]*")
-_SUBTOTAL = r"(?i)^\s*((sub-?)?total|sum|mean|average)\b|\S (total|mean|average)\s*$"
+_LABEL = re.compile(rf"({'|'.join([*_STATISTICS, _OTHERS])})( [^\W\d]+){{0,3}}( \(.*\))?[.:]*")
+_SUBTOTAL = r"(?i)^\s*(sub-?total\b.*|(.* )?total|sum|mean|average):?\s*$"
 _MOST_ROWS = 20
 """The longest block of summaries that is looked for at either end of a table."""
 _LEAST_RUNS = 2
@@ -39,7 +39,7 @@ def without_summaries(table: Table, *, at_top: bool, at_end: bool) -> Table:
     dropped = _subtotals(table)
     reach = range(min(_MOST_ROWS, len(table) - _LEAST_RUNS))
     for ends in ([len(table) - 1 - step for step in reach] * at_end, list(reach) * at_top):
-        block = list(takewhile(lambda index: _label(_row(table, index)), ends))
+        block = list(takewhile(lambda index: _label(row := _row(table, index)) or _is_note(row), ends))
         # The last runs may be called "min" and "max"; then their labels recur, or their numbers are no statistics.
         while block and not _is_summary(table, block, dropped):
             block.pop()
@@ -60,7 +60,12 @@ def _row(table: Table, index: int) -> Row:
 
 
 def _first(row: Row) -> int:
-    return next((at for at, cell in enumerate(row) if cell.strip()), 0)
+    """Where a label would stand: in the first cell that is no number."""
+    return next((at for at, cell in enumerate(row) if cell.strip() and as_number(cell) is None), 0)
+
+
+def _is_note(row: Row) -> bool:
+    return len(row) > 2 and filled(row) == 1 and as_number(row[_first(row)]) is None
 
 
 def _label(row: Row) -> str:
@@ -72,9 +77,9 @@ def _is_summary(table: Table, block: list[int], dropped: np.ndarray) -> bool:
     others = ~dropped
     others[block] = False
     runs, rows = table.take(others), [_row(table, index) for index in block]
-    if len(runs) < _LEAST_RUNS:
+    rows = [row for row in rows if _label(row)]
+    if len(runs) < _LEAST_RUNS or not rows:
         return False
-    fullest = max(filled(_row(runs, index)) for index in range(min(len(runs), 5)))
     evident = False
     for row in rows:
         label, column = folded(_label(row)), pc.utf8_lower(pc.utf8_trim_whitespace(runs.cells[_first(row)]))
@@ -83,10 +88,16 @@ def _is_summary(table: Table, block: list[int], dropped: np.ndarray) -> bool:
         # Among 10% and 60%, or P11 and P12, these are values like any other.
         if re.search(r"\d", label):
             continue
-        among_numbers = bool(as_mask(pc.match_substring_regex(column, r"\d|^$")).all())
+        # A column that is otherwise empty may hold remarks, so a label there shows nothing.
+        among_numbers = bool(as_mask(pc.match_substring_regex(column, r"\d")).mean() > 0.9)
         is_extreme = label.startswith(("min", "max"))
-        evident |= _agrees(row, runs, label) or (among_numbers and not is_extreme)
-        evident |= filled(row) < fullest and (among_numbers or len(rows) > 1)
+        has_gaps = any(
+            not cell.strip() and not is_empty(each).any() for cell, each in zip(row, runs.cells, strict=True)
+        )
+        # "Average driver" and "passed" may well describe a test.
+        is_plain = not is_extreme and " " not in label and _first(row) == 0
+        evident |= _agrees(row, runs, label) or (among_numbers and is_plain)
+        evident |= has_gaps and (among_numbers or len(rows) > 1) and not any(map(str.strip, row[: _first(row)]))
     return evident and not re.search(r"\d", _label(rows[-1]))
 
 

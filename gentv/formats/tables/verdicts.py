@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gentv.data.names import as_number, folded, match_category
+from gentv.data.names import as_number, folded, match_category, words_of
 from gentv.data.requirement import ERROR, FAIL, PASS, Requirement
 from gentv.errors import GenTVError
 from gentv.formats.tables.matching import distinct_cells
@@ -24,6 +24,10 @@ from gentv.logic.parsing import parse
 __all__ = ["VerdictRule", "Verdicts", "conventional_verdict", "holds_verdicts", "read_verdicts", "report_verdicts"]
 
 _MOST_VERDICT_WORDS = 20
+_SIBLINGS = re.compile(
+    r"^(req|requirement|check|rule|spec|property|kpi|r#)\b"
+    r"|\b(ok|pass(ed)?|fail(ed)?|met|satisfied|violated|verdict|result|check)$"
+)
 _NAMED_LIKE_A_VERDICT = re.compile(r"(test)?[ _]?(label|verdict|outcome|result|(pass|fail)(ed)?$)")
 
 
@@ -56,6 +60,8 @@ class Verdicts(NamedTuple):
     margins: np.ndarray
     how: str = ""
     """The reading, in words."""
+    is_column: bool = False
+    """Whether they stood in a column, rather than following from a condition."""
 
 
 def read_verdicts(tables: Sequence[Table], rule: VerdictRule) -> list[Verdicts]:
@@ -87,7 +93,7 @@ def report_verdicts(tables: Sequence[Table], verdicts: Sequence[Verdicts]) -> No
         raise GenTVError(f"no row has a verdict ({counts or 'there are no rows'}). Give runs that passed or failed.")
     log.info(f"Verdicts: {verdicts[0].how}; {passes:,} runs pass and {fails:,} fail.")
     if aside:
-        is_column = len(verdicts[0].positions) == 1 and verdicts[0].how.startswith("read")
+        is_column = verdicts[0].is_column
         remedy = (
             " If some of these are failures, list all that are in --fail-value." if is_column and any(aside) else ""
         )
@@ -95,7 +101,7 @@ def report_verdicts(tables: Sequence[Table], verdicts: Sequence[Verdicts]) -> No
 
 
 def holds_verdicts(table: Table, position: int, judged: Sequence[int] = ()) -> bool:
-    """Is this a column of verdicts, by its words, its name, or its likeness to the `judged` columns?"""
+    """Is this a column of verdicts, by its words, its name, or its likeness to the `judged` verdicts?"""
     given, name = _words_in(table, position), table.names[position]
     if not given:
         return False
@@ -103,15 +109,19 @@ def holds_verdicts(table: Table, position: int, judged: Sequence[int] = ()) -> b
     for other in judged:
         if not (theirs := _words_in(table, other)) or len(theirs) > 5:
             continue
-        # R1 and R2, or req_gap and req_stop.
-        stems = {re.sub(r"\d+|(?<=[_ .:(]).*", "#", folded(each)) for each in (name, table.names[other])}
-        is_named |= len(stems) == 1
+        is_named |= _stem(name) == _stem(table.names[other])
         is_code = all(word in TRUTHS[0] + TRUTHS[1] or as_number(word) is not None for word in given)
         if len(given) > 1 and given <= theirs and (is_named or not is_code):
             return True
     # A sensor may be `ok` or `failed` by design, so of that family only the usual pairs count without a name.
     usual = ((("pass", "passed"), ("fail", "failed")), (("ok",), ("nok", "notok")), *FAMILIES[1:2], *FAMILIES[3:])
     return any(given <= {*passing, *failing} for passing, failing in (FAMILIES if is_named else usual))
+
+
+def _stem(name: str) -> str:
+    """The same for R1 and R2, req_gap and req_stop, or gap_ok and stop_ok; but not for is_safe and is_night."""
+    words = re.sub(r"\d+", "#", words_of(name))
+    return found[0] if (found := _SIBLINGS.search(words)) else words
 
 
 def _words_in(table: Table, position: int) -> set[str]:
@@ -134,7 +144,9 @@ def _from_column(tables: Sequence[Table], name: str, rule: VerdictRule) -> list[
     sides = (f"{tally.listed(read[code])} as {word}" for code, word in ((PASS, "pass"), (FAIL, "fail")) if read[code])
     how = f"read {', '.join(sides) or 'nothing'} in {name!r}"
     codes = [np.array([meanings.get(verdict_key(c), ERROR) for c in cells], np.int8)[rows] for cells, rows in columns]
-    return [Verdicts(each, (at,), np.full(len(each), np.nan), how) for each, at in zip(codes, positions, strict=True)]
+    return [
+        Verdicts(each, (at,), np.full(len(each), np.nan), how, True) for each, at in zip(codes, positions, strict=True)
+    ]
 
 
 def _from_condition(tables: Sequence[Table], passes_if: str) -> list[Verdicts]:

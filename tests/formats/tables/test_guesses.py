@@ -71,6 +71,8 @@ def test_every_kind_of_failure_fails(name, cells, rule, fails, warned, caplog):
         ("R1", "R2", (1, 0), False),
         ("req_gap", "req_stop", (True, False), False),
         ("braking", "steering", ("i.O.", "n.i.O."), False),
+        ("gap_ok", "stop_ok", (1, 0), False),
+        ("is_safe", "is_night", (1, 0), True),
         ("passed", "night", (1, 0), True),
     ],
 )
@@ -118,13 +120,24 @@ FAILS = (drive(12).verdict == "fail").tolist()
     "frame",
     [
         STEPS.rename(columns={"t": "sample"}),
+        STEPS.drop(columns="episode").rename(columns={"t": "Sekunde"}),
+        STEPS.assign(t=np.arange(96), x=np.random.default_rng(0).random(96)),
         STEPS.assign(t=1.7e9 + np.arange(96)).rename(columns={"t": "timestamp"}),
         STEPS.assign(verdict=STEPS.verdict.where(STEPS.t == 3.5), speed=STEPS.speed.where(STEPS.t == 0)),
         STEPS.assign(verdict=STEPS.verdict.where(STEPS.t == 2, "pass")),
         STEPS.assign(verdict=STEPS.verdict.where(STEPS.t > 2, "fail")),
         STEPS.sort_values(["episode", "t"], ascending=[True, False]),
     ],
-    ids=["unnamed", "clock", "first and last rows", "fails once", "reaches a goal", "backwards"],
+    ids=[
+        "unnamed",
+        "no names at all",
+        "one clock",
+        "time of day",
+        "first and last rows",
+        "fails once",
+        "reaches a goal",
+        "backwards",
+    ],
 )
 def test_time_steps_make_one_run(frame, caplog):
     runs = runs_of(frame)
@@ -166,6 +179,14 @@ def test_a_row_per_requirement_can_be_combined_or_picked(caplog):
     assert "Add --ignore 'check' to require them all" in caplog.text
     with pytest.raises(GenTVError, match="Did you mean 'stops'"):
         runs_of(LONG, requirement="stop")
+
+
+def test_requirements_under_another_name_need_a_tests_id_or_get_a_warning(caplog):
+    frame = LONG.rename(columns={"check": "aspect"}).drop(columns="margin")
+    assert runs_of(frame.assign(test_id=np.arange(60) // 2), ignore=["aspect"]).flaky.sum() == 0
+    runs_of(frame, ignore=["aspect"])
+    assert "--run-id with the inputs" in caplog.text
+    assert runs_of(frame, run_id="speed,gap").flaky.sum() == 0
 
 
 def test_a_run_with_a_requirement_unjudged_does_not_pass():
