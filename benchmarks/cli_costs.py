@@ -1,13 +1,14 @@
 #!/usr/bin/env python3
 """Time and memory of the `gentv` command and of `predict_one`, against their targets.
 
-    python benchmarks/cli_costs.py [--scale 1] [--only help check learn monitor]
+    python benchmarks/cli_costs.py [--scale 1] [--only help check stream learn monitor]
 
 The tables are synthetic. Each command runs in a process of its own, start-up included. Exits with 1 on a missed target,
 which counts only at --scale 1 on an idle machine.
 """
 
 import argparse
+import gzip
 import multiprocessing
 import os
 import subprocess
@@ -58,6 +59,21 @@ def write_runs(path: Path, rows: int, inputs: int) -> None:
     pyarrow.csv.write_csv(table, path, pyarrow.csv.WriteOptions(quoting_style="none"))
 
 
+def write_copies(seed: Path, path: Path, copies: int) -> None:
+    """The rows of `seed`, again and again. Parquet gets them in one row group, which is the hardest to stream."""
+    import pyarrow as pa
+    import pyarrow.csv
+    import pyarrow.parquet
+
+    if path.suffix == ".parquet":
+        table = pa.concat_tables([pyarrow.csv.read_csv(seed)] * copies)
+        pyarrow.parquet.write_table(table, path, row_group_size=len(table))
+        return
+    header, _, body = seed.read_bytes().partition(b"\n")
+    with gzip.open(path, "wb", compresslevel=1) if path.suffix == ".gz" else path.open("wb") as file:
+        file.writelines([header, b"\n", *[body] * copies])
+
+
 def largest_validator(inputs: int) -> Any:
     """The most that `auto` may give: 12 assertions of 5 terms of 4 inputs. Only the last terms are ever false."""
     from gentv import Validator
@@ -104,6 +120,18 @@ def check(folder: Path, scale: float) -> Iterator[Figure]:
     yield "check: CPU over pandas reading and writing the file", costs[1].cpu_seconds / copy.cpu_seconds, None
 
 
+def stream(folder: Path, scale: float) -> Iterator[Figure]:
+    """The largest table takes 6 GB of disk, and its result as much again."""
+    seed, validator, rows = folder / "seed.csv", folder / "validator.json", int(100_000 * scale)
+    apart(save_validator, validator, 30)
+    apart(write_runs, seed, rows, 30)
+    for suffix, copies in ((".csv", 10), (".csv", 100), (".csv.gz", 10), (".parquet", 10)):
+        apart(write_copies, seed, tests := folder / f"tests{suffix}", copies)
+        cost = cost_of("-m", "gentv", "check", validator, tests, "-q", "-o", folder / "result.csv")
+        yield from figures(f"check {rows * copies:,} × 30, {suffix}", cost, None, 0.4)
+        tests.unlink()
+
+
 def learn(folder: Path, scale: float) -> Iterator[Figure]:
     runs, most, costs = folder / "runs.csv", int(100_000 * scale), []
     for rows in (most // 10, most):
@@ -129,7 +157,7 @@ def monitor(folder: Path, scale: float) -> Iterator[Figure]:
 
 
 def main() -> int:
-    parts = {"help": help_, "check": check, "learn": learn, "monitor": monitor}
+    parts = {"help": help_, "check": check, "stream": stream, "learn": learn, "monitor": monitor}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--scale", type=float, default=1, help="the share of the rows to use")
     parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))

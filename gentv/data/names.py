@@ -70,5 +70,5 @@ def as_number(cell: str) -> float | None:
 
 def seconds(duration: Any) -> float:
     """A duration of Python, pandas or NumPy, whatever the unit that it is counted in."""
-    second = datetime.timedelta(seconds=1) if isinstance(duration, datetime.timedelta) else type(duration)(1, "s")
-    return float(duration / second)
+    count = duration.to_timedelta64() if hasattr(duration, "to_timedelta64") else duration
+    return count.total_seconds() if isinstance(count, datetime.timedelta) else float(count / type(count)(1, "s"))

@@ -58,11 +58,13 @@ def runs_across(table: Table, files: np.ndarray, position: int, judged: Collecti
         return None
     columns = [distinct_cells(table, at)[1] for at in range(len(table.names)) if at != position and at not in judged]
     shared = [codes for codes in columns if _is_shared(codes, kinds)]
-    if not any(codes.any() for codes in shared):
-        return None
     tests = row_codes([*shared, *([files] if _is_shared(files, kinds) else [])], len(table))
     # A test's second row for one requirement belongs to its second run.
     pairs = row_codes([tests, kinds], len(table))
+    # A label that is merely spread over the rows does not stand equally often with each test.
+    sizes, owners = np.bincount(pairs), tests[np.unique(pairs, return_index=True)[1]]
+    if (sizes != (np.bincount(owners, sizes) / np.bincount(owners))[owners]).mean() > 4 * _SLACK or tests.max() < 2:
+        return None
     order = np.argsort(pairs, kind="stable")
     repeats = (np.arange(len(table)) - np.searchsorted(pairs[order], pairs[order]))[np.argsort(order)]
     runs = row_codes([tests, repeats], len(table))

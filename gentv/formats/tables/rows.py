@@ -14,14 +14,12 @@ from gentv.formats.tables.long_format import MAX_REQUIREMENTS, requirement_posit
 from gentv.formats.tables.matching import distinct_cells
 from gentv.formats.tables.reruns import row_codes
 from gentv.formats.tables.roles import is_clock_name, is_rerun_name
-from gentv.formats.tables.series import filled_down, find_series, is_run_name, may_hold_series
+from gentv.formats.tables.series import LEAST_RUNS, filled_down, find_series, is_run_name, may_hold_series
 from gentv.formats.tables.stacking import stacked
 from gentv.formats.tables.table import Table, is_empty, log
 from gentv.formats.tables.verdicts import Verdicts
 
 _EACH_ROW = "If each row is a run of its own, add --run-id row."
-_LEAST_RUNS = 5
-"""Fewer runs may each have one verdict by chance."""
 
 
 @dataclass(frozen=True)
@@ -113,6 +111,8 @@ def _by_requirement(
     for position in (at for at in named + unnamed if at not in judged and at not in inputs):
         if (runs := runs_across(table, files, position, judged)) is None:
             continue
+        if any(_changes(distinct_cells(table, at)[1], runs) for at in inputs):
+            continue
         name, kinds = table.names[position], distinct_cells(table, position)[0]
         said = f"Each run has a row for each {name!r} ({', '.join(kinds[:6])}{', …' * (len(kinds) > 6)})"
         if position not in ignored:
@@ -172,7 +172,7 @@ def _warn_of_shared_ids(table: Table, files: np.ndarray, codes: np.ndarray, sett
     """Rows of one run, such as one for each vehicle, would count as so many tests that confirm each other."""
     ids = [at for at, name in enumerate(table.names) if is_run_name(name) or is_rerun_name(name)]
     runs = row_codes([files, *(filled_down(table, at) for at in ids)], len(table))
-    if not ids or not _LEAST_RUNS <= runs.max() + 1 <= len(table) / 2 or _changes(codes, runs):
+    if not ids or not LEAST_RUNS <= runs.max() + 1 <= len(table) / 2 or _changes(codes, runs):
         return
     free = [at for at, name in enumerate(table.names) if at not in settled and not is_clock_name(name)]
     if changing := [table.names[at] for at in free if _changes(distinct_cells(table, at)[1], runs)]:

@@ -29,6 +29,8 @@ _LEAST_STEPS = 3
 """In a column of random numbers, fewer than two rows in three lie in rising stretches this long."""
 _LEAST_STEPS_UNNAMED = 5
 """Where the rising column is not called a time, or is the time of day, it could number or date a test's reruns."""
+LEAST_RUNS = 5
+"""Fewer stretches of rows may each have one verdict by chance."""
 _NEARLY_ALL = 0.9
 _GLANCE_ROWS = 5_000
 
@@ -82,10 +84,10 @@ def find_series(
         for clock in times + [at for at in others if is_long or at in rising or is_clock_name(table.names[at])]:
             for runs, order, restarts in _stretches(groups, _instants(table, clock), clock in times):
                 steps, is_steady = len(table) / (runs.max() + 1), _is_steady(runs, codes)
-                is_whole = runs.max() == groups.max()
+                is_whole, are_enough = runs.max() == groups.max(), runs.max() + 1 >= LEAST_RUNS
                 if clock in times and restarts:
                     is_sure = is_steady or id_ in runs_named or _moves(table, runs, order, others)
-                elif is_steady and (is_whole or restarts) and steps >= _LEAST_STEPS_UNNAMED:
+                elif is_steady and are_enough and (is_whole or restarts) and steps >= _LEAST_STEPS_UNNAMED:
                     moving = {*others, *(judged if is_whole else ())} - {clock}
                     is_sure = (is_long and (restarts or clock in times)) or _moves(table, runs, order, moving)
                 else:

@@ -9,6 +9,8 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet
 import scipy.io
 import xlwt
 
@@ -50,6 +52,12 @@ def junit(frame):
     return ElementTree.tostring(root, "utf-16")
 
 
+def parquet_struct(frame):
+    runs = pa.StructArray.from_arrays([pa.array(column) for _, column in frame.items()], list(frame))
+    pyarrow.parquet.write_table(pa.table({"run": runs}), stream := pa.BufferOutputStream())
+    return stream.getvalue().to_pybytes()
+
+
 def steps(frame):
     rows = frame.rename_axis("run_id").reset_index().merge(pd.DataFrame({"time": np.arange(6) / 10}), how="cross")
     return rows.assign(x=rows.time * (1 + rows.run_id))
@@ -85,7 +93,7 @@ for name, content in {
     "json wrapped twice": lambda frame: json.dumps({"status": "ok", "data": {"runs": frame.to_dict("records")}}),
     "json rows": lambda frame: json.dumps([list(frame), *frame.to_numpy().tolist()]),
     "json by name": lambda frame: json.dumps({f"run_{n}": run for n, run in enumerate(frame.to_dict("records"))}),
-    "parquet struct": lambda frame: pd.DataFrame({"run": frame.to_dict("records")}).to_parquet(),
+    "parquet struct": parquet_struct,
     "junit": junit,
 }.items():
     content_saving(name, content)

@@ -189,6 +189,14 @@ def test_requirements_under_another_name_need_a_tests_id_or_get_a_warning(caplog
     assert runs_of(frame, run_id="speed,gap").flaky.sum() == 0
 
 
+@pytest.mark.parametrize("name", ["ending", "check"])
+def test_an_ignored_outcome_does_not_join_different_tests(name):
+    tests = drive(60).assign(test_id=range(60), weather=["fog", "sun", "rain"] * 20)
+    frame = crossed(tests.assign(**{name: tests.verdict.map({"pass": "goal", "fail": "wall"})}), rerun=range(3))
+    runs = runs_of(frame, ignore=[name])
+    assert (len(runs), runs.space.names) == (60, ("speed", "gap", "weather"))
+
+
 def test_a_run_with_a_requirement_unjudged_does_not_pass():
     frame = LONG.assign(verdict=LONG.verdict.where(LONG.check == "stops", "error"))
     assert runs_of(frame, ignore=["check"]).passes.sum() == 0

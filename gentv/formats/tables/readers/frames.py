@@ -28,6 +28,9 @@ def read_frame(frame: Any, source: str) -> Table:
         try:
             column = pa.array(series, from_pandas=True)
         except (pa.ArrowException, OverflowError, UnicodeError):
+            column = None
+        # Older versions of Arrow and pandas get loose Timedelta objects wrong.
+        if column is None or (series.dtype == object and pa.types.is_duration(column.type)):
             column = pa.array([cell_text(value) for value in series.astype(object).where(series.notna(), None)])
         path = "\0".join(filter(None, map(str, name))) if isinstance(name, tuple) else str(name)
         columns.append((path, column if isinstance(column, pa.ChunkedArray) else pa.chunked_array([column])))
