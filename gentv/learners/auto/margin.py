@@ -22,8 +22,8 @@ _LEAST_TESTS = 20
 _PARENTS = 6
 _FARTHEST = 3
 """In upper quartiles of the margins' size. A crash may be recorded as a huge margin, which must not drown the rest."""
-_COMPLEXITY = 4.0
-"""In nats, of turning an estimate into a chance. The regression itself learns from far more than the verdicts."""
+_COMPLEXITY = 12.0
+"""In nats, about that of a small model of the verdicts. So a margin is followed only where it clearly says more."""
 
 Estimator = Callable[[Columns, int], np.ndarray]
 
