@@ -104,7 +104,10 @@ class ValidatorClassifier(ClassifierMixin, BaseEstimator):
         return np.array(self.validator_.predict(self._frame(X, reset=False)).map(self.labels_).tolist())
 
     def predict_proba(self, X: Any) -> np.ndarray:
-        """For each row of X, the chance of each class, from `validator_.risk`. It ranks tests, and gives no verdict."""
+        """For each row of X, the chance of each class, from `validator_.risk`.
+
+        It ranks tests. `predict` follows the assertions alone, and so need not give the likeliest class.
+        """
         check_is_fitted(self)
         risk = self.validator_.risk(self._frame(X, reset=False)).to_numpy()
         chances = np.column_stack([1 - risk if each == self.labels_["pass"] else risk for each in self.classes_])

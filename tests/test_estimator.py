@@ -1,3 +1,5 @@
+from traceback import format_exception
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -23,6 +25,8 @@ def test_it_is_learn_under_another_name():
     assert model.validator_.assertions == direct.assertions
     assert model.score(frame, labels) > 0.9
     assert model.predict(frame[:1].assign(id="snow")).tolist() == ["inconclusive"]
+    assert model.classes_.tolist() == ["safe", "unsafe"]
+    assert model.predict_proba(frame)[:, 1] == pytest.approx(direct.risk(frame).to_numpy())
 
 
 @pytest.mark.parametrize(
@@ -47,7 +51,10 @@ def test_it_keeps_scikit_learns_conventions():
     # At this θ the baseline never abstains, which the checks would take for a label that was not in y.
     results = check_estimator(ValidatorClassifier(method="majority", theta=0.5), on_fail=None)
     assert len(results) > 40
-    assert [each["check_name"] for each in results if each["status"] == "failed"] == []
+    failed = [each for each in results if each["status"] == "failed"]
+    # One convention is left on purpose: verdicts come from the assertions, and need not be the likeliest class.
+    assert {each["check_name"] for each in failed} == {"check_classifiers_train"}
+    assert all("np.argmax(y_prob, axis=1), y_pred" in "".join(format_exception(each["exception"])) for each in failed)
 
 
 def test_misuse_is_refused():

@@ -43,7 +43,7 @@ class Validator:
     >>> validator = gentv.learn(gentv.example(), verdict="verdict")
     >>> tests = [
     ...     {"speed": 40, "curvature": 2, "lane_width": 3.5, "weather": "sunny"},
-    ...     {"speed": 120, "curvature": 15, "lane_width": 3.5, "weather": "snow"},
+    ...     {"speed": 105, "curvature": 15, "lane_width": 3.5, "weather": "snow"},
     ... ]
     >>> validator.predict(tests).tolist()
     ['pass', 'fail']
