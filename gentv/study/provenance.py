@@ -21,15 +21,22 @@ def write_provenance(
             "root": config["seed"],
             "derivation": "SHA-256 of the root seed and the job's names; see gentv/seeds.py",
         },
-        "versions": {"python": platform.python_version(), "gentv": __version__, "gentv code": code, **_dependencies()},
+        "versions": {
+            "python": platform.python_version(),
+            "gentv": __version__,
+            "gentv code": code,
+            **installed_dependencies(),
+        },
         "input_hashes": {**recorded, **{"/".join(Path(path).parts[-3:]): file_hash(path) for path in datasets}},
     }
     write_json(output, content)
 
 
-def _dependencies() -> dict[str, str]:
+def installed_dependencies(without_extra: str = "") -> dict[str, str]:
+    """The version of each of GenTV's dependencies in this environment."""
+    lines = [line for line in metadata.requires("gentv") or [] if not re.search(f"extra == .{without_extra}.$", line)]
     versions = {}
-    for name in sorted({re.split(r"[^\w.-]", line)[0] for line in metadata.requires("gentv") or []}):
+    for name in sorted({re.split(r"[^\w.-]", line)[0] for line in lines}):
         try:
             versions[name] = metadata.version(name)
         except metadata.PackageNotFoundError:

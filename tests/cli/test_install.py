@@ -10,8 +10,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-
-pytestmark = pytest.mark.slow
+import yaml
 
 
 def run(*arguments, **options):
@@ -31,6 +30,7 @@ def committed_copy(root, folder):
     return folder
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("origin", ["wheel", "git"])
 def test_an_installed_gentv_learns_and_runs_the_workflow(root, tmp_path, origin):
     if not (root / ".git").exists():
@@ -68,3 +68,12 @@ def test_an_installed_gentv_learns_and_runs_the_workflow(root, tmp_path, origin)
     assert set(pd.read_csv(work / "d/results/demo/rq2/metrics.csv").method) == {"gp_ochiai", "majority"}
     saved = next(path for path in work.glob("d/results/demo/**/*.json") if '"gentv-validator"' in path.read_text())
     assert "learned by" in run("gentv", "explain", saved, "--html", "saved.html", **options)
+
+
+def test_the_conda_environment_of_a_new_folder_stands_alone(command):
+    command("init", "study")
+    *_, pip = yaml.safe_load(Path("study/workflow/envs/gentv.yaml").read_text())["dependencies"]
+    pins = dict(line.split("==") for line in pip["pip"])
+    assert pins["pandas"] == pd.__version__
+    assert "snakemake" in pins
+    assert not pins.keys() & {"gentv", "pytest"}
