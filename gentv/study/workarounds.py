@@ -26,6 +26,7 @@ def fail_preempted_jobs(slurm: Any) -> None:
     """The executor waits for Slurm to resume a preempted job, even where preemption has cancelled it."""
     if (query := getattr(slurm, "query_job_status", None)) is None:
         return
+    told: set[str] = set()
 
     async def query_job_status(command: str, logger: Any) -> tuple[dict[str, str] | None, float | None]:
         states, seconds = await query(command, logger)
@@ -34,6 +35,9 @@ def fail_preempted_jobs(slurm: Any) -> None:
             queue, _ = await query(_QUEUE, logger)
             for job in preempted:
                 if queue is not None and queue.get(job, "PREEMPTED") == "PREEMPTED":
+                    if job not in told:
+                        told.add(job)
+                        logger.warning(f"Slurm job {job} was preempted and will not resume, so it counts as failed.")
                     states[job] = "FAILED"
         return states, seconds
 

@@ -1,4 +1,5 @@
 import asyncio
+import logging
 from types import SimpleNamespace
 
 import pytest
@@ -16,7 +17,7 @@ def test_a_preempted_job_fails_unless_slurm_may_resume_it(queue, state):
         return queue if command.startswith("squeue") else {"7": "PREEMPTED", "8": "RUNNING"}, 0.1
 
     fail_preempted_jobs(slurm := SimpleNamespace(query_job_status=query))
-    assert asyncio.run(slurm.query_job_status("sacct", None))[0] == {"7": state, "8": "RUNNING"}
+    assert asyncio.run(slurm.query_job_status("sacct", logging.getLogger()))[0] == {"7": state, "8": "RUNNING"}
 
 
 @pytest.mark.parametrize(("jobs", "kept"), [(100, False), (5, True)])
