@@ -85,7 +85,9 @@ def _without_empty_rows(grid: Grid) -> Grid:
 def _without_comments(grid: Grid, layout: Layout, table: Table) -> Grid:
     """A row as wide as the header is a comment only where a number should stand, since a name may start with #."""
     kept = np.ones(len(grid), bool)
-    for at in np.flatnonzero(as_mask(pc.match_substring_regex(grid.column(0), r"^\s*(#($|\D)|//|%|```)"))).tolist():
+    for at in np.flatnonzero(
+        as_mask(pc.match_substring_regex(grid.column(0), r"^\s*(#($|\D)|//|%|```|[;!*] )"))
+    ).tolist():
         if is_comment(row := grid.row(at)) and not _is_header(row, layout):
             is_ragged = bool(grid.delimiter) and len(row) != len(table.header)
             kept[at] = not (is_ragged or 0 in layout.numeric or filled(row) == 1 < len(table.header))

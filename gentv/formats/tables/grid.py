@@ -14,7 +14,7 @@ from gentv.formats.tables.table import blank_column, check_size, end_to_end, tex
 Row = Sequence[str]
 _NUMBER = re.compile(r"\s*[-+−]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?\s*")
 # Neither `#12` nor a spreadsheet's `#N/A` is a comment.
-_COMMENT = re.compile(r"\s*(#(?!\d+\s*$|[A-Z/0]+[!?]|N/A|NOT CALC)|//|%|```)\s*\S|\s*```")
+_COMMENT = re.compile(r"\s*(#(?!\d+\s*$|[A-Z/0]+[!?]|N/A|NOT CALC)|//|%|```|[;!*] )\s*\S|\s*```")
 
 
 @dataclass(frozen=True, eq=False)

@@ -20,6 +20,7 @@ MAX_HEADER_ROWS = 3
 # As in a line of settings above the table: `seed,7` or `exported,2024-05-01 12:00`.
 _VALUE = re.compile(r"\s*[-+]?\d[-\d.,/:T ]*")
 _QUANTITY = re.compile(r"\s*(np\.\w+\()?[-+−]?[.,]?\d[\d.,]*([eE][-+]?\d+)?\)?\s*(?P<unit>\S*)\s*")
+_TYPE = re.compile(r"u?int(eger|\d*)|float\d*|double|real|number|numeric|str(ing)?|text|bool(ean)?|in(put)?|out(put)?")
 _NO_UNIT = ("", "-", "–", "—", "--", "1", "n/a", "unit", "units", "einheit", "#")
 _NO_NAME = (*MISSING, "-", "?", "true", "false", "inf", "-inf", "infinity", "error", "timeout", "skipped")
 
@@ -62,12 +63,22 @@ def find_layout(grid: Grid, given: int | str | None) -> Layout:
     naming = [at for at in block if at != units]
     upper = (at for at in naming[:-1] if at in complete and filled(rows[at + 1]) and not _is_prose(lines[at]))
     position = next(upper, naming[-1])
+    if naming[-1] in complete and _are_titles_of(lines[position], lines[naming[-1]]):
+        position = naming[-1]
     header, aliases = _names(lines[position], [lines[at] for at in naming if at != position])
     if not named:
         _check_header(header, int(grid.rows[position]), grid.source)
-    if grid.delimiter and len(numeric) == filled(header) and (bare := re.fullmatch(r"# (?!of )(.+)", header[0])):
-        # NumPy writes its header as a comment.
-        header[0], aliases[0] = bare[1], (header[0], *aliases[0])
+    if grid.delimiter and (bare := re.fullmatch(r"#\s*(?!of )(\S.*)", header[0])):
+        # NumPy writes its header as a comment, but `# cars` may be a name.
+        is_commented = len(numeric) == filled(header) or (block[0] > 0 and is_comment(rows[block[0] - 1]))
+        header[0], other = (bare[1], header[0]) if is_commented else (header[0], bare[1])
+        aliases[0] += (other,)
+    skipped = [row for row in rows[: block[0]] if not is_comment(row) and _quantities(row) > max(len(numeric) / 2, 1)]
+    if len(skipped) > MAX_HEADER_ROWS and not named:
+        log.warning(
+            f"{grid.source}: row {grid.rows[position]} was taken for the header ({shown(header)}), and {len(skipped)} "
+            "rows of numbers above it were left out. --header N names another row."
+        )
     if len(block) > 1:
         log.info(
             f"{grid.source}: rows {grid.rows[block[0]]} to {grid.rows[block[-1]]} are the header ({shown(header)})."
@@ -98,6 +109,9 @@ def find_header(rows: Sequence[Row]) -> int:
         row, above = rows[position], rows[header]
         if numbers_in(above) == 0 and numbers_in(row) and filled(row) >= usual and not is_comment(row):
             break
+        # A second export may have more columns than the first, which is no title to it.
+        if not is_comment(above) and order > 1 and len(_keys(row) & _keys(above)) > max(filled(above) / 2, 1):
+            break
         is_marked = is_comment(above) or above[0].strip() == "#"
         is_title = filled(above) < filled(row) or usual == 1 or is_marked or _VALUE.fullmatch(above[-1])
         below = [rows[at] for at in later[order + 1 : order + 9] if not is_comment(rows[at])]
@@ -108,13 +122,17 @@ def find_header(rows: Sequence[Row]) -> int:
 
 def is_units_row(row: Row) -> bool:
     cells = [cell for cell in row if folded(_unbracketed(cell)) not in _NO_UNIT]
-    known = [cell for cell in cells if is_unit(_unbracketed(cell)) or _unbracketed(cell) != tidy(cell)]
+    known = [cell for cell in cells if is_unit(_unbracketed(cell)) or re.fullmatch(r"[\[(].*[])]", tidy(cell))]
     return bool(known) and len(known) >= len(cells) / 2 and not _quantities(cells)
 
 
 def unit_of(cell: str) -> str:
     """What a cell in a row of units says."""
     return "" if folded(unit := _unbracketed(cell)) in _NO_UNIT else unit
+
+
+def _keys(row: Row) -> set[str]:
+    return set(map(folded, row)) - {""}
 
 
 def _gives_units(row: Row, numeric: Sequence[int]) -> bool:
@@ -124,6 +142,13 @@ def _gives_units(row: Row, numeric: Sequence[int]) -> bool:
 
 def _but_ones(row: Row) -> Row:
     return [cell for cell in row if cell.strip() != "1"]
+
+
+def _are_titles_of(upper: Row, lower: Row) -> bool:
+    """`Ego` or `Ego speed` over `speed`; but not `speed` over `how fast` or `float`."""
+    titled = [sum(" " in tidy(cell) or tidy(cell)[:1].isupper() for cell in row) for row in (upper, lower)]
+    is_plain = not any(" " in tidy(cell) or _TYPE.fullmatch(folded(cell)) for cell in lower)
+    return is_plain and titled[0] > titled[1]
 
 
 def _is_prose(row: Row) -> bool:
@@ -182,8 +207,15 @@ def _block(rows: Sequence[Row], start: int, numeric: Sequence[int], only_units: 
     for order, at in enumerate(body[:MAX_HEADER_ROWS]):
         above, below = rows[block[-1]], [rows[each] for each in body[order + 1 :]]
         row = ["" if column < len(above) and cell == above[column] else cell for column, cell in enumerate(rows[at])]
-        if not _gives_units(row, numeric) and (
-            only_units or is_comment(row) or not _names_columns(row, above, below, numeric)
+        is_merged = (
+            bool(numeric)
+            and filled(row)
+            and all(list(rows[at][i : i + 1]) == list(above[i : i + 1]) != [""] for i in numeric)
+        )
+        if (
+            not _gives_units(row, numeric)
+            and not is_merged
+            and (only_units or is_comment(row) or not _names_columns(row, above, below, numeric))
         ):
             break
         block.append(at)
@@ -212,6 +244,10 @@ def _names_columns(row: Row, above: Row, below: Sequence[Row], numeric: Sequence
     recurs = any(other[at] == row[at] for other in runs for at in words if at < len(other))
     if _quantities(row) or (recurs and not (names_all and lacks_names)):
         return False
+    # The other columns' names stand a row higher.
+    is_unnamed = bool(words) and not filled(above[words[-1] : words[-1] + 1])
+    if is_unnamed and numeric and not filled([row[at] for at in numeric if at < len(row)]):
+        return True
     return names_all or (lacks_names and (bool(over_numbers) if numeric else _heads_words(row, below[:20])))
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gentv.data.names import as_number, folded
+from gentv.data.names import MISSING, as_number, folded
 from gentv.formats.tables.grid import Row, filled
 from gentv.formats.tables.table import NOT_CALCULATED, Table, as_mask, is_empty, log
 
@@ -37,9 +37,13 @@ def without_summaries(table: Table, *, at_top: bool, at_end: bool) -> Table:
     if len(table) <= _LEAST_RUNS or len(table.cells) < 2:
         return table
     dropped = _subtotals(table)
+    is_numbered = as_number(_row(table, len(table) // 2)[0]) is not None
     reach = range(min(_MOST_ROWS, len(table) - _LEAST_RUNS))
     for ends in ([len(table) - 1 - step for step in reach] * at_end, list(reach) * at_top):
-        block = list(takewhile(lambda index: _label(row := _row(table, index)) or _is_note(row), ends))
+        block = list(takewhile(lambda index: _may_sum_up(_row(table, index), is_numbered), ends))
+        # An unknown label counts among known ones only.
+        while block and not _label(inner := _row(table, block[-1])) and not _is_note(inner):
+            block.pop()
         # The last runs may be called "min" and "max"; then their labels recur, or their numbers are no statistics.
         while block and not _is_summary(table, block, dropped):
             block.pop()
@@ -62,6 +66,11 @@ def _row(table: Table, index: int) -> Row:
 def _first(row: Row) -> int:
     """Where a label would stand: in the first cell that is no number."""
     return next((at for at, cell in enumerate(row) if cell.strip() and as_number(cell) is None), 0)
+
+
+def _may_sum_up(row: Row, is_numbered: bool) -> bool:
+    is_unknown_label = is_numbered and row[0].strip()[:1].isalpha() and folded(row[0]) not in (*MISSING, "inf")
+    return bool(_label(row)) or _is_note(row) or is_unknown_label
 
 
 def _is_note(row: Row) -> bool:

@@ -89,8 +89,11 @@ for name, content in {
         f"json {way}": lambda frame, way=way: frame.to_json(orient=way)
         for way in ("columns", "index", "split", "table")
     },
-    "json lists": lambda frame: json.dumps({"version": 2, **frame.to_dict("list")}),
-    "json wrapped twice": lambda frame: json.dumps({"status": "ok", "data": {"runs": frame.to_dict("records")}}),
+    "json lists": lambda frame: json.dumps({"version": 2, "tags": ["a", "b"], **frame.to_dict("list")}),
+    "json wrapped twice": lambda frame: json.dumps({"result": "ok", "data": {"runs": frame.to_dict("records")}}),
+    "json side by side": lambda frame: json.dumps(
+        {"inputs": frame.drop(columns="verdict").to_dict("records"), "verdict": list(frame.verdict)}
+    ),
     "json rows": lambda frame: json.dumps([list(frame), *frame.to_numpy().tolist()]),
     "json by name": lambda frame: json.dumps({f"run_{n}": run for n, run in enumerate(frame.to_dict("records"))}),
     "parquet struct": parquet_struct,

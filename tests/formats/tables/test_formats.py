@@ -83,6 +83,12 @@ def test_a_cell_merged_down_a_column_stands_in_each_of_its_rows(suffix, tmp_path
     assert read_table(path).text(0).to_pylist() == frame.weather.tolist()
 
 
+def test_names_merged_down_the_header_are_no_run():
+    rows = [["speed", "gap", "Result"], [None, None, "verdict"], [1, 2, "pass"], [3, 4, "fail"]]
+    table = read(workbook(rows, merged=["A1:A2", "B1:B2"]))
+    assert (len(table), table.position("verdict")) == (2, 2)
+
+
 def test_names_that_stand_twice_take_their_groups():
     table = read("Ego,,Lead,,\nspeed,mass,speed,gap,verdict\nkm/h,kg,m/s,m,\n1,2,3,4,pass\n5,6,7,8,fail\n")
     assert table.names == ("Ego.speed", "mass", "Lead.speed", "gap", "verdict")
@@ -107,6 +113,15 @@ def test_names_that_stand_twice_take_their_groups():
         ("case,a,b\nT1,2,1\nT2,4,1\nT3,9,2\nAverage driver,3,5\n", ("case", "a", "b"), 4),
         ("In,In,Out\nm,h,verdict\n1,2,pass\n3,4,fail\n", ("m", "h", "verdict"), 2),
         ("Project: brakes,Author: QA\nspeed,gap\n1,2\n3,4\n", ("speed", "gap"), 2),
+        ("Ego,Lead,Result\nspeed,gap,verdict\n1,2,pass\n3,4,fail\n", ("speed", "gap", "verdict"), 2),
+        ("Speed,Gap,Verdict\nfloat,int,text\n1,2,pass\n3,4,fail\n", ("Speed", "Gap", "Verdict"), 2),
+        ("speed,gap,\n,,verdict\n1,2,pass\n3,4,fail\n", ("speed", "gap", "verdict"), 2),
+        ("; made, by, me\n; on, a, Monday\na,b,c\n1,2,3\n4,5,6\n", ("a", "b", "c"), 2),
+        ('# a 5, "disk\n# a,b,sky\n1,2,fog\n4,5,sun\n', ("a", "b", "sky"), 2),
+        ("# cars,sky\n1,fog\n4,sun\n", ("# cars", "sky"), 2),
+        ("# a b\n1.0\t2.0\n3.0\t4.0\n", ("a", "b"), 2),
+        ("a,b,c\n" + "1,2,3\n" * 3 + "d,c,b,a\n" + "1,2,3,4\n" * 9, ("a", "b", "c"), 12),
+        ("n,a\n1,2\n2,4\n3,6\n4,8\n5,10\nMittelwert,6\nStdAbw,3.2\n", ("n", "a"), 5),
         ("load,speed\n10%,2\n25%,4\n50%,4\n75%,5\n", ("load", "speed"), 4),
         ("In,In,Out\nsky,road,verdict\n" + "fog,wet,fail\nsun,dry,pass\n" * 6, ("sky", "road", "verdict"), 12),
     ],

@@ -47,12 +47,24 @@ def delimited_grids(blocks: Iterator[bytes], source: str, given: Format) -> Iter
     row = 1
     for batch, is_last in _batches(blocks, delimiter):
         # Titles and comments make the top of a file irregular; the rest can mostly be read the quick way.
+        batch = _with_plain_comments(batch, delimiter) if row == 1 else batch
         cut = _end_of_rows(batch[: len("".join(head).encode())], delimiter) if row == 1 else 0
         grid = _grid(batch[:cut] or batch, source, delimiter, row, quickly=not cut)
         if 0 < cut < len(batch):
             grid = grid.followed_by(_grid(batch[cut:], source, delimiter, row + len(grid), quickly=True))
         row += len(grid)
         yield replace(grid, is_last=is_last)
+
+
+def _with_plain_comments(data: bytes, delimiter: str) -> bytes:
+    """A lone quote in a leading comment opens no cell, and NumPy's header may have spaces among rows of commas."""
+    if not (top := re.match(rb"((?:#.*\n)++)(.*)", data)):
+        return data
+    comments = [line.replace(b'"', b"'") if line.count(b'"') % 2 else line for line in top[1].splitlines(keepends=True)]
+    first, names = top[2].decode("utf-8", "replace").split(delimiter), comments[-1].lstrip(b"#").split()
+    if len(names) == len(first) == numbers_in(first) > 1 and delimiter.encode() not in comments[-1]:
+        comments[-1] = delimiter.encode().join(names) + b"\n"
+    return b"".join(comments) + data[top.end(1) :]
 
 
 def _batches(blocks: Iterator[bytes], delimiter: str) -> Iterator[tuple[bytes, bool]]:

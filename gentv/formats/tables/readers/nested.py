@@ -5,12 +5,16 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from gentv.data.names import as_number, folded
+from gentv.errors import GenTVError
 from gentv.formats.tables.body import tables_of
 from gentv.formats.tables.grid import Grid
 from gentv.formats.tables.readers.records import MAX_DEPTH, cell_text, encodable, is_scalar, read_records
 from gentv.formats.tables.table import Format, Table, check_size, log, pick_part
 
 _VERDICT_KEYS = ("verdict", "outcome", "result", "passed")
+_TIME_KEYS = ("t", "time", "timestamp", "step", "frame")
+_LEAST_RUNS = 10
+"""A list of this many objects without a time is a table of runs, whatever stands beside it."""
 _LEAST_VALUES = 3
 """A mapping of shorter lists is taken for one test and its signals."""
 
@@ -40,6 +44,8 @@ def _candidates(value: Any, path: str, depth: int, source: str) -> Iterator[tupl
 def _is_one_run(content: Any, rows: list[Any]) -> bool:
     """A run with its own verdict may hold a list of obstacles or steps, which is no table of runs."""
     if not isinstance(content, Mapping) or not isinstance(rows[0], Mapping):
+        return False
+    if len(rows) >= _LEAST_RUNS and not any(folded(str(key)) in _TIME_KEYS for key in rows[0]):
         return False
     return _has_verdict(content, MAX_DEPTH) and not _has_verdict(rows[0], MAX_DEPTH) and not _as_rows(content, "")
 
@@ -85,17 +91,25 @@ def _from_keyed(value: Mapping[Any, Any], source: str) -> list[Any]:
 
 def _from_lists(value: Mapping[Any, Any], source: str) -> list[Any]:
     """A list per column, perhaps in groups such as `inputs` and `outputs`, perhaps beside a few settings."""
-    lists = list(_lists(value, 0))
-    if len(lists) < 2 or len({len(each) for each in lists}) > 1 or _has_verdict(value, MAX_DEPTH):
+    found = list(_lists(value, 0))
+    length = max(map(len, found), default=0)
+    lists = [each for each in found if len(each) == length]
+    if len(lists) < 2 or (len(lists) < len(found) and length < _LEAST_RUNS) or _has_verdict(value, MAX_DEPTH):
         return []
-    if any(isinstance(each[0], Mapping) for each in lists):
+    # Lists of objects lie side by side only if they tell different things, as `inputs` and `outputs` do.
+    keys = [key for each in lists if isinstance(each[0], Mapping) for key in each[0]]
+    if len(set(keys)) < len(keys):
         return []
-    has_words = any(_is_word(each[0]) for each in lists)
+    has_words = bool(keys) or any(_is_word(each[0]) for each in lists)
     has_numbers_beside = any(is_scalar(each) and as_number(cell_text(each)) is not None for each in value.values())
     if not has_words and (len(lists[0]) < _LEAST_VALUES or (has_numbers_beside and not _lists_verdicts(value))):
         return []
-    check_size(source, len(lists), len(lists[0]))
-    return [_nth(value, index, 0) for index in range(len(lists[0]))]
+    if near := [len(each) for each in found if length / 2 < len(each) < length and not keys]:
+        raise GenTVError(
+            f"{source} has columns of {length} and of {near[0]} values. Give each column one for every run."
+        )
+    check_size(source, len(lists), length)
+    return [_nth(value, index, length, 0) for index in range(length)]
 
 
 def _lists_verdicts(value: Mapping[Any, Any]) -> bool:
@@ -110,11 +124,11 @@ def _lists(value: Mapping[Any, Any], depth: int) -> Iterator[list[Any]]:
             yield from _lists(inner, depth + 1)
 
 
-def _nth(value: Mapping[Any, Any], index: int, depth: int) -> dict[Any, Any]:
+def _nth(value: Mapping[Any, Any], index: int, length: int, depth: int) -> dict[Any, Any]:
     return {
-        key: _nth(inner, index, depth + 1) if isinstance(inner, Mapping) else inner[index]
+        key: _nth(inner, index, length, depth + 1) if isinstance(inner, Mapping) else inner[index]
         for key, inner in value.items()
-        if (isinstance(inner, list) and inner) or (isinstance(inner, Mapping) and depth < MAX_DEPTH)
+        if (isinstance(inner, list) and len(inner) == length) or (isinstance(inner, Mapping) and depth < MAX_DEPTH)
     }
 
 
