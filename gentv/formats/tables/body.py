@@ -11,7 +11,8 @@ import pyarrow.compute as pc
 from gentv.data.names import squeezed
 from gentv.errors import GenTVError
 from gentv.formats.tables.grid import Grid, Row, filled, fitted, is_comment, numbers_in
-from gentv.formats.tables.header import MAX_HEADER_ROWS, Layout, find_layout, is_units_row, shown, unit_of
+from gentv.formats.tables.header import Layout, find_layout, shown
+from gentv.formats.tables.headings import MAX_HEADER_ROWS, is_units_row, unit_of
 from gentv.formats.tables.summaries import without_summaries
 from gentv.formats.tables.table import Format, Table, as_mask, end_to_end, is_empty, log
 from gentv.formats.units import FRACTION, same_unit

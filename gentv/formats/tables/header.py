@@ -6,23 +6,30 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import median_high
 
-from gentv.data.names import MISSING, folded, tidy
+from gentv.data.names import folded, tidy
 from gentv.errors import GenTVError
 from gentv.formats.tables.grid import Grid, Row, filled, fitted, is_comment, numbers_in
+from gentv.formats.tables.headings import (
+    MAX_HEADER_ROWS,
+    are_titles_of,
+    gives_units,
+    heads_numbers,
+    heads_words,
+    is_complete,
+    is_prose,
+    is_units_row,
+    names_columns,
+    numeric_columns,
+    quantities,
+)
 from gentv.formats.tables.table import log
-from gentv.formats.units import is_unit
 
 SAMPLE_ROWS = 200
 """How many rows, comments aside, show what a table looks like."""
 MAX_LEADING_ROWS = 5_000
 """How far down a table may start, under comments and empty rows."""
-MAX_HEADER_ROWS = 3
 # As in a line of settings above the table: `seed,7` or `exported,2024-05-01 12:00`.
 _VALUE = re.compile(r"\s*[-+]?\d[-\d.,/:T ]*")
-_QUANTITY = re.compile(r"\s*(np\.\w+\()?[-+−]?[.,]?\d[\d.,]*([eE][-+]?\d+)?\)?\s*(?P<unit>\S*)\s*")
-_TYPE = re.compile(r"u?int(eger|\d*)|float\d*|double|real|number|numeric|str(ing)?|text|bool(ean)?|in(put)?|out(put)?")
-_NO_UNIT = ("", "-", "–", "—", "--", "1", "n/a", "unit", "units", "einheit", "#")
-_NO_NAME = (*MISSING, "-", "?", "true", "false", "inf", "-inf", "infinity", "error", "timeout", "skipped")
 
 
 @dataclass(frozen=True)
@@ -47,7 +54,7 @@ def find_layout(grid: Grid, given: int | str | None) -> Layout:
     if named and not (named[0] >= 0 and named[-1] < len(rows) and any(filled(rows[at]) for at in named)):
         raise GenTVError(f"{grid.source}: --header is {given}, where there is nothing. Count rows as an editor does.")
     start = named[0] if named else find_header(rows)
-    numeric = _numeric_columns(rows[(named[-1] if named else start) + 1 :])
+    numeric = numeric_columns(rows[(named[-1] if named else start) + 1 :])
     block = named if len(named) > 1 else _block(rows, start, numeric, only_units=bool(named))
     width = max(len(rows[at]) for at in block)
     lines = {at: list(fitted(rows[at], width)) for at in block}
@@ -55,15 +62,15 @@ def find_layout(grid: Grid, given: int | str | None) -> Layout:
     own = {
         at: [c if at == block[0] or c != lines[block[0]][i] else "" for i, c in enumerate(lines[at])] for at in block
     }
-    units = next((at for at in reversed(block) if len(block) > 1 and _gives_units(own[at], numeric)), None)
-    complete = [at for at in block if _is_complete(lines[at], numeric)]
+    units = next((at for at in reversed(block) if len(block) > 1 and gives_units(own[at], numeric)), None)
+    complete = [at for at in block if is_complete(lines[at], numeric)]
     if len(block) == 2 and complete == [units] and not any("/" in cell or "[" in cell for cell in lines[complete[0]]):
         # Under groups, `m`, `h` and `t` are names.
         units = None
     naming = [at for at in block if at != units]
-    upper = (at for at in naming[:-1] if at in complete and filled(rows[at + 1]) and not _is_prose(lines[at]))
+    upper = (at for at in naming[:-1] if at in complete and filled(rows[at + 1]) and not is_prose(lines[at]))
     position = next(upper, naming[-1])
-    if naming[-1] in complete and _are_titles_of(lines[position], lines[naming[-1]]):
+    if naming[-1] in complete and are_titles_of(lines[position], lines[naming[-1]]):
         position = naming[-1]
     header, aliases = _names(lines[position], [lines[at] for at in naming if at != position])
     if not named:
@@ -73,7 +80,7 @@ def find_layout(grid: Grid, given: int | str | None) -> Layout:
         is_commented = len(numeric) == filled(header) or (block[0] > 0 and is_comment(rows[block[0] - 1]))
         header[0], other = (bare[1], header[0]) if is_commented else (header[0], bare[1])
         aliases[0] += (other,)
-    skipped = [row for row in rows[: block[0]] if not is_comment(row) and _quantities(row) > max(len(numeric) / 2, 1)]
+    skipped = [row for row in rows[: block[0]] if not is_comment(row) and quantities(row) > max(len(numeric) / 2, 1)]
     if len(skipped) > MAX_HEADER_ROWS and not named:
         log.warning(
             f"{grid.source}: row {grid.rows[position]} was taken for the header ({shown(header)}), and {len(skipped)} "
@@ -115,49 +122,13 @@ def find_header(rows: Sequence[Row]) -> int:
         is_marked = is_comment(above) or above[0].strip() == "#"
         is_title = filled(above) < filled(row) or usual == 1 or is_marked or _VALUE.fullmatch(above[-1])
         below = [rows[at] for at in later[order + 1 : order + 9] if not is_comment(rows[at])]
-        if is_title and not _quantities(row) and (_heads_numbers(row, below) or _heads_words(row, below)):
+        if is_title and not quantities(row) and (heads_numbers(row, below) or heads_words(row, below)):
             header = position
     return header
 
 
-def is_units_row(row: Row) -> bool:
-    cells = [cell for cell in row if folded(_unbracketed(cell)) not in _NO_UNIT]
-    known = [cell for cell in cells if is_unit(_unbracketed(cell)) or re.fullmatch(r"[\[(].*[])]", tidy(cell))]
-    return bool(known) and len(known) >= len(cells) / 2 and not _quantities(cells)
-
-
-def unit_of(cell: str) -> str:
-    """What a cell in a row of units says."""
-    return "" if folded(unit := _unbracketed(cell)) in _NO_UNIT else unit
-
-
 def _keys(row: Row) -> set[str]:
     return set(map(folded, row)) - {""}
-
-
-def _gives_units(row: Row, numeric: Sequence[int]) -> bool:
-    """Over the other columns, such a row may say anything."""
-    return is_units_row([row[at] for at in numeric if at < len(row)]) and not _quantities(_but_ones(row))
-
-
-def _but_ones(row: Row) -> Row:
-    return [cell for cell in row if cell.strip() != "1"]
-
-
-def _are_titles_of(upper: Row, lower: Row) -> bool:
-    """`Ego` or `Ego speed` over `speed`; but not `speed` over `how fast` or `float`."""
-    titled = [sum(" " in tidy(cell) or tidy(cell)[:1].isupper() for cell in row) for row in (upper, lower)]
-    is_plain = not any(" " in tidy(cell) or _TYPE.fullmatch(folded(cell)) for cell in lower)
-    return is_plain and titled[0] > titled[1]
-
-
-def _is_prose(row: Row) -> bool:
-    """As in `Project: brakes, Author: QA`."""
-    return sum(bool(re.search(r"\w: |=", cell)) for cell in row) >= filled(row) / 2
-
-
-def _unbracketed(cell: str) -> str:
-    return re.sub(r"^[\[(]\s*(.*?)\s*[])]$", r"\1", tidy(cell).removeprefix("# "))
 
 
 def _sample(grid: Grid, least: int) -> list[Row]:
@@ -167,37 +138,6 @@ def _sample(grid: Grid, least: int) -> list[Row]:
         if sum(1 for row in rows[least:] if filled(row) and not is_comment(row)) > SAMPLE_ROWS / 2:
             break
     return rows
-
-
-def _quantities(row: Row) -> int:
-    """Numbers, with or without a unit."""
-    return sum(1 for cell in row if (found := _QUANTITY.fullmatch(cell)) and is_unit(found["unit"] or "m"))
-
-
-def _heads_numbers(row: Row, below: Sequence[Row]) -> bool:
-    """The rest of a header may lie between a row and its numbers."""
-    skipped = next((at for at, other in enumerate(below[:MAX_HEADER_ROWS]) if _quantities(other)), 0)
-    body = below[skipped : skipped + 5]
-    return bool(body) and any(
-        cell.strip() and folded(cell) not in _NO_NAME and all(_quantities(other[at : at + 1]) for other in body)
-        for at, cell in enumerate(row)
-    )
-
-
-def _heads_words(row: Row, below: Sequence[Row]) -> bool:
-    """Above categories alone, a name is the one cell of its column that does not recur."""
-    columns = [[other[at].strip() for other in below if at < len(other)] for at in range(len(row))]
-    return len(below) >= 8 and all(
-        cell.strip() and cell.strip() not in column and len(set(column)) <= len(below) / 2 + 1
-        for cell, column in zip(row, columns, strict=True)
-    )
-
-
-def _numeric_columns(rows: Sequence[Row]) -> tuple[int, ...]:
-    body = [row for row in rows if not is_comment(row) and _quantities(row)][:30]
-    numbers = Counter(at for row in body for at, cell in enumerate(row) if _quantities([cell]))
-    given = Counter(at for row in body for at, cell in enumerate(row) if folded(cell) not in _NO_NAME)
-    return tuple(at for at in sorted(numbers) if numbers[at] > given[at] / 2)
 
 
 def _block(rows: Sequence[Row], start: int, numeric: Sequence[int], only_units: bool) -> list[int]:
@@ -213,54 +153,26 @@ def _block(rows: Sequence[Row], start: int, numeric: Sequence[int], only_units: 
             and all(list(rows[at][i : i + 1]) == list(above[i : i + 1]) != [""] for i in numeric)
         )
         if (
-            not _gives_units(row, numeric)
+            not gives_units(row, numeric)
             and not is_merged
-            and (only_units or is_comment(row) or not _names_columns(row, above, below, numeric))
+            and (only_units or is_comment(row) or not names_columns(row, above, below, numeric))
         ):
             break
         block.append(at)
     while not only_units and len(block) < MAX_HEADER_ROWS and (at := block[0] - 1) >= 0:
         row, lower = list(rows[at]), rows[block[0]]
         lacks_names = len(block) == 1 and is_units_row(lower) and len(row) >= len(lower) and not is_units_row(row)
-        if _quantities(row) or (is_comment(row) and not lacks_names) or len(row) > len(lower) + 1:
+        if quantities(row) or (is_comment(row) and not lacks_names) or len(row) > len(lower) + 1:
             break
         if len({cell for cell in row if cell.strip()}) < 2 and not is_units_row(row):
             break
         # A title in two cells, or a comment, would outrank the names. Only groups, units and missing names are added.
-        if _is_complete(row, numeric) and not is_units_row(row) and not lacks_names:
+        if is_complete(row, numeric) and not is_units_row(row) and not lacks_names:
             break
         if row[0].strip() == "#" and not lacks_names:
             break
         block.insert(0, at)
     return block
-
-
-def _names_columns(row: Row, above: Row, below: Sequence[Row], numeric: Sequence[int]) -> bool:
-    """Is this one more row of the header? A run has numbers, or categories that other runs have too."""
-    words = [at for at, cell in enumerate(row) if folded(cell) not in _NO_NAME]
-    runs = [other for other in below if not _is_repeat(other, row)]
-    over_numbers = [at for at in numeric if at in words]
-    names_all, lacks_names = len(over_numbers) == len(numeric) > 1, not _is_complete(above, numeric)
-    recurs = any(other[at] == row[at] for other in runs for at in words if at < len(other))
-    if _quantities(row) or (recurs and not (names_all and lacks_names)):
-        return False
-    # The other columns' names stand a row higher.
-    is_unnamed = bool(words) and not filled(above[words[-1] : words[-1] + 1])
-    if is_unnamed and numeric and not filled([row[at] for at in numeric if at < len(row)]):
-        return True
-    return names_all or (lacks_names and (bool(over_numbers) if numeric else _heads_words(row, below[:20])))
-
-
-def _is_repeat(other: Row, row: Row) -> bool:
-    return all(not cell or cell == again for cell, again in zip(row, other, strict=False))
-
-
-def _is_complete(row: Row, numeric: Sequence[int]) -> bool:
-    """Does it give each column a name of its own? The first may be an index without one."""
-    names = [tidy(cell) for cell in row]
-    while names and not names[-1] and len(names) - 1 not in numeric:
-        names.pop()
-    return all(names[1:]) and len(set(names)) == len(names) and len(row) > max(numeric, default=0)
 
 
 def _names(lowest: list[str], others: list[list[str]]) -> tuple[list[str], list[tuple[str, ...]]]:

@@ -7,7 +7,8 @@ from itertools import islice
 from statistics import median_low
 
 from gentv.formats.tables.grid import is_comment, numbers_in
-from gentv.formats.tables.header import SAMPLE_ROWS, find_header, is_units_row
+from gentv.formats.tables.header import SAMPLE_ROWS, find_header
+from gentv.formats.tables.headings import is_units_row
 
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _RULE = re.compile(r"[\s=+|-]*[=-]{2}[\s=+|-]*")
