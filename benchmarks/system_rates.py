@@ -12,7 +12,6 @@ import numpy as np
 import yaml
 
 from gentv.data.system import System, read_system
-from gentv.logic.evaluation import evaluate
 from gentv.seeds import derive_seed
 
 SYSTEMS = ("aircraft", "router", "road", "road_dnn", "town")
@@ -44,8 +43,10 @@ def random_tests(system: System, count: int, seed: int = 0) -> list[dict[str, An
 def failures(system: System, simulator: Any, tests: list[dict[str, Any]], runs: int) -> dict[str, np.ndarray]:
     """For each case study, whether it failed: a row per test, a column per run."""
     outputs = [simulator(test, derive_seed(row, run)) for row, test in enumerate(tests) for run in range(runs)]
-    columns = {key: np.array([each[key] for each in outputs]) for key in outputs[0]}
-    return {case: ~evaluate(each.passes_if, columns).reshape(-1, runs) for case, each in system.cases.items()}
+    return {
+        case: np.array([requirement.judge(each).verdict != "pass" for each in outputs]).reshape(-1, runs)
+        for case, requirement in system.cases.items()
+    }
 
 
 def tree_accuracy(tests: list[dict[str, Any]], failed: np.ndarray) -> float:

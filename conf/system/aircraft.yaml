@@ -47,13 +47,14 @@ aircraft:
   requirements:
     climb:
       # It asks nothing of an autopilot that is never engaged.
-      passes_if: "engaged_time <= 0 or altitude_error <= 50"
+      passes_if: "engaged_time <= 0 or eventually(altitude_error <= 50)"
       on_pass: the aircraft reaches the target altitude within 500 seconds or the autopilot is never engaged
       on_fail: the aircraft does not reach the target altitude within 500 seconds
   documents: [aircraft.md]
   simulator:
     _target_: gentv.simulators.systems.aircraft.Aircraft
     turbulence: 0  # 0 is calm and deterministic; 3 is light, 4 moderate, 6 severe
+    traces: true
     start_altitude: 4000
     target_altitude: 5000
     duration: 500  # must equal the system's duration

@@ -7,9 +7,10 @@ import pkgutil
 from collections.abc import Collection, Sequence
 
 from gentv.data.system import System
+from gentv.data.traces import OVER_TIME, TIME
 from gentv.errors import GenTVError, unknown
-from gentv.logic.conditions import variables
 from gentv.simulators.fmu import Fmu
+from gentv.simulators.fmu.adapter import MOST_TRACE_VALUES
 from gentv.simulators.locating import Target
 from gentv.simulators.specification import SimulatorSpec, read_spec
 
@@ -36,7 +37,7 @@ def check_call(target: Target, positional: Sequence[str], keywords: Collection[s
     mentioned = {getattr(node, field, None) for node in ast.walk(module) for field in ("name", "asname", "id")}
     defined = {node.name: node for node in module.body if isinstance(node, ast.FunctionDef | ast.ClassDef)}
     if not mentioned & {name, "*", "__getattr__"}:
-        adapters = ("Command", "Function", "Fmu", "Recorded") if target.module == "gentv.simulators" else ()
+        adapters = ("Command", "Program", "Function", "Fmu", "Recorded") if target.module == "gentv.simulators" else ()
         raise unknown(f"function or class of {target.module}", name, [*defined, *adapters])
     found = defined.get(target.attribute)
     if isinstance(found, ast.ClassDef):
@@ -84,9 +85,17 @@ def _check(spec: SimulatorSpec) -> None:
 
 def _check_fmu(fmu: Fmu, system: System) -> None:
     fmu.check_space(system.space)
-    for name in (name for each in system.requirements for name in variables(each.passes_if)):
-        if name not in fmu.output_names:
-            raise GenTVError(f"passes_if: {unknown('output', name, fmu.output_names)}")
+    traced = fmu.traced((fmu.timing.stop - fmu.timing.start) / fmu.timing.step + 2)
+    outputs: dict[str, object] = dict.fromkeys(fmu.output_names)
+    outputs |= {name: [] for name in [TIME] * bool(traced) + [each + OVER_TIME for each in traced]}
+    for requirement in system.requirements:
+        if requirement.temporal and not traced and fmu.traced(0):
+            raise GenTVError(
+                f"{requirement.passes_if} needs traces, but the FMU's would hold over {MOST_TRACE_VALUES:,} numbers. "
+                "Name fewer `outputs` or set a longer `step` under `simulator`."
+            )
+        if problem := requirement.misfit(outputs):
+            raise GenTVError(f"{problem}.")
     if fmu.timing.guessed:
         log.warning(
             "The FMU of %s runs for %g s in steps of %g s, and anything later or briefer is missed. "

@@ -11,19 +11,22 @@ from gentv.errors import GenTVError, unknown
 from gentv.files import PathLike
 from gentv.simulators.fmu.timing import input_table, read_timing
 from gentv.simulators.fmu.variables import Variable
-from gentv.simulators.outputs import Outputs, SimulationError, plain_outputs
+from gentv.simulators.outputs import LARGEST_OUTPUTS, Outputs, SimulationError, plain_outputs
 
 if TYPE_CHECKING:
     from gentv.data.space import InputSpace
 
 MISSING_EXTRA = "an FMU needs FMPy. Install it with `pip install 'gentv[fmu]'`."
+MOST_TRACE_VALUES = LARGEST_OUTPUTS // 28
+"""A number takes up to 26 bytes of JSON on its way out of the worker."""
 
 
 class Fmu:
     """Inputs set the FMU's variables of the same name, or of the name that `variables` gives.
 
-    Each output `y` is reported at its end, and as `y_min` and `y_max` over the run. `signals` gives each signal's
-    `times` and whether it is `linear`; it and `duration` come from the system's file. docs/fmu.md explains the rest.
+    Each output `y` is reported at its end, and as `y_min` and `y_max` over the run, and as the trace `y(t)`.
+    `signals` gives each signal's `times` and whether it is `linear`; it and `duration` come from the system's file.
+    docs/fmu.md explains the rest.
     """
 
     revision: ClassVar[int] = 2
@@ -73,6 +76,13 @@ class Fmu:
         names = [name + ending for name in self.outputs for ending in self._declared[name].endings]
         return [*names, "end_time"] if self.may_end_early else names
 
+    def traced(self, steps: float) -> list[str]:
+        """The outputs that are reported as traces: all that are one number, or none if they would be too large."""
+        names = [
+            name for name in self.outputs if not (self._declared[name].is_text or self._declared[name].declared.shape)
+        ]
+        return names if "time" not in names and steps * (len(names) + 1) <= MOST_TRACE_VALUES else []
+
     def check_space(self, space: "InputSpace") -> None:
         """Refuse a space in which some test could not reach the FMU as it is."""
         first_points = {signal.name: signal.points[0] for signal in space.signals}
@@ -85,6 +95,7 @@ class Fmu:
     def __call__(self, inputs: Mapping[str, Any], seed: int) -> Outputs:
         import fmpy
 
+        from gentv.data.traces import OVER_TIME, TIME
         from gentv.simulators.fmu.stepping import simulate
 
         start_values, signals = dict(self.start_values), {}
@@ -107,9 +118,11 @@ class Fmu:
                 f"the FMU ended at {run.end_time:g} s of {self.timing.stop:g} s. If it is meant to, and the "
                 "requirements can be judged on the run so far, set `may_end_early: true` under `simulator`"
             )
-        outputs = {"end_time": run.end_time} if self.may_end_early else {}
+        outputs: Outputs = {"end_time": run.end_time} if self.may_end_early else {}
         for variable in reported:
             outputs |= variable.summary(run.samples[variable.name])
+        if traced := self.traced(len(run.time)):
+            outputs |= {TIME: run.time} | {name + OVER_TIME: run.samples[name] for name in traced}
         # An output of the FMU that is itself called `y_max` keeps that name.
         return plain_outputs(outputs | {name: samples[-1] for name, samples in run.samples.items()})
 

@@ -21,6 +21,7 @@ from gentv.simulators.outputs import SimulationError
 class Run:
     samples: dict[str, Any]
     """Numbers at every step and event; text only at the end."""
+    time: np.ndarray
     end_time: float
     ended_early: bool
 
@@ -70,7 +71,7 @@ def simulate(
             rows = np.concatenate([rows, last.result()])
         samples = {each.name: [_text(instance, each)] if each.is_text else rows[each.name] for each in reported}
         terminate()
-        return Run(samples, end_time, ended_early)
+        return Run(samples, np.minimum(rows["time"], end_time), end_time, ended_early)
     except FMICallException as error:
         raise SimulationError(f"the FMU reported an error: {str(error).rstrip('.')}") from None
     finally:

@@ -32,7 +32,7 @@ STEEPEST_DESCENT = -5.0  # degrees of pitch, when the pilot flies
 
 class Aircraft:
     """Outputs: `altitude_error` (ft, at the closest approach to the target), `engaged_time` and `flight_time` (s),
-    `lowest_altitude` (ft).
+    `lowest_altitude` (ft). With `traces`, also `altitude(t)` and `altitude_error(t)`, the height still to climb.
 
     A signal's values hold for equal segments of `duration`. Those of a signal named in `points` lie equally spaced
     from 0 to `duration` instead, and each holds until the next.
@@ -47,11 +47,13 @@ class Aircraft:
         target_altitude: float = 5000,
         duration: float = 500,
         points: Sequence[str] = (),
+        traces: bool = False,
     ) -> None:
         self.turbulence = round(within("turbulence", turbulence, 0, 7))
         self.start_altitude = within("start_altitude", start_altitude, 500, 8000)
         self.target_altitude = within("target_altitude", target_altitude, self.start_altitude + 1, 15000)
         self.duration = within("duration", duration, 1, 7200)
+        self.traces = fields.flag(traces, "traces")
         self.points = {fields.choice(name, "signal in `points`", RANGES) for name in fields.sequence(points, "points")}
 
     def check_timing(self, space: InputSpace) -> None:
@@ -70,7 +72,7 @@ class Aircraft:
                 f"Write `points: [{', '.join(declared)}]` under `simulator`."
             )
 
-    def __call__(self, inputs: Inputs, seed: int) -> dict[str, float]:
+    def __call__(self, inputs: Inputs, seed: int) -> dict[str, Any]:
         signals = [self._segments(inputs, name) for name in RANGES]
         flight = self._trimmed(seed)
         controls = Controls(flight)
@@ -79,7 +81,7 @@ class Aircraft:
         changes = {math.ceil(index * periods / len(points)) for points in signals for index in range(len(points))}
         altitude = lowest = height()
         closest = self.target_altitude - altitude
-        engaged_periods = 0
+        engaged_periods, altitudes = 0, [altitude]
         for period in range(periods):
             if period in changes:
                 throttle, wheel, knob, switch = (points[period * len(points) // periods] for points in signals)
@@ -93,7 +95,7 @@ class Aircraft:
             for _ in range(STEPS_PER_COMMAND):
                 flight.run()
             engaged_periods += engaged
-            altitude = height()
+            altitudes.append(altitude := height())
             lowest = min(lowest, altitude)
             closest = min(closest, self.target_altitude - altitude)
             if altitude < FLOOR or closest <= 0:
@@ -103,6 +105,16 @@ class Aircraft:
             "engaged_time": engaged_periods * PERIOD,
             "flight_time": (period + 1) * PERIOD,
             "lowest_altitude": lowest,
+        } | (self._traces(altitudes) if self.traces else {})
+
+    def _traces(self, altitudes: list[float]) -> dict[str, list[float]]:
+        """A sample a second keeps the journal small. The highest, the lowest and the last are among them."""
+        ends = (altitudes.index(max(altitudes)), altitudes.index(min(altitudes)), len(altitudes) - 1)
+        kept = sorted({*range(0, len(altitudes), round(1 / PERIOD)), *ends})
+        return {
+            "time": [round(period * PERIOD, 3) for period in kept],
+            "altitude(t)": [altitudes[period] for period in kept],
+            "altitude_error(t)": [max(0.0, self.target_altitude - altitudes[period]) for period in kept],
         }
 
     def _segments(self, inputs: Inputs, name: str) -> list[float]:

@@ -38,6 +38,7 @@ class Car:
         self.yaw_rate = 0.0
         self.steering = 0.0
         self.largest_offset = 0.0
+        self.times, self.offsets = [0.0], [0.0]  # when each command ended, and the largest offset under it
 
     def drive(self, command: float, speed: float, seconds: float) -> None:
         """Move on at `speed` while the steering servo follows the angle `command`."""
@@ -48,6 +49,7 @@ class Car:
         slip, yaw_rate, steering = self.slip, self.yaw_rate, self.steering
         steps = math.ceil(seconds / STEP - 1e-9)
         step = seconds / max(steps, 1)
+        largest = 0.0
         for _ in range(steps):
             steering += step * max(-fastest, min(fastest, (command - steering) / STEERING_LAG))
             if speed < ROLLING_SPEED:
@@ -66,8 +68,11 @@ class Car:
             self.distance += progress
             self.offset += step * speed * math.sin(course)
             self.heading += step * yaw_rate - bend * progress
-            if abs(self.offset) > self.largest_offset:
-                self.largest_offset = abs(self.offset)
+            if abs(self.offset) > largest:
+                largest = abs(self.offset)
+        self.largest_offset = max(self.largest_offset, largest)
+        self.times.append(self.times[-1] + seconds)
+        self.offsets.append(largest)
         self.slip, self.yaw_rate, self.steering = slip, yaw_rate, steering
 
     def lane_margin(self, lane_width: float) -> float:

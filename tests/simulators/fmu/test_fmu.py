@@ -263,3 +263,21 @@ def test_the_missing_extra_is_named(tank, monkeypatch):
     monkeypatch.setitem(sys.modules, "fmpy", None)
     with pytest.raises(GenTVError, match=r"gentv\[fmu\]"):
         check_simulator(tank.system())
+
+
+def test_a_requirement_over_time_reads_the_outputs_traces(tank):
+    outputs = tank.run(passes_if="always[0, 10](level < 5)")
+    over_time, single = (
+        tank.system(passes_if=text).requirements[0] for text in ("always[0, 10](level < 5)", "level_max < 5")
+    )
+    assert over_time.judge(outputs) == single.judge(outputs)
+
+
+@only(KINDS[0])
+@pytest.mark.parametrize(
+    ("passes_if", "step", "cause"),
+    [("always(level < 5)", 1e-5, "fewer `outputs`"), ("always(level_max < 5)", 0.05, "needs a trace")],
+)
+def test_a_trace_that_would_be_missing_is_refused_beforehand(tank, passes_if, step, cause):
+    with pytest.raises(GenTVError, match=cause):
+        check_simulator(tank.system(passes_if=passes_if, step=step))

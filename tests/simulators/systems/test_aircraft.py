@@ -56,9 +56,10 @@ def test_timing_that_disagrees_with_the_file_is_refused(changes, message):
         check_simulator(system(**changes))
 
 
-def test_released_journals_of_the_default_aircraft_are_reused():
-    check_simulator(system())
-    assert fingerprint(read_spec(system()).identity({})).startswith("832be404803b")
+def test_released_journals_are_reused_by_a_file_that_asks_for_no_traces():
+    check_simulator(released := system())
+    del released.simulator["traces"]
+    assert fingerprint(read_spec(released).identity({})).startswith("832be404803b")
 
 
 def test_more_power_climbs_sooner():

@@ -55,7 +55,8 @@ def test_outputs_are_finite_at_the_ends_of_the_ranges(name, end, built_in):
         if columns[column].dtype.kind in "fi":
             columns[column][0] = getattr(domain, end)
     outputs = built_in(name)(system.space.as_test(columns, 0), 2**31 - 1)
-    assert all(type(value) is float and math.isfinite(value) for value in outputs.values())
+    values = [value for output in outputs.values() for value in (output if isinstance(output, list) else [output])]
+    assert all(type(value) is float and math.isfinite(value) for value in values)
 
 
 def test_a_bad_or_missing_input_is_named(name, built_in):
