@@ -1,12 +1,13 @@
-"""An assertion as one English sentence that says exactly what its condition says."""
+"""An assertion in English that says exactly what its condition says."""
 
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from gentv.alignment.phrases import listing, period
+from gentv.alignment.plain import PlainNouns
 from gentv.alignment.predicates import RELATION_WORDS, Bound, all_hold, is_named, one_of
-from gentv.alignment.quantities import noun, quantity, shared_unit
+from gentv.alignment.quantities import Nouns
 from gentv.data.space import InputSpace
 from gentv.logic.conditions import (
     FALSE,
@@ -16,16 +17,19 @@ from gentv.logic.conditions import (
     Comparison,
     Condition,
     Constant,
-    Expression,
     Text,
     comparisons,
     variables,
 )
 from gentv.logic.temporal import ForAll, Formula, Junction, Span, to_formula
 from gentv.validator.assertion import Assertion, Candidate
+from gentv.validator.quantities import with_names
+from gentv.validator.validator import Validator
 
 _PLAIN_OUTCOMES = {"pass": "the test passes", "fail": "the test fails"}
 _BETWEEN_QUANTITIES = RELATION_WORDS | {"==": "equal to", "!=": "different from"}
+_LONGEST_SENTENCE = 200
+"""In characters: about two lines. A longer one is easier to follow as a list."""
 
 
 @dataclass(frozen=True)
@@ -40,18 +44,30 @@ class _Compound:
     parts: tuple["_Clause | _Compound", ...]
 
 
-def in_english(assertion: Assertion | Candidate, space: InputSpace, outcomes: Mapping[str, str] | None = None) -> str:
-    """`outcomes` says what "pass" and "fail" mean. Inputs that the glossary leaves out go by their names."""
-    outcome = " ".join((outcomes or {}).get(assertion.verdict, "").split()).rstrip(".")
-    outcome = outcome or _PLAIN_OUTCOMES[assertion.verdict]
-    if assertion.condition == TRUE:
-        return f"Whatever the inputs are, {outcome}."
-    if assertion.condition == FALSE:
-        return f"No inputs are known for which {outcome}."
-    tree = _arranged(_timed(assertion.condition, space), space)
-    if isinstance(tree, _Compound) and tree.connective == "or":
-        return f"If {', or if '.join(_text(part) for part in tree.parts)}, then {outcome}."
-    return f"If {_text(tree)}, then {outcome}."
+def in_english(
+    assertion: Assertion | Candidate,
+    space: InputSpace,
+    outcomes: Mapping[str, str] | None = None,
+    *,
+    plain: bool = False,
+) -> str:
+    """One sentence that stands on its own. Inputs that the glossary leaves out go by their names.
+
+    `outcomes` says what "pass" and "fail" mean. With `plain`, powers, products and ratios read as people say them.
+    """
+    return _sentence(assertion.condition, _outcome(assertion, outcomes), PlainNouns(space) if plain else Nouns(space))
+
+
+def in_named_english(assertion: Assertion, validator: Validator) -> list[str]:
+    """For a reader who has seen the validator's quantities defined: a sentence, or a lead and a list of clauses."""
+    nouns, outcome = PlainNouns(validator.space, validator.quantities), _outcome(assertion, validator.outcomes)
+    condition = with_names(assertion.condition, validator.quantities)
+    sentence = _sentence(condition, outcome, nouns)
+    tree = _arranged(_timed(condition, nouns.space), nouns) if len(sentence) > _LONGEST_SENTENCE else None
+    if not isinstance(tree, _Compound):
+        return [sentence]
+    lead = f"If {'all of these hold' if tree.connective == 'and' else 'any of these holds'}, then {outcome}:"
+    return [lead, *map(_text, tree.parts)]
 
 
 def facets(assertion: Assertion | Candidate, space: InputSpace, outcomes: Mapping[str, str]) -> tuple[str, ...]:
@@ -64,6 +80,22 @@ def facets(assertion: Assertion | Candidate, space: InputSpace, outcomes: Mappin
     if len({signals.get(name, name) for name in variables(assertion.condition)}) < 2:
         return ()
     return tuple(in_english(Candidate(term, assertion.verdict), space, outcomes) for term in first.values())
+
+
+def _outcome(assertion: Assertion | Candidate, outcomes: Mapping[str, str] | None) -> str:
+    outcome = " ".join((outcomes or {}).get(assertion.verdict, "").split()).rstrip(".")
+    return outcome or _PLAIN_OUTCOMES[assertion.verdict]
+
+
+def _sentence(condition: Condition, outcome: str, nouns: Nouns) -> str:
+    if condition == TRUE:
+        return f"Whatever the inputs are, {outcome}."
+    if condition == FALSE:
+        return f"No inputs are known for which {outcome}."
+    tree = _arranged(_timed(condition, nouns.space), nouns)
+    if isinstance(tree, _Compound) and tree.connective == "or":
+        return f"If {', or if '.join(_text(part) for part in tree.parts)}, then {outcome}."
+    return f"If {_text(tree)}, then {outcome}."
 
 
 def _timed(condition: Condition, space: InputSpace) -> Formula:
@@ -79,23 +111,23 @@ def _timed(condition: Condition, space: InputSpace) -> Formula:
     return Junction("and", (_timed(And(readable), space), *rest))
 
 
-def _arranged(formula: Formula, space: InputSpace) -> _Clause | _Compound:
+def _arranged(formula: Formula, nouns: Nouns) -> _Clause | _Compound:
     """The formula as clauses, with the bounds on one quantity over one period gathered into one clause."""
     connective = formula.connective if isinstance(formula, Junction) else "and"
     gathered: dict[object, list[tuple[Comparison, Span | None]]] = {}
     compounds = []
     for at, term in enumerate(_terms(formula, connective)):
         if isinstance(term, Junction):
-            compounds.append(_arranged(term, space))
+            compounds.append(_arranged(term, nouns))
             continue
         comparison, span = term
         if isinstance(comparison.left, Constant) and not isinstance(comparison.right, Text | Constant):
             comparison = Comparison(MIRRORED[comparison.operator], comparison.right, comparison.left)
         # "Either A or B throughout" would allow a change from A to B, which "A throughout, or B throughout" does not.
-        joins = _is_bound(comparison) and (connective == "and" or (span is None and _is_choice(comparison, space)))
+        joins = _is_bound(comparison) and (connective == "and" or (span is None and _is_choice(comparison, nouns)))
         gathered.setdefault((comparison.left, span) if joins else at, []).append((comparison, span))
     clauses = [
-        _Clause(_clause([comparison for comparison, _ in terms], connective, space), terms[0][1])
+        _Clause(_clause([comparison for comparison, _ in terms], connective, nouns), terms[0][1])
         for terms in gathered.values()
     ]
     parts = (*_in_order(clauses, merge=connective == "and"), *compounds)
@@ -136,8 +168,8 @@ def _is_bound(comparison: Comparison) -> bool:
     return isinstance(comparison.right, Constant | Text)
 
 
-def _is_choice(comparison: Comparison, space: InputSpace) -> bool:
-    return comparison.operator == "==" and is_named(quantity(comparison.left, space), [_bound(comparison).value])
+def _is_choice(comparison: Comparison, nouns: Nouns) -> bool:
+    return comparison.operator == "==" and is_named(nouns.subject(comparison.left), [_bound(comparison).value])
 
 
 def _bound(comparison: Comparison) -> Bound:
@@ -145,22 +177,15 @@ def _bound(comparison: Comparison) -> Bound:
     return Bound(comparison.operator, comparison.right.value)
 
 
-def _clause(terms: Sequence[Comparison], connective: str, space: InputSpace) -> str:
+def _clause(terms: Sequence[Comparison], connective: str, nouns: Nouns) -> str:
     first = terms[0]
     if not isinstance(first.right, Constant | Text):
-        return _between_quantities(first.left, first.operator, first.right, space)
-    subject, bounds = quantity(first.left, space), [_bound(comparison) for comparison in terms]
+        left, right = nouns.compared(first.left, first.right)
+        return f"{left} is {_BETWEEN_QUANTITIES[first.operator]} {right}"
+    subject, bounds = nouns.subject(first.left), [_bound(comparison) for comparison in terms]
     if connective == "or" and len(bounds) > 1:
         return f"{subject.words.meaning} is {one_of(subject, [bound.value for bound in bounds])}"
     return f"{subject.words.meaning} is {all_hold(subject, bounds)}"
-
-
-def _between_quantities(left: Expression, relation: str, right: Expression, space: InputSpace) -> str:
-    units = {shared_unit(left, space), shared_unit(right, space)}
-    # Even between like quantities, an added constant needs its unit.
-    offset = any(" + " in str(side) or " - " in str(side) for side in (left, right))
-    first, second = (noun(side, space, with_units=offset or None in units or len(units) > 1) for side in (left, right))
-    return f"{first} is {_BETWEEN_QUANTITIES[relation]} {second}"
 
 
 def _text(tree: _Clause | _Compound) -> str:

@@ -1,6 +1,6 @@
 """The small pieces of English: lists, amounts and times."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 
 from gentv.logic.printing import number_text
@@ -25,10 +25,10 @@ def number(value: float) -> str:
     return f"{Decimal(text):f}" if 1e-9 <= abs(value) < 1 else text
 
 
-def with_unit(value: float, unit: str) -> str:
+def with_unit(value: float, unit: str, digits: Callable[[float], str] = number) -> str:
     if abs(value) == 1:
         unit = _SINGULAR.get(unit, unit)
-    return number(value) + (unit if unit in ("", "%", "°") else f" {unit}")
+    return digits(value) + (unit if unit in ("", "%", "°") else f" {unit}")
 
 
 def instant(time: float) -> str:

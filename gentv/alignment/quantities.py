@@ -1,5 +1,6 @@
 """Arithmetic expressions as noun phrases, with the unit and scale in which their bounds are given."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from gentv.alignment.phrases import instant, listing, number, period
@@ -19,6 +20,27 @@ class Quantity:
     """Its `meaning` is the noun phrase, and is never blank."""
     domain: Domain | None = None
     """Known for a single input."""
+    digits: Callable[[float], str] = number
+    """How its bounds are written."""
+
+
+@dataclass(frozen=True)
+class Nouns:
+    """How a sentence refers to expressions. These follow the tree, operation by operation."""
+
+    space: InputSpace
+
+    def subject(self, expression: Expression) -> Quantity:
+        """For an expression that is compared with a number."""
+        return quantity(expression, self.space)
+
+    def compared(self, left: Expression, right: Expression) -> tuple[str, str]:
+        """For two that are compared with each other."""
+        units = {shared_unit(left, self.space), shared_unit(right, self.space)}
+        # Even between like quantities, an added constant needs its unit.
+        offset = any(" + " in str(side) or " - " in str(side) for side in (left, right))
+        with_units = offset or None in units or len(units) > 1
+        return noun(left, self.space, with_units=with_units), noun(right, self.space, with_units=with_units)
 
 
 def quantity(expression: Expression, space: InputSpace) -> Quantity:
@@ -43,7 +65,7 @@ def noun(expression: Expression, space: InputSpace, *, with_units: bool) -> str:
     chain = _chain(expression)
     words = _input(expression.name, space).words if isinstance(expression, Variable) else _group(chain, space)
     if words:
-        return words.meaning + _scale(words, with_units)
+        return words.meaning + scale_words(words, with_units)
 
     def operand(part: Expression) -> str:
         text = noun(part, space, with_units=with_units)
@@ -59,7 +81,7 @@ def noun(expression: Expression, space: InputSpace, *, with_units: bool) -> str:
     return " ".join([operand(chain[0][1]), *(f"{_OPERATORS[sign]} {operand(part)}" for sign, part in chain[1:])])
 
 
-def _scale(words: Entry, with_units: bool) -> str:
+def scale_words(words: Entry, with_units: bool) -> str:
     """What number an input stands for in a calculation, where its meaning alone does not tell."""
     if 0 < len(words.names) <= _MOST_NAMES_LISTED:
         return f" ({', '.join(f'{value} if {name}' for value, name in words.names.items())})"

@@ -7,13 +7,17 @@ import yaml
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gentv.alignment.english import facets, in_english
+from gentv.alignment.english import facets, in_english, in_named_english
+from gentv.alignment.notation import formula, readable
+from gentv.alignment.plain import definition
 from gentv.config import load_system
 from gentv.data.declaration import read_space
 from gentv.logic.conditions import RELATIONS, And, Arithmetic, Comparison, Constant, Or, Variable, compare
 from gentv.logic.evaluation import evaluate
 from gentv.logic.parsing import parse
-from gentv.validator.assertion import Candidate
+from gentv.validator.assertion import Assertion, Candidate
+from gentv.validator.quantities import read_expression
+from gentv.validator.validator import Validator
 
 DECLARATION = yaml.safe_load("""
 duration: 500
@@ -172,3 +176,48 @@ def test_every_shipped_system_has_words_for_its_inputs_and_outcomes(root):
             domain = system.space.inputs.get(name)
             if domain and domain.kind == "category" and not domain.is_text:
                 assert set(entry.names) == set(domain.values)
+
+
+@pytest.mark.parametrize(
+    ("expression", "symbols", "words"),
+    [
+        ("v * v * cars", "v² × cars", "the speed (km/h) squared times the number of cars"),
+        ("a / b / b / c", "a / (b² × c)", "a (Mb/s) divided by b (Mb/s) squared and by c (Mb/s)"),
+        ("a / (b / c)", "a / (b / c)", "a (Mb/s) divided by (b (Mb/s) divided by c (Mb/s))"),
+        ("(a - b) * (a - b)", "(a − b)²", "(a (Mb/s) minus b (Mb/s)) squared"),
+        (
+            "a * a * a * a - 20000 / b",
+            "a⁴ − 20,000 / b",
+            "a (Mb/s) to the power of 4, minus 20,000 divided by b (Mb/s)",
+        ),
+    ],
+)
+def test_powers_products_and_ratios_read_plainly(expression, symbols, words):
+    quantity = read_expression(expression, "q")
+    assert formula(quantity) == symbols
+    assert definition("q", quantity, SPACE) == f"q is {words}."
+    alone = in_english(Candidate(compare(quantity, ">", 7.3e6), "fail"), SPACE, plain=True)
+    assert alone == f"If {words} is more than 7,300,000, then the test fails."
+
+
+def test_a_named_quantity_goes_by_its_name_and_a_long_sentence_becomes_a_list():
+    validator = Validator(SPACE, (), 0.9, quantities={"excess": read_expression("a - b", "excess")})
+
+    def named(text):
+        return in_named_english(Assertion(parse(text), "fail", 1, 1), validator)
+
+    assert named("a - b > 3 and w == 0") == [
+        "If excess is more than 3 Mb/s and the weather is foggy, then the test fails."
+    ]
+    assert named("a - b > 3 and p_0 > 1 and th_1 > 0.5") == [
+        "If all of these hold, then the test fails:",
+        "excess is more than 3 Mb/s",
+        f"the pitch is more than 1 degree {FIRST}",
+        f"the thrust is more than 50% of full thrust {SECOND}",
+    ]
+
+
+@given(st.floats(allow_nan=False, allow_infinity=False))
+def test_a_readable_number_keeps_every_digit(value):
+    plain = readable(value).replace(",", "").replace("×10", "e").translate(str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-"))
+    assert float(plain) == value

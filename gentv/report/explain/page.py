@@ -1,19 +1,21 @@
-"""The page: no script, and nothing to fetch."""
+"""The page: one file, with nothing to fetch. Its one script lets the reader try a test."""
 
-from dataclasses import replace
-from pathlib import Path
+import json
 from typing import Any
 
-import jinja2
-import numpy as np
-
-from gentv.alignment.english import in_english
+from gentv.alignment.english import in_named_english
+from gentv.alignment.notation import readable
 from gentv.data.runs import Runs
-from gentv.evaluation.scorecard import scorecard
-from gentv.report.explain import text
-from gentv.report.explain.axes import HEIGHT, WIDTH, Scale
-from gentv.report.explain.regions import region_plot
-from gentv.validator.evidence import Point, sampled, stored_sample, stored_sentences, stored_trade_off
+from gentv.logic.conditions import variables
+from gentv.logic.evaluation import evaluate
+from gentv.report.explain import curves, slide, text
+from gentv.report.explain.picture import kinds_of, picture, picture_by_quantities
+from gentv.report.explain.trial import form_fields, trial_data
+from gentv.report.plots.paths import MARKS
+from gentv.report.templates import environment
+from gentv.validator.assertion import Assertion
+from gentv.validator.bounds import share_text
+from gentv.validator.evidence import sampled, stored_sample, stored_sentences
 from gentv.validator.file import was_edited
 from gentv.validator.validator import Validator
 
@@ -23,69 +25,50 @@ MAX_PLOTS = 60
 def render_page(validator: Validator, runs: Runs | None = None) -> str:
     """`runs` are plotted instead of the training tests that the validator keeps."""
     shown = stored_sample(validator) if runs is None else sampled(runs, 0)
-    stored = stored_trade_off(validator)
-    is_cross_validated = len(stored) > 1
-    points = stored if is_cross_validated else _raising_theta(validator, runs or shown)
-    cards = [
-        {
-            "assertion": assertion,
-            "english": in_english(assertion, validator.space, validator.outcomes),
-            "over_time": text.over_time(assertion, validator),
-            "measured": text.measured(assertion),
-            "comment": validator.comments.get(str(assertion)),
-            "plot": region_plot(assertion.condition, validator.space, shown) if position < MAX_PLOTS else None,
-        }
-        for position, assertion in enumerate(validator.assertions)
-    ]
-    warnings = [text.EDITED] * was_edited(validator) + text.if_empty(validator)
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).parent),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters["share"] = lambda value: "–" if value is None else f"{value:.1%}"
-    environment.globals |= {"WIDTH": WIDTH, "HEIGHT": HEIGHT}
-    return environment.get_template("page.html.jinja").render(
+    rules, space, is_edited = slide.rules_of(validator), validator.space, was_edited(validator)
+    whole = picture(rules, space, shown)
+    quantities = slide.used_quantities(validator) if whole and whole.held else {}
+    figures = [] if is_edited else curves.key_figures(validator)
+    templates = environment()
+    templates.filters |= {
+        "share": lambda value: "too few" if value is None else share_text(value),
+        "readable": readable,
+    }
+    return templates.get_template("explain/page.html.jinja").render(
         validator=validator,
         headline=text.headline(validator),
-        warnings=warnings + stored_sentences(validator, "warnings"),
+        subject=text.subject(validator),
+        warnings=[text.EDITED] * is_edited + text.if_empty(validator) + stored_sentences(validator, "warnings"),
+        figures=figures,
         notes=stored_sentences(validator, "estimate") + stored_sentences(validator, "notes"),
-        estimate=next((point for point in stored if point.theta == validator.theta), None),
-        cards=cards,
-        plotted=0 if shown is None else len(shown),
+        definitions=slide.definitions(validator),
+        table=slide.table_of(validator),
+        picture=whole,
+        by_quantities=picture_by_quantities(rules, quantities, space, shown),
+        has_runs=shown is not None,
         are_training_tests=runs is None,
-        points=points,
-        is_cross_validated=is_cross_validated,
-        curves=_curves(points, validator.theta) if points else None,
+        fields=form_fields(validator, shown, whole),
+        trial=json.dumps(trial_data(validator, whole), separators=(",", ":"), allow_nan=False),
+        cards=[_card(each, validator, shown, at < MAX_PLOTS) for at, each in enumerate(validator.assertions)],
+        ranking=curves.ranking_curve(validator),
+        trade_off=curves.trade_off(validator, runs or shown),
+        MARKS=MARKS,
     )
 
 
-def _raising_theta(validator: Validator, runs: Runs | None) -> list[Point]:
-    """Without a cross-validation, the most that can be shown is the effect of dropping the weaker assertions."""
-    if runs is None or not validator.assertions or not set(validator.needed) <= set(runs.columns):
-        return []
-    points = []
-    for theta in sorted({validator.theta, *np.linspace(validator.theta, 1, 6)[1:].round(3).tolist()}):
-        kept = tuple(each for each in validator.assertions if not each.confidence < theta)
-        card = scorecard(replace(validator, assertions=kept), runs)
-        points.append(Point(theta, card.skipped, card.wrong, card.missed))
-    return points
-
-
-def _curves(points: list[Point], theta: float) -> dict[str, Any]:
-    x = Scale.covering("θ", np.array([theta, *(point.theta for point in points)]))
-    y = Scale("share (%)", -3, 103)
-
-    def across(value: float) -> float:
-        return round((value - x.low) / (x.high - x.low) * WIDTH, 1)
-
-    def up(share: float) -> float:
-        return round((y.high - 100 * share) / (y.high - y.low) * HEIGHT, 1)
-
-    lines = {
-        name: [(across(point.theta), up(share)) for point in points if (share := getattr(point, name)) is not None]
-        for name in Point._fields[1:]
+def _card(assertion: Assertion, validator: Validator, runs: Runs | None, is_plotted: bool) -> dict[str, Any]:
+    counts = None
+    if runs is not None and set(variables(assertion.condition)) <= set(runs.columns):
+        kinds = kinds_of(runs)[evaluate(assertion.condition, runs.columns)]
+        counts = {kind: int((kinds == kind).sum()) for kind in MARKS}
+    rules = [(assertion.condition, assertion.verdict)]
+    return {
+        "assertion": assertion,
+        "condition": slide.named_condition(assertion, validator),
+        "english": in_named_english(assertion, validator),
+        "over_time": text.over_time(assertion, validator),
+        "measured": text.measured(assertion),
+        "comment": validator.comments.get(str(assertion)),
+        "counts": counts,
+        "picture": picture(rules, validator.space, runs, whole=False) if is_plotted else None,
     }
-    return {"x": x, "y": y, "lines": lines, "chosen": across(theta)}

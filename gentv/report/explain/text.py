@@ -1,13 +1,18 @@
 """A validator in words."""
 
 import math
+from collections.abc import Mapping, Sequence
+from itertools import zip_longest
 
-from gentv.alignment.english import in_english
+from gentv.alignment.english import in_named_english
+from gentv.learning.remarks import percent
 from gentv.logic.temporal import formula_text, to_formula
+from gentv.report.explain.slide import Definition, Table, definitions, named_condition, table_of
 from gentv.validator.assertion import Assertion
-from gentv.validator.bounds import interval
+from gentv.validator.bounds import interval, share_text
 from gentv.validator.evidence import stored_sentences
 from gentv.validator.file import was_edited
+from gentv.validator.quantities import with_names
 from gentv.validator.validator import Validator
 
 EDITED = (
@@ -17,29 +22,41 @@ EDITED = (
 
 
 def if_empty(validator: Validator) -> list[str]:
+    """Only what the file shows to be so: an assertion that reaches θ on the training runs may still be refused."""
     if validator.assertions:
         return []
-    if "certificate" in validator.provenance or (
-        validator.provenance.get("max_missed") and validator.evidence.get("warnings")
-    ):
-        return ["No assertion could keep the promise that was asked for, so every test is inconclusive."]
-    return ["No assertion reached θ, so every test is inconclusive. Add runs, lower --theta, or try another --method."]
+    origin, theta = validator.provenance, f"θ = {validator.theta:g}"
+    if was_edited(validator) or "method" not in origin:
+        return ["This validator has no assertions, so every test is inconclusive."]
+    if "certificate" in origin:
+        found = f"No assertion could be certified at {theta}"
+    elif isinstance(cap := origin.get("max_missed"), int | float) and cap < 1:
+        found = (
+            f"No assertions were found that these runs support at {theta} while missing at most "
+            f"{percent(cap)} of the failing tests"
+        )
+    else:
+        found = f"No assertion was found that these runs support at {theta}"
+    explained = bool(stored_sentences(validator, "warnings"))
+    remedy = "The warning says more." if explained else "Add runs, lower --theta, or try another --method."
+    ranking = " `gentv check --rank` still orders tests by their risk." * (validator.risk_model is not None)
+    return [f"{found}, so every test is inconclusive. {remedy}{ranking}"]
 
 
 def measured(assertion: Assertion) -> str:
     if math.isnan(assertion.confidence):
         return "added by hand, not measured"
     if not assertion.support:
-        return f"confidence {assertion.confidence:.1%}"
-    low, high = interval(assertion)
+        return f"confidence {share_text(assertion.confidence)}"
+    low, high = map(share_text, interval(assertion))
     return (
-        f"confidence {assertion.confidence:.1%} (95% interval {low:.1%} to {high:.1%}), support {assertion.support:,}"
+        f"confidence {share_text(assertion.confidence)} (95% interval {low} to {high}), support {assertion.support:,}"
     )
 
 
 def over_time(assertion: Assertion, validator: Validator) -> str | None:
     """The ∀t reading, where the condition is about signals and has one."""
-    formula = to_formula(assertion.condition, validator.space.signals)
+    formula = to_formula(with_names(assertion.condition, validator.quantities), validator.space.signals)
     text = None if formula is None else formula_text(formula, validator.space.signals)
     return text if text and "∀t" in text and text != str(assertion.condition) else None
 
@@ -52,16 +69,63 @@ def headline(validator: Validator) -> str:
     return text + (f" from {origin['tests']:,} tests" if isinstance(origin.get("tests"), int) else "")
 
 
+def subject(validator: Validator) -> dict[str, str]:
+    """The system and the requirement, as far as the file names them."""
+    origin = validator.provenance
+    rule = origin["verdicts"] if isinstance(origin.get("verdicts"), Mapping) else {}
+    passing = f"a run passes if {rule['passes_if']}" if "passes_if" in rule else ""
+    if "verdict" in rule:
+        passing = f"the column “{rule['verdict']}” of the runs says which passed"
+        passing += f" (by the value {rule['pass_value']})" if "pass_value" in rule else ""
+    requirement = ": ".join(filter(None, [_words(origin.get("requirement")), passing]))
+    facts = {"System": _words(origin.get("system")), "Requirement": requirement}
+    facts |= {f"“{verdict}” means": words for verdict, words in validator.outcomes.items()}
+    return {key: words for key, words in facts.items() if words}
+
+
 def as_text(validator: Validator, *, in_full: bool) -> str:
-    """The assertions, then what to expect of them. `in_full` adds each one's English and the warnings of learning."""
-    lines = [headline(validator) + (":" if validator.assertions else "."), ""]
+    """The slide, the assertions, then what to expect. `in_full` adds the English and the warnings of learning."""
+    blocks = [[headline(validator) + "."]]
+    if in_full:
+        blocks.append([f"{key}: {words}" for key, words in subject(validator).items()])
+    blocks += [_defined(each, in_full) for each in definitions(validator)]
+    if table := table_of(validator):
+        blocks.append(_tabulated(table))
+    listed = []
     for number, assertion in enumerate(validator.assertions, 1):
         details = [over_time(assertion, validator), measured(assertion), validator.comments.get(str(assertion))]
         if in_full:
-            details.insert(0, in_english(assertion, validator.space, validator.outcomes))
-        lines += [f"{number:3}. {assertion}", *(f"     {line}" for line in details if line), *[""] * in_full]
-    closing = if_empty(validator)
-    for key in ("warnings", "notes", "estimate", "ranking")[not in_full :]:
+            lead, *clauses = in_named_english(assertion, validator)
+            details[:0] = [lead, *(f"  - {clause}" for clause in clauses)]
+        listed.append(f"{number:3}. {named_condition(assertion, validator)} ⇒ {assertion.verdict}")
+        listed += [f"     {line}" for line in details if line] + [""] * in_full
+    closing = [EDITED] * was_edited(validator) + if_empty(validator)
+    for key in ("warnings", "estimate", "notes", "ranking")[not in_full :]:
         closing += stored_sentences(validator, key)
-    closing += [EDITED] if was_edited(validator) else []
-    return "\n\n".join(filter(None, ["\n".join(lines).rstrip(), "\n".join(closing)]))
+    return "\n\n".join("\n".join(block).rstrip() for block in [*blocks, listed, closing] if block)
+
+
+def _words(entry: object) -> str:
+    return ", ".join(str(each) for each in entry.values() if each) if isinstance(entry, Mapping) else str(entry or "")
+
+
+def _defined(quantity: Definition, in_full: bool) -> list[str]:
+    if not quantity.weights:
+        line = f"  {quantity.name} = {quantity.formula}" + (f"   ({quantity.unit})" if quantity.unit else "")
+        return [line, *([f"  {quantity.english}"] if in_full and quantity.english else [])]
+    rows = [[*each[:3], "" if each.influence is None else f"{each.influence:.0%}"] for each in quantity.weights]
+    grid = _aligned([["input", "weight", "more of it", "influence"], *rows])
+    return [f"  {quantity.name} = the sum of these inputs, each times its weight", *(f"  {line}" for line in grid)]
+
+
+def _tabulated(table: Table) -> list[str]:
+    lines = [[*table.inputs, "passes", "fails"]]
+    for labels, *cells in table.rows:
+        columns = [[cell[0], *(f"or {each}" for each in cell[1:])] if cell else ["–"] for cell in cells]
+        lines += map(list, zip_longest(*([label] for label in labels), *columns, fillvalue=""))
+    return _aligned(lines)
+
+
+def _aligned(rows: Sequence[Sequence[str]]) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  " + "    ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
