@@ -1,7 +1,7 @@
 """The library's front. What it decides on the way is logged to the `gentv` logger, at INFO and WARNING."""
 
 import logging
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from numbers import Integral, Real
 from pathlib import Path
@@ -9,6 +9,7 @@ from typing import Any
 
 from gentv import __version__
 from gentv.data import fields
+from gentv.data.formulas import Quantities, read_features
 from gentv.data.requirement import Requirement
 from gentv.data.runs import Runs
 from gentv.data.system import System
@@ -42,6 +43,7 @@ def learn(
     inputs: Names = None,
     ignore: Names = None,
     categorical: Names = None,
+    feature: Names | Mapping[str, str] = None,
     system: PathLike | System | None = None,
     requirement: str | None = None,
     theta: float = 0.9,
@@ -79,6 +81,8 @@ def learn(
         input unless it looks like an index, a timestamp, free text or another verdict.
     categorical : str or list of str, optional
         Columns whose numbers are codes for categories.
+    feature : str, list of str or mapping, optional
+        Quantities for "auto" to use where they help, each as in "ttc = gap / closing_speed".
     system : path or System, optional
         A system's YAML file, which then gives the inputs, their ranges, their wording and the requirement.
     requirement : str, optional
@@ -110,7 +114,7 @@ def learn(
     Returns
     -------
     Validator
-        Consistent assertions, with `predict`, `check`, `predict_one`, `save` and `export`.
+        Consistent assertions, with `predict`, `check`, `risk`, `predict_one`, `save` and `export`.
 
     Raises
     ------
@@ -142,6 +146,7 @@ def learn(
     validator = learn_described(
         training,
         declared,
+        features=_features(feature, training, declared, method),
         theta=theta,
         method=method,
         seed=seed,
@@ -151,6 +156,8 @@ def learn(
         sample=sample,
     )
     provenance = {"gentv_version": __version__, "method": method, "seed": seed, **_origin(training, rule, rows)}
+    provenance |= {"system": declared.name} if declared else {}
+    provenance |= {"requirement": demand.name} if demand else {}
     return replace(
         validator,
         provenance={**provenance, **validator.provenance, "assertions_hash": assertions_hash(validator)},
@@ -267,6 +274,21 @@ def _values(given: object) -> list[str]:
 def _names(given: Names) -> list[str]:
     several = isinstance(given, Iterable) and not isinstance(given, str)
     return [] if given is None else [str(name) for name in (given if several else [given])]
+
+
+def _features(given: Names | Mapping[str, str], runs: Runs, system: System | None, method: str) -> Quantities:
+    """Those of the system's file, and then the caller's."""
+    if given and not METHODS[method].designs_validators:
+        raise GenTVError(f"{method} takes no --feature. Leave it out, or use the method auto.")
+    pairs = given.items() if isinstance(given, Mapping) else (each.partition("=")[::2] for each in _names(given))
+    written = dict(system.features if system else {})
+    for name, formula in pairs:
+        if not formula or str(name).strip() in written:
+            raise GenTVError(
+                f'--feature {name!r:.80} needs a name of its own and a formula, as in "ttc = gap / speed".'
+            )
+        written[str(name).strip()] = formula
+    return read_features(written, runs.space, "--feature")
 
 
 def _coded(runs: Any) -> list[str]:

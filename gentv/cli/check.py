@@ -1,6 +1,7 @@
 """Say which tests need to be executed
 
-Prints the rows as CSV with two more columns: `prediction` (pass, fail or inconclusive) and `reason`.
+Prints the rows as CSV with two more columns: `prediction` (pass, fail or inconclusive) and `reason`. With --rank,
+the column `risk` gives each test's chance of failing, and the likeliest failures come first.
 """
 
 from __future__ import annotations
@@ -9,10 +10,12 @@ import argparse
 import logging
 import sys
 from collections import Counter
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from gentv.cli.options import add_format_options, file_format, files_read
 from gentv.cli.output import check_output
+from gentv.errors import GenTVError
 
 if TYPE_CHECKING:
     from gentv.formats.tables import Table
@@ -27,6 +30,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("validator", metavar="VALIDATOR", help="a file from `gentv learn`")
     parser.add_argument("tests", metavar="TESTS", help="a table with a row per test, or - for standard input")
     parser.add_argument("--only", choices=_PREDICTIONS, action="append", help="keep only these rows; may be repeated")
+    parser.add_argument("--rank", action="store_true", help="add `risk`, and put the likeliest failures first")
+    parser.add_argument("--budget", metavar="N", type=int, help="with --rank, keep only the first N rows")
     parser.add_argument("-o", "--output", metavar="FILE", help="write a .csv, .tsv or .xlsx file instead")
     add_format_options(parser)
 
@@ -35,12 +40,19 @@ def run(args: argparse.Namespace) -> None:
     from gentv.formats.tables import read_batches
     from gentv.formats.tables.writing import check_suffix, print_csv, write_table
     from gentv.validator.file import load
+    from gentv.validator.ranking import riskiest_first
 
+    if args.budget is not None and (not args.rank or args.budget < 1):
+        raise GenTVError("--budget keeps the riskiest tests. Give it a number from 1 up, and add --rank.")
     if args.output:
         check_output(args.output, files_read(args.validator, args.tests))
         check_suffix(args.output)
     validator, counts = load(args.validator), Counter[tuple[str, str]]()
-    results = (_checked(validator, batch, args.only, counts) for batch in read_batches(args.tests, file_format(args)))
+    results: Iterable[Table] = (
+        _checked(validator, batch, args.only, counts) for batch in read_batches(args.tests, file_format(args))
+    )
+    if args.rank:
+        results = [riskiest_first(validator, results, args.budget)]
     if args.output:
         write_table(results, args.output)
     else:

@@ -27,7 +27,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--theta", type=float, default=0.9, help="the confidence that an assertion must reach (default: 0.9)")
     add("--method", default="auto", help=f"one of {', '.join(METHODS)} (default: auto)")
     add("--certify", metavar="δ", type=float, help="guarantee precision θ on new tests, at a risk of δ such as 0.05")
-    add("--max-missed", metavar="SHARE", type=float, help="cap the share of failing tests that are called passing")
+    add(
+        "--max-missed",
+        metavar="SHARE",
+        type=float,
+        help="the share of failing tests that may be called passing (default for auto: 1 − θ; 1 for no cap)",
+    )
+    add("--feature", metavar='"NAME = FORMULA"', action="append", help="offer auto a quantity, as in ttc = gap / speed")
     add("--seed", type=int, default=0, help="the same seed and runs give the same file (default: 0)")
     add(
         "--no-estimate", dest="estimate", action="store_false", help="skip the cross-validation, most of the time taken"

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from gentv.data import fields
 from gentv.data.declaration import SPACE_KEYS, read_space
+from gentv.data.formulas import read_features
 from gentv.data.requirement import Requirement
 from gentv.data.space import InputSpace
 from gentv.errors import GenTVError
@@ -41,6 +42,8 @@ class System:
     documents: tuple[str, ...]
     folder: Path
     """Where its file lies."""
+    features: Mapping[str, str] = field(default_factory=dict)
+    """The quantities that are offered to `auto`, each written out over the inputs."""
 
     @property
     def cases(self) -> dict[str, Requirement]:
@@ -69,7 +72,7 @@ def _read_system(name: str, spec: dict[str, Any], folder: Path) -> System:
     fields.whole(sections["recorded"].get("reruns", 1), "recorded.reruns", 1)
     budget = fields.mapping(sections["budget"], "budget", ("train", "test", "reruns", "spare"))
     spare = fields.number(budget.pop("spare", 0), "budget.spare", 0)
-    sums = fields.sequence(fields.mapping(sections["features"], "features", ["sums"]).get("sums", []), "features.sums")
+    sums = fields.sequence(sections["features"].pop("sums", []), "features.sums")
     if not space.may_combine([fields.choice(each, "input in features.sums", space.inputs) for each in sums]):
         raise GenTVError("features.sums takes numbers only, and control points of one time interval.")
     return System(
@@ -89,6 +92,7 @@ def _read_system(name: str, spec: dict[str, Any], folder: Path) -> System:
             fields.text(each, "a document") for each in fields.sequence(spec.get("documents", []), "documents")
         ),
         folder=folder,
+        features={key: str(each) for key, each in read_features(sections["features"], space, "features").items()},
     )
 
 

@@ -19,9 +19,7 @@ _SUPERSCRIPTS = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
 
 def units_of(space: InputSpace) -> dict[str, str]:
     """For each input, with a control point under its signal's unit. Empty where none is given."""
-    owners = {point: signal.name for signal in space.signals for point in signal.points}
-    entries = {name: space.glossary.entries.get(owners.get(name, name)) for name in space.names}
-    return {name: entry.unit if entry else "" for name, entry in entries.items()}
+    return {name: space.unit(name) for name in space.names}
 
 
 @cache
@@ -84,8 +82,9 @@ def _factors(unit: str) -> Powers:
 def _parsed(unit: str) -> Any:
     if len(unit) > 40 or not _PLAIN.fullmatch(unit):
         return None
+    registry = _registry()
     try:
-        return _registry().parse_units(unit)
+        return registry.parse_units(unit)
     except Exception:  # Pint reports text that it cannot read through many kinds of error.
         return None
 

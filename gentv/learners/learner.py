@@ -1,9 +1,9 @@
 """What every learner module offers: a `Settings` record and `prepare(runs, settings, hints, seed)`."""
 
 import random
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -23,6 +23,8 @@ class Hints:
 
     sums: tuple[str, ...] = ()
     constants: tuple[float, float] | None = None
+    features: Mapping[str, str] = field(default_factory=dict)
+    """Formulas over the inputs, by name."""
 
 
 @contextmanager

@@ -83,6 +83,8 @@ def _in_own_space(training: Runs) -> Runs:
     """A space that was inferred from held-out tests too would never find one of them outside it."""
     declared = training.space.declaration
     given = {name: values for name, values in training.columns.items() if not is_blank(values).all()}
+    # The end of such a range stands in for infinity in the columns, and has to stay where it is.
+    given = {name: values for name, values in given.items() if not training.space.inputs[name].infinite}
     coded = [name for name, domain in training.space.inputs.items() if domain.kind == "category"]
     inferred = infer_space(given, coded).declaration["inputs"] if given else {}
     inputs = {name: {**spec, **inferred.get(name, {})} for name, spec in declared["inputs"].items()}

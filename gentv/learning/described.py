@@ -4,6 +4,7 @@ import logging
 from dataclasses import replace
 from typing import Any
 
+from gentv.data.formulas import Quantities
 from gentv.data.runs import Runs
 from gentv.data.system import System
 from gentv.learning import estimate as estimates
@@ -25,6 +26,7 @@ def learn_described(
     runs: Runs,
     system: System | None,
     *,
+    features: Quantities,
     theta: float,
     method: str,
     seed: int,
@@ -33,7 +35,7 @@ def learn_described(
     estimate: bool,
     sample: bool,
 ) -> Validator:
-    procedure = Procedure(method, seed, certify, max_missed, system)
+    procedure = Procedure(method, seed, certify, max_missed, system, features=features)
     log.info(f"Learning from {len(runs):,} tests with {method}{', and cross-validating' * estimate} …")
     if estimate:
         from joblib import cpu_count

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from gentv.data.formulas import Quantities, read_quantities
 from gentv.data.runs import Runs
 from gentv.data.system import System
 from gentv.learners.auto.method import Auto, Settings
@@ -41,33 +42,36 @@ def fit(
     system: System | None = None,
     max_missed: float | None = None,
     ranked: bool = False,
+    features: Quantities | None = None,
 ) -> dict[float, Validator]:
     """Learn once with the default settings, and build a validator for each θ.
 
     `max_missed` is for a method that guards the failures itself. With `ranked`, the validators get a risk model.
     """
-    hints, parts, ranker = _hints(system), [], None
+    hints, parts, ranker = hints_of(system, features), [], None
     for member in map(method_named, method_named(method).members):
         settings = {"thetas": list(thetas), "max_missed": max_missed} if member.designs_validators else {}
         run = prepare(member.name, runs, settings, hints, derive_seed(seed))
         parts.append(scored_run(run, runs, derive_seed(seed, member.name)))
         ranker = run if isinstance(run, Auto) else ranker
-    model = risk_model(runs, seed, system, ranker) if ranked else None
+    model = risk_model(runs, seed, hints, ranker) if ranked else None
     built = validators(parts, thetas, ConflictFinder(runs.space), seed)
-    return {theta: named(replace(each, risk_model=model), method, system) for theta, each in built.items()}
+    return {theta: named(replace(each, risk_model=model), method, hints) for theta, each in built.items()}
 
 
-def named(validator: Validator, method: str, system: System | None = None) -> Validator:
+def named(validator: Validator, method: str, hints: Hints) -> Validator:
     """With names for the quantities that its assertions share, if the method makes them share any."""
     if not method_named(method).designs_validators:
         return validator
-    return replace(validator, quantities=name_quantities(validator.assertions, validator.space, {}))
+    offered = read_quantities(hints.features, validator.space, "features")
+    return replace(validator, quantities=name_quantities(validator.assertions, validator.space, offered))
 
 
-def risk_model(runs: Runs, seed: int, system: System | None, trained: Auto | None = None) -> RiskModel:
+def risk_model(runs: Runs, seed: int, hints: Hints, trained: Auto | None = None) -> RiskModel:
     """Whichever method gave the assertions, `auto`'s teacher ranks the tests."""
-    return (trained or Auto(runs, Settings(), _hints(system))).risk_model(derive_seed(seed, "auto"))
+    return (trained or Auto(runs, Settings(), hints)).risk_model(derive_seed(seed, "auto"))
 
 
-def _hints(system: System | None) -> Hints:
-    return Hints(system.sums, system.constants) if system else Hints()
+def hints_of(system: System | None, features: Quantities | None = None) -> Hints:
+    hints = Hints(system.sums, system.constants, system.features) if system else Hints()
+    return hints if features is None else replace(hints, features={name: str(each) for name, each in features.items()})

@@ -1,6 +1,7 @@
 """A safety margin for a condition: its thresholds moved inwards, away from where the verdict turns."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -18,7 +19,7 @@ def narrowed(condition: Condition, columns: Columns, share: float) -> Condition:
 
 def _narrowed(condition: Condition, columns: Columns, covered: np.ndarray, share: float) -> Condition:
     if not isinstance(condition, Comparison):
-        return type(condition)(tuple(_narrowed(term, columns, covered, share) for term in condition.terms))
+        return replace(condition, terms=tuple(_narrowed(term, columns, covered, share) for term in condition.terms))
     if condition.operator in ("==", "!=") or isinstance(condition.right, Text):
         return condition
     if isinstance(condition.right, Constant):

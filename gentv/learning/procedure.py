@@ -4,13 +4,14 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from numbers import Real
 
+from gentv.data.formulas import Quantities
 from gentv.data.runs import Runs
 from gentv.data.system import System
 from gentv.errors import GenTVError
 from gentv.learners.catalog import method_named
 from gentv.learning import remarks
 from gentv.learning.certification import Certificate, certified
-from gentv.learning.fitting import fit, named, risk_model
+from gentv.learning.fitting import fit, hints_of, named, risk_model
 from gentv.learning.missed import capped
 from gentv.validator.validator import Validator
 
@@ -35,6 +36,8 @@ class Procedure:
     """None leaves it to the method, and 1 switches the guard off."""
     system: System | None = None
     ranked: bool = True
+    features: Quantities | None = None
+    """The quantities on offer; by default those of the system."""
 
     def __post_init__(self) -> None:
         if self.certify is not None and (not isinstance(self.certify, Real) or not 1e-12 <= self.certify <= 0.5):
@@ -71,14 +74,14 @@ class Procedure:
             results = self._capped(runs, strict) | self._plain(runs, [each for each in thetas if each not in strict])
         model = next((each.validator.risk_model for each in results.values() if each.validator.risk_model), None)
         if self.ranked and model is None:
-            model = risk_model(runs, self.seed, self.system)
+            model = risk_model(runs, self.seed, hints_of(self.system, self.features))
         for theta, learned in results.items():
             cap = {"max_missed": self.aim(theta)} if self.aim(theta) < 1 or self.max_missed else {}
             validator = replace(learned.validator, provenance={**learned.validator.provenance, **cap}, risk_model=model)
             warnings = remarks.on_repeats(validator, runs, certified=self.certify is not None)
             if self.aim(theta) == 1:
                 warnings += remarks.on_rare_failures(validator, runs)
-            validator = named(validator, self.method, self.system)
+            validator = named(validator, self.method, hints_of(self.system, self.features))
             results[theta] = replace(learned, validator=validator, warnings=learned.warnings + warnings)
         return results
 
@@ -94,7 +97,16 @@ class Procedure:
             )
 
     def _fit(self, runs: Runs, thetas: Sequence[float], seed: int, ranked: bool = False) -> dict[float, Validator]:
-        return fit(self.method, runs, thetas, seed, system=self.system, max_missed=self.max_missed, ranked=ranked)
+        return fit(
+            self.method,
+            runs,
+            thetas,
+            seed,
+            system=self.system,
+            max_missed=self.max_missed,
+            ranked=ranked,
+            features=self.features,
+        )
 
     def _plain(self, runs: Runs, thetas: Sequence[float]) -> dict[float, Learned]:
         fitted = self._fit(runs, thetas, self.seed, self.ranked) if thetas else {}

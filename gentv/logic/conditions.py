@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import operator
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 RELATIONS: dict[str, Callable[[Any, Any], Any]] = {
@@ -84,11 +84,15 @@ class Comparison(_Printable):
 @dataclass(frozen=True, slots=True)
 class And(_Printable):
     terms: tuple[Condition, ...]
+    listed: bool = field(default=False, compare=False)
+    """Whether it is written `x not in (…)`. Make such a one with `among`."""
 
 
 @dataclass(frozen=True, slots=True)
 class Or(_Printable):
     terms: tuple[Condition, ...]
+    listed: bool = field(default=False, compare=False)
+    """Whether it is written `x in (…)`."""
 
 
 Expression = Variable | Constant | Arithmetic
@@ -116,8 +120,16 @@ def any_of(terms: Iterable[Condition]) -> Condition:
     return _joined(Or, terms)
 
 
+def among(terms: Iterable[Comparison]) -> Condition:
+    """Comparisons of one thing, all by == or all by !=, to be written as a list."""
+    listed = tuple(terms)
+    return (Or if listed[0].operator == "==" else And)(listed, listed=True) if len(listed) > 1 else any_of(listed)
+
+
 def _joined(kind: type[And] | type[Or], terms: Iterable[Condition]) -> Condition:
-    flat = tuple(part for term in terms for part in (term.terms if isinstance(term, kind) else (term,)))
+    flat = tuple(
+        part for term in terms for part in (term.terms if isinstance(term, kind) and not term.listed else (term,))
+    )
     return flat[0] if len(flat) == 1 else kind(flat)
 
 
@@ -162,5 +174,5 @@ def renamed(node: Any, names: Mapping[str, str]) -> Any:
         case Arithmetic() | Comparison():
             return type(node)(node.operator, renamed(node.left, names), renamed(node.right, names))
         case And(terms) | Or(terms):
-            return type(node)(tuple(renamed(term, names) for term in terms))
+            return replace(node, terms=tuple(renamed(term, names) for term in terms))
     return node

@@ -20,7 +20,9 @@ from gentv.logic.conditions import (
     Text,
     Variable,
     all_of,
+    among,
     any_of,
+    comparisons,
 )
 
 MAX_LENGTH = 20_000
@@ -101,8 +103,11 @@ class Reader:
             case ast.Constant(bool(value)):
                 return TRUE if value else FALSE
             case ast.Compare(left, [ast.In() | ast.NotIn() as op], [ast.Tuple(items) | ast.List(items)]) if items:
-                relation, join = ("==", any_of) if isinstance(op, ast.In) else ("!=", all_of)
-                return join(self.comparison(relation, left, item, depth) for item in items)
+                relation = "==" if isinstance(op, ast.In) else "!="
+                terms = tuple(self.comparison(relation, left, item, depth) for item in items)
+                # In `"fog" in (a, b)` the sides have changed places, so it is no list of one thing's values.
+                is_list = len({term.left for term in comparisons(And(terms))}) == 1
+                return among(comparisons(And(terms))) if is_list else (any_of if relation == "==" else all_of)(terms)
             case ast.Compare(left, ops, comparators) if all(type(op) in _RELATIONS for op in ops):
                 links = zip(ops, pairwise([left, *comparators]), strict=True)
                 return all_of(self.comparison(_RELATIONS[type(op)], a, b, depth) for op, (a, b) in links)

@@ -6,7 +6,7 @@ import re
 import unicodedata
 from collections.abc import Callable
 
-from gentv.logic.conditions import And, Arithmetic, Comparison, Constant, Node, Or, Text, Variable
+from gentv.logic.conditions import And, Arithmetic, Comparison, Constant, Node, Or, Text, Variable, comparisons
 from gentv.logic.stl import Abs, Implies, Not, Reduction, Temporal, Window
 
 _STRENGTH = {"+": 1, "-": 1, "*": 2, "/": 2}
@@ -52,12 +52,17 @@ def to_text(node: Node, name: Callable[[str], str] = name_text) -> str:
     assert isinstance(node, And | Or)
     if not node.terms:
         return str(isinstance(node, And))
+    if node.listed:
+        terms = comparisons(node)
+        values = ", ".join(to_text(term.right, name) for term in terms)
+        return f"{to_text(terms[0].left, name)} {'not in' if isinstance(node, And) else 'in'} ({values})"
     return (" and " if isinstance(node, And) else " or ").join(_term(term, name) for term in node.terms)
 
 
 def _term(node: Node, name: Callable[[str], str]) -> str:
     infix = isinstance(node, Implies | Temporal) and len(node.operands) == 2
-    return f"({to_text(node, name)})" if infix or (isinstance(node, And | Or) and node.terms) else to_text(node, name)
+    joined = isinstance(node, And | Or) and node.terms and not node.listed
+    return f"({to_text(node, name)})" if infix or joined else to_text(node, name)
 
 
 def _operand(node: Node, strength: int, name: Callable[[str], str]) -> str:

@@ -128,6 +128,15 @@ class Study:
         learner = METHODS[method].section
         return fields.mapping(self.config["learner"].get(learner, {}), f"learner.{learner}")
 
+    def learning_space(self, case: str, method: str) -> dict[str, Any]:
+        """The input space with as much of its glossary as the method reads, so that other wording repeats nothing."""
+        space, declared = self.cases[case].space, self.cases[case].system.space.declaration["inputs"]
+        for name, given in space["inputs"].items() if METHODS[method].designs_validators else ():
+            # Units make a formula sound, and whole numbers with names are codes.
+            read = ("unit", "names") if given["type"] == "integer" else ("unit",)
+            given |= {key: declared[name][key] for key in read if key in declared[name]}
+        return space
+
     def hints(self, case: str, method: str) -> dict[str, Any]:
         """As much of the system's file as the method reads."""
         return {name: getattr(self.cases[case].system, name) for name in METHODS[method].needs}

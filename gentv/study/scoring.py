@@ -16,6 +16,7 @@ from gentv.evaluation.flakiness import flakiness, ground_truth
 from gentv.evaluation.metrics import measure, missed_share
 from gentv.files import PathLike, file_hash, replacing
 from gentv.learners.catalog import METHODS
+from gentv.learners.learner import Hints
 from gentv.learning.fitting import named, validators
 from gentv.logic.conditions import variables
 from gentv.seeds import derive_seed
@@ -83,6 +84,7 @@ def save_validators(
     *,
     space: Mapping[str, Any],
     outcomes: Mapping[str, str],
+    features: Mapping[str, str],
     methods: Sequence[str],
     thetas: Sequence[float],
     saved_runs: int,
@@ -95,7 +97,9 @@ def save_validators(
         for run, by_theta in islice(learned.validators(method, thetas), saved_runs):
             for theta, validator in by_theta.items():
                 described = replace(
-                    named(validator, method), provenance={"method": method, "run": run, **origin}, outcomes=outcomes
+                    named(validator, method, Hints(features=features)),
+                    provenance={"method": method, "run": run, **origin},
+                    outcomes=outcomes,
                 )
                 described.save(Path(folder) / f"{method}_run{run}_theta{theta}.json")
 

@@ -11,6 +11,7 @@ from typing import Any
 from gentv import __version__
 from gentv.data import fields
 from gentv.data.declaration import read_space
+from gentv.data.formulas import Quantities, read_quantities, written_out
 from gentv.data.runs import VERDICTS
 from gentv.data.space import InputSpace
 from gentv.errors import GenTVError
@@ -18,7 +19,7 @@ from gentv.files import PathLike, write_text
 from gentv.logic.parsing import parse
 from gentv.validator.assertion import Assertion
 from gentv.validator.consistency import check_consistency
-from gentv.validator.quantities import Quantities, read_quantities, unused_quantities, written_out
+from gentv.validator.quantities import unused_quantities
 from gentv.validator.risk import read_risk_model
 from gentv.validator.validator import Validator
 

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pyarrow as pa
 
 from gentv.formats.tables import Table, read_table, typed_columns
+from gentv.formats.tables.writing import with_columns
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -14,8 +18,39 @@ if TYPE_CHECKING:
     from gentv.validator.validator import Validator
 
 
+_DIGITS = 4
+
+
 def table_risks(validator: Validator, table: Table) -> np.ndarray:
-    return validator.chances(typed_columns(table, validator.space, validator.needed), len(table))
+    columns = typed_columns(table, validator.space, validator.needed)
+    if absent := [
+        name for name in (validator.risk_model.inputs if validator.risk_model else ()) if name not in columns
+    ]:
+        listed = ", ".join(map(repr, absent))
+        table.warn_once(f"{table.source} lacks {listed}, which the ranking reads. It takes a typical value instead.")
+    return validator.chances(columns, len(table))
+
+
+def riskiest_first(validator: Validator, batches: Iterable[Table], budget: int | None) -> Table:
+    """With the column `risk`. Under a `budget`, no more than that many rows and one batch are held."""
+    parts: list[tuple[Table, np.ndarray]] = []
+    for batch in batches:
+        parts.append((batch, table_risks(validator, batch)))
+        if budget is not None:
+            parts = [_sorted(parts, budget)]
+    table, risks = _sorted(parts, budget)
+    texts, codes = np.unique(np.char.mod(f"%.{_DIGITS}g", risks), return_inverse=True)
+    return with_columns(table, {"risk": (texts.tolist(), codes)})
+
+
+def _sorted(parts: list[tuple[Table, np.ndarray]], most: int | None) -> tuple[Table, np.ndarray]:
+    tables, risks = [table for table, _ in parts], np.concatenate([each for _, each in parts])
+    order = np.argsort(-risks, kind="stable")[:most]
+    # As text, since the batches of an added column each have a dictionary of their own.
+    columns = ([chunk for table in tables for chunk in table.text(at).chunks] for at in range(len(tables[0].cells)))
+    cells = tuple(pa.chunked_array(chunks, pa.string()).take(order) for chunks in columns)
+    rows = np.concatenate([table.rows for table in tables])[order]
+    return replace(tables[0], cells=cells, rows=rows, origins=None), risks[order]
 
 
 def risk_series(validator: Validator, tests: Any) -> pd.Series:

@@ -12,7 +12,7 @@ def without_redundant_terms(
     condition: Condition, space: InputSpace, examples: Columns, may_be_blank: Collection[str] = ()
 ) -> Condition:
     """`examples` are tests of the space, which show most terms to matter. Z3 is asked about the rest."""
-    terms = list(condition.terms) if isinstance(condition, And) else [condition]
+    terms = list(condition.terms) if isinstance(condition, And) and not condition.listed else [condition]
     for term in list(terms):
         rest = all_of(other for other in terms if other is not term)
         if not isinstance(term, Comparison) or (evaluate(rest, examples) & ~evaluate(term, examples)).any():

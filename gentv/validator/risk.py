@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gentv.data import fields
+from gentv.data.formulas import read_expression
 from gentv.data.space import InputSpace
 from gentv.errors import GenTVError
 from gentv.logic.conditions import Expression, Variable, compare, variables
 from gentv.logic.domains import Category
 from gentv.logic.evaluation import Columns, values_of
-from gentv.validator.quantities import read_expression
 
 _DEEPEST = 10
 _LARGEST = 1e6

@@ -91,3 +91,8 @@ def test_printing_keeps_the_meaning(condition, point):
 def test_length_counts_operators():
     assert length(parse("x2 < 43")) == 1
     assert length(parse("x1 + x2 < 10 and (x3 > 1 or x4 > 1)")) == 6
+
+
+@pytest.mark.parametrize("text", ['road in ("wet", "snow")', "gear not in (1, 2) and x > 1", 'a in (1, 2) or b == "c"'])
+def test_a_list_of_values_stays_a_list(text):
+    assert str(parse(text)) == text

@@ -2,10 +2,11 @@ import numpy as np
 import pytest
 
 from gentv.data.declaration import read_space
+from gentv.data.formulas import read_expression, written_out
 from gentv.data.units import dimension_of, unit_of, units_of
 from gentv.logic.parsing import parse
 from gentv.validator.assertion import Assertion
-from gentv.validator.quantities import is_score, name_quantities, read_expression, with_names, written_out
+from gentv.validator.quantities import is_score, name_quantities, with_names
 from gentv.validator.redundancy import without_redundant_terms
 
 UNITS = {"v": "km/h", "u": "km/h", "gap": "m", "delay": "s", "bend": "1/km", "cars": "cars", "load": ""}

@@ -47,7 +47,7 @@ def budget_of(case):
 
 def learning_job(wildcards):
     return {
-        "space": STUDY.cases[wildcards.case].space,
+        "space": STUDY.learning_space(wildcards.case, wildcards.method),
         "settings": STUDY.settings(wildcards.method),
         "hints": STUDY.hints(wildcards.case, wildcards.method),
         "runs": STUDY.runs,

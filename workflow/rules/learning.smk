@@ -91,6 +91,7 @@ rule save_validators:
         job=lambda wildcards: {
             "space": STUDY.cases[wildcards.case].system.space.declaration,
             "outcomes": STUDY.cases[wildcards.case].requirement.outcomes,
+            "features": STUDY.cases[wildcards.case].system.features,
             "methods": STUDY.methods,
             "thetas": STUDY.thetas,
             "saved_runs": int(STUDY.config["saved_runs"]),

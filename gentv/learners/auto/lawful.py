@@ -16,7 +16,7 @@ from gentv.learners.auto.monomials import Atoms
 from gentv.learners.auto.rounding import significant
 from gentv.learners.auto.thinning import case_control, shifted
 from gentv.logic.conditions import Expression
-from gentv.logic.evaluation import Columns
+from gentv.logic.evaluation import Columns, values_of
 
 _MOST_TESTS = 600
 _MOST_INPUTS = 6
@@ -70,6 +70,7 @@ def fit_lawful(
     names = [name for column in ranked if np.isfinite(runs.columns[name := design.sources[column].name]).all()]
     if not names:
         return None
+    offered = [each for each in offered if np.isfinite(values_of(each, runs.columns)).all()][:_MOST_INPUTS]
     atoms, labels = Atoms(names[:_MOST_INPUTS], offered, runs.take(rows), len(names)), design.labels[rows]
     flags, cost = _telling_flags(design, rows, np.array(ranked[:_MOST_INPUTS]), relevance)
     search = LawSearch(atoms, _context(design, design.points[:, rows], flags), labels)

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from gentv.data import fields
+from gentv.data.formulas import read_quantities
 from gentv.data.runs import Runs
 from gentv.learners.learner import Hints, Proposal
 
@@ -51,7 +52,8 @@ class Auto:
         # More threads would add in another order, and so give other bytes.
         with threadpool_limits(1):
             if self._last is None or self._last[0] != seed:
-                self._last = seed, Distillation(self._runs, seed)
+                offered = read_quantities(self._hints.features, self._runs.space, "features")
+                self._last = seed, Distillation(self._runs, seed, list(offered.values()))
             yield self._last[1]
 
 

@@ -91,7 +91,8 @@ class Atoms:
         """Is their sum short enough to read, with an input of a difference standing nowhere else?"""
         used = {atom for term in terms for atom, power in enumerate(term) if power}
         names = [name for atom in used for name in self.names[atom]]
-        operands = sum(abs(power) * len(self.names[atom]) for term in terms for atom, power in enumerate(term))
+        sizes = [1 if atom in self.offered else len(each) for atom, each in enumerate(self.names)]
+        operands = sum(abs(power) * size for term in terms for size, power in zip(sizes, term, strict=True))
         short = operands <= (HIGHEST_DEGREE if len(terms) == 1 else _LONGEST_SUM) and len(set(names)) == len(names)
         return short and (not self.space.signals or self.space.may_combine(names))
 

@@ -32,9 +32,9 @@ class SearchSpace:
 
     vocabulary: Vocabulary
     plain: tuple[int, ...]
-    """Single inputs and categories."""
+    """Single inputs, categories and the user's own quantities."""
     overall: tuple[int, ...]
-    """Formulas for the whole boundary, the likeliest first: laws, the user's own, and fitted ones."""
+    """Formulas for the whole boundary, the likeliest first: laws, and then fitted ones."""
     partial: tuple[int, ...]
     """Formulas for a part of it."""
     fitters: tuple[FormulaFitter, ...]
@@ -57,7 +57,7 @@ class SearchSpace:
 def search_space_of(
     teacher: Teacher, sample: Sample, chances: np.ndarray, offered: Sequence[Expression], formulas: bool = True
 ) -> SearchSpace:
-    design, space, words = teacher.design, sample.real.space, Vocabulary(sample)
+    design, space, words = teacher.design, sample.real.space, Vocabulary(sample, offered)
     inputs = _by_relevance(teacher)
     names = inputs[:_MOST_NAMES]
     categories = {
@@ -71,7 +71,9 @@ def search_space_of(
         for name in categories
         for value in space.inputs[name].values[: 2 if len(space.inputs[name].values) <= 2 else 0]
     ]
-    overall, partial, fitters = list(offered), [], []
+    plain += offered
+    overall: list[Expression] = []
+    partial, fitters = [], []
     if formulas:
         summable = {design.sources[column].name for column in np.flatnonzero(design.is_summable)}
         logged = {source.name for source in design.sources if source.kind == "log"}
@@ -84,7 +86,7 @@ def search_space_of(
         fitters += [FormulaFitter([*numbers, *curves], sample)] if curves else []
         partial = curves + _commonest(teacher, _formulas, _MOST_FORMULAS)
         fitted = (formula for fitter in fitters for formula in fitter.fit_chances(chances))
-        overall = [*(teacher.lawful.formulas() if teacher.lawful else ()), *overall, *fitted]
+        overall = [*(teacher.lawful.formulas() if teacher.lawful else ()), *fitted]
     positions = (tuple(dict.fromkeys(map(words.add, each))) for each in (plain, overall, partial))
     return SearchSpace(words, next(positions), next(positions), next(positions), tuple(fitters), categories, (*inputs,))
 

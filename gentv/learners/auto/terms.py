@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache, reduce
 from typing import NamedTuple
@@ -60,7 +60,8 @@ class Membership:
 class Vocabulary:
     """The quantities so far, binned on the sample."""
 
-    def __init__(self, sample: Sample) -> None:
+    def __init__(self, sample: Sample, offered: Collection[Expression] = ()) -> None:
+        self._offered = offered
         self.sample, self.space, self._units = sample, sample.real.space, units_of(sample.real.space)
         self.quantities: list[Expression | Membership] = []
         self.positions: dict[Expression | Membership, int] = {}
@@ -86,6 +87,8 @@ class Vocabulary:
             thresholds, places = _ladder(values)
             reading, price = TERM_COST + DIGIT_COST * places, reading_cost(quantity)
             price += ODDITY_COST * _oddities(quantity, self._units)
+            # Its author need not read it again.
+            price *= quantity not in self._offered
         bins = np.where(np.isfinite(values), thresholds.searchsorted(values, side="right"), BLANK)
         self.positions[quantity] = len(self.quantities)
         self.quantities.append(quantity)

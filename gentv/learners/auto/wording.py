@@ -3,7 +3,7 @@
 import numpy as np
 
 from gentv.learners.auto.terms import Membership, Rule, Term, Vocabulary
-from gentv.logic.conditions import Condition, Variable, all_of, any_of, compare
+from gentv.logic.conditions import Condition, Variable, all_of, among, compare
 from gentv.logic.linear import natural_order
 
 
@@ -24,9 +24,9 @@ def as_condition(rule: Rule, words: Vocabulary) -> Condition:
 def _among(name: str, allowed: frozenset, words: Vocabulary) -> Condition:
     """Whichever list is shorter. A category that no run had is never among those allowed."""
     values = words.space.inputs[name].values
-    if 2 * len(allowed) <= len(values) + 1:
-        return any_of(compare(name, "==", value) for value in values if value in allowed)
-    return all_of(compare(name, "!=", value) for value in values if value not in allowed)
+    if 2 * len(allowed) <= len(values) + 1 or len(allowed) == len(values):
+        return among(compare(name, "==", value) for value in values if value in allowed)
+    return among(compare(name, "!=", value) for value in values if value not in allowed)
 
 
 def _bound(term: Term, words: Vocabulary) -> Condition:

@@ -1,0 +1,72 @@
+"""Formulas over the inputs that a user gives a name, such as `ttc = gap / closing_speed`."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import islice
+from typing import Any
+
+from gentv.data import fields
+from gentv.data.space import InputSpace
+from gentv.errors import GenTVError
+from gentv.logic.conditions import And, Arithmetic, Comparison, Expression, Or, Variable, compare, variables, walk
+from gentv.logic.parsing import parse
+
+Quantities = Mapping[str, Expression]
+_MOST_NODES = 100
+"""Names that build on each other could otherwise double a formula again and again."""
+
+
+def read_quantities(given: Any, space: InputSpace, where: str) -> dict[str, Expression]:
+    """From names and formulas as a user writes them. A formula may use the names before it."""
+    quantities: dict[str, Expression] = {}
+    for name, text in fields.mapping(given, where).items():
+        if not fields.text(name, f"a name in {where}").strip() or name in input_names(space):
+            raise GenTVError(f"{where}: {name!r} is blank, or names an input. Give the quantity another name.")
+        expression = written_out(read_expression(text, f"{where}: {name}"), quantities)
+        if sum(1 for _ in islice(walk(expression), _MOST_NODES + 1)) > _MOST_NODES:
+            raise GenTVError(f"{where}: {name!r} has over {_MOST_NODES} parts when it is written out. Shorten it.")
+        try:
+            space.check(compare(expression, ">", 0))
+        except GenTVError as error:
+            raise GenTVError(f"{where}: {name}: {str(error).partition(' > 0: ')[2]}") from None
+        quantities[name] = expression
+    return quantities
+
+
+def read_features(given: Any, space: InputSpace, where: str) -> dict[str, Expression]:
+    """Quantities that are offered to a learner, which keeps arithmetic on signals to one time interval."""
+    features = read_quantities(given, space, where)
+    for name, expression in features.items():
+        if not space.may_combine(variables(expression)):
+            raise GenTVError(f"{where}: {name} joins control points of different time intervals. Keep to one.")
+    return features
+
+
+def read_expression(text: Any, where: str) -> Expression:
+    """A quantity such as `gap / speed`."""
+    try:
+        term = parse(f"{fields.text(text, where)} > 0")
+    except GenTVError:
+        term = None
+    if not isinstance(term, Comparison) or term.operator != ">" or not variables(term.left):
+        raise GenTVError(f"{where} is {text!r:.120}. Write it with names, numbers and + - * /, as in gap / speed.")
+    return term.left
+
+
+def written_out(node: Any, quantities: Quantities) -> Any:
+    """A condition or an expression over the inputs alone."""
+    return replaced(node, {Variable(name): expression for name, expression in quantities.items()})
+
+
+def replaced(node: Any, replacements: Mapping[Any, Expression]) -> Any:
+    if isinstance(node, And | Or):
+        return replace(node, terms=tuple(replaced(term, replacements) for term in node.terms))
+    if node in replacements:
+        return replacements[node]
+    if isinstance(node, Arithmetic | Comparison):
+        return type(node)(node.operator, replaced(node.left, replacements), replaced(node.right, replacements))
+    return node
+
+
+def input_names(space: InputSpace) -> set[str]:
+    return {*space.inputs, *(signal.name for signal in space.signals)}
