@@ -1,5 +1,6 @@
 """Numbers, formulas and conditions as they stand on a slide. For reading only: `str` gives the text that parses."""
 
+from dataclasses import replace
 from decimal import Decimal
 
 from gentv.logic.conditions import And, Comparison, Condition, Constant, Expression, Or, Text, Variable
@@ -83,7 +84,7 @@ def bounds_text(condition: Condition) -> str:
 def _displayed(condition: Condition) -> Condition:
     """A tree for the printer, in which each side of a term is a variable named by its notation."""
     if isinstance(condition, And | Or):
-        return type(condition)(tuple(map(_displayed, condition.terms)))
+        return replace(condition, terms=tuple(map(_displayed, condition.terms)))
     left, right = Variable(formula(condition.left)), condition.right
     if not isinstance(right, Text) and not (isinstance(right, Constant) and condition.operator in ("==", "!=")):
         right = Variable(formula(right))

@@ -1,4 +1,5 @@
 import json
+import re
 import subprocess
 
 import pandas as pd
@@ -64,6 +65,10 @@ def test_the_whole_study_gives_the_same_bytes_on_one_core_and_eight(workflow):
     assert "braking on &lt;b&gt;ice&lt;/b&gt; &amp; snow" in page
     assert page.count('<img src="data:image/svg+xml') == 7
     assert "does not hold" in page
+    assert page.index("Conclusion") < page.index("RQ1")
+    assert not re.search(r"\b(dt|dr|gp_[a-z]+)\b|<td[^>]*>0\.\d{3}<", re.sub(r'src="[^"]*"', "", page))
+    (named,) = re.findall(r"<td>(validators/[^<]*|none: run every test)<", page)
+    assert named.startswith("none") or gentv.load(out / named).assertions
     assert len(pd.read_csv(out / "rq3/summary.csv").query("empty == 'counted'")) == 8
     provenance = json.loads((out / "rq2/provenance.json").read_text())
     assert provenance["config"]["runs"] == 2

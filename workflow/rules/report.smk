@@ -11,6 +11,7 @@ rule write_report:
         rules.summarise_rq2.output,
         rules.summarise_rq3.output,
         rules.rq4_retrieve.output,
+        expand(rules.save_validators.output, case=STUDY.cases),
         f"{OUT}/rq2/provenance.json",
         alignment=alignment_tables,
     output:

@@ -12,7 +12,7 @@ from gentv.logic.conditions import TRUE, Condition, Expression, Variable, compar
 from gentv.logic.printing import name_text
 from gentv.report.explain.groups import Rule, grouped, in_order, selectors_of
 from gentv.validator.assertion import Assertion
-from gentv.validator.quantities import is_score, unused_quantities, with_names
+from gentv.validator.quantities import is_score, with_names
 from gentv.validator.validator import Validator
 
 # Beyond these, the table is no easier to take in than the list of assertions.
@@ -62,8 +62,10 @@ def named_condition(assertion: Assertion, validator: Validator) -> str:
 
 
 def used_quantities(validator: Validator) -> dict[str, Expression]:
-    unused = unused_quantities(validator.assertions, validator.quantities)
-    return {name: each for name, each in validator.quantities.items() if name not in unused}
+    """Those that stand by name in some assertion."""
+    named = (with_names(each.condition, validator.quantities) for each in validator.assertions)
+    used = {name for condition in named for name in variables(condition)}
+    return {name: each for name, each in validator.quantities.items() if name in used}
 
 
 def definitions(validator: Validator) -> list[Definition]:
