@@ -115,6 +115,16 @@ def test_an_infinite_radius_is_above_every_threshold(learn):
     assert validator.predict({"gap": [30, 30], "radius": ["Inf", "-Inf"]}).tolist() == ["pass", "inconclusive"]
 
 
+def test_reruns_are_evidence_about_the_setting_that_they_repeat(command, root):
+    runs = root / "tests" / "cases" / "few-distinct-tests" / "runs.csv"
+    said = command("learn", str(runs), "--verdict", "result", "-o", "v.json")
+    validator = gentv.load("v.json")
+    assert len(validator.assertions) == 2
+    assert validator.predict({"fog": ["clear", "dense"]}).tolist() == ["pass", "fail"]
+    assert "120 runs are 2 tests" in said.err
+    assert not re.search("(?i)add (more )?runs", said.out + said.err)
+
+
 def test_evaluate_reads_the_rows_as_learn_did(learn, command):
     learn("long-format", "runs.csv --verdict verdict --requirement stops")
     assert "32 runs pass and 28 fail" in command("evaluate", "v.json", "runs.csv").err

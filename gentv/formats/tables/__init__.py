@@ -4,7 +4,7 @@ A table goes one way, and takes each step once:
 
 1. bytes: `folders`, `unpacking`, `decoding`
 2. grid: `readers`, `grid`
-3. header: `headings`, `header`, `body`, `summaries`, which give a `Table`; `sources` runs these three steps
+3. header: `headings`, `header`, `body`, `summaries` or `listings`, to a `Table`; `sources` runs these three steps
 4. typed columns: `numbers`, `matching`
 5. roles: `own_columns`, `verdicts`, `rows`, `inference`, `leaks`
 6. runs: `reruns`; `runs` runs the last three steps

@@ -12,7 +12,8 @@ from gentv.data.names import squeezed
 from gentv.errors import GenTVError
 from gentv.formats.tables.grid import Grid, Row, filled, fitted, is_comment, numbers_in
 from gentv.formats.tables.header import Layout, find_layout, shown
-from gentv.formats.tables.headings import MAX_HEADER_ROWS, is_units_row, unit_of
+from gentv.formats.tables.headings import MAX_HEADER_ROWS, is_units_row, quantities, unit_of
+from gentv.formats.tables.listings import listed_run
 from gentv.formats.tables.summaries import without_summaries
 from gentv.formats.tables.table import Format, Table, as_mask, end_to_end, is_empty, log
 from gentv.formats.units import FRACTION, same_unit
@@ -24,6 +25,9 @@ Order = list[int | None]
 def tables_of(grids: Iterator[Grid], given: Format) -> Iterator[Table]:
     """A table for each batch of one file, under the header that the first batch has."""
     first = next(grids)
+    if (run := listed_run(first, given)) is not None:
+        yield run
+        return
     layout = find_layout(first, given.header)
     first = first.between(len(layout.top))
     empty = _empty_table(first, layout, given)
@@ -103,7 +107,9 @@ def _key(cell: str) -> str:
 
 def _is_header(row: Row, layout: Layout) -> bool:
     names = set(map(_key, layout.top[layout.position])) - {""}
-    return len(names & set(map(_key, row))) > max(len(names) / 2, 1)
+    shared = len(names & set(map(_key, row)))
+    # Some columns may have been renamed in between.
+    return shared > max(len(names) / 2, 1) or (shared > 1 and bool(layout.numeric) and not quantities(row))
 
 
 def _further_headers(grid: Grid, layout: Layout) -> list[int]:

@@ -22,8 +22,11 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-# Other code pages, read as Windows-1252, give rare signs or long runs of accented letters.
-_NOT_WESTERN = re.compile(r"[^\x00-\x7fÀ-ÿŒœ\xa0°µ²³±§€£·½¼¾–—‘’“”„…«»®©™ºª¿¡•]|[À-ÿ]{4}|[a-z][À-ÖØ-Þ][a-z]")
+# Other code pages, read as Windows-1252, give rare signs, long runs of accented letters, or words without a plain one.
+_NOT_WESTERN = re.compile(
+    r"[^\x00-\x7fÀ-ÿŒœ\xa0°µ²³±§€£·½¼¾–—‘’“”„…«»®©™ºª¿¡•]|[À-ÿ]{4}|[a-z][À-ÖØ-Þ][a-z]"
+    r"|(?<![A-Za-z¡-ÿ])(?![«¿¡Ø×])(?=[¡-¿]?[À-ÿ])[¡-ÿ]{2,}+(?![A-Za-z])"
+)
 
 
 def utf8_blocks(data: Bytes, encoding: str | None) -> Iterator[bytes]:

@@ -4,9 +4,10 @@ import glob
 import os
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 
 from gentv.errors import GenTVError
 from gentv.formats.tables.table import log
@@ -18,6 +19,8 @@ _SUFFIXES = (
 )
 """Of two that are equally common in a folder, the earlier is read."""
 _COMPRESSED = (".gz", ".bz2", ".xz")
+_SETTING = re.compile(r"\+?([^\W\d][\w.]*)=([^=]+)")
+_HIVE_NULL = "__HIVE_DEFAULT_PARTITION__"
 
 
 def is_several(source: Any) -> bool:
@@ -46,6 +49,17 @@ def files_of(source: str | os.PathLike[str], *, quiet: bool = False) -> list[Pat
     return sorted(set(files), key=lambda path: (re.sub(r"\d+", lambda run: run[0].zfill(20), str(path)), path))
 
 
+def settings_in(files: Sequence[Path]) -> list[dict[str, str]]:
+    """For each file, the settings by which its path differs from the others, such as a partition's `road=wet/`."""
+    paths = [(*file.absolute().parent.parts, _unpacked(file).stem) for file in files]
+    shared = set.intersection(*map(set, paths))
+    pieces = [[piece for part in path if part not in shared for piece in part.split(",")] for path in paths]
+    return [
+        {found[1]: unquote(found[2]).replace(_HIVE_NULL, "") for each in own if (found := _SETTING.fullmatch(each))}
+        for own in pieces
+    ]
+
+
 def _tables_in(folder: Path, quiet: bool) -> list[Path]:
     """The files of the commonest kind, so that a README or a plot beside the runs does no harm."""
     if (folder / "summary.json").is_file() and (campaign := sorted(folder.glob("verdicts.*"))):
@@ -65,8 +79,12 @@ def _tables_in(folder: Path, quiet: bool) -> list[Path]:
     return [path for path in found if _suffix(path) == kind]
 
 
+def _unpacked(path: Path) -> Path:
+    return path.with_suffix("") if path.suffix.lower() in _COMPRESSED else path
+
+
 def _suffix(path: Path) -> str:
-    return (path.with_suffix("") if path.suffix.lower() in _COMPRESSED else path).suffix.lower()
+    return _unpacked(path).suffix.lower()
 
 
 def _is_users(path: Path) -> bool:

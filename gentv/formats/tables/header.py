@@ -51,6 +51,11 @@ def find_layout(grid: Grid, given: int | str | None) -> Layout:
     rows = _sample(grid, max(named, default=0))
     if not any(map(filled, rows)):
         raise GenTVError(f"{grid.source} is empty. Give a table with a header and a row per test.")
+    if not named and len(rows) >= MAX_LEADING_ROWS and all(is_comment(row) or not filled(row) for row in rows):
+        raise GenTVError(
+            f"{grid.source} starts with over {MAX_LEADING_ROWS:,} lines of comments, the limit. "
+            "Name the row of the header with --header N."
+        )
     if named and not (named[0] >= 0 and named[-1] < len(rows) and any(filled(rows[at]) for at in named)):
         raise GenTVError(f"{grid.source}: --header is {given}, where there is nothing. Count rows as an editor does.")
     start = named[0] if named else find_header(rows)
@@ -80,7 +85,9 @@ def find_layout(grid: Grid, given: int | str | None) -> Layout:
         is_commented = len(numeric) == filled(header) or (block[0] > 0 and is_comment(rows[block[0] - 1]))
         header[0], other = (bare[1], header[0]) if is_commented else (header[0], bare[1])
         aliases[0] += (other,)
-    skipped = [row for row in rows[: block[0]] if not is_comment(row) and quantities(row) > max(len(numeric) / 2, 1)]
+    # An earlier export may have another delimiter.
+    above = [re.split("[\t;|,]", row[0]) if len(row) == 1 else row for row in rows[: block[0]] if not is_comment(row)]
+    skipped = [row for row in above if quantities(row) > max(len(numeric) / 2, 1)]
     if len(skipped) > MAX_HEADER_ROWS and not named:
         log.warning(
             f"{grid.source}: row {grid.rows[position]} was taken for the header ({shown(header)}), and {len(skipped)} "
@@ -164,7 +171,9 @@ def _block(rows: Sequence[Row], start: int, numeric: Sequence[int], only_units: 
         lacks_names = len(block) == 1 and is_units_row(lower) and len(row) >= len(lower) and not is_units_row(row)
         if quantities(row) or (is_comment(row) and not lacks_names) or len(row) > len(lower) + 1:
             break
-        if len({cell for cell in row if cell.strip()}) < 2 and not is_units_row(row):
+        # A line such as `[data]` opens a section.
+        is_section = len(row) == 1 < len(lower)
+        if len({cell for cell in row if cell.strip()}) < 2 and (is_section or not is_units_row(row)):
             break
         # A title in two cells, or a comment, would outrank the names. Only groups, units and missing names are added.
         if is_complete(row, numeric) and not is_units_row(row) and not lacks_names:

@@ -9,13 +9,16 @@ from gentv.data.names import words_of
 from gentv.data.space import is_blank
 from gentv.formats.tables.bearing import bears_along, bears_by_value
 from gentv.formats.tables.reruns import value_codes
+from gentv.formats.tables.roles import MAX_RERUNS
 from gentv.formats.tables.table import log
-from gentv.formats.tables.vocabulary import sounds_like_failure
+from gentv.formats.tables.vocabulary import meaning_of_one
 
 _MANY = 20
 _KEYS_TRIED = 10
+_DURATION = r"duration|\w*dauer|dur[ée]e|duraci[óo]n|dura[çc][ãa]o|durata|duur|длительность|耗时|时长"
 _MEASURED = re.compile(
-    r"\b(duration|dauer|laufzeit|elapsed|runtime|(run|wall|cpu|exec|execution|sim|simulation|test|total|end|lap) ?time"
+    rf"\b({_DURATION}|laufzeit|elapsed|runtime|wall$"
+    r"|(run|wall|cpu|exec|execution|sim|simulation|test|total|end|lap) ?time"
     r"|wall ?clock|t (end|stop|total)|time (to|until) \w+"
     r"|time (taken|s|sec)|seconds|steps|frames|iterations|final|result\w*|output|measured|actual|observed"
     r"|achieved|travell?ed|driven|margin|robustness|fitness|score|reward|errors?|deviation|overshoot|settling"
@@ -41,7 +44,7 @@ def warn_of_outputs(columns: Mapping[str, np.ndarray], failed: np.ndarray, named
         text = f"{name!r} alone gives {share:.1%} of the verdicts away, as an OUTPUT would. "
         text += "If it is known only after a test has run, the validator is useless"
         if len(columns) == 1:
-            log.warning(f"{text}.")
+            log.warning(f"{text}; if it is set beforehand, name it in --inputs.")
             continue
         # `latency 4` is rarely the only latency.
         family = [other for other in columns if re.sub(r"\d+", "*", other) == re.sub(r"\d+", "*", name)]
@@ -56,7 +59,7 @@ def warn_of_hidden_reruns(columns: Mapping[str, np.ndarray]) -> None:
     codes = {name: value_codes(values) for name, values in columns.items()}
     many = [name for name, each in codes.items() if each.max() >= _MANY]
     # Most values recur, and not just the one at which an output saturates.
-    keys = [name for name in many if np.mean(np.bincount(codes[name]) > 1) > 0.6]
+    keys = [name for name in many if 1 < np.quantile(np.bincount(codes[name]), 0.4, method="lower") <= MAX_RERUNS]
     for key in sorted(keys, key=lambda name: -codes[name].max())[:_KEYS_TRIED]:
         order = np.argsort(codes[key], kind="stable")
         repeats = np.diff(codes[key][order]) == 0
@@ -74,14 +77,14 @@ def warn_of_hidden_reruns(columns: Mapping[str, np.ndarray]) -> None:
 def _seems_measured(name: str, values: np.ndarray, failed: np.ndarray) -> bool:
     """A run that fails ends early, so its duration tells the verdict without giving it away."""
     words = words_of(name)
-    if not (found := _MEASURED.search(words)) and not (sounds_like_failure(name) and "inject" not in words):
+    if not (found := _MEASURED.search(words)) and not (meaning_of_one(name) and "inject" not in words):
         return False
     codes = value_codes(values)
     if not found:
         return bool(codes.max() == 1) and bears_by_value(codes, failed)
     if codes.max() >= _MOST_SETTINGS:
         return values.dtype != object and bears_along(values, failed)
-    return not re.search("duration|dauer|time|seconds|steps", found[0]) and bears_by_value(codes, failed)
+    return not re.search(f"{_DURATION}|wall|time|seconds|steps", found[0]) and bears_by_value(codes, failed)
 
 
 def _giveaway(values: np.ndarray, failed: np.ndarray) -> float | None:

@@ -11,7 +11,10 @@ from gentv.formats.units import is_unit
 _LOOKALIKES = dict(zip("−–－．０１２３４５６７８９％", "---.0123456789%", strict=True))
 _GROUPED = r"^[-+]?[1-9]\d{0,2}([ \x{a0}\x{202f}\x{2009}'’]\d{3})+([.,]\d*)?$"
 _REWRITES = (
-    (r"^(?:(?:np|numpy)\.(?:float|int|uint)\d*|tensor|array)\(([^(),]*)\)$", r"\1"),
+    (r"^(?:(?:np|numpy)\.(?:float|int|uint)\d*|tensor|array)\(([^(),]*)(?:, \w+=[^()]*)?\)$", r"\1"),
+    # An array of one number.
+    (r"^\[+ *([-+]?\d[-+\d.eE]*) *\]+$", r"\1"),
+    (r"^(-?)([$€£]) ?(\d[\d.,]*)$", r"\1\3 \2"),
     (r"^(?:np|numpy)\.(True|False)_$", r"\1"),
     (r"^([-+]?)(?:∞|np\.inf|\.[iI]nf|1\.#INF0*)$", r"\1inf"),
     # Fortran's exponent.
@@ -19,7 +22,7 @@ _REWRITES = (
 )
 _RARE = (
     rf"[{''.join(_LOOKALIKES)}∞(#]|\d[ \x{{a0}}\x{{202f}}\x{{2009}}'’]\d"
-    r"|^[-+]?(np|numpy|)\.[a-zA-Z]|\d[dD][-+]|days?,? |^P\d*D?T"
+    r"|^[-+]?(np|numpy|)\.[a-zA-Z]|\d[dD][-+]|days?,? |^P\d*D?T|^-?[\[$€£]"
 )
 _DURATION = r"(-?\d+) days?,? \+?(\d+):(\d\d):(\d\d(?:\.\d+)?)|P(?:(\d+)D)?T(?:(\d+)H)?(?:(\d+)M)?(\d+(?:\.\d+)?)S"
 _WITH_UNIT = (
@@ -56,8 +59,9 @@ def without_units(column: pa.ChunkedArray, expected: Collection[str]) -> tuple[p
     if not found:
         return column, None
     if not all(unit in expected or is_unit(unit) for unit in found):
-        spaced = column.filter(pc.ends_with(column, f" {found[0]}"))
-        if len(found) > 1 or len(pc.unique(spaced)) < _LEAST_FOR_ANY_WORD:
+        # Scripts such as Chinese have no spaces.
+        numbered = column.filter(pc.ends_with(column, " " * found[0].isascii() + found[0]))
+        if len(found) > 1 or len(pc.unique(numbered)) < _LEAST_FOR_ANY_WORD:
             return column, None
     return pc.coalesce(numbers, column), units
 

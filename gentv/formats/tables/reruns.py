@@ -19,7 +19,7 @@ def number_tests(columns: Files, kept: Sequence[np.ndarray]) -> tuple[np.ndarray
     """
     rows = _rows(kept)
     by_value = row_codes([np.concatenate(files) for files in columns.values()], len(rows))
-    if not are_aligned(kept) or not _same_by_row(by_value, rows):
+    if not are_aligned(kept) or not determines(rows, by_value):
         return by_value, False
     # Where each file repeats every one of its tests, those repeats are reruns too.
     first_file = np.bincount(by_value[: int(kept[0].sum())])
@@ -38,7 +38,7 @@ def outputs_among(columns: Files, kept: Sequence[np.ndarray]) -> list[str]:
         return []
     rows = _rows(kept)
     joined = {name: np.concatenate(files) for name, files in columns.items()}
-    steady = [name for name, values in joined.items() if _same_by_row(row_codes([values], len(rows)), rows)]
+    steady = [name for name, values in joined.items() if determines(rows, value_codes(values))]
     changing = [name for name in columns if name not in steady]
     if not steady or row_codes([joined[name] for name in steady], len(rows)).max() + 1 < max(len(kept[0]) / 2, 5):
         return []
@@ -81,7 +81,8 @@ def _rows(kept: Sequence[np.ndarray]) -> np.ndarray:
     return np.concatenate([np.flatnonzero(each) for each in kept])
 
 
-def _same_by_row(groups: np.ndarray, rows: np.ndarray) -> bool:
-    seen = np.zeros(rows.max() + 1, groups.dtype)
-    seen[rows] = groups
-    return bool((seen[rows] == groups).all())
+def determines(codes: np.ndarray, others: np.ndarray) -> bool:
+    """Do rows with the same code agree in `others` too?"""
+    seen = np.zeros(codes.max(initial=0) + 1, others.dtype)
+    seen[codes] = others
+    return bool((seen[codes] == others).all())

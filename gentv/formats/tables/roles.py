@@ -8,10 +8,12 @@ import numpy as np
 from gentv.data.names import words_of
 from gentv.data.space import is_blank
 from gentv.formats.tables.bearing import bears_along, bears_by_value
-from gentv.formats.tables.reruns import row_codes, value_codes
+from gentv.formats.tables.reruns import determines, row_codes, value_codes
 
 MAX_INFERRED_CATEGORIES = 50
 MAX_CATEGORIES = 1_000
+MAX_RERUNS = 100
+"""Rows that agree more often than this share a route or a map, and not a test."""
 INDEX = "index"
 
 _COUNTER = re.compile(
@@ -24,6 +26,8 @@ _RERUN = re.compile(
     r"((random|rng|sim) )?seed|(run|rerun|repeat|repetition|rep|attempt|trial|replicate)( ?(id|no|nr|index|number))?"
 )
 _IDENTIFIER = re.compile(r".* (id|idx|index|uuid|no|nr)")
+# A UV index or a load index has an order. A route's has none.
+_PLACE = re.compile(r"(.* )?(route|scenario|scene|map|town|track|road|course|mission|variant) (id|idx|index|no|nr)")
 _CLOCK = re.compile(
     r"(.* )?(timestamp|time ?stamp|date|datetime|epoch|ts|created|started|finished|recorded)( .*)?"
     r"|.*ed at|(start|end) time"
@@ -54,7 +58,7 @@ def is_clock_name(name: str) -> bool:
 
 
 def is_id_name(name: str) -> bool:
-    return words_of(name).endswith(" id")
+    return words_of(name).endswith(" id") or bool(_PLACE.fullmatch(words_of(name)))
 
 
 def why_not_text(name: str, cells: Sequence[str], rows: int) -> str | None:
@@ -93,7 +97,9 @@ def why_not_number(name: str, files: Sequence[np.ndarray], failed: np.ndarray) -
     if _RERUN.fullmatch(words) or (_IDENTIFIER.fullmatch(words) and (unique or distinct > MAX_INFERRED_CATEGORIES)):
         return INDEX
     if _COUNTER.fullmatch(words) and (unique or words not in _MAY_BE_INPUTS):
-        return INDEX if unique or not words.startswith(("column", "unnamed")) or _is_sorted(files) else None
+        # Exports that were joined each number their rows anew.
+        is_numbering = unique or _is_sorted(files) or (np.diff(values) == 1).mean() > 0.9
+        return INDEX if is_numbering or not words.startswith(("column", "unnamed")) else None
     counts_rows = all(len(each) >= 10 and each[0] in (0, 1) and (np.diff(each) == 1).all() for each in files)
     return INDEX if counts_rows and not bears_along(values, failed) else None
 
@@ -109,7 +115,7 @@ def role_of_index(name: str, files: Sequence[np.ndarray], inputs: Mapping[str, n
     # A seed or a counter that numbers the executions of tests that are otherwise the same.
     if is_rerun and tests.max() >= _MOST_SCENARIOS and tests.max() < 0.9 * len(values):
         return INDEX
-    if distinct < len(values) and _names_tests(codes, inputs):
+    if distinct < len(values) and _names_tests(name, codes, inputs):
         return INDEX
     recurs = distinct <= min(max(map(len, files)) / _LEAST_RECURRENCE, MAX_CATEGORIES)
     if recurs and ((distinct <= MAX_INFERRED_CATEGORIES and not is_rerun) or bears_by_value(codes, failed, _RISK)):
@@ -122,18 +128,15 @@ def role_of_index(name: str, files: Sequence[np.ndarray], inputs: Mapping[str, n
     return "order" if is_blank(values).any() or (is_counter and _is_sorted(files)) else "number"
 
 
-def _names_tests(codes: np.ndarray, inputs: Mapping[str, np.ndarray]) -> bool:
+def _names_tests(name: str, codes: np.ndarray, inputs: Mapping[str, np.ndarray]) -> bool:
     """Does each value stand for one setting of the inputs, so that it recurs only because that test was rerun?"""
-    steady = [values for values in inputs.values() if _determines(codes, value_codes(values))]
+    steady = [values for values in inputs.values() if determines(codes, value_codes(values))]
     if not steady or row_codes(steady, len(codes)).max() < 0.9 * codes.max():
         return False
-    return len(steady) == len(inputs) or (codes.max() >= _MOST_SCENARIOS and len(steady) >= len(inputs) / 2)
-
-
-def _determines(codes: np.ndarray, others: np.ndarray) -> bool:
-    seen = np.zeros(codes.max() + 1, others.dtype)
-    seen[codes] = others
-    return bool((seen[codes] == others).all())
+    # The other columns may be outputs of a test's reruns, or the settings with which a route was driven.
+    is_route = _PLACE.fullmatch(words_of(name)) or len(codes) > MAX_RERUNS * (codes.max() + 1)
+    are_most = codes.max() >= _MOST_SCENARIOS and len(steady) >= len(inputs) / 2
+    return len(steady) == len(inputs) or (are_most and not is_route)
 
 
 def _is_sorted(files: Sequence[np.ndarray]) -> bool:

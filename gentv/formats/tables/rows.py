@@ -12,7 +12,7 @@ from gentv.errors import GenTVError
 from gentv.formats.tables.bearing import bears_by_value
 from gentv.formats.tables.long_format import MAX_REQUIREMENTS, requirement_positions, rows_of, runs_across
 from gentv.formats.tables.matching import distinct_cells
-from gentv.formats.tables.reruns import row_codes
+from gentv.formats.tables.reruns import determines, row_codes
 from gentv.formats.tables.roles import is_clock_name, is_rerun_name
 from gentv.formats.tables.series import LEAST_RUNS, filled_down, find_series, is_run_name, may_hold_series
 from gentv.formats.tables.stacking import stacked
@@ -61,7 +61,9 @@ def one_row_per_run(read: Executions, rule: RowRule, inputs: Collection[int], ig
     """`inputs` and `ignored` are the first table's columns that the user has spoken for."""
     first, judged = read.tables[0], read.verdicts[0].positions
     may_be_long = requirement_positions(first) or set(ignored) - set(judged)
-    if _means(rule.run_id, "row", first) or not (rule.run_id or may_be_long or may_hold_series(first)):
+    if _means(rule.run_id, "row", first):
+        return read
+    if not (rule.run_id or may_be_long or may_hold_series(first, len(read.tables))):
         return read
     try:
         table = stacked(read.tables, first.source)
@@ -111,7 +113,7 @@ def _by_requirement(
     for position in (at for at in named + unnamed if at not in judged and at not in inputs):
         if (runs := runs_across(table, files, position, judged)) is None:
             continue
-        if any(_changes(distinct_cells(table, at)[1], runs) for at in inputs):
+        if not all(determines(runs, distinct_cells(table, at)[1]) for at in inputs):
             continue
         name, kinds = table.names[position], distinct_cells(table, position)[0]
         said = f"Each run has a row for each {name!r} ({', '.join(kinds[:6])}{', …' * (len(kinds) > 6)})"
@@ -172,21 +174,15 @@ def _warn_of_shared_ids(table: Table, files: np.ndarray, codes: np.ndarray, sett
     """Rows of one run, such as one for each vehicle, would count as so many tests that confirm each other."""
     ids = [at for at, name in enumerate(table.names) if is_run_name(name) or is_rerun_name(name)]
     runs = row_codes([files, *(filled_down(table, at) for at in ids)], len(table))
-    if not ids or not LEAST_RUNS <= runs.max() + 1 <= len(table) / 2 or _changes(codes, runs):
+    if not ids or not LEAST_RUNS <= runs.max() + 1 <= len(table) / 2 or not determines(runs, codes):
         return
     free = [at for at, name in enumerate(table.names) if at not in settled and not is_clock_name(name)]
-    if changing := [table.names[at] for at in free if _changes(distinct_cells(table, at)[1], runs)]:
+    if changing := [table.names[at] for at in free if not determines(runs, distinct_cells(table, at)[1])]:
         names = ",".join(table.names[at] for at in ids)
         log.warning(
             f"Rows with the same {names} have the same verdict, but differ in {', '.join(changing[:6])} and so count "
             f"as separate tests. If they are one run, add --run-id {names!r}; if not, --run-id row."
         )
-
-
-def _changes(codes: np.ndarray, runs: np.ndarray) -> bool:
-    seen = np.zeros(runs.max(initial=0) + 1, codes.dtype)
-    seen[runs] = codes
-    return bool((seen[runs] != codes).any())
 
 
 def _first_values(
@@ -200,7 +196,8 @@ def _first_values(
         picked, (found, places) = firsts.copy(), np.unique(runs[given], return_index=True)
         picked[found] = given[places]
         cells.append(column.take(picked))
-        changing += [table.names[position]] * _changes(distinct_cells(table, position)[1][given], runs[given])
+        if not determines(runs[given], distinct_cells(table, position)[1][given]):
+            changing.append(table.names[position])
     origins = None if table.origins is None else table.origins[firsts]
     return replace(table, cells=tuple(cells), rows=table.rows[firsts], origins=origins), changing
 

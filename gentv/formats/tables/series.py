@@ -13,13 +13,14 @@ from gentv.data.requirement import ERROR
 from gentv.errors import GenTVError
 from gentv.formats.tables.matching import distinct_cells
 from gentv.formats.tables.numbers import read_numbers
-from gentv.formats.tables.reruns import row_codes
+from gentv.formats.tables.reruns import determines, row_codes
 from gentv.formats.tables.roles import is_clock_name, is_rerun_name
 from gentv.formats.tables.table import Table, as_text, is_empty
 from gentv.formats.units import split_unit
 
 _TIME = re.compile(
-    r"((sim|simulation|simulated|elapsed|game|rel|relative) ?)?(t|time|zeit|time ?steps?|steps?|frame|tick|elapsed)"
+    r"((sim|simulation|simulated|elapsed|game|rel|relative) ?)?"
+    r"(t|time|time ?steps?|steps?|frame|tick|elapsed|zeit|temps|tiempo|tempo|tijd|czas|время|时间|時間|시간)"
     r"( (s|ms|sec|seconds|id|idx|index|no|nr|number))?"
 )
 _NUMBERED = r"( ?(id|idx|index|no|nr|num|number|name|uuid))?"
@@ -33,6 +34,7 @@ LEAST_RUNS = 5
 """Fewer stretches of rows may each have one verdict by chance."""
 _NEARLY_ALL = 0.9
 _GLANCE_ROWS = 5_000
+_IDS_TRIED, _ROWS_FOR_IDS = 10, 100_000
 
 
 class Series(NamedTuple):
@@ -49,10 +51,10 @@ def is_run_name(name: str) -> bool:
     return bool(_RUN.fullmatch(words_of(name)))
 
 
-def may_hold_series(table: Table) -> bool:
-    """A glance, which spares most tables the search."""
+def may_hold_series(table: Table, files: int) -> bool:
+    """A glance at the first of the files, which spares most tables the search."""
     is_named = any(is_run_name(name) or _is_time(name) or is_clock_name(name) for name in table.names)
-    return is_named or bool(_sawteeth(table))
+    return is_named or files >= LEAST_RUNS or bool(_sawteeth(table)) or next(_unnamed_ids(table), None) is not None
 
 
 def filled_down(table: Table, position: int) -> np.ndarray:
@@ -92,12 +94,51 @@ def find_series(
                     is_sure = (is_long and (restarts or clock in times)) or _moves(table, runs, order, moving)
                 else:
                     continue
-                within = f"{table.names[id_]!r} repeats" if id_ is not None else "the rows come in stretches"
-                found = Series(runs, order, f"{within} while {table.names[clock]!r} rises", is_sure)
+                found = Series(runs, order, _sign(table, id_, clock), is_sure)
                 if is_sure:
                     return found
                 doubtful = doubtful or (found if clock in times else None)
-    return doubtful
+    return doubtful or _by_values(table, files, codes, judged, times + others)
+
+
+def _by_values(
+    table: Table, files: np.ndarray, codes: np.ndarray, judged: Collection[int], free: Collection[int]
+) -> Series | None:
+    """Whatever the columns are called: rows that share an id and settings, while one of the `free` columns rises."""
+    ids = [at for at in _unnamed_ids(table) if at not in judged]
+    for id_ in [*ids, *[None] * bool(files.max() + 1 >= LEAST_RUNS)]:
+        groups = files if id_ is None else row_codes([files, filled_down(table, id_)], len(table))
+        is_steady, is_long = _is_steady(groups, codes), len(table) / (groups.max() + 1) >= _LEAST_STEPS_UNNAMED
+        for clock in free if is_steady or (is_long and id_ is not None) else ():
+            time = _instants(table, clock)
+            for runs, order, _ in _stretches(groups, time, may_sort=False):
+                if runs.max() != groups.max():
+                    continue
+                is_sure = is_steady and _moves(table, runs, order, {*free, *judged} - {clock})
+                # A date or a count of the rows rises along reruns too, and is no input.
+                is_counter = is_clock_name(table.names[clock]) or (np.diff(time) == 1).all()
+                if is_sure or (is_long and not is_counter and (is_steady or _moves(table, runs, order, judged))):
+                    return Series(runs, order, _sign(table, id_, clock), is_sure)
+    return None
+
+
+def _sign(table: Table, id_: int | None, clock: int) -> str:
+    within = f"{table.names[id_]!r} repeats" if id_ is not None else "the rows come in stretches"
+    return f"{within} while {table.names[clock]!r} rises"
+
+
+def _unnamed_ids(table: Table) -> Iterator[int]:
+    """Columns whose values recur, and from which another such column follows. A grid of settings has none."""
+    top = table.take(np.arange(len(table)) < _ROWS_FOR_IDS)
+    recurring = {
+        at: distinct_cells(top, at)[1]
+        for at, column in enumerate(table.cells)
+        if len(pc.unique(column[:_GLANCE_ROWS])) <= min(len(table), _GLANCE_ROWS) / _LEAST_STEPS
+    }
+    for at in sorted(recurring, key=lambda at: -recurring[at].max())[:_IDS_TRIED]:
+        others = (codes for other, codes in recurring.items() if other != at and codes.max() + 1 >= LEAST_RUNS)
+        if any(determines(recurring[at], codes) for codes in others):
+            yield at
 
 
 def _sawteeth(table: Table) -> list[int]:

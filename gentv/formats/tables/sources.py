@@ -10,7 +10,7 @@ from typing import Any
 from gentv.errors import GenTVError, unknown
 from gentv.formats.tables.body import tables_of
 from gentv.formats.tables.decoding import FORMATS, utf8_blocks
-from gentv.formats.tables.folders import files_of, is_several
+from gentv.formats.tables.folders import files_of, is_several, settings_in
 from gentv.formats.tables.grid import fitted
 from gentv.formats.tables.readers.delimited import delimited_grids
 from gentv.formats.tables.readers.frames import parquet_tables, read_frame
@@ -19,7 +19,7 @@ from gentv.formats.tables.readers.junit import is_xml, read_junit
 from gentv.formats.tables.readers.matlab import read_matlab
 from gentv.formats.tables.readers.records import read_records
 from gentv.formats.tables.readers.workbook import workbook_grid
-from gentv.formats.tables.stacking import joined, merged_by_folder, stacked
+from gentv.formats.tables.stacking import joined, merged_by_folder, stacked, with_constants
 from gentv.formats.tables.table import Format, Table, is_empty
 from gentv.formats.tables.unpacking import Bytes, opened
 
@@ -57,7 +57,9 @@ def read_files(source: Source, given: Format | None = None) -> list[Table]:
     """A table for each file of a folder or a pattern; for any other source, just the one."""
     if not is_several(source):
         return [read_table(source, given)]
-    return merged_by_folder([read_table(path, given) for path in files_of(source)])
+    files = files_of(source)
+    tables = [read_table(path, given) for path in files]
+    return merged_by_folder(list(map(with_constants, tables, settings_in(files))))
 
 
 def read_batches(source: Source, given: Format | None = None) -> Iterator[Table]:

@@ -1,7 +1,7 @@
 """Several tables as one."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -59,6 +59,13 @@ def merged_by_folder(tables: Sequence[Table]) -> list[Table]:
     if len(files) < 2 or min(files.values()) < 2 or not differ or any(len(table) != 1 for table in tables):
         return list(tables)
     return [_side_by_side(each, str(folder)) for folder, each in folders.items()]
+
+
+def with_constants(table: Table, constants: Mapping[str, str]) -> Table:
+    """A column for each of those that the table lacks."""
+    new = {name: value for name, value in constants.items() if not find_name(name, table.names)}
+    cells = (pa.chunked_array([pa.repeat(pa.scalar(value, pa.string()), len(table))]) for value in new.values())
+    return replace(table, header=(*table.header, *new), cells=(*table.cells, *cells)) if new else table
 
 
 def _side_by_side(tables: Sequence[Table], source: str) -> Table:

@@ -1,8 +1,9 @@
 """Rows that sum the others up, such as Mean and Total, and would pass for runs."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from itertools import takewhile
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -31,6 +32,9 @@ _MOST_ROWS = 20
 _LEAST_RUNS = 2
 _LEAST_RUNS_UNLABELLED = 8
 """With fewer, a run may well be the mean of the others."""
+_LEAST_VALUES = 15
+"""Among fewer different values, a run may well lie at the mean of two columns."""
+_MOST_UNLABELLED, _COLUMNS_COMPARED = 7, 6
 
 
 def without_summaries(table: Table, *, at_top: bool, at_end: bool) -> Table:
@@ -48,10 +52,10 @@ def without_summaries(table: Table, *, at_top: bool, at_end: bool) -> Table:
         while block and not _is_summary(table, block, dropped):
             block.pop()
         dropped[block] = True
-    if at_top and at_end and not dropped.any():
-        dropped[-1] = _is_unlabelled_summary(table)
+    if at_top and at_end:
+        dropped[_told_by_values(table, dropped)] = True
     if dropped.any():
-        labels = [_label(_row(table, index)) or "no label" for index in np.flatnonzero(dropped)[:8].tolist()]
+        labels = [_any_label(_row(table, index)) for index in np.flatnonzero(dropped)[:8].tolist()]
         log.warning(
             f"{table.source}: {dropped.sum():,} row(s) from row {table.rows[dropped][0]} on sum the others up "
             f"({', '.join(labels)}), and were left out. If they are tests, give them other labels."
@@ -80,6 +84,10 @@ def _is_note(row: Row) -> bool:
 def _label(row: Row) -> str:
     cell = row[_first(row)].strip()
     return cell if _LABEL.fullmatch(folded(cell)) else ""
+
+
+def _any_label(row: Row) -> str:
+    return cell if as_number(cell := row[_first(row)].strip()) is None and cell else "no label"
 
 
 def _is_summary(table: Table, block: list[int], dropped: np.ndarray) -> bool:
@@ -115,10 +123,14 @@ def _agrees(row: Row, runs: Table, label: str) -> bool:
     statistic = next((each for words, each in _STATISTICS.items() if re.match(f"({words})", label)), None)
     agreed = []
     for cell, column in zip(row, runs.cells, strict=True):
-        if statistic and (value := as_number(cell)) is not None and len(values := _numbers(column)):
-            step = 10.0 ** -len(re.sub(r"^[^.,]*[.,]?", "", cell.strip()))
-            agreed.append(abs(statistic(values) - value) <= step / 2 + 1e-9 * abs(value))
+        if statistic and as_number(cell) is not None and len(values := _numbers(column)):
+            agreed.append(_is_rounded(statistic(values), cell))
     return bool(agreed) and all(agreed)
+
+
+def _is_rounded(exact: float, cell: str) -> bool:
+    step = 10.0 ** -len(re.sub(r"^[^.,]*[.,]?", "", cell.strip()))
+    return abs(exact - (as_number(cell) or 0)) <= step / 2 + 1e-9 * abs(exact)
 
 
 def _numbers(column: pa.ChunkedArray) -> np.ndarray:
@@ -141,10 +153,37 @@ def _cells(table: Table, rows: np.ndarray) -> list[str]:
     return list(table.cells[0].filter(pa.array(rows)).to_pylist())
 
 
-def _is_unlabelled_summary(table: Table) -> bool:
-    """A last row with gaps, whose numbers are all sums or all means."""
-    row, runs = _row(table, len(table) - 1), table.take(np.arange(len(table)) < len(table) - 1)
-    numbers = sum(as_number(cell) is not None for cell in row)
-    if len(runs) < _LEAST_RUNS_UNLABELLED or not 1 < numbers == filled(row) < filled(_row(runs, 0)):
-        return False
-    return _agrees(row, runs, "sum") or _agrees(row, runs, "mean")
+def _told_by_values(table: Table, dropped: np.ndarray) -> np.ndarray:
+    """The last rows, under labels in any language or none, if each is a statistic of the rows above them."""
+    kept = np.flatnonzero(~dropped)
+    if len(kept) <= _LEAST_RUNS_UNLABELLED:
+        return kept[:0]
+    rows = [_row(table, index) for index in kept[-min(_MOST_UNLABELLED, len(kept) - _LEAST_RUNS_UNLABELLED) :].tolist()]
+    numeric = [at for at, cell in enumerate(rows[-1]) if as_number(cell) is not None][:_COLUMNS_COMPARED]
+    runs = table.take(~dropped)
+    columns, usual = {at: _numbers(runs.cells[at]) for at in numeric}, _row(runs, 0)
+    for count in range(len(rows), 0, -1):
+        block = rows[-count:]
+        above = {
+            at: each[: len(each) - sum(as_number(r[at]) is not None for r in block)] for at, each in columns.items()
+        }
+        found = [_statistic_in(row, above, filled(row) < filled(usual)) for row in block]
+        # A sweep ends on its maximum, so that shows nothing by itself.
+        if all(found) and set(found) - {np.min, np.max, np.median}:
+            return kept[-count:]
+    return kept[:0]
+
+
+def _statistic_in(row: Row, columns: Mapping[int, np.ndarray], has_gaps: bool) -> Callable[..., Any] | None:
+    """The centre of a grid is its mean too, so a row without gaps must agree in columns of many values."""
+    given = {at: each for at, each in columns.items() if as_number(row[at]) is not None and len(each) > 1}
+    for statistic in (np.min, np.max, np.mean, np.median, np.sum, np.std, _sample_deviation):
+        if len(given) > 1 and all(_is_rounded(statistic(each), row[at]) for at, each in given.items()):
+            telling = sum(len(np.unique(each)) > max(len(each) / 2, _LEAST_VALUES) for each in given.values())
+            if has_gaps or telling > 1:
+                return statistic
+    return None
+
+
+def _sample_deviation(values: np.ndarray) -> float:
+    return float(np.std(values, ddof=1))

@@ -28,7 +28,7 @@ _SIBLINGS = re.compile(
     r"^(req|requirement|check|rule|spec|property|kpi|r#)\b"
     r"|\b(ok|pass(ed)?|fail(ed)?|met|satisfied|violated|verdict|result|check)$"
 )
-_NAMED_LIKE_A_VERDICT = re.compile(r"(test)?[ _]?(label|verdict|outcome|result|(pass|fail)(ed)?$)")
+_NAMED_LIKE_A_VERDICT = re.compile(r"(test)?[ _]?(label|verdict|outcome|result|((pass|fail)(ed)?|success)$)")
 
 
 @dataclass(frozen=True)

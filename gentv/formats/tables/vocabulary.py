@@ -1,6 +1,7 @@
 """What the words in a column of verdicts mean, and what its name says of 1 and 0."""
 
 import re
+import unicodedata
 from typing import Literal
 
 from gentv.data.names import MISSING, as_number, folded, words_of
@@ -14,7 +15,11 @@ def verdict_key(cell: str) -> str:
         return number_text(number)
     if re.search(r"\d", text):
         return text
-    return re.sub(r"[\s._\ufe0f]|(?<=\w)-(?=\w)|(?<=\w)!+$", "", text) or text
+    return re.sub(r"[\s._\ufe0f]|(?<=\w)-(?=\w)|(?<=\w)!+$", "", _unaccented(text)) or text
+
+
+def _unaccented(text: str) -> str:
+    return unicodedata.normalize("NFC", re.sub("(?<=[a-z])[\u0300-\u036f]+", "", unicodedata.normalize("NFD", text)))
 
 
 Family = tuple[tuple[str, ...], tuple[str, ...]]
@@ -42,14 +47,24 @@ _UNFINISHED = (
 NO_VERDICT = frozenset(map(verdict_key, (*MISSING, *_UNFINISHED)))
 
 _EXIT_CODE = r"exit( ?(code|status))?|ret(urn)? ?(code|val|value|status)|rc|errno"
-_FAILURE = re.compile(
-    rf"\b({_EXIT_CODE}|(has|is|was)?(fail|crash|colli|unsafe|violat|defect|fault|accident|hazard|infract|exceed)\w*"
+_FAILING = (
+    rf"{_EXIT_CODE}|(has|is|was)?(fail|crash|colli|unsafe|violat|defect|fault|accident|hazard|infract|exceed)\w*"
     r"|err(or)?s?|(safety ?)?critical|oob|obes?|hits?|contact|impact|bugs?|broken|nok|nio|danger(ous)?|breach\w*"
     r"|off ?(road|track|lane)|out of \w+|time ?out|timed out|depart\w*|overflow|unstable|diverged|stall(ed)?|stuck"
-    r"|roll ?over|near miss|incident|kollision|unfall|fehler\w*)\b"
+    r"|roll ?over|(near )?miss(ed|es)?|incident|invasions?|unsuccessful|unmet|falsified|counterexample|deadlock\w*"
+    r"|kollision\w*|unfall|fehl(er|ge|schlag)\w*|verletz\w*|echec|erreur|colisi?(on|ao)|fall(o|ito|imento)|falha"
 )
-_SUCCESS = re.compile(r"\b(is)?(pass(ed|es)?|ok|success\w*|succeeded|safe|valid|satisfied|met|holds|reached|stable)\b")
-_NEGATION = re.compile(r"\b(no|not|non|without|free|avoid\w*|prevented|kein\w*)\b")
+_PASSING = (
+    r"(is)?(pass(ed|es)?|ok|success\w*|succeeded|safe|valid|satisfied|met|holds|stable)"
+    r"|(goal|target|destination) reached|reached (goal|target|destination)"
+)
+_NOT = r"(no|not|non|never|zero|without|kein\w*|nicht)"
+_FAILURE, _SUCCESS = re.compile(rf"\b({_FAILING})\b"), re.compile(rf"\b({_PASSING})\b")
+# A word negates only its neighbour: `no_of_collisions`, `avoidable_crash` and `avoidance_failed` are failures.
+_NO_FAILURE = re.compile(
+    rf"\b(({_NOT}|avoids?|avoided) ({_FAILING})|({_FAILING})( ?(free|less|frei)| (avoided|prevented|avoidance$)))\b"
+)
+_NO_SUCCESS = re.compile(rf"\b({_NOT} ({_PASSING})|((goal|target|destination) )?not reached)\b")
 _JUDGEMENT = re.compile(r"\b(verdict|check|test(?! (fail|crash))|req|requirement|target|goal|tolerant)\b")
 
 
@@ -60,11 +75,11 @@ def conventional_verdict(cell: str) -> str | None:
 
 def meaning_of_one(name: str) -> Literal["pass", "fail"] | None:
     """What 1, true or yes means under this name; None where the name leaves it open, as `Label(Collision)` does."""
-    words = words_of(re.sub(r"(?<=\w)\s*[(\[].*", "", name))
+    words = _plain_words(re.sub(r"(?<=\w)\s*[(\[].*", "", name))
     fails, passes = bool(_FAILURE.search(words)), bool(_SUCCESS.search(words))
-    if fails == passes or (fails and _JUDGEMENT.search(words)):
+    if fails == passes or (fails and _JUDGEMENT.search(words)) or (passes and re.search(rf"\b{_NOT}\b", words)):
         return None
-    return "fail" if fails != bool(_NEGATION.search(words)) else "pass"
+    return "fail" if fails else "pass"
 
 
 def is_exit_code(name: str) -> bool:
@@ -72,4 +87,9 @@ def is_exit_code(name: str) -> bool:
 
 
 def sounds_like_failure(word: str) -> bool:
-    return bool(_FAILURE.search(words_of(word))) and not _NEGATION.search(words_of(word))
+    return bool(_FAILURE.search(_plain_words(word)))
+
+
+def _plain_words(name: str) -> str:
+    """With `no collision` as "ok", and `not passed` as "failed"."""
+    return _NO_SUCCESS.sub("failed", _NO_FAILURE.sub("ok", _unaccented(words_of(name))))

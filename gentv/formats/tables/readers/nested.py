@@ -8,11 +8,13 @@ from gentv.data.names import as_number, folded
 from gentv.errors import GenTVError
 from gentv.formats.tables.body import tables_of
 from gentv.formats.tables.grid import Grid
+from gentv.formats.tables.listings import VERDICT_KEYS
 from gentv.formats.tables.readers.records import MAX_DEPTH, cell_text, encodable, is_scalar, read_records
 from gentv.formats.tables.table import Format, Table, check_size, log, pick_part
 
-_VERDICT_KEYS = ("verdict", "outcome", "result", "passed")
 _TIME_KEYS = ("t", "time", "timestamp", "step", "frame")
+_TABLE_SCHEMA = "schema.fields"
+"""Where pandas describes the columns."""
 _LEAST_RUNS = 10
 """A list of this many objects without a time is a table of runs, whatever stands beside it."""
 _LEAST_VALUES = 3
@@ -22,13 +24,16 @@ _LEAST_VALUES = 3
 def table_in(content: Any, source: str, given: Format, kind: str) -> Table:
     """`kind` is what the format calls the things that --sheet picks among."""
     found = dict(sorted(_candidates(content, "", 0, source), key=lambda each: -len(each[1])))
+    found.pop(_TABLE_SCHEMA, None)
     if not found or (given.sheet is None and _is_one_run(content, next(iter(found.values())))):
         return read_records(content if isinstance(content, list) else [content], source)
     path = "" if "" in found else pick_part(source, kind, list(found), given.sheet)
     if path:
         log.info(f"{source}: the runs were read from {path!r}.")
     if isinstance((rows := found[path])[0], Mapping):
-        return read_records(rows, source)
+        is_trace = path and _is_trace(rows)
+        settings = _scalars(content, MAX_DEPTH) if is_trace else {}
+        return read_records([{**settings, **row} for row in rows] if settings else rows, source)
     grid = Grid.of([[encodable(cell_text(cell)) for cell in row] for row in rows], source)
     return next(tables_of(iter([grid]), given))
 
@@ -45,13 +50,31 @@ def _is_one_run(content: Any, rows: list[Any]) -> bool:
     """A run with its own verdict may hold a list of obstacles or steps, which is no table of runs."""
     if not isinstance(content, Mapping) or not isinstance(rows[0], Mapping):
         return False
-    if len(rows) >= _LEAST_RUNS and not any(folded(str(key)) in _TIME_KEYS for key in rows[0]):
+    if len(rows) >= _LEAST_RUNS and not _has_time(rows[0]):
         return False
     return _has_verdict(content, MAX_DEPTH) and not _has_verdict(rows[0], MAX_DEPTH) and not _as_rows(content, "")
 
 
+def _has_time(record: Mapping[Any, Any]) -> bool:
+    return any(folded(str(key)) in _TIME_KEYS for key in record)
+
+
+def _is_trace(rows: list[Any]) -> bool:
+    """Its time rises from about zero, as neither the dates nor the durations of runs do."""
+    key = next((key for key in rows[0] if folded(str(key)) in _TIME_KEYS), None)
+    times = [as_number(cell_text(row.get(key))) for row in rows]
+    known = [time for time in times if time is not None]
+    return len(known) == len(rows) > 1 and 0 <= known[0] <= known[1] / 2 and known == sorted(set(known))
+
+
+def _scalars(record: Mapping[Any, Any], depth: int) -> dict[Any, Any]:
+    """What stands beside a run's time steps holds for each of them."""
+    inner = {key: _scalars(each, depth - 1) for key, each in record.items() if depth and isinstance(each, Mapping)}
+    return {key: inner.get(key, each) for key, each in record.items() if is_scalar(each) or inner.get(key)}
+
+
 def _has_verdict(record: Mapping[Any, Any], depth: int) -> bool:
-    if any(is_scalar(value) and folded(str(key)) in _VERDICT_KEYS for key, value in record.items()):
+    if any(is_scalar(value) and folded(str(key)) in VERDICT_KEYS for key, value in record.items()):
         return True
     return depth > 0 and any(_has_verdict(each, depth - 1) for each in record.values() if isinstance(each, Mapping))
 
@@ -94,7 +117,9 @@ def _from_lists(value: Mapping[Any, Any], source: str) -> list[Any]:
     found = list(_lists(value, 0))
     length = max(map(len, found), default=0)
     lists = [each for each in found if len(each) == length]
-    if len(lists) < 2 or (len(lists) < len(found) and length < _LEAST_RUNS) or _has_verdict(value, MAX_DEPTH):
+    if len(lists) < 2 or (len(lists) < len(found) and length < _LEAST_RUNS):
+        return []
+    if _has_verdict(value, MAX_DEPTH) and not any(_is_flat(value.get(key)) for key in VERDICT_KEYS):
         return []
     # Lists of objects lie side by side only if they tell different things, as `inputs` and `outputs` do.
     keys = [key for each in lists if isinstance(each[0], Mapping) for key in each[0]]

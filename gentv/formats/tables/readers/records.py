@@ -67,9 +67,20 @@ def encodable(text: str) -> str:
     return text if text.isascii() else text.encode("utf-8", "replace").decode()
 
 
+def _is_named_value(item: Any) -> bool:
+    """As in `"parameters": [{"name": "speed", "value": 30}, …]`."""
+    return isinstance(item, Mapping) and isinstance(item.get("name"), str) and "value" in item
+
+
+def _without_name(item: Mapping[str, Any]) -> Any:
+    return {"value": item["value"], "unit": item["unit"]} if item.get("unit") else item["value"]
+
+
 def _flattened(record: Mapping[Any, Any], prefix: str, depth: int) -> Iterator[tuple[str, str]]:
     for key, given in record.items():
         name, value = encodable(f"{prefix}{key}"), given.tolist() if isinstance(given, np.ndarray) else given
+        if isinstance(value, list) and value and all(map(_is_named_value, value)):
+            value = {each["name"]: _without_name(each) for each in value}
         if isinstance(value, Mapping) and value.keys() == {"value", "unit"} and all(map(is_scalar, value.values())):
             number = cell_text(value["value"])
             yield name, encodable(number and f"{number} {cell_text(value['unit']).strip('-')}".strip())
