@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 from gentv.alignment.notation import formula, fraction_of, readable
 from gentv.alignment.quantities import Nouns, Quantity, quantity, scale_words, shared_unit
+from gentv.data.formulas import Quantities
 from gentv.data.glossary import Entry
 from gentv.data.space import InputSpace
 from gentv.logic.conditions import Arithmetic, Constant, Expression, Variable
 from gentv.logic.shapes import summands
-from gentv.validator.quantities import Quantities
 
 _POWERS = {1: "", 2: " squared", 3: " cubed"}
 _LONGEST_PHRASE = 140

@@ -7,6 +7,7 @@ import pandas as pd
 
 from gentv.evaluation.metrics import LOWER_IS_BETTER
 from gentv.evaluation.statistics import SIGNIFICANCE, WAYS, against, means
+from gentv.learners.catalog import METHODS
 
 PAPER_METHODS = ("gp_ochiai", "gp_tarantula", "gp_naish", "dt", "dr", "ensemble")
 _GP = PAPER_METHODS[:3]
@@ -81,12 +82,20 @@ def _most_precise(study: StudyResults) -> Answer:
 
 def _few_missed_at_the_top(study: StudyResults) -> Answer:
     missed = study.mean("fail_as_pass", low=0.9).dropna()
-    return (missed.max() < 0.03, f"at most {missed.max():.1%} ({missed.idxmax()})") if len(missed) else None
+    return (
+        (missed.max() < 0.03, f"at most {missed.max():.1%} ({METHODS[str(missed.idxmax())].label})")
+        if len(missed)
+        else None
+    )
 
 
 def _shortest(study: StudyResults) -> Answer:
     gp, dr, dt = study.sizes.reindex(_GP).mean(), study.sizes["dr"], study.sizes["dt"]
-    return None if pd.isna(gp + dr + dt) else (gp < min(dr, dt), f"GP {gp:.1f}, DR {dr:.1f}, DT {dt:.1f} terms")
+    return (
+        None
+        if pd.isna(gp + dr + dt)
+        else (gp < min(dr, dt), f"GP {gp:.1f} terms, decision rules {dr:.1f}, decision tree {dt:.1f}")
+    )
 
 
 def _best_on_every_rerun(study: StudyResults) -> Answer:
@@ -94,23 +103,30 @@ def _best_on_every_rerun(study: StudyResults) -> Answer:
     if pd.isna(accuracy["gp_ochiai"]):
         return None
     best = accuracy.idxmax()
-    return best == "gp_ochiai", f"{accuracy['gp_ochiai']:.0%}; the best is {best} with {accuracy[best]:.0%}"
+    return (
+        best == "gp_ochiai",
+        f"{accuracy['gp_ochiai']:.0%}; the best is {METHODS[str(best)].label} with {accuracy[best]:.0%}",
+    )
 
 
 def _steady(study: StudyResults) -> Answer:
     aad = study.robustness.loc[study.robustness["method"] == "gp_ochiai", "aad"].mean()
-    return None if pd.isna(aad) else (aad <= 0.05, f"AAD {aad:.1%}")
+    return None if pd.isna(aad) else (aad <= 0.05, f"average absolute deviation {aad:.1%}")
 
 
 _CLAIMS: tuple[tuple[str, str, Callable[[StudyResults], Answer]], ...] = (
     ("RQ2", "Up to θ = 0.85, GP with Ochiai is more accurate than every other method", _most_accurate),
-    ("RQ2", "There it leads DT and DR by 25 points or more", _wide_lead),
-    ("RQ2", "From θ = 0.9 it is level with Naish, DT and the ensemble", _level_at_the_top),
-    ("RQ2", "DR has the lowest pass-as-fail rate at every θ", _fewest_false_alarms),
-    ("RQ2", "Ochiai's fail-as-pass rate is never above that of DT, DR or the ensemble", _fewest_missed),
-    ("RQ2", "DR has the highest relative accuracy at most θ", _most_precise),
+    ("RQ2", "There it leads the decision tree and the decision rules by 25 points or more", _wide_lead),
+    ("RQ2", "From θ = 0.9 it is level with Naish, the decision tree and the ensemble", _level_at_the_top),
+    ("RQ2", "The decision rules have the lowest pass-as-fail rate at every θ", _fewest_false_alarms),
+    (
+        "RQ2",
+        "Ochiai's fail-as-pass rate is never above that of the decision tree, the rules or the ensemble",
+        _fewest_missed,
+    ),
+    ("RQ2", "The decision rules have the highest relative accuracy at most θ", _most_precise),
     ("RQ2", "From θ = 0.9, fail-as-pass stays under 3%", _few_missed_at_the_top),
-    ("RQ2", "GP's assertions are shorter than those of DR and DT", _shortest),
+    ("RQ2", "GP's assertions are shorter than those of the decision rules and the decision tree", _shortest),
     ("RQ3", "Over all training sets, GP with Ochiai is the most accurate", _best_on_every_rerun),
     ("RQ3", "Its accuracy varies by about 4 points (taken as 5 or less)", _steady),
 )

@@ -1,13 +1,36 @@
 """A study on one self-contained page."""
 
 import base64
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
-import jinja2
 import pandas as pd
 
+from gentv.learners.catalog import METHODS
 from gentv.report.tables import cells
+from gentv.report.templates import environment
+from gentv.validator.bounds import share_text
+
+_SHARES = re.compile(
+    r"(published_)?(missed|skipped|wrong|(relative_)?accuracy|pass_as_fail|fail_as_pass|inconclusive|aad|(fail_)?rate"
+    r"|aligned|overlapping|inconsistent|unrelated(_\w+)?)(_left_out)?"
+)
+_HEADINGS = {
+    "missed": "failures missed",
+    "skipped": "tests skipped",
+    "wrong": "of those, wrong",
+    "theta": "θ",
+    "rate": "flaky share",
+    "published_rate": "published",
+    "fail_rate": "failing share",
+    "aad": "deviation",
+    "aad_left_out": "deviation, empty left out",
+    "accuracy_left_out": "accuracy, empty left out",
+    "counted": "empty validators counted",
+    "left_out": "empty validators left out",
+    "empty": "empty validators",
+}
 
 
 @dataclass(frozen=True)
@@ -28,18 +51,40 @@ class Section:
 
 
 def render_study(title: str, introduction: str, sections: list[Section]) -> str:
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).parent),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters |= {
-        "cells": cells,
+    """The first section is the conclusion, and stands before the introduction."""
+    templates = environment()
+    templates.filters |= {
+        "cells": _cells,
         "numeric": lambda table: [pd.api.types.is_numeric_dtype(kind) for kind in table.dtypes],
         "embedded": lambda path: "data:image/svg+xml;base64," + base64.b64encode(path.read_bytes()).decode(),
     }
-    return environment.get_template("study_page.html.jinja").render(
+    return templates.get_template("study_page.html.jinja").render(
         title=title, introduction=introduction, sections=sections
     )
+
+
+def _cells(table: pd.DataFrame) -> list[list[str]]:
+    """With shares as percentages, and methods by their labels."""
+    shown = table.copy()
+    for name in table.columns:
+        if _SHARES.fullmatch(name):
+            shown[name] = table[name].map(share_text, na_action="ignore")
+        elif name == "method":
+            shown[name] = table[name].map(_label, na_action="ignore")
+        elif name == "empty":
+            shown[name] = table[name].replace("left_out", "left out")
+        elif name == "assertions" or name.endswith("_per_assertion"):
+            shown[name] = table[name].map("{:.1f}".format, na_action="ignore")
+    return [list(map(_heading, table.columns)), *cells(shown)[1:]]
+
+
+def _heading(name: str) -> str:
+    if " vs " in name:
+        return " vs ".join(map(_label, name.split(" vs ")))
+    if name.startswith("published_") and name not in _HEADINGS:
+        return "published " + _heading(name.removeprefix("published_"))
+    return _HEADINGS.get(name, name.replace("_", " "))
+
+
+def _label(method: str) -> str:
+    return METHODS[method].label if method in METHODS else method

@@ -8,6 +8,8 @@ import pandas as pd
 
 from gentv.evaluation.findings import check_findings
 from gentv.files import PathLike, read_json, write_text
+from gentv.learners.catalog import METHODS
+from gentv.report.conclusion import conclusion
 from gentv.report.study_page import Exhibit, Section, render_study
 from gentv.report.tables import write_table
 from gentv.study.summaries import read_results
@@ -23,9 +25,11 @@ def write_report(out: Path, alignment_tables: Sequence[PathLike]) -> None:
     # As in the paper, a system without flaky tests says nothing about robustness to them.
     robustness = robustness[robustness["system"].isin(flakiness.loc[flakiness["flaky"] > 0, "system"])]
     sizes = _table(out, "rq2/tables/sizes").set_index("method")["terms_per_assertion"]
-    checked = check_findings(_table(out, "rq2/metrics"), _table(out, "rq2/statistics"), robustness, sizes)
+    results = _table(out, "rq2/metrics")
+    checked = check_findings(results, _table(out, "rq2/statistics"), robustness, sizes)
     write_table(out / "findings", checked)
     sections = [
+        conclusion(results, int(config["saved_runs"])),
         _flakiness(out, flakiness, published),
         _accuracy(out, published),
         _robustness(out, robustness, published),
@@ -36,7 +40,7 @@ def write_report(out: Path, alignment_tables: Sequence[PathLike]) -> None:
         sections.append(Section("The paper's findings", [], [Exhibit(caption, checked)]))
     introduction = (
         f"{len(flakiness)} case studies, {len(config['methods'])} methods, {config['runs']} runs of each, seed "
-        f"{config['seed']}. Rates are fractions in tables. An empty validator is one that decides no test: it is "
+        f"{config['seed']}. An empty validator is one that decides no test: it is "
         "counted with an accuracy of 0, except where a table says that it is left out."
     )
     page = render_study(f"GenTV study: {config['study']}", introduction, [*sections, _origin(provenance)])
@@ -58,23 +62,20 @@ def _flakiness(out: Path, table: pd.DataFrame, published: Published) -> Section:
 
 
 def _accuracy(out: Path, published: Published) -> Section:
-    summary, by_theta = _table(out, "rq2/summary"), _table(out, "rq2/tables/by_theta")
-    accuracy = summary.set_index("method")["accuracy"].sort_values(ascending=False, kind="stable")
-    findings = [f"Mean accuracy over all θ: {_ranking(accuracy)}."]
-    counted = by_theta[by_theta["empty"] == "counted"]
-    theta = min(counted["theta"], key=lambda value: abs(value - 0.9))
-    at_theta = counted[counted["theta"] == theta].set_index("method")
-    best = at_theta.loc[at_theta["accuracy"].idxmax()]
-    findings.append(
-        f"At θ = {theta:g}, {best.name} decides the most tests rightly: {best['accuracy']:.0%} of all, "
-        f"with {best['pass_as_fail'] + best['fail_as_pass']:.1%} of all decided wrongly."
-    )
+    summary = _table(out, "rq2/summary")
+    by_method = summary.set_index("method")
+    findings = [
+        f"Failing tests called passing, as a mean over all θ: {_ranking(by_method['missed'].dropna(), digits=1)}."
+        if by_method["missed"].notna().any()
+        else "No test in the test sets fails, so missed failures cannot be measured.",
+        f"Tests that get their right verdict (accuracy): {_ranking(by_method['accuracy'], descending=True)}.",
+    ]
     figures = {
+        "fail_as_pass": "Failing tests that are predicted to pass.",
         "accuracy": "Accuracy: the share of all tests that get their right verdict.",
         "accuracy_by_system": "Accuracy on each case study, as a mean over runs and θ.",
         "relative_accuracy": "Relative accuracy: the share of the decided tests that get their right verdict.",
         "pass_as_fail": "Passing tests that are predicted to fail.",
-        "fail_as_pass": "Failing tests that are predicted to pass.",
     }
     table = _beside(summary, "method", published, accuracy="accuracy", accuracy_left_out="accuracy_left_out")
     exhibits = [
@@ -96,7 +97,7 @@ def _robustness(out: Path, summary: pd.DataFrame, published: Published) -> Secti
     )
     table = counted.join(left_out, rsuffix="_left_out").reset_index()
     table = _beside(table, "method", published, accuracy_left_out="rq3_accuracy", aad_left_out="rq3_aad")
-    deviation = _ranking(counted["aad"].sort_values(kind="stable"), digits=1)
+    deviation = _ranking(counted["aad"], digits=1)
     findings = [f"Accuracy deviates from its mean over training sets and runs by: {deviation}."]
     return Section("RQ3: robustness", findings, [Exhibit("Means over the flaky case studies.", table), figure])
 
@@ -109,7 +110,8 @@ def _alignment(out: Path, tables: Sequence[PathLike]) -> Section:
     for table in (read_results([path]) for path in tables):
         if len(table):
             who, shares = table["labelled_by"].iloc[0], table[["aligned", "overlapping", "inconsistent", "unrelated"]]
-            findings.append(f"Labelled by {who}: {_ranking(shares.mean())}.")
+            listed = ", ".join(f"{name} {share:.0%}" for name, share in shares.mean().items())
+            findings.append(f"Labelled by {who}: {listed}.")
             exhibits.append(Exhibit(f"Labelled by {who}.", table.drop(columns="labelled_by")))
     if not exhibits:
         findings.append("Nobody has labelled them yet. The sheets are in rq4/sheets.")
@@ -150,5 +152,6 @@ def _beside(table: pd.DataFrame, key: str, published: Published, **columns: str)
     return table
 
 
-def _ranking(values: pd.Series, digits: int = 0) -> str:
-    return ", ".join(f"{name} {value:.{digits}%}" for name, value in values.items())
+def _ranking(by_method: pd.Series, digits: int = 0, *, descending: bool = False) -> str:
+    ordered = by_method.sort_values(ascending=not descending, kind="stable")
+    return "; ".join(f"{METHODS[str(name)].label} {value:.{digits}%}" for name, value in ordered.items())

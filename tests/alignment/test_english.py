@@ -12,11 +12,11 @@ from gentv.alignment.notation import formula, readable
 from gentv.alignment.plain import definition
 from gentv.config import load_system
 from gentv.data.declaration import read_space
+from gentv.data.formulas import read_expression
 from gentv.logic.conditions import RELATIONS, And, Arithmetic, Comparison, Constant, Or, Variable, compare
 from gentv.logic.evaluation import evaluate
 from gentv.logic.parsing import parse
 from gentv.validator.assertion import Assertion, Candidate
-from gentv.validator.quantities import read_expression
 from gentv.validator.validator import Validator
 
 DECLARATION = yaml.safe_load("""

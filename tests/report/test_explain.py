@@ -13,13 +13,13 @@ import pytest
 
 import gentv
 from gentv.data.declaration import read_space
+from gentv.data.formulas import read_expression
 from gentv.logic.parsing import parse
 from gentv.logic.printing import name_text
 from gentv.report.explain.page import render_page
 from gentv.report.plots.axes import Scale
 from gentv.report.templates import environment
 from gentv.validator.assertion import Assertion
-from gentv.validator.quantities import read_expression
 
 NAME, VALUE = '</text><img src=x onerror="document.title=1">', "</svg><script>document.title=1</script>{{ 7*7 }}"
 

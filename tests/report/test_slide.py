@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 import gentv
 from gentv.data.declaration import read_space
+from gentv.data.formulas import read_quantities, written_out
 from gentv.logic.conditions import And, Or, any_of
 from gentv.logic.evaluation import evaluate
 from gentv.logic.parsing import parse
@@ -14,7 +15,6 @@ from gentv.report.explain.groups import grouped, membership, selectors_of
 from gentv.report.explain.slide import table_of
 from gentv.report.explain.text import as_text, if_empty
 from gentv.validator.assertion import Assertion
-from gentv.validator.quantities import read_quantities, written_out
 
 SPACE = read_space(
     {
@@ -115,3 +115,9 @@ def test_the_groups_divide_the_tests_and_decide_them_as_the_assertions_do(rules)
 )
 def test_an_empty_validator_gives_its_own_reason(provenance, warnings, expected):
     assert expected in if_empty(replace(made({}), provenance=provenance, evidence={"warnings": warnings}))[0]
+
+
+def test_a_list_of_categories_stays_a_list():
+    text = as_text(made({}, fails=['weather in ("rain", "fog") and speed >= 50']), in_full=False)
+    assert '1. weather in ("rain", "fog") and speed ≥ 50 ⇒ fail' in text
+    assert "rain, fog      –         speed ≥ 50" in text

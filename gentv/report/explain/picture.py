@@ -23,6 +23,7 @@ from gentv.validator.quantities import with_names
 _FEW = 6
 _DRAWN_TESTS = 400
 _OBSERVED = Bands("the runs", ["fail", "flaky", "pass"], ["failed", "flaky", "passed"])
+_UNLABELLED = Bands("", [""], [""])
 _SIZES = {1: (620, 340), 2: (440, 300), 4: (440, 270)}
 """Of a panel, by how many there are. Any other number stands in threes."""
 
@@ -58,9 +59,9 @@ def picture(rules: Sequence[Rule], space: InputSpace, runs: Runs | None, *, whol
     rng = np.random.default_rng(derive_seed("jitter"))
     tests = runs.columns if runs is not None else space.draw(_DRAWN_TESTS, rng)
     view = best_view(rules, space, tests, panels=whole)
-    x, y = [*(_axis(name, rules, tests[name], space) for name in view.axes), _OBSERVED][:2]
+    x, y = [*(_axis(name, rules, tests[name], space) for name in view.axes), _OBSERVED if runs else _UNLABELLED][:2]
     width, height = _SIZES.get(len(view.groups), (290, 250)) if whole else (420, 240)
-    frame = Frame(x, y, width, 150 if y is _OBSERVED else height)
+    frame = Frame(x, y, width, height if len(view.axes) > 1 else height // 2)
     held = [f"{name_text(name)} = {_held(name, value, space)}" for name, value in view.held.items()]
     panels = [Panel(_title(each, view, space), _zones(rules, each, view, frame, space), []) for each in view.groups]
     if runs is None:

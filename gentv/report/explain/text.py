@@ -85,7 +85,7 @@ def subject(validator: Validator) -> dict[str, str]:
 
 def as_text(validator: Validator, *, in_full: bool) -> str:
     """The slide, the assertions, then what to expect. `in_full` adds the English and the warnings of learning."""
-    blocks = [[headline(validator) + "."]]
+    blocks = [[headline(validator) + "." + " A test that meets none is inconclusive." * bool(validator.assertions)]]
     if in_full:
         blocks.append([f"{key}: {words}" for key, words in subject(validator).items()])
     blocks += [_defined(each, in_full) for each in definitions(validator)]

@@ -88,7 +88,8 @@ def typical(values: np.ndarray | None, domain: Domain) -> Any:
         counts = Counter(given.tolist())
         return max(domain.values, key=lambda value: counts[value])
     if not len(given := given[np.isfinite(given)]):
-        return domain.low if np.isfinite(domain.low) else 0.0
+        middle = domain.low / 2 + domain.high / 2 if np.isfinite(domain.low) else 0.0
+        given = np.array([round(middle) if domain.kind == "integer" else middle], float)
     return _short(float(np.clip(np.sort(given)[len(given) // 2], domain.low, domain.high)), domain)
 
 
