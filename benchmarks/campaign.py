@@ -1,10 +1,11 @@
 """Campaigns from a cold start, with a table of recorded verdicts in the simulator's place.
 
-python benchmarks/campaign.py TABLES_FOLDER [--tests 2000] [--seeds 1] [--method auto]
+python benchmarks/campaign.py TABLES_FOLDER [--tests 2000] [--seeds 1] [--rare] [--find-failures 0.25] [--certify 0.05]
 """
 
 import time
 from collections import Counter
+from collections.abc import Iterator, Sequence
 from functools import partial
 
 import numpy as np
@@ -13,28 +14,32 @@ from tables import as_runs, shuffled_tables, table_arguments
 
 from gentv.campaigns.ledger import Execution, Ledger
 from gentv.campaigns.loop import run_campaign
+from gentv.campaigns.results import verdicts
+from gentv.campaigns.settings import Settings
 from gentv.data.requirement import Judgement
 from gentv.data.runs import Runs
 from gentv.learning.fitting import fit
 
 
-def replay(runs: Runs, method: str, theta: float, seed: int) -> dict[str, float]:
-    verdicts, started = np.where(runs.failed, "fail", "pass"), time.process_time()
+def replay(runs: Runs, settings: Settings) -> dict[str, float]:
+    truth, started = np.where(runs.failed, "fail", "pass"), time.process_time()
     margins = np.full(len(runs), np.nan) if runs.margin is None else runs.margin
-    executions = [Execution({"r": Judgement(*each)}) for each in zip(verdicts, margins, strict=True)]
-    ledger = Ledger(runs.space, runs.columns, ["r"], lambda rows: [executions[row] for row in rows])
-    outcome = run_campaign(ledger, partial(fit, method), theta, seed)
-    wrong = (outcome.validators["r"].decide(runs.columns) != verdicts)[ledger.pending]
-    low, high = outcome.audits["r"].interval if len(wrong) else (np.nan, np.nan)
-    reasons = Counter(ledger.reasons.values())
+
+    def execute(rows: Sequence[int], _: int) -> Iterator[tuple[int, Execution]]:
+        return ((row, Execution({"r": Judgement(truth[row], margins[row])})) for row in rows)
+
+    ledger = Ledger(runs.space, runs.columns, ["r"], execute, settings.budget)
+    outcome = run_campaign(ledger, partial(fit, settings.method), settings)
+    said, audit = verdicts(outcome, "r"), outcome.audits.get("r")
+    missed, wrong = (said == "pass")[runs.failed], (said != truth)[outcome.predicted]
     return {
-        "saved": ledger.pending.mean(),
-        "wrong": wrong.mean() if len(wrong) else np.nan,
-        "low": low,
-        "high": high,
-        "checks": reasons["check"],
-        "audit": reasons["audit"],
-        "withdrawn": len(outcome.withdrawals),
+        "executed": 1 - ledger.pending.mean(),
+        "found": 1 - ledger.pending[runs.failed].mean(),
+        "missed": missed.mean(),
+        "wrong": wrong.mean() if audit else np.nan,
+        "held": audit.interval[0] <= wrong.mean() <= audit.interval[1] if audit else np.nan,
+        "left_held": audit.left[0] <= missed.sum() <= audit.left[1] if audit else np.nan,
+        "audit": Counter(ledger.reasons.values())["audit"],
         "cpu_s": time.process_time() - started,
     }
 
@@ -42,15 +47,18 @@ def replay(runs: Runs, method: str, theta: float, seed: int) -> dict[str, float]
 def main() -> None:
     parser = table_arguments(__doc__, seeds=1)
     parser.add_argument("--tests", type=int, default=2000)
-    args = parser.parse_args()
-    result = pd.DataFrame(
-        {"table": name, "seed": seed} | replay(as_runs(table[: args.tests]), args.method, args.theta, seed)
-        for name, seed, table in shuffled_tables(args)
-    )
-    print(result.round(3).to_string(index=False))
-    print(f"\nmean saved {result.saved.mean():.3f}, most wrong {result.wrong.max():.3f}")
-    skipping = result.dropna()
-    print(f"the interval held in {skipping.wrong.between(skipping.low, skipping.high).sum()} of {len(skipping)}")
+    parser.add_argument("--find-failures", type=float, metavar="SHARE", help="search this share of the suite")
+    parser.add_argument("--certify", type=float)
+    parser.add_argument("--margins", action="store_true", help="let the campaign see the margins")
+    args, rows = parser.parse_args(), []
+    for name, seed, table in shuffled_tables(args):
+        runs, share = as_runs(table[: args.tests], args.margins), args.find_failures
+        mode, budget = ("find-failures", int(share * len(runs))) if share else ("skip", None)
+        settings = Settings(args.theta, args.method, seed, mode, certify=args.certify, budget=budget)
+        rows.append({"table": name} | replay(runs, settings))
+    result = pd.DataFrame(rows).set_index("table").astype(float).groupby("table").mean()
+    print(result.round(3).to_string(), end="\n\n")
+    print(result.mean().round(3).to_string())
 
 
 if __name__ == "__main__":

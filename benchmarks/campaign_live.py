@@ -8,9 +8,11 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from gentv.campaigns import results
 from gentv.campaigns.generation import random_tests
+from gentv.campaigns.settings import Settings
 from gentv.campaigns.suite import run_suite
+from gentv.campaigns.summary import summary
+from gentv.campaigns.wording import in_words
 from gentv.config import load_system
 from gentv.execution.executor import Executor
 
@@ -26,8 +28,9 @@ def main() -> None:
     system = load_system(args.system)
     tests = random_tests(system.space, args.tests, args.seed)
     with TemporaryDirectory() as journal, Executor(system, journal) as executor:
-        outcome = run_suite(system, tests, executor, method=args.method, theta=args.theta, seed=args.seed)
-        print("\n".join(results.in_words(results.summary(outcome, {}))))
+        settings = Settings(args.theta, args.method, args.seed)
+        outcome = run_suite(system, tests, executor, settings)
+        print("\n".join(in_words(summary(outcome, system.name, settings))))
         ledger, skipped = outcome.ledger, np.flatnonzero(outcome.ledger.pending)
         ledger.execute(skipped, "audit")
     print(

@@ -1,7 +1,8 @@
 """What a campaign knows: the suite, and what came of the tests executed so far."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
 
 import numpy as np
 
@@ -10,12 +11,17 @@ from gentv.data.runs import Runs, mean_margins
 from gentv.data.space import InputSpace
 from gentv.logic.evaluation import Columns
 
+Limit = Literal["budget", "time", "interrupt"]
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, slots=True)
 class Execution:
     judgements: Mapping[str, Judgement]
     """By requirement."""
     seconds: float = 0.0
+    outputs: Mapping[str, object] = field(default_factory=dict)
+    """Single values only."""
+    from_journal: bool = False
 
     @property
     def error(self) -> str:
@@ -23,35 +29,86 @@ class Execution:
         return next((each.error for each in self.judgements.values() if each.verdict == "error"), "")
 
 
-Execute = Callable[[Sequence[int]], Sequence[Execution]]
-"""Executes the tests in these rows of the suite."""
+class Stopped(Exception):
+    """A limit ends the campaign. What was executed until then stands."""
+
+    def __init__(self, limit: Limit) -> None:
+        self.limit = limit
+
+
+Execute = Callable[[Sequence[int], int], Iterable[tuple[int, Execution]]]
+"""Executes the tests in these rows of the suite, as the rerun of this number (0 for a first execution).
+
+It yields each row with its execution, in the order given, and may end early by raising `Stopped`.
+"""
 
 
 class Ledger:
-    def __init__(self, space: InputSpace, columns: Columns, requirements: Sequence[str], execute: Execute) -> None:
-        self.space, self.columns, self._execute = space, columns, execute
+    def __init__(
+        self,
+        space: InputSpace,
+        columns: Columns,
+        requirements: Sequence[str],
+        execute: Execute,
+        budget: int | None = None,
+    ) -> None:
+        self.space, self.columns, self.requirements = space, columns, tuple(requirements)
+        self._execute, self._budget = execute, budget
         self.inside = space.contains(columns)
         self.pending = np.ones(len(self.inside), bool)
-        self.judged = {name: np.zeros(len(self.inside), bool) for name in requirements}
-        self.failed = {name: np.zeros(len(self.inside), bool) for name in requirements}
+        self.judged = {name: np.zeros(len(self), bool) for name in requirements}
+        self.failed = {name: np.zeros(len(self), bool) for name in requirements}
+        self.margins = {name: np.full(len(self), np.nan) for name in requirements}
         self.executions: dict[int, Execution] = {}
+        """Each test's first, in the order of execution."""
+        self.reruns: dict[int, list[Execution]] = {}
         self.reasons: dict[int, str] = {}
+        self.spent = 0
 
-    def execute(self, rows: np.ndarray, reason: str) -> None:
-        if not len(rows):
-            return
-        for row, execution in zip(rows.tolist(), self._execute(rows.tolist()), strict=True):
-            self.executions[row], self.reasons[row] = execution, reason
-            self.pending[row] = False
-            for name, (verdict, _, _) in execution.judgements.items():
-                self.judged[name][row], self.failed[name][row] = verdict != "error", verdict == "fail"
+    def __len__(self) -> int:
+        return len(self.inside)
+
+    def execute(self, rows: np.ndarray, reason: str, rerun: int = 0) -> None:
+        """Every round of a campaign comes through here. Raises `Stopped` where the budget does not cover it."""
+        allowed = rows if self._budget is None else rows[: max(self._budget - self.spent, 0)]
+        for row, execution in self._execute(allowed.tolist(), rerun) if len(allowed) else ():
+            self.spent += 1
+            if rerun:
+                self.reruns.setdefault(row, []).append(execution)
+            else:
+                self.record(row, execution, reason)
+        if len(allowed) < len(rows):
+            raise Stopped("budget")
+
+    def record(self, row: int, execution: Execution, reason: str) -> None:
+        for name, (verdict, margin, _) in execution.judgements.items():
+            self.judged[name][row], self.failed[name][row] = verdict != "error", verdict == "fail"
+            self.margins[name][row] = margin
+        self.executions[row], self.reasons[row] = execution, reason
+        self.pending[row] = False
+
+    def waiting(self) -> np.ndarray:
+        """The rows that are still to be executed, and that a model can speak of."""
+        return np.flatnonzero(self.pending & self.inside)
+
+    def known(self, requirement: str) -> np.ndarray:
+        """The rows that have a verdict and lie in the input space."""
+        return np.flatnonzero(self.judged[requirement] & self.inside)
+
+    def flaky(self, requirement: str) -> np.ndarray:
+        """The tests that both passed and failed."""
+        found = np.zeros(len(self), bool)
+        for row, reruns in self.reruns.items():
+            verdicts = {each.judgements[requirement].verdict for each in (self.executions[row], *reruns)}
+            found[row] = {"pass", "fail"} <= verdicts
+        return found
 
     def runs(self, requirement: str) -> Runs:
-        """The executed tests that have a verdict and lie in the input space."""
-        rows = np.flatnonzero(self.judged[requirement] & self.inside)
-        margins = np.array([self.executions[row].judgements[requirement].margin for row in rows.tolist()])
-        margin = mean_margins(np.arange(len(rows)), margins)
-        return Runs.of(self.space, self.at(rows), self.failed[requirement][rows], margin)
+        rows = self.known(requirement)
+        margin = mean_margins(np.arange(len(rows)), self.margins[requirement][rows])
+        fails = self.failed[requirement][rows].astype(np.int64)
+        untried = self.at(waiting) if len(waiting := self.waiting()) else None
+        return Runs(self.space, self.at(rows), 1 - fails, fails, margin, selected=True, untried=untried)
 
     def at(self, rows: np.ndarray) -> Columns:
         return {name: values[rows] for name, values in self.columns.items()}

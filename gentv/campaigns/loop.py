@@ -1,133 +1,185 @@
-"""The campaign's decisions. They follow from the suite, the seed and the verdicts alone, so a rerun repeats them."""
+"""The campaign's decisions. They follow from the suite, the seed and the results alone, so a rerun repeats them."""
 
 import math
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from gentv.campaigns.audit import Audit, audit, refuted, smallest_audit
-from gentv.campaigns.ledger import Ledger
-from gentv.campaigns.uncertainty import uncertainty
-from gentv.learning.ladder import Fit
+from gentv.campaigns.audit import Audit, audit, smallest_audit
+from gentv.campaigns.baseline import Baseline
+from gentv.campaigns.changes import changes, rerun_changes
+from gentv.campaigns.forecast import Forecaster
+from gentv.campaigns.ledger import Ledger, Limit, Stopped
+from gentv.campaigns.settings import Settings
+from gentv.campaigns.skipping import Guard, evidence
+from gentv.campaigns.strategies.likeliest import in_turns, likeliest
+from gentv.campaigns.strategies.regressions import RegressionSearch
+from gentv.campaigns.strategies.spread import spread
+from gentv.campaigns.validators import Learn, Validators
 from gentv.seeds import derive_seed
 from gentv.validator.assertion import Assertion
-from gentv.validator.validator import Validator
 
-FIRST_TESTS = 40
-GROWTH = 0.5
-"""Each round executes this share of the tests executed so far, so learning costs a few times its last round."""
-SPOT_CHECKS = 0.2
-"""The part of a round that goes to decided tests. Without it the learner would see only the hard ones."""
-
-
-@dataclass(frozen=True)
-class Withdrawal:
-    requirement: str
-    assertion: Assertion
-    executed: int
-    """How many tests had been executed by then."""
+FIRST_TESTS = 20
+SMALLEST_ROUND = 10
+_GROWTH, _LATE_GROWTH, _LATE = 1 / 8, 1 / 4, 1000
+"""A round's share of the tests executed so far. The later one keeps the rounds of a large suite few."""
+_MOST_ROUNDS = 500
+_EXPLORING = 0.2
+"""The part of a round that is spread over the suite, to find failures that are unlike those found so far."""
+_SEARCHED_FOR_CHANGES = 0.2
+"""Without a limit, the least share of the suite that is searched for regressions before any test is skipped."""
+_RERUNS_SHARE = 0.1
+"""Of a limited campaign's executions, while rounds still bring new failures. Finding those comes first."""
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """The validators decide every test that the ledger still has as pending."""
-
     ledger: Ledger
-    validators: Mapping[str, Validator]
-    audits: Mapping[str, Audit]
-    """Empty if no test was skipped."""
-    withdrawals: tuple[Withdrawal, ...]
+    validators: Validators
+    audits: Mapping[str, Audit] = field(default_factory=dict)
+    """Empty unless the campaign ended on an audit. Only then are the pending tests' verdicts predicted."""
+    stopped: Limit | None = None
+    baseline: Baseline | None = None
+    new_failures: Mapping[str, Sequence[Assertion]] = field(default_factory=dict)
+    """Assertions that say where they lie."""
+
+    @property
+    def predicted(self) -> np.ndarray:
+        return self.ledger.pending & bool(self.audits)
 
 
 def run_campaign(
-    ledger: Ledger, learn: Fit, theta: float, seed: int, tell: Callable[[str], None] = lambda _: None
+    ledger: Ledger,
+    learn: Learn,
+    settings: Settings,
+    baseline: Baseline | None = None,
+    tell: Callable[[str], None] = lambda _: None,
 ) -> Outcome:
-    return _Campaign(ledger, learn, theta, seed, tell).run()
+    outcome = Outcome(ledger, Validators(ledger, learn, settings, tell), baseline=baseline)
+    try:
+        audits = _Campaign(outcome, settings, tell).run()
+        outcome = replace(outcome, audits=audits if ledger.pending.any() else {})
+        if baseline:
+            rerun_changes(ledger, baseline, math.inf)
+    except Stopped as stop:
+        return replace(outcome, stopped=stop.limit)
+    except KeyboardInterrupt:
+        return replace(outcome, stopped="interrupt")
+    return outcome
+
+
+def round_size(ledger: Ledger) -> int:
+    executed = len(ledger.executions)
+    growth = _GROWTH if executed < _LATE else _LATE_GROWTH
+    return max(SMALLEST_ROUND, len(ledger) // _MOST_ROUNDS, int(growth * executed))
 
 
 class _Campaign:
-    def __init__(self, ledger: Ledger, learn: Fit, theta: float, seed: int, tell: Callable[[str], None]) -> None:
-        self.ledger, self.learn, self.theta, self.seed, self.tell = ledger, learn, theta, seed, tell
-        self.rng = np.random.default_rng(derive_seed(seed, "campaign"))
-        self.validators = {name: Validator(ledger.space, (), theta) for name in ledger.failed}
-        self.aims = dict.fromkeys(ledger.failed, theta)
-        self.withdrawals: list[Withdrawal] = []
+    def __init__(self, outcome: Outcome, settings: Settings, tell: Callable[[str], None]) -> None:
+        self.ledger, self.validators, self.baseline = outcome.ledger, outcome.validators, outcome.baseline
+        self.settings, self.tell = settings, tell
+        self.rng = np.random.default_rng(derive_seed(settings.seed, "campaign"))
+        forecaster = Forecaster.of(self.ledger, derive_seed(settings.seed, "forecast"))
+        self.points = forecaster.points
+        self.forecasters = {name: forecaster.fresh() for name in self.ledger.requirements}
+        self.guards = {name: Guard(self.ledger, name, settings) for name in self.ledger.requirements}
 
-    def run(self) -> Outcome:
-        ledger, attempt = self.ledger, 0
-        ledger.execute(self._some(np.flatnonzero(ledger.inside), FIRST_TESTS), "first")
+    def run(self) -> dict[str, Audit]:
+        ledger, settings = self.ledger, self.settings
+        if settings.mode == "all" and not (self.baseline and settings.limited):
+            ledger.execute(np.flatnonzero(ledger.pending), "all")
+            return {}
+        if not self.baseline:
+            ledger.execute(self._spread(FIRST_TESTS), "first")
         ledger.execute(np.flatnonzero(~ledger.inside), "outside")
-        self._relearn()
-        while ledger.pending.any():
-            undecided, decided = self._pending()
-            batch = max(FIRST_TESTS // 2, math.ceil(GROWTH * len(ledger.executions)))
-            self.tell(f"{len(ledger.executions):,} executed, {len(decided):,} decided, {len(undecided):,} undecided")
-            if len(undecided) > batch or len(decided) <= smallest_audit(self.theta):
-                checks = self._some(decided, round(SPOT_CHECKS * batch))
-                ledger.execute(checks, "check")
-                self._withdraw(checks)
-                ledger.execute(self._least_sure(undecided, batch - len(checks)), "unsure")
-                if ledger.pending.sum() <= smallest_audit(self.theta):
-                    ledger.execute(np.flatnonzero(ledger.pending), "few left")
-                self._relearn()
+        if self.baseline:
+            self._search_for_changes(self.baseline)
+        while settings.mode == "find-failures" and settings.limited and ledger.pending.any():
+            self._round(self._chances(), "likely")
+        return self._settle()
+
+    def _search_for_changes(self, baseline: Baseline) -> None:
+        ledger, limited = self.ledger, self.settings.limited
+        searches = {
+            name: RegressionSearch(ledger, name, baseline.requirements[name], forecaster)
+            for name, forecaster in self.forecasters.items()
+        }
+        self.forecasters = {name: each.forecaster for name, each in searches.items()}
+        fruitful = True
+        while ledger.pending.any() and (limited or fruitful or 1 - ledger.pending.mean() < _SEARCHED_FOR_CHANGES):
+            size = max(round_size(ledger), FIRST_TESTS * (not ledger.executions))
+            rows = in_turns([each.next(size, self.rng) for each in searches.values()], size)
+            ledger.execute(rows, "baseline")
+            fruitful = any((changes(ledger, baseline, name)[rows] == "new failure").any() for name in searches)
+            allowed = _RERUNS_SHARE * ledger.spent - (ledger.spent - len(ledger.executions))
+            rerun_changes(ledger, baseline, math.inf if not limited else allowed if fruitful else max(allowed, size))
+
+    def _settle(self) -> dict[str, Audit]:
+        """Execute until the rest is safe to skip, assertions decide it, and an audit agrees."""
+        ledger, settings, attempt = self.ledger, self.settings, 0
+        while len(rows := ledger.waiting()) > smallest_audit(settings.theta):
+            chances = self._chances()
+            said = {name: self._skippable(name, each) for name, each in chances.items()}
+            safe = np.all([each != "inconclusive" for each in said.values()], axis=0)
+            self.tell(f"{len(ledger.executions):,} executed, {safe.sum():,} look safe to skip, {(~safe).sum():,} not")
+            if (~safe).sum() > round_size(ledger) or safe.sum() <= smallest_audit(settings.theta):
+                urgencies = {name: self.guards[name].urgency(each, said[name]) for name, each in chances.items()}
+                self._round(urgencies, "unsure" if settings.mode == "skip" else "likely")
                 continue
-            ledger.execute(undecided, "unsure")
+            ledger.execute(rows[~safe], "unsure")
+            if not self._leave_decided(rows[safe], {name: each[safe] for name, each in said.items()}, chances, safe):
+                continue
             attempt += 1
-            audits, sample = audit(ledger, self.validators, self.theta, attempt, self.rng)
+            audits, sample = audit(ledger, self.validators, settings, attempt, self.rng)
             for name, found in audits.items():
                 self.tell(f"audit of {name}: {found.wrong:,} wrong among {found.audited:,}")
-            withdrawn = self._withdraw(sample)
-            doubted = [name for name, found in audits.items() if not found.convincing]
-            if not withdrawn and not doubted:
-                return Outcome(ledger, self.validators, audits if ledger.pending.any() else {}, tuple(self.withdrawals))
-            for name in doubted:
-                self.aims[name] = round(1 - (1 - self.aims[name]) * 0.7, 6)
-            if doubted:
-                self._relearn()
-        return Outcome(ledger, self.validators, {}, tuple(self.withdrawals))
+                if not found.convincing:
+                    self.guards[name].tighten()
+                    self.validators.distrust(name)
+            if not self.validators.withdraw(sample) and all(each.convincing for each in audits.values()):
+                return audits
+        ledger.execute(rows, "few left")
+        return {}
 
-    def _some(self, rows: np.ndarray, count: int) -> np.ndarray:
-        return self.rng.permutation(rows)[:count]
+    def _leave_decided(
+        self, rows: np.ndarray, said: Mapping[str, np.ndarray], chances: Mapping[str, np.ndarray], safe: np.ndarray
+    ) -> bool:
+        """Learn, and execute those of `rows` on which no assertion agrees with `said`. Is the rest ready to audit?"""
+        ledger = self.ledger
+        self.validators.relearn()
+        columns = ledger.at(rows)
+        undecided = np.any([self.validators[name].decide(columns) != each for name, each in said.items()], axis=0)
+        # Larger than other rounds, since learning assertions costs ten times what a forecast does.
+        size = max(2 * round_size(ledger), int(undecided.sum()) // 2)
+        doubts = np.max([np.minimum(each, 1 - each)[safe] for each in chances.values()], axis=0)
+        ledger.execute(likeliest(rows[undecided], doubts[undecided], size), "undecided")
+        return undecided.sum() <= size and ledger.pending.sum() > smallest_audit(self.settings.theta)
 
-    def _pending(self) -> tuple[np.ndarray, np.ndarray]:
-        """The undecided and the decided rows. A test is skipped only if every requirement is decided."""
-        rows = np.flatnonzero(self.ledger.pending)
-        columns = self.ledger.at(rows)
-        decided = np.all([each.decide(columns) != "inconclusive" for each in self.validators.values()], axis=0)
-        return rows[~decided], rows[decided]
+    def _round(self, priorities: Mapping[str, np.ndarray], reason: str) -> None:
+        """A requirement that has not failed yet, and has no margins, ranks all tests alike. It leaves its turn."""
+        rows, size = self.ledger.waiting(), round_size(self.ledger)
+        rankings = [likeliest(rows, each, size) for each in priorities.values() if np.ptp(each)]
+        few = any(evidence(self.ledger, name, self.settings.cap) != "enough" for name in priorities)
+        chosen = in_turns(rankings, size - round(_EXPLORING * size * few)) if rankings else rows[:0]
+        self.ledger.execute(chosen, reason)
+        self.ledger.execute(self._spread(size - len(chosen)), "spread")
 
-    def _least_sure(self, rows: np.ndarray, count: int) -> np.ndarray:
-        if len(rows) <= count:
-            return rows
-        rows = self.rng.permutation(rows)
-        columns = self.ledger.at(rows)
-        uncertainties = [
-            uncertainty(self.ledger.runs(name), columns, derive_seed(self.seed, name))
-            * (validator.decide(columns) == "inconclusive")
-            for name, validator in self.validators.items()
-        ]
-        return rows[np.argsort(-np.max(uncertainties, axis=0), kind="stable")[:count]]
-
-    def _relearn(self) -> None:
-        for name, aim in self.aims.items():
-            if len(runs := self.ledger.runs(name)):
-                learned = self.learn(runs, [aim], derive_seed(self.seed, name, len(runs)))[aim]
-                learned = replace(learned, theta=self.theta, provenance={"tests": len(runs)})
-                self.validators[name] = self._without_withdrawn(name, learned)
-
-    def _withdraw(self, sample: np.ndarray) -> bool:
-        before = len(self.withdrawals)
-        for name, validator in self.validators.items():
-            for assertion in refuted(self.ledger, name, validator, sample, self.theta):
-                self.withdrawals.append(Withdrawal(name, assertion, len(self.ledger.executions)))
-                self.tell(f"withdrawn for {name}: {assertion}")
-            self.validators[name] = self._without_withdrawn(name, validator)
-        return len(self.withdrawals) > before
-
-    def _without_withdrawn(self, name: str, validator: Validator) -> Validator:
-        gone = {
-            (each.assertion.condition, each.assertion.verdict) for each in self.withdrawals if each.requirement == name
+    def _chances(self) -> dict[str, np.ndarray]:
+        ledger, rows = self.ledger, self.ledger.waiting()
+        return {
+            name: forecaster.chances(ledger.known(name), ledger.failed[name], ledger.margins[name], rows)
+            for name, forecaster in self.forecasters.items()
         }
-        kept = tuple(each for each in validator.assertions if (each.condition, each.verdict) not in gone)
-        return replace(validator, assertions=kept)
+
+    def _skippable(self, name: str, chances: np.ndarray) -> np.ndarray:
+        said = self.guards[name].skippable(chances)
+        if self.baseline:
+            # A change is never predicted.
+            before = self.baseline.requirements[name].verdicts[self.ledger.waiting()]
+            said[(said == "fail") != (before == "fail")] = "inconclusive"
+        return said
+
+    def _spread(self, count: int) -> np.ndarray:
+        executed = np.flatnonzero(~self.ledger.pending & self.ledger.inside)
+        return spread(self.points, executed, self.ledger.waiting(), count, self.rng)

@@ -1,123 +1,103 @@
-"""What a campaign leaves behind: a verdict for every test, and a summary."""
+"""What a campaign says of each test: the columns that it adds to the suite."""
 
-from collections import Counter
-from statistics import fmean
-from typing import Any
+from collections.abc import Collection
 
 import numpy as np
 
-from gentv.campaigns.audit import RISK
+from gentv.campaigns.changes import CHANGES, changes
 from gentv.campaigns.loop import Outcome
+from gentv.data.names import folded
 from gentv.logic.evaluation import evaluate
 
-FORMAT, VERSION = "gentv-campaign", 1
-_SOURCES = ("executed", "predicted")
 _WHY_EXECUTED = {
     "first": "drawn at random to start from",
+    "spread": "far from the tests before it",
     "outside": "outside the input space",
-    "unsure": "no assertion decided it",
-    "check": "spot check",
+    "unsure": "not safe to skip",
+    "undecided": "no assertion decided it",
+    "likely": "likely to fail",
+    "boundary": "chosen to find the boundary",
+    "baseline": "chosen to find changes",
     "audit": "audit",
     "few left": "too few tests left to audit",
+    "all": "all tests were asked for",
     "journal": "already in the journal",
+}
+_WHY_PENDING = {
+    "budget": "the budget was spent",
+    "time": "the time was up",
+    "interrupt": "the campaign was interrupted",
 }
 
 
 def verdicts(outcome: Outcome, requirement: str) -> np.ndarray:
-    """For each test "pass" or "fail", or "error" where its execution gave neither."""
+    """For each test "pass" or "fail"; "error" where its execution gave neither, and "inconclusive" while pending."""
     ledger = outcome.ledger
     executed = np.where(ledger.judged[requirement], np.where(ledger.failed[requirement], "fail", "pass"), "error")
-    return np.where(ledger.pending, outcome.validators[requirement].decide(ledger.columns), executed)
+    skipped = outcome.validators[requirement].decide(ledger.columns) if outcome.audits else "inconclusive"
+    return np.where(ledger.pending, skipped, executed)
+
+
+def sources(outcome: Outcome) -> np.ndarray:
+    return np.select([outcome.predicted, outcome.ledger.pending], ["predicted", "pending"], "executed")
+
+
+def change_column(outcome: Outcome) -> np.ndarray:
+    assert outcome.baseline is not None
+    each = np.array([changes(outcome.ledger, outcome.baseline, name) for name in outcome.ledger.requirements])
+    return np.select([(each == change).any(axis=0) for change in CHANGES], CHANGES, "")
 
 
 def added_columns(outcome: Outcome) -> dict[str, np.ndarray]:
-    """`verdict` (one per requirement where there are several), `source` and `reason`."""
+    """`verdict` (one per requirement where there are several), `source`, `reason`, `change`, and the outputs."""
+    several = len(outcome.validators) > 1
+    columns = {f"verdict_{name}" if several else "verdict": verdicts(outcome, name) for name in outcome.validators}
+    columns |= {"source": sources(outcome), "reason": reasons(outcome)}
+    if outcome.baseline:
+        columns["change"] = change_column(outcome)
+    for output, column in output_columns(outcome).items():
+        columns[column] = np.full(len(outcome.ledger), "", object)
+        for row, execution in outcome.ledger.executions.items():
+            columns[column][row] = cell(execution.outputs.get(output))
+    return columns
+
+
+def output_columns(outcome: Outcome) -> dict[str, str]:
+    """The column of each single-valued output. One that is named like an input, or like a column of ours, gives way."""
+    ledger, columns = outcome.ledger, {}
+    ours = ["verdict", "source", "reason", "change", *(f"verdict_{name}" for name in ledger.requirements)]
+    taken = set(map(folded, [*ledger.space.names, *ours]))
+    for output in dict.fromkeys(name for _, each in sorted(ledger.executions.items()) for name in each.outputs):
+        columns[output] = _free(output, taken)
+        taken.add(folded(columns[output]))
+    return columns
+
+
+def reasons(outcome: Outcome) -> np.ndarray:
     ledger, several = outcome.ledger, len(outcome.validators) > 1
-    reasons = np.full(len(ledger.pending), "", object)
-    for name, validator in outcome.validators.items():
-        deciding = np.full(len(reasons), "", object)
+    texts = np.full(len(ledger), _WHY_PENDING.get(outcome.stopped or "", "") * (not outcome.audits), object)
+    for name, validator in outcome.validators.items() if outcome.audits else ():
+        deciding = np.full(len(texts), "", object)
         for assertion in reversed(validator.assertions):
             deciding[evaluate(assertion.condition, ledger.columns)] = str(assertion)
-        reasons += np.where(reasons == "", "", "; ").astype(object) + (f"{name}: " if several else "") + deciding
+        texts += np.where(texts == "", "", "; ").astype(object) + (f"{name}: " if several else "") + deciding
     for row, execution in ledger.executions.items():
-        reasons[row] = f"error: {execution.error}" if execution.error else _WHY_EXECUTED[ledger.reasons[row]]
-    columns = {f"verdict_{name}" if several else "verdict": verdicts(outcome, name) for name in outcome.validators}
-    return columns | {"source": np.where(ledger.pending, "predicted", "executed"), "reason": reasons}
+        texts[row] = f"error: {execution.error}" if execution.error else _WHY_EXECUTED[ledger.reasons[row]]
+    if outcome.baseline:
+        for row in np.flatnonzero(np.isin(change_column(outcome), ("new failure", "fixed", "flaky"))).tolist():
+            made = ["/".join(j.verdict for j in each.judgements.values()) for each in ledger.reruns.get(row, ())]
+            texts[row] += f"; reruns: {', '.join(made)}" if made else "; not rerun"
+            if not all(each.executed[row] for each in outcome.baseline.requirements.values()):
+                texts[row] += "; never executed in the baseline"
+    return texts
 
 
-def summary(outcome: Outcome, settings: dict[str, Any]) -> dict[str, Any]:
-    ledger = outcome.ledger
-    predicted = int(ledger.pending.sum())
-    # The audits are random samples of the skipped tests, which may be quicker or slower than the hard ones.
-    audited = [each.seconds for row, each in ledger.executions.items() if ledger.reasons[row] == "audit"]
-    return {
-        "format": FORMAT,
-        "version": VERSION,
-        **settings,
-        "tests": len(ledger.pending),
-        "executed": len(ledger.executions),
-        "predicted": predicted,
-        "errors": sum(bool(each.error) for each in ledger.executions.values()),
-        "saved": predicted / len(ledger.pending),
-        "seconds_spent": round(sum(each.seconds for each in ledger.executions.values()), 3),
-        "seconds_saved": round(predicted * fmean(audited or [0]), 3),
-        "executed_as": dict(Counter(ledger.reasons.values())),
-        "requirements": {name: _of_requirement(outcome, name) for name in outcome.validators},
-    }
+def cell(value: object) -> str:
+    """A number keeps every digit."""
+    if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
+        return str(int(value))
+    return "" if value is None or value != value else str(value)
 
 
-def _of_requirement(outcome: Outcome, name: str) -> dict[str, Any]:
-    said, pending, found = verdicts(outcome, name), outcome.ledger.pending, outcome.audits.get(name)
-    counts = {
-        source: {verdict: int((said[rows] == verdict).sum()) for verdict in ("pass", "fail")}
-        for source, rows in zip(_SOURCES, (~pending, pending), strict=True)
-    }
-    audit = found and {
-        "tests": found.audited,
-        "wrong": found.wrong,
-        "error": found.wrong / found.audited,
-        "interval": list(found.interval),
-    }
-    withdrawn = [str(each.assertion) for each in outcome.withdrawals if each.requirement == name]
-    return counts | {"audit": audit, "withdrawn": withdrawn}
-
-
-def in_words(content: dict[str, Any]) -> list[str]:
-    spent, saved = _duration(content["seconds_spent"]), _duration(content["seconds_saved"])
-    lines = [
-        f"{content['tests']:,} tests: {content['executed']:,} executed, {content['predicted']:,} predicted "
-        f"({content['saved']:.0%} of executions saved).",
-        f"Simulator time: {spent} spent, about {saved} saved.",
-    ]
-    for name, each in content["requirements"].items():
-        counts = (f"{source} {each[source]['pass']:,} pass and {each[source]['fail']:,} fail" for source in _SOURCES)
-        lines.append(f"{name}: {'; '.join(counts)}.")
-        if audit := each["audit"]:
-            low, high = audit["interval"]
-            lines.append(
-                f"  Audited error: {audit['wrong']:,} of {audit['tests']:,} ({audit['error']:.1%}). With "
-                f"{1 - RISK:.0%} confidence, {low:.1%} to {high:.1%} of the predicted verdicts are wrong."
-            )
-        lines += [f"  Withdrawn: {assertion}" for assertion in each["withdrawn"]]
-    return lines
-
-
-def warnings(content: dict[str, Any]) -> list[str]:
-    found = []
-    if content["errors"]:
-        found.append(f"{content['errors']:,} tests erred and have no verdict; the column `reason` says why.")
-    for name, each in content["requirements"].items():
-        failures = each["executed"]["fail"] + each["predicted"]["fail"]
-        if each["predicted"]["pass"] and failures <= (1 - content["theta"]) * content["tests"]:
-            hidden = min(each["audit"]["interval"][1] * content["predicted"], each["predicted"]["pass"])
-            found.append(
-                f"Failures of {name} are rare: {failures:,} are known, and up to {hidden:,.0f} more may hide among "
-                "the tests predicted to pass. To look harder, run again with a higher --theta."
-            )
-    return found
-
-
-def _duration(seconds: float) -> str:
-    if seconds < 120:
-        return f"{seconds:.1f} s"
-    return f"{seconds / 60:.0f} min" if seconds < 7200 else f"{seconds / 3600:.1f} h"
+def _free(name: str, taken: Collection[str]) -> str:
+    return _free(f"output_{name}", taken) if folded(name) in taken or not name.strip() else name

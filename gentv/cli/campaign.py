@@ -1,7 +1,8 @@
-"""Run a test suite, executing only the tests that the validator cannot decide
+"""Run a test suite, executing only the tests that are not safe to skip
 
-Executes the tests it is least sure of, relearns as results come, skips what it can decide, and audits a random sample
-of those. DIR gets verdicts.csv, summary.json, the validator and the journal. The same command resumes a stopped run.
+Executes the likeliest failures and the tests it is least sure of, relearns as results come, skips what an assertion
+decides, and audits a random sample of those. DIR gets verdicts.csv, a summary, the validator and the journal. The same
+command resumes a stopped run. Without TESTS, it makes its own within --budget.
 """
 
 from __future__ import annotations
@@ -13,84 +14,57 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from gentv.cli.options import add_format_options, file_format
-from gentv.cli.output import check_output, say
+from gentv.cli.campaign_flags import add_flags, settings_of
+from gentv.cli.options import file_format
+from gentv.cli.output import say
 from gentv.errors import GenTVError, unknown
 
 if TYPE_CHECKING:
     from gentv.data.system import System
-    from gentv.formats.tables import Table
-    from gentv.logic.evaluation import Columns
 
 log = logging.getLogger(__name__)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("system", metavar="SYSTEM", help="a system's YAML file, with its simulator")
-    parser.add_argument("tests", metavar="TESTS", help="a table with a row per test, or - for standard input")
-    parser.add_argument("-o", "--output", metavar="DIR", required=True, help="the folder for results and journal")
-    parser.add_argument("--theta", type=float, default=0.9, help="the precision asked of predictions (default: 0.9)")
-    parser.add_argument("--method", default="auto", help="how to learn, as for `gentv learn` (default: auto)")
-    parser.add_argument(
-        "--requirement", metavar="NAME", action="append", help="judge only this one; may be repeated (default: all)"
-    )
-    parser.add_argument("--workers", metavar="N", type=int, default=1, help="executions at a time (default: 1)")
-    parser.add_argument("--seed", type=int, default=0, help="for the choice of tests and for learning (default: 0)")
-    parser.add_argument("--xlsx", action="store_true", help="write verdicts.xlsx instead of verdicts.csv")
-    add_format_options(parser)
+    add_flags(parser)
 
 
-def run(args: argparse.Namespace) -> None:
-    import numpy as np
-
-    from gentv.campaigns import results
-    from gentv.campaigns.suite import run_suite
+def run(args: argparse.Namespace) -> int:
+    from gentv.campaigns import wording
+    from gentv.campaigns.baseline import read_baseline
+    from gentv.campaigns.ci import reasons_to_fail
+    from gentv.campaigns.suite import run_suite, run_without_suite
+    from gentv.campaigns.summary import summary
+    from gentv.campaigns.tables import as_suite, read_suite
+    from gentv.cli.campaign_files import CampaignFiles
     from gentv.execution.executor import Executor
-    from gentv.files import write_json
     from gentv.formats.tables import read_table
-    from gentv.formats.tables.writing import with_columns, write_table
 
-    _check_settings(args)
-    system, folder = _system(args), Path(args.output)
-    several = len(system.requirements) > 1
-    files = {each: folder / f"validator{f'_{each.name}' if several else ''}.json" for each in system.requirements}
-    verdicts_file, summary_file = folder / f"verdicts.{'xlsx' if args.xlsx else 'csv'}", folder / "summary.json"
-    for path in (verdicts_file, summary_file, *files.values()):
-        check_output(str(path), [args.system, args.tests])
-    table = read_table(args.tests, file_format(args))
-    tests, test_of_row = _distinct_tests(table, system)
-    with Executor(
-        system, folder / "journal", workers=args.workers, progress=None if args.quiet else sys.stderr
-    ) as executor:
-        outcome = run_suite(system, tests, executor, method=args.method, theta=args.theta, seed=args.seed)
+    settings, system = settings_of(args), _system(args)
+    files = CampaignFiles(args, system)
+    suite = baseline = None
+    if args.tests:
+        suite = read_suite(read_table(args.tests, file_format(args)), system.space)
+        if args.baseline:
+            baseline = read_baseline(Path(args.baseline), system.space, suite.tests, system.requirements)
+    progress = None if args.quiet else sys.stderr
+    with Executor(system, files.journal, workers=settings.workers, progress=progress) as executor:
+        if suite:
+            outcome = run_suite(system, suite.tests, executor, settings, baseline)
+        else:
+            outcome = run_without_suite(system, executor, settings)
 
-    added = {}
-    for name, cells in results.added_columns(outcome).items():
-        texts, codes = np.unique(cells, return_inverse=True)
-        added[name] = texts.tolist(), codes[test_of_row]
-    write_table(with_columns(table, added), verdicts_file)
-    origin = {"method": args.method, "seed": args.seed}
-    for requirement, path in files.items():
-        validator = outcome.validators[requirement.name]
-        provenance = {**origin, **validator.provenance, "requirement": requirement.name}
-        replace(validator, provenance=provenance, outcomes=requirement.outcomes).save(path)
-    summary = results.summary(outcome, {"system": system.name, "theta": args.theta, **origin})
-    write_json(summary_file, summary)
-    say(*results.in_words(summary))
-    for warning in results.warnings(summary):
+    content = summary(outcome, system.name, settings, generated=suite is None)
+    files.write(outcome, suite or as_suite(outcome.ledger.columns), content)
+    say(*wording.in_words(content))
+    for warning in wording.warnings(content):
         log.warning("%s", warning)
-    log.info("The verdicts are in %s.", verdicts_file)
-
-
-def _check_settings(args: argparse.Namespace) -> None:
-    from gentv.learners.catalog import METHODS
-
-    if not 0.5 <= args.theta < 1:
-        raise GenTVError(f"--theta is {args.theta:g}, but a campaign needs at least 0.5 and less than 1. Try 0.9.")
-    if args.workers < 1:
-        raise GenTVError(f"--workers is {args.workers}. Give 1 or more.")
-    if args.method not in METHODS:
-        raise unknown("method", args.method, METHODS)
+    log.info("The verdicts are in %s.", files.verdicts)
+    if outcome.stopped == "interrupt":
+        raise KeyboardInterrupt
+    if reasons := reasons_to_fail(content, args.fail_on):
+        log.warning("The exit code is 1, as --fail-on asks: %s.", ", ".join(reasons))
+    return int(bool(reasons))
 
 
 def _system(args: argparse.Namespace) -> System:
@@ -107,30 +81,3 @@ def _system(args: argparse.Namespace) -> System:
             raise unknown("requirement", name, names)
     chosen = args.requirement or names
     return replace(system, requirements=tuple(each for each in system.requirements if each.name in chosen))
-
-
-def _distinct_tests(table: Table, system: System) -> tuple[Columns, list[int]]:
-    """The suite's different tests, and which of them each row is."""
-    import numpy as np
-
-    from gentv.data.runs import input_numbers
-    from gentv.formats.tables import typed_columns
-
-    if not len(table):
-        raise GenTVError(f"{table.source} has no tests. Give a row for each.")
-    columns = typed_columns(table, system.space)
-    for name, values in columns.items():
-        if (unusable := values == "" if values.dtype == object else ~np.isfinite(values)).any():
-            raise GenTVError(
-                f"{table.source}, row {table.rows[unusable.argmax()]}: {name!r} has no value that the simulator could "
-                "take. Fill it in, or remove the row."
-            )
-    for which, why in system.space.breaches(columns):
-        if which.any():
-            first = table.rows[which.argmax()]
-            log.warning(f"In {which.sum():,} rows, first in row {first}, {why}. Such tests are always executed.")
-    numbers = input_numbers(columns)
-    firsts = np.unique(numbers, return_index=True)[1]
-    if repeats := len(table) - len(firsts):
-        log.info(f"{repeats:,} rows repeat an earlier test, and will share its verdict.")
-    return {name: values[firsts] for name, values in columns.items()}, numbers.tolist()

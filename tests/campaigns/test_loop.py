@@ -2,40 +2,31 @@ import numpy as np
 import pytest
 from scipy.stats import hypergeom
 
-from gentv.campaigns import loop, results
+from gentv.campaigns import results, wording
 from gentv.campaigns.audit import remaining_interval
-from gentv.campaigns.ledger import Execution, Ledger
-from gentv.campaigns.loop import run_campaign
-from gentv.campaigns.uncertainty import uncertainty
-from gentv.data.requirement import Judgement
-from tests.known_truth import SQUARE, beyond, insisting, sampled
+from gentv.campaigns.forecast import Forecaster
+from tests.campaigns.replay import campaign, summary_of
+from tests.known_truth import beyond, insisting, sampled
 
 
-@pytest.fixture(autouse=True)
-def any_order(monkeypatch):
-    """The order of the undecided tests matters to none of these, and takes most of the time."""
-    monkeypatch.setattr(loop, "uncertainty", lambda runs, columns, seed: np.ones(len(columns["x"])))
+@pytest.fixture
+def believing(monkeypatch):
+    """Puts chances of failing in the forecast's place, right or wrong, which also saves most of the time."""
 
+    def believe(suite, chance_of_failing):
+        chances = np.broadcast_to(chance_of_failing(**suite.columns), len(suite)).astype(float)
+        monkeypatch.setattr(Forecaster, "chances", lambda self, known, failed, margins, asked: chances[asked])
+        return suite
 
-def campaign(suite, learn, seed=0, erring=lambda row: False):
-    executed = []
-
-    def execute(rows):
-        executed.extend(rows)
-        return [
-            Execution({"r": Judgement("error", error="crash")})
-            if erring(row)
-            else Execution({"r": Judgement("fail" if suite.failed[row] else "pass")}, 2.0)
-            for row in rows
-        ]
-
-    outcome = run_campaign(Ledger(SQUARE, suite.columns, ["r"], execute), learn, 0.9, seed)
-    assert len(executed) == len(set(executed))
-    return outcome
+    return believe
 
 
 def wrong_share(outcome, suite):
-    return ((results.verdicts(outcome, "r") == "fail") != suite.failed)[outcome.ledger.pending].mean()
+    return ((results.verdicts(outcome, "r") == "fail") != suite.failed)[outcome.predicted].mean()
+
+
+def missed(outcome, suite):
+    return int((results.verdicts(outcome, "r") == "pass")[suite.failed].sum())
 
 
 def test_what_is_decided_is_skipped_and_the_rest_executed():
@@ -43,37 +34,68 @@ def test_what_is_decided_is_skipped_and_the_rest_executed():
     outcome = campaign(suite, insisting(passes="x < 0.45", fails="x > 0.55"))
     assert (results.verdicts(outcome, "r") == np.where(suite.failed, "fail", "pass")).all()
     assert not outcome.ledger.pending[abs(suite.columns["x"] - 0.5) < 0.05].any()
-    summary = results.summary(outcome, {"theta": 0.9})
+    summary = summary_of(outcome)
     assert summary["saved"] > 0.7
     assert (summary["seconds_spent"], summary["seconds_saved"]) == (2 * summary["executed"], 2 * summary["predicted"])
-    assert not results.warnings(summary)
+    assert not wording.warnings(summary)
 
 
-def test_a_refuted_assertion_is_withdrawn_for_good_and_its_tests_are_executed():
-    suite = sampled(beyond(0.5), 1500)
+def test_rare_failures_are_executed_although_an_assertion_calls_them_passing():
+    suite = sampled(lambda x, y: (x > 0.8) & (y > 0.8), 1000)
+    outcome = campaign(suite, insisting(passes="x >= 0"))
+    assert missed(outcome, suite) == 0
+    summary = summary_of(outcome)
+    assert summary["saved"] > 0.45
+    order = np.array(summary["order"]["tests"])
+    assert set(order[np.array(summary["requirements"]["r"]["failures_at"]) - 1]) == set(np.flatnonzero(suite.failed))
+    assert f"Failures found: {suite.failed.sum()}. With 95% confidence, 0 to " in "".join(wording.in_words(summary))
+
+
+def test_a_refuted_assertion_is_withdrawn_for_good_and_its_tests_are_executed(believing):
+    suite = believing(sampled(beyond(0.5), 1500), lambda x, y: (x > 0.5) & (x <= 0.8))
     outcome = campaign(suite, insisting(passes=["x < 0.5", "x > 0.8"], fails="x > 0.5 and x <= 0.8"))
-    assert [str(each.assertion) for each in outcome.withdrawals] == ["x > 0.8 ⇒ pass"]
+    assert list(map(str, outcome.validators.withdrawn["r"])) == ["x > 0.8 ⇒ pass"]
     assert len(outcome.validators["r"].assertions) == 2
-    assert outcome.ledger.pending.mean() > 0.4
+    assert outcome.predicted.mean() > 0.4
     assert wrong_share(outcome, suite) == 0
 
 
-def test_nothing_is_skipped_on_a_validator_that_is_no_good():
-    outcome = campaign(sampled(lambda x, y: 0.3, 600), insisting(passes="x >= 0"))
+def test_nothing_is_skipped_on_a_validator_that_is_no_good_and_the_summary_says_why(believing):
+    outcome = campaign(believing(sampled(lambda x, y: 0.3, 600), lambda x, y: 0), insisting(passes="x >= 0"))
+    summary = summary_of(outcome)
     assert not outcome.ledger.pending.any()
-    assert results.summary(outcome, {})["requirements"]["r"]["audit"] is None
+    assert summary["requirements"]["r"]["audit"] is None
+    assert "may be flaky" in wording.in_words(summary)[-1]
 
 
-def test_the_interval_holds_although_campaigns_end_on_a_good_audit():
+def test_the_intervals_hold_although_campaigns_end_on_a_good_audit(believing):
     held = []
-    for seed in range(40):
-        suite = sampled(lambda x, y: np.where(x > 0.85, 0.3, 0.05), 700, seed)
-        outcome = campaign(suite, insisting(passes=["x <= 0.85", "x > 0.85"]), seed)
-        if outcome.audits:
-            low, high = outcome.audits["r"].interval
-            held.append(low <= wrong_share(outcome, suite) <= high)
-    assert len(held) >= 15
+    for seed in range(30):
+        suite = believing(sampled(lambda x, y: np.where(x > 0.6, 0.98, 0.03), 700, seed), beyond(0.6))
+        outcome = campaign(suite, insisting(passes="x <= 0.6", fails="x > 0.6"), seed=seed)
+        if audit := outcome.audits.get("r"):
+            held.append(audit.interval[0] <= wrong_share(outcome, suite) <= audit.interval[1])
+            held.append(audit.left[0] <= missed(outcome, suite) <= audit.left[1])
+    assert len(held) >= 40
     assert np.mean(held) >= 0.95
+
+
+def test_certifying_keeps_the_cap_where_the_forecast_is_blind_to_a_sixth_of_the_failures(believing):
+    broken = {None: 0, 0.05: 0}
+    for seed in range(12):
+        suite = believing(sampled(lambda x, y: np.where(x > 0.95, 1, 0.012), 1000, seed), beyond(0.95))
+        for risk in broken:
+            outcome = campaign(suite, insisting(passes="x <= 0.95"), seed=seed, certify=risk)
+            broken[risk] += missed(outcome, suite) > 0.1 * suite.failed.sum()
+    assert broken[0.05] == 0 < broken[None]
+
+
+def test_certifying_still_saves_where_the_forecast_is_right(believing):
+    suite = believing(sampled(beyond(0.95), 2000), beyond(0.95))
+    summary = summary_of(campaign(suite, insisting(passes="x <= 0.95"), certify=0.05), certify=0.05)
+    assert summary["saved"] > 0.45
+    assert summary["requirements"]["r"]["audit"]["most_missed"] <= 0.1
+    assert "Certified at a risk of 0.05: at most 10% of the failures" in "".join(wording.in_words(summary))
 
 
 @pytest.mark.parametrize("wrong", [0, 3, 20, 60, 199])
@@ -95,24 +117,43 @@ def test_an_error_is_no_verdict_and_is_not_learned_from():
     assert outcome.audits["r"].wrong == 0
 
 
-def test_rare_failures_are_warned_of():
-    outcome = campaign(sampled(lambda x, y: 0.01, 1000), insisting(passes="x >= 0"))
-    assert "may hide" in results.warnings(results.summary(outcome, {"theta": 0.9}))[0]
+def test_with_a_few_failures_no_pass_is_predicted_unless_the_cap_is_lifted(believing):
+    suite = believing(sampled(beyond(0.99), 400), beyond(0.99))
+    summary = summary_of(campaign(suite, insisting(passes="x >= 0")))
+    assert (summary["predicted"], summary["executed_as"].get("audit")) == (0, None)
+    assert f"only {suite.failed.sum()} tests fail r" in wording.in_words(summary)[-1]
+    assert campaign(suite, insisting(passes="x >= 0"), max_missed=1).predicted.mean() > 0.7
 
 
-@pytest.mark.parametrize("tests", [1, 41, 89])
+def test_a_requirement_that_never_fails_is_trusted_after_half_of_the_suite_with_a_warning():
+    summary = summary_of(campaign(sampled(beyond(1), 1000), insisting(passes="x >= 0")))
+    assert 0.35 < summary["saved"] < 0.5
+    assert "r never failed" in wording.warnings(summary)[0]
+
+
+@pytest.mark.parametrize("tests", [1, 21, 69])
 def test_a_suite_too_small_to_audit_is_executed(tests):
-    assert not campaign(sampled(beyond(1), tests), insisting(passes="x >= 0")).ledger.pending.any()
+    assert not campaign(sampled(beyond(0.5), tests), insisting(passes="x >= 0")).ledger.pending.any()
 
 
-def test_learning_is_repeated_a_logarithmic_number_of_times():
-    sizes = []
-    campaign(sampled(beyond(0.5), 20_000), lambda runs, *rest: sizes.append(len(runs)) or insisting()(runs, *rest))
-    assert len(sizes) < 20
-    assert sum(sizes) < 4 * 20_000
+def test_learning_is_repeated_a_logarithmic_number_of_times(believing):
+    sizes, suite = [], believing(sampled(beyond(0.5), 20_000), beyond(0.5))
+    campaign(suite, lambda runs, *rest: sizes.append(len(runs)) or insisting()(runs, *rest))
+    assert len(sizes) < 8
 
 
-def test_uncertainty_is_greatest_at_the_boundary():
-    pending = sampled(beyond(0.5), 500, seed=1).columns
-    least_sure = np.argsort(-uncertainty(sampled(beyond(0.5), 100), pending, seed=0))[:50]
-    assert abs(pending["x"][least_sure] - 0.5).max() < 0.15
+@pytest.mark.parametrize("margins", [False, True])
+def test_a_search_finds_rare_failures_within_its_budget_and_leaves_the_rest_pending(margins):
+    suite = sampled(lambda x, y: x + y > 1.72, 1000)
+    margin = 1.72 - suite.columns["x"] - suite.columns["y"] if margins else None
+    outcome = campaign(suite, insisting(passes="x >= 0"), margin=margin, mode="find-failures", budget=150)
+    assert (outcome.stopped, len(outcome.ledger.executions)) == ("budget", 150)
+    assert not outcome.ledger.pending[suite.failed].any()
+    assert set(results.verdicts(outcome, "r")[outcome.ledger.pending]) == {"inconclusive"}
+
+
+def test_a_search_without_a_budget_executes_every_failure_and_predicts_only_passes():
+    suite = sampled(beyond(0.7), 600)
+    outcome = campaign(suite, insisting(passes="x < 0.7", fails="x > 0.7"), mode="find-failures")
+    assert set(results.verdicts(outcome, "r")[outcome.predicted]) == {"pass"}
+    assert missed(outcome, suite) == 0

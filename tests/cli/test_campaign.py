@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import gentv
-from gentv.campaigns import results, suite
+from gentv.campaigns import suite, wording
 from gentv.simulators import Recorded
 from tests.known_truth import stating
 
@@ -33,8 +33,8 @@ def tests(tmp_path, monkeypatch):
     table.to_csv(tmp_path / "tests.csv", index=False)
     (tmp_path / "square.yaml").write_text(SYSTEM)
 
-    def fit(method, runs, thetas, seed, system):
-        assert ((runs.margin <= 0) == runs.failed).all()
+    def fit(method, runs, thetas, seed, system, ranked, max_missed):
+        assert runs.margin is None or ((runs.margin <= 0) == runs.failed).all()
         ends = {name: (each[~runs.failed].max(), each[runs.failed].min()) for name, each in runs.columns.items()}
         name, (low, high) = max(ends.items(), key=lambda item: item[1][1] - item[1][0])
         return {each: stating(runs, each, passes=f"{name} <= {low}", fails=f"{name} >= {high}") for each in thetas}
@@ -61,9 +61,12 @@ def test_every_test_gets_a_verdict_and_the_validator_gives_the_predicted_ones(co
     assert set(predicted.reason) == set(map(str, validator.assertions))
     assert validator.outcomes == {"pass": "it stays left"}
     assert "Audited error: 0 of 50" in out
-    sample = json.loads((root / "tests/samples/campaign-1.json").read_text())
-    assert sample.keys() == summary.keys()
-    assert "47% of executions saved" in results.in_words(sample)[0]
+    first, second = (json.loads((root / f"tests/samples/campaign-{n}.json").read_text()) for n in (1, 2))
+    assert first.keys() < second.keys() == summary.keys()
+    assert first["requirements"]["lane"].keys() < summary["requirements"]["left"].keys()
+    assert second["requirements"]["lane"].keys() == summary["requirements"]["left"].keys()
+    assert "47% of executions saved" in wording.in_words(first)[0]
+    assert "Failures found" in wording.as_markdown(second)
 
 
 def test_a_test_is_skipped_only_if_every_requirement_is_decided(command, tests):
@@ -109,7 +112,7 @@ def test_repeats_share_a_verdict_and_a_test_outside_the_space_is_executed(comman
     pd.concat([tests, tests[:5], outside]).to_csv("tests.csv", index=False)
     err = command(*ONE, "out").err
     table, summary = read("out")
-    assert table[300:305].to_numpy().tolist() == table[:5].to_numpy().tolist()
+    assert table[300:305].to_csv(index=False) == table[:5].to_csv(index=False)
     assert table.iloc[-1][["verdict", "source"]].tolist() == ["error", "executed"]
     assert (summary["tests"], summary["errors"]) == (301, 1)
     assert "x is outside 0 to 1" in err

@@ -1,0 +1,152 @@
+"""What an earlier campaign knew of each test, and the file in which a campaign hands that on.
+
+A night's campaign may execute only a part of the suite. So `history.json` keeps each test's latest result, from
+whichever night, and the next campaign needs only the last folder.
+"""
+
+import logging
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gentv.campaigns.ledger import Ledger
+from gentv.data.requirement import Requirement
+from gentv.data.space import InputSpace
+from gentv.errors import GenTVError
+from gentv.execution.journal import Journal, LostTraces
+from gentv.files import json_text, read_json, write_text
+from gentv.formats.tables import read_table, typed_columns
+from gentv.logic.evaluation import Columns
+from gentv.simulators.specification import fingerprint
+
+HISTORY = "history.json"
+FORMAT, VERSION = "gentv-campaign-history", 1
+
+log = logging.getLogger(__name__)
+
+
+class Earlier(NamedTuple):
+    """For one requirement, with an entry per test."""
+
+    verdicts: np.ndarray
+    """"pass", "fail", or "" where there is none."""
+    margins: np.ndarray
+    executed: np.ndarray
+    """False where the verdict was only predicted."""
+
+
+@dataclass(frozen=True)
+class Baseline:
+    folder: str
+    requirements: Mapping[str, Earlier]
+
+
+def read_baseline(folder: Path, space: InputSpace, tests: Columns, requirements: Sequence[Requirement]) -> Baseline:
+    """Tests are matched by their inputs, so the suite may have grown or been reordered since."""
+    if not (folder / "summary.json").is_file():
+        raise GenTVError(f"--baseline {folder} has no summary.json. Give the folder that an earlier campaign wrote.")
+    try:
+        reader = _from_history if (folder / HISTORY).is_file() else _from_verdicts
+        columns, found = reader(folder, space, requirements)
+        position = {key: at for at, key in enumerate(_keys(space, columns))}
+        rows = np.array([position.get(key, -1) for key in _keys(space, tests)])
+        # The appended entry stands for a test, or a requirement, that the baseline does not have.
+        blank = Earlier(np.array([""]), np.array([np.nan]), np.array([False]))
+        matched = {
+            each.name: Earlier(*(np.append(*pair)[rows] for pair in zip(found[each.name], blank, strict=True)))
+            if each.name in found
+            else Earlier(*(np.repeat(part, len(rows)) for part in blank))
+            for each in requirements
+        }
+    except GenTVError:
+        raise
+    except (ValueError, KeyError, TypeError, IndexError, AttributeError) as error:
+        raise GenTVError(f"--baseline {folder} is damaged ({error!r}). Restore it, or give another.") from None
+    unknown = {name: int((each.verdicts == "").sum()) for name, each in matched.items()}
+    if min(unknown.values()) == len(rows):
+        raise GenTVError(
+            f"--baseline {folder} has no verdict on {' or '.join(unknown)} for any test of this suite. Give an "
+            "earlier campaign of the same suite, whose requirements have the same names."
+        )
+    for name in filter(unknown.get, unknown):
+        log.info(f"The baseline has no verdict on {name} for {unknown[name]:,} of the {len(rows):,} tests.")
+    return Baseline(str(folder), matched)
+
+
+def write_history(folder: Path, ledger: Ledger, verdicts: Mapping[str, np.ndarray], baseline: Baseline | None) -> None:
+    """A result beats a prediction, and otherwise the newer beats the older, unless it was flaky."""
+    requirements = {}
+    for name, said in verdicts.items():
+        now = Earlier(np.where(np.isin(said, ("pass", "fail")), said, ""), ledger.margins[name], ledger.judged[name])
+        if baseline:
+            before = baseline.requirements[name]
+            newer = (now.executed & ~ledger.flaky(name)) | (~before.executed & (now.verdicts != ""))
+            now = Earlier(*(np.where(newer, *pair) for pair in zip(now, before, strict=True)))
+        requirements[name] = {key: values.tolist() for key, values in now._asdict().items()}
+    inputs = {name: ledger.columns[name].tolist() for name in ledger.space.names}
+    content = {"format": FORMAT, "version": VERSION, "inputs": inputs, "requirements": requirements}
+    write_text(folder / HISTORY, json_text(content, ensure_ascii=False) + "\n")
+
+
+def _from_history(folder: Path, space: InputSpace, _: Sequence[Requirement]) -> tuple[Columns, dict[str, Earlier]]:
+    content = read_json(folder / HISTORY)
+    if content["version"] != VERSION:
+        raise GenTVError(f"{folder / HISTORY} is of version {content['version']}, not {VERSION}. Upgrade GenTV.")
+    if absent := [name for name in space.names if name not in content["inputs"]]:
+        raise GenTVError(f"--baseline {folder} has no input {absent[0]!r}. Give a campaign of the same inputs.")
+    found = {
+        name: Earlier(np.array(each["verdicts"]), np.array(each["margins"], float), np.array(each["executed"], bool))
+        for name, each in content["requirements"].items()
+    }
+    return {name: np.array(content["inputs"][name], object) for name in space.names}, found
+
+
+def _from_verdicts(
+    folder: Path, space: InputSpace, requirements: Sequence[Requirement]
+) -> tuple[Columns, dict[str, Earlier]]:
+    """A campaign of version 1 left its verdicts in a table, and its margins only in the journal."""
+    summary = read_json(folder / "summary.json")
+    if not (paths := [each for each in (folder / "verdicts.csv", folder / "verdicts.xlsx") if each.is_file()]):
+        raise GenTVError(f"--baseline {folder} has no verdicts.csv. Give the whole folder of an earlier campaign.")
+    table = read_table(max(paths, key=lambda each: each.stat().st_mtime))
+    columns = typed_columns(table, space)
+
+    def cells(name: str) -> np.ndarray:
+        return np.array(table.text(table.position(name)).to_pylist())
+
+    # The keys as that version made them: a first execution, in no series, with the simulator's seed 0.
+    keys = [fingerprint([space.as_test(columns, row), 0, "", 0])[:32] for row in range(len(table))]
+    simulators = sorted((folder / "journal" / summary["system"]).glob("sim-*"), key=lambda each: -each.stat().st_mtime)
+    journals, found = [Journal(each) for each in simulators], {}
+    for requirement in (each for each in requirements if each.name in summary["requirements"]):
+        said = cells(f"verdict_{requirement.name}" if len(summary["requirements"]) > 1 else "verdict")
+        said = np.where(np.isin(said, ("pass", "fail")), said, "")
+        executed = (cells("source") == "executed") & (said != "")
+        # The journal may hold several versions of the simulator. The verdicts came from the one that agrees best.
+        options = [np.array([_margin(each, key, requirement) for key in keys]) for each in journals]
+        margins = max(
+            [*options, np.full(len(keys), np.nan)],
+            key=lambda each: np.where(said == "pass", each >= 0, each <= 0)[executed].sum(),
+        )
+        found[requirement.name] = Earlier(said, np.where(executed, margins, np.nan), executed)
+    return columns, found
+
+
+def _margin(journal: Journal, key: str, requirement: Requirement) -> float:
+    outputs = next((each.all_outputs for each in journal.attempts(key) if each.error is None), None)
+    try:
+        return np.nan if outputs is None else requirement.judge(outputs).margin
+    except LostTraces:
+        return np.nan
+
+
+def _keys(space: InputSpace, columns: Columns) -> list[tuple[Any, ...]]:
+    """To 12 digits, since a suite that went through a spreadsheet has lost the last ones."""
+    cells = (
+        [each if isinstance(each, str) else f"{each + 0.0:.12g}" for each in columns[name].tolist()]
+        for name in space.names
+    )
+    return list(zip(*cells, strict=True))

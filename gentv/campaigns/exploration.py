@@ -1,0 +1,112 @@
+"""Tests of a campaign's own making: adaptive random at first, then near the boundary or the likeliest failures."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from gentv.campaigns.forecast import Forecaster
+from gentv.campaigns.generation import adaptive_tests, random_tests
+from gentv.campaigns.ledger import Execution, Ledger
+from gentv.campaigns.sampling import Batch, joined, taken
+from gentv.campaigns.strategies.boundary import boundary
+from gentv.campaigns.strategies.likeliest import in_turns, likeliest
+from gentv.campaigns.strategies.spread import spread
+from gentv.data.requirement import Judgement
+from gentv.data.runs import Runs, input_numbers
+from gentv.data.space import InputSpace
+from gentv.logic.evaluation import Columns
+from gentv.seeds import derive_seed
+
+FIRST_TESTS = 20
+_SMALLEST_ROUND, _GROWTH = 5, 1 / 10
+_EXPLORING = 0.2
+"""The part of a round that stays adaptive random, so that a region of failures that was missed can still be found."""
+_CANDIDATES, _CANDIDATES_PER_TEST = 5000, 5
+"""Fixed for budgets of up to 1,000, so that a larger budget goes on from a smaller one."""
+
+
+def boundary_tests(
+    space: InputSpace, execute: Callable[[Batch], Sequence[Mapping[str, Judgement]]], budget: int, seed: int
+) -> Batch:
+    """`budget` tests that teach a learner much, in the order of their execution; fewer if the space has no more.
+
+    `execute` runs a round of tests, and gives each one's judgements by requirement. The tests are no random sample:
+    learn from them as `for_learning` has it.
+    """
+    pool = candidates(space, budget, seed)
+    first = np.arange(min(FIRST_TESTS, budget, len(pool[space.names[0]])))
+    results = execute(taken(pool, first))
+
+    def run(rows: Sequence[int], _: int) -> Iterator[tuple[int, Execution]]:
+        return zip(rows, map(Execution, execute(taken(pool, np.array(rows)))), strict=True)
+
+    ledger = Ledger(space, pool, list(results[0]), run)
+    for row, judgements in enumerate(results):
+        ledger.record(row, Execution(judgements), "first")
+    explore(ledger, budget, seed)
+    return taken(pool, np.array(list(ledger.executions)))
+
+
+def for_learning(runs: Runs, seed: int) -> Runs:
+    """So that the assertions are made for the whole input space, and not for tests as hard as these."""
+    return replace(runs, selected=True, untried=random_tests(runs.space, _CANDIDATES, derive_seed(seed, "untried")))
+
+
+def candidates(space: InputSpace, budget: int, seed: int) -> Batch:
+    """Distinct tests to choose from. The first are adaptive random, and the others uniform."""
+    count = max(_CANDIDATES, _CANDIDATES_PER_TEST * budget)
+    pool = joined([adaptive_tests(space, FIRST_TESTS, seed), random_tests(space, count, derive_seed(seed, "pool"))])
+    return taken(pool, np.unique(input_numbers(pool), return_index=True)[1])
+
+
+def explore(ledger: Ledger, budget: float, seed: int, find_failures: bool = False) -> None:
+    """Execute tests of a ledger of `candidates` until `budget` have been."""
+    ledger.execute(np.flatnonzero(ledger.pending[: int(min(FIRST_TESTS, budget))]), "first")
+    chooser = Chooser(ledger, seed, find_failures)
+    while ledger.pending.any() and (left := budget - len(ledger.executions)) > 0:
+        rows = chooser.next(max(_SMALLEST_ROUND, int(_GROWTH * len(ledger.executions))))
+        ledger.execute(rows[: int(min(left, len(rows)))], "likely" if find_failures else "boundary")
+
+
+def suggested(
+    runs: Runs, offered: Columns, count: int, seed: int, find_failures: bool
+) -> tuple[np.ndarray, np.ndarray]:
+    """The rows of `offered` to execute next, and their chances of failing. No test is suggested twice."""
+    columns = joined([dict(runs.columns), dict(offered)])
+    ledger = Ledger(runs.space, columns, [""], lambda rows, rerun: ())
+    margins = np.full(len(runs), np.nan) if runs.margin is None else runs.margin
+    for row, (failed, margin) in enumerate(zip(runs.failed.tolist(), margins.tolist(), strict=True)):
+        ledger.record(row, Execution({"": Judgement("fail" if failed else "pass", margin)}), "")
+    ledger.pending &= np.isin(np.arange(len(ledger)), np.unique(input_numbers(columns), return_index=True)[1])
+    chooser = Chooser(ledger, seed, find_failures)
+    rows = chooser.next(count) if len(ledger.waiting()) else ledger.waiting()
+    return rows - len(runs), chooser.chances("", rows) if len(rows) else np.zeros(0)
+
+
+class Chooser:
+    def __init__(self, ledger: Ledger, seed: int, find_failures: bool) -> None:
+        self._ledger, self._find_failures = ledger, find_failures
+        self._rng = np.random.default_rng(derive_seed(seed, "exploration"))
+        forecaster = Forecaster.of(ledger, derive_seed(seed, "forecast"))
+        self._points = forecaster.points
+        self._forecasters = {name: forecaster.fresh() for name in ledger.requirements}
+
+    def next(self, count: int) -> np.ndarray:
+        ledger, rows, rankings = self._ledger, self._ledger.waiting(), []
+        executed = np.flatnonzero(~ledger.pending & ledger.inside)
+        aimed = count if self._find_failures else count - round(_EXPLORING * count)
+        for name in ledger.requirements:
+            if np.ptp(chances := self.chances(name, rows)):
+                rankings.append(
+                    likeliest(rows, chances, aimed)
+                    if self._find_failures
+                    else boundary(self._points, executed, rows, chances, aimed, self._rng)
+                )
+        chosen = in_turns(rankings, aimed) if rankings else rows[:0]
+        far = spread(self._points, np.r_[executed, chosen], np.setdiff1d(rows, chosen), count - len(chosen), self._rng)
+        return np.r_[chosen, far]
+
+    def chances(self, name: str, rows: np.ndarray) -> np.ndarray:
+        ledger = self._ledger
+        return self._forecasters[name].chances(ledger.known(name), ledger.failed[name], ledger.margins[name], rows)

@@ -1,0 +1,144 @@
+"""Each pending test's chance of failing. It sets the order of execution, and never gives a verdict.
+
+These are the Gaussian processes of `auto`'s teacher, which refit in a fraction of a second, and extra trees.
+"""
+
+from dataclasses import dataclass, field
+from functools import cache
+
+import numpy as np
+from scipy.special import expit, logit, softmax, stdtr
+from threadpoolctl import ThreadpoolController
+
+from gentv.campaigns.ledger import Ledger
+from gentv.data.runs import Runs
+from gentv.learners.auto.dense import MOST_TESTS, MOST_TUNING_TESTS, Coordinates
+from gentv.learners.auto.design import Design
+from gentv.learners.auto.kernel import Kernel, chances, fit_process, tuned_kernel
+from gentv.learners.auto.thinning import case_control, shifted
+from gentv.seeds import derive_seed
+
+_RETUNE_AT = 1.3
+"""A kernel is tuned again once the executed tests have grown by this factor."""
+_LARGE_SUITE = 10_000
+"""Beyond it a process keeps half as many tests, since a forecast costs their square for each test of the suite."""
+_DESIGN_TESTS = 5000
+_TREES, _MOST_TREE_TESTS, _TREES_SHARE = 40, 10_000, 0.25
+_LEAST_MARGINS = 10
+_FARTHEST = 3
+"""In upper quartiles of the margins' size. A crash may be recorded as a huge margin, which must not drown the rest."""
+_TAIL_DEGREES = 4
+"""Of Student's t. A margin jumps where a behaviour changes, far more often than a normal error would."""
+_PER_HELD_OUT_NAT = 0.27
+_SUREST = 1e-6
+
+
+@dataclass
+class Forecaster:
+    """For one requirement. `points` has a row per test of the suite, and `inputs` numbers the input of each column."""
+
+    points: np.ndarray
+    inputs: np.ndarray
+    seed: int
+    _kernels: dict[bool, tuple[Kernel, int, int]] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, ledger: Ledger, seed: int) -> "Forecaster":
+        rows = np.random.default_rng(seed).permutation(np.flatnonzero(ledger.inside))[:_DESIGN_TESTS]
+        design = Design(Runs.of(ledger.space, ledger.at(rows), np.zeros(len(rows)))) if len(rows) else None
+        if design is None or not design.sources:
+            return cls(np.zeros((len(ledger), 1)), np.zeros(1, int), seed)
+        coordinates = Coordinates(design)
+        return cls(coordinates.of(ledger.columns, len(ledger)), coordinates.inputs, seed)
+
+    def fresh(self, extra: np.ndarray | None = None) -> "Forecaster":
+        """For another requirement, perhaps with one more standardised input."""
+        if extra is None:
+            return Forecaster(self.points, self.inputs, self.seed)
+        return Forecaster(np.c_[self.points, extra], np.r_[self.inputs, self.inputs.max() + 1], self.seed)
+
+    def chances(self, known: np.ndarray, failed: np.ndarray, margins: np.ndarray, asked: np.ndarray) -> np.ndarray:
+        """For the rows `asked`, from the rows `known`. `failed` and `margins` have an entry for each test."""
+        labels, members = failed[known].astype(float), []
+        if varied := 0 < labels.sum() < len(labels):
+            members.append(self._by_verdicts(known, labels, asked))
+        if by_margins := self.by_margins(known, failed, margins, asked):
+            members.append(by_margins)
+        if not members:
+            return np.full(len(asked), (labels.sum() + 0.5) / (len(labels) + 1))
+        weights = softmax([_PER_HELD_OUT_NAT * score for _, score in members])
+        result = expit(weights @ [logit(np.clip(each, _SUREST, 1 - _SUREST)) for each, _ in members])
+        if varied:
+            result += _TREES_SHARE * weights[0] * (self._by_trees(known, labels, asked) - result)
+        # Rounded, so that the last digits of a linear algebra library do not reorder a resumed campaign.
+        return expit(np.round(logit(np.clip(result, _SUREST, 1 - _SUREST)), 3))
+
+    def by_margins(
+        self,
+        known: np.ndarray,
+        failed: np.ndarray,
+        margins: np.ndarray,
+        asked: np.ndarray,
+        expected: np.ndarray | None = None,
+    ) -> tuple[np.ndarray, float] | None:
+        """The chances and their held-out log likelihood. With `expected` margins, it learns the change from those."""
+        given = known[~np.isnan(margins[known])]
+        finite = margins[given][np.isfinite(margins[given])]
+        # A margin with two or three values, as of `collisions == 0`, says no more than the verdict.
+        if len(np.unique(finite)) < _LEAST_MARGINS or len(given) < len(known) / 2:
+            return None
+        far = _FARTHEST * (np.quantile(np.abs(finite), 0.75) or np.abs(finite).max())
+        start = np.zeros(len(margins)) if expected is None else np.clip(expected, -far, far)
+        target = np.clip(margins, -far, far) - start
+        centre, spread = target[given].mean(), max(target[given].std(), 1e-3 * far)
+        standard, labels = (target[given] - centre) / spread, failed[given].astype(float)
+        with _threads().limit(limits=1):
+            kernel, kept, _ = self._prepared(given, labels, standard, regression=True)
+            process, sites = fit_process(kernel, self.points[given[kept]], standard[kept], regression=True)
+
+            def below_zero(rows: np.ndarray, means: np.ndarray, variances: np.ndarray) -> np.ndarray:
+                scores = (means + (centre + start[rows]) / spread) / np.sqrt(variances + 1 / sites.precisions[0])
+                return stdtr(_TAIL_DEGREES, -scores)
+
+            held_out = below_zero(given[kept], *process.left_out(sites))
+            return below_zero(asked, *process.latent(self.points[asked])), _log_likelihood(held_out, labels[kept])
+
+    def _by_verdicts(self, known: np.ndarray, labels: np.ndarray, asked: np.ndarray) -> tuple[np.ndarray, float]:
+        with _threads().limit(limits=1):
+            kernel, kept, offset = self._prepared(known, labels, labels, regression=False)
+            process, sites = fit_process(kernel, self.points[known[kept]], labels[kept])
+            score = _log_likelihood(chances(*process.left_out(sites)), labels[kept])
+            return shifted(chances(*process.latent(self.points[asked])), offset), score
+
+    def _by_trees(self, known: np.ndarray, labels: np.ndarray, asked: np.ndarray) -> np.ndarray:
+        from sklearn.ensemble import ExtraTreesClassifier
+
+        kept, offset = case_control(labels, _MOST_TREE_TESTS, self._rng(known))
+        trees = ExtraTreesClassifier(_TREES, max_features=0.5, random_state=self.seed)
+        trees.fit(self.points[known[kept]], labels[kept])
+        return shifted(trees.predict_proba(self.points[asked])[:, 1], offset)
+
+    def _prepared(
+        self, known: np.ndarray, labels: np.ndarray, targets: np.ndarray, regression: bool
+    ) -> tuple[Kernel, np.ndarray, float]:
+        """The kernel, the positions among `known` to fit on, and what leaving out the others adds to the log odds."""
+        kernel, tests, failures = self._kernels.get(regression, (None, 0, 0))
+        if kernel is None or len(known) >= _RETUNE_AT * tests or labels.sum() > 2 * failures:
+            kept = case_control(labels, MOST_TUNING_TESTS, self._rng(known))[0]
+            kernel = tuned_kernel(self.points[known[kept]], self.inputs, targets[kept], regression)
+            self._kernels[regression] = kernel, len(known), int(labels.sum())
+        most = MOST_TESTS // 2 if len(self.points) > _LARGE_SUITE else MOST_TESTS
+        return kernel, *case_control(labels, most, self._rng(known))
+
+    def _rng(self, known: np.ndarray) -> np.random.Generator:
+        return np.random.default_rng(derive_seed(self.seed, len(known)))
+
+
+@cache
+def _threads() -> ThreadpoolController:
+    """More threads would add in another order. Looking for the libraries takes as long as a small forecast."""
+    return ThreadpoolController()
+
+
+def _log_likelihood(failing: np.ndarray, labels: np.ndarray) -> float:
+    return float(np.log(np.maximum(np.where(labels > 0, failing, 1 - failing), _SUREST)).sum())

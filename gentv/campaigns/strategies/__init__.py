@@ -1,0 +1,1 @@
+"""Which tests to execute next. Each strategy gives rows of the suite, the most wanted first."""

@@ -1,0 +1,82 @@
+"""Tests that passed in the baseline and may fail now.
+
+A retuning moves all margins a little, and breaks the tests that barely passed. A bug breaks a corner, however
+comfortably that passed, and only tests spread over the suite can hit it. Each round serves both.
+"""
+
+import numpy as np
+from scipy.special import ndtri
+from scipy.stats import rankdata
+
+from gentv.campaigns.baseline import Earlier
+from gentv.campaigns.forecast import Forecaster
+from gentv.campaigns.ledger import Ledger
+from gentv.campaigns.strategies.likeliest import in_turns, likeliest
+from gentv.campaigns.strategies.spread import spread
+
+_PROMISING = 0.1
+"""A test that is less likely to fail than this gives way to one that is spread."""
+_LEAST_SPREAD, _LEAST_LIKELY = 0.15, 0.25
+"""The shares of a round that each kind of test keeps in any case."""
+_OLD_FAILURES = 0.1
+"""The share of a round that looks whether the baseline's failures are fixed."""
+_NEIGHBOURS = 5
+
+
+class RegressionSearch:
+    """For one requirement."""
+
+    def __init__(self, ledger: Ledger, requirement: str, earlier: Earlier, forecaster: Forecaster) -> None:
+        self._ledger, self._name, self._points = ledger, requirement, forecaster.points
+        self._failed_before = earlier.verdicts == "fail"
+        self._has_margins = len(np.unique(earlier.margins[np.isfinite(earlier.margins)])) > 2
+        self._margins = _expected_margins(earlier, forecaster.points, self._has_margins)
+        self.forecaster = forecaster.fresh(ndtri(rankdata(self._margins) / (len(ledger) + 1)))
+        self._of_change = self.forecaster.fresh()
+        self._of_new_failures = self.forecaster.fresh()
+
+    def next(self, count: int, rng: np.random.Generator) -> np.ndarray:
+        ledger, waiting = self._ledger, self._ledger.waiting()
+        old, rows = waiting[self._failed_before[waiting]], waiting[~self._failed_before[waiting]]
+        old = likeliest(old, self._margins[old], max(round(_OLD_FAILURES * count), count - len(rows)))
+        # Among equal chances, the smallest old margin goes first.
+        rows = rng.permutation(rows)
+        rows = rows[np.argsort(self._margins[rows], kind="stable")]
+        chances, count = self._chances(rows), count - len(old)
+        promising = np.clip((chances >= _PROMISING).sum(), _LEAST_LIKELY * count, (1 - _LEAST_SPREAD) * count)
+        likely = likeliest(rows, chances, round(promising))
+        executed = np.r_[np.flatnonzero(~ledger.pending & ledger.inside), likely]
+        far = spread(self._points, executed, np.setdiff1d(rows, likely), count - len(likely), rng)
+        return in_turns([likely, far, old], count + len(old))
+
+    def _chances(self, rows: np.ndarray) -> np.ndarray:
+        ledger, known = self._ledger, self._ledger.known(self._name)
+        failed, margins, chances = ledger.failed[self._name], ledger.margins[self._name], np.zeros(len(rows))
+        if not len(rows):
+            return chances
+        if self._has_margins and (found := self._of_change.by_margins(known, failed, margins, rows, self._margins)):
+            chances = found[0].round(6)
+        if failed[known := known[~self._failed_before[known]]].any():
+            by_verdicts = self._of_new_failures.chances(known, failed, np.full(len(ledger), np.nan), rows)
+            chances = (chances + by_verdicts) / 2 if chances.any() else by_verdicts
+        return chances
+
+
+def _expected_margins(earlier: Earlier, points: np.ndarray, has_margins: bool) -> np.ndarray:
+    """A test without a margin takes its neighbours'. Without any margins, nearness to the old failures stands in."""
+    from sklearn.neighbors import KNeighborsRegressor
+
+    signs = np.select([earlier.verdicts == "pass", earlier.verdicts == "fail"], [1.0, -1.0], np.nan)
+    values = earlier.margins if has_margins else signs
+    if not (finite := np.isfinite(values)).any():
+        return np.zeros(len(values))
+    values = np.clip(values, values[finite].min(), values[finite].max())
+    given = ~np.isnan(values)
+    if has_margins and given.all():
+        return values
+    neighbours = KNeighborsRegressor(min(_NEIGHBOURS * (1 if has_margins else 3), int(given.sum())))
+    sample = np.flatnonzero(given)[:: given.sum() // 5000 + 1]
+    nearby = neighbours.fit(points[sample], values[sample]).predict(points).round(9)
+    # The executed neighbours of a test that was predicted to pass lie nearer to failing than it does.
+    nearby = np.where(signs > 0, np.abs(nearby), nearby) if has_margins else nearby
+    return np.where(given & has_margins, values, nearby)

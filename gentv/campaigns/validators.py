@@ -1,0 +1,71 @@
+"""A campaign's validators, one for each requirement, and the assertions that it has withdrawn."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Protocol
+
+import numpy as np
+
+from gentv.campaigns.audit import refuted
+from gentv.campaigns.ledger import Ledger
+from gentv.campaigns.settings import Settings
+from gentv.campaigns.skipping import evidence
+from gentv.data.runs import Runs
+from gentv.seeds import derive_seed
+from gentv.validator.assertion import Assertion
+from gentv.validator.validator import Validator
+
+_STRICTER = 0.7
+"""After an audit that fell short, the share of wrong verdicts that learning allows shrinks by this factor."""
+
+
+class Learn(Protocol):
+    def __call__(
+        self, runs: Runs, thetas: Sequence[float], seed: int, /, *, max_missed: float | None = None
+    ) -> Mapping[float, Validator]: ...
+
+
+class Validators(Mapping[str, Validator]):
+    def __init__(self, ledger: Ledger, learn: Learn, settings: Settings, tell: Callable[[str], None]) -> None:
+        self._ledger, self._learn, self._settings, self._tell = ledger, learn, settings, tell
+        self._current = {name: Validator(ledger.space, (), settings.theta) for name in ledger.requirements}
+        self._thetas = dict.fromkeys(ledger.requirements, settings.theta)
+        self.withdrawn: dict[str, list[Assertion]] = {name: [] for name in ledger.requirements}
+
+    def __getitem__(self, requirement: str) -> Validator:
+        return self._current[requirement]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._current)
+
+    def __len__(self) -> int:
+        return len(self._current)
+
+    def relearn(self, for_the_rest: bool = True) -> None:
+        """`for_the_rest` is for deciding the pending tests, among which the campaign guards the failures itself."""
+        settings = self._settings
+        for name, theta in self._thetas.items():
+            if len(runs := self._ledger.runs(name)):
+                unfailing = for_the_rest and evidence(self._ledger, name, settings.cap) == "no failure"
+                seed = derive_seed(settings.seed, name, len(runs))
+                learned = self._learn(runs, [theta], seed, max_missed=1 if unfailing else settings.cap)[theta]
+                self._keep(name, replace(learned, theta=settings.theta, provenance={"tests": len(runs)}))
+
+    def distrust(self, requirement: str) -> None:
+        self._thetas[requirement] = round(1 - (1 - self._thetas[requirement]) * _STRICTER, 6)
+
+    def withdraw(self, sample: np.ndarray) -> bool:
+        """Drop for good the assertions that a random sample refutes. Were there any?"""
+        any_refuted = False
+        for name, validator in self._current.items():
+            for assertion in refuted(self._ledger, name, validator, sample, self._settings.theta):
+                self.withdrawn[name].append(assertion)
+                self._tell(f"withdrawn for {name}: {assertion}")
+                any_refuted = True
+            self._keep(name, validator)
+        return any_refuted
+
+    def _keep(self, name: str, validator: Validator) -> None:
+        gone = {(each.condition, each.verdict) for each in self.withdrawn[name]}
+        kept = tuple(each for each in validator.assertions if (each.condition, each.verdict) not in gone)
+        self._current[name] = replace(validator, assertions=kept)
