@@ -21,7 +21,7 @@ from gentv.logic.conditions import (
     comparisons,
     variables,
 )
-from gentv.logic.temporal import ForAll, Formula, Junction, Span, to_formula
+from gentv.logic.control_points import ForAll, Formula, Junction, Span, to_formula
 from gentv.validator.assertion import Assertion, Candidate
 from gentv.validator.quantities import with_names
 from gentv.validator.validator import Validator

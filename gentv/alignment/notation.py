@@ -66,10 +66,10 @@ def condition_text(condition: Condition) -> str:
 
 def bounds_text(condition: Condition) -> str:
     """As `condition_text`, with a lower and an upper bound on one quantity joined: `3 ≤ gap < 5`."""
-    if not isinstance(condition, And) or not condition.terms:
+    if not isinstance(condition, And) or not condition.terms or condition.listed:
         return condition_text(condition)
     texts = {
-        term: condition_text(term) if isinstance(term, Comparison) else f"({condition_text(term)})"
+        term: condition_text(term) if isinstance(term, Comparison) or term.listed else f"({condition_text(term)})"
         for term in condition.terms
     }
     bounds = [term for term in texts if isinstance(term, Comparison) and isinstance(term.right, Constant)]

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 from decimal import Decimal
 
+from gentv.logic.control_points import Span
 from gentv.logic.printing import number_text
-from gentv.logic.temporal import Span
 
 _SINGULAR = {
     unit + "s": unit

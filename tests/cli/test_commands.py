@@ -16,6 +16,7 @@ import pytest
 import gentv
 from gentv.cli import COMMANDS, main
 from gentv.learners.catalog import METHODS
+from gentv.report.explain.slide import named_condition
 
 TESTS = 'Note; PEDAL 1 ;Weather;Speed;pedal_0\n"a; ""b""\nc";0,6;FOG ;090,50;0,6\n=1+1;0,6;rain;40;0,6\n007;0;;60;0\n'
 CELLS = list(csv.reader(io.StringIO(TESTS), delimiter=";"))
@@ -61,7 +62,7 @@ def test_learn_is_repeatable_and_is_the_librarys_learn(command):
     assert Path("a.json").read_bytes() == Path("b.json").read_bytes()
     validator = gentv.load("a.json")
     assert {each.verdict for each in validator.assertions} == {"pass", "fail"}
-    assert all(str(each) in outcome.out for each in validator.assertions)
+    assert all(named_condition(each, validator) in outcome.out for each in validator.assertions)
     assert re.search(r"weather +category: fog, rain, snow, sunny", outcome.err)
     assert "900 runs are 300 tests" in outcome.err
     assert {"data_hash", "method", "seed", "gentv_version"} <= set(validator.provenance)

@@ -6,7 +6,7 @@ from itertools import zip_longest
 
 from gentv.alignment.english import in_named_english
 from gentv.learning.remarks import percent
-from gentv.logic.temporal import formula_text, to_formula
+from gentv.logic.control_points import formula_text, to_formula
 from gentv.report.explain.slide import Definition, Table, definitions, named_condition, table_of
 from gentv.validator.assertion import Assertion
 from gentv.validator.bounds import interval, share_text

@@ -102,8 +102,9 @@ def _translated(
         space = read_space(case["space"])
         documents = documents_of[sample["system"]]
         for row in sample["assertions"]:
+            plain = row.pop("plain", False)
             assertion = Assertion(**row | {"condition": parse(row["condition"])})
-            english = in_english(assertion, space, case["outcomes"])
+            english = in_english(assertion, space, case["outcomes"], plain=plain)
             query = Query(
                 english,
                 assertion.verdict,

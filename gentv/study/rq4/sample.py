@@ -7,6 +7,7 @@ from typing import Any
 from gentv.alignment.sampling import stratified_sample
 from gentv.data.declaration import read_space
 from gentv.files import PathLike, write_json
+from gentv.learners.catalog import METHODS
 from gentv.seeds import derive_seed
 from gentv.study.scoring import Candidates
 
@@ -25,12 +26,15 @@ def sample_assertions(
     seed: int,
 ) -> None:
     learned = Candidates(candidates, read_space(space), seed)
-    pool = [
-        assertion
+    proposed = [
+        (assertion, METHODS[method].designs_validators)
         for method in methods
         for _, by_theta in learned.validators(method, [confidence])
         for assertion in by_theta[confidence].assertions
     ]
+    pool = [assertion for assertion, _ in proposed]
+    # The paper's methods keep the paper's way of translating.
+    plain = set(pool) - {assertion for assertion, designed in proposed if not designed}
     sample = stratified_sample(pool, size, confidence, derive_seed(seed, case, "rq4"))
     fails = sum(each.verdict == "fail" for each in sample)
     note = ""
@@ -40,5 +44,5 @@ def sample_assertions(
         scarce = "fail" if 2 * fails < size else "pass"
         note = f"{fails} fail and {size - fails} pass assertions: no more {scarce} ones reach {confidence:g}"
     log.info("%s: %s", case, note or f"{len(sample)} assertions")
-    rows = [vars(each) | {"condition": str(each.condition)} for each in sample]
+    rows = [vars(each) | {"condition": str(each.condition), "plain": each in plain} for each in sample]
     write_json(output, {"system": case, "available": len(set(map(str, pool))), "note": note, "assertions": rows})
