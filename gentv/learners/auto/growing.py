@@ -84,7 +84,12 @@ class Grower:
             quantities = self.standing + own + self._best_sets(rows, stakes)
             formulas = (fitter.fit(rows, stakes) for fitter in self.search.fitters if fit)
             quantities += [words.add(formula) for formula in formulas if formula is not None]
-        quantities = [quantity for quantity in dict.fromkeys(quantities) if quantity not in self.banned]
+        formulas_read = [each for each in {*self._read, *(term.quantity for term in rule)} if words.is_formula(each)]
+        quantities = [
+            quantity
+            for quantity in dict.fromkeys(quantities)
+            if quantity not in self.banned and not any(words.look_alike(quantity, each) for each in formulas_read)
+        ]
         if not quantities:
             return None
         sums = np.array([np.bincount(words.bins[q].take(rows), stakes, BLANK + 1) for q in quantities])

@@ -45,15 +45,13 @@ class Student:
         self.grower = Grower(self.search)
         free = self.learn()
         search, best = replace(search, partial=tuple(self._formulas(free))), max(best, free, key=self._worth)
-        banned: list[int] = []
-        while len(used := [each for each in self._formulas(best) if each not in banned]) > 1 - bool(banned):
-            # The least used first. A formula that has had its turn and stayed is not tried again.
-            banned.append(used[-1])
-            self.grower = Grower(search, [each for each in banned if each not in self._formulas(best)] + used[-1:])
-            rest = [entry for entry in best if all(term.quantity != used[-1] for term in entry.rule)]
+        tried: set[int] = set()
+        while len(tried) < _MOST_BANS and (untried := [each for each in self._formulas(best) if each not in tried]):
+            # The least used first. Without it, a look-alike that it kept out may serve all the rules better.
+            tried.add(banned := untried[-1])
+            self.grower = Grower(search, tried - set(self._formulas(best)) | {banned})
+            rest = [entry for entry in best if all(term.quantity != banned for term in entry.rule)]
             best = max(best, self.learn(rest), key=self._worth)
-            if len(banned) == _MOST_BANS:
-                break
         return best
 
     def learn(self, start: Sequence[Entry] = ()) -> list[Entry]:

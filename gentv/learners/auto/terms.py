@@ -20,12 +20,15 @@ from gentv.logic.shapes import summands
 
 MOST_TERMS = 5
 _REMEMBERED = 2000
+_ALIKE = 0.85
+"""The rank correlation beyond which a reader takes two formulas for one. A validator never has both."""
 BLANK = 255
 """The bin of a missing value, which no term covers. A quantity has fewer thresholds than this."""
 
 # What reading costs, in shares of all tests decided rightly.
 RULE_COST = 0.001
 TERM_COST = 0.002
+FORMULA_COST = 0.002
 OPERAND_COST = 0.0015
 DIGIT_COST = 0.0002
 CATEGORY_COST = 0.0003
@@ -73,6 +76,7 @@ class Vocabulary:
         """Of the quantity itself, which is read once however many terms have it."""
         self._seen = cache(lambda name: frozenset(sample.columns[name].tolist()) & set(self.space.inputs[name].values))
         self.covers = lru_cache(maxsize=_REMEMBERED)(self._covers)
+        self.look_alike = cache(self._look_alike)
 
     def add(self, quantity: Expression | Membership) -> int:
         if quantity in self.positions:
@@ -86,7 +90,7 @@ class Vocabulary:
             values = values_of(quantity, self.sample.columns)
             thresholds, places = _ladder(values)
             reading, price = TERM_COST + DIGIT_COST * places, reading_cost(quantity)
-            price += ODDITY_COST * _oddities(quantity, self._units)
+            price += ODDITY_COST * _oddities(quantity, self._units) + FORMULA_COST * isinstance(quantity, Arithmetic)
             # Its author need not read it again.
             price *= quantity not in self._offered
         bins = np.where(np.isfinite(values), thresholds.searchsorted(values, side="right"), BLANK)
@@ -100,6 +104,15 @@ class Vocabulary:
 
     def is_formula(self, quantity: int) -> bool:
         return isinstance(self.quantities[quantity], Arithmetic)
+
+    def _look_alike(self, first: int, second: int) -> bool:
+        """Are these two formulas over much the same inputs, which put the tests in much the same order?"""
+        a, b = self.quantities[first], self.quantities[second]
+        if first == second or not isinstance(a, Arithmetic) or not isinstance(b, Arithmetic):
+            return False
+        ranks = np.array([self.bins[first], self.bins[second]], float)
+        shared = len(set(variables(a)) & set(variables(b)))
+        return shared > 1 and np.ptp(ranks, axis=1).all() and abs(np.corrcoef(ranks)[0, 1]) > _ALIKE
 
     def _covers(self, rule: Rule) -> np.ndarray:
         if not rule:

@@ -106,3 +106,10 @@ def test_terms_that_exclude_each_other_do_so_for_z3_too(words, data):
     ]
     second = data.draw(st.sampled_from([other for other in others if words.excludes(first, other)]))
     assert solve([as_condition((term,), words) for term in (first, second)], words.space.inputs).answer == "unsat"
+
+
+def test_formulas_that_order_the_tests_alike_are_taken_for_one():
+    columns = dict(zip("abc", np.random.default_rng(0).uniform(1, 9, (3, 100)), strict=True))
+    words = Vocabulary(draw_sample(Runs.of(infer_space(columns), columns, np.zeros(100)), np.random.default_rng(0)))
+    total, tilted, other, plain = map(words.add, [*(weighted_sum([A, B], w) for w in ([1, 1], [1, 0.8], [1, -1])), A])
+    assert [words.look_alike(total, each) for each in (total, tilted, other, plain)] == [False, True, False, False]
