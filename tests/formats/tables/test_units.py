@@ -7,6 +7,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+import xlwt
 
 import gentv
 from gentv.data.declaration import read_space
@@ -94,3 +95,16 @@ def test_files_in_different_units_are_read_in_the_first_ones():
     ]
     runs = infer_runs(read_tables(files), VerdictRule(passes_if="gap > 2"), Choices())
     assert (runs.columns["v"].tolist(), runs.fails.tolist()) == ([36, 9, 18, 3.6], [1, 0, 1, 0])
+
+
+@pytest.mark.parametrize(("shown", "verdict"), [("0%", "fail"), ("0.000%", "fail"), ('0.0"%"', "pass")])
+@pytest.mark.parametrize("rows", [1, 5_000])
+def test_percentages_in_an_old_workbook(shown, verdict, rows, tmp_path):
+    book, style = xlwt.Workbook(), xlwt.easyxf(num_format_str=shown)
+    book.add_sheet("empty")
+    sheet = book.add_sheet("试验")
+    for row, cells in enumerate([("y", "x"), *[(1, 0.75)] * rows]):
+        sheet.write(row, 0, cells[0])
+        sheet.write(row, 1, cells[1], style)
+    book.save(tmp_path / "tests.xls")
+    assert set(validator_over(50, low=0, high=100, unit="%").predict(tmp_path / "tests.xls")) == {verdict}

@@ -15,7 +15,7 @@ Cell = tuple[int, int]
 
 _SLICE_BYTES = 1 << 23
 _STYLE_SAMPLE_BYTES = 1 << 21
-_BUILT_IN_PERCENTAGES = ("9", "10")
+BUILT_IN_PERCENTAGES = (9, 10)
 _CELL = rb"<(?:\w+:)?c\s([^>]*)(?<!/)>"
 _PLACE = re.compile(rb"""<(?:\w+:)?c\s[^>]*?(?<!\w)r=["']([A-Z]+)(\d+)["'][^>]*(?<!/)>""")
 _NUMBER = re.compile(_CELL + rb"\s*(?:<(?:\w+:)?f\b[^>]*>[^<]*(?:</(?:\w+:)?f>)?\s*)?<(?:\w+:)?v>([^<]+)")
@@ -104,13 +104,17 @@ def _note_ods_row(element: Any, rows: range, found: Markup, shown: Counter[tuple
             found.merged.append(((rows[0], columns[0]), (rows[0] + down, columns[0] + across)))
 
 
+def shows_percent(number_format: str) -> bool:
+    """A % in quotes or after a backslash is only shown, and scales nothing."""
+    return "%" in re.sub(r'"[^"]*"|\\.', "", number_format)
+
+
 def _percentage_styles(archive: ZipFile) -> set[bytes]:
     if "xl/styles.xml" not in archive.namelist():
         return set()
     styles = _parsed(archive, "xl/styles.xml")
-    # A % in quotes or after a backslash is only shown, and scales nothing.
     codes = {each.get("numFmtId"): each.get("formatCode", "") for each in styles.iterfind("{*}numFmts/{*}numFmt")}
-    formats = {*_BUILT_IN_PERCENTAGES, *(key for key, code in codes.items() if "%" in re.sub(r'"[^"]*"|\\.', "", code))}
+    formats = {*map(str, BUILT_IN_PERCENTAGES), *(key for key, code in codes.items() if shows_percent(code))}
     return {
         b"%d" % at for at, each in enumerate(styles.iterfind("{*}cellXfs/{*}xf")) if each.get("numFmtId") in formats
     }

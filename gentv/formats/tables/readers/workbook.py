@@ -11,6 +11,7 @@ from gentv.errors import GenTVError
 from gentv.formats.tables.grid import Grid
 from gentv.formats.tables.readers.records import cell_text
 from gentv.formats.tables.readers.sheet_markup import Markup, ods_markup, xlsx_markup
+from gentv.formats.tables.readers.xls_markup import xls_markup
 from gentv.formats.tables.table import Format, check_size, pick_part
 
 MAX_UNPACKED_BYTES = 500_000_000
@@ -63,7 +64,7 @@ def workbook_grid(data: bytes, source: str, given: Format) -> Grid:
 def _checked(data: bytes, source: str) -> Callable[[str], Markup]:
     """zipfile never unpacks more than a member declares, so the declared sizes are a true bound."""
     if not data.startswith(b"PK"):
-        return lambda title: Markup()
+        return xls_markup(data)
     archive = zipfile.ZipFile(io.BytesIO(data))
     if (size := sum(member.file_size for member in archive.infolist())) > MAX_UNPACKED_BYTES:
         raise GenTVError(
