@@ -11,13 +11,15 @@ from gentv.formats.units import is_unit
 MAX_HEADER_ROWS = 3
 _QUANTITY = re.compile(r"\s*(np\.\w+\()?[-+−]?[.,]?\d[\d.,]*([eE][-+]?\d+)?\)?\s*(?P<unit>\S*)\s*")
 _TYPE = re.compile(r"u?int(eger|\d*)|float\d*|double|real|number|numeric|str(ing)?|text|bool(ean)?|in(put)?|out(put)?")
+# Anything in brackets, or a ratio in another script, such as км/ч.
+_ANY_UNIT = re.compile(r"[\[(].*[])]|[^\x00-\x7f]{1,3}/[^\x00-\x7f]{1,3}")
 _NO_UNIT = ("", "-", "–", "—", "--", "1", "n/a", "unit", "units", "einheit", "#")
 _NO_NAME = (*MISSING, "-", "?", "true", "false", "inf", "-inf", "infinity", "error", "timeout", "skipped")
 
 
 def is_units_row(row: Row) -> bool:
     cells = [cell for cell in row if folded(_unbracketed(cell)) not in _NO_UNIT]
-    known = [cell for cell in cells if is_unit(_unbracketed(cell)) or re.fullmatch(r"[\[(].*[])]", tidy(cell))]
+    known = [cell for cell in cells if is_unit(_unbracketed(cell)) or _ANY_UNIT.fullmatch(tidy(cell))]
     return bool(known) and len(known) >= len(cells) / 2 and not quantities(cells)
 
 

@@ -25,6 +25,10 @@ _MEASURED = re.compile(
     r"|min(imum)? (ttc|gap|dist\w*)|(max|peak) (acc|dec|jerk|lat)\w*|violations?|infractions?|collisions?|collided"
     r"|crash(ed|es)?|impact|damage|oob|exit|return ?code|status|termination)\b|^time$"
 )
+_SET = re.compile(
+    r"^(init|initial|start|desired|requested|planned|allowed|sensor)\b|inject"
+    r"|\b(weight|limit|threshold|tolerance|budget|gain|setpoint|probability)$"
+)
 _MOST_SETTINGS = 12
 """A duration that takes no more values than this was set, not measured."""
 
@@ -77,7 +81,7 @@ def warn_of_hidden_reruns(columns: Mapping[str, np.ndarray]) -> None:
 def _seems_measured(name: str, values: np.ndarray, failed: np.ndarray) -> bool:
     """A run that fails ends early, so its duration tells the verdict without giving it away."""
     words = words_of(name)
-    if not (found := _MEASURED.search(words)) and not (meaning_of_one(name) and "inject" not in words):
+    if _SET.search(words) or not ((found := _MEASURED.search(words)) or meaning_of_one(name)):
         return False
     codes = value_codes(values)
     if not found:

@@ -35,13 +35,19 @@ def needed_positions(table: Table, space: InputSpace, needed: Collection[str]) -
 
 def input_positions(table: Table, names: Sequence[str]) -> dict[str, int]:
     """A column serves the one input that it is closest to, so that `v` is never also read as `V`."""
-    found = {name: position for name in names if (position := table.find(name)) is not None}
+    found = {name: position for name in names if (position := _find_input(table, name)) is not None}
     for name, position in list(found.items()):
         closest = [names[each] for each in find_name(table.names[position], names)]
         rivals = [other for other, at in found.items() if at == position]
         if closest != [name] and (closest or len(rivals) > 1):
             del found[name]
     return found
+
+
+def _find_input(table: Table, name: str) -> int | None:
+    """`speed [km/h]` also finds `speed [m/s]`, whose numbers are then converted."""
+    position, (bare, unit) = table.find(name), split_unit(name)
+    return table.find(bare) if position is None and unit and bare else position
 
 
 def typed_column(table: Table, position: int, space: InputSpace, name: str) -> np.ndarray:

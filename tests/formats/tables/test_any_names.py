@@ -178,3 +178,9 @@ def test_one_short_word_in_another_code_page_is_not_taken_for_western(word, enco
 def test_too_many_comments_are_refused_by_their_limit():
     with pytest.raises(GenTVError, match="5,000 lines of comments"):
         read_table(io.StringIO("# note\n" * 5_001 + "a,b\n1,2\n"))
+
+
+@pytest.mark.parametrize(("name", "warned"), [("margin", True), ("initial_margin", False), ("error_limit", False)])
+def test_a_name_that_says_it_was_set_is_not_accused(name, warned, caplog):
+    runs_of(drive(200).rename(columns={"gap": name}))
+    assert ("OUTPUT" in caplog.text) == warned

@@ -108,3 +108,14 @@ def test_percentages_in_an_old_workbook(shown, verdict, rows, tmp_path):
         sheet.write(row, 1, cells[1], style)
     book.save(tmp_path / "tests.xls")
     assert set(validator_over(50, low=0, high=100, unit="%").predict(tmp_path / "tests.xls")) == {verdict}
+
+
+@pytest.mark.parametrize(("header", "cells"), [("x [m/s]", "10\n20"), ("x", "36\n72"), ("x\nm/s", "10\n20")])
+def test_an_input_with_a_unit_in_its_name_is_found_under_another(header, cells):
+    validator = gentv.learn({"x [km/h]": np.arange(100) + 0.5, "v": ["pass"] * 50 + ["fail"] * 50}, "v", method="dt")
+    assert validator.predict(io.StringIO(f"{header}\n{cells}\n")).tolist() == ["pass", "fail"]
+
+
+def test_a_unit_in_another_script_is_not_passed_over(caplog):
+    validator_over(50, low=0, high=100, unit="km/h").predict(io.StringIO("x,y\nм/с,м\n20,1\n"))
+    assert "is in м/с, where km/h is expected" in caplog.text
