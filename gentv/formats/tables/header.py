@@ -127,7 +127,8 @@ def find_header(rows: Sequence[Row]) -> int:
         if not is_comment(above) and order > 1 and len(_keys(row) & _keys(above)) > max(filled(above) / 2, 1):
             break
         is_marked = is_comment(above) or above[0].strip() == "#"
-        is_title = filled(above) < filled(row) or usual == 1 or is_marked or _VALUE.fullmatch(above[-1])
+        is_lone = usual == 1 and not is_units_row(row)
+        is_title = filled(above) < filled(row) or is_lone or is_marked or _VALUE.fullmatch(above[-1])
         below = [rows[at] for at in later[order + 1 : order + 9] if not is_comment(rows[at])]
         if is_title and not quantities(row) and (heads_numbers(row, below) or heads_words(row, below)):
             header = position
