@@ -15,12 +15,11 @@ from gentv.campaigns.strategies.spread import spread
 from gentv.data.requirement import Judgement
 from gentv.data.runs import Runs, input_numbers
 from gentv.data.space import InputSpace
-from gentv.logic.evaluation import Columns
 from gentv.seeds import derive_seed
 
 FIRST_TESTS = 20
 _SMALLEST_ROUND, _GROWTH = 5, 1 / 10
-_EXPLORING = 0.2
+_EXPLORING = 0.1
 """The part of a round that stays adaptive random, so that a region of failures that was missed can still be found."""
 _CANDIDATES, _CANDIDATES_PER_TEST = 5000, 5
 """Fixed for budgets of up to 1,000, so that a larger budget goes on from a smaller one."""
@@ -69,21 +68,6 @@ def explore(ledger: Ledger, budget: float, seed: int, find_failures: bool = Fals
         ledger.execute(rows[: int(min(left, len(rows)))], "likely" if find_failures else "boundary")
 
 
-def suggested(
-    runs: Runs, offered: Columns, count: int, seed: int, find_failures: bool
-) -> tuple[np.ndarray, np.ndarray]:
-    """The rows of `offered` to execute next, and their chances of failing. No test is suggested twice."""
-    columns = joined([dict(runs.columns), dict(offered)])
-    ledger = Ledger(runs.space, columns, [""], lambda rows, rerun: ())
-    margins = np.full(len(runs), np.nan) if runs.margin is None else runs.margin
-    for row, (failed, margin) in enumerate(zip(runs.failed.tolist(), margins.tolist(), strict=True)):
-        ledger.record(row, Execution({"": Judgement("fail" if failed else "pass", margin)}), "")
-    ledger.pending &= np.isin(np.arange(len(ledger)), np.unique(input_numbers(columns), return_index=True)[1])
-    chooser = Chooser(ledger, seed, find_failures)
-    rows = chooser.next(count) if len(ledger.waiting()) else ledger.waiting()
-    return rows - len(runs), chooser.chances("", rows) if len(rows) else np.zeros(0)
-
-
 class Chooser:
     def __init__(self, ledger: Ledger, seed: int, find_failures: bool) -> None:
         self._ledger, self._find_failures = ledger, find_failures
@@ -97,7 +81,7 @@ class Chooser:
         executed = np.flatnonzero(~ledger.pending & ledger.inside)
         aimed = count if self._find_failures else count - round(_EXPLORING * count)
         for name in ledger.requirements:
-            if np.ptp(chances := self.chances(name, rows)):
+            if np.ptp(chances := self._chances(name, rows)):
                 rankings.append(
                     likeliest(rows, chances, aimed)
                     if self._find_failures
@@ -107,6 +91,6 @@ class Chooser:
         far = spread(self._points, np.r_[executed, chosen], np.setdiff1d(rows, chosen), count - len(chosen), self._rng)
         return np.r_[chosen, far]
 
-    def chances(self, name: str, rows: np.ndarray) -> np.ndarray:
+    def _chances(self, name: str, rows: np.ndarray) -> np.ndarray:
         ledger = self._ledger
         return self._forecasters[name].chances(ledger.known(name), ledger.failed[name], ledger.margins[name], rows)

@@ -150,11 +150,20 @@ class _Campaign:
         self.validators.relearn()
         columns = ledger.at(rows)
         undecided = np.any([self.validators[name].decide(columns) != each for name, each in said.items()], axis=0)
+        rows, doubts = (
+            rows[undecided],
+            np.max([np.minimum(p, 1 - p)[safe] for p in chances.values()], axis=0)[undecided],
+        )
         # Larger than other rounds, since learning assertions costs ten times what a forecast does.
-        size = max(2 * round_size(ledger), int(undecided.sum()) // 2)
-        doubts = np.max([np.minimum(each, 1 - each)[safe] for each in chances.values()], axis=0)
-        ledger.execute(likeliest(rows[undecided], doubts[undecided], size), "undecided")
-        return undecided.sum() <= size and ledger.pending.sum() > smallest_audit(self.settings.theta)
+        size = max(2 * SMALLEST_ROUND, round_size(ledger) // 2, len(rows) // 3)
+        if len(rows) <= size:
+            ledger.execute(rows, "undecided")
+            return bool(ledger.pending.sum() > smallest_audit(self.settings.theta))
+        self.validators.embolden()
+        ledger.execute(likeliest(rows, doubts, size // 2), "undecided")
+        # The learner has seen mostly hard tests, and needs easy ones too before it trusts an assertion.
+        ledger.execute(self.rng.permutation(rows[ledger.pending[rows]])[: size - size // 2], "undecided")
+        return False
 
     def _round(self, priorities: Mapping[str, np.ndarray], reason: str) -> None:
         """A requirement that has not failed yet, and has no margins, ranks all tests alike. It leaves its turn."""

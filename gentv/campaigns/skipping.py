@@ -14,7 +14,7 @@ _AIM = 0.8
 """The part of the cap that the forecast may use up, until an audit falls short."""
 _RECENT = 0.5
 """The part of the executions, the latest, by which the forecast is corrected."""
-_MOST_WRONG = 2.0
+_MOST_WRONG = 3.0
 """In multiples of 1 − θ, the largest chance of a wrong verdict that one skipped test may have."""
 _UNFAILING = 0.5
 """At a cap of 10%, the share of the suite after which a requirement that has never failed may be predicted to pass.

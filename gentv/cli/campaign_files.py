@@ -22,6 +22,10 @@ from gentv.validator.evidence import sample_entry
 from gentv.validator.validator import Validator
 
 _SELECTED = "A campaign chose these tests, mostly for failing or being hard to call. They are no sample of the suite."
+_UNGUARDED = (
+    "The campaign executed the risky tests whatever these assertions say of them. On their own they may call more of "
+    "the failures passing than the campaign did. For other tests, learn a validator anew from its runs."
+)
 
 
 class CampaignFiles:
@@ -63,8 +67,10 @@ class CampaignFiles:
 def _described(outcome: Outcome, requirement: Requirement, summary: dict[str, Any]) -> Validator:
     """With where it came from, and with runs for `gentv explain` to plot."""
     validator, runs = outcome.validators[requirement.name], outcome.ledger.runs(requirement.name)
-    origin = {key: summary[key] for key in ("method", "seed", "max_missed")}
+    origin = {key: summary[key] for key in ("method", "seed")}
     evidence = {"notes": [_SELECTED], "sample": sample_entry(runs, validator.needed, summary["seed"])}
+    if validator.provenance.get("max_missed", 0) > summary["max_missed"]:
+        evidence["warnings"] = [_UNGUARDED]
     return replace(
         validator,
         provenance={**origin, **validator.provenance, "requirement": requirement.name},

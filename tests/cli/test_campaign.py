@@ -1,14 +1,21 @@
 import json
 import shutil
 from pathlib import Path
+from types import SimpleNamespace
+from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import gentv
-from gentv.campaigns import suite, wording
+from gentv.campaigns import rounds, suite, wording
+from gentv.campaigns.baseline import read_baseline
+from gentv.config import load_system
+from gentv.formats.tables import read_table, typed_columns
+from gentv.learning.fitting import fit as real_fit
 from gentv.simulators import Recorded
+from gentv.validator.evidence import stored_sample
 from tests.known_truth import stating
 
 SYSTEM = """
@@ -90,12 +97,82 @@ def test_an_interrupted_campaign_resumes_to_the_same_verdicts_and_repeats_no_exe
 
     monkeypatch.setattr(Recorded, "__call__", counting)
     stop = True
-    command(*ONE, "parts", code=130)
+    assert "To go on, run the same command again" in command(*ONE, "parts", code=130).out
+    assert read("parts")[0].source.value_counts().to_dict() == {"pending": 255, "executed": 45}
     stop = False
     command(*ONE, "parts", "--workers", 2)
     for name in ("verdicts.csv", "validator.json"):
         assert Path("parts", name).read_bytes() == Path("whole", name).read_bytes()
     assert len(keys) == len(set(keys)) == read("whole")[1]["executed"]
+    assert read("parts")[1]["results"] == {"new": len(keys) - 45, "from_journal": 45}
+
+
+def test_a_larger_budget_goes_on_from_a_smaller_one(command, tests):
+    assert "a larger --budget" in command(*ONE, "out", "--budget", 25).out
+    table, summary = read("out")
+    assert set(table[table.source == "pending"].verdict) == {"inconclusive"}
+    assert (summary["executed"], summary["pending"], summary["stopped"]) == (25, 275, "budget")
+    assert "Results: 20 new, 25 from the journal." in command(*ONE, "out", "--budget", 45).out
+
+
+def test_no_execution_starts_once_the_time_is_up(command, tests, monkeypatch):
+    simulate, clock = Recorded.__call__, [0]
+    monkeypatch.setattr(rounds, "time", SimpleNamespace(monotonic=lambda: clock[0]))
+    monkeypatch.setattr(Recorded, "__call__", lambda *given: clock.__setitem__(0, clock[0] + 60) or simulate(*given))
+    for executed in (90, 180):
+        assert "The time is up" in command(*ONE, "out", "--all", "--time", "1h30m").out
+        assert read("out")[1]["executed"] == executed
+
+
+def test_all_executes_every_test_and_gives_its_outputs(command, tests):
+    command(*ONE, "out", "--all")
+    table = read("out")[0]
+    assert list(table) == ["name", "x", "y", "verdict", "source", "reason", "a", "b"]
+    assert set(table.source) == {"executed"}
+    assert table.a.to_numpy() == pytest.approx(0.6 - tests.x)
+    assert len(stored_sample(gentv.load("out/validator.json"))) == 300
+
+
+def test_an_output_never_takes_the_name_of_one_of_our_columns(command, tests):
+    pd.read_csv("runs.csv").assign(Verdict="OK").to_csv("runs.csv", index=False)
+    command(*ONE, "out", "--budget", 30)
+    assert read("out")[0].output_Verdict.value_counts().to_dict() == {"OK": 30}
+
+
+def test_ci_gets_an_exit_code_junit_and_markdown(command, tests):
+    tests.assign(name=["<a>&\x07", *tests.name[1:]]).to_csv("tests.csv", index=False)
+    command(*ONE, "out", "--fail-on", "error")
+    command(*ONE, "out", "--fail-on", "error,fail", "--junit", "junit.xml", code=1)
+    table, cases = read("out")[0], list(ElementTree.parse("junit.xml").iter("testcase"))
+    assert [each.get("name") for each in cases] == ["<a>&\ufffd", *tests.name[1:]]
+    expected = np.select([table.source == "predicted", table.verdict == "fail"], ["skipped", "failure"], "")
+    assert ["".join(child.tag for child in each) for each in cases] == expected.tolist()
+    assert "a > 0 is broken, by 0." in next(ElementTree.parse("junit.xml").iter("failure")).get("message")
+    assert Path("out/summary.md").read_text().startswith("## Campaign on square\n\n- 300 tests: ")
+
+
+@pytest.mark.parametrize("schema", ["Any-JUnit.xsd", "PyTest-JUnit.xsd"])
+def test_the_junit_file_meets_a_public_schema(command, tests, schema):
+    xmlschema, resources = pytest.importorskip("xmlschema"), pytest.importorskip("pyEDAA.Reports.Resources")
+    pd.concat([pd.DataFrame({"x": [7.0], "y": [0.5]}), tests]).to_csv("tests.csv", index=False)
+    command("campaign", "square.yaml", "tests.csv", "-o", "out", "--budget", 30, "--junit", "junit.xml")
+    assert {"failure", "error", "skipped"} < {each.tag for each in ElementTree.parse("junit.xml").iter()}
+    xmlschema.validate("junit.xml", str(Path(next(iter(resources.__path__)), schema)))
+
+
+def test_without_a_suite_it_makes_tests_near_the_boundary(command, tests):
+    Path("rig.py").write_text("def simulate(inputs, seed):\n    return {'a': 0.6 - inputs['x'], 'b': 1}\n")
+    Path("square.yaml").write_text(
+        SYSTEM.split("  simulator")[0] + "  simulator: {_target_: gentv.simulators.Function, function: rig.simulate}"
+    )
+    made = ("campaign", "square.yaml", "--requirement", "left", "-o", "out")
+    assert "--budget N" in command(*made, code=2).err
+    command(*made, "--budget", 30)
+    assert "Results: 20 new, 30 from the journal." in command(*made, "--budget", 50).out
+    table = read("out")[0]
+    assert table[["x", "y"]].equals(pd.read_csv("out/tests.csv"))
+    assert (len(table), set(table.source)) == (50, {"executed"})
+    assert (table.x[20:] - 0.6).abs().median() < 0.14 < (table.x[:20] - 0.6).abs().median()
 
 
 def test_a_result_in_the_journal_beats_a_prediction(command, tests):
@@ -126,6 +203,17 @@ def test_repeats_share_a_verdict_and_a_test_outside_the_space_is_executed(comman
         (["--requirement", "lef"], None, "Did you mean 'left'"),
         (["--workers", 0], None, "1 or more"),
         (["-o", "tests.csv"], None, "not a folder"),
+        (["--budget", 0], None, "1 or more"),
+        (["--time", 2], None, "such as 45s"),
+        (["--all", "--find-failures"], None, "not allowed with"),
+        (["--certify", 95], None, "give 0.05"),
+        (["--max-missed", 0], None, "a share above 0"),
+        (["--fail-on", "fail,old"], None, "'old' is not one of"),
+        (["--fail-on", "new"], None, "needs --baseline"),
+        (["--baseline", "out"], None, "the same folder"),
+        (["--baseline", "."], None, "has no summary.json"),
+        (["--junit", "out/summary.json"], None, "writes out/summary.json itself"),
+        (["--junit", "tests.csv"], None, "would be lost"),
         ([], "x,y\n", "no tests"),
         ([], "x,z\n0.1,0.2\n", "no column for the input 'y'"),
         ([], "x,y\n0.1,0.2\n0.3,\n", "row 3: 'y' has no value"),
@@ -143,10 +231,77 @@ def test_a_simulator_that_never_works_is_a_mistake(command, tests):
     assert "every execution erred" in command(*ONE, "out", code=2).err
 
 
+def change_the_controller(tests):
+    """A corner that passed comfortably breaks, the tests beyond x = 0.95 are mended, and one test turns flaky."""
+    broken, mended, flaky = (tests.x < 0.25) & (tests.y > 0.75), tests.x > 0.95, tests.x == tests.x[tests.x < 0.6].max()
+    runs = tests[["x", "y"]].assign(a=np.select([broken, mended], [-0.5, 0.1], 0.6 - tests.x), b=1)
+    pd.concat([runs.assign(a=runs.a.mask(flaky, -0.001)), runs, runs]).to_csv("runs.csv", index=False)
+    return np.select([broken, mended, flaky, tests.x > 0.6], ["new failure", "fixed", "flaky", "still failing"], "")
+
+
+def test_changes_are_rerun_named_and_described(command, tests, monkeypatch):
+    command(*ONE, "old", "--all")
+    expected = change_the_controller(tests)
+    monkeypatch.setattr(suite, "fit", real_fit)
+    out = command(*ONE, "new", "--all", "--baseline", "old", "--fail-on", "new", code=1).out
+    table, summary = read("new")
+    assert table.change.fillna("").tolist() == expected.tolist()
+    assert summary["baseline"]["new failure"] == (expected == "new failure").sum()
+    found = summary["requirements"]["left"]["changes"]["assertions"][0]["condition"]
+    assert ((tests.eval(found)) == (expected == "new failure")).mean() > 0.97
+    assert f"New failures lie where {found}" in out
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_baseline_steers_a_budget_and_gives_no_verdict_of_its_own(command, tests, root, monkeypatch, version):
+    command(*ONE, "old", "--all")
+    if version == 1:
+        Path("old/history.json").unlink()
+        read("old")[0].drop(columns=["a", "b"]).to_csv("old/verdicts.csv", index=False)
+        summary = (root / "tests/samples/campaign-1.json").read_text()
+        Path("old/summary.json").write_text(summary.replace("road", "square").replace("lane", "left"))
+    expected = change_the_controller(tests)[::-1]
+    tests[::-1].to_csv("tests.csv", index=False)
+    monkeypatch.setattr(suite, "fit", lambda method, runs, thetas, *_, **__: dict.fromkeys(thetas, stating(runs)))
+    command(*ONE, "new", "--baseline", "old", "--budget", 80)
+    table, summary = read("new")
+    assert summary["executed"] + summary["reruns"] == 80
+    assert set(table.change[expected == "new failure"]) == {"new failure"}
+    pending = table[table.source != "executed"]
+    assert (set(pending.verdict), pending.change.count(), pending.a.count()) == ({"inconclusive"}, 0, 0)
+    # The next night still knows the margins of the tests that this one left out.
+    margins = json.loads(Path("new/history.json").read_text())["requirements"]["left"]["margins"]
+    assert np.array(margins)[pending.index] == pytest.approx(0.6 - pending.x)
+
+
+def test_without_a_budget_no_change_is_predicted_and_a_simulator_without_reruns_is_borne(command, tests, monkeypatch):
+    command(*ONE, "old")
+    tests[["x", "y"]].assign(a=0.5 - tests.x, b=1).to_csv("runs.csv", index=False)
+    out = command(*ONE, "new", "--baseline", "old").out
+    table, summary = read("new")
+    assert ((table.change == "new failure") == tests.x.between(0.5, 0.6)).all()
+    assert summary["predicted"] > 50
+    assert "were not confirmed by a rerun" in out
+
+
+def test_the_stored_history_serves_as_a_baseline(root, tmp_path):
+    system = load_system(root / "conf/system/road.yaml")
+    shutil.copy(root / "tests/samples/campaign-2.json", tmp_path / "summary.json")
+    shutil.copy(root / "tests/samples/campaign-history-1.json", tmp_path / "history.json")
+    tests = typed_columns(read_table(gentv.example()), system.space)
+    earlier = read_baseline(tmp_path, system.space, tests, system.requirements).requirements["lane"]
+    assert set(earlier.verdicts) == {"pass", "fail"}
+    assert ((earlier.margins > 0) == (earlier.verdicts == "pass"))[earlier.executed].all()
+    (tmp_path / "history.json").write_text("{")
+    with pytest.raises(gentv.GenTVError, match="is damaged"):
+        read_baseline(tmp_path, system.space, tests, system.requirements)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("page", ["confidence.md", "campaigns.md"])
 def test_the_commands_in_the_docs_run(command, root, page):
-    shutil.copytree(root / "conf", "conf")
+    if page != "campaigns.md":
+        shutil.copytree(root / "conf", "conf")
     lines = [line for line in (root / "docs" / page).read_text().splitlines() if line.startswith("gentv ")]
     assert lines
     for line in lines:

@@ -4,8 +4,10 @@ import numpy as np
 
 from gentv.campaigns.strategies.spread import spread
 
-_SHORTLIST = 5
-"""For each test wanted. The very least sure tests tend to lie side by side, and would all teach the same."""
+_BAND = 0.25
+"""The share of the tests that count as near. The very least sure would teach where the boundary is, but would leave no
+tests beside it to support an assertion.
+"""
 
 
 def boundary(
@@ -17,5 +19,5 @@ def boundary(
     rng: np.random.Generator,
 ) -> np.ndarray:
     """Among the `rows` whose chance of failing is nearest to a half, those far from the executed tests."""
-    unsure = rows[np.argsort(np.abs(chances - 0.5), kind="stable")[: _SHORTLIST * count]]
+    unsure = rows[np.argsort(np.abs(chances - 0.5), kind="stable")[: max(count, int(_BAND * len(rows)))]]
     return spread(points, executed, unsure, count, rng)

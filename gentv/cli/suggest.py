@@ -1,0 +1,97 @@
+"""Say which tests to run next, for a rig that GenTV cannot drive
+
+Prints tests near the boundary between passing and failing, where a run teaches most, as CSV. Run them, add their
+results to RUNS, and ask again.
+"""
+
+from __future__ import annotations
+
+import argparse
+import logging
+import sys
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from gentv.cli.options import add_format_options, add_verdict_options, file_format, files_read
+from gentv.cli.output import check_output
+from gentv.errors import GenTVError
+
+if TYPE_CHECKING:
+    from gentv.data.runs import Runs
+
+log = logging.getLogger(__name__)
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("runs", metavar="RUNS", nargs="+", help="tables of the runs so far, or - for standard input")
+    add("-n", dest="count", metavar="N", type=int, default=20, help="how many tests (default: 20)")
+    add("--from", dest="offered", metavar="TESTS", help="choose among this table's rows instead of making tests")
+    add("--find-failures", action="store_true", help="the likeliest failures instead")
+    add("--seed", type=int, default=0, help="the same seed and runs give the same tests (default: 0)")
+    add("-o", "--output", metavar="FILE", help="write a .csv, .tsv or .xlsx file instead")
+    add_verdict_options(parser, "which runs passed (give --verdict or --passes-if)")
+    add = parser.add_argument_group("inputs (worked out from the table by default; * matches anything)").add_argument
+    add("--inputs", metavar="A,B", action="append", help="use just these columns")
+    add("--ignore", metavar="A,B", action="append", help="leave these out, such as outputs")
+    add("--categorical", metavar="A,B", action="append", help="read these as categories, though they hold numbers")
+    add("--system", metavar="FILE", help="take the inputs, their ranges and constraints from a system's YAML file")
+    add_format_options(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    from gentv.campaigns.suggestion import declared_tests, suggested, tests_like
+    from gentv.campaigns.tables import as_suite
+    from gentv.formats.tables import read_table, typed_columns
+    from gentv.formats.tables.writing import check_suffix, print_csv, write_table
+
+    if args.count < 1:
+        raise GenTVError(f"-n is {args.count}, but it is a number of tests. Give 1 or more.")
+    if args.output:
+        check_output(args.output, files_read(*args.runs, args.offered, args.system))
+        check_suffix(args.output)
+    runs = _runs(args)
+    if args.offered:
+        table = read_table(args.offered, file_format(args))
+        offered = typed_columns(table, runs.space)
+        if outside := int((~runs.space.contains(offered)).sum()):
+            log.warning(f"{outside:,} rows of {table.source} lie outside the inputs' ranges, and are not ranked.")
+    elif args.system:
+        offered = declared_tests(runs.space, args.count, args.seed)
+    else:
+        log.info("The tests keep to the values of the runs. For other ranges, or constraints, give --system.")
+        offered = tests_like(runs, args.count, args.seed)
+    rows = suggested(runs, offered, args.count, args.seed, args.find_failures)
+    if not len(rows):
+        raise GenTVError("no test is left that has not been run. Give wider ranges with --system, or more with --from.")
+    if len(rows) < args.count:
+        log.warning(f"Only {len(rows):,} tests are left that have not been run.")
+    if args.offered:
+        chosen = replace(table, cells=tuple(each.take(rows) for each in table.cells), rows=table.rows[rows])
+    else:
+        chosen = as_suite({name: values[rows] for name, values in offered.items()}).table
+    if args.output:
+        write_table(chosen, args.output)
+    else:
+        print_csv(chosen, sys.stdout.buffer)
+
+
+def _runs(args: argparse.Namespace) -> Runs:
+    """As `gentv learn` reads them."""
+    from gentv.api import _declared, _names, _rule
+    from gentv.formats.tables.inference import Choices
+    from gentv.formats.tables.long_format import has_requirement
+    from gentv.formats.tables.rows import RowRule
+    from gentv.formats.tables.runs import infer_runs, read_tables, runs_in, within_space
+    from gentv.formats.tables.verdicts import VerdictRule
+
+    rule = _rule(args.verdict, args.pass_value, args.passes_if, args.fail_value)
+    choices = Choices(_names(args.inputs), _names(args.ignore), _names(args.categorical))
+    system, requirement = _declared(args.system, args.requirement, rule, choices)
+    if requirement and not rule.as_dict():
+        rule = VerdictRule(passes_if=str(requirement.passes_if))
+    tables = read_tables(args.runs, file_format(args))
+    rows = RowRule(args.run_id, args.requirement if not system or has_requirement(tables, args.requirement) else None)
+    if system:
+        return within_space(runs_in(system.space, tables, rule, rows=rows))
+    return infer_runs(tables, rule, choices, rows)

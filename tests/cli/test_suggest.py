@@ -1,0 +1,73 @@
+from io import StringIO
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+SUGGEST = ("suggest", "runs.csv", "--verdict", "verdict")
+SYSTEM = """
+rig:
+  inputs:
+    speed: {type: real, low: 0, high: 200}
+    gear: {type: integer, low: 1, high: 5}
+    road: {type: category, values: [dry, wet]}
+  constraints: ["speed <= 40 * gear"]
+  requirements:
+    stops: {passes_if: "gap > 0"}
+"""
+
+
+@pytest.fixture
+def runs(tmp_path):
+    rng = np.random.default_rng(0)
+    table = pd.DataFrame(
+        {
+            "speed": rng.uniform(20, 120, 60).round(1),
+            "gear": rng.choice([3, 5], 60),
+            "road": rng.choice(["dry", "wet"], 60),
+        }
+    )
+    table.assign(verdict=np.where(table.speed < 80, "pass", "fail")).to_csv(tmp_path / "runs.csv", index=False)
+    return table
+
+
+def table_of(outcome):
+    return pd.read_csv(StringIO(outcome.out), dtype={"name": str})
+
+
+def test_new_tests_lie_near_the_boundary_and_keep_to_the_values_of_the_runs(command, runs):
+    outcome = command(*SUGGEST, "-n", 15)
+    tests = table_of(outcome)
+    assert (list(tests), len(tests.drop_duplicates())) == (list(runs), 15)
+    assert (tests.speed - 80).abs().median() < 12
+    assert tests.speed.between(runs.speed.min(), runs.speed.max()).all()
+    assert set(tests.gear) <= {3, 5}
+    assert command(*SUGGEST, "-n", 15).out == outcome.out
+
+
+def test_a_system_gives_the_ranges_the_constraints_and_the_requirement(command, runs):
+    runs.assign(gap=80 - runs.speed).to_csv("runs.csv", index=False)
+    Path("rig.yaml").write_text(SYSTEM)
+    tests = table_of(command("suggest", "runs.csv", "--system", "rig.yaml", "--find-failures"))
+    assert (tests.speed > 80).all()
+    assert (tests.speed <= 40 * tests.gear).all()
+
+
+def test_from_a_suite_it_gives_whole_rows_that_have_not_been_run(command, runs):
+    offered = pd.DataFrame({"speed": [30, 110, 110, 60], "gear": 3, "road": "dry", "name": ["01", "02", "03", "04"]})
+    pd.concat([runs.assign(name="old"), offered]).to_csv("tests.csv", index=False)
+    outcome = command(*SUGGEST, "--from", "tests.csv", "--find-failures")
+    assert table_of(outcome).name.tolist() == ["02", "04", "01"]
+    assert "Only 3 tests are left" in outcome.err
+    assert "no test is left" in command(*SUGGEST, "--from", "runs.csv", code=2).err
+
+
+def test_runs_that_all_pass_get_tests_spread_over_the_ranges(command, runs):
+    runs.assign(verdict="pass").to_csv("runs.csv", index=False)
+    assert np.ptp(table_of(command(*SUGGEST)).speed) > 60
+
+
+@pytest.mark.parametrize(("flags", "says"), [(["-n", 0], "1 or more"), (["-o", "runs.csv"], "would be lost")])
+def test_a_mistake_is_refused(command, runs, flags, says):
+    assert says in command(*SUGGEST, *flags, code=2).err
