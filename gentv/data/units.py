@@ -12,8 +12,11 @@ from gentv.logic.conditions import Arithmetic, Constant, Expression, Variable
 Powers = frozenset[tuple[str, float]]
 """A product of named factors."""
 
-# Pint evaluates what it is given, so it gets only what looks like a unit, without towers of powers.
-_PLAIN = re.compile(r"(?:(?:[^\W\d]|[°%])+(?:(?:\^|\*\*)-?\d)?|1)(?:[ ·*/]+(?:[^\W\d]|[°%])+(?:(?:\^|\*\*)-?\d)?){0,5}")
+# Pint calculates what it is given, so each factor may have one small power. It reads "cubed" and ³ as powers too.
+_FACTOR = r"(?!(?:square|squared|sq|cubic|cubed)\b)(?:[^\W\d⁰¹²³⁴⁵⁶⁷⁸⁹]|[°%‰])++(?:(?:\^|\*\*)-?[0-9]|⁻?[¹²³⁴⁵⁶⁷⁸⁹])?"
+_PLAIN = re.compile(
+    rf"(?:(?:square |sq |cubic )?{_FACTOR}|1)(?:(?: ?[·*/] ?| ){_FACTOR}){{0,5}}(?:(?<=[a-z]) squared)?"
+)
 _SUPERSCRIPTS = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
 
 
@@ -26,6 +29,19 @@ def units_of(space: InputSpace) -> dict[str, str]:
 def dimension(unit: str) -> Powers:
     parsed = _parsed(unit)
     return frozenset([(unit, 1.0)] if parsed is None else parsed.dimensionality.items())
+
+
+def is_known(unit: str) -> bool:
+    return _parsed(unit) is not None
+
+
+def in_unit(values: Any, unit: str, wanted: str) -> Any:
+    """None where the units do not measure the same thing, or one is unknown."""
+    given, target = _parsed(unit), _parsed(wanted)
+    # Root units, unlike dimensions, keep degrees from percentages and rpm from hertz.
+    if given is None or target is None or len({_registry().get_root_units(each)[1] for each in (given, target)}) > 1:
+        return None
+    return _registry().Quantity(values, given).to(target).magnitude
 
 
 def dimension_of(expression: Expression, units: Mapping[str, str]) -> Powers | None:

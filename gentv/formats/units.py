@@ -1,10 +1,10 @@
 """Units as people write them in tables. Pint is slow to load, so it is asked only where two units differ."""
 
 import re
-from functools import cache
-from typing import Any
 
 import numpy as np
+
+from gentv.data.units import in_unit, is_known
 
 FRACTION = "fraction"
 """The unit of a spreadsheet's cell that holds 0.3 and shows 30%."""
@@ -26,8 +26,6 @@ _BASE = (
 _FACTOR = rf"({_BASE}|(?i:{'|'.join(map(re.escape, _SPELLINGS))}))(\^?-?[1-4]|[²³])?"
 _UNIT = re.compile(rf"({_FACTOR}|(1|[a-z]{{1,8}})(?=/))([*·/]{_FACTOR}){{0,3}}")
 _BRACKETED = re.compile(r"(.*?)[\s_]*(?:\[\s*([^][]+?)\s*\]|\(\s*([^()]+?)\s*\)|\sin\s(\S+))")
-# Pint calculates what it is given, so it gets no long numbers and no powers of powers.
-_PARSABLE = re.compile(r"(1/)?([^\W\d]|[%°‰ /·²³]|\*(?!\*)|\^-?[1-4](?![\d^*])){1,40}")
 _DIGITS_KEPT = 14
 
 
@@ -47,7 +45,7 @@ def same_unit(one: str, other: str) -> bool:
 
 
 def are_known(*units: str) -> bool:
-    return all(_parsed(unit) is not None for unit in units)
+    return all(is_known(_for_pint(unit)) for unit in units)
 
 
 def converted(values: np.ndarray, unit: str, wanted: str) -> np.ndarray | None:
@@ -56,15 +54,13 @@ def converted(values: np.ndarray, unit: str, wanted: str) -> np.ndarray | None:
         return values
     if {_spelt(unit), _spelt(wanted)} == {"%", FRACTION}:
         return _rounded(values * 100 if unit == FRACTION else values / 100)
-    given, target = _parsed(unit), _parsed(wanted)
-    # Root units, unlike dimensions, keep degrees from percentages and rpm from hertz.
-    if given is None or target is None or len({_registry().get_root_units(each)[1] for each in (given, target)}) > 1:
-        return None
-    return _rounded(np.asarray(_registry().Quantity(values, given).to(target).magnitude, float))
+    result = in_unit(values, _for_pint(unit), _for_pint(wanted))
+    return None if result is None else _rounded(np.asarray(result, float))
 
 
 def _spelt(unit: str) -> str:
-    return _SPELLINGS.get(unit.lower(), unit)
+    # MBps counts bytes, and Mbps bits.
+    return unit[0] + "B/s" if unit[1:] == "Bps" else _SPELLINGS.get(unit.lower(), unit)
 
 
 def _rounded(values: np.ndarray) -> np.ndarray:
@@ -74,17 +70,5 @@ def _rounded(values: np.ndarray) -> np.ndarray:
         return np.where((scale >= 1) & (scale <= 1e22), np.round(values * scale) / scale, values)
 
 
-@cache
-def _registry() -> Any:
-    import pint
-
-    return pint.UnitRegistry()
-
-
-@cache
-def _parsed(unit: str) -> Any:
-    text = "dimensionless" if unit == FRACTION else re.sub(r"(?<=[a-zA-Z])(-?[1-4])", r"^\1", _spelt(unit))
-    try:
-        return _registry().parse_units(text) if _PARSABLE.fullmatch(text) else None
-    except Exception:  # Pint's parser raises errors of many kinds on text that is no unit.
-        return None
+def _for_pint(unit: str) -> str:
+    return "dimensionless" if unit == FRACTION else re.sub(r"(?<=[a-zA-Z])(-?[1-4])", r"^\1", _spelt(unit))

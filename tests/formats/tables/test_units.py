@@ -14,6 +14,7 @@ from gentv.data.declaration import read_space
 from gentv.formats.tables.inference import Choices
 from gentv.formats.tables.runs import infer_runs, read_tables
 from gentv.formats.tables.verdicts import VerdictRule
+from gentv.formats.units import are_known, converted
 from gentv.logic.parsing import parse
 from gentv.validator.assertion import Assertion
 
@@ -119,3 +120,20 @@ def test_an_input_with_a_unit_in_its_name_is_found_under_another(header, cells):
 def test_a_unit_in_another_script_is_not_passed_over(caplog):
     validator_over(50, low=0, high=100, unit="km/h").predict(io.StringIO("x,y\nм/с,м\n20,1\n"))
     assert "is in м/с, where km/h is expected" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("unit", "wanted", "value"),
+    [
+        *((unit, "km/h", 3.6) for unit in ("m·s⁻¹", "m s-1", "m / s", "meter per second")),
+        *((unit, "cm/s²", 100) for unit in ("m/s2", "m/s**2", "m/s^2", "meter per second squared")),
+        *(("MBps", "Mbps", 8), ("‰", "%", 0.1), ("1/min", "1/h", 60)),
+    ],
+)
+def test_a_unit_in_any_notation(unit, wanted, value):
+    assert converted(np.ones(1), unit, wanted).tolist() == [value]
+
+
+@pytest.mark.parametrize("text", ["9**9**9", "m^9^9", "m⁹⁹ ⁹⁹", "m²**2", "cubic m cubed", "m squared squared"])
+def test_text_is_never_calculated_with(text):
+    assert not are_known(text)
