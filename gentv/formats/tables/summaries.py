@@ -1,9 +1,9 @@
 """Rows that sum the others up, such as Mean and Total, and would pass for runs."""
 
+import math
 import re
 from collections.abc import Callable, Mapping
 from itertools import takewhile
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -32,8 +32,8 @@ _MOST_ROWS = 20
 _LEAST_RUNS = 2
 _LEAST_RUNS_UNLABELLED = 8
 """With fewer, a run may well be the mean of the others."""
-_LEAST_VALUES = 15
-"""Among fewer different values, a run may well lie at the mean of two columns."""
+_CHANCE, _CHANCE_WITH_GAPS = 1e-5, 1e-3
+"""How rarely a run may have a statistic's numbers by chance, for a row without a known label to be left out."""
 _MOST_UNLABELLED, _COLUMNS_COMPARED = 7, 6
 
 
@@ -129,8 +129,11 @@ def _agrees(row: Row, runs: Table, label: str) -> bool:
 
 
 def _is_rounded(exact: float, cell: str) -> bool:
-    step = 10.0 ** -len(re.sub(r"^[^.,]*[.,]?", "", cell.strip()))
-    return abs(exact - (as_number(cell) or 0)) <= step / 2 + 1e-9 * abs(exact)
+    return abs(exact - (as_number(cell) or 0)) <= _step(cell) / 2 + 1e-9 * abs(exact)
+
+
+def _step(cell: str) -> float:
+    return 10.0 ** -min(len(re.sub(r"^[^.,]*[.,]?", "", cell.strip())), 15)
 
 
 def _numbers(column: pa.ChunkedArray) -> np.ndarray:
@@ -167,22 +170,26 @@ def _told_by_values(table: Table, dropped: np.ndarray) -> np.ndarray:
         above = {
             at: each[: len(each) - sum(as_number(r[at]) is not None for r in block)] for at, each in columns.items()
         }
-        found = [_statistic_in(row, above, filled(row) < filled(usual)) for row in block]
-        # A sweep ends on its maximum, so that shows nothing by itself.
-        if all(found) and set(found) - {np.min, np.max, np.median}:
+        chances = [_chance(row, above) for row in block]
+        bounds = [_CHANCE_WITH_GAPS if filled(row) < filled(usual) else _CHANCE for row in block]
+        if all(np.isfinite(chances)) and np.less(chances, bounds).any():
             return kept[-count:]
     return kept[:0]
 
 
-def _statistic_in(row: Row, columns: Mapping[int, np.ndarray], has_gaps: bool) -> Callable[..., Any] | None:
-    """The centre of a grid is its mean too, so a row without gaps must agree in columns of many values."""
-    given = {at: each for at, each in columns.items() if as_number(row[at]) is not None and len(each) > 1}
+def _chance(row: Row, columns: Mapping[int, np.ndarray]) -> float:
+    """That a run agrees with a statistic of the columns as this row does; infinite where it agrees with none."""
+    given = [(row[at], each) for at, each in columns.items() if as_number(row[at]) is not None and len(each) > 1]
     for statistic in (np.min, np.max, np.mean, np.median, np.sum, np.std, _sample_deviation):
-        if len(given) > 1 and all(_is_rounded(statistic(each), row[at]) for at, each in given.items()):
-            telling = sum(len(np.unique(each)) > max(len(each) / 2, _LEAST_VALUES) for each in given.values())
-            if has_gaps or telling > 1:
-                return statistic
-    return None
+        if len(given) > 1 and all(_is_rounded(statistic(each), cell) for cell, each in given):
+            # A sweep ends on its maximum, and a design may end on its centre, so those show little.
+            if statistic in (np.min, np.max, np.median):
+                return 1.0
+            return math.prod(
+                1 / len(np.unique(each)) if as_number(cell) in each else _step(cell) / max(np.ptp(each), _step(cell))
+                for cell, each in given
+            )
+    return math.inf
 
 
 def _sample_deviation(values: np.ndarray) -> float:

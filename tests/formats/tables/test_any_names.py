@@ -71,6 +71,11 @@ def test_summaries_under_any_labels(labels, caplog):
     assert "2 row(s) from row 32 on sum the others up" in caplog.text
 
 
+def test_a_run_that_lies_at_the_mean_by_chance_is_kept():
+    frame = drive()[list(INPUTS)].round()
+    assert len(read_table(io.StringIO(frame.to_csv(index=False) + "{:.0f},{:.0f}\n".format(*frame.mean())))) == 31
+
+
 def test_a_designs_centre_point_and_a_sweeps_end_are_runs():
     corners = [f"{a},{b},{c}" for a in (-1, 0, 1) for b in (-1, 0, 1) for c in (-1, 1)]
     assert len(read_table(io.StringIO("\n".join(["a,b,c", *corners, "0,0,0"])))) == 19
