@@ -10,6 +10,8 @@ from gentv.validator.bounds import chance_of_at_most, share_interval, share_text
 from gentv.validator.evidence import stored_sample, stored_trade_off
 from gentv.validator.validator import Validator
 
+_ONE_ERROR = 0.3
+
 
 @dataclass(frozen=True)
 class Scorecard:
@@ -29,12 +31,14 @@ class Scorecard:
     standings: tuple[Standing, ...]
     expected_missed: float = 1.0
     """The share of the failing tests that the validator was meant, or known, to miss at most."""
+    missed_limit: float = 1.0
+    """The same, allowing for how uncertain a share that was only measured is."""
 
     @property
     def misses_too_many(self) -> bool:
         """Precision cannot show this: where few tests fail, an assertion can miss them all and still hold."""
         found, failures = math.ceil(round(self.failures - self.missed_failures, 9)), round(self.failures)
-        return chance_of_at_most(found, failures, 1 - self.expected_missed) <= RISK
+        return chance_of_at_most(found, failures, 1 - self.missed_limit) <= RISK
 
     @property
     def broken(self) -> bool:
@@ -108,15 +112,17 @@ class Scorecard:
     def _finding(self) -> str:
         findings = []
         if self.misses_too_many:
-            findings.append(f"More failures are missed than the {self.expected_missed:.0%} expected, beyond chance.")
+            findings.append(
+                f"More failures are missed than the {100 * self.expected_missed:.3g}% expected, beyond chance."
+            )
         if broken := [str(number) for number, each in enumerate(self.standings, 1) if each.status == "broken"]:
             findings.append(f"No longer holding: assertion {', '.join(broken)}.")
         if findings:
             return " ".join([*findings, "Learn again from recent runs."])
         if (self.missed or 0) > self.expected_missed:
             return (
-                f"More failures are missed than the {self.expected_missed:.0%} expected, though chance could explain "
-                "it with so few. Evaluate on more runs before you rely on the pass assertions."
+                f"More failures are missed than the {100 * self.expected_missed:.3g}% expected, though chance "
+                "could explain it with so few. Evaluate on more runs before you rely on the pass assertions."
             )
         return "These runs refute no assertion."
 
@@ -125,19 +131,25 @@ def _interval(hits: float, trials: float) -> str:
     return "95% interval {} to {}".format(*map(share_text, share_interval(hits, trials)))
 
 
-def _expected_missed(validator: Validator) -> float:
-    """Its cap, if it has one. Otherwise 1 − θ, or what it was known to miss when it was learned, if that is more."""
+def _expected_missed(validator: Validator) -> tuple[float, float]:
+    """Its cap, if it has one. Otherwise 1 − θ or, if that is more, what it missed when it was learned and the upper
+    end of that share's interval.
+    """
     if isinstance(cap := validator.provenance.get("max_missed"), int | float) and 0 < cap < 1:
-        return float(cap)
+        return float(cap), float(cap)
     known = [point.missed or 0 for point in stored_trade_off(validator) if point.theta == validator.theta]
-    if not known and (sample := stored_sample(validator)) and set(validator.needed) <= set(sample.columns):
-        missed = sample.fail_share[validator.decide(sample.columns) == "pass"].sum()
-        known = [float(missed / (sample.fail_share.sum() or 1))]
-    return max([round(1 - validator.theta, 12), *known])
+    failures = 0.0
+    if (sample := stored_sample(validator)) and set(validator.needed) <= set(sample.columns):
+        failures = float(sample.fail_share.sum())
+        known.append(float(sample.fail_share[validator.decide(sample.columns) == "pass"].sum() / (failures or 1)))
+    usual, missed = round(1 - validator.theta, 12), max(known, default=0.0)
+    # One standard error or so: the test on the newer runs has a margin of its own.
+    upper = share_interval(missed * failures, failures, _ONE_ERROR)[1] if failures else missed
+    return max(usual, missed), max(usual, upper)
 
 
 def scorecard(validator: Validator, runs: Runs) -> Scorecard:
-    said = validator.decide(runs.columns)
+    said, (expected, limit) = validator.decide(runs.columns), _expected_missed(validator)
     return Scorecard(
         tests=len(runs),
         runs=int((runs.passes + runs.fails).sum()),
@@ -148,5 +160,6 @@ def scorecard(validator: Validator, runs: Runs) -> Scorecard:
         missed_failures=float(runs.fail_share[said == "pass"].sum()),
         false_alarms=float(runs.share("pass")[said == "fail"].sum()),
         standings=tuple(drift(validator, runs)),
-        expected_missed=_expected_missed(validator),
+        expected_missed=expected,
+        missed_limit=limit,
     )

@@ -1,7 +1,6 @@
 """The whole procedure on all the runs, and again on folds of them, side by side."""
 
-import logging
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -13,6 +12,7 @@ from gentv.data.runs import Runs
 from gentv.data.space import is_blank
 from gentv.learning.procedure import Learned, Procedure
 from gentv.learning.splitting import distinct_tests, folds
+from gentv.learning.workers import run_tasks
 from gentv.seeds import derive_seed
 from gentv.validator.validator import Validator
 
@@ -21,8 +21,6 @@ _ENOUGH_HELD_OUT = 2000
 """With this many held-out tests a share is known to about two points, and further folds only cost time."""
 _LEAST_FOR_WORKERS = 40
 """Tests. Fewer are learned sooner than a worker starts."""
-
-log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -66,7 +64,9 @@ def cross_validate(
         tasks.append(partial(_fold, procedure, training, held_out, thetas))
         if (tested := tested + len(held_out)) >= _ENOUGH_HELD_OUT:
             break
-    final, *measured = _with_progress(_results(tasks, workers if len(runs) >= _LEAST_FOR_WORKERS else 1), len(tasks))
+    final, *measured = run_tasks(
+        tasks, workers if len(runs) >= _LEAST_FOR_WORKERS else 1, "Learning and cross-validating"
+    )
     return final, measured
 
 
@@ -89,20 +89,3 @@ def _in_own_space(training: Runs) -> Runs:
     inferred = infer_space(given, coded).declaration["inputs"] if given else {}
     inputs = {name: {**spec, **inferred.get(name, {})} for name, spec in declared["inputs"].items()}
     return replace(training, space=read_space({**declared, "inputs": inputs}))
-
-
-def _results(tasks: Sequence[Callable[[], Any]], workers: int) -> Iterator[Any]:
-    if workers == 1:
-        return (task() for task in tasks)
-    from joblib import Parallel, delayed
-
-    pool = Parallel(min(workers, len(tasks)), return_as="generator", batch_size=1, max_nbytes=None)
-    return pool(delayed(task)() for task in tasks)
-
-
-def _with_progress(results: Iterator[Any], total: int) -> Iterator[Any]:
-    from tqdm import tqdm
-
-    # None shows the bar on a terminal only.
-    hidden = None if log.isEnabledFor(logging.INFO) else True
-    return iter(tqdm(results, "Learning and cross-validating", total, leave=False, unit="fit", disable=hidden))

@@ -10,13 +10,14 @@ from gentv.data.system import System
 from gentv.learning import estimate as estimates
 from gentv.learning.cross_validation import cross_validate
 from gentv.learning.procedure import Procedure
+from gentv.learning.remarks import on_estimate
 from gentv.validator.evidence import estimates_entry, sample_entry
 from gentv.validator.validator import Validator
 
 _THETAS = (0.7, 0.8, 0.9, 0.95, 0.99)
 """Of the trade-off that a reader chooses θ by."""
 _SELECTED = (
-    "A campaign chose these tests for being hard to call, so the figures below hold for such tests, not for a suite."
+    "GenTV chose these tests for being risky or hard to call, so the figures hold for such tests, not for a suite."
 )
 
 log = logging.getLogger(__name__)
@@ -41,19 +42,24 @@ def learn_described(
         from joblib import cpu_count
 
         # A cap on missed failures has inner folds of its own, which makes the whole trade-off too slow.
-        others = [] if procedure.cross_validates_cap(theta) else _THETAS
-        thetas = [theta, *(each for each in others if each != theta and not procedure.cross_validates_cap(each))]
+        thetas = [theta] if procedure.cross_validates_cap else list(dict.fromkeys([theta, *_THETAS]))
         by_theta, folds = cross_validate(procedure, runs, thetas, cpu_count())
     else:
         by_theta, folds = procedure.learn_each(runs, [theta]), []
     learned = by_theta[theta]
-    for warning in learned.warnings:
-        log.warning(warning)
-    notes = [*learned.notes, *[_SELECTED] * (runs.selected and bool(folds))]
-    evidence: dict[str, Any] = {"notes": notes, "warnings": list(learned.warnings)}
+    warnings = list(learned.warnings)
+    evidence: dict[str, Any] = {
+        "notes": [*learned.notes, *[_SELECTED] * (runs.selected and bool(folds))],
+        "warnings": warnings,
+    }
     if folds:
-        curve = [estimates.estimate(by_theta[each].validator, runs, folds) for each in sorted(by_theta)]
-        evidence |= estimates_entry(curve, theta) | {"ranking": estimates.ranking_curve(folds)}
+        curve = {each: estimates.estimate(by_theta[each].validator, runs, folds) for each in sorted(by_theta)}
+        evidence |= estimates_entry(list(curve.values()), theta) | {"ranking": estimates.ranking_curve(folds)}
+        # With a handful of failures, only an interval that lies wholly over the aim says anything.
+        missed = curve[theta].missed_interval[0] if curve[theta].missed is None else curve[theta].missed
+        warnings += on_estimate(missed, procedure.aim(theta))
+    for warning in warnings:
+        log.warning(warning)
     if sample:
         evidence["sample"] = sample_entry(runs, learned.validator.needed, seed)
     return replace(learned.validator, evidence={key: value for key, value in evidence.items() if value})

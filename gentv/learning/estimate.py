@@ -14,6 +14,8 @@ from gentv.validator.validator import Validator
 
 HANDFUL = 30
 """A share of fewer tests than this is given as an interval only."""
+_LEAST_RANKED = 5
+"""Held-out failures. Fewer make no curve."""
 _PASS = 1
 _SHARES_RUN = (0.01, 0.02, 0.05, *(step / 20 for step in range(2, 21)))
 
@@ -92,7 +94,7 @@ def estimate(validator: Validator, runs: Runs, folds: Sequence[Fold]) -> Estimat
 def ranking_curve(folds: Sequence[Fold]) -> dict[str, Any]:
     """The share of the held-out failures that lie among the riskiest tests, for ever larger shares of the tests."""
     failures = sum(float(fold.fail_shares.sum()) for fold in folds)
-    if not failures:
+    if failures < _LEAST_RANKED:
         return {}
     caught = np.zeros(len(_SHARES_RUN))
     for fold in folds:

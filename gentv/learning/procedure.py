@@ -56,10 +56,10 @@ class Procedure:
             return float(self.max_missed)
         return round(1 - theta, 12) if method_named(self.method).designs_validators else 1.0
 
-    def cross_validates_cap(self, theta: float) -> bool:
-        """A method's own guard rests on its model. A stricter cap than that guard is made for needs held-out tests."""
-        own = replace(self, max_missed=None).aim(theta)
-        return self.certify is None and self.aim(theta) < own
+    @property
+    def cross_validates_cap(self) -> bool:
+        """A method's own guard rests on its model. A cap that the user asks for is checked on held-out tests too."""
+        return self.certify is None and self.max_missed is not None and self.max_missed < 1
 
     def learn(self, runs: Runs, theta: float) -> Learned:
         return self.learn_each(runs, [theta])[theta]
@@ -69,16 +69,17 @@ class Procedure:
         self.check(runs, thetas)
         if self.certify is not None:
             results = self._certified(runs, thetas, self.certify)
+        elif self.cross_validates_cap:
+            results = self._capped(runs, thetas, self.aim(thetas[0]))
         else:
-            strict = [theta for theta in thetas if self.cross_validates_cap(theta)]
-            results = self._capped(runs, strict) | self._plain(runs, [each for each in thetas if each not in strict])
+            results = self._plain(runs, thetas)
         model = next((each.validator.risk_model for each in results.values() if each.validator.risk_model), None)
         if self.ranked and model is None:
             model = risk_model(runs, self.seed, hints_of(self.system, self.features))
         for theta, learned in results.items():
             cap = {"max_missed": self.aim(theta)} if self.aim(theta) < 1 or self.max_missed else {}
             validator = replace(learned.validator, provenance={**learned.validator.provenance, **cap}, risk_model=model)
-            warnings = remarks.on_repeats(validator, runs, certified=self.certify is not None)
+            warnings = remarks.on_repeats(validator, runs, self.aim(theta), certified=self.certify is not None)
             if self.aim(theta) == 1:
                 warnings += remarks.on_rare_failures(validator, runs)
             validator = named(validator, self.method, hints_of(self.system, self.features))
@@ -92,8 +93,8 @@ class Procedure:
             raise GenTVError("no number of runs can certify a precision of 1. Give a theta below 1, such as 0.99.")
         if self.certify is not None and runs.selected:
             raise GenTVError(
-                "these tests were chosen by a campaign, so they are no random sample, and nothing can be certified "
-                "on them. Leave out --certify, or give runs of tests that were drawn at random."
+                "these tests were chosen by GenTV, in a campaign or a check, so they are no random sample, and "
+                "nothing can be certified on them. Leave out --certify, or give runs of tests that were drawn at random."
             )
 
     def _fit(self, runs: Runs, thetas: Sequence[float], seed: int, ranked: bool = False) -> dict[float, Validator]:
@@ -109,22 +110,23 @@ class Procedure:
         )
 
     def _plain(self, runs: Runs, thetas: Sequence[float]) -> dict[float, Learned]:
-        fitted = self._fit(runs, thetas, self.seed, self.ranked) if thetas else {}
+        fitted = self._fit(runs, thetas, self.seed, self.ranked)
         return {
             theta: Learned(each, (), remarks.on_guard(each, runs, self.aim(theta))) for theta, each in fitted.items()
         }
 
-    def _capped(self, runs: Runs, thetas: Sequence[float]) -> dict[float, Learned]:
-        if not thetas or self.max_missed is None:
-            return {}
+    def _capped(self, runs: Runs, thetas: Sequence[float], cap: float) -> dict[float, Learned]:
         return {
-            theta: Learned(validator, *remarks.on_cap(validator, missed, runs, self.max_missed))
-            for theta, (validator, missed) in capped(runs, self._fit, thetas, self.max_missed, self.seed).items()
+            theta: Learned(validator, *remarks.on_cap(validator, missed, runs, cap))
+            for theta, (validator, missed) in capped(runs, self._fit, thetas, cap, self.seed).items()
         }
 
     def _certified(self, runs: Runs, thetas: Sequence[float], risk: float) -> dict[float, Learned]:
         cap, results = None if self.max_missed == 1 else self.max_missed, {}
         for theta, (validator, certificate) in certified(runs, self._fit, thetas, risk, cap, self.seed).items():
             validator = replace(validator, provenance={**validator.provenance, "certificate": asdict(certificate)})
-            results[theta] = Learned(validator, *remarks.on_certificate(certificate, theta, cap), certificate)
+            said = remarks.on_certificate(
+                certificate, theta, cap, remarks.lack_of_failures(runs, self.aim(theta), parts=2)
+            )
+            results[theta] = Learned(validator, *said, certificate)
         return results

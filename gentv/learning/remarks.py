@@ -16,6 +16,8 @@ _RARE = 0.1
 _TOO_MANY_MISSED = 0.5
 _UNEVEN = 0.1
 """The share of the runs that would have to move to other tests for all to be run equally often."""
+_FEW_LEFT = 2
+"""There is little new to try once half of the combinations of the values seen have been run."""
 
 
 def percent(share: float) -> str:
@@ -23,9 +25,16 @@ def percent(share: float) -> str:
     return f"{100 * share:.10g}%"
 
 
-def on_certificate(certificate: Certificate, theta: float, max_missed: float | None) -> Remarks:
+def on_certificate(certificate: Certificate, theta: float, max_missed: float | None, lack: str | None) -> Remarks:
+    """`lack` says why the tests that were not held out could not give a pass assertion, if that is so."""
     proved = {verdict: each for verdict, each in certificate.verdicts.items() if each.certified}
-    warnings = tuple(_refusal(*item, theta) for item in certificate.verdicts.items() if not item[1].certified)
+    warnings = tuple(
+        f'"pass" could not be certified, so it is never issued: {lack}'
+        if verdict == "pass" and lack
+        else _refusal(verdict, each, theta)
+        for verdict, each in certificate.verdicts.items()
+        if not each.certified
+    )
     if not proved:
         return (), warnings
     cap = "" if max_missed is None else f", and at most {percent(max_missed)} of failing tests are called passing"
@@ -56,41 +65,64 @@ def on_guard(validator: Validator, runs: Runs, max_missed: float) -> tuple[str, 
     """Why no test is called passing, if that is so, and about how many more runs it would take."""
     if max_missed == 1 or any(each.verdict == "pass" for each in validator.assertions) or runs.failed.all():
         return ()
-    cap, failures, needed = percent(max_missed), float(runs.fail_share.sum()), failures_needed(max_missed)
-    if not max_missed:
-        why = "no number of runs can show that none of the failing tests is missed. Give --max-missed, such as 0.01."
-    elif not failures:
-        why = f"no run failed, so nothing shows where failures lie. It takes at least {needed:,} tests that fail."
-    elif failures < needed:
-        why = (
-            f"to miss at most {cap} of the failing tests takes at least {needed:,} of them to learn from, and these "
-            f"runs have {int(failures):,}. It would take about {_rounded_up(len(runs) * (needed / failures - 1)):,} "
-            "more runs of new tests."
-        )
-    else:
-        why = (
-            f"no pass assertions were found that miss at most {cap} of the failing tests. If the inputs explain the "
-            f"failures at all, it would take about as many runs again ({_rounded_up(len(runs)):,} more) or beyond."
-        )
+    why = lack_of_failures(runs, max_missed) or (
+        f"no pass assertions were found that miss at most {percent(max_missed)} of the failing tests. If the inputs "
+        f"explain the failures at all, it would take {_rounded_up(len(runs)):,} more runs or beyond."
+    )
     return (f"No test will be called passing: {why} To skip tests regardless, give --max-missed 1.",)
 
 
-def on_repeats(validator: Validator, runs: Runs, certified: bool) -> tuple[str, ...]:
-    """Each distinct test counts once, which misleads a user whose new tests repeat as unevenly as these."""
-    tests = distinct_tests(runs)
-    executions = tests.passes + tests.fails
-    if np.abs(executions / executions.sum() - 1 / len(tests)).sum() / 2 <= _UNEVEN:
-        return ()
-    said = validator.decide(tests.columns)
-    right = {"fail": tests.fails, "pass": tests.passes}
-    precisions = {v: right[v][said == v].sum() / executions[said == v].sum() for v in right if (said == v).any()}
-    short = " and ".join(f'"{v}" is right for only {p:.0%}' for v, p in precisions.items() if p < validator.theta)
-    if not short and not (certified and precisions):
+def lack_of_failures(runs: Runs, max_missed: float, parts: int = 1) -> str | None:
+    """Why the runs have too few failures for the cap, if they do, where only one of their `parts` is learned from."""
+    failures, needed = float(runs.fail_share.sum()), failures_needed(max_missed) * parts
+    if failures >= needed:
+        return None
+    if not max_missed:
+        return "no number of runs can show that none of the failing tests is missed. Give --max-missed, such as 0.01."
+    if not failures:
+        return f"no run failed, so nothing shows where failures lie. It takes at least {needed:,} tests that fail."
+    have = f"these runs have {failures:.3g}"
+    if runs.fails.sum() != failures:
+        have += f" ({runs.fails.sum():,} runs fail, and a test counts by the share of its runs that do)"
+    settings = math.prod(len(set(values.tolist())) for values in runs.columns.values())
+    more = f"It would take about {_rounded_up(len(runs) * (needed / failures - 1)):,} more runs of new tests."
+    if settings < _FEW_LEFT * len(distinct_tests(runs)):
+        more = "Few settings are left to try, so rerun these: a setting that always passes can be skipped in time."
+    cap = percent(max_missed)
+    return f"to miss at most {cap} of the failing tests takes at least {needed:,} of them, and {have}. {more}"
+
+
+def on_estimate(missed: float | None, max_missed: float) -> tuple[str, ...]:
+    if missed is None or missed <= max_missed:
         return ()
     return (
-        f"Inputs repeat unevenly: one setting has {executions.max():,} of the {executions.sum():,} runs. Every figure "
-        "here counts a distinct test once, so none holds for a suite that repeats its tests like this."
-        + (f" Counted by runs, {short}." if short else ""),
+        f"Cross-validation expects {missed:.0%} or more of the failing tests to be called passing, which is "
+        f"over the aim of {percent(max_missed)}. For more caution give a lower --max-missed, and for a guarantee add --certify.",
+    )
+
+
+def on_repeats(validator: Validator, runs: Runs, max_missed: float, certified: bool) -> tuple[str, ...]:
+    """Each distinct test counts once, which misleads a user whose new tests repeat as unevenly as these."""
+    tests = distinct_tests(runs)
+    executions, said = tests.passes + tests.fails, validator.decide(tests.columns)
+    uneven = np.abs(executions / executions.sum() - 1 / len(tests)).sum() / 2 > _UNEVEN
+    right = {"fail": tests.fails, "pass": tests.passes}
+    precisions = {v: right[v][said == v].sum() / executions[said == v].sum() for v in right if (said == v).any()}
+    short = [f'"{v}" is right for only {p:.0%}' for v, p in precisions.items() if uneven and p < validator.theta]
+    by_runs, by_tests = (each[said == "pass"].sum() / (each.sum() or 1) for each in (tests.fails, tests.fail_share))
+    if by_runs > max_missed >= by_tests:
+        short.insert(0, f"{by_runs:.0%} of the failures are called passing")
+    if not short and not (uneven and certified and precisions):
+        return ()
+    busiest = ", ".join(
+        f"{name} = {value!r:.40}"
+        for name, value in ((name, values[[executions.argmax()]].tolist()[0]) for name, values in tests.columns.items())
+    )
+    return (
+        f"Inputs repeat unevenly: one setting has {executions.max():,} of the {executions.sum():,} runs "
+        f"({busiest:.200}). Every figure here counts a distinct test once, so "
+        "none holds for a suite that repeats its tests like this."
+        + (f" Counted by runs, {' and '.join(short)}." if short else ""),
     )
 
 
@@ -125,7 +157,10 @@ def _refusal(verdict: Verdict, evidence: Calibration, theta: float) -> str:
     if evidence.more_tests is None:
         return f"{start} More runs help only if they lead to better assertions; or try a lower theta or another method."
     provided = ", provided that they lead to good assertions" if evidence.needs_better_assertions else ""
-    return f"{start} It would take about {_rounded_up(evidence.more_tests):,} more runs, each of a new test{provided}."
+    return (
+        f"{start} At these rates it would take about {_rounded_up(evidence.more_tests):,} more runs, each of a new "
+        f"test{provided}. Far fewer may do, since more runs also give better assertions."
+    )
 
 
 def _rounded_up(count: float) -> int:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -11,6 +12,7 @@ import pyarrow as pa
 
 from gentv.formats.tables import Table, read_table, typed_columns
 from gentv.formats.tables.writing import with_columns
+from gentv.validator.file import was_edited
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -19,6 +21,8 @@ if TYPE_CHECKING:
 
 
 _DIGITS = 4
+
+log = logging.getLogger(__name__)
 
 
 def table_risks(validator: Validator, table: Table) -> np.ndarray:
@@ -33,6 +37,8 @@ def table_risks(validator: Validator, table: Table) -> np.ndarray:
 
 def riskiest_first(validator: Validator, batches: Iterable[Table], budget: int | None) -> Table:
     """With the column `risk`. Under a `budget`, no more than that many rows and one batch are held."""
+    if validator.risk_model and was_edited(validator):
+        log.warning("The assertions were edited. The ranking follows those that were added, but not other changes.")
     parts: list[tuple[Table, np.ndarray]] = []
     for batch in batches:
         parts.append((batch, table_risks(validator, batch)))

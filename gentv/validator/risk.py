@@ -19,7 +19,7 @@ _LARGEST = 1e6
 """In log odds. No learned number comes near it, and sums of such numbers cannot overflow."""
 
 
-class Feature(NamedTuple):
+class Predictor(NamedTuple):
     quantity: Expression
     low: float
     high: float
@@ -50,7 +50,7 @@ class RiskModel:
     """The log odds of failing are `base`, plus a linear trend in the features, plus a leaf of each tree."""
 
     base: float
-    features: tuple[Feature, ...]
+    features: tuple[Predictor, ...]
     trees: tuple[Tree, ...]
 
     @property
@@ -100,7 +100,7 @@ def read_risk_model(entry: Any, space: InputSpace) -> RiskModel:
     return RiskModel(base, features, tuple(_tree(each, depth, len(features)) for each in trees))
 
 
-def _feature(entry: Any, space: InputSpace) -> Feature:
+def _feature(entry: Any, space: InputSpace) -> Predictor:
     where, numbers = "risk: a feature", ("low", "high", "typical", "slope")
     entry = fields.mapping(entry, where, ("of", *numbers, "levels"), ("of", *numbers))
     quantity, levels = read_expression(entry["of"], where), None
@@ -112,7 +112,7 @@ def _feature(entry: Any, space: InputSpace) -> Feature:
     else:
         space.check(compare(quantity, ">", 0))
     low, high, typical, slope = (fields.number(entry[key], f"{where}: {key}") for key in numbers)
-    return Feature(quantity, low, high, typical, slope, levels)
+    return Predictor(quantity, low, high, typical, slope, levels)
 
 
 def _tree(numbers: Sequence[Any], depth: int, features: int) -> Tree:

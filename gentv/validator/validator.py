@@ -23,6 +23,9 @@ from gentv.validator.risk import RiskModel
 if TYPE_CHECKING:
     import pandas as pd
 
+_UNKNOWN = 0.5
+"""The risk of a test that nothing is known of."""
+
 
 @dataclass(frozen=True)
 class Validator:
@@ -89,14 +92,19 @@ class Validator:
 
     def chances(self, columns: Columns, rows: int) -> np.ndarray:
         """`risk` for columns that are already typed. Without a risk model, the assertions' confidences stand in."""
-        if self.risk_model is not None:
-            return self.risk_model.chances(columns, rows)
-        chances, inside = np.full(rows, 0.5), self.space.contains(columns)
-        confidences = [self.theta if math.isnan(each.confidence) else each.confidence for each in self.assertions]
-        for confidence, each in sorted(zip(confidences, self.assertions, strict=True), key=lambda pair: pair[0]):
+        model, inside = self.risk_model, self.space.contains(columns)
+        chances = model.chances(columns, rows) if model else np.full(rows, _UNKNOWN)
+        # The model knows nothing of an assertion that was added by hand.
+        stated = [each for each in self.assertions if not model or not each.support]
+        confidences = [self.theta if math.isnan(each.confidence) else each.confidence for each in stated]
+        for confidence, each in sorted(zip(confidences, stated, strict=True), key=lambda pair: pair[0]):
             # Half a test of each verdict, so that a wide assertion counts as surer than a narrow one.
             sure = (confidence * each.support + 0.5) / (each.support + 1) if each.support else confidence
             chances[evaluate(each.condition, columns, rows) & inside] = sure if each.verdict == "fail" else 1 - sure
+        # Nor of a new category of an input that matters. A number beyond its range is read as the range's end.
+        categories = {name: columns[name] for name in self.needed if self.space.inputs[name].kind == "category"}
+        for new, _ in self.space.breaches(categories):
+            chances[new] = np.maximum(chances[new], _UNKNOWN)
         return chances
 
     def predict(self, tests: Any) -> pd.Series:

@@ -1,12 +1,12 @@
 import json
 from dataclasses import replace
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from gentv.data.declaration import infer_space
 from gentv.data.runs import Runs
+from gentv.data.system import read_system
 from gentv.errors import GenTVError
 from gentv.evaluation.drift import drift
 from gentv.evaluation.scorecard import scorecard
@@ -16,16 +16,17 @@ from gentv.learning.cross_validation import cross_validate
 from gentv.learning.estimate import estimate, ranking_curve
 from gentv.learning.procedure import Procedure
 from gentv.validator.conflicts import ConflictFinder
-from tests.known_truth import beyond, insisting, sampled, stating
+from tests.known_truth import SQUARE, beyond, insisting, sampled, stating
 
 MAJORITY = {"method": "majority", "theta": 0.9, "seed": 0}
+SYSTEM = read_system("square", {**SQUARE.declaration, "requirements": {"r": {"passes_if": "y > 0"}}})
 
 
 def learn_validator(runs, theta, **settings):
     return Procedure(ranked=False, **settings).learn(runs, theta)
 
 
-def estimated(runs, theta, system=SimpleNamespace(sums=(), constants=None), **settings):  # noqa: B008
+def estimated(runs, theta, system=SYSTEM, **settings):
     learned, folds = cross_validate(Procedure(ranked=False, system=system, **settings), runs, [theta])
     return estimate(learned[theta].validator, runs, folds)
 
@@ -229,3 +230,18 @@ def test_drift_of_an_assertion_added_by_hand():
     (standing,) = drift(validator, runs)
     assert standing.as_dict()["confidence"] is None
     assert "nan" not in str(standing)
+
+
+def test_a_few_heavily_rerun_misses_are_warned_of(learner):
+    learner(insisting(passes="x < 0.8"))
+    runs = sampled(beyond(0.8), 500)
+    row = runs.columns["x"].argmin()
+    runs.passes[row], runs.fails[row] = 0, 34
+    (warning,) = learn_validator(runs, 0.9, method="auto").warnings
+    assert f"{34 / runs.fails.sum():.0%} of the failures are called passing" in warning
+
+
+def test_a_certificate_that_lacks_failures_says_so(learner):
+    learner(insisting())
+    warnings = learn_validator(sampled(beyond(0.97), 300), 0.9, method="auto", certify=0.05).warnings
+    assert any('"pass" could not be certified' in each and "at least 18 of them" in each for each in warnings)

@@ -44,7 +44,7 @@ def test_inconclusive_tests_are_ranked_among_themselves():
 
 def test_a_blank_or_an_unknown_category_still_has_a_risk():
     risks = gentv.load(SAMPLE).risk(pd.DataFrame({"speed": [None, 20, 1e300], "radius": 0, "road": "gravel"}))
-    assert risks.between(0, 1, inclusive="neither").all()
+    assert risks.between(0.5, 1, inclusive="left").all()
 
 
 def test_a_version_1_file_ranks_by_its_assertions():
@@ -62,6 +62,13 @@ def test_a_quantity_can_be_renamed_and_used_in_a_new_assertion(edited):
     validator = edited(change)
     assert str(validator.assertions[-1].condition) == 'speed * speed / radius > 5 and road == "dry"'
     assert list(validator.quantities) == ["lateral"]
+
+
+def test_the_ranking_follows_an_assertion_that_was_added(edited):
+    def change(content):
+        content["assertions"] = [{"condition": "speed < 11", "verdict": "fail"}]
+
+    assert edited(change).risk(TESTS)["a"] == 0.9
 
 
 def test_a_changed_formula_that_no_assertion_has_is_pointed_out(edited, caplog):

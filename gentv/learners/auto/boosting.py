@@ -13,7 +13,7 @@ from gentv.learners.auto.rounding import significant
 from gentv.learners.auto.sample import Sample
 from gentv.logic.conditions import Expression, Variable
 from gentv.logic.evaluation import values_of
-from gentv.validator.risk import Feature, RiskModel, Tree
+from gentv.validator.risk import Predictor, RiskModel, Tree
 
 _TREES = 48
 _DEPTH = 4
@@ -41,7 +41,7 @@ def fit_risk_model(sample: Sample, chances: np.ndarray, quantities: Sequence[Exp
     return RiskModel(round(base, 3), features, trees)
 
 
-def _feature(quantity: Expression, sample: Sample, target: np.ndarray) -> Feature | None:
+def _feature(quantity: Expression, sample: Sample, target: np.ndarray) -> Predictor | None:
     """A category stands for the mean log odds of its tests, and a blank for the value that is most like it in those."""
     values, levels = values_of(quantity, sample.columns), None
     if isinstance(quantity, Variable) and (domain := sample.real.space.inputs[quantity.name]).kind == "category":
@@ -53,9 +53,9 @@ def _feature(quantity: Expression, sample: Sample, target: np.ndarray) -> Featur
         return None
     low, typical, high = (significant(each, 15) for each in np.quantile(values[known], [0, 0.5, 1], method="lower"))
     if not is_blank(values).any() or low == high:
-        return Feature(quantity, low, high, typical, 0.0, levels) if low < high else None
+        return Predictor(quantity, low, high, typical, 0.0, levels) if low < high else None
     # Beyond every value, where a tree can set the blanks apart.
-    return Feature(quantity, low, high, high + (high - low) / 100, 0.0, levels)
+    return Predictor(quantity, low, high, high + (high - low) / 100, 0.0, levels)
 
 
 def _boosted(values: np.ndarray, residual: np.ndarray) -> tuple[Tree, ...]:

@@ -48,7 +48,7 @@ class Lawful:
         return shifted(np.minimum(total, 1), self.offset)
 
     def formulas(self) -> list[Expression]:
-        """The likeliest laws as quantities. The weights of a sum come in three degrees of roundness."""
+        """The likeliest laws as quantities. The weights of a sum come at several degrees of roundness."""
         atoms, found = self.search.atoms, []
         for law in self.laws[:_WRITTEN]:
             parts = [atoms.written(term) for term in law.terms]
@@ -56,7 +56,9 @@ class Lawful:
             with np.errstate(all="ignore"):
                 ratios = slopes / slopes[np.argmin([sum(map(abs, term)) for term in law.terms])]
             if np.isfinite(ratios).all():
-                rounded = [np.sign(ratios).tolist(), *([significant(r, count) for r in ratios] for count in (1, 2))]
+                rounded = [[significant(ratio, count) for ratio in ratios] for count in (1, 2)]
+                if (np.abs(np.log2(np.abs(ratios) + 1e-300)) < 1).all():
+                    rounded.insert(0, np.sign(ratios).tolist())
                 found += [weighted_sum(parts, weights) for weights in rounded]
         return found
 

@@ -26,7 +26,8 @@ _SMALL_DEGREE = 4
 # What a formula costs before any run is seen, in nats. Choosing each input costs the log of their number besides.
 _FACTOR_COST = 0.7
 _POWER_COST = 0.8
-_PAIR_COST = 1.0
+_PAIR_COST = 0.5
+_REPEAT_COST = 1.5
 _SUMMAND_COST = 1.0
 _UNLIKE_SUM_COST = 2.0
 
@@ -80,7 +81,7 @@ class Atoms:
         cost += sum(
             _FACTOR_COST + _POWER_COST * (power - 1) + _PAIR_COST * (atom >= self.simple) for atom, power in used
         )
-        cost += len(used) - len({atom for atom, _ in used})
+        cost += _REPEAT_COST * (len(used) - len({atom for atom, _ in used}))
         if len(terms) > 1 and any(self.units.values()):
             cost += _UNLIKE_SUM_COST * (
                 len({dimension_of(self.written(each), self.units) for each in terms} - {None}) > 1

@@ -15,6 +15,8 @@ _NEAR_REAL = 0.5
 """The share of the made-up tests that lie near a real one. A copula alone would smear the clusters of a search."""
 _LIKENESS = 0.9
 """The correlation of such a test with its real one."""
+_STAPLE = 5
+"""How many times the usual number of runs marks a setting as one that the suite keeps coming back to."""
 
 
 @dataclass(frozen=True)
@@ -46,8 +48,9 @@ def draw_sample(runs: Runs, rng: np.random.Generator) -> Sample:
         for name, share in zip(names, ndtr(drawn), strict=True)
     }
     valid = runs.space.contains(made)
-    columns = {name: np.concatenate([runs.columns[name], made[name][valid]]) for name in names}
-    return Sample(columns, len(runs) + int(valid.sum()), runs, *_repeated(columns, runs))
+    again = _staple_failures(runs)
+    columns = {name: np.r_[runs.columns[name], made[name][valid], runs.columns[name][again]] for name in names}
+    return Sample(columns, len(runs) + int(valid.sum()) + len(again), runs, *_repeated(columns, runs))
 
 
 def _with_untried(runs: Runs, untried: Columns, rng: np.random.Generator) -> Sample:
@@ -57,6 +60,18 @@ def _with_untried(runs: Runs, untried: Columns, rng: np.random.Generator) -> Sam
     columns = {name: np.concatenate([values, untried[name][rows]]) for name, values in real.columns.items()}
     size = len(real) + len(rows)
     return Sample(columns, size, real, np.zeros(size), np.zeros(size))
+
+
+def _staple_failures(runs: Runs) -> np.ndarray:
+    """Rows of the failing settings that were run far more than the others, each as often as its share of the runs.
+
+    Such a setting is likely to be run again, and must not vanish among the passing tests round it.
+    """
+    settings = input_numbers(runs.columns)
+    executions, fails = (np.bincount(settings, each) for each in (runs.passes + runs.fails, runs.fails))
+    staple = (executions >= _STAPLE * np.median(executions)) & (2 * fails > executions)
+    copies = np.ceil(_SIZE * executions / executions.sum() * staple).astype(int)
+    return np.repeat(np.unique(settings, return_index=True)[1], copies)
 
 
 def _repeated(columns: dict[str, np.ndarray], runs: Runs) -> tuple[np.ndarray, np.ndarray]:

@@ -7,7 +7,7 @@ from gentv.data.runs import VERDICTS, Runs
 from gentv.logic.evaluation import evaluate
 from gentv.validator.assertion import Candidate
 
-_LUCK = 0.25
+_P_VALUE = 0.25
 
 
 def beyond_chance(candidates: list[Candidate], runs: Runs, theta: float) -> list[Candidate]:
@@ -25,7 +25,7 @@ def beyond_chance(candidates: list[Candidate], runs: Runs, theta: float) -> list
         while rules:
             decided = shares[np.any([covered[each] for each in rules], axis=0)]
             right, wrong = decided.sum(), (1 - decided).sum()
-            if wrong < 0.5 or betainc(right, wrong + 1, theta) <= _LUCK:
+            if wrong < 0.5 or betainc(right, wrong + 1, theta) <= _P_VALUE:
                 break
             rules.pop()
         kept += rules

@@ -10,6 +10,9 @@ from gentv.validator.bounds import failures_needed
 
 _RERUN_PRIOR = 2.0
 """The teacher's word on a setting counts for as much as this many reruns of it."""
+_SUREST_ERRORS, _SUREST_RANGE = 4, (0.002, 0.05)
+"""n runs cannot show an error rate below about 4 / n, so rules are not designed for one. Within these bounds."""
+_CAUTION_STEP = 1.7
 
 
 @dataclass(frozen=True)
@@ -24,7 +27,7 @@ class Stakes:
         """A right verdict gains 1, and a wrong one costs θ / (1 − θ). So a verdict pays where it is likelier than θ."""
         real = sample.real
         # Under a half, both verdicts would pay; and no chance ever reaches 1.
-        bar = min(max(self.theta, 0.5), 1 - float(np.clip(4 / len(real), 0.002, 0.05)))
+        bar = min(max(self.theta, 0.5), 1 - float(np.clip(_SUREST_ERRORS / len(real), *_SUREST_RANGE)))
         error = miss = bar / (1 - bar)
         if self.max_missed < 1:
             # As though at least half of the tests failed: rare failures must not become cheap to miss.
@@ -37,7 +40,7 @@ class Stakes:
         return {"fail": (chances - error * (1 - chances)) / sample.size, "pass": passing / sample.size}
 
     def more_cautious(self) -> "Stakes":
-        return replace(self, caution=self.caution * 1.7)
+        return replace(self, caution=self.caution * _CAUTION_STEP)
 
 
 def with_reruns(chances: np.ndarray, sample: Sample) -> np.ndarray:

@@ -14,6 +14,10 @@ from gentv.learners.auto.terms import MOST_TERMS, RULE_COST, SHARED, TERM_COST, 
 
 MOST_RULES = 12
 _LEAST_SUPPORT = 3
+_LIST_PRICE_AT, _PRICE_RANGE = 400, (0.5, 3)
+"""The number of runs at which reading costs what terms.py says, and the bounds of the factor for any other."""
+_PRESSURES = (0, 1, 30)
+"""The weights of real counterexamples against the teacher's word: none, equal, and overriding."""
 _LAWS_ALONE = 3
 _MOST_BANS = 3
 _WORTH_A_SEARCH = 0.02
@@ -32,7 +36,7 @@ class Student:
         self.search, self.words, self.theta = search, search.vocabulary, theta
         self.grower, self.real = Grower(search), search.vocabulary.sample.real
         # With few runs, more of the teacher's detail is noise, so a term has to earn more.
-        price = float(np.clip(np.sqrt(400 / len(self.real)), 0.5, 3))
+        price = float(np.clip(np.sqrt(_LIST_PRICE_AT / len(self.real)), *_PRICE_RANGE))
         self.gains = {verdict: each / price for verdict, each in gains.items()}
 
     def explore(self) -> list[Entry]:
@@ -108,7 +112,7 @@ class Student:
         shortfalls = np.minimum(self.real.share(verdict) - self.theta, 0) / len(self.real)
         self.grower.beside([entry.rule for entry in entries])
         # While the real tests refute every rule found, their counterexamples weigh in ever more.
-        for pressure in (0, 1, 30):
+        for pressure in _PRESSURES:
             gains = self._open_gains(entries, verdict)
             gains[: len(self.real)] += pressure * shortfalls
             attempts = list(self._attempts(entries, verdict, gains))

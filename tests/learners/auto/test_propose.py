@@ -297,3 +297,14 @@ def test_the_input_that_matters_is_found_among_a_hundred():
     )
     assert score > 0.9
     assert mentioned(validator) == {"x77"}
+
+
+def test_a_setting_that_fails_in_all_its_many_runs_is_not_called_passing():
+    columns = uniform(300, a=(0, 100), b=(0, 100))
+    columns["a"][0] = columns["b"][0] = 20
+    fails = (columns["a"] + columns["b"] > 160).astype(int)
+    passes, fails[0] = 1 - fails, 34
+    passes[0] = 0
+    said = learned(Runs(infer_space(columns), columns, passes, fails)).decide(columns)
+    assert said[0] != "pass"
+    assert (said == "pass").mean() > 0.6
