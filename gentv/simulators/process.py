@@ -4,7 +4,7 @@ import queue
 import signal
 import threading
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
@@ -73,12 +73,17 @@ class Child:
         _in_background(self._write, self._process.stdin)
         _in_background(self._await_exit)
 
-    def run(self, request: bytes, timeout: float | None) -> None:
-        """Send all of its input and wait for it to exit."""
+    @property
+    def returncode(self) -> int | None:
+        """None while it runs, and negative if a signal ended it."""
+        return self._process.returncode
+
+    def run(self, request: bytes, timeout: float | None, exit_codes: Collection[int] = ()) -> None:
+        """Send all of its input and wait for it to exit, with 0 or one of `exit_codes`."""
         self._requests.put(request)
         self._requests.put(None)
         self._wait(timeout, lambda: False)
-        if self._process.returncode:
+        if (code := self.returncode) and (code < 0 or code not in exit_codes):
             raise self._died()
 
     def ask(self, request: bytes, timeout: float | None) -> bytes:

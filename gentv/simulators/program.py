@@ -1,7 +1,6 @@
 """A command-line simulator as it is, with no wrapper."""
 
 import os
-import re
 import shutil
 import tempfile
 import threading
@@ -134,17 +133,12 @@ class Program:
 
     def _run(self, child: Child) -> int:
         try:
-            child.run(b"", self.timeout)
-        except SimulationError as error:
-            exited = re.fullmatch(r"it exited with code (\d+)", str(error))
-            if not exited or int(exited[1]) not in self.exit_codes:
-                raise
-            return int(exited[1])
+            child.run(b"", self.timeout, self.exit_codes)
         finally:
             child.close()
-        if 0 not in self.exit_codes:
+        if (code := child.returncode or 0) not in self.exit_codes:
             raise SimulationError("it exited with code 0, which is not among its exit_codes")
-        return 0
+        return code
 
     def _outputs(self, folder: Path, child: Child) -> Outputs:
         from gentv.formats.traces import read_trace
