@@ -123,7 +123,8 @@ class Journal:
                 for each in os.scandir(folder):
                     own = self._file is not None and each.path == self._file.name
                     start = self._read_up_to.get(each.path, 0)
-                    if each.name.endswith(".jsonl") and not own and each.stat().st_size > start:
+                    # On Windows, scandir's own size is stale while another process holds the file open.
+                    if each.name.endswith(".jsonl") and not own and Path(each.path).stat().st_size > start:
                         self._read(each.path, start)
 
     def close(self) -> None:

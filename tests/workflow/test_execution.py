@@ -3,6 +3,7 @@ import signal
 import subprocess
 import time
 
+import pandas as pd
 import pytest
 
 pytestmark = pytest.mark.slow
@@ -57,8 +58,8 @@ def test_reruns_execute_only_what_is_new(rig):
     assert len(set(calls(rig))) == len(calls(rig)) == EXECUTIONS
     assert "executions erred and give no verdict" in first.stderr
     assert "the rig is on fire" in (rig.results / "logs/demo/execute/rig.train.log").read_text()
-    before = (rig.folder / DATA[0]).read_text().splitlines()
-    assert {"9,error,error", "0,pass,pass", "7,fail,fail"} <= set(before)
+    before = pd.read_csv(rig.folder / DATA[0], dtype=str, keep_default_na=False)
+    assert {"9,error,error", "0,pass,pass", "7,fail,fail"} <= set(map(",".join, before.to_numpy()[:, :3]))
 
     harmless = (
         SYSTEM.replace("a rig", "a bench").replace("the load", "the mass").replace("0}\n", "0, max_parallel: 1}\n")
@@ -70,8 +71,8 @@ def test_reruns_execute_only_what_is_new(rig):
     rig.write("mine/system/rig.yaml", harmless)
     run(rig, overrides="system=[rig] budget.train=15 budget.test=4 budget.reruns=3")
     assert len(set(calls(rig))) == len(calls(rig)) == (15 + 5) * 3
-    after = (rig.folder / DATA[0]).read_text().splitlines()
-    assert [line.rpartition(",")[0] for line in after[:13]] == before
+    after = pd.read_csv(rig.folder / DATA[0], dtype=str, keep_default_na=False)
+    assert after[before.columns][:12].equals(before)
 
     rig.write("mine/rig.sh", SCRIPT + "# edited")
     assert (
