@@ -60,12 +60,36 @@ def test_a_sparse_log_holds_its_values_on_request():
         (b"MATLAB 7.3".ljust(126) + b"IM", "-v7"),
         (b"MATLAB 5.0".ljust(126) + b"IM1234", "not a readable"),
         (ESMINI.encode() + b"\n", "no samples"),
+        (ESMINI.encode() + b"\n0, 0, Ego, 1, , Car, 1, , \n", "before its first step"),
         (ESMINI.encode() + b"\n0, 0, Ego, 1, , Car, 1, , \n1, 1, Ego, 1, ", "cut short"),
     ],
 )
 def test_a_faulty_trace_is_one_error(data, cause):
     with pytest.raises(GenTVError, match=cause):
         read_trace(data)
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        b"timestamp,gap\n1700000000000,5\n1700000002000,1\n",
+        b"timestamp,gap\n1700000000000000000,5\n1700000002000000000,1\n",
+        b"timestamp,gap\n1700000000,5\n1700000002,1\n",
+        b"timeMs,gap\n0,5\n2000,1\n",
+        b"Time_MS,gap\n0,5\n2000,1\n",
+        b"time [msec],gap\n0,5\n2000,1\n",
+        b"time,gap\n0 ms,5\n2000 ms,1\n",
+        b"time,gap\n23:59:59,5\n00:00:01,1\n",
+        b'{"time_ms": [0, 2000], "gap": [5, 1], "limit": 2}',
+    ],
+)
+def test_clocks_come_in_seconds(data):
+    outputs = read_trace(data)
+    assert (np.diff(outputs["time"]).tolist(), outputs["gap"].tolist()) == ([2], [5, 1])
+
+
+def test_a_name_that_stands_twice_means_neither_signal():
+    assert list(read_trace(b"time,gap,gap,x,x\n0,5,1,2,2\n1,5,1,3,3\n")) == ["time", "gap 2", "gap 3", "x"]
 
 
 def test_esminis_entities_are_followed_by_name():

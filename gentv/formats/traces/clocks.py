@@ -9,8 +9,12 @@ from gentv.errors import GenTVError, unknown
 
 _NAMES = ("time", "simtime", "simulationtime", "t", "tout", "timestamp", "timestamps", "%time", "elapsedtime", "zeit")
 _PER_SECOND = {"s": 1, "sec": 1, "seconds": 1, "ms": 1e3, "us": 1e6, "µs": 1e6, "μs": 1e6, "ns": 1e9}
-_PER_SECOND |= {"min": 1 / 60, "h": 1 / 3600}
-_SUFFIX = re.compile(rf"[_ /]({'|'.join(_PER_SECOND)})$")
+_PER_SECOND |= {"secs": 1, "msec": 1e3, "millis": 1e3, "milliseconds": 1e3, "usec": 1e6, "microseconds": 1e6}
+_PER_SECOND |= {"nsec": 1e9, "nanoseconds": 1e9, "min": 1 / 60, "minutes": 1 / 60, "h": 1 / 3600, "hours": 1 / 3600}
+# As in time_ms and timeMs.
+_SUFFIX = re.compile(rf"(?:[_ /]|(?<=[a-z])(?=[A-Z]))((?i:{'|'.join(_PER_SECOND)}))$")
+_EPOCH = (1e9, 4e9)
+"""Seconds from 1970 to 2001 and to 2096. A clock that starts at a thousand times that counts milliseconds."""
 
 
 def find_clock(names: Sequence[str], chosen: str | None, source: str) -> int:
@@ -28,12 +32,16 @@ def find_clock(names: Sequence[str], chosen: str | None, source: str) -> int:
     )
 
 
-def per_second(name: str, unit: str, source: str) -> float:
-    """How many of a time column's units make a second. `unit` is the one given below its name, if any."""
+def per_second(name: str, unit: str, source: str, start: float = 0) -> float:
+    """How many of a time column's units make a second. `unit` is the one given below its name, if any.
+
+    Without one, the first time, `start`, may show it.
+    """
     if found := UNIT.search(name) or _SUFFIX.search(name):
         unit = found[found.lastindex or 0]
+    since_1970 = (each for each in ("ms", "us", "ns") if _EPOCH[0] <= start / _PER_SECOND[each] < _EPOCH[1])
     # ROS heads its nanoseconds with %time.
-    unit = unit.strip(" []()").lower().removeprefix("-") or ("ns" if name == "%time" else "s")
+    unit = unit.strip(" []()").lower().removeprefix("-") or next(since_1970, "ns" if name == "%time" else "s")
     if unit not in _PER_SECOND:
         raise GenTVError(f"{source}, column {name!r}: {unknown('unit of time', unit, _PER_SECOND)}")
     return _PER_SECOND[unit]

@@ -28,8 +28,8 @@ def read_esmini_log(data: bytes, source: str) -> dict[str, Any]:
     assert found
     header, *lines = filter(str.strip, data[found.start() :].decode(errors="replace").splitlines())
     names = [name.strip() for name in header.rstrip(", ").split(",")]
-    if not lines:
-        raise GenTVError(f"{source} has no samples: the player ended before its first step.")
+    if len(lines) < 2:
+        raise GenTVError(f"{source} has no samples after the start: the player ended before its first step.")
     rows = [line.split(",") for line in lines]
     width = sum(name.startswith("#1 ") for name in names)
     # A whole row has the index, the time and whole blocks, and perhaps a comma at its end.

@@ -35,7 +35,7 @@ def read_mat(data: bytes, source: str, time: str | None) -> dict[str, Any]:
     vectors = [name for name, value in outputs.items() if isinstance(value, np.ndarray)]
     if vectors:
         clock = vectors[find_clock(vectors, time, source)]
-        outputs[TIME] = outputs.pop(clock) / per_second(clock, "", source)
+        outputs[TIME] = (given := outputs.pop(clock)) / per_second(clock, "", source, given[0])
     if not outputs:
         raise GenTVError(f"{source} holds no numbers. Save arrays or structs; objects such as timeseries are not read.")
     return outputs
