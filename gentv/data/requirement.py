@@ -2,14 +2,25 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from gentv.data import fields
 from gentv.data.names import NO_CATEGORY, folded, match_category
-from gentv.data.traces import OVER_TIME, TIME, UnusableTrace, find_output, is_list, is_trace, on_one_clock, trace_of
+from gentv.data.traces import (
+    OVER_TIME,
+    TIME,
+    UnusableTrace,
+    ends_early,
+    find_output,
+    is_list,
+    is_trace,
+    on_one_clock,
+    trace_of,
+)
 from gentv.errors import GenTVError, unknown
 from gentv.logic.conditions import Text, comparisons, variables, walk
 from gentv.logic.diagnosis import Curve, curves, settled_at
@@ -50,6 +61,8 @@ class Requirement:
     """Over the simulator's outputs, or the columns of recorded tables."""
     on_pass: str = ""
     on_fail: str = ""
+    duration: float | None = None
+    """How many seconds a whole run lasts, where that is known."""
 
     def __post_init__(self) -> None:
         for term in comparisons(self.passes_if):
@@ -74,13 +87,18 @@ class Requirement:
         return any(over_time(self.passes_if))
 
     @cached_property
-    def _single(self) -> set[str]:
+    def single(self) -> set[str]:
         """The outputs that cannot be traces. The others may be, or may be single values such as a limit."""
         return outside(self.passes_if, (Temporal, Reduction))
 
     @cached_property
-    def _timed(self) -> set[str]:
-        return {name for part in over_time(self.passes_if) for name in variables(part)}
+    def parts_over_time(self) -> list[set[str]]:
+        """The outputs inside each outermost operator over time. One of each must be a trace."""
+        return [set(variables(part)) for part in over_time(self.passes_if)]
+
+    @cached_property
+    def timed(self) -> set[str]:
+        return set().union(*self.parts_over_time)
 
     @property
     def outcomes(self) -> dict[str, str]:
@@ -96,6 +114,9 @@ class Requirement:
         holds, fails, margin = (each[0] for each in measured.robustness(self.passes_if))
         if not holds and not fails:
             return Judgement("error", error=self._why_undecided(measured, outputs))
+        if holds and self._needs_the_rest(measured):
+            lasted = f"its trace ends at {measured.time[-1]:g} s, short of the system's duration of {self.duration:g} s"
+            return Judgement("error", error=f"{lasted}, too early to settle {self.passes_if}")
         judgement = Judgement("pass" if holds else "fail", float(margin))
         if fails and self.temporal:
             judgement.time = settled_at(self.passes_if, measured)
@@ -125,7 +146,7 @@ class Requirement:
                 return problem.replace("Accepted:", "It gave:").rstrip(".")
             value = outputs[found]
             if is_trace(value):
-                if name in self._single:
+                if name in self.single:
                     return (
                         f"its output {name!r} is a list, but passes_if compares it as a single value. "
                         "Put the comparison inside always(…) or eventually(…), or take its min, max, mean or final"
@@ -142,7 +163,7 @@ class Requirement:
         return None
 
     def _find(self, name: str, outputs: Mapping[str, Any]) -> str | None:
-        return name + OVER_TIME if name in self._timed and name + OVER_TIME in outputs else find_output(name, outputs)
+        return name + OVER_TIME if name in self.timed and name + OVER_TIME in outputs else find_output(name, outputs)
 
     def _measured(self, outputs: Mapping[str, Any]) -> Measured:
         if problem := self.misfit(outputs):
@@ -157,7 +178,19 @@ class Requirement:
             return Measured(self._respelt(columns), 1)
         time, sampled = on_one_clock(traces, outputs)
         clock = {TIME: time} if TIME in traces else {}
-        return Measured(self._respelt(columns | sampled | clock), len(time), time)
+        return Measured(self._respelt(columns | sampled | clock), len(time), time, traces.keys())
+
+    def _needs_the_rest(self, measured: Measured) -> bool:
+        """Was the run cut short, and could what is missing undo its pass? A failure stands, as after a crash."""
+        time = measured.time
+        if not self.duration or not len(time) or not ends_early(time, self.duration):
+            return False
+        columns = {
+            name: np.append(values, "" if values.dtype == object else np.nan) if name in measured.traces else values
+            for name, values in measured.columns.items()
+        }
+        later = time[-1] + (time[-1] - time[0]) / (len(time) - 1) if time[-1] > time[0] else time[0] + self.duration
+        return not Measured(columns, len(time) + 1, np.append(time, later)).robustness(self.passes_if).holds[0]
 
     def _respelt(self, columns: Columns) -> Columns:
         return {name: _spelt(columns[name], texts) if texts else columns[name] for name, texts in self.outputs.items()}
@@ -174,6 +207,13 @@ class Requirement:
             cut = [each for each in windows if measured.ranges(each.window).cut.any()]
             return f"its trace ends at {time[-1]:g} s, too early to settle {cut[0]}"
         return f"{self.passes_if} is undefined on its outputs, as in a division by zero"
+
+
+def lasting(requirement: Requirement, declaration: Mapping[str, Any]) -> Requirement:
+    """With the `duration` that a system declares, if it reads traces."""
+    if not requirement.temporal or declaration.get("duration") is None:
+        return requirement
+    return replace(requirement, duration=fields.number(declaration["duration"], "duration", 0))
 
 
 def _spelt(cells: np.ndarray, texts: tuple[str, ...]) -> np.ndarray:

@@ -9,7 +9,7 @@ from typing import Any
 from gentv.data import fields
 from gentv.data.declaration import SPACE_KEYS, read_space
 from gentv.data.formulas import read_features
-from gentv.data.requirement import Requirement
+from gentv.data.requirement import Requirement, lasting
 from gentv.data.space import InputSpace
 from gentv.errors import GenTVError
 from gentv.logic.stl_parsing import parse_formula
@@ -63,7 +63,9 @@ def read_system(name: str, spec: Mapping[str, Any], folder: Path = Path()) -> Sy
 
 def _read_system(name: str, spec: dict[str, Any], folder: Path) -> System:
     space = read_space({key: spec[key] for key in SPACE_KEYS if key in spec})
-    requirements = [_requirement(*item) for item in fields.mapping(spec["requirements"], "requirements").items()]
+    requirements = [
+        lasting(_requirement(*item), spec) for item in fields.mapping(spec["requirements"], "requirements").items()
+    ]
     if not requirements:
         raise GenTVError("requirements is empty. Declare at least one, with its `passes_if`.")
     sections = {key: fields.mapping(spec.get(key) or {}, key) for key in _SECTIONS}

@@ -99,6 +99,15 @@ def on_one_clock(traces: Mapping[str, Trace], outputs: Mapping[str, Any]) -> tup
     return time, columns
 
 
+def ends_early(time: np.ndarray, duration: float) -> bool:
+    """A log may leave out the run's first instant and its last, so a usual step's shortfall at each end is none."""
+    steps = np.diff(time)
+    step = float(np.median(steps[steps > 0])) if steps.any() else 0.0
+    slack = step + Clock(time).tolerance
+    start = 0.0 if 0 <= time[0] <= slack else time[0]
+    return bool(time[-1] + slack < start + duration)
+
+
 def _clock(given: Any, what: str) -> np.ndarray:
     time = samples(given)
     if time is None or time.dtype == object or not np.isfinite(time).all():

@@ -5,6 +5,7 @@ false. An open comparison settles nothing, so `false and open` is false and `tru
 the end of a trace is open in the same way.
 """
 
+from collections.abc import Collection
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -38,10 +39,15 @@ class Robustness(NamedTuple):
 
 
 class Measured:
-    """Outputs in rows, which are either separate executions or, with `time`, the samples of one."""
+    """Outputs in rows, which are either separate executions or, with `time`, the samples of one.
 
-    def __init__(self, columns: Columns, rows: int, time: np.ndarray | None = None) -> None:
-        self.columns, self.rows = columns, rows
+    `traces` names the columns that have a value for each sample. The others have one for all.
+    """
+
+    def __init__(
+        self, columns: Columns, rows: int, time: np.ndarray | None = None, traces: Collection[str] = ()
+    ) -> None:
+        self.columns, self.rows, self.traces = columns, rows, traces
         self.time = np.empty(0) if time is None else time
         self._clock = windows.Clock(self.time)
         self._parts: dict[Formula, Robustness] = {}

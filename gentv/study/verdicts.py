@@ -11,7 +11,7 @@ import numpy as np
 
 from gentv.data.dataset import Dataset, write_dataset
 from gentv.data.declaration import read_space
-from gentv.data.requirement import VERDICT_WORDS, Judgement, Requirement
+from gentv.data.requirement import VERDICT_WORDS, Judgement, Requirement, lasting
 from gentv.errors import GenTVError
 from gentv.execution.journal import Journal
 from gentv.files import PathLike, read_json
@@ -21,7 +21,8 @@ log = logging.getLogger(__name__)
 
 
 def judge_executions(executions: PathLike, declaration: Mapping[str, Any], passes_if: str, output: PathLike) -> None:
-    space, requirement = read_space(declaration), Requirement("passes_if", parse_formula(passes_if))
+    space = read_space(declaration)
+    requirement = lasting(Requirement("passes_if", parse_formula(passes_if)), declaration)
     content = read_json(executions)
     tests, journal = content["tests"], None
     if requirement.temporal:

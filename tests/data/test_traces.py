@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from gentv.data.requirement import Requirement
+from gentv.data.requirement import Requirement, lasting
 from gentv.errors import GenTVError
 from gentv.logic.stl_parsing import parse_formula
 
@@ -119,3 +119,35 @@ def test_curves_carry_their_limits_and_windows():
 def test_a_table_of_single_values_cannot_answer():
     with pytest.raises(GenTVError, match="needs traces"):
         requiring("always(gap > 2)").judge_each({"gap": np.ones(3)}, 3)
+
+
+@pytest.mark.parametrize(
+    ("text", "verdict"),
+    [
+        ("always(gap > 0)", "error"),
+        ("not eventually(gap < 0)", "error"),
+        ("always[1, inf](gap > 0)", "error"),
+        ("eventually(always(gap > 2))", "error"),
+        ('always(mode != "crash")', "error"),
+        ("min(gap) > 0", "error"),
+        ("mean(gap) > 0", "error"),
+        ("final(gap) > 0", "error"),
+        ("always(gap > 2)", "fail"),
+        ("always[0, 4](gap > 0)", "pass"),
+        ("eventually(gap < 2)", "pass"),
+        ('gap > 0 until mode == "stop"', "pass"),
+        ("limit > 1 or always(gap > 0)", "pass"),
+    ],
+)
+def test_a_run_short_of_its_duration_passes_only_if_the_rest_cannot_matter(text, verdict):
+    assert lasting(requiring(text), {"duration": 10}).judge(RUN).verdict == verdict
+    assert lasting(requiring(text), {"duration": 4}).judge(RUN).verdict == requiring(text).judge(RUN).verdict
+
+
+@pytest.mark.parametrize(
+    ("first", "last", "verdict"),
+    [(0, 100, "pass"), (1, 99, "pass"), (0, 98, "error"), (50, 100, "error"), (0, 0, "error")],
+)
+def test_a_log_may_leave_out_a_step_at_each_end(first, last, verdict):
+    time = np.arange(first, last + 1) * 0.1
+    assert lasting(requiring("always(x > 0)"), {"duration": 10}).judge({"time": time, "x": time + 1}).verdict == verdict

@@ -18,6 +18,8 @@ _EGO = re.compile(r"ego|vut|sut|host|hero", re.IGNORECASE)
 _TEXT = """\
 {name}:
   description: {description}
+  # esmini's log does not say whether the scenario was played to its end. If you know how many seconds each run lasts
+  # at least, give them as `duration` here. A shorter log then cannot pass.
   inputs:
 {inputs}
 {constraints}\
