@@ -52,10 +52,13 @@ def read_scenario(path):
     catalogs = os.scandir(os.path.join(folder, root.find("CatalogLocations/VehicleCatalog/Directory").get("path")))
     vehicles = {each.get("name"): each for file in catalogs for each in parse(file.path).iter("Vehicle")}
     entries = {each.get("name"): each[0].get("entryName") for each in root.findall("Entities/ScenarioObject")}
-    return values, [(name, vehicles[values.get(entry[1:], entry)]) for name, entry in entries.items()]
+    return values, entries, vehicles
 
 
-def play(values, entities, step, detect):
+def play(values, entries, vehicles, step):
+    """At each step: the time, the two cars, and whether they collide."""
+    entities = [(name, vehicles[values.get(entry[1:], entry)]) for name, entry in entries.items()]
+
     def cut_in(name):
         return float(values[f"CutInVehicle_{name}"])
 
@@ -69,8 +72,7 @@ def play(values, entities, step, detect):
     for index in range(round((LEAD_IN + change + RUN_OUT) / step) + 1):
         time, gap = index * step, other.x - other.behind - ego.x - ego.ahead
         alongside = gap < 0 and other.x + other.ahead > ego.x - ego.behind
-        hit = detect and alongside and abs(other.y - ego.y) < (ego.width + other.width) / 2
-        yield f"{index}, {time:f}, {ego.logged('1 ' * hit)}{other.logged('0 ' * hit)}\n"
+        yield time, ego, other, alongside and abs(other.y - ego.y) < (ego.width + other.width) / 2
         if gap < trigger:
             began = min(began, time)
         if time >= began:
@@ -86,7 +88,11 @@ def play(values, entities, step, detect):
 def main(arguments):
     path, step, log = (arguments[arguments.index(flag) + 1] for flag in ("--osc", "--fixed_timestep", "--csv_logger"))
     names = "".join(f"#{number} {name}, " for number in (1, 2) for name in QUANTITIES.split(", "))
-    rows = play(*read_scenario(path), float(step), "--collision" in arguments)
+    detect = "--collision" in arguments
+    rows = (
+        f"{index}, {time:f}, {ego.logged('1 ' * (hit and detect))}{other.logged('0 ' * (hit and detect))}\n"
+        for index, (time, ego, other, hit) in enumerate(play(*read_scenario(path), float(step)))
+    )
     with open(log, "w", encoding="utf-8") as stream:
         stream.write("esmini GIT REV: N/A\nesmini GIT TAG: N/A\nesmini GIT BRANCH: N/A\n")
         stream.write(f"esmini BUILD VERSION: N/A - a stand-in\nScenario File Name: {path}\nNumber of Vehicles: 2\n")
