@@ -12,14 +12,16 @@ from gentv.data.names import squeezed
 from gentv.errors import GenTVError
 from gentv.formats.tables.grid import Grid, Row, filled, fitted, is_comment, numbers_in
 from gentv.formats.tables.header import Layout, find_layout, shown
-from gentv.formats.tables.headings import MAX_HEADER_ROWS, is_units_row, quantities, unit_of
+from gentv.formats.tables.headings import MAX_HEADER_ROWS, is_units_row, names_columns, quantities, unit_of
 from gentv.formats.tables.listings import listed_run
+from gentv.formats.tables.stacking import joined
 from gentv.formats.tables.summaries import without_summaries
-from gentv.formats.tables.table import Format, Table, as_mask, end_to_end, is_empty, log
+from gentv.formats.tables.table import Format, Table, as_mask, is_empty, log
 from gentv.formats.units import FRACTION, same_unit
 
 Order = list[int | None]
 """For each column of the table, the column of the grid that holds it."""
+_ROWS_TRIED = 20
 
 
 def tables_of(grids: Iterator[Grid], given: Format) -> Iterator[Table]:
@@ -43,9 +45,17 @@ def tables_of(grids: Iterator[Grid], given: Format) -> Iterator[Table]:
                 order, start = _order(heading, int(grid.rows[at]), layout, empty), end
                 _check_units([grid.row(each) for each in range(begin, end) if each != at], order, grid.rows[at], empty)
         parts.append(_arranged(grid.between(start), order, heading, empty))
-        cells = tuple(map(end_to_end, zip(*(part.columns for part in parts), strict=True)))
-        table = replace(empty, cells=cells, rows=np.concatenate([part.rows for part in parts]))
-        table = without_summaries(table, at_top=number == 0, at_end=whole.is_last)
+        # Each export may have summaries of its own.
+        exports = [
+            without_summaries(
+                replace(empty, cells=part.columns, rows=part.rows),
+                at_top=number == 0 or part is not parts[0],
+                at_end=whole.is_last or part is not parts[-1],
+            )
+            for part in parts
+        ]
+        table = joined(exports)
+        _warn_of_foreign_header(table, layout.numeric if len(table.header) == len(layout.header) else ())
         short = np.intersect1d(np.concatenate([part.rows[part.lengths < 0] for part in parts]), table.rows)
         if len(short) and table.memo.setdefault("short", short[0]) == short[0]:
             log.warning(
@@ -125,6 +135,24 @@ def _further_headers(grid: Grid, layout: Layout) -> list[int]:
         spellings = [cell for cell in pc.unique(column).to_pylist() if _key(cell) in names]
         hits += as_mask(pc.is_in(column, pa.array(spellings, pa.string())))
     return [at for at in np.flatnonzero(suspects)[hits > 1].tolist() if _is_header(grid.row(at), layout)]
+
+
+def _warn_of_foreign_header(table: Table, numeric: Sequence[int]) -> None:
+    """With none of the first header's names, nothing shows whether the columns keep their order."""
+    if len(numeric) < 2:
+        return
+    suspects = np.ones(len(table), bool)
+    for position in numeric:
+        if suspects.any():
+            suspects &= as_mask(pc.match_substring_regex(table.cells[position], r"^\s*\pL"))
+    for at in np.flatnonzero(suspects)[:_ROWS_TRIED].tolist():
+        row = [column[at].as_py() for column in table.cells]
+        if len(set(row)) == len(row) and not quantities(row) and names_columns(row, table.header, [], numeric):
+            log.warning(
+                f"{table.source}: row {table.rows[at]} looks like a second header with other names ({shown(row)}). The "
+                "rows under it were read in the first header's order. If theirs differs, use the same names in both."
+            )
+            return
 
 
 def _extent(grid: Grid, position: int, layout: Layout) -> tuple[int, int]:

@@ -3,7 +3,9 @@
 import math
 import re
 from collections.abc import Callable, Mapping
+from functools import partial
 from itertools import takewhile
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -21,6 +23,11 @@ _STATISTICS: dict[str, Callable[[np.ndarray], float]] = {
     r"max(imum)?": np.max,
     r"count|anzahl": len,
 }
+_TRIED: tuple[Callable[..., Any], ...] = (
+    *(np.min, np.max, np.mean, np.median, np.sum, len),
+    *(partial(spread, ddof=ddof) for spread in (np.std, np.var) for ddof in (0, 1)),
+)
+"""On a row whose label says nothing."""
 _OTHERS = (
     r"(std?|standard)[ ._-]*(dev(iation)?|err(or)?)?|sd|stdev\.?[ps]|var(iance)?|standardabweichung"
     r"|range|summary|overall|[27]5%|p\d\d|q[13]|(pass|fail(ure)?|success) ?rate|passed|failed"
@@ -180,7 +187,7 @@ def _told_by_values(table: Table, dropped: np.ndarray) -> np.ndarray:
 def _chance(row: Row, columns: Mapping[int, np.ndarray]) -> float:
     """That a run agrees with a statistic of the columns as this row does; infinite where it agrees with none."""
     given = [(row[at], each) for at, each in columns.items() if as_number(row[at]) is not None and len(each) > 1]
-    for statistic in (np.min, np.max, np.mean, np.median, np.sum, np.std, _sample_deviation):
+    for statistic in _TRIED:
         if len(given) > 1 and all(_is_rounded(statistic(each), cell) for cell, each in given):
             # A sweep ends on its maximum, and a design may end on its centre, so those show little.
             if statistic in (np.min, np.max, np.median):
@@ -190,7 +197,3 @@ def _chance(row: Row, columns: Mapping[int, np.ndarray]) -> float:
                 for cell, each in given
             )
     return math.inf
-
-
-def _sample_deviation(values: np.ndarray) -> float:
-    return float(np.std(values, ddof=1))

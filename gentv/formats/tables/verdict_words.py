@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from gentv.data.names import as_number, folded
+from gentv.data.names import as_number, folded, words_of
 from gentv.data.requirement import FAIL, PASS
 from gentv.errors import GenTVError
 from gentv.formats.tables.table import log
@@ -49,6 +49,10 @@ def meanings_by_convention(tallies: Sequence[Tally], name: str, sources: Sequenc
     """Each file may have words of its own. Under a name such as `collision`, 1 and true fail."""
     meanings: Meanings = {}
     one = meaning_of_one(name)
+    has_counts = any((as_number(key) or 0) > 1 for tally in tallies for key in tally.words)
+    if has_counts and words_of(name).startswith("no "):
+        # Over counts, the `no` of `no_collisions` is short for number.
+        one = meaning_of_one(words_of(name).removeprefix("no "))
     for tally, source in zip(tallies, sources, strict=True):
         meanings |= _by_convention(tally, name, source, one == "fail")
     if truths := [key for key in meanings if key in TRUTHS[0] + TRUTHS[1]]:
@@ -83,8 +87,8 @@ def meanings_around(pass_value: str, fail_value: str | None, tally: Tally, name:
         if absent := [key for key in failing if key not in tally.counts]:
             log.warning(f"No run has {listed(absent)} in {name!r}, which holds {tally.listed(tally.counts)}.")
         return dict.fromkeys(failing, FAIL) | dict.fromkeys(passing, PASS)
-    if set(failing) & set(opposite):
-        # Beside `fail`, an unknown word is more likely a run without a result. Another exit code is a failure.
+    if set(failing) & set(opposite) and wanted != "0":
+        # Beside `fail`, an unknown word is more likely a run without a result. Among exit codes it names a signal.
         sure = [key for key in failing if as_number(key) is not None or sounds_like_failure(tally.spelling[key])]
         failing = [key for key in failing if key in opposite or key in sure]
     synonyms = [key for key in failing if key in opposite][1:]

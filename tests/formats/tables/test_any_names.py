@@ -128,6 +128,18 @@ def test_joined_exports_that_differ_in_more_than_order(caplog):
     assert "30 rows of numbers above it were left out" in caplog.text
 
 
+def test_a_second_header_with_none_of_the_names_gets_a_warning(caplog):
+    runs_of(drive().to_csv(index=False) + drive().to_csv(index=False, header=["Abstand", "Tempo", "Urteil"]))
+    assert "row 32 looks like a second header with other names" in caplog.text
+
+
+@pytest.mark.parametrize("statistics", [{"min": "min", "max": "max"}, {"var": "Varianza", "count": "Recuento"}])
+def test_each_joined_export_has_its_own_summaries(statistics):
+    frame = drive()[list(INPUTS)].rename(index="TC-{}".format)
+    text = pd.concat([frame, frame.agg(list(statistics)).rename(statistics).round(2)]).to_csv(index_label="name")
+    assert len(read_table(io.StringIO(text * 2))) == 60
+
+
 def test_a_sections_title_is_no_unit():
     assert read_table(io.StringIO("[data]\n" + drive().to_csv(index=False))).unit(0) == ""
 

@@ -53,6 +53,8 @@ def test_a_named_pass_value_outranks_the_name_and_ends_the_warning(caplog):
     [
         ("exit_code", [0, 1, 2, -11], {}, [0, 1, 1, 1], "--pass-value 0"),
         ("collisions", [0, 3, 1], {}, [0, 1, 1], "--pass-value 0"),
+        ("no_collisions", [0, 3, 1], {}, [0, 1, 1], "--pass-value 0"),
+        ("rc", ["0", "1", "SIGSEGV", "timeout"], {"pass_value": "0"}, [0, 1, 1], "--fail-value"),
         ("code", [0, 1, 139], {"pass_value": "0"}, [0, 1, 1], "--fail-value"),
         ("code", [0, 1, 139], {"pass_value": "0", "fail_value": "1"}, [0, 1], "1 × '139'"),
         ("end", ["pass", "Passed", "fail", "collision"], {"pass_value": "pass"}, [0, 0, 1, 1], "--fail-value"),
