@@ -13,10 +13,10 @@ from gentv.data import fields
 from gentv.data.glossary import ENTRY_KEYS, read_glossary
 from gentv.data.space import Constraint, InputSpace, is_blank, step_limits
 from gentv.errors import GenTVError
+from gentv.logic.control_points import Signal, spans_of
 from gentv.logic.domains import Domain
 from gentv.logic.evaluation import Columns
 from gentv.logic.parsing import parse
-from gentv.logic.temporal import Signal, spans_of
 
 SPACE_KEYS = ("duration", "inputs", "constraints", "glossary")
 MAX_CONTROL_POINTS = 1000

@@ -23,10 +23,10 @@ from gentv.logic.conditions import (
     comparisons,
     variables,
 )
+from gentv.logic.control_points import Signal, Span
 from gentv.logic.domains import Domain
 from gentv.logic.evaluation import Columns, evaluate
 from gentv.logic.printing import name_text, number_text
-from gentv.logic.temporal import Signal, Span
 
 
 @dataclass(frozen=True)

@@ -96,6 +96,7 @@ def _factors(unit: str) -> Powers:
 
 @cache
 def _parsed(unit: str) -> Any:
+    unit = re.sub(r"^per ", "1/", unit)
     if len(unit) > 40 or not _PLAIN.fullmatch(unit):
         return None
     registry = _registry()

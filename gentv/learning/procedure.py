@@ -94,7 +94,7 @@ class Procedure:
         if self.certify is not None and runs.selected:
             raise GenTVError(
                 "these tests were chosen by GenTV, in a campaign or a check, so they are no random sample, and "
-                "nothing can be certified on them. Leave out --certify, or give runs of tests that were drawn at random."
+                "nothing can be certified on them. Leave out --certify, or give runs of randomly drawn tests."
             )
 
     def _fit(self, runs: Runs, thetas: Sequence[float], seed: int, ranked: bool = False) -> dict[float, Validator]:

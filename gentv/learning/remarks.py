@@ -97,7 +97,8 @@ def on_estimate(missed: float | None, max_missed: float) -> tuple[str, ...]:
         return ()
     return (
         f"Cross-validation expects {missed:.0%} or more of the failing tests to be called passing, which is "
-        f"over the aim of {percent(max_missed)}. For more caution give a lower --max-missed, and for a guarantee add --certify.",
+        f"over the aim of {percent(max_missed)}. For more caution give a lower --max-missed, and for a "
+        "guarantee add --certify.",
     )
 
 

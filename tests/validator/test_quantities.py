@@ -9,7 +9,7 @@ from gentv.validator.assertion import Assertion
 from gentv.validator.quantities import is_score, name_quantities, with_names
 from gentv.validator.redundancy import without_redundant_terms
 
-UNITS = {"v": "km/h", "u": "km/h", "gap": "m", "delay": "s", "bend": "1/km", "cars": "cars", "load": ""}
+UNITS = {"v": "km/h", "u": "km/h", "gap": "m", "delay": "s", "bend": "per km", "cars": "cars", "load": ""}
 SPACE = read_space({"inputs": {name: {"type": "real", "low": 1, "high": 9, "unit": u} for name, u in UNITS.items()}})
 
 

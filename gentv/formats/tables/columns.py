@@ -26,7 +26,7 @@ class Column:
     """Its values in each file."""
     is_category: bool = False
     unit: str = ""
-    doubt: str | None = None
+    why_not_input: str | None = None
     """Why it seems to be no input."""
     fault: GenTVError | None = None
     """What is wrong with it, which matters only if it is one."""

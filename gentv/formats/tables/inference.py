@@ -77,8 +77,8 @@ def infer_inputs(runs: Executions, failed: np.ndarray, choices: Choices) -> Infe
             read[position] = _read_column(runs, position, failed, position in named, position in categorical)
     _settle_indexes({first.names[position]: column for position, column in read.items()}, failed)
     for position, column in read.items():
-        if column.doubt:
-            result.leave_out(first.names[position], column.doubt)
+        if column.why_not_input:
+            result.leave_out(first.names[position], column.why_not_input)
         elif column.fault:
             raise column.fault
         else:
@@ -104,18 +104,22 @@ def positions_of(table: Table, entries: Sequence[str]) -> list[int]:
 
 def _settle_indexes(columns: Mapping[str, Column], failed: np.ndarray) -> None:
     """Values outrank names, so what looks like an index is held against the verdicts and the other inputs."""
-    inputs = {name: np.concatenate(each.files) for name, each in columns.items() if not each.doubt and not each.fault}
-    suspects = {name: each for name, each in columns.items() if each.doubt in (INDEX, "timestamp") and not each.fault}
+    inputs = {
+        name: np.concatenate(each.files) for name, each in columns.items() if not each.why_not_input and not each.fault
+    }
+    suspects = {
+        name: each for name, each in columns.items() if each.why_not_input in (INDEX, "timestamp") and not each.fault
+    }
     numbers = [name for name, each in suspects.items() if not each.is_category]
     for name, column in suspects.items():
-        role = role_of_index(name, column.files, inputs, failed) if column.doubt == INDEX else None
+        role = role_of_index(name, column.files, inputs, failed) if column.why_not_input == INDEX else None
         if role in ("category", "number"):
-            column.doubt, column.is_category = None, role == "category"
+            column.why_not_input, column.is_category = None, role == "category"
         elif role == "order":
-            column.doubt = "an index, though the verdict changes along it"
+            column.why_not_input = "an index, though the verdict changes along it"
     # A table needs an input, so a lone column of numbers that only looks like an index is one.
-    if len(numbers) == 1 and all(each.doubt for each in columns.values()):
-        columns[numbers[0]].doubt = None
+    if len(numbers) == 1 and all(each.why_not_input for each in columns.values()):
+        columns[numbers[0]].why_not_input = None
 
 
 def _read_column(runs: Executions, position: int, failed: np.ndarray, named: bool, categorical: bool) -> Column:
@@ -126,24 +130,24 @@ def _read_column(runs: Executions, position: int, failed: np.ndarray, named: boo
     column, distinct = inferred_column(places, categorical)
     values = np.concatenate(column.files)
     if distinct == [NOT_CALCULATED] and not named:
-        column.doubt = "formulas that were never calculated"
+        column.why_not_input = "formulas that were never calculated"
     elif not distinct:
         if named:
             raise GenTVError(f"the input {name!r} has no values. Take it out of --inputs.")
-        column.doubt = "empty"
+        column.why_not_input = "empty"
     elif named or categorical:
         pass
     elif len(distinct) == 1 and not column.fault:
-        column.doubt = "constant" if is_blank(values).mean() < 0.05 else "one value or blank"
+        column.why_not_input = "constant" if is_blank(values).mean() < 0.05 else "one value or blank"
     elif len(distinct) <= 20 and holds_verdicts(first, position, judged.positions * judged.is_column):
-        column.doubt = "another verdict"
+        column.why_not_input = "another verdict"
     elif values.dtype == object:
-        column.doubt = why_not_text(name, distinct, max(int((each != "").sum()) for each in column.files))
+        column.why_not_input = why_not_text(name, distinct, max(int((each != "").sum()) for each in column.files))
     elif len(values) == len(failed):
-        column.doubt = why_not_number(name, column.files, failed)
+        column.why_not_input = why_not_number(name, column.files, failed)
         # Between the ids 3 and 5 there is no 4 to interpolate.
         are_ids = is_id_name(name) and len(distinct) <= MAX_INFERRED_CATEGORIES and all(v % 1 == 0 for v in distinct)
-        column.is_category = are_ids and not column.doubt
+        column.is_category = are_ids and not column.why_not_input
     if len(namesakes := [place + 1 for place, other in enumerate(first.names) if other == name]) > 1:
         column.fault = GenTVError(
             f"{first.source}: columns {namesakes[0]} and {namesakes[1]} are both called {name!r}. "

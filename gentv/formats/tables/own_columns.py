@@ -48,10 +48,12 @@ def executed_only(table: Table) -> Table:
 
 
 def was_selected(table: Table) -> bool:
-    """Did GenTV choose these tests, in a campaign or with `check --only inconclusive`?"""
+    """Did GenTV choose these tests: in a campaign, or with `check --only` or `check --rank`?"""
     prediction = _marker(table, "prediction")
-    left_open = prediction is not None and _values(table, prediction) == {"inconclusive"}
-    return left_open or _marker(table, "source") is not None
+    said = set() if prediction is None else _values(table, prediction)
+    filtered = bool(said) and ("pass" not in said or said == {"pass"})
+    ranked = any(folded(table.names[position]) == "risk" for position in own_positions(table))
+    return filtered or ranked or _marker(table, "source") is not None
 
 
 def refuse_own(table: Table, positions: tuple[int, ...] | list[int], role: str) -> None:

@@ -34,6 +34,8 @@ def test_a_campaigns_table_gives_its_executed_tests_as_selected_runs(caplog):
 def test_checked_tests_are_selected_only_if_they_were_picked_by_their_prediction():
     assert (runs_of(CHECKED).space.names, runs_of(CHECKED).selected) == (("speed",), False)
     assert runs_of(CHECKED[CHECKED.prediction == "inconclusive"]).selected
+    assert runs_of(CHECKED[CHECKED.prediction != "pass"]).selected
+    assert runs_of(CHECKED.assign(risk=np.linspace(1, 0, 40))).selected
 
 
 @pytest.mark.parametrize(
@@ -47,5 +49,5 @@ def test_a_prediction_is_neither_a_verdict_nor_an_input(options):
 
 def test_a_users_columns_of_the_same_names_stay_inputs():
     frame = TESTS.assign(source=["radar", "lidar"] * 20, risk=np.linspace(0, 1, 40), change=[0.5, 2] * 20)
-    runs = runs_of(frame.assign(prediction="pass"))
+    runs = runs_of(frame.assign(prediction=["pass", "fail"] * 20))
     assert (runs.space.names, runs.selected) == (("speed", "source", "risk", "change"), False)

@@ -26,7 +26,7 @@ def read_frame(frame: Any, source: str) -> Table:
     columns = []
     for name, series in frame.items():
         try:
-            column = pa.array(series, from_pandas=True)
+            column = pa.array(series.infer_objects(), from_pandas=True)
         except (pa.ArrowException, OverflowError, UnicodeError):
             column = None
         # Older versions of Arrow and pandas get loose Timedelta objects wrong.
