@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import logging
 import os
 import re
 from pathlib import Path
@@ -12,6 +13,8 @@ from gentv.errors import GenTVError
 from gentv.formats.openscenario.constraints import constraints_of, is_number
 from gentv.formats.openscenario.variation import Suite
 from gentv.logic.printing import name_text
+
+log = logging.getLogger(__name__)
 
 NUMBER_COLUMN = "permutation"
 _EGO = re.compile(r"ego|vut|sut|host|hero", re.IGNORECASE)
@@ -49,6 +52,11 @@ def system_text(suite: Suite, variation: Path, folder: Path) -> str:
     if not entities:
         raise GenTVError(f"{suite.template.path} has no <ScenarioObject>, so nothing can collide. Add one.")
     ego = next(iter([*filter(_EGO.fullmatch, entities), *filter(_EGO.match, entities), *entities]))
+    if len(entities) > 1 and not _EGO.fullmatch(ego):
+        log.warning(
+            f"{ego} was taken for the ego, so collisions among the others do not fail a test. "
+            "If another entity is under test, put its name in `passes_if`."
+        )
     conditions, left_out = constraints_of(suite)
     constraints = ["  constraints:\n"] * bool(conditions) + [f"    - {_yaml(str(each))}\n" for each in conditions]
     if left_out:

@@ -240,3 +240,12 @@ def test_an_edited_system_file_is_not_overwritten():
     Path("out/system.yaml").write_text("mine")
     assert (main(command), Path("out/system.yaml").read_text()) == (2, "mine")
     assert main([*command, "--force"]) == 0
+
+
+def test_a_guess_at_the_ego_is_said(capsys):
+    variation = str(write(one_of("a", 1, 2)))
+    assert main(["import", variation, "-o", "plain"]) == 0
+    assert "taken for the ego" not in capsys.readouterr().err
+    Path("t.xosc").write_text(Path("t.xosc").read_text().replace('"Ego"', '"Car"'))
+    assert main(["import", variation, "-o", "guessed"]) == 0
+    assert "Lead was taken for the ego" in capsys.readouterr().err
