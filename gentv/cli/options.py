@@ -31,7 +31,9 @@ def add_verdict_options(parser: argparse.ArgumentParser, title: str) -> None:
     group.add_argument("--verdict", metavar="COL", help="a column of pass/fail, safe/unsafe, true/false or 1/0")
     group.add_argument("--pass-value", metavar="V", help="the value in that column that means pass")
     group.add_argument("--fail-value", metavar="V,W", help="the values that mean fail; any others are set aside")
-    group.add_argument("--passes-if", metavar="COND", help='a condition over outputs, such as "Robustness >= 0.8"')
+    group.add_argument(
+        "--passes-if", metavar="COND", help='a condition over outputs, such as "gap > 2" or "always(gap > 2)"'
+    )
     group.add_argument("--run-id", metavar="COL", help="rows that share COL are one run; or `file`, or `row`")
     group.add_argument("--requirement", metavar="NAME", help="the one to judge, of a system's or of a table's rows")
 

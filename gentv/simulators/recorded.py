@@ -67,7 +67,7 @@ def _cells(table: Table, position: int, texts: Sequence[str] | None) -> list[Any
     """An output that a requirement reads is typed as it needs; any other is a number where it is one."""
     from gentv.formats.tables.outputs import output_column
 
-    values = output_column(table, position, as_text=bool(texts), unit="").tolist()
+    values = output_column(table, position, as_text=bool(texts)).tolist()
     if texts is not None:
         return values
     cells = table.text(position).to_pylist()

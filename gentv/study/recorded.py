@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -17,7 +18,10 @@ from gentv.data.space import InputSpace, is_blank
 from gentv.data.system import System
 from gentv.errors import GenTVError
 from gentv.files import PathLike, file_hash
-from gentv.logic.parsing import parse
+from gentv.logic.stl_parsing import parse_formula
+
+if TYPE_CHECKING:
+    from gentv.formats.tables import Table
 
 
 def recorded_files(system: System, root: Path | None, reruns: int) -> list[str]:
@@ -35,9 +39,15 @@ def recorded_files(system: System, root: Path | None, reruns: int) -> list[str]:
 def fingerprints(paths: Sequence[str]) -> list[str]:
     """Content hashes. As a rule's param they rerun it when a file changes, and not when it is only touched."""
     for path in paths:
-        if not Path(path).is_file():
+        if not Path(path).exists():
             raise GenTVError(f"the data file {path} is missing. Check data_root and the system's `recorded` paths.")
-    return [file_hash(path) for path in paths]
+    return [_folder_hash(path) if Path(path).is_dir() else file_hash(path) for path in paths]
+
+
+def _folder_hash(path: str) -> str:
+    from gentv.formats.tables.folders import files_among
+
+    return hashlib.sha256("".join(map(file_hash, files_among([path]))).encode()).hexdigest()
 
 
 def import_tables(
@@ -52,7 +62,7 @@ def import_tables(
 ) -> None:
     fingerprints(paths)
     *reruns, test_set = (
-        _read(path, read_space(space), Requirement("passes_if", parse(passes_if)), rename) for path in paths
+        _read(path, read_space(space), Requirement("passes_if", parse_formula(passes_if)), rename) for path in paths
     )
     longest = max(range(len(reruns)), key=lambda index: len(reruns[index].verdicts))
     for path, rerun in zip(paths, reruns, strict=False):
@@ -65,23 +75,39 @@ def import_tables(
 
 
 def _read(path: str, space: InputSpace, requirement: Requirement, rename: Mapping[str, str]) -> Dataset:
-    from gentv.formats.tables import read_table, typed_columns
-    from gentv.formats.tables.outputs import judge_table
-    from gentv.formats.tables.own_columns import executed_only
+    from gentv.formats.tables import typed_columns
 
-    table = executed_only(read_table(path))
-    table = replace(table, header=tuple(rename.get(name, name) for name in table.names))
+    table, verdicts, margins = _judged(path, space, requirement, rename)
     columns = typed_columns(table, space)
     for outside, reason in space.breaches(columns):
         if outside.any():
             raise GenTVError(f"{path}, row {table.rows[outside][0]}: {reason}. Correct it, or the system's inputs.")
-    verdicts, margins = judge_table(table, requirement)
     erred = verdicts == ERROR
     if erred.all():
         raise GenTVError(f"{path} has no row with a value for {requirement.passes_if}. Is it cut short?")
     if erred[-1] and any(is_blank(values)[-1] for values in columns.values()):
         raise GenTVError(f"{path} ends in the middle of row {table.rows[-1]}. Is it cut short?")
     return Dataset(space, columns, verdicts[:, None], margins[:, None])
+
+
+def _judged(
+    path: str, space: InputSpace, requirement: Requirement, rename: Mapping[str, str]
+) -> tuple[Table, np.ndarray, np.ndarray]:
+    """A row per run, with the verdicts and margins."""
+    from gentv.formats.tables.outputs import judge_table
+    from gentv.formats.tables.own_columns import executed_only
+    from gentv.formats.tables.sources import read_files
+    from gentv.formats.tables.stacking import stacked
+    from gentv.formats.traces.recorded import judge_traces
+
+    tables = [executed_only(table) for table in read_files(path)]
+    tables = [replace(table, header=tuple(rename.get(name, name) for name in table.names)) for table in tables]
+    read = judge_traces(tables, requirement, space=space) if requirement.temporal else requirement
+    if isinstance(read, Requirement):
+        table = stacked(tables, path)
+        return table, *judge_table(table, read)
+    codes, margins = zip(*((each.codes, each.margins) for each in read.verdicts), strict=True)
+    return stacked(read.tables, path), np.concatenate(codes), np.concatenate(margins)
 
 
 def _check_same_tests(path: str, rerun: Dataset, reference_path: str, reference: Dataset) -> None:

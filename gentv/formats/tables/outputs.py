@@ -1,6 +1,5 @@
 """A table's output columns, put before a requirement."""
 
-import re
 from collections.abc import Mapping
 
 import numpy as np
@@ -22,21 +21,11 @@ def judge_table(table: Table, requirement: Requirement, units: Mapping[str, str]
     return requirement.judge_each(columns, len(table))
 
 
-def output_column(table: Table, position: int, as_text: bool, unit: str | None = None) -> np.ndarray:
-    """A word among numbers is an execution that measured nothing, not a bad file.
-
-    A `unit` of "" is the column's own. Without one, a clock whose unit stands in a row of units comes in seconds.
-    """
+def output_column(table: Table, position: int, as_text: bool, unit: str = "") -> np.ndarray:
+    """A word among numbers is an execution that measured nothing, not a bad file."""
     table.check_calculated(position)
     if as_text:
         cells, rows = distinct_cells(table, position)
         return np.array(cells, dtype=object)[rows]
-    values, words = read_numbers(table, position, _clock_unit(table, position) if unit is None else unit)
+    values, words = read_numbers(table, position, unit)
     return np.where(words, truth_values(table, position), values) if words.any() else values
-
-
-def _clock_unit(table: Table, position: int) -> str:
-    name = table.names[position]
-    is_clock = position == 0 or re.search(r"(?i)time|zeit|clock|^t$|^tout$", name)
-    is_named = re.search(r"[\[(]|[_ /]([mµμun]?s|min|h)$", name)
-    return "s" if is_clock and not is_named and re.fullmatch(r"[mµμun]s|min|h", table.unit(position)) else ""

@@ -85,7 +85,7 @@ def one_row_per_run(read: Executions, rule: RowRule, inputs: Collection[int], ig
         return read
     runs = row_codes([grouping.runs], len(table))
     firsts = np.unique(runs, return_index=True)[1]
-    merged, changing = _first_values(table, runs, grouping.order, firsts)
+    merged, changing = first_values(table, runs, grouping.order, firsts)
     codes, margins = _combined(runs, grouping.order, codes, margins)
     parts = [files[firsts] == file for file in np.unique(files[firsts])]
     parts = [np.ones(len(firsts), bool)] if len(parts) == len(firsts) else parts
@@ -185,7 +185,7 @@ def _warn_of_shared_ids(table: Table, files: np.ndarray, codes: np.ndarray, sett
         )
 
 
-def _first_values(
+def first_values(
     table: Table, runs: np.ndarray, order: np.ndarray | None, firsts: np.ndarray
 ) -> tuple[Table, list[str]]:
     """A blank is no change: settings are often written in a run's first row only."""

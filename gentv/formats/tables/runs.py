@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from gentv.data.declaration import infer_space
-from gentv.data.requirement import ERROR, FAIL
+from gentv.data.requirement import ERROR, FAIL, Requirement
 from gentv.data.runs import Runs, mean_margins
 from gentv.data.space import InputSpace, finite, is_blank
 from gentv.errors import GenTVError
@@ -27,7 +27,9 @@ from gentv.formats.tables.sources import Source, read_files
 from gentv.formats.tables.stacking import merged_by_folder, stacked
 from gentv.formats.tables.table import Format, Table, log
 from gentv.formats.tables.verdicts import VerdictRule, Verdicts, read_verdicts, report_verdicts
+from gentv.formats.traces.recorded import judge_traces
 from gentv.logic.domains import Domain
+from gentv.logic.stl_parsing import parse_formula
 
 _REMEDIES = {
     "numbers in no one unit": "Write such a column in one unit to use it as an input.",
@@ -98,7 +100,7 @@ def runs_in(
     """The runs over a known space, including any that lie outside it. Inputs that are not `needed` may be absent."""
     inputs = input_positions(tables[0], space.names).values()
     others = [position for position in range(len(tables[0].names)) if position not in inputs]
-    executions, kept = _executions(tables, rule, rows or RowRule(), inputs, others)
+    executions, kept = _executions(tables, rule, rows or RowRule(), inputs, others, space)
     typed = [typed_columns(table, space, needed) for table in executions.tables]
     columns = {name: [each[name] for each in typed] for name in space.names if all(name in each for each in typed)}
     if not columns:
@@ -129,13 +131,24 @@ def data_hash(runs: Runs) -> str:
 
 
 def _executions(
-    tables: Sequence[Table], rule: VerdictRule, rows: RowRule, inputs: Collection[int], ignored: Collection[int]
+    tables: Sequence[Table],
+    rule: VerdictRule,
+    rows: RowRule,
+    inputs: Collection[int],
+    ignored: Collection[int],
+    space: InputSpace | None = None,
 ) -> tuple[Executions, list[np.ndarray]]:
     """The runs that were executed and have a verdict; and for each table, which of its runs those are."""
     tables = [executed_only(table) for table in tables]
     if rows.requirement is not None:
         tables = only_requirement(tables, rows.requirement)
-    tables, verdicts, changing = one_row_per_run(Executions(tables, read_verdicts(tables, rule)), rows, inputs, ignored)
+    read: Executions | Requirement | None = None
+    if rule.passes_if is not None and (requirement := Requirement("passes_if", parse_formula(rule.passes_if))).temporal:
+        read = judge_traces(tables, requirement, rows.run_id, space)
+    if not isinstance(read, Executions):
+        rule = rule if read is None else VerdictRule(passes_if=str(read.passes_if))
+        read = one_row_per_run(Executions(tables, read_verdicts(tables, rule)), rows, inputs, ignored)
+    tables, verdicts, changing = read
     report_verdicts(tables, verdicts)
     kept = [each.codes != ERROR for each in verdicts]
     tables = [table.take(which) for table, which in zip(tables, kept, strict=True)]

@@ -18,8 +18,9 @@ from gentv.formats.tables.own_columns import own_positions, refuse_own
 from gentv.formats.tables.table import Table, log
 from gentv.formats.tables.verdict_words import Tally, listed, meanings_around, meanings_by_convention
 from gentv.formats.tables.vocabulary import FAMILIES, NO_VERDICT, TRUTHS, conventional_verdict, verdict_key
-from gentv.logic.conditions import Condition, Text, comparisons, variables
-from gentv.logic.parsing import parse
+from gentv.logic.conditions import Text, comparisons, variables
+from gentv.logic.stl import Formula
+from gentv.logic.stl_parsing import parse_formula
 
 __all__ = ["VerdictRule", "Verdicts", "conventional_verdict", "holds_verdicts", "read_verdicts", "report_verdicts"]
 
@@ -150,7 +151,7 @@ def _from_column(tables: Sequence[Table], name: str, rule: VerdictRule) -> list[
 
 
 def _from_condition(tables: Sequence[Table], passes_if: str) -> list[Verdicts]:
-    condition = parse(passes_if)
+    condition = parse_formula(passes_if)
     if not variables(condition):
         raise GenTVError(f"--passes-if {passes_if!r} names no column. Put backticks round a name like `2nd gap`.")
     requirement, first = Requirement("passes_if", condition), tables[0]
@@ -168,7 +169,7 @@ def _from_condition(tables: Sequence[Table], passes_if: str) -> list[Verdicts]:
     return verdicts
 
 
-def _warn_of_absent_categories(tables: Sequence[Table], condition: Condition) -> None:
+def _warn_of_absent_categories(tables: Sequence[Table], condition: Formula) -> None:
     """A misspelt one would give every run the same verdict."""
     for term in comparisons(condition):
         if isinstance(term.right, Text) and term.right.value:

@@ -86,7 +86,7 @@ def _lists(table: Table, column: ListColumn, as_text: bool) -> Iterator[np.ndarr
     """Without the blanks at their ends, which may only fill the columns of longer lists."""
     cells = [""] * len(table) if column.whole is None else table.text(column.whole).to_pylist()
     spread = np.column_stack(
-        [output_column(table, at, as_text, "") for at in column.elements] or [np.empty((len(table), 0))]
+        [output_column(table, at, as_text) for at in column.elements] or [np.empty((len(table), 0))]
     )
     for cell, row in zip(cells, spread, strict=True):
         values = _parsed(cell, as_text) if cell.strip() else row
