@@ -34,11 +34,12 @@ road:
       - [gentle, nearly straight]
   requirements:
     lane:
-      passes_if: "lane_margin > 0"
+      passes_if: "always(lane_margin > 0)"
       on_pass: the car stays in its lane
       on_fail: the car leaves its lane
   documents: [road.md]
   simulator:
     _target_: gentv.simulators.systems.road.Road
+    traces: true
     latency: 0.05  # seconds from a sensor reading to its steering command, at least
     jitter: 0.03  # the mean of the random delay on top of that
