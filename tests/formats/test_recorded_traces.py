@@ -123,8 +123,13 @@ def test_ids_of_any_name_and_rows_in_any_order():
         read(shuffled)
 
 
-def test_a_rerun_under_the_same_id_is_judged_apart():
-    rerun = trace(9.5).assign(run=0, speed=3.5)
+def test_a_log_in_two_parts_is_put_together():
+    assert read(pd.concat([log().query("time > 2"), log().query("time <= 2")])).margin == pytest.approx(MARGINS)
+
+
+@pytest.mark.parametrize("jitter", [0, 0.003])
+def test_a_rerun_under_the_same_id_is_judged_apart(jitter):
+    rerun = trace(9.5).assign(run=0, speed=3.5, time=lambda rows: rows.time + jitter)
     runs = read(pd.concat([log(), rerun]), "eventually(gap > 8)", "run")
     assert (runs.passes[0], runs.fails[0]) == (1, 1)
 

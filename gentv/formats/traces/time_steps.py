@@ -74,7 +74,11 @@ def _runs(groups: np.ndarray, time: np.ndarray, may_sort: bool) -> tuple[np.ndar
     in_time = np.lexsort((time, groups))
     is_first = np.diff(groups[order], prepend=-1) != 0
     if may_sort and (is_first | (np.diff(time[in_time], prepend=0) > 0)).all():
-        order = in_time
+        stretches = np.cumsum(is_first | (np.diff(time[order], prepend=0) < 0))[np.argsort(order)]
+        # Long stretches over the same times are reruns whose clocks jitter, and not rows out of order.
+        are_long = len(time) >= _LEAST_STEPS * stretches.max()
+        overlap = np.count_nonzero(np.diff(stretches[in_time])) >= stretches.max()
+        order = order if are_long and overlap else in_time
     ordered = time[order]
     falls = np.diff(ordered, prepend=ordered[0]) < 0
     # A smaller step back is a fault of the log. Parting the run there would let each part pass.
