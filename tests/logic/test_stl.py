@@ -28,10 +28,10 @@ def test_a_formula_prints_as_text_that_reads_back(seed):
         ("always[0, inf](a > 1)", "always(a > 1)"),
         ("until[2, inf](a > 1, b > 1 or c > 1)", "a > 1 until[2, inf] (b > 1 or c > 1)"),
         ("a > 1 and b > 1 implies c > 1 implies d > 1", "(a > 1 and b > 1) implies (c > 1 implies d > 1)"),
-        ('not m in ["a until b", "c"] until m == "d"', 'not (m == "a until b" or m == "c") until m == "d"'),
+        ('not m in ["a until b", "c"] until m == "d"', 'not m in ("a until b", "c") until m == "d"'),
         (
             "m in [1, 2] implies until > final until max(min) > 1",
-            "(m == 1 or m == 2) implies (until > final until max(min) > 1)",
+            "m in (1, 2) implies (until > final until max(min) > 1)",
         ),
     ],
 )
