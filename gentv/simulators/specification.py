@@ -2,10 +2,13 @@
 
 import hashlib
 import json
+import os
 import pkgutil
 import threading
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +19,7 @@ from gentv.files import file_hash
 from gentv.simulators.command import Command
 from gentv.simulators.command_lines import resolve_command, resolve_program
 from gentv.simulators.fmu import Fmu
+from gentv.simulators.imports import imported_files
 from gentv.simulators.isolated import Isolated
 from gentv.simulators.locating import Folders, Target, find_path, find_target, search_folders
 from gentv.simulators.program import Program
@@ -48,6 +52,21 @@ class SimulatorSpec:
         takes_samples = self.kind in ("Command", "Program", "Function")
         return [signal.name for signal in self.system.space.signals if signal.linear and takes_samples]
 
+    @cached_property
+    def imports(self) -> list[Path]:
+        """The user's modules that its files import. An edit to one makes it another simulator too."""
+        roots, modules = [], []
+        if self.target and not self.target.built_in:
+            roots, modules = [self.target.home] if self.target.home else [], [self.target.module]
+        elif self.kind in ("Command", "Program"):
+            cwd = Path(self.resolved.get("cwd") or self.system.folder)
+            search = self.resolved["env"].get("PYTHONPATH", os.environ.get("PYTHONPATH", ""))
+            search = search.replace("{{home}}", str(self.system.folder.absolute()))
+            modules = [name for flag, name in pairwise(self.resolved["argv"]) if flag == "-m" and _is_dotted(name)]
+            roots = [cwd / each for each in search.split(os.pathsep) if each] + [cwd] * bool(modules)
+            modules = [f"{name}.__main__" for name in modules]
+        return imported_files(self.files, roots, modules if self.execution.watch is None else ())
+
     def identity(self, artifacts: Mapping[str, Path]) -> dict[str, Any]:
         """All that outputs depend on, besides a test and its seed. Its hash names the journal's folder."""
         built_in = pkgutil.resolve_name(str(self.target)) if self.target and self.target.built_in else None
@@ -57,6 +76,7 @@ class SimulatorSpec:
             "revision": getattr(Fmu if self.kind == "Fmu" else built_in, "revision", None),
             "user_revision": self.execution.revision,
             "files": [_content_hash(path) for path in self.files],
+            "imports": sorted([path.name, file_hash(path)] for path in self.imports),
             "artifacts": {name: _content_hash(path) for name, path in artifacts.items()},
             "substeps": dict.fromkeys(self.linear, self.execution.substeps),
             "timing": {key: self.resolved[key] for key in ("duration", "signals") if self.kind == "Fmu"},
@@ -89,6 +109,10 @@ def fingerprint(content: Any) -> str:
     """A hash of plain data that ignores the order of keys, and whether a whole number is written 5 or 5.0."""
     text = json.dumps(_canonical(content), sort_keys=True, separators=(",", ":"))
     return hashlib.sha256(text.encode()).hexdigest()
+
+
+def _is_dotted(name: str) -> bool:
+    return all(part.isidentifier() for part in name.split("."))
 
 
 def _canonical(content: Any) -> Any:
