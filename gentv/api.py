@@ -15,12 +15,13 @@ from gentv.data.runs import Runs
 from gentv.data.system import System
 from gentv.errors import GenTVError
 from gentv.evaluation.scorecard import Scorecard, scorecard
+from gentv.execution.results.sources import Wanted, read_sources
 from gentv.files import PathLike
 from gentv.formats.tables import Format, Source, Table
 from gentv.formats.tables.inference import Choices
 from gentv.formats.tables.long_format import has_requirement
 from gentv.formats.tables.rows import RowRule
-from gentv.formats.tables.runs import data_hash, infer_runs, read_tables, runs_in, within_space
+from gentv.formats.tables.runs import data_hash, infer_runs, runs_in, within_space
 from gentv.formats.tables.verdicts import VerdictRule
 from gentv.learners.catalog import METHODS
 from gentv.learning.described import learn_described
@@ -64,7 +65,7 @@ def learn(
     ----------
     runs : DataFrame, path or list of them
         A row per execution. A path names a file, a folder or a pattern such as "runs/*.csv". Repeated rows, and
-        several tables, are reruns.
+        several tables, are reruns. A campaign's folder, a journal and a study's data are read as they are.
     verdict : str, optional
         The column of verdicts: pass/fail, safe/unsafe, true/false or 1/0. Give this, `passes_if` or `system`.
     pass_value : optional
@@ -134,14 +135,20 @@ def learn(
     rule = _rule(verdict, pass_value, passes_if, fail_value)
     choices = Choices(_names(inputs), _names(ignore), _names(categorical))
     declared, demand = _declared(system, requirement, rule, choices)
+    wanted = Wanted(rule, requirement=requirement, space=declared.space if declared else None)
     if demand and not rule.as_dict():
         rule = VerdictRule(passes_if=str(demand.passes_if))
-    tables = read_tables(runs, Format(encoding, decimal, sheet, header))
-    rows = RowRule(run_id, requirement if not declared or has_requirement(tables, requirement) else None)
+        wanted = replace(wanted, passes_if=rule.passes_if, requirement=demand.name)
+    sources = read_sources(runs, Format(encoding, decimal, sheet, header), wanted)
+    tables, reading = sources.tables, VerdictRule() if sources.is_judged else rule
+    by_row = not sources.is_judged and (not declared or has_requirement(tables, requirement))
+    rows = RowRule(run_id, requirement if by_row else None)
     if declared:
-        training = within_space(runs_in(declared.space, tables, rule, rows=rows))
+        training = within_space(runs_in(declared.space, tables, reading, rows=rows))
     else:
-        training = infer_runs(tables, rule, replace(choices, categorical=[*choices.categorical, *_coded(runs)]), rows)
+        choices = replace(choices, categorical=[*choices.categorical, *_coded(runs)])
+        training = infer_runs(tables, reading, sources.choices(choices), rows)
+    training = sources.completed(training)
 
     validator = learn_described(
         training,
@@ -157,7 +164,9 @@ def learn(
     )
     provenance = {"gentv_version": __version__, "method": method, "seed": seed, **_origin(training, rule, rows)}
     provenance |= {"system": declared.name} if declared else {}
-    provenance |= {"requirement": demand.name} if demand else {}
+    provenance |= (
+        {"requirement": demand.name if demand else requirement} if demand or (sources.is_judged and requirement) else {}
+    )
     return replace(
         validator,
         provenance={**provenance, **validator.provenance, "assertions_hash": assertions_hash(validator)},
@@ -217,8 +226,8 @@ def evaluate(
     100% skipped, 25% of them wrongly
     """
     validator = validator if isinstance(validator, Validator) else load(validator)
-    tables = read_tables(runs, Format(encoding, decimal, sheet, header))
-    tests = runs_for(validator, tables, _rule(verdict, pass_value, passes_if, fail_value), RowRule(run_id, requirement))
+    rule, rows = _rule(verdict, pass_value, passes_if, fail_value), RowRule(run_id, requirement)
+    tests = read_runs(validator, runs, Format(encoding, decimal, sheet, header), rule, rows)
     if data_hash(tests) == validator.provenance.get("data_hash"):
         log.warning("These are the runs that the validator was learned from, so the figures flatter it.")
     return scorecard(validator, tests)
@@ -240,6 +249,19 @@ def example() -> Path:
     900
     """
     return Path(__file__).parent / "examples" / "road_runs.csv"
+
+
+def read_runs(validator: Validator, runs: Source, given: Format, rule: VerdictRule, rows: RowRule) -> Runs:
+    """Of any source, to hold against a validator."""
+    stored = fields.mapping(validator.provenance.get("verdicts", {}), "provenance: verdicts")
+    passes_if = fields.text(stored["passes_if"], "provenance: passes_if") if "passes_if" in stored else None
+    requirement = rows.requirement or validator.provenance.get("requirement")
+    sources = read_sources(runs, given, Wanted(rule, passes_if, requirement, validator.space, "test"))
+    # A validator that was learned under a condition of the user's own is held to that, where the outputs are at hand.
+    if sources.is_judged and not (passes_if and not requirement and sources.has_outputs):
+        tests = runs_in(validator.space, sources.tables, VerdictRule(), validator.needed, RowRule(rows.run_id))
+        return sources.completed(tests)
+    return replace(sources, is_judged=False).completed(runs_for(validator, sources.tables, rule, rows))
 
 
 def runs_for(validator: Validator, tables: Sequence[Table], rule: VerdictRule, rows: RowRule | None = None) -> Runs:

@@ -32,16 +32,15 @@ def run(args: argparse.Namespace) -> None:
     validator = load(args.validator)
     summary = as_text(validator, in_full=True)
     if args.html:
-        from gentv.api import runs_for
+        from gentv.api import read_runs
         from gentv.files import write_text
         from gentv.formats.tables.rows import RowRule
-        from gentv.formats.tables.runs import read_tables
         from gentv.formats.tables.verdicts import VerdictRule
         from gentv.report.explain.page import render_page
 
         rule = VerdictRule(args.verdict, args.pass_value, args.passes_if, args.fail_value)
         rows = RowRule(args.run_id, args.requirement)
-        runs = runs_for(validator, read_tables(args.runs, file_format(args)), rule, rows) if args.runs else None
+        runs = read_runs(validator, args.runs, file_format(args), rule, rows) if args.runs else None
         write_text(args.html, render_page(validator, runs))
         log.info(f"Saved {args.html}.\n")
     say(summary)

@@ -1,7 +1,7 @@
 """Learn a validator from past runs
 
 RUNS are tables with a row per execution: CSV, TSV, a workbook, Parquet, JSON, .mat, SQLite or JUnit XML, or a folder
-of them. Several files, or repeated rows, are reruns.
+of them. Several files, or repeated rows, are reruns. A campaign's folder, a journal or a study's data will do too.
 """
 
 import argparse

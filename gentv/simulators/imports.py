@@ -62,8 +62,10 @@ def _importable_from(name: str) -> list[Path]:
         spec = importlib.util.find_spec(name)
     except (ImportError, ValueError):
         return []
-    places = spec.submodule_search_locations or ([spec.origin] if spec.has_location else []) if spec else []
-    return [Path(each).parent for each in places if each and _is_own(Path(each).resolve())]
+    if spec is None:
+        return []
+    places = spec.submodule_search_locations or ([str(spec.origin)] if spec.has_location else [])
+    return [Path(each).parent for each in places if _is_own(Path(each).resolve())]
 
 
 def _imports(tree: ast.AST) -> Iterator[tuple[int, str]]:

@@ -1,0 +1,82 @@
+"""A journal. It holds outputs and no verdicts, so they are judged as it is read."""
+
+import logging
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gentv.data.requirement import Requirement
+from gentv.data.space import InputSpace
+from gentv.errors import GenTVError
+from gentv.execution.entries import entries
+from gentv.execution.folders import DESCRIPTION, adopted_by
+from gentv.execution.journal import Journal
+from gentv.execution.results.part import Part
+from gentv.formats.tables import read_table
+from gentv.logic.stl_parsing import parse_formula
+
+log = logging.getLogger(__name__)
+
+
+def simulators_in(path: Path) -> dict[Path, float]:
+    """The folders in a journal, in a system's part of one, or the one given, each with its last execution's time."""
+    patterns = (DESCRIPTION, f"sim-*/{DESCRIPTION}", f"*/sim-*/{DESCRIPTION}")
+    folders = [each.parent for pattern in patterns for each in sorted(path.glob(pattern))]
+    adopted = {each for folder in folders for each in adopted_by(folder)}
+    times = {
+        folder: max((entry["time"] for each in (folder, *adopted_by(folder)) for entry in entries(each)), default=0)
+        for folder in folders
+        if folder not in adopted
+    }
+    return {folder: time for folder, time in times.items() if time}
+
+
+def read_journal(path: Path, passes_if: str | None, space: InputSpace | None) -> Part | None:
+    if not (simulators := simulators_in(path)):
+        return None
+    if len(systems := sorted({each.parent.name for each in simulators})) > 1:
+        raise GenTVError(f"{path} holds several systems: {', '.join(systems)}. Give one, as in {path / systems[0]}.")
+    if passes_if is None:
+        raise GenTVError(f"{path} is a journal, which holds outputs and no verdicts. Add --passes-if or --system.")
+    folder = max(simulators, key=simulators.__getitem__)
+    if len(simulators) > 1:
+        log.warning(
+            f"{path} holds {len(simulators)} versions of the simulator. Only the one that was executed last is read, "
+            f"{folder.name}. For another, give its folder."
+        )
+    requirement, journal = Requirement("passes_if", parse_formula(passes_if)), Journal(folder, adopted_by(folder))
+    lines = sorted((each for part in journal.folders for each in entries(part)), key=_order)
+    tests, judged = [], []
+    for key, inputs in {each["key"]: each["inputs"] for each in lines}.items():
+        attempts = sorted(journal.attempts(key), key=lambda each: each.error is not None)
+        if outputs := next((each.all_outputs for each in attempts if each.outputs is not None), None):
+            tests.append(_flattened(inputs, space))
+            judged.append(requirement.judge(outputs))
+    if all(each.verdict == "error" for each in judged):
+        why = judged[0].error if judged else "all of them erred"
+        raise GenTVError(f"no execution in {folder} gives a verdict on {passes_if}: {why}. Correct either.")
+    verdict = "verdict" + "_" * max(len(name) for name in tests[0]) * ("verdict" in tests[0])
+    table = read_table([test | {verdict: each.verdict} for test, each in zip(tests, judged, strict=True)])
+    table = replace(table, source=str(folder), verdict=verdict)
+    margins = table, np.array([each.margin for each in judged])
+    return Part(table, margins=margins, version=frozenset([folder.name]), time=simulators[folder], is_judged=True)
+
+
+def _order(entry: Mapping[str, Any]) -> str:
+    """By key, since the order of execution differs with the number of workers."""
+    return str(entry["key"])
+
+
+def _flattened(inputs: Mapping[str, Any], space: InputSpace | None) -> dict[str, Any]:
+    """A column for each control point of a signal."""
+    points = {each.name: each.points for each in space.signals} if space else {}
+    flat: dict[str, Any] = {}
+    for name, value in inputs.items():
+        if isinstance(value, list):
+            flat |= dict(zip(points.get(name) or [f"{name}_{at}" for at in range(len(value))], value, strict=False))
+        else:
+            flat[name] = value
+    return flat
