@@ -97,6 +97,7 @@ class _Campaign:
             self._search_for_changes(self.baseline)
         while settings.mode == "find-failures" and settings.limited and ledger.pending.any():
             self._round(self._chances(), "likely")
+            self._tell_failures()
         return self._settle()
 
     def _search_for_changes(self, baseline: Baseline) -> None:
@@ -111,6 +112,7 @@ class _Campaign:
             size = max(round_size(ledger), FIRST_TESTS * (not ledger.executions))
             rows = in_turns([each.next(size, self.rng) for each in searches.values()], size)
             ledger.execute(rows, "baseline")
+            self._tell_failures()
             fruitful = any((changes(ledger, baseline, name)[rows] == "new failure").any() for name in searches)
             allowed = _RERUNS_SHARE * ledger.spent - (ledger.spent - len(ledger.executions))
             rerun_changes(ledger, baseline, math.inf if not limited else allowed if fruitful else max(allowed, size))
@@ -188,6 +190,10 @@ class _Campaign:
             before = self.baseline.requirements[name].verdicts[self.ledger.waiting()]
             said[(said == "fail") != (before == "fail")] = "inconclusive"
         return said
+
+    def _tell_failures(self) -> None:
+        failing = np.any(list(self.ledger.failed.values()), axis=0)
+        self.tell(f"{len(self.ledger.executions):,} executed, {failing.sum():,} of them failing")
 
     def _spread(self, count: int) -> np.ndarray:
         executed = np.flatnonzero(~self.ledger.pending & self.ledger.inside)

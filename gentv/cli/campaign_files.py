@@ -15,7 +15,7 @@ from gentv.cli.output import check_not_a_table, check_output
 from gentv.data.requirement import Requirement
 from gentv.data.system import System
 from gentv.errors import GenTVError
-from gentv.files import write_json, write_text
+from gentv.files import read_json, write_json, write_text
 from gentv.formats.junit_report import write_junit
 from gentv.formats.tables.writing import write_table
 from gentv.validator.evidence import sample_entry
@@ -41,7 +41,7 @@ class CampaignFiles:
         own = [self.verdicts, self.summary, self.markdown, self.folder / HISTORY, *self.validators.values()]
         for path in filter(None, [*own, self.tests, self.junit]):
             check_output(str(path), [args.system, args.tests])
-        if self.tests and self.tests.exists() and not self.summary.exists():
+        if self.tests and self.tests.exists() and not _made_its_tests(self.summary):
             raise GenTVError(f"{self.tests} exists, and would be lost. Give it as TESTS, or choose another folder.")
         if self.junit:
             check_not_a_table(args.junit)
@@ -62,6 +62,13 @@ class CampaignFiles:
         write_text(self.markdown, as_markdown(summary))
         if self.junit:
             write_junit(self.junit, junit_suites(outcome, self._system, suite.names(), suite.test_of_row))
+
+
+def _made_its_tests(summary: Path) -> bool:
+    try:
+        return read_json(summary)["generated"] is True
+    except (OSError, ValueError, KeyError, TypeError):
+        return False
 
 
 def _described(outcome: Outcome, requirement: Requirement, summary: dict[str, Any]) -> Validator:

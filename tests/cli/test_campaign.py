@@ -167,6 +167,7 @@ def test_without_a_suite_it_makes_tests_near_the_boundary(command, tests):
     )
     made = ("campaign", "square.yaml", "--requirement", "left", "-o", "out")
     assert "--budget N" in command(*made, code=2).err
+    assert "would be lost" in command(*made, "--budget", 30, "-o", ".", code=2).err
     command(*made, "--budget", 30)
     assert "Results: 20 new, 30 from the journal." in command(*made, "--budget", 50).out
     table = read("out")[0]
