@@ -21,9 +21,9 @@ from gentv.seeds import derive_seed
 _RETUNE_AT = 1.3
 """A kernel is tuned again once the executed tests have grown by this factor."""
 _LARGE_SUITE = 10_000
-"""Beyond it a process keeps half as many tests, since a forecast costs their square for each test of the suite."""
+"""Beyond it the processes keep half as many tests and the trees are half as many, since each test costs that much."""
 _DESIGN_TESTS = 5000
-_TREES, _MOST_TREE_TESTS, _TREES_SHARE = 40, 10_000, 0.25
+_TREES, _MOST_TREE_TESTS, _TREES_SHARE = 100, 10_000, 0.25
 _LEAST_MARGINS = 10
 _FARTHEST = 3
 """In upper quartiles of the margins' size. A crash may be recorded as a huge margin, which must not drown the rest."""
@@ -114,7 +114,9 @@ class Forecaster:
         from sklearn.ensemble import ExtraTreesClassifier
 
         kept, offset = case_control(labels, _MOST_TREE_TESTS, self._rng(known))
-        trees = ExtraTreesClassifier(_TREES, max_features=0.5, random_state=self.seed)
+        trees = ExtraTreesClassifier(
+            self._affordable(_TREES), criterion="entropy", max_features=0.7, random_state=self.seed
+        )
         trees.fit(self.points[known[kept]], labels[kept])
         return shifted(trees.predict_proba(self.points[asked])[:, 1], offset)
 
@@ -127,8 +129,10 @@ class Forecaster:
             kept = case_control(labels, MOST_TUNING_TESTS, self._rng(known))[0]
             kernel = tuned_kernel(self.points[known[kept]], self.inputs, targets[kept], regression)
             self._kernels[regression] = kernel, len(known), int(labels.sum())
-        most = MOST_TESTS // 2 if len(self.points) > _LARGE_SUITE else MOST_TESTS
-        return kernel, *case_control(labels, most, self._rng(known))
+        return kernel, *case_control(labels, self._affordable(MOST_TESTS), self._rng(known))
+
+    def _affordable(self, count: int) -> int:
+        return count // 2 if len(self.points) > _LARGE_SUITE else count
 
     def _rng(self, known: np.ndarray) -> np.random.Generator:
         return np.random.default_rng(derive_seed(self.seed, len(known)))

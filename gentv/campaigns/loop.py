@@ -29,7 +29,7 @@ _EXPLORING = 0.2
 """The part of a round that is spread over the suite, to find failures that are unlike those found so far."""
 _SEARCHED_FOR_CHANGES = 0.2
 """Without a limit, the least share of the suite that is searched for regressions before any test is skipped."""
-_RERUNS_SHARE = 0.1
+_RERUNS_SHARE = 0.05
 """Of a limited campaign's executions, while rounds still bring new failures. Finding those comes first."""
 
 

@@ -15,11 +15,11 @@ from gentv.campaigns.strategies.likeliest import in_turns, likeliest
 from gentv.campaigns.strategies.spread import spread
 
 _PROMISING = 0.1
-"""A test that is less likely to fail than this gives way to one that is spread."""
-_LEAST_SPREAD, _LEAST_LIKELY = 0.15, 0.25
-"""The shares of a round that each kind of test keeps in any case."""
-_OLD_FAILURES = 0.1
-"""The share of a round that looks whether the baseline's failures are fixed."""
+"""A test that is less likely to fail than this gives way to other kinds."""
+_LEAST_LIKELY, _MOST_LIKELY = 0.25, 0.92
+"""The share of a round that goes to the likeliest new failures."""
+_OLD_FAILURES = 0.2
+"""The share of the rest of a round that looks whether the baseline's failures are fixed. The others are spread."""
 _NEIGHBOURS = 5
 
 
@@ -38,16 +38,17 @@ class RegressionSearch:
     def next(self, count: int, rng: np.random.Generator) -> np.ndarray:
         ledger, waiting = self._ledger, self._ledger.waiting()
         old, rows = waiting[self._failed_before[waiting]], waiting[~self._failed_before[waiting]]
-        old = likeliest(old, self._margins[old], max(round(_OLD_FAILURES * count), count - len(rows)))
         # Among equal chances, the smallest old margin goes first.
         rows = rng.permutation(rows)
         rows = rows[np.argsort(self._margins[rows], kind="stable")]
-        chances, count = self._chances(rows), count - len(old)
-        promising = np.clip((chances >= _PROMISING).sum(), _LEAST_LIKELY * count, (1 - _LEAST_SPREAD) * count)
+        chances = self._chances(rows)
+        promising = np.clip((chances >= _PROMISING).sum(), _LEAST_LIKELY * count, _MOST_LIKELY * count)
         likely = likeliest(rows, chances, round(promising))
+        wanted = max(int(_OLD_FAILURES * (count - len(likely)) + rng.random()), count - len(rows))
+        old = likeliest(old, self._margins[old], wanted)
         executed = np.r_[np.flatnonzero(~ledger.pending & ledger.inside), likely]
-        far = spread(self._points, executed, np.setdiff1d(rows, likely), count - len(likely), rng)
-        return in_turns([likely, far, old], count + len(old))
+        far = spread(self._points, executed, np.setdiff1d(rows, likely), count - len(likely) - len(old), rng)
+        return in_turns([likely, far, old], count)
 
     def _chances(self, rows: np.ndarray) -> np.ndarray:
         ledger, known = self._ledger, self._ledger.known(self._name)
