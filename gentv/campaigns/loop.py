@@ -29,8 +29,8 @@ _EXPLORING = 0.2
 """The part of a round that is spread over the suite, to find failures that are unlike those found so far."""
 _SEARCHED_FOR_CHANGES = 0.2
 """Without a limit, the least share of the suite that is searched for regressions before any test is skipped."""
-_RERUNS_SHARE = 0.05
-"""Of a limited campaign's executions, while rounds still bring new failures. Finding those comes first."""
+_RERUNS_SHARE, _FRUITFUL = 0.05, 0.1
+"""Reruns get this share of a limited campaign, for as long as more than that share of a round are new failures."""
 
 
 @dataclass(frozen=True)
@@ -107,15 +107,17 @@ class _Campaign:
             for name, forecaster in self.forecasters.items()
         }
         self.forecasters = {name: each.forecaster for name, each in searches.items()}
-        fruitful = True
-        while ledger.pending.any() and (limited or fruitful or 1 - ledger.pending.mean() < _SEARCHED_FOR_CHANGES):
+        found = 0
+        while ledger.pending.any() and (limited or found or 1 - ledger.pending.mean() < _SEARCHED_FOR_CHANGES):
             size = max(round_size(ledger), FIRST_TESTS * (not ledger.executions))
             rows = in_turns([each.next(size, self.rng) for each in searches.values()], size)
             ledger.execute(rows, "baseline")
             self._tell_failures()
-            fruitful = any((changes(ledger, baseline, name)[rows] == "new failure").any() for name in searches)
+            found = sum((changes(ledger, baseline, name)[rows] == "new failure").sum() for name in searches)
             allowed = _RERUNS_SHARE * ledger.spent - (ledger.spent - len(ledger.executions))
-            rerun_changes(ledger, baseline, math.inf if not limited else allowed if fruitful else max(allowed, size))
+            if found <= _FRUITFUL * size:
+                allowed = max(allowed, 2 * size)
+            rerun_changes(ledger, baseline, allowed if limited else math.inf)
 
     def _settle(self) -> dict[str, Audit]:
         """Execute until the rest is safe to skip, assertions decide it, and an audit agrees."""
