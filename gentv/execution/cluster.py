@@ -1,0 +1,134 @@
+"""Executes each round of a campaign as jobs of a Snakemake profile. Their results come back through the journal."""
+
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from gentv.data.system import System
+from gentv.errors import GenTVError
+from gentv.execution.executor import Executor, Job, Record
+from gentv.files import PathLike, read_json, write_json
+
+_PACKAGE = Path(__file__).parent.parent
+_LATENCY_SECONDS = 60
+"""How long a shared file system may take to show what a node has written."""
+_CAUSE = "gentv: error: "
+
+
+def workflow_folder() -> Path:
+    """A wheel carries the workflow inside the package; in a checkout it lies beside it."""
+    return next((each for each in (_PACKAGE / "_workflow",) if each.is_dir()), _PACKAGE.parent) / "workflow"
+
+
+def find_profile(name: str) -> Path:
+    """A folder, or the name of one of the workflow's own profiles."""
+    own = workflow_folder() / "profiles"
+    for folder in (Path(name), own / name):
+        if any(folder.glob("config*.yaml")) or any(folder.glob("profile*.yaml")):
+            return folder.absolute()
+    names = " or ".join(sorted(each.name for each in own.iterdir()))
+    raise GenTVError(f"--profile {name} has no config.yaml. Give the folder of a Snakemake profile, or {names}.")
+
+
+class ClusterExecutor(Executor):
+    """`file` declares the system, and every node must see it and the journal under the same paths."""
+
+    def __init__(self, system: System, journal_folder: PathLike, file: PathLike, profile: str) -> None:
+        self._profile, root = find_profile(profile), Path(journal_folder).absolute()
+        super().__init__(system, root)
+        self._rounds = root.parent / "cluster"
+        self._setup = {
+            "file": str(Path(file).absolute()),
+            "requirements": [each.name for each in system.requirements],
+            "directory": str(Path.cwd()),
+            "journal": str(root),
+            "simulator": self.journal.folder.name,
+            "seats": self._settings.max_parallel,
+        }
+
+    def run(self, jobs: Iterable[tuple], label: str = "") -> list[Record]:
+        listed = [Job(*each) for each in jobs]
+        self.journal.refresh()
+        if missing := self._missing(listed):
+            try:
+                self._submit(missing)
+            finally:
+                self.journal.refresh()
+            deadline = time.monotonic() + _LATENCY_SECONDS
+            while missing := self._missing(missing):
+                if time.monotonic() > deadline:
+                    raise GenTVError(
+                        f"the cluster's jobs ended, but {self.journal.folder} lacks {len(missing):,} of their results. "
+                        "Put -o on a file system that all nodes share."
+                    )
+                time.sleep(1)
+                self.journal.refresh()
+        return super().run(listed, label)
+
+    def _missing(self, jobs: list[Job]) -> list[Job]:
+        return [job for job in jobs if self._record(self._key(job)) is None]
+
+    def _submit(self, jobs: list[Job]) -> None:
+        """A round has a folder of its own, so that one that was killed leaves no lock in the way of the next."""
+        self._rounds.mkdir(parents=True, exist_ok=True)
+        folder = Path(tempfile.mkdtemp(prefix="round-", dir=self._rounds))
+        folder.chmod(self._rounds.stat().st_mode)
+        write_json(folder / "round.json", self._setup | {"jobs": [list(each) for each in jobs]})
+        snakefile, log = workflow_folder() / "campaign.smk", folder / "snakemake.log"
+        command = [sys.executable, "-m", "snakemake", "--snakefile", str(snakefile), "--profile", str(self._profile)]
+        # Its own session, so that Ctrl-C reaches it once: a second one would leave the jobs running.
+        with (
+            log.open("w") as stream,
+            subprocess.Popen(
+                [*command, "--scheduler", "greedy"],
+                cwd=folder,
+                stdin=subprocess.DEVNULL,
+                stdout=stream,
+                stderr=stream,
+                start_new_session=True,
+            ) as process,
+        ):
+            try:
+                process.wait()
+            except BaseException:
+                with suppress(ProcessLookupError):
+                    os.killpg(process.pid, signal.SIGINT)
+                process.wait()
+                raise
+        if process.returncode:
+            raise GenTVError(f"a round failed on the cluster: {_cause(folder)} See {log}. What was executed is kept.")
+        shutil.rmtree(folder, ignore_errors=True)
+        with suppress(OSError):
+            self._rounds.rmdir()
+
+
+def _cause(folder: Path) -> str:
+    for path in sorted(folder.glob("logs/*.log")):
+        if cause := path.read_text(encoding="utf-8", errors="replace").partition(_CAUSE)[2].strip():
+            return cause
+    lines = (folder / "snakemake.log").read_text(encoding="utf-8", errors="replace").strip().splitlines()
+    if any("--executor" in line and "invalid choice" in line for line in lines):
+        return "the profile's executor is not installed. Install gentv[cluster]."
+    return f"{lines[-1][:300].rstrip('.')}." if lines else "Snakemake gave no reason."
+
+
+def read_round(path: PathLike) -> dict[str, Any]:
+    """For a job, which then finds the simulator's files where the campaign did."""
+    setup = read_json(path)
+    os.chdir(setup["directory"])
+    return setup
+
+
+def execute_share(system: System, setup: dict[str, Any], number: int, count: int, workers: int) -> None:
+    with Executor(system, setup["journal"], workers=workers) as executor:
+        if executor.journal.folder.name != setup["simulator"]:
+            raise GenTVError("the simulator's files are not those that the campaign began with. Start it again.")
+        executor.run(setup["jobs"][number::count])
