@@ -1,6 +1,7 @@
 # Override any key with --config overrides="key=value …". docs/configuration.md lists them all.
 defaults:
   - _self_
+  - generator: adaptive_random
   - learner: [gp, dt, dr, auto]
   - retriever: local
   - rq4: default

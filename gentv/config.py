@@ -15,7 +15,7 @@ from gentv.study.plan import Study
 
 _OVERRIDE = re.compile(r"""(?:"(?:\\.|[^"\\])*"?|'(?:\\.|[^'\\])*'?|\[[^\]]*\]|\{[^}]*\}|\\.|\S)+""")
 _PRIMARY = "gentv_study"
-_GROUPS = ("study", "system", "retriever")
+_GROUPS = ("study", "system", "generator", "retriever")
 
 
 def load_system(path: PathLike) -> System:

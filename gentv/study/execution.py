@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from gentv.campaigns.generation import adaptive_tests, random_tests
+from gentv.data.requirement import Judgement
 from gentv.data.space import InputSpace
 from gentv.data.system import System, read_system
 from gentv.errors import GenTVError
@@ -59,7 +60,7 @@ def execute_shard(setup: Mapping[str, Any], artifacts: Sequence[PathLike], shard
     """Put a share of the executions, such as `2-of-8`, into the journal."""
     number, count = map(int, shard.split("-of-"))
     system = _system(setup)
-    jobs = _jobs(system.space, _tests(system.space, setup), setup["split"], setup["reruns"])
+    jobs = _jobs(system.space, _tests(system, setup, artifacts), setup["split"], setup["reruns"])
     _run(system, setup, artifacts, jobs[number - 1 :: count], f"{system.name} {setup['split']} {shard}")
     write_text(output, "")
 
@@ -71,12 +72,12 @@ def execute(setup: Mapping[str, Any], artifacts: Sequence[PathLike], output: Pat
     Traces stay in the journal, and `traces` says where.
     """
     system, split = _system(setup), setup["split"]
-    tests = _tests(system.space, setup)
+    tests = _tests(system, setup, artifacts)
     records, journal = _run(
         system, setup, artifacts, _jobs(system.space, tests, split, setup["reruns"]), f"{system.name} {split}"
     )
     _report_errors(f"system {system.name!r}, {split} set", records, Path(setup["journal"]) / system.name)
-    count = setup["tests"]
+    count = len(records) // setup["reruns"]
     columns = {name: values.tolist() for name, values in tests.items()}
     rows = [
         {
@@ -108,9 +109,34 @@ def _system(setup: Mapping[str, Any]) -> System:
     return read_system(setup["name"], setup["system"], Path(setup["folder"]))
 
 
-def _tests(space: InputSpace, setup: Mapping[str, Any]) -> Columns:
-    generate = adaptive_tests if setup["split"] == "train" else random_tests
-    return generate(space, setup["tests"], derive_seed(setup["seed"], setup["name"]))
+def _tests(system: System, setup: Mapping[str, Any], artifacts: Sequence[PathLike]) -> Columns:
+    seed = derive_seed(setup["seed"], setup["name"])
+    if not setup.get("explores"):
+        generate = adaptive_tests if setup["split"] == "train" else random_tests
+        return generate(system.space, setup["tests"], seed)
+    from gentv.campaigns.exploration import boundary_tests
+
+    # Every shard makes the same rounds. The journal's locks share each round's executions out among them.
+    with _executor(system, setup, artifacts) as executor:
+
+        def judged(batch: Columns) -> list[dict[str, Judgement]]:
+            records = executor.run(_jobs(system.space, batch, "train", 1), f"{system.name} train")
+            return [
+                {
+                    r.name: Judgement("error") if each.outputs is None else r.judge(each.outputs)
+                    for r in system.requirements
+                }
+                for each in records
+            ]
+
+        return boundary_tests(system.space, judged, setup["tests"], seed)
+
+
+def _executor(system: System, setup: Mapping[str, Any], artifacts: Sequence[PathLike]) -> Executor:
+    paths = dict(zip(system.artifacts, artifacts, strict=True))
+    return Executor(
+        system, setup["journal"], seed=setup["seed"], artifacts=paths, workers=setup["workers"], progress=sys.stderr
+    )
 
 
 def _jobs(space: InputSpace, columns: Columns, split: str, reruns: int) -> list[Job]:
@@ -128,10 +154,7 @@ def _jobs(space: InputSpace, columns: Columns, split: str, reruns: int) -> list[
 def _run(
     system: System, setup: Mapping[str, Any], artifacts: Sequence[PathLike], jobs: list[Job], label: str
 ) -> tuple[list[Record], Journal]:
-    paths = dict(zip(system.artifacts, artifacts, strict=True))
-    with Executor(
-        system, setup["journal"], seed=setup["seed"], artifacts=paths, workers=setup["workers"], progress=sys.stderr
-    ) as executor:
+    with _executor(system, setup, artifacts) as executor:
         records = executor.run(jobs, label)
     new = [record.seconds for record in records if not record.from_journal]
     log.info(

@@ -15,6 +15,7 @@ from gentv.learners.catalog import METHODS, method_named
 from gentv.learners.running import settings_of
 
 _BUDGET = ("train", "test", "reruns", "spare")
+GENERATORS = ("adaptive_random", "boundary")
 _KEYS = (
     *("study", "system", "methods", "runs", "saved_runs", "thetas", "seed", "results_dir"),
     *("data_root", "data_source", "published", "budget", "learner", "retriever", "rq4"),
@@ -46,11 +47,12 @@ class Study:
     """The keys that the command line set."""
 
     def __post_init__(self) -> None:
-        config = fields.mapping(self.config, "the configuration", _KEYS)
+        config = fields.mapping(self.config, "the configuration", (*_KEYS, "generator"))
         if absent := [key for key in _KEYS if key not in config]:
             raise GenTVError(f"the configuration needs the key {absent[0]!r}.")
         for key, least in (("runs", 1), ("saved_runs", 0), ("seed", 0)):
             fields.whole(config[key], key, least)
+        fields.choice(self.generator, "generator", GENERATORS)
         budget = fields.mapping(config["budget"], "budget", _BUDGET, required=_BUDGET)
         for key in ("train", "test", "reruns"):
             fields.whole(budget[key], f"budget.{key}", 1)
@@ -85,6 +87,12 @@ class Study:
     @property
     def seed(self) -> int:
         return int(self.config["seed"])
+
+    @property
+    def generator(self) -> str:
+        """Of the training tests. A config.yaml need not name one."""
+        given = self.config.get("generator", {"name": GENERATORS[0]})
+        return str(fields.mapping(given, "generator", ["name"], ["name"])["name"])
 
     @property
     def runs(self) -> int:

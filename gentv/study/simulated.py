@@ -36,19 +36,24 @@ class Simulated:
         return min(cores, self.seats or cores)
 
     def depends_on(self, split: str) -> dict[str, Any]:
-        """All that can change a split's outputs: no threshold, no description, no cap on parallel executions."""
+        """All that can change a split's outputs: no description, and no threshold unless it steers the tests."""
         execution = self._spec.execution
-        return self._sizes(split) | {
-            "space": without_glossary(self._system.space.declaration),
-            "order": list(self._system.space.names),
-            "simulator": self._spec.identity({}),
-            "errors": [execution.timeout, execution.retries],
-            "reuse": list(execution.reuse),
-            "temporal": [each.temporal for each in self._system.requirements],
-            "outputs": [
-                {name: bool(texts) for name, texts in each.outputs.items()} for each in self._system.requirements
-            ],
-        }
+        steering = [str(each.passes_if) for each in self._system.requirements]
+        return (
+            self._sizes(split)
+            | ({"boundary_of": steering} if self._explores(split) else {})
+            | {
+                "space": without_glossary(self._system.space.declaration),
+                "order": list(self._system.space.names),
+                "simulator": self._spec.identity({}),
+                "errors": [execution.timeout, execution.retries],
+                "reuse": list(execution.reuse),
+                "temporal": [each.temporal for each in self._system.requirements],
+                "outputs": [
+                    {name: bool(texts) for name, texts in each.outputs.items()} for each in self._system.requirements
+                ],
+            }
+        )
 
     def setup(self, workers: int, split: str = "train") -> dict[str, Any]:
         """What a job is given."""
@@ -59,7 +64,11 @@ class Simulated:
             "journal": str(self._study.results_dir / "journal"),
             "split": split,
             "workers": workers,
+            "explores": self._explores(split),
         }
+
+    def _explores(self, split: str) -> bool:
+        return split == "train" and self._study.generator == "boundary"
 
     def _sizes(self, split: str) -> dict[str, Any]:
         budget = self._study.budget(self._system)
