@@ -1,10 +1,11 @@
-"""Follows docs/tutorial.md and docs/new-systems.md to the letter."""
+"""Follows docs/tutorial.md, docs/own-study.md and docs/new-systems.md to the letter."""
 
 import csv
 import os
 import re
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -24,8 +25,29 @@ def rows(path):
 
 
 @pytest.mark.slow
-def test_the_tutorial_goes_from_nothing_to_rq2(root, workflow):
-    page = (root / "docs/tutorial.md").read_text(encoding="utf-8")
+def test_the_tutorial_catches_the_regression(root, tmp_path):
+    page = (root / "docs/tutorial.md").read_text(encoding="utf-8").partition("\n## Wrapping")[0]
+    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
+    done = []
+    for name, text in re.findall(r'^```\w+(?: title="(.+?)")?\n(.*?)^```', page, re.MULTILINE | re.DOTALL):
+        if name:
+            (tmp_path / name).write_text(text)
+        else:
+            done.append(
+                subprocess.run(["sh", "-ec", text], cwd=tmp_path, env=environment, capture_output=True, text=True)
+            )
+    assert [each.returncode for each in done] == [0, 0, 1], [each.stderr for each in done]
+    for path in re.findall(r"`((?:monday|tuesday)/.*?|junit.xml|validator.html)`", page):
+        assert (tmp_path / path).exists()
+    assert any(row["source"] == "predicted" for row in rows(tmp_path / "monday/verdicts.csv"))
+    new = [row for row in rows(tmp_path / "tuesday/verdicts.csv") if row["change"] == "new failure"]
+    assert sum(row["weather"] == "rain" for row in new) >= max(20, 0.9 * len(new))
+    assert "New failures lie where" in done[-1].stdout
+
+
+@pytest.mark.slow
+def test_a_study_goes_from_nothing_to_rq2(root, workflow):
+    page = (root / "docs/own-study.md").read_text(encoding="utf-8")
     for name, content in files_in(page).items():
         workflow.write(name, content)
     workflow.write("scripts/with-env", '#!/bin/sh\nexec "$@"\n').chmod(0o755)
@@ -59,7 +81,7 @@ def test_the_tutorial_goes_from_nothing_to_rq2(root, workflow):
 
 
 def test_the_matlab_wrapper_keeps_the_chatter_of_a_stand_in_from_the_outputs(root, tmp_path):
-    wrapper = files_in((root / "docs/tutorial.md").read_text(encoding="utf-8"))["my_conf/run_matlab.py"]
+    wrapper = files_in((root / "docs/tutorial.md").read_text(encoding="utf-8"))["run_matlab.py"]
     (tmp_path / "matlab").write_text('#!/bin/sh\ncp "$REQUEST" "$OUTPUTS"; printf "MATLAB is closing"\n')
     (tmp_path / "matlab").chmod(0o755)
     command = Command([sys.executable, "-c", wrapper], env={"PATH": f"{tmp_path}:{os.environ['PATH']}"})
