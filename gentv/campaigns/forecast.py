@@ -30,7 +30,9 @@ _FARTHEST = 3
 _TAIL_DEGREES = 4
 """Of Student's t. A margin jumps where a behaviour changes, far more often than a normal error would."""
 _PER_HELD_OUT_NAT = 0.27
-_SUREST = 1e-6
+_SUREST = 1e-15
+"""So small, because margins that are forecast well must still tell the safe tests from the safest."""
+_WORST_SURPRISE = 1e-6
 
 
 @dataclass
@@ -145,4 +147,4 @@ def _threads() -> ThreadpoolController:
 
 
 def _log_likelihood(failing: np.ndarray, labels: np.ndarray) -> float:
-    return float(np.log(np.maximum(np.where(labels > 0, failing, 1 - failing), _SUREST)).sum())
+    return float(np.log(np.maximum(np.where(labels > 0, failing, 1 - failing), _WORST_SURPRISE)).sum())

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import gentv
-from gentv.campaigns import rounds, suite, wording
+from gentv.campaigns import forecast, rounds, suite, wording
 from gentv.campaigns.baseline import read_baseline
 from gentv.config import load_system
 from gentv.formats.tables import read_table, typed_columns
@@ -47,6 +47,7 @@ def tests(tmp_path, monkeypatch):
         return {each: stating(runs, each, passes=f"{name} <= {low}", fails=f"{name} >= {high}") for each in thetas}
 
     monkeypatch.setattr(suite, "fit", fit)
+    monkeypatch.setattr(forecast, "_TREES", 10)
     return table
 
 
@@ -160,7 +161,7 @@ def test_the_junit_file_meets_a_public_schema(command, tests, schema):
     xmlschema.validate("junit.xml", str(Path(next(iter(resources.__path__)), schema)))
 
 
-def test_without_a_suite_it_makes_tests_near_the_boundary(command, tests):
+def test_without_a_suite_it_makes_tests_and_learns_from_them(command, tests):
     Path("rig.py").write_text("def simulate(inputs, seed):\n    return {'a': 0.6 - inputs['x'], 'b': 1}\n")
     Path("square.yaml").write_text(
         SYSTEM.split("  simulator")[0] + "  simulator: {_target_: gentv.simulators.Function, function: rig.simulate}"
@@ -173,7 +174,7 @@ def test_without_a_suite_it_makes_tests_near_the_boundary(command, tests):
     table = read("out")[0]
     assert table[["x", "y"]].equals(pd.read_csv("out/tests.csv"))
     assert (len(table), set(table.source)) == (50, {"executed"})
-    assert (table.x[20:] - 0.6).abs().median() < 0.14 < (table.x[:20] - 0.6).abs().median()
+    assert set(gentv.load("out/validator.json").predict({"x": [0.1, 0.9]})) == {"pass", "fail"}
 
 
 def test_a_result_in_the_journal_beats_a_prediction(command, tests):

@@ -1,0 +1,61 @@
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+
+from gentv.campaigns.baseline import Baseline, Earlier
+from gentv.campaigns.exploration import boundary_tests
+from gentv.campaigns.strategies.likeliest import in_turns
+from gentv.campaigns.strategies.spread import spread
+from gentv.cli.campaign_flags import duration
+from gentv.data.declaration import read_space
+from gentv.data.requirement import Judgement
+from tests.campaigns.replay import campaign
+from tests.known_truth import SQUARE, insisting, sampled
+
+RANKING = st.lists(st.integers(0, 30), unique=True, max_size=12).map(lambda rows: np.array(rows, int))
+
+
+@given(st.lists(RANKING, min_size=1, max_size=4), st.integers(0, 40))
+def test_rankings_take_turns_and_no_test_comes_twice(rankings, count):
+    turns = [each[place] for place in range(12) for each in rankings if place < len(each)]
+    assert in_turns(rankings, count).tolist() == list(dict.fromkeys(turns))[:count]
+
+
+@given(st.integers(0, 40), st.integers(0, 50))
+def test_spread_gives_distinct_waiting_tests(executed, count):
+    rng = np.random.default_rng(0)
+    chosen = spread(rng.random((40, 2)), np.arange(executed), np.arange(executed, 40), count, rng).tolist()
+    assert len(set(chosen)) == len(chosen) == min(count, 40 - executed)
+    assert all(row >= executed for row in chosen)
+
+
+@given(st.integers(0, 99), st.integers(1, 999), st.sampled_from(["{}h{}m", "{} h {} min", "{}H{}m0s"]))
+def test_a_time_is_the_sum_of_its_parts(hours, minutes, form):
+    assert duration(form.format(hours, minutes)) == 3600 * hours + 60 * minutes
+
+
+def test_a_baseline_without_margins_still_leads_to_a_broken_corner():
+    suite = sampled(lambda x, y: (x > 0.9) | ((x < 0.2) & (y < 0.2)), 600)
+    before = np.where(suite.columns["x"] > 0.9, "fail", "pass")
+    baseline = Baseline("", {"r": Earlier(before, np.full(600, np.nan), np.ones(600, bool))})
+    ledger = campaign(suite, insisting(), baseline=baseline, budget=120).ledger
+    assert ledger.pending[suite.failed & (before == "pass")].mean() < 0.15
+
+
+def judge(tests):
+    return [{"r": Judgement("pass" if x < 0.6 else "fail")} for x in tests["x"]]
+
+
+def test_a_larger_budget_extends_the_tests_that_a_smaller_one_made():
+    few, many = (boundary_tests(SQUARE, judge, budget, 0)["x"].tolist() for budget in (28, 40))
+    assert few == many[:28]
+    assert len(set(many)) == 40
+
+
+def test_after_the_first_tests_twice_as_many_lie_near_the_boundary_as_by_chance():
+    assert (abs(boundary_tests(SQUARE, judge, 80, 0)["x"][20:] - 0.6) < 0.125).mean() > 0.5
+
+
+def test_a_small_space_is_executed_once_over():
+    space = read_space({"inputs": {"x": {"type": "integer", "low": -10, "high": 14}}})
+    assert sorted(boundary_tests(space, judge, 100, 0)["x"]) == list(range(-10, 15))
