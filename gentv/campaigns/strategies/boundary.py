@@ -4,7 +4,7 @@ import numpy as np
 
 from gentv.campaigns.strategies.spread import spread
 
-_BAND = 0.25
+_BAND = 0.15
 """The share of the tests that count as near. The very least sure would teach where the boundary is, but would leave no
 tests beside it to support an assertion.
 """
