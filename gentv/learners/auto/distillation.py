@@ -47,7 +47,9 @@ class Distillation:
             stakes = stakes.more_cautious()
             failing = [entry for entry in entries if entry.verdict == "fail"]
             entries = self._student(stakes).learn(failing) if retry < _MOST_RETRIES else failing
-        return beyond_chance([self._candidate(entry) for entry in entries], self.runs, theta)
+        candidates = [self._candidate(entry) for entry in entries]
+        # Tests that were chosen for being hard to call make a sound rule look like chance.
+        return candidates if self.runs.selected else beyond_chance(candidates, self.runs, theta)
 
     def risk_model(self) -> RiskModel:
         return fit_risk_model(self.sample, self.chances, self.search.ranked_by)

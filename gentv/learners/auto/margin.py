@@ -58,6 +58,9 @@ def margin_members(
         features = np.array([np.ones(len(left_out)), left_out])
         (start,), (scale,), _ = fit_many(features[None], design.labels)
         draws = draw_weights(fit_logistic(features, design.labels, start, scale), design.labels, scale, rng, 32)
+        # A higher margin cannot mean failing. The mean of the other runs says so only by giving the one away.
+        if draws[:, 1].mean() >= 0:
+            continue
         held_out = HeldOut.of_draws(draws @ features, design.labels)
         members[name] = MarginMember(estimate, draws, held_out._replace(complexity=_COMPLEXITY))
     return members
