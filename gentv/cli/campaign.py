@@ -37,6 +37,7 @@ def run(args: argparse.Namespace) -> int:
     from gentv.campaigns.summary import summary
     from gentv.campaigns.tables import as_suite, read_suite
     from gentv.cli.campaign_files import CampaignFiles
+    from gentv.execution.cluster import ClusterExecutor
     from gentv.execution.executor import Executor
     from gentv.formats.tables import read_table
 
@@ -48,7 +49,11 @@ def run(args: argparse.Namespace) -> int:
         if args.baseline:
             baseline = read_baseline(Path(args.baseline), system.space, suite.tests, system.requirements)
     progress = None if args.quiet else sys.stderr
-    with Executor(system, files.journal, workers=settings.workers, progress=progress) as executor:
+    with (
+        ClusterExecutor(system, files.journal, args.system, args.profile)
+        if args.profile
+        else Executor(system, files.journal, workers=settings.workers, progress=progress)
+    ) as executor:
         if suite:
             outcome = run_suite(system, suite.tests, executor, settings, baseline)
         else:
@@ -56,6 +61,7 @@ def run(args: argparse.Namespace) -> int:
 
     content = summary(outcome, system.name, settings, generated=suite is None)
     files.write(outcome, suite or as_suite(outcome.ledger.columns), content)
+    files.write_page(outcome, content, executor.journalled)
     say(*wording.in_words(content))
     for warning in wording.warnings(content):
         log.warning("%s", warning)

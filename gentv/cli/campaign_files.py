@@ -18,6 +18,8 @@ from gentv.errors import GenTVError
 from gentv.files import read_json, write_json, write_text
 from gentv.formats.junit_report import write_junit
 from gentv.formats.tables.writing import write_table
+from gentv.report.campaign.page import render_page
+from gentv.report.campaign.traces import Journalled
 from gentv.validator.evidence import sample_entry
 from gentv.validator.validator import Validator
 
@@ -34,11 +36,12 @@ class CampaignFiles:
         self.journal = self.folder / "journal"
         self.verdicts = self.folder / f"verdicts.{'xlsx' if args.xlsx else 'csv'}"
         self.summary, self.markdown = self.folder / "summary.json", self.folder / "summary.md"
+        self.page = self.folder / "report.html"
         self.tests = None if args.tests else self.folder / "tests.csv"
         self.junit = Path(args.junit) if args.junit else None
         several = len(system.requirements) > 1
         self.validators = {r: self.folder / f"validator{f'_{r.name}' * several}.json" for r in system.requirements}
-        own = [self.verdicts, self.summary, self.markdown, self.folder / HISTORY, *self.validators.values()]
+        own = [self.verdicts, self.summary, self.markdown, self.page, self.folder / HISTORY, *self.validators.values()]
         for path in filter(None, [*own, self.tests, self.junit]):
             check_output(str(path), [args.system, args.tests])
         if self.tests and self.tests.exists() and not _made_its_tests(self.summary):
@@ -62,6 +65,9 @@ class CampaignFiles:
         write_text(self.markdown, as_markdown(summary))
         if self.junit:
             write_junit(self.junit, junit_suites(outcome, self._system, suite.names(), suite.test_of_row))
+
+    def write_page(self, outcome: Outcome, summary: dict[str, Any], journalled: Journalled) -> None:
+        write_text(self.page, render_page(outcome, self._system, summary, journalled))
 
 
 def _made_its_tests(summary: Path) -> bool:

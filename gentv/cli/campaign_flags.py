@@ -35,6 +35,7 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     add("--budget", metavar="N", type=int, help="stop after this many executions")
     add("--time", metavar="2h", type=duration, help="start no execution after this long, such as 90m or 1h30m")
     add("--workers", metavar="N", type=int, default=1, help="executions at a time (default: 1)")
+    add("--profile", metavar="DIR", help="execute on a cluster, through this Snakemake profile, such as slurm")
 
     add = parser.add_argument_group("what may be skipped").add_argument
     add("--theta", type=float, default=0.9, help="the precision asked of predictions (default: 0.9)")

@@ -42,6 +42,7 @@ def test_the_tutorial_catches_the_regression(root, tmp_path):
     assert any(row["source"] == "predicted" for row in rows(tmp_path / "monday/verdicts.csv"))
     new = [row for row in rows(tmp_path / "tuesday/verdicts.csv") if row["change"] == "new failure"]
     assert sum(row["weather"] == "rain" for row in new) >= max(20, 0.9 * len(new))
+    assert "The worst traces" in (tmp_path / "tuesday/report.html").read_text(encoding="utf-8")
     assert "New failures lie where" in done[-1].stdout
 
 
