@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from numbers import Integral, Real
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from gentv import __version__
 from gentv.data import fields
@@ -132,23 +132,15 @@ def learn(
     """
     theta, seed = _checked(theta, seed)
     fields.choice(method, "method", METHODS)
-    rule = _rule(verdict, pass_value, passes_if, fail_value)
-    choices = Choices(_names(inputs), _names(ignore), _names(categorical))
-    declared, demand = _declared(system, requirement, rule, choices)
-    wanted = Wanted(rule, requirement=requirement, space=declared.space if declared else None)
-    if demand and not rule.as_dict():
-        rule = VerdictRule(passes_if=str(demand.passes_if))
-        wanted = replace(wanted, passes_if=rule.passes_if, requirement=demand.name)
-    sources = read_sources(runs, Format(encoding, decimal, sheet, header), wanted)
-    tables, reading = sources.tables, VerdictRule() if sources.is_judged else rule
-    by_row = not sources.is_judged and (not declared or has_requirement(tables, requirement))
-    rows = RowRule(run_id, requirement if by_row else None)
-    if declared:
-        training = within_space(runs_in(declared.space, tables, reading, rows=rows))
-    else:
-        choices = replace(choices, categorical=[*choices.categorical, *_coded(runs)])
-        training = infer_runs(tables, reading, sources.choices(choices), rows)
-    training = sources.completed(training)
+    training, declared, demand, rule, rows = read_training(
+        runs,
+        Format(encoding, decimal, sheet, header),
+        verdicts=(verdict, pass_value, passes_if, fail_value),
+        columns=(inputs, ignore, categorical),
+        system=system,
+        requirement=requirement,
+        run_id=run_id,
+    )
 
     validator = learn_described(
         training,
@@ -164,9 +156,8 @@ def learn(
     )
     provenance = {"gentv_version": __version__, "method": method, "seed": seed, **_origin(training, rule, rows)}
     provenance |= {"system": declared.name} if declared else {}
-    provenance |= (
-        {"requirement": demand.name if demand else requirement} if demand or (sources.is_judged and requirement) else {}
-    )
+    if demand or (requirement and not rows.requirement):
+        provenance["requirement"] = demand.name if demand else requirement
     return replace(
         validator,
         provenance={**provenance, **validator.provenance, "assertions_hash": assertions_hash(validator)},
@@ -249,6 +240,44 @@ def example() -> Path:
     900
     """
     return Path(__file__).parent / "examples" / "road_runs.csv"
+
+
+class Training(NamedTuple):
+    runs: Runs
+    system: System | None
+    requirement: Requirement | None
+    rule: VerdictRule
+    rows: RowRule
+
+
+def read_training(
+    runs: Source | Sequence[Source],
+    given: Format,
+    *,
+    verdicts: tuple[str | None, object, str | None, object],
+    columns: tuple[Names, Names, Names],
+    system: PathLike | System | None,
+    requirement: str | None,
+    run_id: str | None,
+) -> Training:
+    """`verdicts` are verdict, pass_value, passes_if and fail_value; `columns` are inputs, ignore and categorical."""
+    rule = _rule(*verdicts)
+    choices = Choices(*map(_names, columns))
+    declared, demand = _declared(system, requirement, rule, choices)
+    wanted = Wanted(rule, requirement=requirement, space=declared.space if declared else None)
+    if demand and not rule.as_dict():
+        rule = VerdictRule(passes_if=str(demand.passes_if))
+        wanted = replace(wanted, passes_if=rule.passes_if, requirement=demand.name)
+    sources = read_sources(runs, given, wanted)
+    tables, reading = sources.tables, VerdictRule() if sources.is_judged else rule
+    by_row = not sources.is_judged and (not declared or has_requirement(tables, requirement))
+    rows = RowRule(run_id, requirement if by_row else None)
+    if declared:
+        training = within_space(runs_in(declared.space, tables, reading, rows=rows))
+    else:
+        choices = replace(choices, categorical=[*choices.categorical, *_coded(runs)])
+        training = infer_runs(tables, reading, sources.choices(choices), rows)
+    return Training(sources.completed(training), declared, demand, rule, rows)
 
 
 def read_runs(validator: Validator, runs: Source, given: Format, rule: VerdictRule, rows: RowRule) -> Runs:

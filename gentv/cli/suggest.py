@@ -78,20 +78,14 @@ def run(args: argparse.Namespace) -> None:
 
 def _runs(args: argparse.Namespace) -> Runs:
     """As `gentv learn` reads them."""
-    from gentv.api import _declared, _names, _rule
-    from gentv.formats.tables.inference import Choices
-    from gentv.formats.tables.long_format import has_requirement
-    from gentv.formats.tables.rows import RowRule
-    from gentv.formats.tables.runs import infer_runs, read_tables, runs_in, within_space
-    from gentv.formats.tables.verdicts import VerdictRule
+    from gentv.api import read_training
 
-    rule = _rule(args.verdict, args.pass_value, args.passes_if, args.fail_value)
-    choices = Choices(_names(args.inputs), _names(args.ignore), _names(args.categorical))
-    system, requirement = _declared(args.system, args.requirement, rule, choices)
-    if requirement and not rule.as_dict():
-        rule = VerdictRule(passes_if=str(requirement.passes_if))
-    tables = read_tables(args.runs, file_format(args))
-    rows = RowRule(args.run_id, args.requirement if not system or has_requirement(tables, args.requirement) else None)
-    if system:
-        return within_space(runs_in(system.space, tables, rule, rows=rows))
-    return infer_runs(tables, rule, choices, rows)
+    return read_training(
+        args.runs,
+        file_format(args),
+        verdicts=(args.verdict, args.pass_value, args.passes_if, args.fail_value),
+        columns=(args.inputs, args.ignore, args.categorical),
+        system=args.system,
+        requirement=args.requirement,
+        run_id=args.run_id,
+    ).runs
