@@ -20,9 +20,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    # A wheel carries the workflow inside the package; in a checkout it lies beside it.
-    home = next((each for each in (_PACKAGE / "_workflow", _PACKAGE.parent) if (each / "Snakefile").is_file()), None)
-    if home is None:
+    from gentv.execution.cluster import workflow_folder
+
+    home = workflow_folder().parent
+    if not (home / "Snakefile").is_file():
         raise GenTVError("this installation lacks the workflow's files. Install GenTV again, from a wheel or from git.")
     parts = [path.relative_to(home) for pattern in _PARTS for path in sorted(home.glob(pattern)) if path.is_file()]
     sources = {args.folder / part: home / part for part in parts if "__pycache__" not in part.parts}

@@ -6,7 +6,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
-from contextlib import closing, suppress
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple, Self, TextIO
@@ -156,7 +156,8 @@ class Executor:
             shared = self._simulators[:1] if self._spec.kind == "Recorded" else []
             self._simulators += shared or [self._spec.build(self._artifacts, self._cancel)]
         self._cancel.clear()
-        with closing(Claims(self.journal.folder)) as claims, ThreadPoolExecutor(count) as pool:
+        claims = Claims(self.journal.folder)
+        with ThreadPoolExecutor(count) as pool:
             try:
                 threads = [pool.submit(self._work, each, queue, claims, bar) for each in self._simulators[:count]]
                 for thread in wait(threads, return_when=FIRST_EXCEPTION).done:

@@ -6,8 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from gentv.errors import GenTVError, unknown
-from gentv.execution.entries import entries
-from gentv.execution.journal import VERSION, Journal
+from gentv.execution.journal import VERSION, Journal, entries
 from gentv.files import read_json, write_json
 from gentv.simulators.specification import SimulatorSpec, fingerprint
 

@@ -221,6 +221,13 @@ def _load(path: str, offset: int, attempt_id: str) -> Outputs:
     raise LostTraces(f"the traces that belong to {path} are missing or damaged. Restore them, or execute again.")
 
 
+def entries(folder: Path) -> Iterator[dict[str, Any]]:
+    """The attempts in one simulator's folder as they were written, for readers that have no test to ask for."""
+    for path in sorted(folder.glob("*.jsonl")):
+        with path.open("rb") as stream:
+            yield from (entry for line in stream if (entry := _decode(line, str(path))) and "key" in entry)
+
+
 def _decode(line: bytes, path: str) -> dict[str, Any] | None:
     # A copy made on Windows may have other line ends, and a block lost in a power cut reads as zeros.
     line = line.rpartition(b"\0")[2].removeprefix(b"\xef\xbb\xbf").rstrip() + b"\n"

@@ -39,9 +39,6 @@ class Claims:
                 with suppress(OSError):
                     path.unlink()
 
-    def close(self) -> None:
-        """Nothing stays open between claims."""
-
 
 @contextmanager
 def seat(folder: Path, seats: int | None, wanted: Callable[[], bool]) -> Iterator[bool]:

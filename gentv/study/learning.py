@@ -2,9 +2,11 @@
 
 import logging
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
+from gentv.campaigns.generation import random_tests
 from gentv.data.dataset import read_dataset
 from gentv.data.declaration import read_space
 from gentv.errors import GenTVError
@@ -16,6 +18,8 @@ from gentv.seeds import derive_seed
 from gentv.validator.assertion import Assertion
 
 log = logging.getLogger(__name__)
+_UNTRIED = 5000
+"""Random tests that stand for the input space, where the training tests were chosen near the boundary."""
 
 
 def learn_candidates(
@@ -30,10 +34,13 @@ def learn_candidates(
     hints: Mapping[str, Any],
     runs: int,
     seed: int,
+    selected: bool = False,
 ) -> None:
     tests = read_dataset(train, read_space(space)).runs(training_set)
     if not len(tests):
         raise GenTVError(f"every execution in training set {training_set} of {case} erred, so nothing can be learned.")
+    if selected:
+        tests = replace(tests, selected=True, untried=random_tests(tests.space, _UNTRIED, derive_seed(seed, "untried")))
     job = (seed, case, training_set, method)
     learner = prepare(method, tests, settings, Hints(**hints), derive_seed(*job))
     results = [scored_run(learner, tests, derive_seed(*job, run)) for run in range(1, runs + 1)]

@@ -52,6 +52,7 @@ def learning_job(wildcards):
         "hints": STUDY.hints(wildcards.case, wildcards.method),
         "runs": STUDY.runs,
         "seed": STUDY.seed,
+        **({"selected": True} if STUDY.generator == "boundary" and wildcards.case not in RECORDED else {}),
     }
 
 

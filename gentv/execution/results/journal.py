@@ -11,9 +11,8 @@ import numpy as np
 from gentv.data.requirement import Requirement
 from gentv.data.space import InputSpace
 from gentv.errors import GenTVError
-from gentv.execution.entries import entries
 from gentv.execution.folders import DESCRIPTION, adopted_by
-from gentv.execution.journal import Journal
+from gentv.execution.journal import Journal, entries
 from gentv.execution.results.part import Part
 from gentv.formats.tables import read_table
 from gentv.logic.stl_parsing import parse_formula
