@@ -14,7 +14,7 @@ from gentv.learning.remarks import on_estimate
 from gentv.validator.evidence import estimates_entry, sample_entry
 from gentv.validator.validator import Validator
 
-_THETAS = (0.7, 0.8, 0.9, 0.95, 0.99)
+_THETAS = (0.8, 0.9, 0.95, 0.99)
 """Of the trade-off that a reader chooses θ by."""
 _SELECTED = (
     "GenTV chose these tests for being risky or hard to call, so the figures hold for such tests, not for a suite."

@@ -28,6 +28,8 @@ class Source(NamedTuple):
     category: Category = ""
     knots: tuple[float, ...] = ()
     """Quantiles of a number that is read by its rank."""
+    settings: tuple[float, ...] = ()
+    """The two values of a flag, the lower first."""
 
     def read(self, columns: Columns) -> np.ndarray:
         values = columns[self.name]
@@ -52,7 +54,7 @@ def _sources(name: str, runs: Runs) -> list[Source]:
         telling = np.argsort(-(excess**2) / counts, kind="stable")[: _MOST_CATEGORIES if len(levels) > 2 else 1]
         return [Source(name, "category", level) for level in levels[telling].tolist()] + sources
     if len(levels) == 2:
-        return [Source(name, "flag"), *sources]
+        return [Source(name, "flag", settings=tuple(levels.tolist())), *sources]
     # Over a narrow range, a logarithm is the same line again.
     logs = [Source(name, "log")] if 0 < levels[0] < levels[-1] / 1.5 else []
     return [Source(name, "number", knots=_knots(values[~blank])), *logs, *sources]

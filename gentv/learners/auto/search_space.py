@@ -13,7 +13,7 @@ from gentv.learners.auto.formulas import FormulaFitter, monomial, weighted_sum
 from gentv.learners.auto.rounding import significant
 from gentv.learners.auto.sample import Sample
 from gentv.learners.auto.teacher import Teacher
-from gentv.learners.auto.terms import Membership, Vocabulary
+from gentv.learners.auto.terms import Membership, Pattern, Quantity, Vocabulary
 from gentv.logic.conditions import Arithmetic, Expression, Variable
 from gentv.logic.domains import Category
 
@@ -32,7 +32,7 @@ class SearchSpace:
 
     vocabulary: Vocabulary
     plain: tuple[int, ...]
-    """Single inputs, categories and the user's own quantities."""
+    """Single inputs, categories, patterns of switches, and the user's own quantities."""
     overall: tuple[int, ...]
     """Formulas for the whole boundary, the likeliest first: laws, and then fitted ones."""
     partial: tuple[int, ...]
@@ -65,13 +65,13 @@ def search_space_of(
         for name in names
         if space.inputs[name].kind == "category"
     }
-    plain: list[Expression | Membership] = [Variable(name) for name in names if name not in categories]
+    plain: list[Quantity] = [Variable(name) for name in names if name not in categories]
     plain += [
         Membership(name, frozenset([value]))
         for name in categories
         for value in space.inputs[name].values[: 2 if len(space.inputs[name].values) <= 2 else 0]
     ]
-    plain += offered
+    plain += [*offered, *_commonest(teacher, _patterns, _MOST_FORMULAS, _LEAST_SHARE)]
     overall: list[Expression] = []
     partial, fitters = [], []
     if formulas:
@@ -126,6 +126,16 @@ def _formulas(product: Product, design: Design) -> list[Expression]:
     """The product's tilted steps."""
     steps = [split for split, _ in product if split.shape == Shape.STEP and len(split.columns) > 1]
     return [_along(step, design) for step in steps if not any(design.is_code[list(step.columns)])]
+
+
+def _patterns(product: Product, design: Design) -> list[Pattern]:
+    """The settings of the product's switches. Its opposite takes one term, where plain rules would take one each."""
+    settings = {
+        source.name: source.settings[::-side]
+        for split, side in product
+        if (source := design.sources[split.columns[0]]).kind == "flag"
+    }
+    return [Pattern(tuple((name, own, other) for name, (own, other) in sorted(settings.items())))][: len(settings) > 1]
 
 
 def _along(split: Split, design: Design) -> Expression:

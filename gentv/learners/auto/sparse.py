@@ -17,8 +17,8 @@ from gentv.logic.evaluation import Columns
 _CHAINS = 4
 _SEARCH_ROUNDS = (5, 12)
 """The fewest, after which a walk may be cut short, and the most."""
-_MODEL_ROUNDS = (3, 8)
-"""After each of these, every chain gives a model."""
+_MODEL_ROUNDS = (3, 5, 8)
+"""After each of these, every chain gives a model: for a walk that is far behind, behind, and ahead."""
 _FAR_BEHIND = 12.0
 """In nats. It leaves the member about a sixth of its rival's weight."""
 
@@ -77,7 +77,7 @@ def fit_sparse(design: Design, pools: list[FactorPool], rng: np.random.Generator
             break
         walk()
     models, logits = [], []
-    for _ in range(_MODEL_ROUNDS[not is_hopeless()]):
+    for _ in range(_MODEL_ROUNDS[0 if is_hopeless() else 1 if best[-1] < rival else 2]):
         walk()
         for chain in chains:
             models.append(Model(chain.products, draw_weights(chain.fit, design.labels, chain.scale, rng)))

@@ -60,14 +60,25 @@ class Membership:
     members: frozenset[Category]
 
 
+@dataclass(frozen=True)
+class Pattern:
+    """The quantity that is 1 where several switches all have these settings, and 0 where any has the other."""
+
+    settings: tuple[tuple[str, float, float], ...]
+    """For each switch its name, its setting in the pattern, and its other setting."""
+
+
+Quantity = Expression | Membership | Pattern
+
+
 class Vocabulary:
     """The quantities so far, binned on the sample."""
 
     def __init__(self, sample: Sample, offered: Collection[Expression] = ()) -> None:
         self._offered = offered
         self.sample, self.space, self._units = sample, sample.real.space, units_of(sample.real.space)
-        self.quantities: list[Expression | Membership] = []
-        self.positions: dict[Expression | Membership, int] = {}
+        self.quantities: list[Quantity] = []
+        self.positions: dict[Quantity, int] = {}
         self.thresholds: list[np.ndarray] = []
         self.bins: list[np.ndarray] = []
         self.costs: list[np.ndarray] = []
@@ -78,7 +89,7 @@ class Vocabulary:
         self.covers = lru_cache(maxsize=_REMEMBERED)(self._covers)
         self.look_alike = cache(self._look_alike)
 
-    def add(self, quantity: Expression | Membership) -> int:
+    def add(self, quantity: Quantity) -> int:
         if quantity in self.positions:
             return self.positions[quantity]
         if isinstance(quantity, Membership):
@@ -86,6 +97,12 @@ class Vocabulary:
             inside = np.fromiter(map(quantity.members.__contains__, column.tolist()), float, len(column))
             values, thresholds = np.where(is_blank(column), np.nan, inside), np.ones(1)
             reading, price = np.array([TERM_COST + CATEGORY_COST * listed]), 0.0
+        elif isinstance(quantity, Pattern):
+            met, missed = (
+                [self.sample.columns[each[0]] == each[side] for each in quantity.settings] for side in (1, 2)
+            )
+            values, thresholds = np.select([np.all(met, axis=0), np.any(missed, axis=0)], [1, 0], np.nan), np.ones(1)
+            reading, price = np.array([TERM_COST * len(met)]), OPERAND_COST * len(met)
         else:
             values = values_of(quantity, self.sample.columns)
             thresholds, places = _ladder(values)

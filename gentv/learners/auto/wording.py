@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from gentv.learners.auto.terms import Membership, Rule, Term, Vocabulary
-from gentv.logic.conditions import Condition, Variable, all_of, among, compare
+from gentv.learners.auto.terms import Membership, Pattern, Rule, Term, Vocabulary
+from gentv.logic.conditions import Condition, Variable, all_of, among, any_of, compare
 from gentv.logic.linear import natural_order
 
 
@@ -32,6 +32,9 @@ def _among(name: str, allowed: frozenset, words: Vocabulary) -> Condition:
 def _bound(term: Term, words: Vocabulary) -> Condition:
     quantity, threshold = words.quantities[term.quantity], float(words.thresholds[term.quantity][term.cut])
     assert not isinstance(quantity, Membership)
+    if isinstance(quantity, Pattern):
+        literals = (compare(name, "==", own if term.above else other) for name, own, other in quantity.settings)
+        return all_of(literals) if term.above else any_of(literals)
     if isinstance(quantity, Variable) and 0 < threshold <= 1 and _is_switch(words.sample.columns[quantity.name]):
         return compare(quantity, "==", float(term.above))
     return compare(quantity, ">=" if term.above else "<", threshold)

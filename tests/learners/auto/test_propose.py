@@ -38,7 +38,7 @@ def learned(runs, theta=0.9):
     assert len(validator.assertions) == len(candidates) <= 12
     for assertion in validator.assertions:
         runs.space.check(assertion.condition)
-        assert len({term.left for term in comparisons(assertion.condition)}) <= 5
+        assert len({term.left for term in comparisons(assertion.condition) if term.operator != "=="}) <= 5
         for term in comparisons(assertion.condition):
             names = variables(term)
             assert len(names) == 1 or (len(names) <= 8 and runs.space.may_combine(names))
@@ -315,3 +315,16 @@ def test_a_margin_that_no_input_explains_teaches_nothing():
     distilled = Distillation(Runs.of(infer_space(columns), columns, margin < 0, margin), 0)
     assert distilled.teacher.weights.get("sparse margin", 0) < 0.5
     assert not distilled.candidates(0.9)
+
+
+def test_several_patterns_of_switches_leave_one_pass_assertion():
+    def draw(rows, seed):
+        return dict(zip("abcdefghi", np.random.default_rng(seed).integers(2, size=(9, rows)) * 1.0, strict=True))
+
+    def fails(t):
+        return np.any([(t[x] == 1) & (t[y] == 0) & (t[z] == 1) for x, y, z in ("abc", "def", "ghi")], axis=0)
+
+    validator, score = held_out_net(draw, fails)
+    assert score == 1
+    assert [each.verdict for each in validator.assertions] == ["fail", "fail", "fail", "pass"]
+    assert str(validator.assertions[-1]).startswith("(a == 0 or b == 1 or c == 0) and (")
