@@ -20,6 +20,9 @@ _STAGES = ((5, 0.35), (10, 0.35), (20, 0.2), (40, 0.1))
 # To certify: the missed failures that a stage can find and still convince, and its part of the risk.
 _CERTIFYING_STAGES = ((0, 0.5), (1, 0.25), (3, 0.15), (7, 0.1))
 _LARGE = 15
+"""With this many times the sample still to skip, the next stage costs under 7% of the saving."""
+_HOPELESS = 0.7
+"""In multiples of 1 − θ, the error rate at which even the largest sample is unlikely to convince."""
 _SHARE_OF_A_LARGE_SUITE = 0.02
 """Auditing this share of the skipped tests costs next to nothing, and narrows the interval of the missed failures."""
 
@@ -149,6 +152,6 @@ def _size(allowed: int, theta: float) -> int:
 
 def _hopeless(finding: Audit, settings: Settings) -> bool:
     """Is there more to gain from relearning than from a larger sample?"""
-    # At the rate seen so far less one standard error, even the largest sample would be unlikely to convince.
-    imprecise = finding.wrong - math.sqrt(finding.wrong) > 0.7 * (1 - settings.theta) * finding.audited
+    fewest_wrong = finding.wrong - math.sqrt(finding.wrong)
+    imprecise = fewest_wrong > _HOPELESS * (1 - settings.theta) * finding.audited
     return imprecise or finding.likely_missed > settings.cap

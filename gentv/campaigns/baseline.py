@@ -6,7 +6,7 @@ whichever night, and the next campaign needs only the last folder.
 
 import logging
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -38,10 +38,22 @@ class Earlier(NamedTuple):
     """False where the verdict was only predicted."""
 
 
+class _History(NamedTuple):
+    tests: Columns
+    requirements: Mapping[str, Earlier]
+    passes_if: Mapping[str, str]
+
+
 @dataclass(frozen=True)
 class Baseline:
     folder: str
     requirements: Mapping[str, Earlier]
+    """Those of this campaign, for the tests of its suite."""
+    left_out: Columns = field(default_factory=dict)
+    """The tests that this suite does not have."""
+    whole: Mapping[str, Earlier] = field(default_factory=dict)
+    """Every requirement of the baseline, for the suite's tests and then those left out."""
+    passes_if: Mapping[str, str] = field(default_factory=dict)
 
 
 def read_baseline(folder: Path, space: InputSpace, tests: Columns, requirements: Sequence[Requirement]) -> Baseline:
@@ -50,21 +62,23 @@ def read_baseline(folder: Path, space: InputSpace, tests: Columns, requirements:
         raise GenTVError(f"--baseline {folder} has no summary.json. Give the folder that an earlier campaign wrote.")
     try:
         reader = _from_history if (folder / HISTORY).is_file() else _from_verdicts
-        columns, found = reader(folder, space, requirements)
-        position = {key: at for at, key in enumerate(_keys(space, columns))}
+        history = reader(folder, space, requirements)
+        position = {key: at for at, key in enumerate(_keys(space, history.tests))}
         rows = np.array([position.get(key, -1) for key in _keys(space, tests)])
-        # The appended entry stands for a test, or a requirement, that the baseline does not have.
-        blank = Earlier(np.array([""]), np.array([np.nan]), np.array([False]))
-        matched = {
-            each.name: Earlier(*(np.append(*pair)[rows] for pair in zip(found[each.name], blank, strict=True)))
-            if each.name in found
-            else Earlier(*(np.repeat(part, len(rows)) for part in blank))
-            for each in requirements
+        others = np.setdiff1d(list(position.values()), rows).astype(np.intp)
+        # The appended entry stands for a test that the baseline does not have.
+        whole = {
+            name: Earlier(*(np.append(*pair)[np.append(rows, others)] for pair in zip(each, _blank(1), strict=True)))
+            for name, each in history.requirements.items()
         }
     except GenTVError:
         raise
     except (ValueError, KeyError, TypeError, IndexError, AttributeError) as error:
         raise GenTVError(f"--baseline {folder} is damaged ({error!r}). Restore it, or give another.") from None
+    matched = {
+        each.name: Earlier(*(part[: len(rows)] for part in whole.get(each.name) or _blank(len(rows))))
+        for each in requirements
+    }
     unknown = {name: int((each.verdicts == "").sum()) for name, each in matched.items()}
     if min(unknown.values()) == len(rows):
         raise GenTVError(
@@ -73,25 +87,44 @@ def read_baseline(folder: Path, space: InputSpace, tests: Columns, requirements:
         )
     for name in filter(unknown.get, unknown):
         log.info(f"The baseline has no verdict on {name} for {unknown[name]:,} of the {len(rows):,} tests.")
-    return Baseline(str(folder), matched)
+    for each in requirements:
+        if (before := history.passes_if.get(each.name)) not in (None, str(each.passes_if)):
+            log.warning(f"In the baseline {each.name} passed if {before}. A changed verdict may come from that alone.")
+    left_out = {name: history.tests[name][others] for name in space.names}
+    return Baseline(str(folder), matched, left_out, whole, history.passes_if)
 
 
-def write_history(folder: Path, ledger: Ledger, verdicts: Mapping[str, np.ndarray], baseline: Baseline | None) -> None:
+def write_history(
+    folder: Path, ledger: Ledger, verdicts: Mapping[Requirement, np.ndarray], baseline: Baseline | None
+) -> None:
     """A result beats a prediction, and otherwise the newer beats the older, unless it was flaky."""
-    requirements = {}
-    for name, said in verdicts.items():
+    baseline, count = baseline or Baseline("", {}), len(ledger)
+    inputs = {
+        name: ledger.columns[name].tolist() + baseline.left_out.get(name, np.empty(0)).tolist()
+        for name in ledger.space.names
+    }
+    results, passes_if = dict(baseline.whole), dict(baseline.passes_if)
+    for requirement, said in verdicts.items():
+        name = requirement.name
         now = Earlier(np.where(np.isin(said, ("pass", "fail")), said, ""), ledger.margins[name], ledger.judged[name])
-        if baseline:
-            before = baseline.requirements[name]
-            newer = (now.executed & ~ledger.flaky(name)) | (~before.executed & (now.verdicts != ""))
-            now = Earlier(*(np.where(newer, *pair) for pair in zip(now, before, strict=True)))
-        requirements[name] = {key: values.tolist() for key, values in now._asdict().items()}
-    inputs = {name: ledger.columns[name].tolist() for name in ledger.space.names}
+        before = results.get(name) or _blank(len(inputs[ledger.space.names[0]]))
+        newer = (now.executed & ~ledger.flaky(name)) | (~before.executed[:count] & (now.verdicts != ""))
+        pairs = zip(now, before, strict=True)
+        results[name] = Earlier(*(np.append(np.where(newer, new, old[:count]), old[count:]) for new, old in pairs))
+        passes_if[name] = str(requirement.passes_if)
+    requirements = {
+        name: {"passes_if": passes_if.get(name)} | {key: values.tolist() for key, values in each._asdict().items()}
+        for name, each in results.items()
+    }
     content = {"format": FORMAT, "version": VERSION, "inputs": inputs, "requirements": requirements}
     write_text(folder / HISTORY, json_text(content, ensure_ascii=False) + "\n")
 
 
-def _from_history(folder: Path, space: InputSpace, _: Sequence[Requirement]) -> tuple[Columns, dict[str, Earlier]]:
+def _blank(count: int) -> Earlier:
+    return Earlier(np.full(count, ""), np.full(count, np.nan), np.zeros(count, bool))
+
+
+def _from_history(folder: Path, space: InputSpace, _: Sequence[Requirement]) -> _History:
     content = read_json(folder / HISTORY)
     if content["version"] != VERSION:
         raise GenTVError(f"{folder / HISTORY} is of version {content['version']}, not {VERSION}. Upgrade GenTV.")
@@ -101,12 +134,11 @@ def _from_history(folder: Path, space: InputSpace, _: Sequence[Requirement]) -> 
         name: Earlier(np.array(each["verdicts"]), np.array(each["margins"], float), np.array(each["executed"], bool))
         for name, each in content["requirements"].items()
     }
-    return {name: np.array(content["inputs"][name], object) for name in space.names}, found
+    passes_if = {name: each.get("passes_if") for name, each in content["requirements"].items()}
+    return _History({name: np.array(content["inputs"][name], object) for name in space.names}, found, passes_if)
 
 
-def _from_verdicts(
-    folder: Path, space: InputSpace, requirements: Sequence[Requirement]
-) -> tuple[Columns, dict[str, Earlier]]:
+def _from_verdicts(folder: Path, space: InputSpace, requirements: Sequence[Requirement]) -> _History:
     """A campaign of version 1 left its verdicts in a table, and its margins only in the journal."""
     summary = read_json(folder / "summary.json")
     if not (paths := [each for each in (folder / "verdicts.csv", folder / "verdicts.xlsx") if each.is_file()]):
@@ -132,7 +164,7 @@ def _from_verdicts(
             key=lambda each: np.where(said == "pass", each >= 0, each <= 0)[executed].sum(),
         )
         found[requirement.name] = Earlier(said, np.where(executed, margins, np.nan), executed)
-    return columns, found
+    return _History(columns, found, {})
 
 
 def _margin(journal: Journal, key: str, requirement: Requirement) -> float:

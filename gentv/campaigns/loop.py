@@ -140,7 +140,7 @@ class _Campaign:
                 self.tell(f"audit of {name}: {found.wrong:,} wrong among {found.audited:,}")
                 if not found.convincing:
                     self.guards[name].tighten()
-                    self.validators.distrust(name)
+                    self.validators.raise_theta(name)
             if not self.validators.withdraw(sample) and all(each.convincing for each in audits.values()):
                 return audits
         ledger.execute(rows, "few left")
@@ -154,7 +154,7 @@ class _Campaign:
         self.validators.relearn()
         columns = ledger.at(rows)
         undecided = np.any([self.validators[name].decide(columns) != each for name, each in said.items()], axis=0)
-        rows, doubts = (
+        rows, uncertainties = (
             rows[undecided],
             np.max([np.minimum(p, 1 - p)[safe] for p in chances.values()], axis=0)[undecided],
         )
@@ -163,8 +163,8 @@ class _Campaign:
         if len(rows) <= size:
             ledger.execute(rows, "undecided")
             return bool(ledger.pending.sum() > smallest_audit(self.settings.theta))
-        self.validators.embolden()
-        ledger.execute(likeliest(rows, doubts, size // 2), "undecided")
+        self.validators.raise_learner_cap()
+        ledger.execute(likeliest(rows, uncertainties, size // 2), "undecided")
         # The learner has seen mostly hard tests, and needs easy ones too before it trusts an assertion.
         ledger.execute(self.rng.permutation(rows[ledger.pending[rows]])[: size - size // 2], "undecided")
         return False

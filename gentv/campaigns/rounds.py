@@ -8,7 +8,7 @@ from gentv.campaigns.ledger import Execution, Stopped
 from gentv.campaigns.settings import Settings
 from gentv.data.requirement import Judgement
 from gentv.data.system import System
-from gentv.execution.executor import Executor, Record
+from gentv.execution.executor import Executor, Record, Unfinished
 from gentv.logic.evaluation import Columns
 
 
@@ -18,6 +18,7 @@ class Rounds:
         self._workers = settings.workers
         self._deadline = None if settings.seconds is None else time.monotonic() + settings.seconds
         self._executed, self._seconds = 0, 0.0
+        executor.may_start = self._in_time
 
     def __call__(self, rows: Sequence[int], rerun: int) -> Iterator[tuple[int, Execution]]:
         results = {row: self.journalled(row, rerun) for row in rows}
@@ -42,13 +43,20 @@ class Rounds:
         """The only place where a campaign starts executions. Their results are then in the journal."""
         while rows:
             started, count = time.monotonic(), self._affordable() or len(rows)
-            self._executor.run([(self._system.space.as_test(self._tests, row), rerun) for row in rows[:count]])
+            try:
+                self._executor.run([(self._system.space.as_test(self._tests, row), rerun) for row in rows[:count]])
+            except Unfinished:
+                raise Stopped("time") from None
             self._executed += len(rows[:count])
             self._seconds += time.monotonic() - started
             rows = rows[count:]
 
+    def _in_time(self) -> bool:
+        """The first executions start regardless, so that a call always gets somewhere."""
+        return self._deadline is None or not self._executed or time.monotonic() < self._deadline
+
     def _affordable(self) -> int | None:
-        """As many as take half of the time left, so that slow ones overrun it little. A call always gets somewhere."""
+        """As many as take half of the time left, since a cluster runs all that it has been given."""
         if self._deadline is None:
             return None
         if not self._executed:

@@ -16,8 +16,8 @@ _RECENT = 0.5
 """The part of the executions, the latest, by which the forecast is corrected."""
 _MOST_WRONG = 3.0
 """In multiples of 1 − θ, the largest chance of a wrong verdict that one skipped test may have."""
-_UNFAILING = 0.5
-"""At a cap of 10%, the share of the suite after which a requirement that has never failed may be predicted to pass.
+_UNFAILING, _USUAL_CAP = 0.5, 0.1
+"""At that cap, the share of the suite after which a requirement that has never failed may be predicted to pass.
 
 Had as few as five tests failed it, a random half would have shown one 97 times in 100.
 """
@@ -47,7 +47,7 @@ class Guard:
         wrong = min(_MOST_WRONG * (1 - self._settings.theta), 0.5)
         passing, failing = chances < wrong, (1 - chances < wrong) & self._common(chances)
         if (known := evidence(ledger, self._name, cap)) != "enough":
-            passing &= known == "no failure" and 1 - ledger.pending.mean() >= _UNFAILING ** (cap / 0.1)
+            passing &= known == "no failure" and 1 - ledger.pending.mean() >= _UNFAILING ** (cap / _USUAL_CAP)
         elif cap < 1:
             order, failures = np.argsort(chances, kind="stable"), ledger.failed[self._name].sum()
             allowed = self._aim * cap * (failures + chances[~passing].sum())

@@ -9,6 +9,8 @@ from gentv.validator.bounds import failures_needed
 
 Content = Mapping[str, Any]
 
+_RECENT = 0.2
+"""The part of the executions, the latest, that shows whether failures are still being found."""
 _LITTLE = 0.25
 """A campaign that saves less says why."""
 _SMALL_SUITE = 4
@@ -40,7 +42,7 @@ def in_words(content: Content) -> list[str]:
         lines.append(f"{name}: {'; '.join(counts)}.")
         lines += [f"  {line}" for line in (*_on_failures(content, each), *_on_audit(each), *_on_changes(each))]
     if stopped := content.get("stopped"):
-        lines.append(f"{_GOING_ON[stopped]} Nothing is executed twice.")
+        lines.append(f"{_GOING_ON[stopped]} What was executed is taken from the journal.")
     elif content.get("mode", "all") != "all" and not content["generated"] and content["saved"] < _LITTLE:
         lines.append(f"Little was saved, because {_why_little(content)}")
     return lines
@@ -70,7 +72,7 @@ def as_markdown(content: Content) -> str:
 def _on_failures(content: Content, each: Content) -> list[str]:
     found, audit = f"Failures found: {each['executed']['fail']:,}.", each["audit"]
     if content.get("pending"):
-        recent = max(content["executed"] // 5, 1)
+        recent = max(int(content["executed"] * _RECENT), 1)
         late = sum(at > content["executed"] - recent for at in each["failures_at"])
         return [f"{found} The last {recent:,} executions found {late:,}. Any of the pending tests may fail."]
     if not audit or "failures_left" not in audit:

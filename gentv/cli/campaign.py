@@ -54,6 +54,7 @@ def run(args: argparse.Namespace) -> int:
         if args.profile
         else Executor(system, files.journal, workers=settings.workers, progress=progress)
     ) as executor:
+        files.remove_reports()
         if suite:
             outcome = run_suite(system, suite.tests, executor, settings, baseline)
         else:

@@ -1,6 +1,7 @@
 """The files that `gentv campaign` writes. All are checked before anything is executed."""
 
 import argparse
+import logging
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -29,6 +30,8 @@ _UNGUARDED = (
     "the failures passing than the campaign did. For other tests, learn a validator anew from its runs."
 )
 
+log = logging.getLogger(__name__)
+
 
 class CampaignFiles:
     def __init__(self, args: argparse.Namespace, system: System) -> None:
@@ -53,11 +56,17 @@ class CampaignFiles:
                     f"the campaign writes {self.junit} itself. Give --junit another file, such as junit.xml."
                 )
 
+    def remove_reports(self) -> None:
+        """A CI job publishes these even after an error, and must not take the last campaign's for this one's."""
+        for path in filter(None, [self.markdown, self.junit]):
+            if path.is_file():
+                path.unlink()
+
     def write(self, outcome: Outcome, suite: Suite, summary: dict[str, Any]) -> None:
         write_table(suite.with_columns(results.added_columns(outcome)), self.verdicts)
         if self.tests:
             write_table(suite.table, self.tests)
-        verdicts = {name: results.verdicts(outcome, name) for name in outcome.validators}
+        verdicts = {each: results.verdicts(outcome, each.name) for each in self.validators}
         write_history(self.folder, outcome.ledger, verdicts, outcome.baseline)
         for requirement, path in self.validators.items():
             _described(outcome, requirement, summary).save(path)
@@ -65,6 +74,10 @@ class CampaignFiles:
         write_text(self.markdown, as_markdown(summary))
         if self.junit:
             write_junit(self.junit, junit_suites(outcome, self._system, suite.names(), suite.test_of_row))
+        # They stay, since someone may have worked on them.
+        alike = [self.folder / "verdicts.csv", self.folder / "verdicts.xlsx", *self.folder.glob("validator*.json")]
+        for path in sorted(set(filter(Path.is_file, alike)) - {self.verdicts, *self.validators.values()}):
+            log.warning("%s is not from this campaign.", path)
 
     def write_page(self, outcome: Outcome, summary: dict[str, Any], journalled: Journalled) -> None:
         write_text(self.page, render_page(outcome, self._system, summary, journalled))

@@ -29,6 +29,10 @@ from gentv.simulators.specification import fingerprint, read_spec
 log = logging.getLogger(__name__)
 
 
+class Unfinished(Exception):
+    """Some jobs were not started. The others are in the journal."""
+
+
 class Job(NamedTuple):
     test: Mapping[str, Any]
     """As `InputSpace.as_test` makes it."""
@@ -87,6 +91,8 @@ class Executor:
         self._streaks = ErrorStreaks(system.name, self.journal, self._settings.stop_after)
         self._simulators: list[Callable[..., Any]] = []
         self._cancel = threading.Event()
+        self.may_start: Callable[[], bool] = lambda: True
+        """Once it says no, `run` lets the executions under way finish and raises `Unfinished`."""
 
     def __enter__(self) -> Self:
         return self
@@ -109,6 +115,8 @@ class Executor:
         new: set[str] = set()
         # Once more only if another process has meanwhile withdrawn its errors.
         while pending := deque(item for item in distinct.items() if self._record(item[0]) is None):
+            if not self.may_start():
+                raise Unfinished
             new.update(key for key, _ in pending)
             done = len(distinct) - len(pending)
             with Progress(label or self._spec.system.name, len(distinct), done, self._progress) as bar:
@@ -173,7 +181,7 @@ class Executor:
     ) -> None:
         seats = self._settings.max_parallel
         with seat(self.journal.folder.parent, seats, lambda: bool(queue) and not self._cancel.is_set()) as seated:
-            while seated and not self._cancel.is_set():
+            while seated and not self._cancel.is_set() and self.may_start():
                 try:
                     key, job = queue.popleft()
                 except IndexError:

@@ -14,6 +14,7 @@ _NOT_OWN = (Path(sysconfig.get_path("stdlib")).resolve(), Path(__file__).resolve
 _INSTALLED = {"site-packages", "dist-packages"}
 _IMPORT = re.compile(rb"^[ \t]*(from [\w. ]+ import *\([^)]*\)|(?:from|import) .*)", re.MULTILINE)
 _PATH_CALLS = ("sys.path.insert", "sys.path.append", "sys.path.extend", "site.addsitedir")
+_FILE_CALLS = ("spec_from_file_location", "run_path")
 _LEVELS_UP = 4
 """How far above a file a folder that it adds to sys.path is looked for."""
 
@@ -32,6 +33,7 @@ def imported_files(files: Iterable[Path], roots: Sequence[Path], modules: Iterab
     while True:
         for file in unread:
             folders.update(_added_to_path(trees[file], file))
+            found.update(_loaded_by_path(trees[file], file))
             for level, name in _imports(trees[file]):
                 if not level:
                     names.add(name)
@@ -75,30 +77,60 @@ def _imports(tree: ast.AST) -> Iterator[tuple[int, str]]:
             yield from ((0, each.name) for each in node.names)
         elif isinstance(node, ast.ImportFrom):
             yield from ((node.level, f"{node.module or ''}.{each.name}".strip(".")) for each in node.names)
-        elif isinstance(node, ast.Call) and _called(node).endswith(("import_module", "__import__")):
-            for text in _texts(node.args[:1]):
+        elif isinstance(node, ast.Call) and _called(node).endswith(("import_module", "__import__")) and node.args:
+            for text in _texts(node.args[0], {}):
                 if re.fullmatch(r"\.*\w{1,100}(\.\w{1,100})*", text):
                     yield len(text) - len(text.lstrip(".")), text.lstrip(".")
 
 
 def _added_to_path(tree: ast.AST, file: Path) -> Iterator[Path]:
-    """The folders that a call such as sys.path.append(HERE / "lib") may mean."""
+    """The folders that a statement such as sys.path.append(HERE / "lib") may mean."""
     for node in ast.walk(tree):
         if isinstance(node, ast.Call) and _called(node) in _PATH_CALLS:
-            for above in file.parents[:_LEVELS_UP]:
-                with suppress(OSError, ValueError):
-                    if (folder := above.joinpath(*_texts(node.args))).is_dir():
-                        yield folder.resolve()
+            given = node.args[-1:]
+        elif isinstance(node, ast.AugAssign | ast.Assign) and ast.unparse(node).startswith("sys.path"):
+            given = [node.value]
+        else:
+            continue
+        lists = [each for part in given for each in ast.walk(part) if isinstance(each, ast.List | ast.Tuple)]
+        for expression in [*given, *(item for each in lists for item in each.elts)]:
+            yield from filter(Path.is_dir, _paths(expression, tree, file))
+
+
+def _loaded_by_path(tree: ast.AST, file: Path) -> Iterator[Path]:
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Call) and _called(node).endswith(_FILE_CALLS):
+            for expression in [*node.args, *(each.value for each in node.keywords)]:
+                yield from (each for each in _paths(expression, tree, file) if each.suffix == ".py" and each.is_file())
+
+
+def _paths(expression: ast.expr, tree: ast.AST, file: Path) -> Iterator[Path]:
+    """What exists of the paths that the expression's texts make, below the file's folder or one above it."""
+    assigned = {
+        target.id: node.value
+        for node in ast.walk(tree)
+        if isinstance(node, ast.Assign | ast.AnnAssign) and node.value
+        for target in (node.targets if isinstance(node, ast.Assign) else [node.target])
+        if isinstance(target, ast.Name)
+    }
+    for above in file.parents[:_LEVELS_UP]:
+        with suppress(OSError, ValueError):
+            if (path := above.joinpath(*_texts(expression, assigned))).exists():
+                yield path.resolve()
 
 
 def _called(call: ast.Call) -> str:
     return ast.unparse(call.func) if isinstance(call.func, ast.Name | ast.Attribute) else ""
 
 
-def _texts(nodes: Sequence[ast.expr]) -> list[str]:
-    constants = [each for node in nodes for each in ast.walk(node) if isinstance(each, ast.Constant)]
-    constants.sort(key=lambda each: (each.lineno, each.col_offset))
-    return [each.value for each in constants if isinstance(each.value, str)]
+def _texts(expression: ast.expr, assigned: dict[str, ast.expr]) -> Iterator[str]:
+    """Its texts from left to right. A name stands for those of its value, once, which ends any cycle."""
+    leaves = [each for each in ast.walk(expression) if isinstance(each, ast.Constant | ast.Name)]
+    for leaf in sorted(leaves, key=lambda each: (each.lineno, each.col_offset)):
+        if isinstance(leaf, ast.Name) and leaf.id in assigned:
+            yield from _texts(assigned[leaf.id], {name: each for name, each in assigned.items() if name != leaf.id})
+        elif isinstance(leaf, ast.Constant) and isinstance(leaf.value, str):
+            yield leaf.value
 
 
 def _parsed(file: Path) -> ast.Module:

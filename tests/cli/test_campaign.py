@@ -125,6 +125,16 @@ def test_no_execution_starts_once_the_time_is_up(command, tests, monkeypatch):
         assert read("out")[1]["executed"] == executed
 
 
+def test_executions_that_turn_slow_do_not_overrun_the_time(command, tests, monkeypatch):
+    simulate, durations = Recorded.__call__, []
+    monkeypatch.setattr(rounds, "time", SimpleNamespace(monotonic=lambda: sum(durations)))
+    monkeypatch.setattr(
+        Recorded, "__call__", lambda *given: durations.append(1 if len(durations) < 40 else 3600) or simulate(*given)
+    )
+    assert "The time is up" in command(*ONE, "out", "--all", "--time", "1h30m").out
+    assert read("out")[1]["executed"] == 42
+
+
 def test_all_executes_every_test_and_gives_its_outputs(command, tests):
     command(*ONE, "out", "--all")
     table = read("out")[0]
@@ -284,6 +294,28 @@ def test_without_a_budget_no_change_is_predicted_and_a_simulator_without_reruns_
     assert ((table.change == "new failure") == tests.x.between(0.5, 0.6)).all()
     assert summary["predicted"] > 50
     assert "were not confirmed by a rerun" in out
+
+
+def test_a_night_with_part_of_the_suite_and_of_the_requirements_forgets_nothing(command, tests):
+    both = ("campaign", "square.yaml", "tests.csv", "--all", "-o")
+    command(*both, "monday")
+    tests[:100].to_csv("tests.csv", index=False)
+    command(*ONE, "tuesday", "--all", "--baseline", "monday")
+    tests.to_csv("tests.csv", index=False)
+    Path("square.yaml").write_text(SYSTEM.replace("0 < b", "0 <= b"))
+    told = command(*both, "wednesday", "--baseline", "tuesday", "--fail-on", "new").err
+    assert read("wednesday")[1]["baseline"]["still failing"] == ((tests.x > 0.6) | (tests.y > 0.7)).sum()
+    assert "In the baseline low passed if" in told
+    assert "In the baseline left" not in told
+
+
+def test_files_of_an_earlier_campaign_are_not_taken_for_this_one(command, tests):
+    command(*ONE, "out", "--budget", 30, "--xlsx")
+    assert "verdicts.xlsx is not from this campaign" in command(*ONE, "out", "--budget", 30, "--junit", "j.xml").err
+    pd.read_csv("runs.csv").assign(x=2).to_csv("runs.csv", index=False)
+    command(*ONE, "out", "--junit", "j.xml", code=2)
+    assert not Path("j.xml").exists()
+    assert not Path("out/summary.md").exists()
 
 
 def test_the_stored_history_serves_as_a_baseline(root, tmp_path):

@@ -34,6 +34,12 @@ def execute(made):
         ("from pkg import inner", "pkg/__init__.py pkg/inner.py pkg/deep/leaf.py pkg/other.py"),
         ("import importlib\nimportlib.import_module('pkg.other')", "pkg/__init__.py pkg/other.py"),
         ("import sys\nsys.path.append(str(HERE / 'lib'))\nimport far", "lib/far.py"),
+        ("TOP = Path(__file__).parent\nLIB = TOP / 'lib'\nsys.path.insert(0, str(LIB))\nimport far", "lib/far.py"),
+        (
+            "LIB = LIB / 'lib'\nsys.path += ['pkg/deep', LIB]\nimport far, leaf",
+            "lib/far.py pkg/deep/leaf.py pkg/__init__.py pkg/other.py",
+        ),
+        ("spec = importlib.util.spec_from_file_location('controller', HERE / 'a.py')", "a.py b.py"),
         ("x = {{x}} $\nimport a", "a.py b.py"),
     ],
 )
