@@ -7,7 +7,7 @@ of them. Several files, or repeated rows, are reruns. A campaign's folder, a jou
 import argparse
 import logging
 
-from gentv.cli.options import add_format_options, add_verdict_options, files_read, passed_on
+from gentv.cli.options import add_format_options, add_input_options, add_verdict_options, files_read, passed_on
 from gentv.cli.output import check_not_a_table, check_output, say
 from gentv.learners.catalog import METHODS
 
@@ -18,11 +18,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("runs", metavar="RUNS", nargs="+", help="tables of runs, or - for standard input")
     parser.add_argument("-o", "--output", metavar="FILE", help="where to save the validator, as JSON")
     add_verdict_options(parser, "which runs passed (give --verdict or --passes-if)")
-    add = parser.add_argument_group("inputs (worked out from the table by default; * matches anything)").add_argument
-    add("--inputs", metavar="A,B", action="append", help="use just these columns")
-    add("--ignore", metavar="A,B", action="append", help="leave these out, such as outputs")
-    add("--categorical", metavar="A,B", action="append", help="read these as categories, though they hold numbers")
-    add("--system", metavar="FILE", help="take the inputs, their ranges and their words from a system's YAML file")
+    add_input_options(parser, "their ranges and their words")
     add = parser.add_argument_group("learning").add_argument
     add("--theta", type=float, default=0.9, help="the confidence that an assertion must reach (default: 0.9)")
     add("--method", default="auto", help=f"one of {', '.join(METHODS)} (default: auto)")

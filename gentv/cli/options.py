@@ -38,6 +38,14 @@ def add_verdict_options(parser: argparse.ArgumentParser, title: str) -> None:
     group.add_argument("--requirement", metavar="NAME", help="the one to judge, of a system's or of a table's rows")
 
 
+def add_input_options(parser: argparse.ArgumentParser, from_system: str) -> None:
+    add = parser.add_argument_group("inputs (worked out from the table by default; * matches anything)").add_argument
+    add("--inputs", metavar="A,B", action="append", help="use just these columns")
+    add("--ignore", metavar="A,B", action="append", help="leave these out, such as outputs")
+    add("--categorical", metavar="A,B", action="append", help="read these as categories, though they hold numbers")
+    add("--system", metavar="FILE", help=f"take the inputs, {from_system} from a system's YAML file")
+
+
 def files_read(*sources: str | None) -> list[str]:
     """With the files that a folder or a pattern stands for, so that none of them is written over."""
     from gentv.formats.tables.folders import files_among

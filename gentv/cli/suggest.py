@@ -12,7 +12,7 @@ import sys
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from gentv.cli.options import add_format_options, add_verdict_options, file_format, files_read
+from gentv.cli.options import add_format_options, add_input_options, add_verdict_options, file_format, files_read
 from gentv.cli.output import check_output
 from gentv.errors import GenTVError
 
@@ -31,11 +31,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--seed", type=int, default=0, help="the same seed and runs give the same tests (default: 0)")
     add("-o", "--output", metavar="FILE", help="write a .csv, .tsv or .xlsx file instead")
     add_verdict_options(parser, "which runs passed (give --verdict or --passes-if)")
-    add = parser.add_argument_group("inputs (worked out from the table by default; * matches anything)").add_argument
-    add("--inputs", metavar="A,B", action="append", help="use just these columns")
-    add("--ignore", metavar="A,B", action="append", help="leave these out, such as outputs")
-    add("--categorical", metavar="A,B", action="append", help="read these as categories, though they hold numbers")
-    add("--system", metavar="FILE", help="take the inputs, their ranges and constraints from a system's YAML file")
+    add_input_options(parser, "their ranges and constraints")
     add_format_options(parser)
 
 
