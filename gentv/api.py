@@ -1,34 +1,30 @@
 """The library's front. What it decides on the way is logged to the `gentv` logger, at INFO and WARNING."""
 
 import logging
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from numbers import Integral, Real
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from gentv import __version__
 from gentv.data import fields
 from gentv.data.formulas import Quantities, read_features
-from gentv.data.requirement import Requirement
 from gentv.data.runs import Runs
 from gentv.data.system import System
 from gentv.errors import GenTVError
 from gentv.evaluation.scorecard import Scorecard, scorecard
-from gentv.execution.results.sources import Wanted, read_sources
 from gentv.files import PathLike
-from gentv.formats.tables import Format, Source, Table
-from gentv.formats.tables.inference import Choices
-from gentv.formats.tables.long_format import has_requirement
+from gentv.formats.tables import Format, Source
 from gentv.formats.tables.rows import RowRule
-from gentv.formats.tables.runs import data_hash, infer_runs, runs_in, within_space
+from gentv.formats.tables.runs import data_hash
 from gentv.formats.tables.verdicts import VerdictRule
+from gentv.given_runs import Names, as_names, read_runs, read_training, verdict_rule
+from gentv.given_runs import runs_for as runs_for  # Released under this module.
 from gentv.learners.catalog import METHODS
 from gentv.learning.described import learn_described
 from gentv.validator.file import assertions_hash, load
 from gentv.validator.validator import Validator
-
-Names = str | Sequence[str] | None
 
 log = logging.getLogger(__name__)
 
@@ -217,7 +213,7 @@ def evaluate(
     100% skipped, 25% of them wrongly
     """
     validator = validator if isinstance(validator, Validator) else load(validator)
-    rule, rows = _rule(verdict, pass_value, passes_if, fail_value), RowRule(run_id, requirement)
+    rule, rows = verdict_rule(verdict, pass_value, passes_if, fail_value), RowRule(run_id, requirement)
     tests = read_runs(validator, runs, Format(encoding, decimal, sheet, header), rule, rows)
     if data_hash(tests) == validator.provenance.get("data_hash"):
         log.warning("These are the runs that the validator was learned from, so the figures flatter it.")
@@ -242,70 +238,6 @@ def example() -> Path:
     return Path(__file__).parent / "examples" / "road_runs.csv"
 
 
-class Training(NamedTuple):
-    runs: Runs
-    system: System | None
-    requirement: Requirement | None
-    rule: VerdictRule
-    rows: RowRule
-
-
-def read_training(
-    runs: Source | Sequence[Source],
-    given: Format,
-    *,
-    verdicts: tuple[str | None, object, str | None, object],
-    columns: tuple[Names, Names, Names],
-    system: PathLike | System | None,
-    requirement: str | None,
-    run_id: str | None,
-) -> Training:
-    """`verdicts` are verdict, pass_value, passes_if and fail_value; `columns` are inputs, ignore and categorical."""
-    rule = _rule(*verdicts)
-    choices = Choices(*map(_names, columns))
-    declared, demand = _declared(system, requirement, rule, choices)
-    wanted = Wanted(rule, requirement=requirement, space=declared.space if declared else None)
-    if demand and not rule.as_dict():
-        rule = VerdictRule(passes_if=str(demand.passes_if))
-        wanted = replace(wanted, passes_if=rule.passes_if, requirement=demand.name)
-    sources = read_sources(runs, given, wanted)
-    tables, reading = sources.tables, VerdictRule() if sources.is_judged else rule
-    by_row = not sources.is_judged and (not declared or has_requirement(tables, requirement))
-    rows = RowRule(run_id, requirement if by_row else None)
-    if declared:
-        training = within_space(runs_in(declared.space, tables, reading, rows=rows))
-    else:
-        choices = replace(choices, categorical=[*choices.categorical, *_coded(runs)])
-        training = infer_runs(tables, reading, sources.choices(choices), rows)
-    return Training(sources.completed(training), declared, demand, rule, rows)
-
-
-def read_runs(validator: Validator, runs: Source, given: Format, rule: VerdictRule, rows: RowRule) -> Runs:
-    """Of any source, to hold against a validator."""
-    stored = fields.mapping(validator.provenance.get("verdicts", {}), "provenance: verdicts")
-    passes_if = fields.text(stored["passes_if"], "provenance: passes_if") if "passes_if" in stored else None
-    requirement = rows.requirement or validator.provenance.get("requirement")
-    sources = read_sources(runs, given, Wanted(rule, passes_if, requirement, validator.space, "test"))
-    # A validator that was learned under a condition of the user's own is held to that, where the outputs are at hand.
-    if sources.is_judged and not (passes_if and not requirement and sources.has_outputs):
-        tests = runs_in(validator.space, sources.tables, VerdictRule(), validator.needed, RowRule(rows.run_id))
-        return sources.completed(tests)
-    return replace(sources, is_judged=False).completed(runs_for(validator, sources.tables, rule, rows))
-
-
-def runs_for(validator: Validator, tables: Sequence[Table], rule: VerdictRule, rows: RowRule | None = None) -> Runs:
-    """Where the rules say nothing, the runs are read as the validator's training runs were."""
-    if not rule.as_dict():
-        stored = fields.mapping(validator.provenance.get("verdicts", {}), "provenance: verdicts", vars(rule))
-        rule = VerdictRule(**{key: fields.text(value, f"provenance: {key}") for key, value in stored.items()})
-    if not rule.as_dict() and tables[0].find("verdict") is not None:
-        rule = VerdictRule("verdict")
-    stored = fields.mapping(validator.provenance.get("rows", {}), "provenance: rows", vars(RowRule()))
-    before = RowRule(**{key: fields.text(value, f"provenance: {key}") for key, value in stored.items()})
-    rows = replace(before.as_far_as(tables[0]), **(rows or RowRule()).as_dict())
-    return runs_in(validator.space, tables, rule, validator.needed, rows)
-
-
 def _checked(theta: Any, seed: Any) -> tuple[float, int]:
     if isinstance(theta, bool) or not isinstance(theta, Real) or not 0 < float(theta) <= 1:
         raise GenTVError(f"theta is {theta!r}, but it is a precision above 0 and at most 1. For 90% give 0.9.")
@@ -314,24 +246,11 @@ def _checked(theta: Any, seed: Any) -> tuple[float, int]:
     return float(theta), int(seed)
 
 
-def _rule(*given: object) -> VerdictRule:
-    return VerdictRule(*(None if each is None else ",".join(_values(each)) for each in given))
-
-
-def _values(given: object) -> list[str]:
-    return [str(each) for each in (given if isinstance(given, list | tuple) else [given])]
-
-
-def _names(given: Names) -> list[str]:
-    several = isinstance(given, Iterable) and not isinstance(given, str)
-    return [] if given is None else [str(name) for name in (given if several else [given])]
-
-
 def _features(given: Names | Mapping[str, str], runs: Runs, system: System | None, method: str) -> Quantities:
     """Those of the system's file, and then the caller's."""
     if given and not METHODS[method].designs_validators:
         raise GenTVError(f"{method} takes no --feature. Leave it out, or use the method auto.")
-    pairs = given.items() if isinstance(given, Mapping) else (each.partition("=")[::2] for each in _names(given))
+    pairs = given.items() if isinstance(given, Mapping) else (each.partition("=")[::2] for each in as_names(given))
     written = dict(system.features if system else {})
     for name, formula in pairs:
         if not formula or str(name).strip() in written:
@@ -340,31 +259,6 @@ def _features(given: Names | Mapping[str, str], runs: Runs, system: System | Non
             )
         written[str(name).strip()] = formula
     return read_features(written, runs.space, "--feature")
-
-
-def _coded(runs: Any) -> list[str]:
-    """The columns of a frame that pandas holds as categories of numbers."""
-    types = runs.dtypes.items() if hasattr(runs, "iloc") else ()
-    return [str(name) for name, kind in types if kind.name == "category" and kind.categories.dtype.kind in "iuf"]
-
-
-def _declared(
-    system: PathLike | System | None, requirement: str | None, rule: VerdictRule, choices: Choices
-) -> tuple[System | None, Requirement | None]:
-    if system is None:
-        return None, None
-    if choices.inputs or choices.ignore or choices.categorical:
-        raise GenTVError("the system file declares the inputs. Leave out --inputs, --ignore and --categorical.")
-    if not isinstance(system, System):
-        from gentv.config import load_system
-
-        system = load_system(system)
-    by_name = {each.name: each for each in system.requirements}
-    if requirement is not None:
-        return system, by_name[fields.choice(requirement, "requirement", by_name)]
-    if len(by_name) > 1 and not rule.as_dict():
-        raise GenTVError(f"{system.name} has several requirements: {', '.join(by_name)}. Pick one with --requirement.")
-    return system, system.requirements[0] if len(by_name) == 1 else None
 
 
 def _origin(runs: Runs, rule: VerdictRule, rows: RowRule) -> dict[str, Any]:

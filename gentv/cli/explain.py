@@ -32,10 +32,10 @@ def run(args: argparse.Namespace) -> None:
     validator = load(args.validator)
     summary = as_text(validator, in_full=True)
     if args.html:
-        from gentv.api import read_runs
         from gentv.files import write_text
         from gentv.formats.tables.rows import RowRule
         from gentv.formats.tables.verdicts import VerdictRule
+        from gentv.given_runs import read_runs
         from gentv.report.explain.page import render_page
 
         rule = VerdictRule(args.verdict, args.pass_value, args.passes_if, args.fail_value)

@@ -74,7 +74,7 @@ def run(args: argparse.Namespace) -> None:
 
 def _runs(args: argparse.Namespace) -> Runs:
     """As `gentv learn` reads them."""
-    from gentv.api import read_training
+    from gentv.given_runs import read_training
 
     return read_training(
         args.runs,
