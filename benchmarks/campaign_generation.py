@@ -37,7 +37,7 @@ def main() -> None:
     args, rows = parser.parse_args(), []
     for name in args.systems:
         with version(name, args) as simulated:
-            tests = random_tests(simulated.system.space, args.tests, 0)
+            tests = random_tests(simulated.system.space, args.tests, args.first_seed + 1)
             truth = np.where(simulated.results(tests)[0], "fail", "pass")
             for seed in range(args.first_seed, args.first_seed + args.seeds):
                 for label, runs in training_sets(simulated, args.budget, seed).items():

@@ -108,11 +108,17 @@ def main() -> None:
     parser = table_arguments(__doc__, seeds=5)
     parser.add_argument("--train", type=int, default=200)
     parser.add_argument("--margins", action="store_true", help="let GenTV see the margin column")
+    parser.add_argument("--same-runs", action="store_true", help="vary only the learner's seed, not the runs")
     parser.add_argument("--max-missed", type=float)
     parser.add_argument("--certify", type=float)
     parser.add_argument("--learners", nargs="+", choices=list(LEARNERS), default=["gentv", "stack"])
     args = parser.parse_args()
-    jobs = [(name, learner, train, test, seed) for name, seed, train, test in splits(args) for learner in args.learners]
+    firsts: dict[str, list[pd.DataFrame]] = {}
+    jobs = [
+        (name, learner, *(firsts.setdefault(name, split) if args.same_runs else split), seed)
+        for name, seed, *split in splits(args)
+        for learner in args.learners
+    ]
     if not jobs:
         parser.error(f"{args.folder} holds no CSV table with enough distinct inputs")
     rows = Parallel(-1)(delayed(score)(*job[1:], args) for job in jobs)

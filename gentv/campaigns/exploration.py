@@ -19,10 +19,8 @@ from gentv.seeds import derive_seed
 
 FIRST_TESTS = 20
 _SMALLEST_ROUND, _GROWTH = 5, 1 / 10
-_EXPLORING = 0.5
-"""The part of a round that stays adaptive random. It finds what the forecast has missed, and gives each assertion the
-easy tests without which one flaky run would sink it.
-"""
+_EXPLORING = 0.15
+"""The part of a round that stays adaptive random, to find what the forecast has missed."""
 _CANDIDATES, _CANDIDATES_PER_TEST = 5000, 5
 """Fixed for budgets of up to 1,000, so that a larger budget goes on from a smaller one."""
 
@@ -78,10 +76,10 @@ class Chooser:
         self._points = forecaster.points
         self._forecasters = {name: forecaster.fresh() for name in ledger.requirements}
 
-    def next(self, count: int, exploring: float = _EXPLORING) -> np.ndarray:
+    def next(self, count: int) -> np.ndarray:
         ledger, rows, rankings = self._ledger, self._ledger.waiting(), []
         executed = np.flatnonzero(~ledger.pending & ledger.inside)
-        aimed = count if self._find_failures else count - round(exploring * count)
+        aimed = count if self._find_failures else count - round(_EXPLORING * count)
         for name in ledger.requirements:
             if np.ptp(chances := self._chances(name, rows)):
                 rankings.append(

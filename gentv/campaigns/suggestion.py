@@ -15,8 +15,6 @@ from gentv.seeds import derive_seed
 
 _DIGITS = 4
 """Of an input's range. Someone may have to set these values by hand."""
-_EXPLORING = 0.2
-"""Less than a campaign's share, since the runs that a rig already has are mostly easy ones."""
 _LEAST_OFFERED, _OFFERED_PER_TEST = 5000, 20
 
 
@@ -31,7 +29,7 @@ def suggested(runs: Runs, offered: Columns, count: int, seed: int, find_failures
     ledger.inside &= firsts | ~ledger.pending
     if not len(ledger.waiting()):
         return ledger.waiting()
-    return Chooser(ledger, derive_seed(seed, len(runs)), find_failures).next(count, _EXPLORING) - len(runs)
+    return Chooser(ledger, derive_seed(seed, len(runs)), find_failures).next(count) - len(runs)
 
 
 def declared_tests(space: InputSpace, count: int, seed: int) -> Batch:

@@ -4,10 +4,12 @@ import numpy as np
 
 from gentv.campaigns.strategies.spread import spread
 
-_BAND = 0.15
-"""The share of the tests that count as near. The very least sure would teach where the boundary is, but would leave no
-tests beside it to support an assertion.
+_SURE = 0.9
+"""A test is near while neither verdict is this likely. The very least sure alone would teach where the boundary is, but
+not how wide its flaky band is, and would leave no tests beside it to support an assertion.
 """
+_LEAST_SHARE = 0.2
+"""Of the tests that count as near, however sure the forecast is."""
 
 
 def boundary(
@@ -18,6 +20,8 @@ def boundary(
     count: int,
     rng: np.random.Generator,
 ) -> np.ndarray:
-    """Among the `rows` whose chance of failing is nearest to a half, those far from the executed tests."""
-    unsure = rows[np.argsort(np.abs(chances - 0.5), kind="stable")[: max(count, int(_BAND * len(rows)))]]
+    """Among the `rows` that the forecast cannot call, those far from the executed tests."""
+    sureness = np.maximum(chances, 1 - chances)
+    near = max(count, int(_LEAST_SHARE * len(rows)), int((sureness < _SURE).sum()))
+    unsure = rows[np.argsort(sureness, kind="stable")[:near]]
     return spread(points, executed, unsure, count, rng)

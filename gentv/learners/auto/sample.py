@@ -3,18 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtr, ndtri
 
 from gentv.data.runs import Runs, input_numbers
-from gentv.data.space import is_blank
-from gentv.logic.domains import Domain
+from gentv.learners.auto.copula import draw_inputs
 from gentv.logic.evaluation import Columns
 
 _SIZE = 5000
-_NEAR_REAL = 0.5
-"""The share of the made-up tests that lie near a real one. A copula alone would smear the clusters of a search."""
-_LIKENESS = 0.9
-"""The correlation of such a test with its real one."""
 _STAPLE = 5
 """How many times the usual number of runs marks a setting as one that the suite keeps coming back to."""
 
@@ -32,21 +26,12 @@ class Sample:
 
 
 def draw_sample(runs: Runs, rng: np.random.Generator) -> Sample:
-    """Top the runs up from a Gaussian copula: each input keeps its own distribution and its clear correlations."""
     if runs.untried is not None:
         return _with_untried(runs, runs.untried, rng)
     if len(runs) >= _SIZE:
         real = runs.take(np.sort(rng.permutation(len(runs))[: 2 * _SIZE]))
         return Sample(dict(real.columns), len(real), real, np.zeros(len(real)), np.zeros(len(real)))
-    names, count = runs.space.names, _SIZE - len(runs)
-    scores = np.array([_normal_scores(runs.columns[name]) for name in names])
-    drawn = _correlator(scores) @ rng.standard_normal((len(names), count))
-    near = rng.integers(len(runs), size=int(_NEAR_REAL * count))
-    drawn[:, : len(near)] = _LIKENESS * scores[:, near] + np.sqrt(1 - _LIKENESS**2) * drawn[:, : len(near)]
-    made = {
-        name: _quantiles(runs.columns[name], share, runs.space.inputs[name])
-        for name, share in zip(names, ndtr(drawn), strict=True)
-    }
+    names, made = runs.space.names, draw_inputs(runs, _SIZE - len(runs), rng)
     valid = runs.space.contains(made)
     again = _staple_failures(runs)
     columns = {name: np.r_[runs.columns[name], made[name][valid], runs.columns[name][again]] for name in names}
@@ -81,31 +66,3 @@ def _repeated(columns: dict[str, np.ndarray], runs: Runs) -> tuple[np.ndarray, n
     executions, fails = (np.bincount(real, each, count) for each in (runs.passes + runs.fails, runs.fails))
     reruns = np.maximum(executions - 1, 0) * (np.bincount(settings[len(runs) :], minlength=count) > 0)
     return reruns[settings], (fails / np.maximum(executions, 1))[settings]
-
-
-def _normal_scores(values: np.ndarray) -> np.ndarray:
-    _, level, counts = np.unique(values, return_inverse=True, return_counts=True)
-    scores = ndtri((counts.cumsum() - counts / 2) / len(values))[level]
-    return (scores - scores.mean()) / scores.std() if len(counts) > 1 else np.zeros(len(values))
-
-
-def _correlator(scores: np.ndarray) -> np.ndarray:
-    """A square root of the correlation matrix, without the correlations that chance explains."""
-    tests = scores.shape[1]
-    correlations = scores @ scores.T / tests
-    correlations[np.abs(correlations) < 3 / np.sqrt(tests)] = 0
-    np.fill_diagonal(correlations, 1)
-    sizes, directions = np.linalg.eigh(correlations)
-    root = directions * np.sqrt(np.maximum(sizes, 1e-6)) @ directions.T
-    return root / np.linalg.norm(root, axis=1, keepdims=True)
-
-
-def _quantiles(values: np.ndarray, shares: np.ndarray, domain: Domain) -> np.ndarray:
-    ordered = np.sort(values)
-    drawn = ordered[np.minimum((shares * len(values)).astype(int), len(values) - 1)]
-    given = ordered[~is_blank(ordered)]
-    # An input that keeps to a few levels is not drawn between them.
-    if domain.kind == "category" or len(np.unique(given)) <= max(len(given) / 3, 2):
-        return drawn
-    between = np.interp(shares * len(values) - 0.5, np.arange(len(given)), given)
-    return np.where(is_blank(drawn), np.nan, np.round(between) if domain.kind == "integer" else between)

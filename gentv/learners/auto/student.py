@@ -16,6 +16,8 @@ MOST_RULES = 12
 _LEAST_SUPPORT = 3
 _LIST_PRICE_AT, _PRICE_RANGE = 400, (0.5, 3)
 """The number of runs at which reading costs what terms.py says, and the bounds of the factor for any other."""
+_WORTH_OF_A_CHOSEN_TEST = 4
+"""In random tests. One that was chosen for being hard to call shows that much more of the boundary."""
 _PRESSURES = (0, 1, 30)
 """The weights of real counterexamples against the teacher's word: none, equal, and overriding."""
 _LAWS_ALONE = 3
@@ -36,7 +38,8 @@ class Student:
         self.search, self.words, self.theta = search, search.vocabulary, theta
         self.grower, self.real = Grower(search), search.vocabulary.sample.real
         # With few runs, more of the teacher's detail is noise, so a term has to earn more.
-        price = float(np.clip(np.sqrt(_LIST_PRICE_AT / len(self.real)), *_PRICE_RANGE))
+        tests = len(self.real) * (_WORTH_OF_A_CHOSEN_TEST if self.real.selected else 1)
+        price = float(np.clip(np.sqrt(_LIST_PRICE_AT / tests), *_PRICE_RANGE))
         self.gains = {verdict: each / price for verdict, each in gains.items()}
 
     def explore(self) -> list[Entry]:
@@ -71,6 +74,8 @@ class Student:
             promises[verdict] = self._worth(longer, SHARED) - self._worth(entries, SHARED)
             if longer is not entries:
                 entries = self._revised(longer, fit=False)
+                # A verdict that has no rule yet may find one in what the other's rules leave.
+                promises |= {each: np.inf for each in VERDICTS if all(entry.verdict != each for entry in entries)}
         return self._paying(self._revised(entries, fit=True))
 
     def _formulas(self, entries: list[Entry]) -> list[int]:

@@ -1,6 +1,6 @@
 """The teacher: several models of the chance that a test fails, averaged by how well they predict held-out tests."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -28,6 +28,8 @@ _PER_HELD_OUT_NAT = 0.27
 _PER_NAT_OF_COMPLEXITY = 0.18
 _HEAD_STARTS = {"sparse": 1.0, "law": 1.0}
 _NEGLIGIBLE = 0.01
+_LEAST_FOR_MARGINS = 0.3
+"""The weight under which margins are left out altogether, so that one that says little can do no harm."""
 
 
 class Member(Protocol):
@@ -49,10 +51,12 @@ class Teacher:
     tests: int
 
     def fail_chances(self, columns: Columns, rows: int) -> np.ndarray:
-        odds = np.zeros(rows) if self.members else np.full(rows, _log_odds(self.design.labels.mean()))
-        weights = {name: weight for name, weight in self.weights.items() if weight > _NEGLIGIBLE}
-        for name, weight in weights.items():
-            odds += weight / sum(weights.values()) * _log_odds(self.members[name].fail_chances(columns, rows))
+        odds = np.full(rows, _log_odds(self.design.labels.mean()))
+        if weights := {name: weight for name, weight in self.weights.items() if weight > _NEGLIGIBLE}:
+            chances = np.array([self.members[name].fail_chances(columns, rows) for name in weights])
+            shares = np.array([*weights.values()]) / sum(weights.values())
+            # The mean of the log odds is the sharper, but lets one sure member overrule another that sees a risk.
+            odds = (shares @ _log_odds(chances) + _log_odds(shares @ chances)) / 2
         # Half a test of each verdict, as in Jeffreys' estimate: a handful of runs is never sure.
         return (expit(odds + self.offset) * self.tests + 0.5) / (self.tests + 1)
 
@@ -83,15 +87,20 @@ def train_teacher(
         rival = max((each.held_out.evidence for each in members.values()), default=-np.inf)
         members["sparse"] = fit_sparse(design, pools, for_sparse, rival)
     if parts.margin and kept.margin is not None:
-        members |= margin_members(kept.margin, dense, pools, for_margin)
+        by_margin = margin_members(kept.margin, dense, pools, for_margin)
+        if sum(map(_weights({**members, **by_margin}).__getitem__, by_margin)) >= _LEAST_FOR_MARGINS:
+            members |= by_margin
+    return Teacher(design, members, _weights(members), relevance / (relevance.sum() or 1), offset, len(runs))
+
+
+def _weights(members: Mapping[str, Member]) -> dict[str, float]:
     scores = [
         _PER_HELD_OUT_NAT * each.held_out.log_likelihood
         - _PER_NAT_OF_COMPLEXITY * each.held_out.complexity
         + _HEAD_STARTS.get(name, 0)
         for name, each in members.items()
     ]
-    weights = dict(zip(members, softmax(scores).tolist(), strict=True))
-    return Teacher(design, members, weights, relevance / (relevance.sum() or 1), offset, len(runs))
+    return dict(zip(members, softmax(scores).tolist(), strict=True))
 
 
 def _log_odds(chances: np.ndarray | float) -> np.ndarray:
