@@ -189,6 +189,20 @@ def long_tails(rng: np.random.Generator, rows: int) -> tuple[pd.DataFrame, np.nd
     return t, 1.5 - t.x0
 
 
+def resonance(rng: np.random.Generator, rows: int) -> tuple[pd.DataFrame, np.ndarray]:
+    """Failure where a drive comes near the natural frequency: in a band of one formula."""
+    t = uniform(rng, rows, drive=(1, 30), mass=(20, 200), stiffness=(2e3, 4e4), day=(1, 365), wind=(0, 20))
+    detuning = np.abs(np.log(t.drive**2 * t.mass / t.stiffness) + rng.normal(0, 0.1, rows))
+    return t, failing(-detuning, rng.uniform(0.1, 0.3))
+
+
+def crossing(rng: np.random.Generator, rows: int) -> tuple[pd.DataFrame, np.ndarray]:
+    """Two vehicles may collide if they reach a junction at about the same time."""
+    t = uniform(rng, rows, own_gap=(20, 80), own_speed=(5, 15), other_gap=(20, 80), other_speed=(5, 15), fog=(0, 1))
+    apart = np.abs(t.own_gap / t.own_speed - t.other_gap / t.other_speed)
+    return t, apart - rng.uniform(0.2, 0.8 + 0.4 * t.fog)
+
+
 def law(name: str, load: Callable[[pd.DataFrame], pd.Series], **ranges: tuple[float, float]) -> Problem:
     """A textbook formula with 3% noise, beside two inputs that do not matter."""
 
@@ -210,7 +224,7 @@ PROBLEMS: list[Problem] = [
     law("sag", lambda t: 30 - t.voltage + t.current * t.ohms, voltage=(20, 28), current=(1, 30), ohms=(0.05, 0.5)),
     law("pipe", lambda t: t.flow**2 * t.length / t.bore**4, flow=(1, 8), length=(5, 60), bore=(2, 5)),
     law("energy", lambda t: t.mass * (t.v**2 / 2 + 9.81 * t.fall), mass=(50, 150), v=(1, 15), fall=(0, 8)),
-    *(coin_flips, long_tails),
+    *(coin_flips, long_tails, resonance, crossing),
 ]  # fmt: skip
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import expit, logsumexp, softmax
 
 from gentv.data.runs import Runs
+from gentv.learners.auto.bands import find_bands
 from gentv.learners.auto.design import Design
 from gentv.learners.auto.formulas import weighted_sum
 from gentv.learners.auto.laws import Law, LawSearch, fit_many
@@ -43,8 +44,8 @@ class Lawful:
         context = _context(self.design, self.design.encode(columns, rows), self.flags)
         total = np.zeros(rows)
         for law, draws, share in zip(self.laws, self.draws, softmax([law.score for law in self.laws]), strict=True):
-            terms = (self.search.row(term, len(law.terms) == 1, atoms) for term in law.terms)
-            total += share * expit(draws @ np.vstack([context, *terms])).mean(axis=0)
+            features = np.vstack([context, self.search.rows(law.terms, atoms, law.band)])
+            total += share * expit(draws @ features).mean(axis=0)
         return shifted(np.minimum(total, 1), self.offset)
 
     def formulas(self) -> list[Expression]:
@@ -76,14 +77,17 @@ def fit_lawful(
     atoms, labels = Atoms(names[:_MOST_INPUTS], offered, runs.take(rows), len(names)), design.labels[rows]
     flags, cost = _telling_flags(design, rows, np.array(ranked[:_MOST_INPUTS]), relevance)
     search = LawSearch(atoms, _context(design, design.points[:, rows], flags), labels)
-    laws = search.run()[:_AVERAGED]
-    draws = []
+    laws = sorted([*search.run(), *find_bands(search)], key=lambda law: -law.score)[:_AVERAGED]
+    draws, logits = [], []
     for law in laws:
-        fit = fit_logistic(search.features(law.terms), labels, law.weights, law.scale)
+        features = np.vstack([search.context, search.rows(law.terms, atoms.values, law.band)])
+        fit = fit_logistic(features, labels, law.weights, law.scale)
         draws.append(draw_weights(fit, labels, law.scale, rng, _DRAWS))
+        logits.append(draws[-1] @ features)
     scores = [law.score for law in laws]
-    logits = np.vstack([each @ search.features(law.terms) for law, each in zip(laws, draws, strict=True)])
-    own = HeldOut.of_draws(logits, labels, np.repeat(softmax(scores), _DRAWS)).beside(logsumexp(scores) - cost)
+    own = HeldOut.of_draws(np.vstack(logits), labels, np.repeat(softmax(scores), _DRAWS)).beside(
+        logsumexp(scores) - cost
+    )
     lawful = Lawful(design, search, flags, laws, draws, offset, own)
     if len(rows) == len(runs):
         return lawful

@@ -21,6 +21,8 @@ _BLUNTED = 6
 """The median log odds."""
 _RETRIED = 24
 """How many neighbours of a formula get a whole fit, after all have had a score test."""
+_PAIRED_INPUTS = 4
+_FARTHEST_FROM_BAND = 4
 
 
 class Law(NamedTuple):
@@ -30,6 +32,8 @@ class Law(NamedTuple):
     weights: np.ndarray
     """Of the context's rows, and then of the terms."""
     scale: float
+    band: bool = False
+    """Whether its one term has two thresholds, and so two weights."""
 
 
 class LawSearch:
@@ -39,7 +43,7 @@ class LawSearch:
         self.atoms, self.context, self.labels = atoms, context, labels
         self.found: dict[Terms, Law] = {}
         self.scaling = cache(self._scaling)
-        self._row = cache(lambda term, alone: self.row(term, alone, atoms.values))
+        self._row = cache(lambda term, alone: self._standard(term, alone, atoms.values))
 
     def run(self) -> list[Law]:
         """The likeliest first."""
@@ -61,7 +65,15 @@ class LawSearch:
     def features(self, terms: Terms) -> np.ndarray:
         return np.vstack([self.context, *(self._row(term, len(terms) == 1) for term in terms)])
 
-    def row(self, term: Monomial, alone: bool, atoms: np.ndarray) -> np.ndarray:
+    def rows(self, terms: Terms, atoms: np.ndarray, band: bool) -> np.ndarray:
+        """The features of the terms, on any values of the atoms."""
+        rows = np.array([self._standard(term, len(terms) == 1, atoms) for term in terms])
+        if band:
+            rows = np.clip(rows, -_FARTHEST_FROM_BAND, _FARTHEST_FROM_BAND)
+            return np.vstack([rows, rows**2])
+        return rows
+
+    def _standard(self, term: Monomial, alone: bool, atoms: np.ndarray) -> np.ndarray:
         floor, centre, spread = self.scaling(term, alone)
         values = monomial_values(term, atoms)
         with np.errstate(all="ignore"):
@@ -144,7 +156,7 @@ class LawSearch:
 
     def _promising_pairs(self, law: Law) -> list[Terms]:
         """Of all sums of two small monomials, which may lie many edits away, those that best take `law`'s next step."""
-        monomials, (stakes, pulls) = self.atoms.small_monomials(), self._newton_step(law)
+        monomials, (stakes, pulls) = self.atoms.small_monomials(_PAIRED_INPUTS), self._newton_step(law)
         rows, context = np.array([self._row(each, False) for each in monomials]), self.context
         normal = (context * stakes) @ context.T + 0.01 * np.eye(len(context))
         rows = rows - np.linalg.solve(normal, (context * stakes) @ rows.T).T @ context

@@ -4,7 +4,6 @@ import re
 from collections.abc import Sequence
 from functools import reduce
 from itertools import combinations
-from itertools import product as cartesian
 from math import gcd
 
 import numpy as np
@@ -21,15 +20,17 @@ HIGHEST_POWER = 4
 HIGHEST_DEGREE = 8
 _LONGEST_SUM = 7
 _MOST_PAIRS = 10
-_SMALL_INPUTS = 4
 _SMALL_DEGREE = 4
 # What a formula costs before any run is seen, in nats. Choosing each input costs the log of their number besides.
 _FACTOR_COST = 0.7
 _POWER_COST = 0.8
 _PAIR_COST = 0.5
+_RAISED_TOTAL_COST = 2.0
 _REPEAT_COST = 1.5
 _SUMMAND_COST = 1.0
 _UNLIKE_SUM_COST = 2.0
+_LONE_INVERSE_COST = 3.0
+"""Of a sum such as `700 / a + b`, which bends a boundary well but is seldom a law."""
 
 
 class Atoms:
@@ -45,6 +46,11 @@ class Atoms:
         for pair in pairs:
             larger, smaller = map(Variable, sorted(pair, key=lambda name: -runs.columns[name].mean()))
             self.expressions.append(Arithmetic("+" if slopes[pair[0]] * slopes[pair[1]] > 0 else "-", larger, smaller))
+        self.totals = [
+            atom
+            for atom, each in enumerate(self.expressions)
+            if atom >= self.simple and isinstance(each, Arithmetic) and each.operator == "+"
+        ]
         self.offered = range(len(names), self.simple)
         self.values = np.array([values_of(each, runs.columns) for each in self.expressions])
         self.positive = self.values.min(axis=1) > 0
@@ -81,7 +87,9 @@ class Atoms:
         cost += sum(
             _FACTOR_COST + _POWER_COST * (power - 1) + _PAIR_COST * (atom >= self.simple) for atom, power in used
         )
+        cost += _RAISED_TOTAL_COST * sum(power > 1 and atom in self.totals for atom, power in used)
         cost += _REPEAT_COST * (len(used) - len({atom for atom, _ in used}))
+        cost += _LONE_INVERSE_COST * (0 < sum(max(term) <= 0 for term in terms) < len(terms))
         if len(terms) > 1 and any(self.units.values()):
             cost += _UNLIKE_SUM_COST * (
                 len({dimension_of(self.written(each), self.units) for each in terms} - {None}) > 1
@@ -95,12 +103,18 @@ class Atoms:
         sizes = [1 if atom in self.offered else len(each) for atom, each in enumerate(self.names)]
         operands = sum(abs(power) * size for term in terms for size, power in zip(sizes, term, strict=True))
         short = operands <= (HIGHEST_DEGREE if len(terms) == 1 else _LONGEST_SUM) and len(set(names)) == len(names)
-        return short and (not self.space.signals or self.space.may_combine(names))
+        # As a summand by itself, a pair would only put brackets into a plain sum.
+        bracketed = len(terms) > 1 and any(sum(map(abs, term)) == sum(term[self.simple :]) == 1 for term in terms)
+        return short and not bracketed and (not self.space.signals or self.space.may_combine(names))
 
-    def small_monomials(self) -> list[Monomial]:
-        """Every monomial of the most relevant inputs up to a small degree."""
-        count = min(self.simple, _SMALL_INPUTS)
-        powers = (each for each in cartesian(range(-2, 3), repeat=count) if sum(map(abs, each)) <= _SMALL_DEGREE)
+    def small_monomials(self, inputs: int) -> list[Monomial]:
+        """Every monomial of that many of the most relevant inputs, up to a small degree."""
+        count = min(self.simple, inputs)
+        powers: list[Monomial] = [()]
+        for _ in range(count):
+            powers = [
+                (*each, n) for each in powers for n in range(-2, 3) if sum(map(abs, each)) + abs(n) <= _SMALL_DEGREE
+            ]
         return list(filter(self.allows, (each + (0,) * (len(self) - count) for each in powers)))
 
     def values_on(self, columns: Columns) -> np.ndarray:
