@@ -22,7 +22,8 @@ _BLUNTED = 6
 _RETRIED = 24
 """How many neighbours of a formula get a whole fit, after all have had a score test."""
 _PAIRED_INPUTS = 4
-_FARTHEST_FROM_BAND = 4
+_FARTHEST_FROM_BAND = 6
+"""In widths of the band."""
 
 
 class Law(NamedTuple):
@@ -32,8 +33,8 @@ class Law(NamedTuple):
     weights: np.ndarray
     """Of the context's rows, and then of the terms."""
     scale: float
-    band: bool = False
-    """Whether its one term has two thresholds, and so two weights."""
+    band: tuple[float, float] | None = None
+    """The centre and the width of the band, if its one term has two thresholds, and so two weights."""
 
 
 class LawSearch:
@@ -65,12 +66,12 @@ class LawSearch:
     def features(self, terms: Terms) -> np.ndarray:
         return np.vstack([self.context, *(self._row(term, len(terms) == 1) for term in terms)])
 
-    def rows(self, terms: Terms, atoms: np.ndarray, band: bool) -> np.ndarray:
+    def rows(self, terms: Terms, atoms: np.ndarray, band: tuple[float, float] | None = None) -> np.ndarray:
         """The features of the terms, on any values of the atoms."""
         rows = np.array([self._standard(term, len(terms) == 1, atoms) for term in terms])
         if band:
-            rows = np.clip(rows, -_FARTHEST_FROM_BAND, _FARTHEST_FROM_BAND)
-            return np.vstack([rows, rows**2])
+            rows = np.clip((rows - band[0]) / band[1], -_FARTHEST_FROM_BAND, _FARTHEST_FROM_BAND)
+            return np.vstack([rows, rows**2 / 2])
         return rows
 
     def _standard(self, term: Monomial, alone: bool, atoms: np.ndarray) -> np.ndarray:
