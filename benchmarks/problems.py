@@ -203,6 +203,12 @@ def crossing(rng: np.random.Generator, rows: int) -> tuple[pd.DataFrame, np.ndar
     return t, apart - rng.uniform(0.2, 0.8 + 0.4 * t.fog)
 
 
+def control_points(rng: np.random.Generator, rows: int) -> tuple[pd.DataFrame, np.ndarray]:
+    """Four to six of 20 like inputs add up, each with a sign."""
+    t, count = numbered(rng, rows, 20), rng.integers(4, 7)
+    return t, failing(t.to_numpy()[:, :count] @ rng.choice([1, 1, -1], count), rng.uniform(0.1, 0.5))
+
+
 def law(name: str, load: Callable[[pd.DataFrame], pd.Series], **ranges: tuple[float, float]) -> Problem:
     """A textbook formula with 3% noise, beside two inputs that do not matter."""
 
@@ -224,7 +230,7 @@ PROBLEMS: list[Problem] = [
     law("sag", lambda t: 30 - t.voltage + t.current * t.ohms, voltage=(20, 28), current=(1, 30), ohms=(0.05, 0.5)),
     law("pipe", lambda t: t.flow**2 * t.length / t.bore**4, flow=(1, 8), length=(5, 60), bore=(2, 5)),
     law("energy", lambda t: t.mass * (t.v**2 / 2 + 9.81 * t.fall), mass=(50, 150), v=(1, 15), fall=(0, 8)),
-    *(coin_flips, long_tails, resonance, crossing),
+    *(coin_flips, long_tails, resonance, crossing, control_points),
 ]  # fmt: skip
 
 

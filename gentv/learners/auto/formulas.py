@@ -21,7 +21,8 @@ _MOST_ROWS = 1200
 
 def weighted_sum(atoms: Sequence[Expression], weights: Sequence[float]) -> Expression:
     """The same expression for the same sum, whatever its order or sign, with what is added before what is taken off."""
-    parts = sorted(((a, w) for a, w in zip(atoms, weights, strict=True) if w), key=lambda part: natural_order(part[0]))
+    given = (part for atom, weight in zip(atoms, weights, strict=True) if weight for part in _unbracketed(atom, weight))
+    parts = sorted(given, key=lambda part: natural_order(part[0]))
     sign = np.sign(sum(np.sign(weight) for _, weight in parts) or parts[0][1])
     total: Expression | None = None
     for atom, weight in sorted(parts, key=lambda part: part[1] * sign < 0):
@@ -29,6 +30,12 @@ def weighted_sum(atoms: Sequence[Expression], weights: Sequence[float]) -> Expre
         total = part if total is None else Arithmetic("+" if weight * sign > 0 else "-", total, part)
     assert total is not None
     return total
+
+
+def _unbracketed(atom: Expression, weight: float) -> list[tuple[Expression, float]]:
+    if abs(weight) == 1 and isinstance(atom, Arithmetic) and atom.operator in "+-":
+        return [(atom.left, weight), (atom.right, weight if atom.operator == "+" else -weight)]
+    return [(atom, weight)]
 
 
 def monomial(atoms: Sequence[Expression], powers: Sequence[float]) -> Expression:

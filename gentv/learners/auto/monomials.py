@@ -103,9 +103,9 @@ class Atoms:
         sizes = [1 if atom in self.offered else len(each) for atom, each in enumerate(self.names)]
         operands = sum(abs(power) * size for term in terms for size, power in zip(sizes, term, strict=True))
         short = operands <= (HIGHEST_DEGREE if len(terms) == 1 else _LONGEST_SUM) and len(set(names)) == len(names)
-        # As a summand by itself, a pair would only put brackets into a plain sum.
-        bracketed = len(terms) > 1 and any(sum(map(abs, term)) == sum(term[self.simple :]) == 1 for term in terms)
-        return short and not bracketed and (not self.space.signals or self.space.may_combine(names))
+        # A pair that stands in two summands fits a curve along it, and names no quantity.
+        repeated = any(sum(bool(term[atom]) for term in terms) > 1 for atom in range(self.simple, len(self)))
+        return short and not repeated and (not self.space.signals or self.space.may_combine(names))
 
     def small_monomials(self, inputs: int) -> list[Monomial]:
         """Every monomial of that many of the most relevant inputs, up to a small degree."""
