@@ -13,6 +13,7 @@ from gentv.learners.auto.terms import DIGIT_COST, OPERAND_COST, SHARED, reading_
 from gentv.logic.conditions import Arithmetic, Constant, Expression, variables
 from gentv.logic.evaluation import values_of
 from gentv.logic.linear import natural_order
+from gentv.logic.shapes import summands
 
 MOST_INPUTS = 8
 _MOST_FACTORS = 4
@@ -21,7 +22,9 @@ _MOST_ROWS = 1200
 
 def weighted_sum(atoms: Sequence[Expression], weights: Sequence[float]) -> Expression:
     """The same expression for the same sum, whatever its order or sign, with what is added before what is taken off."""
-    given = (part for atom, weight in zip(atoms, weights, strict=True) if weight for part in _unbracketed(atom, weight))
+    weighted = zip(atoms, weights, strict=True)
+    # A sum that needs no weight needs no brackets either.
+    given = ((part, sign * w) for a, w in weighted if w for sign, part in (summands(a) if abs(w) == 1 else [(1, a)]))
     parts = sorted(given, key=lambda part: natural_order(part[0]))
     sign = np.sign(sum(np.sign(weight) for _, weight in parts) or parts[0][1])
     total: Expression | None = None
@@ -30,12 +33,6 @@ def weighted_sum(atoms: Sequence[Expression], weights: Sequence[float]) -> Expre
         total = part if total is None else Arithmetic("+" if weight * sign > 0 else "-", total, part)
     assert total is not None
     return total
-
-
-def _unbracketed(atom: Expression, weight: float) -> list[tuple[Expression, float]]:
-    if abs(weight) == 1 and isinstance(atom, Arithmetic) and atom.operator in "+-":
-        return [(atom.left, weight), (atom.right, weight if atom.operator == "+" else -weight)]
-    return [(atom, weight)]
 
 
 def monomial(atoms: Sequence[Expression], powers: Sequence[float]) -> Expression:

@@ -16,6 +16,7 @@ from gentv.learners.auto.logistic import HeldOut, draw_weights, fit_logistic
 from gentv.learners.auto.monomials import Atoms
 from gentv.learners.auto.rounding import significant
 from gentv.learners.auto.thinning import case_control, shifted
+from gentv.learners.auto.totals import like_pairs, like_totals
 from gentv.logic.conditions import Expression
 from gentv.logic.evaluation import Columns, values_of
 
@@ -74,7 +75,9 @@ def fit_lawful(
     if not names:
         return None
     offered = [each for each in offered if np.isfinite(values_of(each, runs.columns)).all()][:_MOST_INPUTS]
-    atoms, labels = Atoms(names[:_MOST_INPUTS], offered, runs.take(rows), len(names)), design.labels[rows]
+    kept, labels = runs.take(rows), design.labels[rows]
+    sums = [*like_pairs(names[:_MOST_INPUTS], kept), *like_totals(names, kept)]
+    atoms = Atoms(names[:_MOST_INPUTS], offered, sums, kept, len(names))
     flags, cost = _telling_flags(design, rows, np.array(ranked[:_MOST_INPUTS]), relevance)
     search = LawSearch(atoms, _context(design, design.points[:, rows], flags), labels)
     laws = sorted([*search.run(), *find_bands(search)], key=lambda law: -law.score)[:_AVERAGED]
@@ -85,9 +88,8 @@ def fit_lawful(
         draws.append(draw_weights(fit, labels, law.scale, rng, _DRAWS))
         logits.append(draws[-1] @ features)
     scores = [law.score for law in laws]
-    own = HeldOut.of_draws(np.vstack(logits), labels, np.repeat(softmax(scores), _DRAWS)).beside(
-        logsumexp(scores) - cost
-    )
+    shares = np.repeat(softmax(scores), _DRAWS)
+    own = HeldOut.of_draws(np.vstack(logits), labels, shares).beside(logsumexp(scores) - cost)
     lawful = Lawful(design, search, flags, laws, draws, offset, own)
     if len(rows) == len(runs):
         return lawful

@@ -1,10 +1,8 @@
-"""What laws are made of: products and ratios, with small whole powers, of inputs and of differences of like inputs."""
+"""What laws are made of: products and ratios, with small whole powers, of inputs and of sums of like inputs."""
 
-import re
 from collections.abc import Sequence
 from functools import reduce
-from itertools import combinations
-from math import gcd
+from math import gcd, lgamma, log
 
 import numpy as np
 
@@ -12,6 +10,7 @@ from gentv.data.runs import Runs
 from gentv.data.units import dimension_of, units_of
 from gentv.logic.conditions import Arithmetic, Constant, Expression, Variable, variables
 from gentv.logic.evaluation import Columns, values_of
+from gentv.logic.shapes import summands
 
 Monomial = tuple[int, ...]
 """A power for each atom."""
@@ -19,7 +18,6 @@ Monomial = tuple[int, ...]
 HIGHEST_POWER = 4
 HIGHEST_DEGREE = 8
 _LONGEST_SUM = 7
-_MOST_PAIRS = 10
 _SMALL_DEGREE = 4
 # What a formula costs before any run is seen, in nats. Choosing each input costs the log of their number besides.
 _FACTOR_COST = 0.7
@@ -36,22 +34,18 @@ _LONE_INVERSE_COST = 3.0
 class Atoms:
     """The factors that monomials may have, and their values on the runs."""
 
-    def __init__(self, names: Sequence[str], offered: Sequence[Expression], runs: Runs, choices: int) -> None:
-        """`choices` is how many inputs `names` were picked from."""
+    def __init__(
+        self, names: Sequence[str], offered: Sequence[Expression], sums: Sequence[Expression], runs: Runs, choices: int
+    ) -> None:
+        """`sums` are of like inputs. `choices` is how many inputs `names` were picked from."""
         self.space, self.units, self._input_cost = runs.space, units_of(runs.space), np.log(max(choices, 2))
-        pairs = [pair for pair in combinations(names, 2) if _are_alike(*pair, runs)][:_MOST_PAIRS]
-        self.expressions: list[Expression] = [*map(Variable, names), *offered]
-        self.simple = len(self.expressions)
-        slopes = dict(zip(names, _slopes([runs.columns[name] for name in names], runs.fail_share), strict=True))
-        for pair in pairs:
-            larger, smaller = map(Variable, sorted(pair, key=lambda name: -runs.columns[name].mean()))
-            self.expressions.append(Arithmetic("+" if slopes[pair[0]] * slopes[pair[1]] > 0 else "-", larger, smaller))
-        self.totals = [
-            atom
-            for atom, each in enumerate(self.expressions)
-            if atom >= self.simple and isinstance(each, Arithmetic) and each.operator == "+"
-        ]
+        self.expressions: list[Expression] = [*map(Variable, names), *offered, *sums]
+        self.simple = len(names) + len(offered)
         self.offered = range(len(names), self.simple)
+        self._totals = {
+            atom for atom, each in enumerate(sums, self.simple) if all(weight > 0 for weight, _ in summands(each))
+        }
+        self._sum_costs = [0.0] * self.simple + [_sum_cost(len(variables(each))) for each in sums]
         self.values = np.array([values_of(each, runs.columns) for each in self.expressions])
         self.positive = self.values.min(axis=1) > 0
         self.unsigned = self.values.min(axis=1) >= 0
@@ -84,10 +78,8 @@ class Atoms:
         # A quantity that the user offers comes with its inputs chosen.
         inputs = {name for atom, _ in used if atom not in self.offered for name in self.names[atom]}
         cost = self._input_cost * len(inputs) + _SUMMAND_COST * (len(terms) - 1)
-        cost += sum(
-            _FACTOR_COST + _POWER_COST * (power - 1) + _PAIR_COST * (atom >= self.simple) for atom, power in used
-        )
-        cost += _RAISED_TOTAL_COST * sum(power > 1 and atom in self.totals for atom, power in used)
+        cost += sum(_FACTOR_COST + _POWER_COST * (power - 1) + self._sum_costs[atom] for atom, power in used)
+        cost += _RAISED_TOTAL_COST * sum(power > 1 and atom in self._totals for atom, power in used)
         cost += _REPEAT_COST * (len(used) - len({atom for atom, _ in used}))
         cost += _LONE_INVERSE_COST * (0 < sum(max(term) <= 0 for term in terms) < len(terms))
         if len(terms) > 1 and any(self.units.values()):
@@ -103,7 +95,7 @@ class Atoms:
         sizes = [1 if atom in self.offered else len(each) for atom, each in enumerate(self.names)]
         operands = sum(abs(power) * size for term in terms for size, power in zip(sizes, term, strict=True))
         short = operands <= (HIGHEST_DEGREE if len(terms) == 1 else _LONGEST_SUM) and len(set(names)) == len(names)
-        # A pair that stands in two summands fits a curve along it, and names no quantity.
+        # A sum that stands in two summands fits a curve along it, and names no quantity.
         repeated = any(sum(bool(term[atom]) for term in terms) > 1 for atom in range(self.simple, len(self)))
         return short and not repeated and (not self.space.signals or self.space.may_combine(names))
 
@@ -124,6 +116,11 @@ class Atoms:
         return product(self.expressions, monomial)
 
 
+def _sum_cost(inputs: int) -> float:
+    """Each further input has a sign, but their order does not matter."""
+    return _PAIR_COST + (inputs - 2) * log(2) - (lgamma(inputs + 1) - log(2))
+
+
 def monomial_values(monomial: Monomial, atoms: np.ndarray) -> np.ndarray:
     with np.errstate(all="ignore"):
         return reduce(np.multiply, (atoms[atom] ** power for atom, power in enumerate(monomial) if power))
@@ -139,24 +136,3 @@ def product(atoms: Sequence[Expression], powers: Sequence[int]) -> Expression:
 
 def _times(left: Expression, right: Expression) -> Expression:
     return Arithmetic("*", left, right)
-
-
-def _slopes(columns: list[np.ndarray], labels: np.ndarray) -> np.ndarray:
-    """Inputs that pull the verdict the same way may be added, and others subtracted."""
-    ranks = np.array([np.argsort(np.argsort(values, kind="stable")) for values in columns], float)
-    return np.linalg.lstsq((ranks - ranks.mean(axis=1, keepdims=True)).T, labels - labels.mean())[0]
-
-
-def _are_alike(first: str, second: str, runs: Runs) -> bool:
-    """They have the same unit or, for want of units, ranges of one size that are near each other or share a word."""
-    units = units_of(runs.space)
-    if not runs.space.may_combine((first, second)):
-        return False
-    if units[first] or units[second]:
-        return units[first] == units[second]
-    a, b = runs.columns[first], runs.columns[second]
-    spreads = np.ptp(a), np.ptp(b)
-    words = [set(re.findall(r"[a-z]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", name).lower())) for name in (first, second)]
-    if words[0] & words[1]:
-        return bool(max(spreads) < 12 * min(spreads))
-    return bool(max(spreads) < 4 * min(spreads) and abs(a.mean() - b.mean()) < 1.5 * sum(spreads))
