@@ -8,6 +8,7 @@ class Parts:
     sparse: bool = True
     dense: bool = True
     laws: bool = True
+    local: bool = True
     margin: bool = True
     """The members of the teacher."""
     formulas: bool = True

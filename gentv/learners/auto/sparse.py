@@ -17,6 +17,7 @@ from gentv.logic.evaluation import Columns
 _CHAINS = 4
 _SEARCH_ROUNDS = (5, 12)
 """The fewest, after which a walk may be cut short, and the most."""
+_THOROUGH_ROUNDS = (8, 30)
 _MODEL_ROUNDS = (3, 5, 8)
 """After each of these, every chain gives a model: for a walk that is far behind, behind, and ahead."""
 _FAR_BEHIND = 12.0
@@ -50,7 +51,9 @@ class Sparse:
         return Counter(product for model in self.models for product in model.products)
 
 
-def fit_sparse(design: Design, pools: list[FactorPool], rng: np.random.Generator, rival: float) -> Sparse:
+def fit_sparse(
+    design: Design, pools: list[FactorPool], rng: np.random.Generator, rival: float, thorough: bool
+) -> Sparse:
     """`rival` is the best evidence of the other members. A walk that stays far behind it is cut short."""
     chains = [Chain(design, pools, rng) for _ in range(_CHAINS)]
     # More runs support larger models, which take longer to find.
@@ -72,8 +75,9 @@ def fit_sparse(design: Design, pools: list[FactorPool], rng: np.random.Generator
         """Far behind, even if it went on gaining as it has lately."""
         return best[-1] + 2 * (best[-1] - best[-4]) < rival - _FAR_BEHIND
 
-    for turn in range(_SEARCH_ROUNDS[1]):
-        if turn >= _SEARCH_ROUNDS[0] and is_hopeless():
+    fewest, most = _THOROUGH_ROUNDS if thorough else _SEARCH_ROUNDS
+    for turn in range(most):
+        if turn >= fewest and is_hopeless():
             break
         walk()
     models, logits = [], []

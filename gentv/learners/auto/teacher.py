@@ -12,6 +12,7 @@ from gentv.learners.auto.dense import fit_dense
 from gentv.learners.auto.design import Design
 from gentv.learners.auto.factor_pools import factor_pools
 from gentv.learners.auto.lawful import Lawful, fit_lawful
+from gentv.learners.auto.local import fit_local
 from gentv.learners.auto.logistic import HeldOut
 from gentv.learners.auto.margin import margin_members
 from gentv.learners.auto.parts import WHOLE, Parts
@@ -28,6 +29,8 @@ _PER_HELD_OUT_NAT = 0.27
 _PER_NAT_OF_COMPLEXITY = 0.18
 _HEAD_STARTS = {"sparse": 1.0, "law": 1.0}
 _NEGLIGIBLE = 0.01
+_FEW_FAIL, _LEAST_TESTS = 0.1, 30
+"""Where so few fail, each cause shows in a handful of runs. Trees and a longer search then pay for their time."""
 _LEAST_FOR_MARGINS = 0.3
 """The weight under which margins are left out altogether, so that one that says little can do no harm."""
 
@@ -77,15 +80,17 @@ def train_teacher(
     if not design.sources or not np.ptp(design.labels):
         return Teacher(design, {}, {}, np.ones(design.input_count), offset, len(runs))
     # A stream each, so that leaving a member out, or adding a margin, does not change the others.
-    for_dense, for_law, for_sparse, for_margin = rng.spawn(4)
+    for_dense, for_law, for_sparse, for_margin, for_local = rng.spawn(5)
     dense, pools = fit_dense(design, for_dense), factor_pools(design, rng)
     members: dict[str, Member] = {"dense": dense} if parts.dense else {}
-    relevance = dense.relevance()
+    relevance, few_fail = dense.relevance(), runs.fail_share.mean() < _FEW_FAIL and len(runs) >= _LEAST_TESTS
     if parts.laws and (lawful := fit_lawful(kept, design, relevance, offered, for_law)):
         members["law"] = lawful
     if parts.sparse:
         rival = max((each.held_out.evidence for each in members.values()), default=-np.inf)
-        members["sparse"] = fit_sparse(design, pools, for_sparse, rival)
+        members["sparse"] = fit_sparse(design, pools, for_sparse, rival, thorough=few_fail)
+    if parts.local and few_fail:
+        members["local"] = fit_local(dense.coordinates, for_local)
     if parts.margin and kept.margin is not None:
         by_margin = margin_members(kept.margin, dense, pools, for_margin)
         if sum(map(_weights({**members, **by_margin}).__getitem__, by_margin)) >= _LEAST_FOR_MARGINS:
