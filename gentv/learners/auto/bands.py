@@ -16,7 +16,8 @@ def find_bands(search: LawSearch) -> list[Law]:
     atoms, labels = search.atoms, search.labels
     if min(labels.sum(), (1 - labels).sum()) < _LEAST_TESTS:
         return []
-    monomials = list(dict.fromkeys(map(atoms.canonical, atoms.small_monomials(atoms.simple))))
+    small = dict.fromkeys(map(atoms.canonical, atoms.small_monomials(atoms.simple)))
+    monomials = [each for each in small if atoms.may_combine((each,))]
     rows = np.clip([search.rows((each,), atoms.values)[0] for each in monomials], -_FARTHEST, _FARTHEST)
     costs = np.array([atoms.cost((each,)) for each in monomials]) + _BAND_COST
     shares = np.array([labels, 1 - labels])

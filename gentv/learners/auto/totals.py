@@ -29,6 +29,7 @@ def like_pairs(names: Sequence[str], runs: Runs) -> list[Expression]:
 def like_totals(names: Sequence[str], runs: Runs) -> list[Expression]:
     """The likeliest totals of three or more inputs that are like the first, which is the most relevant."""
     alike = [name for name in names if name == names[0] or _are_alike(names[0], name, runs)][:_MOST_CANDIDATES]
+    alike = [name for name in alike if np.ptp(runs.columns[name])]
     if len(alike) < 3:
         return []
     values = np.array([runs.columns[name] for name in alike])

@@ -6,6 +6,7 @@ from scipy.special import expit
 
 from gentv.data.declaration import infer_space
 from gentv.data.runs import Runs
+from gentv.learners.auto.copula import draw_inputs
 from gentv.learners.auto.formulas import monomial, weighted_sum
 from gentv.learners.auto.logistic import draw_weights, fit_logistic
 from gentv.learners.auto.rounding import digits, roundest
@@ -13,7 +14,7 @@ from gentv.learners.auto.sample import draw_sample
 from gentv.learners.auto.teacher import train_teacher
 from gentv.learners.auto.terms import Membership, Term, Vocabulary
 from gentv.learners.auto.wording import as_condition
-from gentv.logic.conditions import Variable
+from gentv.logic.conditions import Arithmetic, Variable
 from gentv.logic.evaluation import evaluate
 from gentv.logic.smt import solve
 
@@ -35,6 +36,7 @@ def test_digits_are_the_significant_ones():
 def test_a_formula_has_one_form_whatever_its_order_or_sign():
     assert weighted_sum([B, A, C], [0.5, -1, 0]) == weighted_sum([A, B], [1, -0.5])
     assert str(weighted_sum([A, B], [1, -0.5])) == "a - 0.5 * b"
+    assert str(weighted_sum([Arithmetic("-", C, A), B], [-1, 1])) == "a + b - c"
     assert str(monomial([C, A, B], [1, -2, -1])) == "a * a * b / c"
 
 
@@ -52,6 +54,16 @@ def test_the_teacher_recovers_known_chances():
     truth = expit(2 * columns["a"] - 3 * (columns["b"] > 0.5))
     teacher = train_teacher(Runs.of(infer_space(columns), columns, rng.random(800) < truth), rng)
     assert np.abs(teacher.fail_chances(columns, 800) - truth).mean() < 0.04
+
+
+@pytest.mark.parametrize(("clustered", "least", "most"), [(0, 0, 0.05), (100, 0.35, 0.6)])
+def test_made_up_tests_keep_the_clusters_of_the_real_ones(clustered, least, most):
+    rng = np.random.default_rng(0)
+    points, centres = rng.random((200, 4)), rng.random((5, 4))
+    points[:clustered] = centres[rng.integers(5, size=clustered)] + rng.normal(0, 0.015, (clustered, 4))
+    columns = dict(zip("abcd", points.T, strict=True))
+    made = np.array([*draw_inputs(Runs.of(infer_space(columns), columns, np.zeros(200)), 2000, rng).values()]).T
+    assert least <= (np.linalg.norm(made[:, None] - centres, axis=2).min(axis=1) < 0.12).mean() <= most
 
 
 @pytest.fixture(scope="module")

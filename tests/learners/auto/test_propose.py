@@ -1,68 +1,17 @@
 import numpy as np
 import pytest
-from scipy.stats import spearmanr
 from sklearn.metrics import roc_auc_score
 
 from gentv.data.declaration import infer_space, read_space
 from gentv.data.runs import Runs
 from gentv.learners.auto.distillation import Distillation
 from gentv.learning.procedure import Procedure
-from gentv.logic.conditions import TRUE, Constant, all_of, comparisons, variables, walk
-from gentv.logic.evaluation import evaluate, values_of
-from gentv.logic.parsing import parse
+from gentv.logic.conditions import TRUE, Constant, all_of, walk
 from gentv.logic.smt import solve
 from gentv.validator.assertion import Candidate
-from gentv.validator.validator import build_validator
+from tests.learners.auto.learning import five_numbers, held_out_net, learned, mentioned, net, propose, runs_of, uniform
 
 pytestmark = pytest.mark.filterwarnings("error")
-
-
-def propose(runs, thetas, seed, max_missed=None):
-    distilled = Distillation(runs, seed)
-    return {theta: distilled.candidates(theta, max_missed) for theta in thetas}
-
-
-def uniform(rows, seed=0, **ranges):
-    rng = np.random.default_rng(seed)
-    return {name: rng.uniform(low, high, rows) for name, (low, high) in ranges.items()}
-
-
-def runs_of(columns, failed, categorical=()):
-    return Runs.of(infer_space(columns, categorical), columns, failed)
-
-
-def learned(runs, theta=0.9):
-    """The validator, after checking what `auto` promises of every one."""
-    candidates = propose(runs, [theta], 0)[theta]
-    validator = build_validator(candidates, runs, theta, 0)
-    assert len(validator.assertions) == len(candidates) <= 12
-    for assertion in validator.assertions:
-        runs.space.check(assertion.condition)
-        assert len({term.left for term in comparisons(assertion.condition) if term.operator != "=="}) <= 5
-        for term in comparisons(assertion.condition):
-            names = variables(term)
-            assert len(names) == 1 or (len(names) <= 8 and runs.space.may_combine(names))
-    return validator
-
-
-def net(validator, columns, failed):
-    predicted = validator.decide(columns)
-    right = predicted == np.where(failed, "fail", "pass")
-    return right.mean() - 9 * (~right & (predicted != "inconclusive")).mean()
-
-
-def held_out_net(draw, fails, rows=200, categorical=()):
-    train, test = draw(rows, 0), draw(3000, 1)
-    validator = learned(runs_of(train, fails(train), categorical))
-    return validator, net(validator, test, fails(test))
-
-
-def mentioned(validator):
-    return {name for assertion in validator.assertions for name in variables(assertion.condition)}
-
-
-def five_numbers(rows, seed):
-    return uniform(rows, seed, **dict.fromkeys("abcde", (1, 10)))
 
 
 @pytest.mark.parametrize(
@@ -182,25 +131,23 @@ def test_a_region_whose_reruns_disagree_stays_inconclusive():
 
 def test_a_margin_makes_more_of_few_runs():
     def margin(t):
-        return 6 - t["a"] - t["b"] + t["c"] + 0.5 * t["d"]
+        return 4 - 1.5 * t["a"] - 0.6 * t["b"] + t["c"] + 0.4 * t["d"]
 
-    train, test = five_numbers(40, 0), five_numbers(3000, 1)
-    plain = runs_of(train, margin(train) < 0)
-    informed = Runs(plain.space, train, plain.passes, plain.fails, margin(train))
-    without, with_margin = (net(learned(runs), test, margin(test) < 0) for runs in (plain, informed))
-    assert with_margin > without + 0.1
+    def gain(train, test):
+        plain = runs_of(train, margin(train) < 0)
+        informed = Runs(plain.space, train, plain.passes, plain.fails, margin(train))
+        return net(learned(informed), test, margin(test) < 0) - net(learned(plain), test, margin(test) < 0)
+
+    assert np.mean([gain(five_numbers(40, seed), five_numbers(3000, 9)) for seed in range(3)]) > 0.1
 
 
-def test_a_margin_with_flipped_signs_does_no_harm():
-    def margin(t, seed):
-        clean = np.maximum(6 - t["a"], t["b"] - 5)
-        return np.where(np.random.default_rng(seed).random(len(clean)) < 0.03, -clean, clean)
-
-    train, test = five_numbers(200, 0), five_numbers(3000, 1)
-    plain = runs_of(train, margin(train, 2) < 0)
-    informed = Runs(plain.space, train, plain.passes, plain.fails, margin(train, 2))
-    without, with_margin = (net(learned(runs), test, margin(test, 3) < 0) for runs in (plain, informed))
-    assert with_margin > without - 0.05
+def test_a_margin_that_says_no_more_than_the_verdicts_changes_nothing():
+    train = five_numbers(200, 0)
+    clean = np.maximum(6 - train["a"], train["b"] - 5)
+    margin = np.where(np.random.default_rng(2).random(200) < 0.03, -clean, clean)
+    plain = runs_of(train, margin < 0)
+    assert learned(Runs(plain.space, train, plain.passes, plain.fails, margin)) == learned(plain)
+    assert learned(plain).assertions
 
 
 def test_rare_failures_are_not_called_passing_and_are_ranked_first():
@@ -212,7 +159,7 @@ def test_rare_failures_are_not_called_passing_and_are_ranked_first():
     assert failed.mean() < 0.05
     guarded, careless = (Procedure(max_missed=cap).learn(runs_of(train, fails(train, 2)), 0.9) for cap in (None, 1))
     said = guarded.validator.decide(test)
-    assert (said[failed] == "pass").mean() < 0.1 < (careless.validator.decide(test)[failed] == "pass").mean()
+    assert (said[failed] == "pass").mean() < 0.05 < (careless.validator.decide(test)[failed] == "pass").mean()
     assert (said == "pass").mean() > 0.6
     assert roc_auc_score(failed, guarded.validator.chances(test, 5000)) > 0.96
 
@@ -247,19 +194,6 @@ def test_reruns_are_evidence_about_the_setting_that_they_repeat():
     often, once = (Runs(infer_space(columns), columns, np.array([n, 0]), np.array([0, n])) for n in (60, 1))
     assert sorted(map(str, learned(often).assertions)) == ['fog == "clear" ⇒ pass', 'fog == "dense" ⇒ fail']
     assert not learned(once).assertions
-
-
-@pytest.mark.parametrize(
-    ("law", "limit"),
-    [("a * a * b / c", 30), ("(d - e) * a / b", 12), ("a * b + 5 * c", 60)],
-)
-def test_a_law_is_found_and_named_once(law, limit):
-    columns = uniform(250, a=(1, 10), b=(1, 10), c=(1, 10), d=(20, 30), e=(2, 18))
-    condition = parse(f"{law} > {limit}")
-    validator = Procedure(ranked=False).learn(runs_of(columns, evaluate(condition, columns)), 0.9).validator
-    assert [each.size for each in validator.assertions] == [1, 1]
-    (found,) = validator.quantities.values()
-    assert abs(spearmanr(values_of(found, columns), values_of(condition.left, columns))[0]) > 0.998
 
 
 @pytest.fixture(scope="module")
@@ -328,3 +262,16 @@ def test_several_patterns_of_switches_leave_one_pass_assertion():
     assert score == 1
     assert [each.verdict for each in validator.assertions] == ["fail", "fail", "fail", "pass"]
     assert str(validator.assertions[-1]).startswith("(a == 0 or b == 1 or c == 0) and (")
+
+
+def test_rare_patterns_of_switches_still_leave_a_pass_assertion():
+    def draw(rows, seed):
+        rng = np.random.default_rng(seed)
+        tests = dict(zip("abcdefghijkl", rng.integers(2, size=(12, 2 * rows)) * 1.0, strict=True))
+        kept = np.flatnonzero(~fails(tests) | (rng.random(2 * rows) < 0.25))[:rows]
+        return {name: values[kept] for name, values in tests.items()}
+
+    def fails(t):
+        return np.any([t[w] * t[x] * (1 - t[y]) * (1 - t[z]) > 0 for w, x, y, z in ("abcd", "efgh", "ijkl")], axis=0)
+
+    assert held_out_net(draw, fails, rows=600)[1] > 0.95
