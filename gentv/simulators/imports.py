@@ -2,6 +2,7 @@
 
 import ast
 import importlib.util
+import os
 import re
 import sysconfig
 import warnings
@@ -13,10 +14,9 @@ from pathlib import Path
 _NOT_OWN = (Path(sysconfig.get_path("stdlib")).resolve(), Path(__file__).resolve().parent.parent)
 _INSTALLED = {"site-packages", "dist-packages"}
 _IMPORT = re.compile(rb"^[ \t]*(from [\w. ]+ import *\([^)]*\)|(?:from|import) .*)", re.MULTILINE)
-_PATH_CALLS = ("sys.path.insert", "sys.path.append", "sys.path.extend", "site.addsitedir")
-_FILE_CALLS = ("spec_from_file_location", "run_path")
-_LEVELS_UP = 4
-"""How far above a file a folder that it adds to sys.path is looked for."""
+_LOADERS = {"import_module", "__import__", "spec_from_file_location", "SourceFileLoader", "run_path", "run_module"}
+_LEVELS_UP, _LEVELS_DOWN = 4, 6
+"""How far from a file a folder that its code names is looked for."""
 
 
 def imported_files(files: Iterable[Path], roots: Sequence[Path], modules: Iterable[str] = ()) -> list[Path]:
@@ -32,13 +32,18 @@ def imported_files(files: Iterable[Path], roots: Sequence[Path], modules: Iterab
     unread = list(trees)
     while True:
         for file in unread:
-            folders.update(_added_to_path(trees[file], file))
-            found.update(_loaded_by_path(trees[file], file))
             for level, name in _imports(trees[file]):
                 if not level:
                     names.add(name)
                 elif level <= len(file.parents):
                     found.update(_along(file.parents[level - 1], ["", *filter(None, name.split("."))]))
+        # How a path or a name is put together is beyond reading, so whatever the code's texts can spell counts.
+        texts = {text for tree in trees.values() for text in _texts(tree)}
+        if changing := [file for file, tree in trees.items() if _changes_path(tree)]:
+            folders.update(_named_folders(_round(changing), texts))
+        if loading := [file for file, tree in trees.items() if _loads_code(tree)]:
+            found.update(_named_modules({*folders, *_round(loading)}, texts))
+            names.update(text for text in texts if re.fullmatch(r"\w{1,100}(\.\w{1,100})*", text))
         for parts in (name.split(".") for name in names):
             homes = {*folders, *_importable_from(parts[0])}
             found.update(each for home in homes for each in _along(home, parts))
@@ -77,60 +82,64 @@ def _imports(tree: ast.AST) -> Iterator[tuple[int, str]]:
             yield from ((0, each.name) for each in node.names)
         elif isinstance(node, ast.ImportFrom):
             yield from ((node.level, f"{node.module or ''}.{each.name}".strip(".")) for each in node.names)
-        elif isinstance(node, ast.Call) and _called(node).endswith(("import_module", "__import__")) and node.args:
-            for text in _texts(node.args[0], {}):
-                if re.fullmatch(r"\.*\w{1,100}(\.\w{1,100})*", text):
-                    yield len(text) - len(text.lstrip(".")), text.lstrip(".")
+        elif isinstance(node, ast.Assign) and any(getattr(each, "id", "") == "__all__" for each in node.targets):
+            yield from ((1, text) for text in _texts(node.value) if text.isidentifier())
 
 
-def _added_to_path(tree: ast.AST, file: Path) -> Iterator[Path]:
-    """The folders that a statement such as sys.path.append(HERE / "lib") may mean."""
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Call) and _called(node) in _PATH_CALLS:
-            given = node.args[-1:]
-        elif isinstance(node, ast.AugAssign | ast.Assign) and ast.unparse(node).startswith("sys.path"):
-            given = [node.value]
-        else:
-            continue
-        lists = [each for part in given for each in ast.walk(part) if isinstance(each, ast.List | ast.Tuple)]
-        for expression in [*given, *(item for each in lists for item in each.elts)]:
-            yield from filter(Path.is_dir, _paths(expression, tree, file))
-
-
-def _loaded_by_path(tree: ast.AST, file: Path) -> Iterator[Path]:
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Call) and _called(node).endswith(_FILE_CALLS):
-            for expression in [*node.args, *(each.value for each in node.keywords)]:
-                yield from (each for each in _paths(expression, tree, file) if each.suffix == ".py" and each.is_file())
-
-
-def _paths(expression: ast.expr, tree: ast.AST, file: Path) -> Iterator[Path]:
-    """What exists of the paths that the expression's texts make, below the file's folder or one above it."""
-    assigned = {
-        target.id: node.value
+def _changes_path(tree: ast.AST) -> bool:
+    imported = [each for node in ast.walk(tree) if isinstance(node, ast.Import) for each in node.names]
+    aliases = {"sys", *(each.asname for each in imported if each.name == "sys")}
+    return "addsitedir" in _identifiers(tree) or any(
+        (isinstance(node, ast.Attribute) and node.attr == "path" and getattr(node.value, "id", "") in aliases)
+        or (isinstance(node, ast.ImportFrom) and node.module == "sys" and "path" in _identifiers(node))
         for node in ast.walk(tree)
-        if isinstance(node, ast.Assign | ast.AnnAssign) and node.value
-        for target in (node.targets if isinstance(node, ast.Assign) else [node.target])
-        if isinstance(target, ast.Name)
-    }
-    for above in file.parents[:_LEVELS_UP]:
-        with suppress(OSError, ValueError):
-            if (path := above.joinpath(*_texts(expression, assigned))).exists():
-                yield path.resolve()
+    )
 
 
-def _called(call: ast.Call) -> str:
-    return ast.unparse(call.func) if isinstance(call.func, ast.Name | ast.Attribute) else ""
+def _loads_code(tree: ast.AST) -> bool:
+    return not _LOADERS.isdisjoint(_identifiers(tree))
 
 
-def _texts(expression: ast.expr, assigned: dict[str, ast.expr]) -> Iterator[str]:
-    """Its texts from left to right. A name stands for those of its value, once, which ends any cycle."""
-    leaves = [each for each in ast.walk(expression) if isinstance(each, ast.Constant | ast.Name)]
-    for leaf in sorted(leaves, key=lambda each: (each.lineno, each.col_offset)):
-        if isinstance(leaf, ast.Name) and leaf.id in assigned:
-            yield from _texts(assigned[leaf.id], {name: each for name, each in assigned.items() if name != leaf.id})
-        elif isinstance(leaf, ast.Constant) and isinstance(leaf.value, str):
-            yield leaf.value
+def _identifiers(tree: ast.AST) -> set[str]:
+    fields = {ast.Name: "id", ast.Attribute: "attr", ast.alias: "name"}
+    return {getattr(node, fields[type(node)]) for node in ast.walk(tree) if type(node) in fields}
+
+
+def _texts(tree: ast.AST) -> list[str]:
+    return [node.value for node in ast.walk(tree) if isinstance(node, ast.Constant) and isinstance(node.value, str)]
+
+
+def _round(files: Iterable[Path]) -> set[Path]:
+    return {above for file in files for above in file.parents[:_LEVELS_UP]}
+
+
+def _words(texts: set[str]) -> set[str]:
+    """The parts of paths, and of dotted names."""
+    return {word for text in texts for separators in (r"[/\\]", r"[/\\.]") for word in re.split(separators, text)}
+
+
+def _named_folders(starts: set[Path], texts: set[str]) -> set[Path]:
+    """The starts, the texts that are whole paths, and the folders below either that the texts' words lead to."""
+    words, paths = _words(texts), [Path(text) for text in texts if text.strip("/")]
+    found = last = starts | {each for path in paths if path.is_absolute() for each in (path, path.parent)}
+    for _ in range(_LEVELS_DOWN):
+        last = {each.resolve() for folder in last for each in _entries(folder) if each.name in words}
+        found = found | last
+    return {each for each in found if os.path.isdir(each)}  # noqa: PTH112 - it takes any text, where Path raises
+
+
+def _named_modules(starts: set[Path], texts: set[str]) -> Iterator[Path]:
+    words = _words(texts)
+    for folder in _named_folders(starts, texts):
+        named = (each for each in _entries(folder) if each.suffix == ".py" and each.stem in words)
+        yield from (each.resolve() for each in named if each.is_file())
+
+
+def _entries(folder: Path) -> list[Path]:
+    try:
+        return list(folder.iterdir())
+    except (OSError, ValueError):
+        return []
 
 
 def _parsed(file: Path) -> ast.Module:
