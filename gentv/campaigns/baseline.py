@@ -5,6 +5,7 @@ whichever night, and the next campaign needs only the last folder.
 """
 
 import logging
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -63,9 +64,7 @@ def read_baseline(folder: Path, space: InputSpace, tests: Columns, requirements:
     try:
         reader = _from_history if (folder / HISTORY).is_file() else _from_verdicts
         history = reader(folder, space, requirements)
-        position = {key: at for at, key in enumerate(_keys(space, history.tests))}
-        rows = np.array([position.get(key, -1) for key in _keys(space, tests)])
-        others = np.setdiff1d(list(position.values()), rows).astype(np.intp)
+        rows, others = _matched(space, tests, history.tests)
         # The appended entry stands for a test that the baseline does not have.
         whole = {
             name: Earlier(*(np.append(*pair)[np.append(rows, others)] for pair in zip(each, _blank(1), strict=True)))
@@ -107,7 +106,9 @@ def write_history(
     for requirement, said in verdicts.items():
         name = requirement.name
         now = Earlier(np.where(np.isin(said, ("pass", "fail")), said, ""), ledger.margins[name], ledger.judged[name])
-        before = results.get(name) or _blank(len(inputs[ledger.space.names[0]]))
+        # Verdicts by another requirement must not be handed on as this one's.
+        comparable = name in results and passes_if.get(name) in (None, str(requirement.passes_if))
+        before = results[name] if comparable else _blank(len(inputs[ledger.space.names[0]]))
         newer = (now.executed & ~ledger.flaky(name)) | (~before.executed[:count] & (now.verdicts != ""))
         pairs = zip(now, before, strict=True)
         results[name] = Earlier(*(np.append(np.where(newer, new, old[:count]), old[count:]) for new, old in pairs))
@@ -175,10 +176,25 @@ def _margin(journal: Journal, key: str, requirement: Requirement) -> float:
         return np.nan
 
 
-def _keys(space: InputSpace, columns: Columns) -> list[tuple[Any, ...]]:
-    """To 12 digits, since a suite that went through a spreadsheet has lost the last ones."""
-    cells = (
-        [each if isinstance(each, str) else f"{each + 0.0:.12g}" for each in columns[name].tolist()]
-        for name in space.names
-    )
-    return list(zip(*cells, strict=True))
+def _matched(space: InputSpace, tests: Columns, earlier: Columns) -> tuple[np.ndarray, np.ndarray]:
+    """Each test's row among the earlier ones or -1, and the rows that no test has.
+
+    A suite that went through a spreadsheet has lost its last digits, so 12 do where they fit only one earlier test.
+    """
+    exact = {key: row for row, key in enumerate(_keys(space, earlier, 17))}
+    rows = np.array([exact.get(key, -1) for key in _keys(space, tests, 17)])
+    rounded, near = _keys(space, earlier, 12), defaultdict(list)
+    for row in np.setdiff1d(list(exact.values()), rows).tolist():
+        near[rounded[row]].append(row)
+    for at, key in enumerate(_keys(space, tests, 12)):
+        if rows[at] < 0 and len(near[key]) == 1:
+            rows[at] = near[key].pop()
+    return rows, np.setdiff1d(list(exact.values()), rows).astype(np.intp)
+
+
+def _keys(space: InputSpace, columns: Columns, digits: int) -> list[tuple[str, ...]]:
+    def text(value: Any) -> str:
+        # Whole numbers, such as seeds and times, are never rounded into each other.
+        return value if isinstance(value, str) else f"{value + 0.0:.{digits if value % 1 else 17}g}"
+
+    return list(zip(*(map(text, columns[name].tolist()) for name in space.names), strict=True))

@@ -15,7 +15,7 @@ from gentv.logic.evaluation import Columns
 class Rounds:
     def __init__(self, system: System, tests: Columns, executor: Executor, settings: Settings) -> None:
         self._system, self._tests, self._executor = system, tests, executor
-        self._workers = settings.workers
+        self._workers = executor.at_once(settings.workers)
         self._deadline = None if settings.seconds is None else time.monotonic() + settings.seconds
         self._executed, self._seconds = 0, 0.0
         executor.may_start = self._in_time

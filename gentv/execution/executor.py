@@ -82,7 +82,7 @@ class Executor:
         self._unjudged: set[str] = set()
         self._problems: dict[str, str | None] = {}
         self._fitted = False
-        self._workers = max(1, min(workers, self._settings.max_parallel or workers))
+        self._workers = self.at_once(workers)
         self._artifacts = {
             name: Path(artifacts[name]) if artifacts and name in artifacts else artifact.kept_in(root, seed)
             for name, artifact in read_artifacts(system).items()
@@ -128,6 +128,10 @@ class Executor:
             records.append(record)
             new.discard(key)
         return records
+
+    def at_once(self, workers: int) -> int:
+        """How many of so many workers the simulator allows to execute at the same time."""
+        return max(1, min(workers, self._settings.max_parallel or workers))
 
     def journalled(self, test: Mapping[str, Any], rerun: int = 0) -> Record | None:
         """The record that `run` would give without executing anything, if there is one."""
@@ -179,9 +183,12 @@ class Executor:
     def _work(
         self, simulator: Callable[..., Any], queue: deque[tuple[str, Job]], claims: Claims, bar: Progress
     ) -> None:
+        def has_work() -> bool:
+            return bool(queue) and not self._cancel.is_set() and self.may_start()
+
         seats = self._settings.max_parallel
-        with seat(self.journal.folder.parent, seats, lambda: bool(queue) and not self._cancel.is_set()) as seated:
-            while seated and not self._cancel.is_set() and self.may_start():
+        with seat(self.journal.folder.parent, seats, has_work) as seated:
+            while seated and has_work():
                 try:
                     key, job = queue.popleft()
                 except IndexError:
@@ -202,6 +209,8 @@ class Executor:
         ticket = None if self.journal.failures(key) or self._record(key) else self._streaks.ticket()
         failure = None
         while (record := self._record(key)) is None:
+            if failure and not self.may_start():
+                return
             entry, failure = self._attempt(simulator, key, job)
             if failure and self._cancel.is_set():
                 return

@@ -11,7 +11,7 @@ import pytest
 
 from gentv.data.system import read_system
 from gentv.errors import GenTVError
-from gentv.execution.executor import Executor, Job
+from gentv.execution.executor import Executor, Job, Unfinished
 
 # Logs its start and end. A file named after its input makes it misbehave, and `down` makes every test do so.
 SCRIPT = r"""
@@ -311,3 +311,12 @@ def test_an_error_in_one_requirement_leaves_the_other_standing_and_infinity_surv
         assert verdicts == [["pass", "error"], ["pass", "fail"]]
         assert records[0].from_journal == from_journal
     assert "no verdict on settles" in caplog.text
+
+
+def test_no_retry_starts_once_no_execution_may():
+    Path("crash-1").touch()
+    with Executor(read_system("brake", spec(retries=5)), "journal") as executor:
+        executor.may_start = lambda: not Path("calls").read_text()
+        with pytest.raises(Unfinished):
+            executor.run([({"x": 1}, 0)])
+    assert Path("calls").read_text().count("start") == 1
