@@ -1,8 +1,10 @@
 """Numbers, formulas and conditions as they stand on a slide. For reading only: `str` gives the text that parses."""
 
+import keyword
 from dataclasses import replace
 from decimal import Decimal
 
+from gentv.formats.units import same_unit, split_unit
 from gentv.logic.conditions import And, Comparison, Condition, Constant, Expression, Or, Text, Variable
 from gentv.logic.printing import name_text, number_text, to_text
 from gentv.logic.shapes import factors, summands
@@ -21,6 +23,23 @@ def readable(value: float) -> str:
     if 1 < abs(value) < 1e16 and int(exact.as_tuple().exponent) <= _MOST_ZEROS:
         return f"{exact:,f}"
     return f"{exact.scaleb(-exact.adjusted()):f}×10{str(exact.adjusted()).translate(_SUPERSCRIPTS)}"
+
+
+def without_unit(name: str, unit: str) -> str:
+    """`mass [kg]` is `mass`, if its unit is kg."""
+    if not unit:
+        return name
+    bare, written = split_unit(name)
+    if not same_unit(written, unit):
+        # A declared unit may be one that no table would be taken to give, such as "cars".
+        bare = name[: -len(unit) - 2].rstrip(" _") if name.endswith((f"[{unit}]", f"({unit})")) else name
+    return bare or name
+
+
+def readable_name(name: str) -> str:
+    """Plain words need no backticks. Any other name keeps them, as it could be taken for part of the formula."""
+    is_plain = all(word.isidentifier() and not keyword.iskeyword(word) for word in name.split(" "))
+    return name if is_plain else name_text(name)
 
 
 def fraction_of(product: Expression) -> tuple[list[tuple[Expression, int]], list[tuple[Expression, int]]]:
@@ -42,7 +61,7 @@ def fraction_of(product: Expression) -> tuple[list[tuple[Expression, int]], list
 def formula(expression: Expression) -> str:
     """Such as `speed² × curvature` or `gap / (speed − lead_speed)`."""
     if isinstance(expression, Variable):
-        return name_text(expression.name)
+        return readable_name(expression.name)
     if isinstance(expression, Constant):
         return readable(expression.value)
     first, *others = summands(expression)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+from gentv.alignment.notation import without_unit
 from gentv.alignment.phrases import instant, listing, number, period
 from gentv.data.glossary import MEMBERS_SLOT, Entry
 from gentv.data.space import InputSpace
@@ -87,7 +88,8 @@ def scale_words(words: Entry, with_units: bool) -> str:
         return f" ({', '.join(f'{value} if {name}' for value, name in words.names.items())})"
     if words.percent_of and not words.unit and words.maximum == 1:
         return f" as a fraction of {words.percent_of}"
-    return f" in {words.unit}" if with_units and words.unit else ""
+    is_said = without_unit(words.meaning, words.unit) != words.meaning
+    return f" in {words.unit}" if with_units and words.unit and not is_said else ""
 
 
 def _input(name: str, space: InputSpace) -> Quantity:

@@ -2,6 +2,7 @@
 
 import argparse
 import logging
+from pathlib import Path
 
 from gentv.cli.options import add_format_options, add_verdict_options, file_format, files_read
 from gentv.cli.output import check_not_a_table, check_output, say
@@ -11,7 +12,7 @@ log = logging.getLogger(__name__)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("validator", metavar="VALIDATOR", help="a file from `gentv learn`")
+    parser.add_argument("validator", metavar="VALIDATOR", help="a file from `gentv learn`, or a campaign's folder")
     parser.add_argument("--html", metavar="FILE", help="also write one self-contained page")
     parser.add_argument(
         "--runs", metavar="RUNS", nargs="+", help="plot these instead of the training tests in the file"
@@ -26,10 +27,11 @@ def run(args: argparse.Namespace) -> None:
 
     if args.runs and not args.html:
         raise GenTVError("--runs are for the plots. Add --html FILE, or measure them with `gentv evaluate`.")
+    path = _validator_file(args.validator)
     if args.html:
-        check_output(args.html, files_read(args.validator, *(args.runs or ())))
+        check_output(args.html, files_read(path, *(args.runs or ())))
         check_not_a_table(args.html)
-    validator = load(args.validator)
+    validator = load(path)
     summary = as_text(validator, in_full=True)
     if args.html:
         from gentv.files import write_text
@@ -44,3 +46,17 @@ def run(args: argparse.Namespace) -> None:
         write_text(args.html, render_page(validator, runs))
         log.info(f"Saved {args.html}.\n")
     say(summary)
+
+
+def _validator_file(given: str) -> str:
+    """A campaign's folder stands for the one validator in it."""
+    if not (folder := Path(given)).is_dir():
+        return given
+    if (only := folder / "validator.json").is_file():
+        return str(only)
+    found = [str(each) for each in sorted(folder.glob("validator_*.json"))]
+    if not found:
+        raise GenTVError(f"{given} is a folder with no validator.json. Give a validator file, or a campaign's folder.")
+    if len(found) > 1:
+        raise GenTVError(f"{given} has a validator for each requirement. Give one of these: {', '.join(found)}.")
+    return found[0]

@@ -1,21 +1,27 @@
 """The formulas that assertions share, each under one name."""
 
 from collections import Counter
-from collections.abc import Iterable
-from itertools import count
+from collections.abc import Iterable, Sequence
+from itertools import count, product
+from math import inf
 
 from gentv.data.formulas import Quantities, input_names, replaced
+from gentv.data.runs import VERDICTS
 from gentv.data.space import InputSpace
 from gentv.data.units import dimension_of, units_of
+from gentv.formats.units import split_unit
 from gentv.logic.conditions import (
     Arithmetic,
+    Comparison,
     Condition,
     Constant,
     Expression,
+    Or,
     Variable,
     comparisons,
     walk,
 )
+from gentv.logic.intervals import Interval
 from gentv.logic.shapes import factors, summands
 from gentv.validator.assertion import Assertion
 
@@ -25,7 +31,7 @@ def unused_quantities(assertions: Iterable[Assertion], quantities: Quantities) -
     return [name for name, expression in quantities.items() if expression not in nodes]
 
 
-def name_quantities(assertions: Iterable[Assertion], space: InputSpace, offered: Quantities) -> dict[str, Expression]:
+def name_quantities(assertions: Sequence[Assertion], space: InputSpace, offered: Quantities) -> dict[str, Expression]:
     """A name for each formula that is compared with a number, unless it is short and stands only once."""
     uses: Counter[Expression] = Counter()
     towards_failing: Counter[Expression] = Counter()
@@ -41,9 +47,11 @@ def name_quantities(assertions: Iterable[Assertion], space: InputSpace, offered:
         if expression in given:
             named[given[expression]] = expression
         elif times > 1 or sum(not isinstance(node, Arithmetic) for node in walk(expression)) > 2:
-            stem = _stem(expression, space, towards_failing[expression] >= 0)
+            role = "load" if towards_failing[expression] >= 0 else "reserve"
+            stem = _shape(expression, space) or ("index" if _has_band(expression, assertions) else role)
             names = (stem if number == 1 else f"{stem}_{number}" for number in count(1))
-            taken = {*input_names(space), *named, *offered}
+            # The input `load [kg]` is shown as `load`.
+            taken = {*input_names(space), *(split_unit(name)[0] for name in space.inputs), *named, *offered}
             named[next(name for name in names if name not in taken)] = expression
     # An offered quantity keeps its name inside a larger formula too.
     nodes = {node for expression in uses for node in walk(expression)}
@@ -68,10 +76,37 @@ def with_names(condition: Condition, quantities: Quantities) -> Condition:
     return replaced(condition, {expression: Variable(name) for name, expression in quantities.items()})
 
 
-def _stem(expression: Expression, space: InputSpace, fails_when_high: bool) -> str:
+def _shape(expression: Expression, space: InputSpace) -> str | None:
     if is_score(expression, space):
         return "score"
     parts = summands(expression)
     if len(parts) > 1 and all(isinstance(part, Variable) for _, part in parts):
         return "total" if all(sign > 0 for sign, _ in parts) else "difference"
-    return "load" if fails_when_high else "reserve"
+    return None
+
+
+def _has_band(expression: Expression, assertions: Sequence[Assertion]) -> bool:
+    """Whether a verdict is given only between two bounds, or at both ends with a gap between them."""
+    for verdict in VERDICTS:
+        own = (each.condition for each in assertions if each.verdict == verdict)
+        spans = {span for condition in own for span in _spans(expression, condition)} - {(-inf, inf)}
+        tops, bottoms = [high for low, high in spans if low == -inf], [low for low, high in spans if high == inf]
+        if (spans and not tops and not bottoms) or (tops and bottoms and max(tops) < min(bottoms)):
+            return True
+    return False
+
+
+def _spans(expression: Expression, condition: Condition) -> set[Interval]:
+    """The range of the expression that each of the condition's alternatives allows."""
+    spans = {(-inf, inf)}
+    if isinstance(condition, Comparison):
+        if condition.left != expression or not isinstance(condition.right, Constant):
+            return spans
+        operator, bound = condition.operator, condition.right.value
+        return {(bound if ">" in operator else -inf, bound if "<" in operator else inf)}
+    parts = [_spans(expression, term) for term in condition.terms]
+    if isinstance(condition, Or):
+        return {span for part in parts for span in part}
+    for part in parts:
+        spans = {(max(one[0], other[0]), min(one[1], other[1])) for one, other in product(spans, part)}
+    return spans

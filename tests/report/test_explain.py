@@ -108,7 +108,7 @@ def test_inputs_that_the_picture_cannot_show_are_named_and_a_score_gets_an_axis(
     scored = replace(validator, assertions=(Assertion(parse(f"{score} > 12"), "fail", 1, 9),), quantities={"s": score})
     page = render_page(scored)
     assert re.search(r"cannot show 1 more input\.</b>\s+The shading holds where z = 1\.\d+\.", page)
-    assert "The same tests by s, with no input left out" in page
+    assert "All 90 tests by s, with no input left out" in page
     assert "This is a slice" not in render_page(replace(validator, assertions=validator.assertions[:2]))
 
 

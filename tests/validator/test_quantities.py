@@ -63,6 +63,33 @@ def test_shared_formulas_are_named_by_what_they_do_and_never_after_an_input():
 
 
 @pytest.mark.parametrize(
+    ("fails", "passes", "name"),
+    [
+        (["Q >= 4 and Q < 5"], ["Q < 3", "Q >= 6"], "index"),
+        (["Q < 3 or Q > 6"], ["Q >= 4 and Q < 5"], "index"),
+        (["Q >= 4 and Q < 5"], [], "index"),
+        ([], ["Q < 3", "Q >= 6"], "index"),
+        (["Q >= 4 and Q < 5 and u > 2", "Q >= 5"], ["Q < 3", "Q >= 3 and u < 1.5"], "load"),
+        (["Q < 3"], ["Q > 6", "Q > 4 and Q <= 6 and u > 2"], "reserve"),
+    ],
+)
+def test_a_formula_with_a_band_has_a_neutral_name_whatever_the_supports(fails, passes, name):
+    stated = [(text, "fail") for text in fails] + [(text, "pass") for text in passes]
+    space = read_space({"inputs": {each: {"type": "real", "low": 1, "high": 9} for each in ("v", "u", "gap")}})
+    for supports in ([5, 50, 500, 5], [500, 50, 5, 5]):
+        assertions = [
+            Assertion(parse(text.replace("Q", "v * v / gap")), verdict, 1, support)
+            for (text, verdict), support in zip(stated, supports, strict=False)
+        ]
+        assert list(name_quantities(assertions, space, {})) == [name]
+
+
+def test_a_formula_is_not_named_as_an_input_is_shown():
+    space = read_space({"inputs": {each: {"type": "real", "low": 1, "high": 9} for each in ("v", "load [kg]")}})
+    assert list(name_quantities([Assertion(parse("v * v * `load [kg]` > 9"), "fail", 1, 9)], space, {})) == ["load_2"]
+
+
+@pytest.mark.parametrize(
     ("text", "blanks", "left"),
     [
         ("v > 2 and v * u > 50", (), "v * u > 50"),

@@ -12,6 +12,7 @@ from gentv.data.requirement import Requirement
 from gentv.data.system import System
 from gentv.report.campaign.traces import Journalled, in_words, worst_traces
 from gentv.report.explain import slide
+from gentv.report.explain.names import as_shown
 from gentv.report.plots.axes import Frame, Scale
 from gentv.report.plots.paths import line
 from gentv.report.templates import environment
@@ -39,14 +40,16 @@ def _section(
     outcome: Outcome, requirement: Requirement, summary: Mapping[str, Any], journalled: Journalled
 ) -> dict[str, Any]:
     content, validator = summary["requirements"][requirement.name], outcome.validators[requirement.name]
+    shown = as_shown(validator)
     return {
         "requirement": requirement,
         "content": content,
         "found": _found(content, summary["executed"]),
         "changed": _changed(outcome, requirement.name),
-        "definitions": slide.definitions(validator),
-        "table": slide.table_of(validator),
-        "assertions": [(each, slide.named_condition(each, validator)) for each in validator.assertions],
+        "definitions": slide.definitions(shown),
+        "table": slide.table_of(shown),
+        "units": slide.units_note(validator),
+        "assertions": [(each, slide.named_condition(each, shown)) for each in shown.assertions],
         "traces": worst_traces(outcome.ledger, requirement, journalled),
     }
 

@@ -9,6 +9,7 @@ from gentv.data.runs import Runs
 from gentv.logic.conditions import variables
 from gentv.logic.evaluation import evaluate
 from gentv.report.explain import curves, slide, text
+from gentv.report.explain.names import as_shown, runs_as_shown, with_unit
 from gentv.report.explain.picture import kinds_of, picture, picture_by_quantities
 from gentv.report.explain.trial import form_fields, trial_data
 from gentv.report.plots.paths import MARKS
@@ -24,15 +25,17 @@ MAX_PLOTS = 60
 
 def render_page(validator: Validator, runs: Runs | None = None) -> str:
     """`runs` are plotted instead of the training tests that the validator keeps."""
-    shown = stored_sample(validator) if runs is None else sampled(runs, 0)
-    rules, space, is_edited = slide.rules_of(validator), validator.space, was_edited(validator)
-    whole = picture(rules, space, shown)
-    quantities = slide.used_quantities(validator) if whole and whole.held else {}
+    sample = stored_sample(validator) if runs is None else sampled(runs, 0)
+    shown, plotted = as_shown(validator), None if sample is None else runs_as_shown(sample, validator)
+    rules, space, is_edited = slide.rules_of(shown), shown.space, was_edited(validator)
+    whole = picture(rules, space, plotted)
+    quantities = slide.used_quantities(shown) if whole and whole.held else {}
     figures = [] if is_edited else curves.key_figures(validator)
     templates = environment()
     templates.filters |= {
         "share": lambda value: "too few" if value is None else share_text(value),
         "readable": readable,
+        "with_unit": with_unit,
     }
     return templates.get_template("explain/page.html.jinja").render(
         validator=validator,
@@ -41,17 +44,22 @@ def render_page(validator: Validator, runs: Runs | None = None) -> str:
         warnings=[text.EDITED] * is_edited + text.if_empty(validator) + stored_sentences(validator, "warnings"),
         figures=figures,
         notes=stored_sentences(validator, "estimate") + stored_sentences(validator, "notes"),
-        definitions=slide.definitions(validator),
-        table=slide.table_of(validator),
+        definitions=slide.definitions(shown),
+        table=slide.table_of(shown),
+        units=slide.units_note(validator),
         picture=whole,
-        by_quantities=picture_by_quantities(rules, quantities, space, shown),
-        has_runs=shown is not None,
+        by_quantities=picture_by_quantities(rules, quantities, space, plotted),
+        has_runs=plotted is not None,
         are_training_tests=runs is None,
-        fields=form_fields(validator, shown, whole),
-        trial=json.dumps(trial_data(validator, whole), separators=(",", ":"), allow_nan=False),
-        cards=[_card(each, validator, shown, at < MAX_PLOTS) for at, each in enumerate(validator.assertions)],
+        fields=form_fields(shown, plotted, whole),
+        trial=json.dumps(trial_data(shown, whole), separators=(",", ":"), allow_nan=False),
+        cards=[
+            _card(shown.assertions[at], shown, plotted, at < MAX_PLOTS)
+            | {"in_file": str(stored.condition), "comment": validator.comments.get(str(stored))}
+            for at, stored in enumerate(validator.assertions)
+        ],
         ranking=curves.ranking_curve(validator),
-        trade_off=curves.trade_off(validator, runs or shown),
+        trade_off=curves.trade_off(validator, runs or sample),
         MARKS=MARKS,
     )
 
@@ -68,7 +76,6 @@ def _card(assertion: Assertion, validator: Validator, runs: Runs | None, is_plot
         "english": in_named_english(assertion, validator),
         "over_time": text.over_time(assertion, validator),
         "measured": text.measured(assertion),
-        "comment": validator.comments.get(str(assertion)),
         "counts": counts,
         "picture": picture(rules, validator.space, runs, whole=False) if is_plotted else None,
     }

@@ -6,17 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from gentv.alignment.notation import readable
+from gentv.alignment.notation import readable, readable_name, without_unit
+from gentv.data.glossary import Entry
 from gentv.data.runs import Runs
 from gentv.data.space import InputSpace, is_blank
 from gentv.logic.conditions import Constant, Expression, Variable, comparisons, variables
 from gentv.logic.domains import Domain
 from gentv.logic.evaluation import Columns, evaluate, values_of
-from gentv.logic.printing import name_text
 from gentv.report.explain.groups import Group, Rule, membership, value_label
+from gentv.report.explain.names import with_unit
+from gentv.report.explain.slide import quantity_unit
 from gentv.report.explain.views import FAIL, NEITHER, PASS, View, best_view, holding, verdicts
 from gentv.report.plots import paths
-from gentv.report.plots.axes import Axis, Bands, Frame, Scale
+from gentv.report.plots.axes import Axis, Bands, Frame, LogScale, Scale
 from gentv.seeds import derive_seed
 from gentv.validator.quantities import with_names
 
@@ -26,6 +28,10 @@ _OBSERVED = Bands("the runs", ["fail", "flaky", "pass"], ["failed", "flaky", "pa
 _UNLABELLED = Bands("", [""], [""])
 _SIZES = {1: (620, 340), 2: (440, 300), 4: (440, 270)}
 """Of a panel, by how many there are. Any other number stands in threes."""
+_STRIP_WIDTH = 940
+"""Of a lone panel with one axis, in which a narrow band needs all the room that the page has."""
+_LOG_RANGE, _LOG_BULK = 100, 20
+"""An axis is logarithmic from these ratios: of its ends, and of the ends of the middle 80% of its values."""
 
 
 @dataclass(frozen=True)
@@ -44,10 +50,18 @@ class Picture:
     panels: list[Panel]
     held: list[str]
     """The inputs that it cannot show, each with the value for which the shading holds."""
-    plotted: int
-    unplaced: int
-    misplaced: int
-    """How many plotted tests lie on another shading than their prediction, because of the held inputs."""
+    plotted: int = 0
+    unplaced: int = 0
+    """How many tests are blank on an axis, or beyond its ends."""
+    off_slice: int = 0
+    """How many are left out because the shading beneath would not be their prediction, owing to the held inputs."""
+    off_slice_failed: int = 0
+    off_slice_wrong: int = 0
+    """How many of those get the wrong verdict, which leaving them out must not hide."""
+
+    @property
+    def tests(self) -> int:
+        return self.plotted + self.unplaced + self.off_slice
 
 
 def picture(rules: Sequence[Rule], space: InputSpace, runs: Runs | None, *, whole: bool = True) -> Picture | None:
@@ -61,24 +75,28 @@ def picture(rules: Sequence[Rule], space: InputSpace, runs: Runs | None, *, whol
     view = best_view(rules, space, tests, panels=whole)
     x, y = [*(_axis(name, rules, tests[name], space) for name in view.axes), _OBSERVED if runs else _UNLABELLED][:2]
     width, height = _SIZES.get(len(view.groups), (290, 250)) if whole else (420, 240)
+    if whole and len(view.axes) == len(view.groups) == 1:
+        width = _STRIP_WIDTH
     frame = Frame(x, y, width, height if len(view.axes) > 1 else height // 2)
-    held = [f"{name_text(name)} = {_held(name, value, space)}" for name, value in view.held.items()]
+    held = [f"{readable_name(name)} = {_held(name, value, space)}" for name, value in view.held.items()]
     panels = [Panel(_title(each, view, space), _zones(rules, each, view, frame, space), []) for each in view.groups]
     if runs is None:
-        return Picture(frame, view, panels, held, 0, 0, 0)
+        return Picture(frame, view, panels, held)
     kinds, rows = kinds_of(runs), len(runs)
     values = [*(tests[name] for name in view.axes), kinds]
     across, up = x.shares(values[0], rng), y.shares(values[1], rng)
     on_axes = (across >= 0) & (across <= 1) & (up >= 0) & (up <= 1)
     said, placed = verdicts(rules, tests, rows), np.zeros(rows, bool)
+    on_slice = verdicts(rules, holding(tests, view.held, rows), rows) == said
     for group, panel in zip(view.groups, panels, strict=True):
         placed |= (here := on_axes & evaluate(membership(group, view.selectors), tests))
         for is_decided in (False, True):
             for kind in paths.MARKS:
-                if (which := here & (kinds == kind) & ((said != NEITHER) == is_decided)).any():
+                if (which := here & on_slice & (kinds == kind) & ((said != NEITHER) == is_decided)).any():
                     panel.marks.append((kind, is_decided, paths.marks(frame, kind, across[which], up[which])))
-    misplaced = placed & (verdicts(rules, holding(tests, view.held, rows), rows) != said)
-    return Picture(frame, view, panels, held, int(placed.sum()), int((~placed).sum()), int(misplaced.sum()))
+    off_slice, wrong = placed & ~on_slice, said == np.where(runs.failed, PASS, FAIL)
+    counted = (placed & on_slice, ~placed, off_slice, off_slice & runs.failed, off_slice & wrong)
+    return Picture(frame, view, panels, held, *(int(each.sum()) for each in counted))
 
 
 def picture_by_quantities(
@@ -90,7 +108,9 @@ def picture_by_quantities(
         return None
     columns: dict[str, np.ndarray] = {name: values_of(each, runs.columns) for name, each in quantities.items()}
     unbounded = Domain(kind="real", low=-np.inf, high=np.inf)
-    wider = replace(space, inputs={**dict.fromkeys(quantities, unbounded), **space.inputs})
+    units = {name: Entry(unit=quantity_unit(each, space)) for name, each in quantities.items()}
+    glossary = replace(space.glossary, entries={**units, **space.glossary.entries})
+    wider = replace(space, inputs={**dict.fromkeys(quantities, unbounded), **space.inputs}, glossary=glossary)
     named = [(with_names(condition, quantities), verdict) for condition, verdict in rules]
     drawn = picture(named, wider, replace(runs, space=wider, columns={**runs.columns, **columns}))
     return drawn if drawn and not drawn.held else None
@@ -126,11 +146,12 @@ def _title(group: Group, view: View, space: InputSpace) -> str:
 def _held(name: str, value: Any, space: InputSpace) -> str:
     if space.inputs[name].kind == "category":
         return value_label(name, value, space)
-    return f"{readable(value)} {space.unit(name)}".rstrip() if np.isfinite(value) else str(value)
+    unit = space.unit(name) if without_unit(name, space.unit(name)) == name else ""
+    return f"{readable(value)} {unit}".rstrip() if np.isfinite(value) else str(value)
 
 
 def _axis(name: str, rules: Sequence[Rule], values: np.ndarray, space: InputSpace) -> Axis:
-    domain, title = space.inputs[name], name + (f" ({unit})" if (unit := space.unit(name)) else "")
+    domain, title = space.inputs[name], with_unit(name, space.unit(name))
     if domain.kind == "category":
         return Bands(title, domain.values, [value_label(name, value, space) for value in domain.values])
     terms = [term for condition, _ in rules for term in comparisons(condition) if term.left == Variable(name)]
@@ -141,9 +162,26 @@ def _axis(name: str, rules: Sequence[Rule], values: np.ndarray, space: InputSpac
         return Bands(title, few, [value_label(name, value, space) for value in few])
     finite = values[np.isfinite(values)]
     if np.isinf(domain.high) and len(finite):
-        # A ratio has outliers that would squeeze everything else into a line.
-        low, high = np.quantile(finite, [0.1, 0.9])
-        finite = finite[(finite >= low - (high - low)) & (finite <= high + (high - low))]
+        if logarithmic := _log_scale(title, finite, [value for _, value in bounds]):
+            return logarithmic
+        finite = _without_outliers(finite)
     scale = Scale.covering(title, np.clip([*finite, *(value for _, value in bounds)], domain.low, domain.high))
     low, high = max(scale.low, domain.low), min(scale.high, domain.high)
     return Scale(title, low, high) if high - low > (scale.high - scale.low) / 2 else scale
+
+
+def _log_scale(title: str, values: np.ndarray, bounds: Sequence[float]) -> LogScale | None:
+    """None unless all are positive and the values span orders of magnitude."""
+    if min([values.min(), *bounds]) <= 0:
+        return None
+    exponents = np.log10(values)
+    bulk, kept = np.quantile(exponents, [0.1, 0.9]), _without_outliers(exponents)
+    if np.ptp(bulk) < np.log10(_LOG_BULK) or np.ptp(kept) < np.log10(_LOG_RANGE):
+        return None
+    return LogScale(f"{title}, logarithmic", Scale.covering(title, np.r_[kept, np.log10(bounds)]))
+
+
+def _without_outliers(values: np.ndarray) -> np.ndarray:
+    """A ratio has some that would squeeze everything else into a line."""
+    low, high = np.quantile(values, [0.1, 0.9])
+    return values[(values >= low - (high - low)) & (values <= high + (high - low))]

@@ -5,12 +5,21 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from gentv.alignment.notation import bounds_text, condition_text, formula, readable, weights
+from gentv.alignment.notation import (
+    bounds_text,
+    condition_text,
+    formula,
+    readable,
+    readable_name,
+    weights,
+    without_unit,
+)
 from gentv.alignment.plain import definition
+from gentv.data.space import InputSpace
 from gentv.data.units import unit_of, units_of
 from gentv.logic.conditions import TRUE, Condition, Expression, Variable, comparisons, variables
-from gentv.logic.printing import name_text
 from gentv.report.explain.groups import Rule, grouped, in_order, selectors_of
+from gentv.report.explain.names import as_shown, bare_names, with_unit
 from gentv.validator.assertion import Assertion
 from gentv.validator.quantities import is_score, with_names
 from gentv.validator.validator import Validator
@@ -63,17 +72,35 @@ def named_condition(assertion: Assertion, validator: Validator) -> str:
 
 def used_quantities(validator: Validator) -> dict[str, Expression]:
     """Those that stand by name in some assertion."""
-    named = (with_names(each.condition, validator.quantities) for each in validator.assertions)
-    used = {name for condition in named for name in variables(condition)}
+    used = _names_used(validator)
     return {name: each for name, each in validator.quantities.items() if name in used}
+
+
+def quantity_unit(expression: Expression, space: InputSpace) -> str:
+    """Empty where it has none that can be written."""
+    units = units_of(space)
+    unit = unit_of(expression, units) or ""
+    # A unit that is only words, such as "per km", does not multiply out.
+    return "" if any(f"({each})" in unit for each in units.values()) else unit
+
+
+def units_note(validator: Validator) -> str:
+    """The units that `as_shown` takes out of the assertions, where no quantity's definition gives them."""
+    used = _names_used(as_shown(validator))
+    units = [
+        f"{readable_name(short)} in {validator.space.unit(name)}"
+        for name, short in bare_names(validator).items()
+        if short in used
+    ]
+    return "with " + ", ".join(units) if units else ""
 
 
 def definitions(validator: Validator) -> list[Definition]:
     return [
-        Definition(name_text(name), formula(each), "", None, _weights(each, validator))
+        Definition(readable_name(name), formula(each), "", None, _weights(each, validator))
         if is_score(each, validator.space)
         else Definition(
-            name_text(name), formula(each), _unit(each, validator), definition(name, each, validator.space), []
+            readable_name(name), formula(each), _unit(each, validator), definition(name, each, validator.space), []
         )
         for name, each in used_quantities(validator).items()
     ]
@@ -100,7 +127,13 @@ def table_of(validator: Validator) -> Table | None:
         for selection in group.selections
         if group.passes or group.fails or len(selectors) == 1
     ]
-    return Table([name_text(each.name) for each in selectors], rows) if 0 < len(rows) <= _MOST_ROWS else None
+    return Table([readable_name(each.name) for each in selectors], rows) if 0 < len(rows) <= _MOST_ROWS else None
+
+
+def _names_used(validator: Validator) -> set[str]:
+    return {
+        name for each in validator.assertions for name in variables(with_names(each.condition, validator.quantities))
+    }
 
 
 def _cell(conditions: Sequence[Condition], validator: Validator) -> list[str]:
@@ -108,11 +141,10 @@ def _cell(conditions: Sequence[Condition], validator: Validator) -> list[str]:
 
 
 def _unit(expression: Expression, validator: Validator) -> str:
-    units = units_of(validator.space)
-    # A unit that is only words, such as "per km", does not multiply out.
-    if (unit := unit_of(expression, units)) and not any(f"({each})" in unit for each in units.values()):
+    if unit := quantity_unit(expression, validator.space):
         return f"in {unit}"
-    known = [f"{name_text(name)} in {units[name]}" for name in variables(expression) if units[name]]
+    units = {name: unit for name, unit in units_of(validator.space).items() if without_unit(name, unit) == name}
+    known = [f"{readable_name(name)} in {units[name]}" for name in variables(expression) if units.get(name)]
     return "with " + ", ".join(known) if known else ""
 
 
@@ -139,7 +171,7 @@ def _weights(score: Expression, validator: Validator) -> list[Weight]:
     total = sum(swings)
     rows = [
         Weight(
-            formula(part) + (f" ({unit})" if isinstance(part, Variable) and (unit := space.unit(part.name)) else ""),
+            with_unit(part.name, space.unit(part.name)) if isinstance(part, Variable) else formula(part),
             ("+" if weight > 0 else "−") + readable(abs(weight)),
             effects[weight > 0],
             swing / total if 0 < total < math.inf else None,

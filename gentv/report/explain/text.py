@@ -7,7 +7,8 @@ from itertools import zip_longest
 from gentv.alignment.english import in_named_english
 from gentv.learning.remarks import percent
 from gentv.logic.control_points import formula_text, to_formula
-from gentv.report.explain.slide import Definition, Table, definitions, named_condition, table_of
+from gentv.report.explain.names import as_shown
+from gentv.report.explain.slide import Definition, Table, definitions, named_condition, table_of, units_note
 from gentv.validator.assertion import Assertion
 from gentv.validator.bounds import interval, share_text
 from gentv.validator.evidence import stored_sentences
@@ -88,16 +89,17 @@ def as_text(validator: Validator, *, in_full: bool) -> str:
     blocks = [[headline(validator) + "." + " A test that meets none is inconclusive." * bool(validator.assertions)]]
     if in_full:
         blocks.append([f"{key}: {words}" for key, words in subject(validator).items()])
-    blocks += [_defined(each, in_full) for each in definitions(validator)]
-    if table := table_of(validator):
-        blocks.append(_tabulated(table))
+    shown = as_shown(validator)
+    blocks += [_defined(each, in_full) for each in definitions(shown)]
+    table, units = table_of(shown), units_note(validator)
+    blocks.append((_tabulated(table) if table else []) + [f"  ({units})"] * bool(units))
     listed = []
-    for number, assertion in enumerate(validator.assertions, 1):
-        details = [over_time(assertion, validator), measured(assertion), validator.comments.get(str(assertion))]
+    for number, (stored, assertion) in enumerate(zip(validator.assertions, shown.assertions, strict=True), 1):
+        details = [over_time(assertion, shown), measured(assertion), validator.comments.get(str(stored))]
         if in_full:
-            lead, *clauses = in_named_english(assertion, validator)
+            lead, *clauses = in_named_english(assertion, shown)
             details[:0] = [lead, *(f"  - {clause}" for clause in clauses)]
-        listed.append(f"{number:3}. {named_condition(assertion, validator)} ⇒ {assertion.verdict}")
+        listed.append(f"{number:3}. {named_condition(assertion, shown)} ⇒ {assertion.verdict}")
         listed += [f"     {line}" for line in details if line] + [""] * in_full
     closing = [EDITED] * was_edited(validator) + if_empty(validator)
     for key in ("warnings", "estimate", "notes", "ranking")[not in_full :]:

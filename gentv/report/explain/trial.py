@@ -4,16 +4,17 @@ import math
 from decimal import Decimal
 from typing import Any
 
-from gentv.alignment.notation import readable
+from gentv.alignment.notation import readable, readable_name
 from gentv.data.runs import Runs
 from gentv.logic.conditions import And, Arithmetic, Comparison, Constant, Or, Text, Variable, variables
 from gentv.logic.domains import Domain
-from gentv.logic.printing import name_text, number_text
+from gentv.logic.printing import number_text
 from gentv.report.explain.groups import membership, value_label
+from gentv.report.explain.names import with_unit
 from gentv.report.explain.picture import Picture
 from gentv.report.explain.slide import used_quantities
 from gentv.report.explain.views import typical
-from gentv.report.plots.axes import Axis, Bands
+from gentv.report.plots.axes import Axis, Bands, Scale
 from gentv.validator.validator import Validator
 
 
@@ -29,8 +30,7 @@ def form_fields(validator: Validator, runs: Runs | None, picture: Picture | None
         fields.append(
             {
                 "position": position,
-                "name": name,
-                "unit": space.unit(name),
+                "label": with_unit(name, space.unit(name)),
                 "range": _range(domain),
                 "labels": [value_label(name, value, space) for value in domain.values],
                 "is_needed": name in validator.needed,
@@ -72,6 +72,7 @@ def trial_data(validator: Validator, picture: Picture | None) -> dict[str, Any]:
     def axis(name: str, shown: Axis) -> dict[str, Any]:
         if isinstance(shown, Bands):
             return {"input": positions[name], "members": [coded(name, each) for each in shown.members]}
+        assert isinstance(shown, Scale), "only a quantity gets a logarithmic axis"
         return {"input": positions[name], "low": shown.low, "high": shown.high}
 
     def panels(drawn: Picture) -> list[Any]:
@@ -80,7 +81,7 @@ def trial_data(validator: Validator, picture: Picture | None) -> dict[str, Any]:
 
     return {
         "inputs": [
-            {"name": name_text(name), "kind": each.kind, "low": each.low, "high": each.high}
+            {"name": readable_name(name), "kind": each.kind, "low": each.low, "high": each.high}
             | {"categories": len(each.values), "infinite": list(each.infinite), "needed": name in validator.needed}
             for name, each in space.inputs.items()
         ],
@@ -90,7 +91,7 @@ def trial_data(validator: Validator, picture: Picture | None) -> dict[str, Any]:
             if (names := variables(each.condition))
         ],
         "assertions": [{"verdict": each.verdict, "condition": tree(each.condition)} for each in validator.assertions],
-        "quantities": [{"name": name_text(n), "formula": tree(e)} for n, e in used_quantities(validator).items()],
+        "quantities": [{"name": readable_name(n), "formula": tree(e)} for n, e in used_quantities(validator).items()],
         "picture": picture
         and {
             "axes": list(map(axis, picture.view.axes, (picture.frame.x, picture.frame.y))),

@@ -1,6 +1,7 @@
 """The axes of a plot: from values to pixels and back."""
 
 import math
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -58,6 +59,28 @@ class Scale:
 
 
 @dataclass(frozen=True)
+class LogScale:
+    """A range of positive numbers, on which each power of ten takes the same room."""
+
+    title: str
+    exponents: Scale
+
+    def shares(self, values: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        return self.exponents.shares(np.log10(np.where(values > 0, values, np.nan)), rng)
+
+    def values(self, pixels: int) -> np.ndarray:
+        with np.errstate(over="ignore"):
+            return 10 ** self.exponents.values(pixels)
+
+    def ticks(self, pixels: int = 480) -> list[tuple[float, str]]:
+        low, high = self.exponents.low, self.exponents.high
+        powers = range(math.ceil(low), min(math.floor(high), sys.float_info.max_10_exp) + 1)
+        ticks = [((power - low) / (high - low), readable(float(f"1e{power}"))) for power in powers]
+        room = (_widest(ticks) + 2 * _PIXELS_PER_CHARACTER) * (high - low)
+        return ticks[:: math.ceil(room / pixels)]
+
+
+@dataclass(frozen=True)
 class Bands:
     """A band for each category, or for each of a few numbers."""
 
@@ -79,7 +102,7 @@ class Bands:
         return [((place + 0.5) / len(self.labels), label) for place, label in enumerate(self.labels)][::every]
 
 
-Axis = Scale | Bands
+Axis = Scale | LogScale | Bands
 
 
 @dataclass(frozen=True)

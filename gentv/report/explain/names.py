@@ -1,0 +1,65 @@
+"""Inputs as a reader sees them: the column `mass [kg]` is `mass`, and its unit is given once."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, TypeVar
+
+from gentv.alignment.notation import without_unit
+from gentv.data.formulas import input_names, replaced
+from gentv.data.runs import Runs
+from gentv.data.space import InputSpace
+from gentv.logic.conditions import Variable
+from gentv.validator.validator import Validator
+
+Value = TypeVar("Value")
+
+
+def with_unit(name: str, unit: str) -> str:
+    """A label such as `mass (kg)`. A name that ends with the unit stays as it is."""
+    return f"{name} ({unit})" if unit and without_unit(name, unit) == name else name
+
+
+def bare_names(validator: Validator) -> dict[str, str]:
+    """For each input whose name ends with its unit, the rest, unless that could mean another input or a quantity."""
+    space = validator.space
+    bare = {name: without_unit(name, space.unit(name)) for name in space.inputs if name not in space.spans}
+    uses = Counter([*bare.values(), *input_names(space), *validator.quantities])
+    return {name: short for name, short in bare.items() if short != name and uses[short] == 1}
+
+
+def as_shown(validator: Validator) -> Validator:
+    """With bare names, and for display only: what is stored about the validator goes by the original."""
+    if not (names := bare_names(validator)):
+        return validator
+    return Validator(
+        _space(validator.space, names),
+        tuple(replace(each, condition=_renamed(each.condition, names)) for each in validator.assertions),
+        validator.theta,
+        outcomes=validator.outcomes,
+        quantities={name: _renamed(each, names) for name, each in validator.quantities.items()},
+    )
+
+
+def runs_as_shown(runs: Runs, validator: Validator) -> Runs:
+    """With the names of `as_shown(validator)`."""
+    names = bare_names(validator)
+    return replace(runs, space=_space(runs.space, names), columns=_rekeyed(runs.columns, names))
+
+
+def _space(space: InputSpace, names: Mapping[str, str]) -> InputSpace:
+    sums = tuple(replace(each, members=_rekeyed(each.members, names)) for each in space.glossary.sums)
+    return replace(
+        space,
+        inputs=_rekeyed(space.inputs, names),
+        constraints=tuple(replace(each, condition=_renamed(each.condition, names)) for each in space.constraints),
+        glossary=replace(space.glossary, entries=_rekeyed(space.glossary.entries, names), sums=sums),
+    )
+
+
+def _renamed(node: Any, names: Mapping[str, str]) -> Any:
+    return replaced(node, {Variable(name): Variable(short) for name, short in names.items()})
+
+
+def _rekeyed(by_name: Mapping[str, Value], names: Mapping[str, str]) -> dict[str, Value]:
+    return {names.get(name, name): value for name, value in by_name.items()}
