@@ -1,6 +1,6 @@
 """Each pending test's chance of failing. It sets the order of execution, and never gives a verdict.
 
-These are the Gaussian processes of `auto`'s teacher, which refit in a fraction of a second, and extra trees.
+These are the Gaussian processes and the laws of `auto`'s teacher, which refit in a fraction of a second, and trees.
 """
 
 from dataclasses import dataclass, field
@@ -14,7 +14,8 @@ from gentv.campaigns.ledger import Ledger
 from gentv.data.runs import Runs
 from gentv.learners.auto.dense import MOST_TESTS, MOST_TUNING_TESTS, Coordinates
 from gentv.learners.auto.design import Design
-from gentv.learners.auto.kernel import Kernel, chances, fit_process, tuned_kernel
+from gentv.learners.auto.kernel import Kernel, chances, fit_process, log_evidence, tuned_kernel
+from gentv.learners.auto.lawful import Lawful, fit_lawful
 from gentv.learners.auto.thinning import case_control, shifted
 from gentv.seeds import derive_seed
 
@@ -30,6 +31,9 @@ _FARTHEST = 3
 _TAIL_DEGREES = 4
 """Of Student's t. A margin jumps where a behaviour changes, far more often than a normal error would."""
 _PER_HELD_OUT_NAT = 0.27
+_PER_NAT_OF_COMPLEXITY, _LAW_HANDICAP, _FAR_BEHIND = 0.7, 6, 10
+"""In held-out nats. A law knows one cause of failure only, so it must be clearly better to be followed."""
+_LEAST_FOR_A_LAW = 5
 _SUREST = 1e-15
 """So small, because margins that are forecast well must still tell the safe tests from the safest."""
 _WORST_SURPRISE = 1e-6
@@ -42,6 +46,11 @@ class Forecaster:
     points: np.ndarray
     inputs: np.ndarray
     seed: int
+    ledger: Ledger
+    names: tuple[str, ...]
+    """Of the inputs, by their numbers."""
+    _next_search: int = 0
+    """How many tests must be known before a law is looked for again, after one that did not count."""
     _kernels: dict[bool, tuple[Kernel, int, int]] = field(default_factory=dict)
 
     @classmethod
@@ -49,21 +58,22 @@ class Forecaster:
         rows = np.random.default_rng(seed).permutation(np.flatnonzero(ledger.inside))[:_DESIGN_TESTS]
         design = Design(Runs.of(ledger.space, ledger.at(rows), np.zeros(len(rows)))) if len(rows) else None
         if design is None or not design.sources:
-            return cls(np.zeros((len(ledger), 1)), np.zeros(1, int), seed)
+            return cls(np.zeros((len(ledger), 1)), np.zeros(1, int), seed, ledger, ())
         coordinates = Coordinates(design)
-        return cls(coordinates.of(ledger.columns, len(ledger)), coordinates.inputs, seed)
+        return cls(coordinates.of(ledger.columns, len(ledger)), coordinates.inputs, seed, ledger, design.names)
 
     def fresh(self, extra: np.ndarray | None = None) -> "Forecaster":
         """For another requirement, perhaps with one more standardised input."""
         if extra is None:
-            return Forecaster(self.points, self.inputs, self.seed)
-        return Forecaster(np.c_[self.points, extra], np.r_[self.inputs, self.inputs.max() + 1], self.seed)
+            return Forecaster(self.points, self.inputs, self.seed, self.ledger, self.names)
+        inputs = np.r_[self.inputs, self.inputs.max() + 1]
+        return Forecaster(np.c_[self.points, extra], inputs, self.seed, self.ledger, self.names)
 
     def chances(self, known: np.ndarray, failed: np.ndarray, margins: np.ndarray, asked: np.ndarray) -> np.ndarray:
         """For the rows `asked`, from the rows `known`. `failed` and `margins` have an entry for each test."""
         labels, members = failed[known].astype(float), []
         if varied := 0 < labels.sum() < len(labels):
-            members.append(self._by_verdicts(known, labels, asked))
+            members += self._by_verdicts(known, labels, asked)
         if by_margins := self.by_margins(known, failed, margins, asked):
             members.append(by_margins)
         if not members:
@@ -105,12 +115,32 @@ class Forecaster:
             held_out = below_zero(given[kept], *process.left_out(sites))
             return below_zero(asked, *process.latent(self.points[asked])), _log_likelihood(held_out, labels[kept])
 
-    def _by_verdicts(self, known: np.ndarray, labels: np.ndarray, asked: np.ndarray) -> tuple[np.ndarray, float]:
+    def _by_verdicts(self, known: np.ndarray, labels: np.ndarray, asked: np.ndarray) -> list[tuple[np.ndarray, float]]:
+        """The process, and then a law if one predicts the verdicts about as well."""
         with _threads().limit(limits=1):
             kernel, kept, offset = self._prepared(known, labels, labels, regression=False)
             process, sites = fit_process(kernel, self.points[known[kept]], labels[kept])
             score = _log_likelihood(chances(*process.left_out(sites)), labels[kept])
-            return shifted(chances(*process.latent(self.points[asked])), offset), score
+            members = [(chances(*process.latent(self.points[asked])), score)]
+            if len(known) >= self._next_search and (lawful := self._law(known[kept], labels[kept], kernel)):
+                # What the law's choices cost beyond the process's.
+                complexity = lawful.held_out.complexity - score + log_evidence(process, sites, labels[kept])
+                rating = lawful.held_out.log_likelihood - _PER_NAT_OF_COMPLEXITY * complexity - _LAW_HANDICAP
+                if rating > score - _FAR_BEHIND:
+                    members.append((lawful.fail_chances(self.ledger.at(asked), len(asked)), rating))
+                else:
+                    self._next_search = int(_RETUNE_AT * len(known))
+            return [(shifted(each, offset), rating) for each, rating in members]
+
+    def _law(self, rows: np.ndarray, labels: np.ndarray, kernel: Kernel) -> Lawful | None:
+        if min(labels.sum(), (1 - labels).sum()) < _LEAST_FOR_A_LAW:
+            return None
+        design = Design(runs := Runs.of(self.ledger.space, self.ledger.at(rows), labels > 0))
+        scales = np.bincount(self.inputs, np.exp(2 * kernel.slopes) + np.exp(2 * (kernel.rates + kernel.height)))
+        relevance = dict(zip(self.names, scales.tolist(), strict=False))
+        return fit_lawful(
+            runs, design, np.array([relevance.get(each, 0) for each in design.names]), (), self._rng(rows)
+        )
 
     def _by_trees(self, known: np.ndarray, labels: np.ndarray, asked: np.ndarray) -> np.ndarray:
         from sklearn.ensemble import ExtraTreesClassifier

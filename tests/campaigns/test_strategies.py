@@ -7,8 +7,9 @@ from gentv.campaigns.exploration import boundary_tests
 from gentv.campaigns.strategies.likeliest import in_turns
 from gentv.campaigns.strategies.spread import spread
 from gentv.cli.campaign_flags import duration
-from gentv.data.declaration import read_space
+from gentv.data.declaration import infer_space, read_space
 from gentv.data.requirement import Judgement
+from gentv.data.runs import Runs
 from tests.campaigns.replay import campaign
 from tests.known_truth import SQUARE, insisting, sampled
 
@@ -59,3 +60,11 @@ def test_after_the_first_tests_about_half_lie_near_the_boundary():
 def test_a_small_space_is_executed_once_over():
     space = read_space({"inputs": {"x": {"type": "integer", "low": -10, "high": 14}}})
     assert sorted(boundary_tests(space, judge, 100, 0)["x"]) == list(range(-10, 15))
+
+
+def test_failures_in_a_narrow_band_of_one_formula_are_found_early():
+    rng = np.random.default_rng(0)
+    columns = {name: rng.uniform(1, 10, 1200) for name in "abcde"}
+    failed = np.abs(np.log(columns["a"] * columns["b"] / (columns["c"] * columns["d"]))) < 0.08
+    suite = Runs.of(infer_space(columns), columns, failed)
+    assert campaign(suite, insisting(), mode="find-failures", budget=300).ledger.pending[failed].mean() < 0.1

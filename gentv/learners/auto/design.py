@@ -97,7 +97,7 @@ class Design:
             strengths = [max(_association(each.read(runs.columns), self.labels) for each in group) for group in groups]
             groups = [groups[i] for i in np.sort(np.argsort(strengths, kind="stable")[-_WIDEST:])]
         self.sources = [source for group in groups for source in group]
-        self.input_count = len(groups)
+        self.names, self.input_count = tuple(group[0].name for group in groups), len(groups)
         self.inputs = np.array([number for number, group in enumerate(groups) for _ in group], dtype=int)
         self.is_log = np.array([source.kind == "log" for source in self.sources], dtype=bool)
         self.is_flag = np.array([source.kind not in ("number", "log") for source in self.sources], dtype=bool)
