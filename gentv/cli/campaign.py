@@ -67,6 +67,8 @@ def run(args: argparse.Namespace) -> int:
     for warning in wording.warnings(content):
         log.warning("%s", warning)
     log.info("The verdicts are in %s.", files.verdicts)
+    if suite is None:
+        log.info("To read what was learned, give gentv explain %s.", " or ".join(map(str, files.validators.values())))
     if outcome.stopped == "interrupt":
         raise KeyboardInterrupt
     if reasons := reasons_to_fail(content, args.fail_on):

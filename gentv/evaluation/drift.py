@@ -9,7 +9,7 @@ from gentv.data.runs import Runs
 from gentv.learning.splitting import distinct_tests
 from gentv.logic.evaluation import evaluate
 from gentv.validator.assertion import Assertion
-from gentv.validator.bounds import chance_of_at_most, share_interval
+from gentv.validator.bounds import chance_of_at_most, share_interval, share_text
 from gentv.validator.validator import Validator
 
 Status = Literal["holds", "doubtful", "broken", "untested"]
@@ -46,10 +46,10 @@ class Standing:
         if self.precision is None:
             return f"untested: {self.assertion} (no test meets it)"
         word = {"broken": "no longer holds"}.get(self.status, self.status)
-        before = f"; was {self.assertion.confidence:.0%}" if not np.isnan(self.assertion.confidence) else ""
+        before = f"; was {share_text(self.assertion.confidence)}" if not np.isnan(self.assertion.confidence) else ""
         return (
-            f"{word}: {self.assertion} (right for {self.precision:.0%} of {self.support:,} tests, "
-            f"{self.interval[0]:.0%} to {self.interval[1]:.0%}{before})"
+            f"{word}: {self.assertion} (right for {share_text(self.precision)} of {self.support:,} tests, "
+            f"{share_text(self.interval[0])} to {share_text(self.interval[1])}{before})"
         )
 
 

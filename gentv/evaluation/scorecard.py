@@ -33,6 +33,8 @@ class Scorecard:
     """The share of the failing tests that the validator was meant, or known, to miss at most."""
     missed_limit: float = 1.0
     """The same, allowing for how uncertain a share that was only measured is."""
+    why_outside: str = ""
+    """The commonest way in which tests lie outside the input space."""
 
     @property
     def misses_too_many(self) -> bool:
@@ -99,7 +101,8 @@ class Scorecard:
             interval = _interval(self.errors, self.decided)
             lines.append(f"Of those, {share_text(self.wrong)} get the wrong verdict ({interval}).")
         if self.outside:
-            lines.append(f"{self.outside:,} test(s) lie outside the input space, and so are inconclusive.")
+            why = f" Most often, {self.why_outside}." if self.why_outside else ""
+            lines.append(f"{self.outside:,} test(s) lie outside the input space, and so are inconclusive.{why}")
         if self.standings:
             lines += [
                 "",
@@ -124,6 +127,8 @@ class Scorecard:
                 f"More failures are missed than the {100 * self.expected_missed:.3g}% expected, though chance "
                 "could explain it with so few. Evaluate on more runs before you rely on the pass assertions."
             )
+        if not self.decided:
+            return "No assertion applies to any of these runs, so they say nothing about the validator."
         return "These runs refute no assertion."
 
 
@@ -162,4 +167,5 @@ def scorecard(validator: Validator, runs: Runs) -> Scorecard:
         standings=tuple(drift(validator, runs)),
         expected_missed=expected,
         missed_limit=limit,
+        why_outside=max(validator.space.breaches(runs.columns), key=lambda each: each[0].sum(), default=(None, ""))[1],
     )

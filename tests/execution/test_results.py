@@ -90,3 +90,24 @@ def test_a_study_is_learned_from_its_training_set_and_measured_on_its_test_set(l
     assert np.allclose(runs.margin, 1.5 * (30 - runs.columns["x"]))
     assert gentv.evaluate(gentv.learn(tmp_path, method="dt"), tmp_path).missed == 1
     assert list(learned_from(tmp_path / "train.csv", "verdict_1").columns) == ["x"]
+
+
+@pytest.mark.parametrize("name", ["source", "risk", "change"])
+def test_an_input_named_like_one_of_our_columns_keeps_its_name(tmp_path, learned_from, name):
+    (tmp_path / "s.yaml").write_text(SYSTEM.replace("    x:", f"    {name}:"))
+    (tmp_path / "tests.csv").write_text(f"{name}\n" + "".join(f"{n * 37 % 60 + 0.5}\n" for n in range(60)))
+    (tmp_path / "sim.py").write_text(f"def run(inputs, seed):\n    return {{'y': 25 - inputs['{name}']}}\n")
+    command = ["campaign", str(tmp_path / "s.yaml"), str(tmp_path / "tests.csv"), "--method=dt", "-o"]
+    assert main([*command, str(tmp_path / "old"), "--all"]) == 0
+    assert main([*command, str(tmp_path / "new"), "--budget=30", "--baseline", str(tmp_path / "old")]) == 0
+    for source in (tmp_path / "new", shutil.copy(tmp_path / "new/verdicts.csv", tmp_path)):
+        runs = learned_from(source, "verdict")
+        assert (list(runs.columns), len(runs), runs.selected) == ([name], 30, True)
+        card = gentv.evaluate(tmp_path / "old/validator.json", source, "verdict")
+        assert (card.outside, card.decided > 20) == (0, True)
+
+
+def test_runs_that_no_assertion_applies_to_are_not_said_to_bear_it_out(nights):
+    told = str(gentv.evaluate(nights / "old/validator.json", {"x": [70, 80], "v": ["pass", "fail"]}, "v"))
+    assert "Most often, x is outside 0 to 60." in told
+    assert told.endswith("they say nothing about the validator.")

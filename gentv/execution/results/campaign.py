@@ -12,7 +12,7 @@ from gentv.execution.results.part import Part
 from gentv.files import read_json
 from gentv.formats.tables import Format, Table, read_table
 from gentv.formats.tables.matching import input_positions
-from gentv.formats.tables.own_columns import own_positions
+from gentv.formats.tables.own_columns import own_positions, stem_of, with_users_names
 
 _TABLES = ("verdicts.csv", "verdicts.xlsx")
 
@@ -37,7 +37,8 @@ def read_campaign(path: Path, given: Format, requirement: str | None, is_needed:
     files = [each for name in _TABLES if (each := folder / name).is_file() and path in (folder, each)]
     if not files or (summary := summary_in(folder)) is None:
         return None
-    table, names = read_table(max(files, key=lambda each: each.stat().st_mtime), given), list(summary["requirements"])
+    table = with_users_names(read_table(max(files, key=lambda each: each.stat().st_mtime), given))
+    names = list(summary["requirements"])
     if requirement not in names and is_needed and len(names) > 1:
         if requirement is not None:
             raise GenTVError(f"{folder}: {unknown('requirement', requirement, names)}")
@@ -70,5 +71,7 @@ def read_campaign(path: Path, given: Format, requirement: str | None, is_needed:
 def added_outputs(table: Table) -> list[str]:
     """A campaign writes the outputs after its `source` and `reason`."""
     own = own_positions(table)
-    ends = [at for at in own if table.names[at] == "reason" and at - 1 in own and table.names[at - 1] == "source"]
+    ends = [
+        at for at in own if table.names[at] == "reason" and at - 1 in own and stem_of(table.names[at - 1]) == "source"
+    ]
     return [name for at, name in enumerate(table.names) if ends and at > ends[0] and at not in own]

@@ -54,7 +54,7 @@ class Sources:
     def choices(self, given: Choices) -> Choices:
         first = self.parts[0]
         others = [name for name in first.not_inputs if name != first.table.verdict]
-        return given if given.inputs else replace(given, ignore=[*given.ignore, *others])
+        return given if given.inputs else replace(given, ignore=[*given.ignore, *others], not_inputs=others)
 
     def completed(self, runs: Runs) -> Runs:
         """With what the tables do not show: the margins, and whether GenTV chose the tests."""

@@ -33,6 +33,8 @@ class Choices:
     inputs: Sequence[str] = ()
     ignore: Sequence[str] = ()
     categorical: Sequence[str] = ()
+    not_inputs: Sequence[str] = ()
+    """Those among `ignore` that the source itself shows to be no inputs."""
 
     def __post_init__(self) -> None:
         if self.inputs and self.ignore:
@@ -70,7 +72,7 @@ def infer_inputs(runs: Executions, failed: np.ndarray, choices: Choices) -> Infe
         elif position in own:
             result.leave_out(name, "written by GenTV")
         elif position in ignored or (named and position not in named):
-            result.leave_out(name, "as asked")
+            result.leave_out(name, "no input of the system" if name in choices.not_inputs else "as asked")
         elif name in runs.changing and position not in named + categorical:
             result.leave_out(name, "changes within a run")
         else:

@@ -1,6 +1,7 @@
 """The columns that GenTV itself adds to a table. They are never inputs, and its predictions are never runs."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pyarrow.compute as pc
@@ -15,9 +16,24 @@ _MARKERS = {"source": {"executed", *_NOT_EXECUTED}, "prediction": {"pass", "fail
 _CHANGES = {"new failure", "still failing", "fixed", "flaky"}
 
 
+def stem_of(name: str) -> str:
+    """A column's name before GenTV needed that name for one of its own."""
+    return re.sub(r"^(previous_)+", "", folded(name))
+
+
+def with_users_names(table: Table) -> Table:
+    """An input that had to give up its name, such as `source`, takes it back from GenTV's column."""
+    own, header = own_positions(table), list(table.header)
+    for at, name in enumerate(table.names):
+        taker = next((each for each in own if table.names[each] == stem_of(name)), None)
+        if taker is not None and at not in own and name.startswith("previous_") and header[taker] == stem_of(name):
+            header[at], header[taker] = header[taker], header[at]
+    return table if header == list(table.header) else replace(table, header=tuple(header))
+
+
 def own_positions(table: Table) -> list[int]:
     """A user's `risk` or `source` is told from ours by its values, and by standing before the columns that we add."""
-    stems = [re.sub(r"^(previous_)+", "", folded(name)) for name in table.names]
+    stems = [stem_of(name) for name in table.names]
     markers = [at for at, stem in enumerate(stems) if stem in _MARKERS and _is_marker(table, at, stem)]
     if not markers:
         return []
@@ -65,7 +81,8 @@ def refuse_own(table: Table, positions: tuple[int, ...] | list[int], role: str) 
 
 
 def _marker(table: Table, stem: str) -> int | None:
-    named = (at for at, name in enumerate(table.names) if folded(name) == stem)
+    named = [at for at, name in enumerate(table.names) if stem_of(name) == stem]
+    named.sort(key=lambda at: folded(table.names[at]) != stem)
     return next((at for at in named if _is_marker(table, at, stem)), None)
 
 

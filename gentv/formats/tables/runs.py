@@ -20,7 +20,7 @@ from gentv.formats.tables.inference import Choices, Inferred, infer_inputs, posi
 from gentv.formats.tables.leaks import warn_of_hidden_reruns, warn_of_outputs
 from gentv.formats.tables.long_format import only_requirement
 from gentv.formats.tables.matching import input_positions, typed_columns
-from gentv.formats.tables.own_columns import executed_only, was_selected
+from gentv.formats.tables.own_columns import executed_only, was_selected, with_users_names
 from gentv.formats.tables.reruns import Files, number_tests, outputs_among
 from gentv.formats.tables.rows import Executions, RowRule, one_row_per_run
 from gentv.formats.tables.sources import Source, read_files
@@ -49,7 +49,7 @@ def read_tables(sources: Source | Sequence[Source], given: Format | None = None)
     paths = [os.path.realpath(each) for each in files_among(listed)]
     if twice := [path for path, count in Counter(paths).items() if count > 1]:
         raise GenTVError(f"{Path(twice[0]).name} is given twice, and would count as a rerun. Give it once.")
-    tables = merged_by_folder([table for source in listed for table in read_files(source, given)])
+    tables = merged_by_folder([with_users_names(table) for source in listed for table in read_files(source, given)])
     if not tables:
         raise GenTVError("no runs were given. Give at least one table.")
     for table in tables:
