@@ -29,6 +29,8 @@ _PER_HELD_OUT_NAT = 0.27
 _PER_NAT_OF_COMPLEXITY = 0.18
 _HEAD_STARTS = {"sparse": 1.0, "law": 1.0}
 _NEGLIGIBLE = 0.01
+_MOST_AT_RANDOM = 0.2
+"""Members that explain little are the likeliest to have overlooked a cause, so their safest tests are trusted less."""
 _FEW_FAIL, _LEAST_TESTS = 0.1, 30
 """Where so few fail, each cause shows in a handful of runs. Trees and a longer search then pay for their time."""
 _LEAST_FOR_MARGINS = 0.3
@@ -52,16 +54,19 @@ class Teacher:
     offset: float
     """What to add to the log odds because the rarer verdict was oversampled."""
     tests: int
+    at_random: float = 0.0
+    """The share of the verdicts that is taken to strike regardless of the inputs."""
 
     def fail_chances(self, columns: Columns, rows: int) -> np.ndarray:
-        odds = np.full(rows, _log_odds(self.design.labels.mean()))
+        odds = np.full(rows, usual := _log_odds(self.design.labels.mean()))
         if weights := {name: weight for name, weight in self.weights.items() if weight > _NEGLIGIBLE}:
             chances = np.array([self.members[name].fail_chances(columns, rows) for name in weights])
             shares = np.array([*weights.values()]) / sum(weights.values())
             # The mean of the log odds is the sharper, but lets one sure member overrule another that sees a risk.
             odds = (shares @ _log_odds(chances) + _log_odds(shares @ chances)) / 2
+        hedged = (1 - self.at_random) * expit(odds + self.offset) + self.at_random * expit(usual + self.offset)
         # Half a test of each verdict, as in Jeffreys' estimate: a handful of runs is never sure.
-        return (expit(odds + self.offset) * self.tests + 0.5) / (self.tests + 1)
+        return (hedged * self.tests + 0.5) / (self.tests + 1)
 
     @property
     def sparse(self) -> Sparse | None:
@@ -95,7 +100,16 @@ def train_teacher(
         by_margin = margin_members(kept.margin, dense, pools, for_margin)
         if sum(map(_weights({**members, **by_margin}).__getitem__, by_margin)) >= _LEAST_FOR_MARGINS:
             members |= by_margin
-    return Teacher(design, members, _weights(members), relevance / (relevance.sum() or 1), offset, len(runs))
+    weights = _weights(members)
+    # Tests that were chosen for being hard to call say nothing about how well the others are explained.
+    at_random = 0 if runs.selected else _MOST_AT_RANDOM * _unexplained(design.labels, members, weights) ** 3
+    return Teacher(design, members, weights, relevance / (relevance.sum() or 1), offset, len(runs), at_random)
+
+
+def _unexplained(labels: np.ndarray, members: Mapping[str, Member], weights: Mapping[str, float]) -> float:
+    """The members' held-out loss, as a share of that of knowing only how often tests fail."""
+    blind = HeldOut.of_chances(np.full(len(labels), labels.mean()), labels).log_likelihood
+    return min(sum(weights[name] * each.held_out.log_likelihood for name, each in members.items()) / blind, 1)
 
 
 def _weights(members: Mapping[str, Member]) -> dict[str, float]:
