@@ -43,6 +43,15 @@ def test_a_baseline_without_margins_still_leads_to_a_broken_corner():
     assert ledger.pending[suite.failed & (before == "pass")].mean() < 0.15
 
 
+def test_margins_that_saturate_do_not_hide_which_tests_barely_passed():
+    x, y = np.random.default_rng(0).random((2, 1000))
+    old = np.select([x > 0.6, x < 0.01, x < 0.3], [-9.0, 100 * x, 0.0], 50.0)
+    baseline = Baseline("", {"r": Earlier(np.where(old < 0, "fail", "pass"), old, np.ones(1000, bool))})
+    suite = Runs.of(SQUARE, {"x": x, "y": y}, old < 0)
+    first_round = ~campaign(suite, insisting(), margin=old, baseline=baseline, budget=20).ledger.pending
+    assert (first_round & (x > 0.57) & (x < 0.6)).sum() >= 4
+
+
 def judge(tests):
     return [{"r": Judgement("pass" if x < 0.6 else "fail")} for x in tests["x"]]
 

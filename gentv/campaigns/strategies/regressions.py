@@ -21,6 +21,7 @@ _LEAST_LIKELY, _MOST_LIKELY = 0.25, 0.92
 _OLD_FAILURES = 0.2
 """The share of the rest of a round that looks whether the baseline's failures are fixed. The others are spread."""
 _NEIGHBOURS = 5
+_SATURATED = 0.9
 
 
 class RegressionSearch:
@@ -29,7 +30,7 @@ class RegressionSearch:
     def __init__(self, ledger: Ledger, requirement: str, earlier: Earlier, forecaster: Forecaster) -> None:
         self._ledger, self._name, self._points = ledger, requirement, forecaster.points
         self._failed_before = earlier.verdicts == "fail"
-        self._has_margins = len(np.unique(earlier.margins[np.isfinite(earlier.margins)])) > 2
+        self._has_margins = _are_graded(earlier.margins[~self._failed_before])
         self._margins = _expected_margins(earlier, forecaster.points, self._has_margins)
         self.forecaster = forecaster.fresh(ndtri(rankdata(self._margins) / (len(ledger) + 1)))
         self._of_change = self.forecaster.fresh()
@@ -61,6 +62,12 @@ class RegressionSearch:
             by_verdicts = self._of_new_failures.chances(known, failed, np.full(len(ledger), np.nan), rows)
             chances = (chances + by_verdicts) / 2 if chances.any() else by_verdicts
         return chances
+
+
+def _are_graded(margins: np.ndarray) -> bool:
+    """Margins that mostly have one or two values, as when an output saturates, hide which tests barely passed."""
+    counts = np.sort(np.unique(margins[np.isfinite(margins)], return_counts=True)[1])
+    return bool(counts[-2:].sum() < _SATURATED * counts.sum())
 
 
 def _expected_margins(earlier: Earlier, points: np.ndarray, has_margins: bool) -> np.ndarray:
