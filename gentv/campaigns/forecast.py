@@ -64,10 +64,10 @@ class Forecaster:
 
     def fresh(self, extra: np.ndarray | None = None) -> "Forecaster":
         """For another requirement, perhaps with one more standardised input."""
-        if extra is None:
-            return Forecaster(self.points, self.inputs, self.seed, self.ledger, self.names)
-        inputs = np.r_[self.inputs, self.inputs.max() + 1]
-        return Forecaster(np.c_[self.points, extra], inputs, self.seed, self.ledger, self.names)
+        points, inputs = self.points, self.inputs
+        if extra is not None:
+            points, inputs = np.c_[points, extra], np.r_[inputs, inputs.max() + 1]
+        return Forecaster(points, inputs, self.seed, self.ledger, self.names)
 
     def chances(self, known: np.ndarray, failed: np.ndarray, margins: np.ndarray, asked: np.ndarray) -> np.ndarray:
         """For the rows `asked`, from the rows `known`. `failed` and `margins` have an entry for each test."""

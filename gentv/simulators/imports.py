@@ -29,19 +29,22 @@ def imported_files(files: Iterable[Path], roots: Sequence[Path], modules: Iterab
     trees = {each: _parsed(each) for each in sorted(given) if _is_python(each) and _is_own(each)}
     folders, names = {*roots, *(each.parent for each in trees)}, set(modules)
     found: set[Path] = set()
-    unread = list(trees)
+    texts: set[str] = set()
+    changing, loading, unread = [], [], list(trees)
     while True:
+        changing += [file for file in unread if _changes_path(trees[file])]
+        loading += [file for file in unread if _loads_code(trees[file])]
         for file in unread:
+            texts.update(_texts(trees[file]))
             for level, name in _imports(trees[file]):
                 if not level:
                     names.add(name)
                 elif level <= len(file.parents):
                     found.update(_along(file.parents[level - 1], ["", *filter(None, name.split("."))]))
         # How a path or a name is put together is beyond reading, so whatever the code's texts can spell counts.
-        texts = {text for tree in trees.values() for text in _texts(tree)}
-        if changing := [file for file, tree in trees.items() if _changes_path(tree)]:
+        if changing:
             folders.update(_named_folders(_round(changing), texts))
-        if loading := [file for file, tree in trees.items() if _loads_code(tree)]:
+        if loading:
             found.update(_named_modules({*folders, *_round(loading)}, texts))
             names.update(text for text in texts if re.fullmatch(r"\w{1,100}(\.\w{1,100})*", text))
         for parts in (name.split(".") for name in names):

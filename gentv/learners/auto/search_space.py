@@ -93,7 +93,7 @@ def search_space_of(
 
 def _by_relevance(teacher: Teacher) -> list[str]:
     design = teacher.design
-    shares = {source.name: teacher.relevance[n] for source, n in zip(design.sources, design.inputs, strict=True)}
+    shares = dict(zip(design.names, teacher.relevance, strict=True))
     if teacher.sparse:
         for product, models in teacher.sparse.products().items():
             for column in (column for factor in product for column in factor.split.columns):
