@@ -40,6 +40,18 @@ class Job(NamedTuple):
     series: str = ""
     """Tells apart tests that have the same inputs and must not share their executions."""
 
+    def key(self, root_seed: int = 0) -> str:
+        """What the journal knows its execution by."""
+        return fingerprint([self.test, self.rerun, self.series, root_seed])[:32]
+
+    def seed(self, root_seed: int = 0) -> int:
+        """The seed that the simulator gets. A retry has the same: another would replace the runs that crash."""
+        return _seed_of(self.key(root_seed))
+
+
+def _seed_of(key: str) -> int:
+    return int(key[-8:], 16) >> 1
+
 
 @dataclass(frozen=True)
 class Record:
@@ -55,6 +67,11 @@ class Record:
     """What the journal knows the execution by."""
     attempt: Attempt | None = field(default=None, compare=False)
     """The attempt that gave the outputs; after an error, the last that gave any."""
+
+    @property
+    def seed(self) -> int:
+        """The seed that the simulator got."""
+        return _seed_of(self.key)
 
 
 class Executor:
@@ -138,7 +155,7 @@ class Executor:
         return self._record(self._key(Job(test, rerun)))
 
     def _key(self, job: Job) -> str:
-        return fingerprint([job.test, job.rerun, job.series, self._seed])[:32]
+        return job.key(self._seed)
 
     def _record(self, key: str, from_journal: bool = True) -> Record | None:
         """None while the execution has attempts left."""
@@ -227,8 +244,7 @@ class Executor:
 
     def _attempt(self, simulator: Callable[..., Any], key: str, job: Job) -> tuple[dict, SimulationError | None]:
         """The journal's entry for one attempt, and its error if it has one."""
-        # A retry has the same seed: another would replace the runs that crash with those that do not.
-        seed = int(key[-8:], 16) >> 1
+        seed = _seed_of(key)
         inputs = with_linear_signals(job.test, self._spec.linear, self._settings.substeps)
         entry: dict[str, Any] = {"inputs": job.test, "rerun": job.rerun, "series": job.series, "seed": seed}
         failure, started = None, time.monotonic()

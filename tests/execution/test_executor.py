@@ -109,6 +109,23 @@ def test_a_job_given_twice_runs_once_unless_its_series_differs():
     assert a.outputs == same.outputs != other.outputs
 
 
+@pytest.mark.parametrize(
+    ("job", "root_seed"), [(Job({"x": 1}), 7), (Job({"x": 1}, rerun=1), 0), (Job({"x": 1}, series="test"), 0)]
+)
+def test_another_root_seed_rerun_or_series_is_another_execution(job, root_seed):
+    (first,) = run([1])
+    with Executor(read_system("brake", spec()), "journal", seed=root_seed) as executor:
+        (other,) = executor.run([job])
+    assert not other.from_journal
+    assert calls(field=2) == [first.seed, other.seed]
+    assert first.seed != other.seed == job.seed(root_seed)
+
+
+def test_keys_and_seeds_are_those_of_released_journals():
+    job = Job({"x": 1, "road": "wet"}, 2, "test")
+    assert (job.key(3), job.seed(3)) == ("70ad8c726b82c5f4f4130d0b5b9f51d4", 768583914)
+
+
 def test_an_error_is_retried_with_its_seed_and_then_stands(caplog):
     caplog.set_level("INFO", "gentv")
     Path("crash-1").touch()
