@@ -9,6 +9,12 @@ import numpy as np
 from gentv.logic.windows import Clock
 
 TIME, VALUES = "time", "values"
+ROWS = "rows"
+"""`{"rows": {"delay": […], …}}` is a table with a row per vehicle or event. It has no clock."""
+CUT_SHORT = "(cut short)"
+"""An output that says why the run was ended before its time, as in "it timed out after 30 s"."""
+SHORT_WINDOW = "a window is far shorter than the trace's time step"
+"""How that error begins."""
 OVER_TIME = "(t)"
 """Lets a simulator give both a single value `gap` and the trace `gap(t)`, which `always(gap > 2)` then reads."""
 UNIT = re.compile(r"\s*(?:\[([^\[\]]*)\]|\(([^()]*)\))$")
@@ -37,13 +43,36 @@ def is_trace(value: Any) -> bool:
     return is_list(value) or has_own_clock(value)
 
 
+def is_table(value: Any) -> bool:
+    columns = value[ROWS] if isinstance(value, Mapping) and value.keys() == {ROWS} else None
+    return isinstance(columns, Mapping) and all(map(is_list, columns.values()))
+
+
+def widened(values: np.ndarray) -> np.ndarray:
+    """As 64-bit floats. A narrower fraction becomes the decimal that it shows: 0.3, and not 0.30000001."""
+    wide = values.astype(float, copy=False)
+    if values.dtype.kind != "f" or values.itemsize >= 8:
+        return wide
+    narrow, flat = values.ravel(), wide.ravel()
+    pending = np.flatnonzero(np.isfinite(flat) & (flat != np.rint(flat)))
+    # Rounding is many times as fast as printing. It is exact while the power of ten is.
+    for digits in range(np.finfo(values.dtype).precision, 10):
+        decimals = digits - 1 - np.floor(np.log10(np.abs(flat[pending])))
+        scale = 10.0 ** np.clip(decimals, 0, 22)
+        rounded = np.rint(flat[pending] * scale) / scale
+        same = (decimals <= 22) & (rounded.astype(values.dtype) == narrow[pending])
+        flat[pending[same]], pending = rounded[same], pending[~same]
+    flat[pending] = narrow[pending].astype(str).astype(float)
+    return flat.reshape(values.shape)
+
+
 def samples(values: Any) -> np.ndarray | None:
     """A list as numbers or as text; None if it is neither."""
     if isinstance(values, np.ndarray) and values.dtype.kind in "biuf":
-        return values.astype(float, copy=False) if values.ndim == 1 else None
+        return widened(values) if values.ndim == 1 else None
     kinds = set(map(type, values)) - {type(None)}
     if all(issubclass(kind, int | float | np.number | np.bool_) for kind in kinds):
-        return np.array(values, float)
+        return widened(np.array(values, np.float32 if kinds == {np.float32} else float))
     if all(issubclass(kind, str) for kind in kinds):
         return np.array([each or "" for each in values], object)
     return None

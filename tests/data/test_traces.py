@@ -2,8 +2,11 @@ import math
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from gentv.data.requirement import Requirement, lasting
+from gentv.data.traces import widened
 from gentv.errors import GenTVError
 from gentv.logic.stl_parsing import parse_formula
 
@@ -151,3 +154,15 @@ def test_a_run_short_of_its_duration_passes_only_if_the_rest_cannot_matter(text,
 def test_a_log_may_leave_out_a_step_at_each_end(first, last, verdict):
     time = np.arange(first, last + 1) * 0.1
     assert lasting(requiring("always(x > 0)"), {"duration": 10}).judge({"time": time, "x": time + 1}).verdict == verdict
+
+
+@given(st.lists(st.floats(-(2**23), 2**23, width=32) | st.sampled_from([0.3, 1e-30, math.inf]), min_size=1))
+def test_a_narrow_float_is_the_decimal_that_it_shows(values):
+    narrow = np.array(values, np.float32)
+    assert widened(narrow).tolist() == [float(str(each)) for each in narrow]
+
+
+@pytest.mark.parametrize("given_as", [np.asarray, list])
+def test_a_narrow_signal_that_saturates_at_its_limit_passes(given_as):
+    outputs = {"time": [0, 1], "x": given_as(np.array([0.1, 0.3], np.float32)), "top": np.float32(0.3)}
+    assert requiring("always(x <= 0.3)").judge(outputs) == ("pass", 0, "")
