@@ -12,11 +12,11 @@ from gentv.errors import GenTVError
 from gentv.execution.results.sources import Wanted, read_sources
 from gentv.files import PathLike
 from gentv.formats.tables import Format, Source, Table
-from gentv.formats.tables.inference import Choices
-from gentv.formats.tables.long_format import has_requirement
-from gentv.formats.tables.rows import RowRule
-from gentv.formats.tables.runs import infer_runs, runs_in, within_space
-from gentv.formats.tables.verdicts import VerdictRule
+from gentv.formats.tables.runs.assembly import infer_runs, runs_in, within_space
+from gentv.formats.tables.runs.inference import Choices
+from gentv.formats.tables.runs.long_format import has_requirement
+from gentv.formats.tables.runs.rows import RowRule
+from gentv.formats.tables.runs.verdicts import VerdictRule
 from gentv.validator.validator import Validator
 
 Names = str | Sequence[str] | None

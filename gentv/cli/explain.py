@@ -35,8 +35,8 @@ def run(args: argparse.Namespace) -> None:
     summary = as_text(validator, in_full=True)
     if args.html:
         from gentv.files import write_text
-        from gentv.formats.tables.rows import RowRule
-        from gentv.formats.tables.verdicts import VerdictRule
+        from gentv.formats.tables.runs.rows import RowRule
+        from gentv.formats.tables.runs.verdicts import VerdictRule
         from gentv.given_runs import read_runs
         from gentv.report.explain.page import render_page
 

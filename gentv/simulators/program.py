@@ -141,7 +141,7 @@ class Program:
         return code
 
     def _outputs(self, folder: Path, child: Child) -> Outputs:
-        from gentv.formats.traces import read_trace
+        from gentv.formats.logs import read_trace
 
         printed = bytes(child.stdout.data)
         if self.stdout == "trace":
@@ -161,7 +161,7 @@ class Program:
 
 
 def _read_trace_setting(given: Any, on_stdout: bool) -> tuple[str | None, Any]:
-    from gentv.formats.traces import TraceFormat
+    from gentv.formats.logs import TraceFormat
 
     if given is None:
         return None, None

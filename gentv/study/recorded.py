@@ -45,7 +45,7 @@ def fingerprints(paths: Sequence[str]) -> list[str]:
 
 
 def _folder_hash(path: str) -> str:
-    from gentv.formats.tables.folders import files_among
+    from gentv.formats.readers.folders import files_among
 
     return hashlib.sha256("".join(map(file_hash, files_among([path]))).encode()).hexdigest()
 
@@ -94,11 +94,11 @@ def _judged(
     path: str, space: InputSpace, requirement: Requirement, rename: Mapping[str, str]
 ) -> tuple[Table, np.ndarray, np.ndarray]:
     """A row per run, with the verdicts and margins."""
+    from gentv.formats.logs.judging import judge_traces
     from gentv.formats.tables.outputs import judge_table
     from gentv.formats.tables.own_columns import executed_only
     from gentv.formats.tables.sources import read_files
     from gentv.formats.tables.stacking import stacked
-    from gentv.formats.traces.recorded import judge_traces
 
     tables = [executed_only(table) for table in read_files(path)]
     tables = [replace(table, header=tuple(rename.get(name, name) for name in table.names)) for table in tables]

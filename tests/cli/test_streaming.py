@@ -11,8 +11,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gentv.formats.tables import decoding, read_batches, read_table
-from gentv.formats.tables.readers import frames
+from gentv.formats.readers import decoding, frames
+from gentv.formats.tables import read_batches, read_table
 
 _RNG = np.random.default_rng(0)
 TESTS = pd.DataFrame(

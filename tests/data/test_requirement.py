@@ -11,7 +11,7 @@ from gentv.data.declaration import read_space
 from gentv.data.requirement import VERDICT_WORDS, Requirement
 from gentv.errors import GenTVError
 from gentv.formats.tables import read_table
-from gentv.formats.tables.verdicts import VerdictRule, read_verdicts
+from gentv.formats.tables.runs.verdicts import VerdictRule, read_verdicts
 from gentv.logic.parsing import parse
 from gentv.simulators import Recorded
 from gentv.study.recorded import import_tables

@@ -5,7 +5,7 @@ from scipy.io import savemat
 
 from gentv.data.requirement import Requirement
 from gentv.errors import GenTVError
-from gentv.formats.traces import TraceFormat, read_trace
+from gentv.formats.logs import TraceFormat, read_trace
 from gentv.logic.stl_parsing import parse_formula
 
 TIME, GAP = np.array([0, 0.5, 1]), np.array([3, 1.5, 4])

@@ -16,9 +16,9 @@ from gentv.execution.results.journal import read_journal
 from gentv.execution.results.part import Part
 from gentv.execution.results.study import by_execution, rerun_columns, split_in
 from gentv.formats.tables import Format, Source, Table, typed_columns
-from gentv.formats.tables.inference import Choices
-from gentv.formats.tables.runs import read_tables
-from gentv.formats.tables.verdicts import VerdictRule
+from gentv.formats.tables.runs.assembly import read_tables
+from gentv.formats.tables.runs.inference import Choices
+from gentv.formats.tables.runs.verdicts import VerdictRule
 
 log = logging.getLogger(__name__)
 _JOURNAL_DEPTH = 3

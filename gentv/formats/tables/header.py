@@ -8,8 +8,8 @@ from statistics import median_high
 
 from gentv.data.names import folded, tidy
 from gentv.errors import GenTVError
-from gentv.formats.tables.grid import Grid, Row, filled, fitted, is_comment, numbers_in
-from gentv.formats.tables.headings import (
+from gentv.formats.readers.grid import Grid, Row, filled, fitted, is_comment, numbers_in
+from gentv.formats.tables.row_kinds import (
     MAX_HEADER_ROWS,
     are_titles_of,
     gives_units,

@@ -8,20 +8,20 @@ from pathlib import Path
 from typing import Any
 
 from gentv.errors import GenTVError, unknown
+from gentv.formats.readers.decoding import FORMATS, utf8_blocks
+from gentv.formats.readers.delimited import delimited_grids
+from gentv.formats.readers.folders import files_of, is_several, settings_in
+from gentv.formats.readers.frames import parquet_tables, read_frame
+from gentv.formats.readers.grid import fitted
+from gentv.formats.readers.json_text import is_json, read_json
+from gentv.formats.readers.junit import is_xml, read_junit
+from gentv.formats.readers.matlab import read_matlab
+from gentv.formats.readers.records import read_records
+from gentv.formats.readers.unpacking import Bytes, opened
+from gentv.formats.readers.workbook import workbook_grid
 from gentv.formats.tables.body import tables_of
-from gentv.formats.tables.decoding import FORMATS, utf8_blocks
-from gentv.formats.tables.folders import files_of, is_several, settings_in
-from gentv.formats.tables.grid import fitted
-from gentv.formats.tables.readers.delimited import delimited_grids
-from gentv.formats.tables.readers.frames import parquet_tables, read_frame
-from gentv.formats.tables.readers.json_text import is_json, read_json
-from gentv.formats.tables.readers.junit import is_xml, read_junit
-from gentv.formats.tables.readers.matlab import read_matlab
-from gentv.formats.tables.readers.records import read_records
-from gentv.formats.tables.readers.workbook import workbook_grid
 from gentv.formats.tables.stacking import joined, merged_by_folder, stacked, with_constants
 from gentv.formats.tables.table import Format, Table, is_empty
-from gentv.formats.tables.unpacking import Bytes, opened
 
 Source = Any
 """A path, a folder, a pattern, "-" for standard input, an open file, a data frame, a mapping of columns, or a list of
@@ -103,7 +103,7 @@ def _file_tables(data: Bytes, given: Format, is_held: bool) -> Iterator[Table]:
     elif head.startswith(b"MATLAB 5") and head[126:128] in (b"IM", b"MI"):
         yield read_matlab(data.whole(), name, given)
     elif head.startswith(b"SQLite format 3\0"):
-        from gentv.formats.tables.readers.sqlite import read_sqlite  # Some builds of Python lack sqlite3.
+        from gentv.formats.readers.sqlite import read_sqlite  # Some builds of Python lack sqlite3.
 
         yield read_sqlite(data, given)
     else:

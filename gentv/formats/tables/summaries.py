@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gentv.data.names import MISSING, as_number, folded
-from gentv.formats.tables.grid import Row, filled
+from gentv.formats.readers.grid import Row, filled
 from gentv.formats.tables.table import NOT_CALCULATED, Table, as_mask, is_empty, log
 
 _STATISTICS: dict[str, Callable[[np.ndarray], float]] = {

@@ -18,7 +18,7 @@ import pyarrow.compute as pc
 
 from gentv.errors import GenTVError
 from gentv.files import PathLike, replacing
-from gentv.formats.tables.grid import Row, fitted
+from gentv.formats.readers.grid import Row, fitted
 from gentv.formats.tables.stacking import joined
 from gentv.formats.tables.table import Table, as_text
 

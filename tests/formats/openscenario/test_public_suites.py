@@ -13,9 +13,9 @@ from gentv.cli import main
 from gentv.config import load_system
 from gentv.data.requirement import Requirement
 from gentv.execution.executor import Executor
+from gentv.formats.logs import read_trace
 from gentv.formats.openscenario.template import Template
 from gentv.formats.tables import read_table, typed_columns
-from gentv.formats.traces import read_trace
 from gentv.logic.stl_parsing import parse_formula
 
 CCRS = "ncap/OpenSCENARIO/NCAP/AEB_C2C_2023/Variations/NCAP_AEB_C2C_CCRs_Variation_2023.xosc"

@@ -9,9 +9,9 @@ import pytest
 
 from gentv.errors import GenTVError
 from gentv.formats.tables import read_table
-from gentv.formats.tables.inference import Choices
-from gentv.formats.tables.runs import infer_runs, read_tables
-from gentv.formats.tables.verdicts import VerdictRule
+from gentv.formats.tables.runs.assembly import infer_runs, read_tables
+from gentv.formats.tables.runs.inference import Choices
+from gentv.formats.tables.runs.verdicts import VerdictRule
 from gentv.formats.tables.vocabulary import meaning_of_one, verdict_key
 
 INPUTS = ("speed", "gap")

@@ -12,9 +12,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gentv.errors import GenTVError
+from gentv.formats.readers import workbook
 from gentv.formats.tables import Format, read_table
 from gentv.formats.tables.numbers import number_column
-from gentv.formats.tables.readers import workbook
 from gentv.formats.tables.table import MAX_COLUMNS
 
 HEADER = ["ego speed", "Größe", "weather", "verdict"]

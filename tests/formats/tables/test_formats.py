@@ -19,11 +19,11 @@ from hypothesis import strategies as st
 
 import gentv
 from gentv.errors import GenTVError
-from gentv.formats.tables import Format, read_table, unpacking
-from gentv.formats.tables.inference import Choices
-from gentv.formats.tables.readers import matlab, sqlite
-from gentv.formats.tables.runs import data_hash, infer_runs, read_tables
-from gentv.formats.tables.verdicts import VerdictRule
+from gentv.formats.readers import matlab, sqlite, unpacking
+from gentv.formats.tables import Format, read_table
+from gentv.formats.tables.runs.assembly import data_hash, infer_runs, read_tables
+from gentv.formats.tables.runs.inference import Choices
+from gentv.formats.tables.runs.verdicts import VerdictRule
 from tests.formats.tables.savings import SAVINGS
 
 

@@ -1,0 +1,109 @@
+"""A table with a row per run, whose traces are lists beside a list of times.
+
+A short list from JSON, Parquet or a frame arrives as the columns `gap_0`, `gap_1`, …, and any other as a cell of text.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow.compute as pc
+
+from gentv.data.names import find_name
+from gentv.data.traces import OVER_TIME, TIME, UNIT
+from gentv.errors import GenTVError
+from gentv.formats.logs.clocks import find_clock, per_second
+from gentv.formats.tables.outputs import output_column
+from gentv.formats.tables.table import Table, as_mask, is_text
+
+_ELEMENT = re.compile(r"""(["'])(.*?)\1|([^\s,;]+)""")
+_NUMPY_SCALAR = re.compile(r"np\.\w+\((.*?)\)")
+_TRUTHS = {"true": 1.0, "false": 0.0}
+
+
+class ListColumn(NamedTuple):
+    whole: int | None
+    """The column that has lists as text."""
+    elements: tuple[int, ...]
+    """The columns that have one element each."""
+
+    @property
+    def positions(self) -> tuple[int, ...]:
+        return self.elements if self.whole is None else (self.whole, *self.elements)
+
+
+def list_columns(table: Table) -> dict[str, ListColumn]:
+    """With the list of times under `time`; nothing if there is no such list."""
+    whole, numbered = {}, defaultdict[str, dict[int, int]](dict)
+    for position, name in enumerate(table.names):
+        if found := re.fullmatch(r"(.+)_(\d{1,4})", name):
+            numbered[found[1]][int(found[2])] = position
+        elif is_text(column := table.cells[position]) and as_mask(pc.match_substring_regex(column, r"^\s*\[")).any():
+            whole[name] = position
+    elements = {
+        name: tuple(places[index] for index in range(len(places)))
+        for name, places in numbered.items()
+        if sorted(places) == list(range(len(places)))
+    }
+    lists = {name: ListColumn(whole.get(name), elements.get(name, ())) for name in (*whole, *elements)}
+    with suppress(GenTVError):
+        clock = list(lists)[find_clock(list(lists), None, table.source)]
+        return lists | {TIME: lists[clock]}
+    return {}
+
+
+def find_list(name: str, lists: Mapping[str, ListColumn]) -> ListColumn | None:
+    names = list(lists)
+    found = find_name(name + OVER_TIME, names) if name + OVER_TIME in lists else find_name(name, names)
+    found = found or find_name(name, [UNIT.sub("", each) for each in names])
+    return lists[names[found[0]]] if len(found) == 1 else None
+
+
+def listed_traces(
+    table: Table, lists: Mapping[str, ListColumn], as_text: Mapping[str, bool]
+) -> Iterator[dict[str, Any]]:
+    """For each row, `time` and the signals in `as_text`."""
+    clock = next(name for name, each in lists.items() if each is lists[TIME])
+    signals = {name: _lists(table, each, as_text[name]) for name in as_text if (each := find_list(name, lists))}
+    for time in _lists(table, lists[TIME], as_text=False):
+        trace = {}
+        for name, rows in signals.items():
+            values = next(rows)
+            blanks = np.full(max(0, len(time) - len(values)), "" if as_text[name] else np.nan, values.dtype)
+            trace[name] = np.append(values, blanks)
+        yield trace | {TIME: time / per_second(clock, "", table.source, next(iter(time), 0))}
+
+
+def holds_text(table: Table, column: ListColumn) -> bool:
+    """Has its first list words and no numbers?"""
+    return not len(next(_lists(table, column, as_text=False))) and bool(len(next(_lists(table, column, as_text=True))))
+
+
+def _lists(table: Table, column: ListColumn, as_text: bool) -> Iterator[np.ndarray]:
+    """Without the blanks at their ends, which may only fill the columns of longer lists."""
+    cells = [""] * len(table) if column.whole is None else table.text(column.whole).to_pylist()
+    spread = np.column_stack(
+        [output_column(table, at, as_text) for at in column.elements] or [np.empty((len(table), 0))]
+    )
+    for cell, row in zip(cells, spread, strict=True):
+        values = _parsed(cell, as_text) if cell.strip() else row
+        given = np.flatnonzero(values != "" if values.dtype == object else ~np.isnan(values))
+        yield values[: given.max(initial=-1) + 1]
+
+
+def _parsed(cell: str, as_text: bool) -> np.ndarray:
+    """As JSON, Python, NumPy and MATLAB print a list. One that is torn, nested or abridged with `...` is empty."""
+    found = re.fullmatch(r"\s*\[([^\[\]]*)\]\s*", _NUMPY_SCALAR.sub(r"\1", cell))
+    words = [quoted or bare for _, quoted, bare in _ELEMENT.findall(found[1])] if found else []
+    words = [] if "..." in words else words
+    return np.array(words, object) if as_text else np.array([_number(word) for word in words], float)
+
+
+def _number(word: str) -> float:
+    try:
+        return float(word)
+    except ValueError:
+        return _TRUTHS.get(word.lower(), np.nan)

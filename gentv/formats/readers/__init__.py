@@ -1,0 +1,1 @@
+"""Bytes to cells, a format to a file. Text and sheets give grids; formats whose columns have names give tables."""

@@ -1,0 +1,25 @@
+"""The trace formats that have a reader of their own. Any other file is read as a table."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from gentv.formats.readers.traces.esmini import is_esmini_log, read_esmini_log
+from gentv.formats.readers.traces.matlab import is_mat, read_mat
+from gentv.formats.readers.traces.mdf import is_mdf, read_mdf
+from gentv.formats.readers.traces.signals import TraceFormat
+from gentv.formats.tables.table import Table
+
+
+class TraceReader(NamedTuple):
+    recognises: Callable[[bytes], bool]
+    read: Callable[[bytes, str, TraceFormat], dict[str, Any] | Table]
+    """From a file's bytes and its name to signals beside `time` in seconds, or to a table with a row per step."""
+    suffixes: tuple[str, ...] = ()
+    """By these, a column of a table is known to name trace files."""
+
+
+READERS = (
+    TraceReader(is_esmini_log, lambda data, source, _: read_esmini_log(data, source)),
+    TraceReader(is_mdf, read_mdf, ("mf4", "mdf")),
+    TraceReader(is_mat, read_mat, ("mat",)),
+)

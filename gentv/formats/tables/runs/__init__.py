@@ -1,0 +1,1 @@
+"""From typed columns to runs: which columns are inputs, which give the verdict, and which rows are one test."""

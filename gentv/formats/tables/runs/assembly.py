@@ -1,0 +1,205 @@
+"""Users' tables to runs: a row per test, however often it was executed."""
+
+import hashlib
+import json
+import os
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from gentv.data.declaration import infer_space
+from gentv.data.requirement import ERROR, FAIL, Requirement
+from gentv.data.runs import Runs, mean_margins
+from gentv.data.space import InputSpace, finite, is_blank
+from gentv.errors import GenTVError
+from gentv.formats.logs.judging import judge_traces
+from gentv.formats.readers.folders import files_among
+from gentv.formats.tables.matching import input_positions, typed_columns
+from gentv.formats.tables.own_columns import executed_only, was_selected, with_users_names
+from gentv.formats.tables.runs.inference import Choices, Inferred, infer_inputs, positions_of
+from gentv.formats.tables.runs.leaks import warn_of_hidden_reruns, warn_of_outputs
+from gentv.formats.tables.runs.long_format import only_requirement
+from gentv.formats.tables.runs.reruns import Files, number_tests, outputs_among
+from gentv.formats.tables.runs.rows import Executions, RowRule, one_row_per_run
+from gentv.formats.tables.runs.verdicts import VerdictRule, Verdicts, read_verdicts, report_verdicts
+from gentv.formats.tables.sources import Source, read_files
+from gentv.formats.tables.stacking import merged_by_folder, stacked
+from gentv.formats.tables.table import Format, Table, log
+from gentv.logic.domains import Domain
+from gentv.logic.stl_parsing import parse_formula
+
+_REMEDIES = {
+    "numbers in no one unit": "Write such a column in one unit to use it as an input.",
+    "formulas that were never calculated": "Open the workbook in a spreadsheet and save it to give them values.",
+    "changes within a run": "Name such a column in --inputs to use its first value.",
+    "an index, though the verdict changes along it": "Name such a column in --inputs if it is an input after all.",
+    "one value or blank": "If a blank means something there, such as no, write that in its cells.",
+    "another verdict": "Name such a column in --inputs if it is an input after all.",
+    "changes between reruns, so an output": "If the files hold different tests, name the inputs with --inputs.",
+}
+
+
+def read_tables(sources: Source | Sequence[Source], given: Format | None = None) -> list[Table]:
+    """A table per file. Files of one run each make one table."""
+    several = isinstance(sources, list | tuple) and not any(isinstance(each, Mapping) for each in sources[:1])
+    listed = sources if several else [sources]
+    paths = [os.path.realpath(each) for each in files_among(listed)]
+    if twice := [path for path, count in Counter(paths).items() if count > 1]:
+        raise GenTVError(f"{Path(twice[0]).name} is given twice, and would count as a rerun. Give it once.")
+    tables = merged_by_folder([with_users_names(table) for source in listed for table in read_files(source, given)])
+    if not tables:
+        raise GenTVError("no runs were given. Give at least one table.")
+    for table in tables:
+        if not len(table):
+            raise GenTVError(
+                f"{table.source} has no rows under its header. Give a table with a row per run.{table.header_hint}"
+            )
+    if len(tables) > 1 and all(len(table) == 1 for table in tables):
+        return [stacked(tables, f"{tables[0].source} and {len(tables) - 1:,} more")]
+    return tables
+
+
+def infer_runs(tables: Sequence[Table], rule: VerdictRule, choices: Choices, rows: RowRule | None = None) -> Runs:
+    """The runs over an input space that is worked out from the tables themselves."""
+    first = tables[0]
+    # A pattern vouches for no column in particular.
+    named = positions_of(first, [each for each in (*choices.inputs, *choices.categorical) if "*" not in each])
+    chosen = positions_of(first, choices.inputs)
+    ignored = positions_of(first, choices.ignore) + [
+        at for at in range(len(first.names)) if chosen and at not in chosen
+    ]
+    executions, kept = _executions(tables, rule, rows or RowRule(), named, ignored)
+    failed = np.concatenate([each.codes for each in executions.verdicts]) == FAIL
+    inferred = infer_inputs(executions, failed, choices)
+    for name in [] if choices.inputs else outputs_among(inferred.columns, kept):
+        inferred.leave_out(name, "changes between reruns, so an output")
+    if not inferred.inputs:
+        reasons = "; ".join(f"{', '.join(names)} ({reason})" for reason, names in inferred.left_out.items())
+        raise GenTVError(f"no column is left as an input: {reasons}. Name the inputs with --inputs.")
+    joined = {name: np.concatenate(files) for name, files in inferred.columns.items()}
+    categorical = [name for name, column in inferred.inputs.items() if column.is_category]
+    space = infer_space(joined, categorical, {name: column.unit for name, column in inferred.inputs.items()})
+    _describe(space, joined, inferred)
+    columns = {name: [finite(each, space.inputs[name]) for each in files] for name, files in inferred.columns.items()}
+    warn_of_outputs(joined, failed, {first.names[position] for position in named})
+    if not choices.inputs:
+        warn_of_hidden_reruns(joined)
+    return replace(_grouped(space, columns, executions.verdicts, kept), selected=any(map(was_selected, tables)))
+
+
+def runs_in(
+    space: InputSpace,
+    tables: Sequence[Table],
+    rule: VerdictRule,
+    needed: Collection[str] | None = None,
+    rows: RowRule | None = None,
+) -> Runs:
+    """The runs over a known space, including any that lie outside it. Inputs that are not `needed` may be absent."""
+    inputs = input_positions(tables[0], space.names).values()
+    others = [position for position in range(len(tables[0].names)) if position not in inputs]
+    executions, kept = _executions(tables, rule, rows or RowRule(), inputs, others, space)
+    typed = [typed_columns(table, space, needed) for table in executions.tables]
+    columns = {name: [each[name] for each in typed] for name in space.names if all(name in each for each in typed)}
+    if not columns:
+        raise GenTVError(f"{tables[0].source} has none of the inputs {', '.join(space.names)}. Add their columns.")
+    return replace(_grouped(space, columns, executions.verdicts, kept), selected=any(map(was_selected, tables)))
+
+
+def within_space(runs: Runs) -> Runs:
+    """Without the tests that the declared space rules out, since no assertion speaks of them."""
+    reasons = [f"{why} ({which.sum():,})" for which, why in runs.space.breaches(runs.columns) if which.any()]
+    inside = runs.space.contains(runs.columns)
+    if not inside.any():
+        raise GenTVError(f"no test lies in the system's input space: {'; '.join(reasons)}. Correct either.")
+    if reasons:
+        log.warning(f"Set aside {(~inside).sum():,} test(s) outside the system's input space: {'; '.join(reasons)}.")
+    log.info(f"Inputs ({len(runs.columns)}), as the system declares them: {', '.join(runs.columns)}.")
+    return runs.take(inside)
+
+
+def data_hash(runs: Runs) -> str:
+    """Of the tests and verdicts as they were understood, so that saving a file another way does not change it."""
+    digest = hashlib.sha256()
+    for name, values in (*runs.columns.items(), ("passes", runs.passes), ("fails", runs.fails)):
+        is_text = values.dtype == object
+        digest.update(json.dumps([name, values.tolist() if is_text else None]).encode())
+        digest.update(b"" if is_text else np.where(values == values, values, np.inf).astype("<f8").tobytes())
+    return digest.hexdigest()
+
+
+def _executions(
+    tables: Sequence[Table],
+    rule: VerdictRule,
+    rows: RowRule,
+    inputs: Collection[int],
+    ignored: Collection[int],
+    space: InputSpace | None = None,
+) -> tuple[Executions, list[np.ndarray]]:
+    """The runs that were executed and have a verdict; and for each table, which of its runs those are."""
+    tables = [executed_only(table) for table in tables]
+    if rows.requirement is not None:
+        tables = only_requirement(tables, rows.requirement)
+    read: Executions | Requirement | None = None
+    if rule.passes_if is not None and (requirement := Requirement("passes_if", parse_formula(rule.passes_if))).temporal:
+        read = judge_traces(tables, requirement, rows.run_id, space)
+    if not isinstance(read, Executions):
+        rule = rule if read is None else VerdictRule(passes_if=str(read.passes_if))
+        read = one_row_per_run(Executions(tables, read_verdicts(tables, rule)), rows, inputs, ignored)
+    tables, verdicts, changing = read
+    report_verdicts(tables, verdicts)
+    kept = [each.codes != ERROR for each in verdicts]
+    tables = [table.take(which) for table, which in zip(tables, kept, strict=True)]
+    verdicts = [v._replace(codes=v.codes[at], margins=v.margins[at]) for v, at in zip(verdicts, kept, strict=True)]
+    return Executions(tables, verdicts, changing), kept
+
+
+def _grouped(space: InputSpace, columns: Files, verdicts: Sequence[Verdicts], kept: Sequence[np.ndarray]) -> Runs:
+    tests, by_row = number_tests(columns, kept)
+    first = np.unique(tests, return_index=True)[1]
+    executions = np.bincount(tests)
+    fails = np.bincount(tests, np.concatenate([each.codes for each in verdicts]) == FAIL).astype(np.int64)
+    runs = Runs(
+        space,
+        {name: np.concatenate(files)[first] for name, files in columns.items()},
+        executions - fails,
+        fails,
+        mean_margins(tests, np.concatenate([each.margins for each in verdicts])),
+    )
+    if rerun := int((executions > 1).sum()):
+        flaky = int(runs.flaky.sum())
+        log.info(
+            f"Reruns: {len(tests):,} runs are {len(runs):,} tests, matched by {'row' if by_row else 'their inputs'}. "
+            f"{flaky:,} of the {rerun:,} that ran more than once are flaky ({flaky / rerun:.1%})."
+        )
+    else:
+        log.info(f"Reruns: none. Each of the {len(runs):,} tests ran once, so flakiness is unknown.")
+    return runs
+
+
+def _describe(space: InputSpace, columns: Mapping[str, np.ndarray], inferred: Inferred) -> None:
+    width = min(max(map(len, columns)), 30)
+    lines = [
+        f"  {name:{width}}  {_kind(space.inputs[name], space.unit(name), values)}" for name, values in columns.items()
+    ]
+    log.info("\n".join([f"Inputs ({len(lines)}):", *lines]))
+    for reason, names in inferred.left_out.items():
+        listed = ", ".join(name[:60] for name in names)
+        if reason in _REMEDIES:
+            log.warning(f"Left out ({reason}): {listed}. {_REMEDIES[reason]}")
+        else:
+            log.info(f"Left out ({reason}): {listed}.")
+
+
+def _kind(domain: Domain, unit: str, values: np.ndarray) -> str:
+    blank = is_blank(values)
+    given = values[~blank]
+    if domain.kind == "category":
+        text = "category: " + ", ".join(map(str, domain.values[:12])) + (", …" if len(domain.values) > 12 else "")
+    else:
+        text = f"number, {given.min():.10g} to {given.max():.10g} {unit}".rstrip()
+        if 2 < len(codes := np.unique(given)) <= 8 and codes[0] in (0, 1) and (np.diff(codes) == 1).all():
+            text += " (if these are codes, add --categorical)"
+    return text + (f"; {blank.sum():,} blank" if blank.any() else "")

@@ -1,0 +1,229 @@
+"""What a row is. Mostly a run; where it is a time step or one requirement's result, a run's rows are made into one."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import asdict, dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from gentv.data.names import folded
+from gentv.data.requirement import ERROR, FAIL, PASS
+from gentv.errors import GenTVError
+from gentv.formats.logs.series import LEAST_RUNS, filled_down, find_series, is_run_name, may_hold_series
+from gentv.formats.tables.matching import distinct_cells
+from gentv.formats.tables.runs.bearing import bears_by_value
+from gentv.formats.tables.runs.long_format import MAX_REQUIREMENTS, requirement_positions, rows_of, runs_across
+from gentv.formats.tables.runs.reruns import determines, row_codes
+from gentv.formats.tables.runs.roles import is_clock_name, is_rerun_name
+from gentv.formats.tables.runs.verdicts import Verdicts
+from gentv.formats.tables.stacking import stacked
+from gentv.formats.tables.table import Table, is_empty, log
+
+_EACH_ROW = "If each row is a run of its own, add --run-id row."
+
+
+@dataclass(frozen=True)
+class RowRule:
+    """What the user said about the rows."""
+
+    run_id: str | None = None
+    """The columns, with commas between, whose value all rows of a run share; or "row", or "file"."""
+    requirement: str | None = None
+    """The one to keep, where there is a row per requirement."""
+
+    def as_dict(self) -> dict[str, str]:
+        return {key: value for key, value in asdict(self).items() if value is not None}
+
+    def as_far_as(self, table: Table) -> "RowRule":
+        """What of a rule for the training runs applies to newer ones, which may come with a plain row per run."""
+        names = [] if self.run_id in (None, "row", "file") else str(self.run_id).split(",")
+        has_ids = all(table.find(name) is not None for name in names) or table.find(str(self.run_id)) is not None
+        is_long = self.requirement is not None and (requirement_positions(table) or rows_of(table, self.requirement))
+        return RowRule(self.run_id if has_ids else None, self.requirement if is_long else None)
+
+
+class Executions(NamedTuple):
+    """Tables with a row per run."""
+
+    tables: Sequence[Table]
+    verdicts: Sequence[Verdicts]
+    changing: Collection[str] = ()
+    """The columns that change within a run. Each has the run's first value."""
+
+
+class _Grouping(NamedTuple):
+    runs: np.ndarray
+    order: np.ndarray | None = None
+    """Of the rows in time; None for requirements, of which every one needs a result."""
+
+
+def one_row_per_run(read: Executions, rule: RowRule, inputs: Collection[int], ignored: Collection[int]) -> Executions:
+    """`inputs` and `ignored` are the first table's columns that the user has spoken for."""
+    first, judged = read.tables[0], read.verdicts[0].positions
+    may_be_long = requirement_positions(first) or set(ignored) - set(judged)
+    if _means(rule.run_id, "row", first):
+        return read
+    if not (rule.run_id or may_be_long or may_hold_series(first, len(read.tables))):
+        return read
+    try:
+        table = stacked(read.tables, first.source)
+    except GenTVError:  # Files too unlike to be laid end to end can still be read one by one.
+        if rule.run_id:
+            raise
+        return read
+    files = np.repeat(np.arange(len(read.tables)), [len(each) for each in read.tables])
+    codes, margins = (np.concatenate([getattr(each, part) for each in read.verdicts]) for part in ("codes", "margins"))
+    if rule.run_id:
+        names = [rule.run_id] if table.find(rule.run_id) is not None else rule.run_id.split(",")
+        ids = [] if _means(rule.run_id, "file", table) else [filled_down(table, table.position(n)) for n in names]
+        grouping: _Grouping | None = _Grouping(row_codes([files, *ids], len(table)), np.arange(len(table)))
+        log.info(f"Rows: those with the same {rule.run_id} are one run.")
+    else:
+        grouping = _by_requirement(table, files, codes, judged, inputs, ignored)
+        grouping = grouping or _by_time(table, files, codes, judged, inputs, ignored)
+    if grouping is None:
+        return read
+    runs = row_codes([grouping.runs], len(table))
+    firsts = np.unique(runs, return_index=True)[1]
+    merged, changing = first_values(table, runs, grouping.order, firsts)
+    codes, margins = _combined(runs, grouping.order, codes, margins)
+    parts = [files[firsts] == file for file in np.unique(files[firsts])]
+    parts = [np.ones(len(firsts), bool)] if len(parts) == len(firsts) else parts
+    verdicts = [read.verdicts[0]._replace(codes=codes[part], margins=margins[part]) for part in parts]
+    return Executions([merged.take(part) for part in parts], verdicts, changing)
+
+
+def _means(run_id: str | None, word: str, table: Table) -> bool:
+    return run_id is not None and folded(run_id) == word and (word == "row" or table.find(run_id) is None)
+
+
+def _by_requirement(
+    table: Table,
+    files: np.ndarray,
+    codes: np.ndarray,
+    judged: Collection[int],
+    inputs: Collection[int],
+    ignored: Collection[int],
+) -> _Grouping | None:
+    named = requirement_positions(table)
+    # Under any other name, it takes a test's id to tell requirements from a setting that was swept.
+    ids = [distinct_cells(table, at)[1] for at, name in enumerate(table.names) if is_run_name(name)]
+    shares_ids = any(each.max() + 1 <= len(table) / 2 for each in ids)
+    unnamed = [at for at in ignored if at not in named and at not in judged and _is_criterion(table, at, codes)]
+    for position in (at for at in named + unnamed if at not in judged and at not in inputs):
+        if (runs := runs_across(table, files, position, judged)) is None:
+            continue
+        if not all(determines(runs, distinct_cells(table, at)[1]) for at in inputs):
+            continue
+        name, kinds = table.names[position], distinct_cells(table, position)[0]
+        said = f"Each run has a row for each {name!r} ({', '.join(kinds[:6])}{', …' * (len(kinds) > 6)})"
+        if position not in ignored:
+            log.warning(
+                f"{said}, which was taken as an input, so a prediction holds for one of them only. Add --ignore "
+                f"{name!r} to require them all, or --requirement {kinds[0]!r} to learn one."
+            )
+            return None
+        if position not in named and not shares_ids:
+            log.warning(
+                f"{said}, and the verdict depends on it, so without it such runs look flaky. If these are "
+                f"requirements, --requirement {kinds[0]!r} learns one, and --run-id with the inputs requires them all."
+            )
+            return None
+        log.warning(
+            f"{said}. The {len(table):,} rows were read as {runs.max() + 1:,} runs, each passing only if all its rows "
+            f"do. --requirement {kinds[0]!r} learns one of them. {_EACH_ROW}"
+        )
+        return _Grouping(runs)
+    return None
+
+
+def _is_criterion(table: Table, position: int, codes: np.ndarray) -> bool:
+    """A test's rows that differ only in a label on which the verdict depends are no reruns."""
+    name, (cells, kinds) = table.names[position], distinct_cells(table, position)
+    is_label = len(cells) <= MAX_REQUIREMENTS and not is_rerun_name(name) and any(c[:1].isalpha() for c in cells[:5])
+    return is_label and bears_by_value(kinds[codes != ERROR], codes[codes != ERROR] == FAIL)
+
+
+def _by_time(
+    table: Table,
+    files: np.ndarray,
+    codes: np.ndarray,
+    judged: Collection[int],
+    inputs: Collection[int],
+    ignored: Collection[int],
+) -> _Grouping | None:
+    if not (codes != ERROR).any():
+        return None
+    if (series := find_series(table, files, codes, judged, inputs)) is None:
+        _warn_of_shared_ids(table, files, codes, {*judged, *inputs, *ignored})
+        return None
+    if not series.is_sure:
+        log.warning(
+            f"The rows may be time steps, since {series.sign}, but each was read as a run. --run-id COL makes one "
+            "run of the rows that share COL, and --run-id row confirms this reading."
+        )
+        return None
+    log.warning(
+        f"The rows are time steps, since {series.sign}. The {len(table):,} rows were read as "
+        f"{series.runs.max() + 1:,} runs, with what is constant in each as its inputs. {_EACH_ROW}"
+    )
+    return _Grouping(series.runs, series.order)
+
+
+def _warn_of_shared_ids(table: Table, files: np.ndarray, codes: np.ndarray, settled: Collection[int]) -> None:
+    """Rows of one run, such as one for each vehicle, would count as so many tests that confirm each other."""
+    ids = [at for at, name in enumerate(table.names) if is_run_name(name) or is_rerun_name(name)]
+    runs = row_codes([files, *(filled_down(table, at) for at in ids)], len(table))
+    if not ids or not LEAST_RUNS <= runs.max() + 1 <= len(table) / 2 or not determines(runs, codes):
+        return
+    free = [at for at, name in enumerate(table.names) if at not in settled and not is_clock_name(name)]
+    if changing := [table.names[at] for at in free if not determines(runs, distinct_cells(table, at)[1])]:
+        names = ",".join(table.names[at] for at in ids)
+        log.warning(
+            f"Rows with the same {names} have the same verdict, but differ in {', '.join(changing[:6])} and so count "
+            f"as separate tests. If they are one run, add --run-id {names!r}; if not, --run-id row."
+        )
+
+
+def first_values(
+    table: Table, runs: np.ndarray, order: np.ndarray | None, firsts: np.ndarray
+) -> tuple[Table, list[str]]:
+    """A blank is no change: settings are often written in a run's first row only."""
+    order = np.arange(len(table)) if order is None else order
+    cells, changing = [], []
+    for position, column in enumerate(table.cells):
+        given = order[~is_empty(column)[order]]
+        picked, (found, places) = firsts.copy(), np.unique(runs[given], return_index=True)
+        picked[found] = given[places]
+        cells.append(column.take(picked))
+        if not determines(runs[given], distinct_cells(table, position)[1][given]):
+            changing.append(table.names[position])
+    origins = None if table.origins is None else table.origins[firsts]
+    return replace(table, cells=tuple(cells), rows=table.rows[firsts], origins=origins), changing
+
+
+def _combined(
+    runs: np.ndarray, order: np.ndarray | None, codes: np.ndarray, margins: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """A run fails if any of its rows does, and its margin is the least."""
+    fails, passes, errs = (np.bincount(runs, codes == code) > 0 for code in (FAIL, PASS, ERROR))
+    result = np.select([fails, passes if order is not None else passes & ~errs], [FAIL, PASS], ERROR).astype(np.int8)
+    least = np.full(len(result), np.nan)
+    np.fmin.at(least, runs, margins)
+    if order is not None and (fails & passes).any():
+        judged = order[codes[order] != ERROR]
+        first, last = (rows[np.unique(runs[rows], return_index=True)[1]] for rows in (judged, judged[::-1]))
+        # As with `goal_reached`, which no run meets at its start.
+        is_goal = (codes[first] == FAIL).all() and (codes[last] == PASS).any()
+        if is_goal:
+            result[runs[last]], least[runs[last]] = codes[last], margins[last]
+        log.warning(
+            "The verdict changes within runs. "
+            + (
+                "None passes at its start, so its last row decides."
+                if is_goal
+                else "A run fails if any of its rows does."
+            )
+            + " For another rule, give a table with a row per run."
+        )
+    return result, np.where(result == ERROR, np.nan, least)
