@@ -14,8 +14,8 @@ from tables import as_runs, shuffled_tables, table_arguments
 
 from gentv.campaigns.ledger import Execution, Ledger
 from gentv.campaigns.loop import run_campaign
-from gentv.campaigns.results import verdicts
 from gentv.campaigns.settings import Settings
+from gentv.campaigns.summary.verdicts import verdicts
 from gentv.data.requirement import Judgement
 from gentv.data.runs import Runs
 from gentv.learning.fitting import fit

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from campaign_simulated import Version, system_arguments, version
 
-from gentv.campaigns.exploration import boundary_tests, for_learning
+from gentv.campaigns.choosing.exploration import boundary_tests, for_learning
 from gentv.campaigns.generation import adaptive_tests, random_tests
 from gentv.data.runs import Runs
 from gentv.learning.fitting import fit

@@ -9,7 +9,6 @@ from gentv.data.requirement import Requirement
 from gentv.data.runs import Runs
 from gentv.data.system import System
 from gentv.errors import GenTVError
-from gentv.execution.results.sources import Wanted, read_sources
 from gentv.files import PathLike
 from gentv.formats.tables import Format, Source, Table
 from gentv.formats.tables.runs.assembly import infer_runs, runs_in, within_space
@@ -17,6 +16,7 @@ from gentv.formats.tables.runs.inference import Choices
 from gentv.formats.tables.runs.long_format import has_requirement
 from gentv.formats.tables.runs.rows import RowRule
 from gentv.formats.tables.runs.verdicts import VerdictRule
+from gentv.results.sources import Wanted, read_sources
 from gentv.validator.validator import Validator
 
 Names = str | Sequence[str] | None

@@ -9,13 +9,13 @@ import numpy as np
 from gentv.campaigns.audit import Audit, audit, smallest_audit
 from gentv.campaigns.baseline import Baseline
 from gentv.campaigns.changes import changes, rerun_changes
-from gentv.campaigns.forecast import Forecaster
+from gentv.campaigns.choosing.forecast import Forecaster
+from gentv.campaigns.choosing.likeliest import in_turns, likeliest
+from gentv.campaigns.choosing.regressions import RegressionSearch
+from gentv.campaigns.choosing.skipping import Guard, evidence
+from gentv.campaigns.choosing.spread import spread
 from gentv.campaigns.ledger import Ledger, Limit, Stopped
 from gentv.campaigns.settings import Settings
-from gentv.campaigns.skipping import Guard, evidence
-from gentv.campaigns.strategies.likeliest import in_turns, likeliest
-from gentv.campaigns.strategies.regressions import RegressionSearch
-from gentv.campaigns.strategies.spread import spread
 from gentv.campaigns.validators import Learn, Validators
 from gentv.seeds import derive_seed
 from gentv.validator.assertion import Assertion

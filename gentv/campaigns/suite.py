@@ -1,105 +1,76 @@
-"""A campaign on a system's simulator, from its first round to the validators that it leaves."""
+"""A suite between its table, in which rows may repeat, and the distinct tests that a campaign works on."""
 
 import logging
-from dataclasses import replace
-from functools import partial
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
 
 import numpy as np
 
-from gentv.campaigns.baseline import Baseline
-from gentv.campaigns.changes import described
-from gentv.campaigns.exploration import candidates, explore, for_learning
-from gentv.campaigns.ledger import Ledger, Limit, Stopped
-from gentv.campaigns.loop import Outcome, run_campaign
-from gentv.campaigns.rounds import Rounds
-from gentv.campaigns.settings import Settings
-from gentv.campaigns.validators import Learn, Validators
-from gentv.data.system import System
+from gentv.campaigns.summary.verdicts import cell
+from gentv.data.runs import input_numbers
+from gentv.data.space import InputSpace
 from gentv.errors import GenTVError
-from gentv.execution.executor import Executor
-from gentv.learning.fitting import fit
+from gentv.formats.tables import Table, read_table, typed_columns
+from gentv.formats.tables.matching import input_positions
+from gentv.formats.tables.writing import with_columns
 from gentv.logic.evaluation import Columns
-from gentv.seeds import derive_seed
+
+_NAME_COLUMNS = ("name", "test", "test_name", "test_id", "id", "scenario")
 
 log = logging.getLogger(__name__)
 
 
-def run_suite(
-    system: System, tests: Columns, executor: Executor, settings: Settings, baseline: Baseline | None = None
-) -> Outcome:
-    """`tests` are distinct, and have a value for every input."""
-    rounds, learn = Rounds(system, tests, executor, settings), _learner(system, settings)
-    ledger = Ledger(system.space, tests, [each.name for each in system.requirements], rounds, settings.budget)
-    outcome = _with_known(run_campaign(ledger, learn, settings, baseline, log.info), rounds)
-    return _finished(outcome, learn, settings)
+@dataclass(frozen=True)
+class Suite:
+    table: Table
+    tests: Columns
+    """The different ones."""
+    test_of_row: list[int]
+
+    def with_columns(self, columns: Mapping[str, np.ndarray]) -> Table:
+        """`columns` have a text for each test."""
+        added = {}
+        for name, cells in columns.items():
+            texts, codes = np.unique(cells, return_inverse=True)
+            added[name] = texts.tolist(), codes[self.test_of_row]
+        return with_columns(self.table, added)
+
+    def names(self) -> list[str]:
+        """A name for each row that is the same on every night: the suite's own, or else the test's inputs."""
+        inputs = input_positions(self.table, list(self.tests)).values()
+        own = next((at for at in map(self.table.find, _NAME_COLUMNS) if at is not None and at not in inputs), None)
+        given = [""] * len(self.table) if own is None else self.table.text(own).to_pylist()
+        names, seen = [], Counter[str]()
+        for name, test in zip(given, self.test_of_row, strict=True):
+            name = name.strip() or ", ".join(f"{key}={cell(values[test])}" for key, values in self.tests.items())
+            seen[name] += 1
+            names.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
+        return names
 
 
-def run_without_suite(system: System, executor: Executor, settings: Settings) -> Outcome:
-    """The outcome's suite is the tests that were made and executed."""
-    assert settings.budget is not None
-    pool, names = candidates(system.space, settings.budget, settings.seed), [each.name for each in system.requirements]
-    made = Ledger(system.space, pool, names, Rounds(system, pool, executor, settings))
-    stopped: Limit | None = None
-    try:
-        explore(made, settings.budget, settings.seed, settings.mode == "find-failures")
-    except Stopped as stop:
-        stopped = stop.limit
-    except KeyboardInterrupt:
-        if not made.executions:
-            raise
-        stopped = "interrupt"
-    ledger = Ledger(system.space, made.at(np.array(list(made.executions))), names, lambda rows, rerun: ())
-    for position, (row, execution) in enumerate(made.executions.items()):
-        ledger.record(position, execution, made.reasons[row])
-    learn = _learner(system, settings)
-    validators = Validators(
-        ledger, lambda runs, *rest, **cap: learn(for_learning(runs, settings.seed), *rest, **cap), settings, log.info
-    )
-    return _finished(Outcome(ledger, validators, stopped=stopped), learn, settings)
+def read_suite(table: Table, space: InputSpace) -> Suite:
+    if not len(table):
+        raise GenTVError(f"{table.source} has no tests. Give a row for each.")
+    columns = typed_columns(table, space)
+    for name, values in columns.items():
+        if (unusable := values == "" if values.dtype == object else ~np.isfinite(values)).any():
+            raise GenTVError(
+                f"{table.source}, row {table.rows[unusable.argmax()]}: {name!r} has no value that the simulator could "
+                "take. Fill it in, or remove the row."
+            )
+    for which, why in space.breaches(columns):
+        if which.any():
+            first = table.rows[which.argmax()]
+            log.warning(f"In {which.sum():,} rows, first in row {first}, {why}. Such tests are never predicted.")
+    numbers = input_numbers(columns)
+    firsts = np.unique(numbers, return_index=True)[1]
+    if repeats := len(table) - len(firsts):
+        log.info(f"{repeats:,} rows repeat an earlier test, and will share its verdict.")
+    return Suite(table, {name: values[firsts] for name, values in columns.items()}, numbers.tolist())
 
 
-def _learner(system: System, settings: Settings) -> Learn:
-    return partial(fit, settings.method, system=system, ranked=True)
-
-
-def _finished(outcome: Outcome, learn: Learn, settings: Settings) -> Outcome:
-    """A validator that made predictions stays as it was audited. Any other is learned from all that was executed."""
-    ledger, baseline = outcome.ledger, outcome.baseline
-    if outcome.stopped == "interrupt":
-        return outcome
-    if not any(each.any() for each in ledger.judged.values()):
-        error = next(iter(ledger.executions.values())).error
-        raise GenTVError(f"every execution erred, the first with: {error}. Mend the simulator and run again.")
-    try:
-        if not outcome.audits:
-            outcome.validators.relearn(for_the_rest=False)
-        if baseline is None:
-            return outcome
-        unguarded, seed = partial(learn, max_missed=1), derive_seed(settings.seed, "new failures")
-        found = {name: described(ledger, baseline, name, unguarded, seed) for name in ledger.requirements}
-    except KeyboardInterrupt:
-        return replace(outcome, stopped="interrupt")
-    return replace(outcome, new_failures=found)
-
-
-def _with_known(outcome: Outcome, rounds: Rounds) -> Outcome:
-    """A result that an earlier call left in the journal beats a prediction.
-
-    It is taken only now, so that no decision depends on how far an earlier call came.
-    """
-    ledger, audits = outcome.ledger, {}
-    for row in np.flatnonzero(ledger.pending).tolist():
-        if (execution := rounds.journalled(row)) and not execution.error:
-            ledger.record(row, execution, "journal")
-    rows = np.array([row for row, reason in ledger.reasons.items() if reason == "journal"], np.intp)
-    if not len(rows):
-        return outcome
-    for name, found in outcome.audits.items():
-        said = outcome.validators[name].decide(ledger.at(rows))
-        erring = ledger.contradicts(name, said, rows)
-        wrong, missed = int(erring.sum()), int(erring[said == "pass"].sum())
-        if rest := found.skipped - len(rows):
-            low, high = (min(max((end * found.skipped - wrong) / rest, 0.0), 1.0) for end in found.interval)
-            fewest, most = (min(max(end - missed, 0), rest) for end in found.left)
-            audits[name] = replace(found, skipped=rest, interval=(low, high), left=(fewest, most))
-    return replace(outcome, audits=audits)
+def as_suite(tests: Columns) -> Suite:
+    """Of distinct tests that GenTV made."""
+    table = read_table({name: [cell(each) for each in values.tolist()] for name, values in tests.items()})
+    return Suite(table, tests, list(range(len(table))))

@@ -7,9 +7,9 @@ from typing import Protocol
 import numpy as np
 
 from gentv.campaigns.audit import refuted
+from gentv.campaigns.choosing.skipping import evidence
 from gentv.campaigns.ledger import Ledger
 from gentv.campaigns.settings import Settings
-from gentv.campaigns.skipping import evidence
 from gentv.data.runs import Runs
 from gentv.seeds import derive_seed
 from gentv.validator.assertion import Assertion

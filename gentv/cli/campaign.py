@@ -30,12 +30,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from gentv.campaigns import wording
     from gentv.campaigns.baseline import read_baseline
-    from gentv.campaigns.ci import reasons_to_fail
-    from gentv.campaigns.suite import run_suite, run_without_suite
-    from gentv.campaigns.summary import summary
-    from gentv.campaigns.tables import as_suite, read_suite
+    from gentv.campaigns.run import run_suite, run_without_suite
+    from gentv.campaigns.suite import as_suite, read_suite
+    from gentv.campaigns.summary import words
+    from gentv.campaigns.summary.content import summary
+    from gentv.campaigns.summary.junit import reasons_to_fail
     from gentv.cli.campaign_files import CampaignFiles
     from gentv.execution.cluster import ClusterExecutor
     from gentv.execution.executor import Executor
@@ -63,8 +63,8 @@ def run(args: argparse.Namespace) -> int:
     content = summary(outcome, system.name, settings, generated=suite is None)
     files.write(outcome, suite or as_suite(outcome.ledger.columns), content)
     files.write_page(outcome, content, executor.journalled)
-    say(*wording.in_words(content))
-    for warning in wording.warnings(content):
+    say(*words.in_words(content))
+    for warning in words.warnings(content):
         log.warning("%s", warning)
     log.info("The verdicts are in %s.", files.verdicts)
     if suite is None:

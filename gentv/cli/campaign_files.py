@@ -6,12 +6,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from gentv.campaigns import results
 from gentv.campaigns.baseline import HISTORY, write_history
-from gentv.campaigns.ci import junit_suites
 from gentv.campaigns.loop import Outcome
-from gentv.campaigns.tables import Suite
-from gentv.campaigns.wording import as_markdown
+from gentv.campaigns.suite import Suite
+from gentv.campaigns.summary import verdicts as results
+from gentv.campaigns.summary.junit import junit_suites
+from gentv.campaigns.summary.words import as_markdown
 from gentv.cli.output import check_not_a_table, check_output
 from gentv.data.requirement import Requirement
 from gentv.data.system import System

@@ -36,8 +36,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from gentv.campaigns.suggestion import declared_tests, suggested, tests_like
-    from gentv.campaigns.tables import as_suite
+    from gentv.campaigns.choosing.suggestion import declared_tests, suggested, tests_like
+    from gentv.campaigns.suite import as_suite
     from gentv.formats.tables import read_table, typed_columns
     from gentv.formats.tables.writing import check_suffix, print_csv, write_table
 

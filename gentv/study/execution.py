@@ -114,7 +114,7 @@ def _tests(system: System, setup: Mapping[str, Any], artifacts: Sequence[PathLik
     if not setup.get("explores"):
         generate = adaptive_tests if setup["split"] == "train" else random_tests
         return generate(system.space, setup["tests"], seed)
-    from gentv.campaigns.exploration import boundary_tests
+    from gentv.campaigns.choosing.exploration import boundary_tests
 
     # Every shard makes the same rounds. The journal's locks share each round's executions out among them.
     with _executor(system, setup, artifacts) as executor:

@@ -1,6 +1,6 @@
 import pytest
 
-from gentv.campaigns import forecast
+from gentv.campaigns.choosing import forecast
 
 
 @pytest.fixture(autouse=True, scope="module")

@@ -5,7 +5,7 @@ import numpy as np
 from gentv.campaigns.ledger import Execution, Ledger
 from gentv.campaigns.loop import run_campaign
 from gentv.campaigns.settings import Settings
-from gentv.campaigns.summary import summary
+from gentv.campaigns.summary.content import summary
 from gentv.data.requirement import Judgement
 
 

@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 from scipy.stats import hypergeom
 
-from gentv.campaigns import results, wording
 from gentv.campaigns.audit import remaining_interval
-from gentv.campaigns.forecast import Forecaster
+from gentv.campaigns.choosing.forecast import Forecaster
+from gentv.campaigns.summary import verdicts as results
+from gentv.campaigns.summary import words
 from tests.campaigns.replay import campaign, summary_of
 from tests.known_truth import beyond, insisting, sampled
 
@@ -37,7 +38,7 @@ def test_what_is_decided_is_skipped_and_the_rest_executed():
     summary = summary_of(outcome)
     assert summary["saved"] > 0.7
     assert (summary["seconds_spent"], summary["seconds_saved"]) == (2 * summary["executed"], 2 * summary["predicted"])
-    assert not wording.warnings(summary)
+    assert not words.warnings(summary)
 
 
 def test_rare_failures_are_executed_although_an_assertion_calls_them_passing():
@@ -48,7 +49,7 @@ def test_rare_failures_are_executed_although_an_assertion_calls_them_passing():
     assert summary["saved"] > 0.45
     order = np.array(summary["order"]["tests"])
     assert set(order[np.array(summary["requirements"]["r"]["failures_at"]) - 1]) == set(np.flatnonzero(suite.failed))
-    assert f"Failures found: {suite.failed.sum()}. With 95% confidence, 0 to " in "".join(wording.in_words(summary))
+    assert f"Failures found: {suite.failed.sum()}. With 95% confidence, 0 to " in "".join(words.in_words(summary))
 
 
 def test_a_refuted_assertion_is_withdrawn_for_good_and_its_tests_are_executed(believing):
@@ -65,7 +66,7 @@ def test_nothing_is_skipped_on_a_validator_that_is_no_good_and_the_summary_says_
     summary = summary_of(outcome)
     assert not outcome.ledger.pending.any()
     assert summary["requirements"]["r"]["audit"] is None
-    assert "may be flaky" in wording.in_words(summary)[-1]
+    assert "may be flaky" in words.in_words(summary)[-1]
 
 
 def test_the_intervals_hold_although_campaigns_end_on_a_good_audit(believing):
@@ -95,7 +96,7 @@ def test_certifying_still_saves_where_the_forecast_is_right(believing):
     summary = summary_of(campaign(suite, insisting(passes="x <= 0.95"), certify=0.05), certify=0.05)
     assert summary["saved"] > 0.45
     assert summary["requirements"]["r"]["audit"]["most_missed"] <= 0.1
-    assert "Certified at a risk of 0.05: at most 10% of the failures" in "".join(wording.in_words(summary))
+    assert "Certified at a risk of 0.05: at most 10% of the failures" in "".join(words.in_words(summary))
 
 
 @pytest.mark.parametrize("wrong", [0, 3, 20, 60, 199])
@@ -121,14 +122,14 @@ def test_with_a_few_failures_no_pass_is_predicted_unless_the_cap_is_lifted(belie
     suite = believing(sampled(beyond(0.99), 400), beyond(0.99))
     summary = summary_of(campaign(suite, insisting(passes="x >= 0")))
     assert (summary["predicted"], summary["executed_as"].get("audit")) == (0, None)
-    assert f"only {suite.failed.sum()} tests fail r" in wording.in_words(summary)[-1]
+    assert f"only {suite.failed.sum()} tests fail r" in words.in_words(summary)[-1]
     assert campaign(suite, insisting(passes="x >= 0"), max_missed=1).predicted.mean() > 0.7
 
 
 def test_a_requirement_that_never_fails_is_trusted_after_half_of_the_suite_with_a_warning():
     summary = summary_of(campaign(sampled(beyond(1), 1000), insisting(passes="x >= 0")))
     assert 0.35 < summary["saved"] < 0.5
-    assert "r never failed" in wording.warnings(summary)[0]
+    assert "r never failed" in words.warnings(summary)[0]
 
 
 @pytest.mark.parametrize("tests", [1, 21, 69])

@@ -3,9 +3,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gentv.campaigns.baseline import Baseline, Earlier
-from gentv.campaigns.exploration import boundary_tests
-from gentv.campaigns.strategies.likeliest import in_turns
-from gentv.campaigns.strategies.spread import spread
+from gentv.campaigns.choosing.exploration import boundary_tests
+from gentv.campaigns.choosing.likeliest import in_turns
+from gentv.campaigns.choosing.spread import spread
 from gentv.cli.campaign_flags import duration
 from gentv.data.declaration import infer_space, read_space
 from gentv.data.requirement import Judgement

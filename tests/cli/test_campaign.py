@@ -9,8 +9,10 @@ import pandas as pd
 import pytest
 
 import gentv
-from gentv.campaigns import forecast, rounds, suite, wording
+from gentv.campaigns import rounds, run
 from gentv.campaigns.baseline import read_baseline
+from gentv.campaigns.choosing import forecast
+from gentv.campaigns.summary import words
 from gentv.config import load_system
 from gentv.formats.tables import read_table, typed_columns
 from gentv.learning.fitting import fit as real_fit
@@ -46,7 +48,7 @@ def tests(tmp_path, monkeypatch):
         name, (low, high) = max(ends.items(), key=lambda item: item[1][1] - item[1][0])
         return {each: stating(runs, each, passes=f"{name} <= {low}", fails=f"{name} >= {high}") for each in thetas}
 
-    monkeypatch.setattr(suite, "fit", fit)
+    monkeypatch.setattr(run, "fit", fit)
     monkeypatch.setattr(forecast, "_TREES", 10)
     return table
 
@@ -73,8 +75,8 @@ def test_every_test_gets_a_verdict_and_the_validator_gives_the_predicted_ones(co
     assert first.keys() < second.keys() == summary.keys()
     assert first["requirements"]["lane"].keys() < summary["requirements"]["left"].keys()
     assert second["requirements"]["lane"].keys() == summary["requirements"]["left"].keys()
-    assert "47% of executions saved" in wording.in_words(first)[0]
-    assert "Failures found" in wording.as_markdown(second)
+    assert "47% of executions saved" in words.in_words(first)[0]
+    assert "Failures found" in words.as_markdown(second)
 
 
 def test_a_test_is_skipped_only_if_every_requirement_is_decided(command, tests):
@@ -254,7 +256,7 @@ def change_the_controller(tests):
 def test_changes_are_rerun_named_and_described(command, tests, monkeypatch):
     command(*ONE, "old", "--all")
     expected = change_the_controller(tests)
-    monkeypatch.setattr(suite, "fit", real_fit)
+    monkeypatch.setattr(run, "fit", real_fit)
     out = command(*ONE, "new", "--all", "--baseline", "old", "--fail-on", "new", code=1).out
     table, summary = read("new")
     assert table.change.fillna("").tolist() == expected.tolist()
@@ -274,7 +276,7 @@ def test_a_baseline_steers_a_budget_and_gives_no_verdict_of_its_own(command, tes
         Path("old/summary.json").write_text(summary.replace("road", "square").replace("lane", "left"))
     expected = change_the_controller(tests)[::-1]
     tests[::-1].to_csv("tests.csv", index=False)
-    monkeypatch.setattr(suite, "fit", lambda method, runs, thetas, *_, **__: dict.fromkeys(thetas, stating(runs)))
+    monkeypatch.setattr(run, "fit", lambda method, runs, thetas, *_, **__: dict.fromkeys(thetas, stating(runs)))
     command(*ONE, "new", "--baseline", "old", "--budget", 80)
     table, summary = read("new")
     assert summary["executed"] + summary["reruns"] == 80

@@ -2,9 +2,9 @@ import numpy as np
 from bs4 import BeautifulSoup
 
 from gentv.campaigns.baseline import Baseline, Earlier
+from gentv.campaigns.run import run_suite
 from gentv.campaigns.settings import Settings
-from gentv.campaigns.suite import run_suite
-from gentv.campaigns.summary import summary
+from gentv.campaigns.summary.content import summary
 from gentv.data.system import read_system
 from gentv.execution.executor import Executor
 from gentv.report.campaign.page import render_page

@@ -1,6 +1,6 @@
 import numpy as np
 
-from gentv.campaigns.exploration import boundary_tests
+from gentv.campaigns.choosing.exploration import boundary_tests
 from gentv.campaigns.generation import adaptive_tests
 from gentv.config import load_study
 from gentv.data.requirement import Judgement

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from gentv.campaigns import wording
 from gentv.campaigns.changes import CHANGES, changes
 from gentv.campaigns.loop import Outcome
+from gentv.campaigns.summary import words
 from gentv.data.requirement import Requirement
 from gentv.data.system import System
 from gentv.report.campaign.traces import Journalled, in_words, worst_traces
@@ -29,8 +29,8 @@ def render_page(outcome: Outcome, system: System, summary: Mapping[str, Any], jo
         .get_template("campaign/page.html.jinja")
         .render(
             summary=summary,
-            lines=wording.in_words(summary),
-            warnings=wording.warnings(summary),
+            lines=words.in_words(summary),
+            warnings=words.warnings(summary),
             sections=[_section(outcome, each, summary, journalled) for each in system.requirements],
         )
     )

@@ -10,8 +10,8 @@ import numpy as np
 from gentv.campaigns.audit import RISK
 from gentv.campaigns.changes import CHANGES, changes
 from gentv.campaigns.loop import Outcome
-from gentv.campaigns.results import change_column, output_columns, verdicts
 from gentv.campaigns.settings import Settings
+from gentv.campaigns.summary.verdicts import change_column, output_columns, verdicts
 
 FORMAT, VERSION = "gentv-campaign", 2
 

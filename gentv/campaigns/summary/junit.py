@@ -9,7 +9,7 @@ import numpy as np
 from gentv.campaigns.changes import changes
 from gentv.campaigns.ledger import Execution
 from gentv.campaigns.loop import Outcome
-from gentv.campaigns.results import cell, reasons, sources, verdicts
+from gentv.campaigns.summary.verdicts import cell, reasons, sources, verdicts
 from gentv.data.requirement import Requirement
 from gentv.data.system import System
 from gentv.formats.junit_report import Case

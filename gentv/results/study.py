@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from gentv.execution.results.part import Part
 from gentv.formats.tables import Table
 from gentv.formats.tables.table import end_to_end
+from gentv.results.part import Part
 
 _WORDS = {"pass", "fail", "error"}
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from gentv.campaigns.exploration import Chooser, candidates
+from gentv.campaigns.choosing.exploration import Chooser, candidates
 from gentv.campaigns.ledger import Execution, Ledger
 from gentv.campaigns.sampling import Batch, joined, size, taken
 from gentv.data.requirement import Judgement

@@ -13,9 +13,9 @@ from gentv.data.space import InputSpace
 from gentv.errors import GenTVError
 from gentv.execution.folders import DESCRIPTION, adopted_by
 from gentv.execution.journal import Journal, entries
-from gentv.execution.results.part import Part
 from gentv.formats.tables import read_table
 from gentv.logic.stl_parsing import parse_formula
+from gentv.results.part import Part
 
 log = logging.getLogger(__name__)
 

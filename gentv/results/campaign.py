@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from gentv.errors import GenTVError, unknown
-from gentv.execution.results.journal import simulators_in
-from gentv.execution.results.part import Part
 from gentv.files import read_json
 from gentv.formats.tables import Format, Table, read_table
 from gentv.formats.tables.matching import input_positions
 from gentv.formats.tables.own_columns import own_positions, stem_of, with_users_names
+from gentv.results.journal import simulators_in
+from gentv.results.part import Part
 
 _TABLES = ("verdicts.csv", "verdicts.xlsx")
 

@@ -11,14 +11,14 @@ import numpy as np
 from gentv.data.runs import Runs, input_numbers, mean_margins
 from gentv.data.space import InputSpace
 from gentv.errors import GenTVError
-from gentv.execution.results.campaign import added_outputs, chose_its_tests, read_campaign, summary_in
-from gentv.execution.results.journal import read_journal
-from gentv.execution.results.part import Part
-from gentv.execution.results.study import by_execution, rerun_columns, split_in
 from gentv.formats.tables import Format, Source, Table, typed_columns
 from gentv.formats.tables.runs.assembly import read_tables
 from gentv.formats.tables.runs.inference import Choices
 from gentv.formats.tables.runs.verdicts import VerdictRule
+from gentv.results.campaign import added_outputs, chose_its_tests, read_campaign, summary_in
+from gentv.results.journal import read_journal
+from gentv.results.part import Part
+from gentv.results.study import by_execution, rerun_columns, split_in
 
 log = logging.getLogger(__name__)
 _JOURNAL_DEPTH = 3

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from gentv.campaigns.forecast import Forecaster
+from gentv.campaigns.choosing.boundary import boundary
+from gentv.campaigns.choosing.forecast import Forecaster
+from gentv.campaigns.choosing.likeliest import in_turns, likeliest
+from gentv.campaigns.choosing.spread import spread
 from gentv.campaigns.generation import adaptive_tests, random_tests
 from gentv.campaigns.ledger import Execution, Ledger
 from gentv.campaigns.sampling import Batch, joined, taken
-from gentv.campaigns.strategies.boundary import boundary
-from gentv.campaigns.strategies.likeliest import in_turns, likeliest
-from gentv.campaigns.strategies.spread import spread
 from gentv.data.requirement import Judgement
 from gentv.data.runs import Runs, input_numbers
 from gentv.data.space import InputSpace

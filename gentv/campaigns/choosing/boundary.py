@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gentv.campaigns.strategies.spread import spread
+from gentv.campaigns.choosing.spread import spread
 
 _SURE = 0.9
 """A test is near while neither verdict is this likely. The very least sure alone would teach where the boundary is, but

@@ -9,10 +9,10 @@ from scipy.special import ndtri
 from scipy.stats import rankdata
 
 from gentv.campaigns.baseline import Earlier
-from gentv.campaigns.forecast import Forecaster
+from gentv.campaigns.choosing.forecast import Forecaster
+from gentv.campaigns.choosing.likeliest import in_turns, likeliest
+from gentv.campaigns.choosing.spread import spread
 from gentv.campaigns.ledger import Ledger
-from gentv.campaigns.strategies.likeliest import in_turns, likeliest
-from gentv.campaigns.strategies.spread import spread
 
 _PROMISING = 0.1
 """A test that is less likely to fail than this gives way to other kinds."""

@@ -1,0 +1,105 @@
+"""A campaign on a system's simulator, from its first round to the validators that it leaves."""
+
+import logging
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from gentv.campaigns.baseline import Baseline
+from gentv.campaigns.changes import described
+from gentv.campaigns.choosing.exploration import candidates, explore, for_learning
+from gentv.campaigns.ledger import Ledger, Limit, Stopped
+from gentv.campaigns.loop import Outcome, run_campaign
+from gentv.campaigns.rounds import Rounds
+from gentv.campaigns.settings import Settings
+from gentv.campaigns.validators import Learn, Validators
+from gentv.data.system import System
+from gentv.errors import GenTVError
+from gentv.execution.executor import Executor
+from gentv.learning.fitting import fit
+from gentv.logic.evaluation import Columns
+from gentv.seeds import derive_seed
+
+log = logging.getLogger(__name__)
+
+
+def run_suite(
+    system: System, tests: Columns, executor: Executor, settings: Settings, baseline: Baseline | None = None
+) -> Outcome:
+    """`tests` are distinct, and have a value for every input."""
+    rounds, learn = Rounds(system, tests, executor, settings), _learner(system, settings)
+    ledger = Ledger(system.space, tests, [each.name for each in system.requirements], rounds, settings.budget)
+    outcome = _with_known(run_campaign(ledger, learn, settings, baseline, log.info), rounds)
+    return _finished(outcome, learn, settings)
+
+
+def run_without_suite(system: System, executor: Executor, settings: Settings) -> Outcome:
+    """The outcome's suite is the tests that were made and executed."""
+    assert settings.budget is not None
+    pool, names = candidates(system.space, settings.budget, settings.seed), [each.name for each in system.requirements]
+    made = Ledger(system.space, pool, names, Rounds(system, pool, executor, settings))
+    stopped: Limit | None = None
+    try:
+        explore(made, settings.budget, settings.seed, settings.mode == "find-failures")
+    except Stopped as stop:
+        stopped = stop.limit
+    except KeyboardInterrupt:
+        if not made.executions:
+            raise
+        stopped = "interrupt"
+    ledger = Ledger(system.space, made.at(np.array(list(made.executions))), names, lambda rows, rerun: ())
+    for position, (row, execution) in enumerate(made.executions.items()):
+        ledger.record(position, execution, made.reasons[row])
+    learn = _learner(system, settings)
+    validators = Validators(
+        ledger, lambda runs, *rest, **cap: learn(for_learning(runs, settings.seed), *rest, **cap), settings, log.info
+    )
+    return _finished(Outcome(ledger, validators, stopped=stopped), learn, settings)
+
+
+def _learner(system: System, settings: Settings) -> Learn:
+    return partial(fit, settings.method, system=system, ranked=True)
+
+
+def _finished(outcome: Outcome, learn: Learn, settings: Settings) -> Outcome:
+    """A validator that made predictions stays as it was audited. Any other is learned from all that was executed."""
+    ledger, baseline = outcome.ledger, outcome.baseline
+    if outcome.stopped == "interrupt":
+        return outcome
+    if not any(each.any() for each in ledger.judged.values()):
+        error = next(iter(ledger.executions.values())).error
+        raise GenTVError(f"every execution erred, the first with: {error}. Mend the simulator and run again.")
+    try:
+        if not outcome.audits:
+            outcome.validators.relearn(for_the_rest=False)
+        if baseline is None:
+            return outcome
+        unguarded, seed = partial(learn, max_missed=1), derive_seed(settings.seed, "new failures")
+        found = {name: described(ledger, baseline, name, unguarded, seed) for name in ledger.requirements}
+    except KeyboardInterrupt:
+        return replace(outcome, stopped="interrupt")
+    return replace(outcome, new_failures=found)
+
+
+def _with_known(outcome: Outcome, rounds: Rounds) -> Outcome:
+    """A result that an earlier call left in the journal beats a prediction.
+
+    It is taken only now, so that no decision depends on how far an earlier call came.
+    """
+    ledger, audits = outcome.ledger, {}
+    for row in np.flatnonzero(ledger.pending).tolist():
+        if (execution := rounds.journalled(row)) and not execution.error:
+            ledger.record(row, execution, "journal")
+    rows = np.array([row for row, reason in ledger.reasons.items() if reason == "journal"], np.intp)
+    if not len(rows):
+        return outcome
+    for name, found in outcome.audits.items():
+        said = outcome.validators[name].decide(ledger.at(rows))
+        erring = ledger.contradicts(name, said, rows)
+        wrong, missed = int(erring.sum()), int(erring[said == "pass"].sum())
+        if rest := found.skipped - len(rows):
+            low, high = (min(max((end * found.skipped - wrong) / rest, 0.0), 1.0) for end in found.interval)
+            fewest, most = (min(max(end - missed, 0), rest) for end in found.left)
+            audits[name] = replace(found, skipped=rest, interval=(low, high), left=(fewest, most))
+    return replace(outcome, audits=audits)

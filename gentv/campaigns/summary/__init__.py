@@ -1,0 +1,1 @@
+"""What a campaign tells: the table of verdicts, summary.json, the same in words, and JUnit."""
