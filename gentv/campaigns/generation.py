@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from gentv.campaigns.sampling import Batch, joined, size, taken, valid_batches
+from gentv.data.sampling import Batch, size, taken, uniform_tests
 from gentv.data.space import InputSpace
 from gentv.seeds import derive_seed
 
@@ -13,12 +13,12 @@ CANDIDATES = 10
 
 def random_tests(space: InputSpace, count: int, seed: int) -> Batch:
     """Independent uniform tests, from another stream than `adaptive_tests` uses."""
-    return _first(space, count, derive_seed(seed, "random tests"))
+    return uniform_tests(space, count, derive_seed(seed, "random tests"))
 
 
 def adaptive_tests(space: InputSpace, count: int, seed: int) -> Batch:
     """Adaptive random testing: each test is the one of ten random candidates that is farthest from all before it."""
-    pool = _first(space, count * CANDIDATES, derive_seed(seed, "adaptive tests"))
+    pool = uniform_tests(space, count * CANDIDATES, derive_seed(seed, "adaptive tests"))
     points = coordinates(space, pool)
     chosen = np.zeros(count, dtype=np.intp)
     placed = np.empty((points.shape[1], count))
@@ -49,13 +49,3 @@ def coordinates(space: InputSpace, tests: Batch) -> np.ndarray:
             variance = (1 + 1 / half if domain.kind == "integer" else 1) / 12
             axes.append((tests[name] / 2 - domain.low / 2) / half * math.sqrt(weights.get(name, 1) / variance))
     return np.column_stack(axes[1:] or axes)
-
-
-def _first(space: InputSpace, count: int, seed: int) -> Batch:
-    stream = valid_batches(space, np.random.default_rng(seed))
-    batches = [next(stream)]
-    missing = count - size(batches[0])
-    while missing > 0:
-        batches.append(next(stream))
-        missing -= size(batches[-1])
-    return taken(joined(batches), slice(count))

@@ -18,7 +18,19 @@ from gentv import __version__
 from gentv.cli.output import printable
 from gentv.errors import GenTVError
 
-COMMANDS = ("learn", "check", "evaluate", "explain", "export", "campaign", "suggest", "import", "init", "example")
+COMMANDS = (
+    "learn",
+    "check",
+    "evaluate",
+    "explain",
+    "export",
+    "generate",
+    "campaign",
+    "suggest",
+    "import",
+    "init",
+    "example",
+)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from gentv.data import fields
+from gentv.data.distributions import DISTRIBUTION_KEYS, Distribution, read_distribution
 from gentv.data.glossary import ENTRY_KEYS, read_glossary
 from gentv.data.space import Constraint, InputSpace, is_blank, step_limits
 from gentv.errors import GenTVError
@@ -23,7 +24,7 @@ MAX_CONTROL_POINTS = 1000
 _INPUT_KEYS = {
     "real": ("low", "high", "infinite"),
     "integer": ("low", "high"),
-    "category": ("values",),
+    "category": ("values", "weights"),
     "signal": ("low", "high", "points", "segments", "max_step", "integer", "interpolation", "columns"),
 }
 
@@ -31,17 +32,20 @@ _INPUT_KEYS = {
 def read_space(spec: Mapping[str, Any]) -> InputSpace:
     spec = fields.mapping(spec, "the input space", SPACE_KEYS, required=["inputs"])
     inputs: dict[str, Domain] = {}
+    distributions: dict[str, Distribution] = {}
     signals = []
     for name, given in fields.mapping(spec["inputs"], "inputs").items():
         where = f"input {fields.text(name, 'the name of an input')!r}"
         kind = fields.choice(fields.mapping(given, where, required=["type"])["type"], f"type of {where}", _INPUT_KEYS)
-        fields.mapping(given, where, ("type", *_INPUT_KEYS[kind], *ENTRY_KEYS))
+        fields.mapping(given, where, ("type", *_INPUT_KEYS[kind], "distribution", *ENTRY_KEYS))
         if kind == "signal":
             signals.append(_signal(name, given, spec.get("duration"), where))
         for column in signals[-1].points if kind == "signal" else (name,):
             if column in inputs or (kind == "signal" and column in spec["inputs"]):
                 raise GenTVError(f"{column!r} names two inputs or control points. Rename one.")
             inputs[column] = _domain(given, where)
+            if distribution := read_distribution(given, inputs[column], where):
+                distributions[column] = distribution
     if not inputs:
         raise GenTVError("inputs is empty. Declare at least one input.")
     constraints = []
@@ -49,16 +53,21 @@ def read_space(spec: Mapping[str, Any]) -> InputSpace:
         InputSpace(inputs).check(condition := parse(text))
         constraints.append(Constraint(condition, f"the constraint {condition}"))
     constraints += [limit for signal in signals for limit in step_limits(signal)]
-    return InputSpace(inputs, tuple(signals), tuple(constraints), read_glossary(spec), copy.deepcopy(spec))
+    declaration = copy.deepcopy(_without(spec, DISTRIBUTION_KEYS))
+    return InputSpace(inputs, tuple(signals), tuple(constraints), read_glossary(spec), declaration, distributions)
 
 
 def without_glossary(spec: Mapping[str, Any]) -> dict[str, Any]:
     """The part of a declaration that tests and learning depend on."""
+    return {key: value for key, value in _without(spec, ENTRY_KEYS).items() if key != "glossary"}
+
+
+def _without(spec: Mapping[str, Any], input_keys: Collection[str]) -> dict[str, Any]:
     inputs = {
-        name: {key: value for key, value in given.items() if key not in ENTRY_KEYS}
+        name: {key: value for key, value in given.items() if key not in input_keys}
         for name, given in spec["inputs"].items()
     }
-    return {key: value for key, value in spec.items() if key != "glossary"} | {"inputs": inputs}
+    return {**spec, "inputs": inputs}
 
 
 def infer_space(

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from gentv.data.distributions import Distribution, categories
 from gentv.data.glossary import Glossary
 from gentv.errors import GenTVError, unknown
 from gentv.logic.conditions import (
@@ -46,7 +47,9 @@ class InputSpace:
     """The declared ones, then the signals' step limits."""
     glossary: Glossary = field(default_factory=Glossary, compare=False)
     declaration: Mapping[str, Any] = field(default_factory=dict, compare=False, repr=False)
-    """What the space was read from; plain data that `read_space` reads again."""
+    """What the space was read from, less the distributions; plain data that `read_space` reads again."""
+    distributions: Mapping[str, Distribution] = field(default_factory=dict, compare=False, repr=False)
+    """Of the inputs that declare one. Only a generated suite follows them, so a validator does not keep them."""
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -114,19 +117,34 @@ class InputSpace:
 
     def draw(self, count: int, rng: np.random.Generator) -> dict[str, np.ndarray]:
         """Uniform values within each domain and step limit. The other constraints are the caller's to apply."""
+        shares = {
+            name: (rng.integers(len(domain.values), size=count) + 0.5) / len(domain.values)
+            if domain.kind == "category"
+            else rng.random(count)
+            for name, domain in self.inputs.items()
+        }
+        return self.at(shares, {})
+
+    def at(self, shares: Columns, distributions: Mapping[str, Distribution]) -> dict[str, np.ndarray]:
+        """Turn numbers from 0 to 1 into tests: by an input's distribution, or evenly within its range and step."""
         previous = {b: (a, s.max_step) for s in self.signals if s.max_step is not None for a, b in pairwise(s.points)}
         columns: dict[str, np.ndarray] = {}
         for name, domain in self.inputs.items():
+            share = shares[name]
+            if name in distributions:
+                try:
+                    columns[name] = distributions[name].at(share)
+                except GenTVError as error:
+                    raise GenTVError(f"the distribution of {name!r}: {error}") from None
+                continue
             if domain.kind == "category":
-                values = np.array(domain.values, dtype=object if domain.is_text else float)
-                columns[name] = values[rng.integers(len(values), size=count)]
+                columns[name] = categories(domain)[(share * len(domain.values)).astype(np.intp)]
                 continue
             low: Any = domain.low
             high: Any = domain.high
             if name in previous:
                 before, step = previous[name]
                 low, high = np.maximum(low, columns[before] - step), np.minimum(high, columns[before] + step)
-            share = rng.random(count)
             if domain.kind == "integer":
                 low, high = np.ceil(low), np.floor(high)
                 columns[name] = low + np.floor(share * (high - low + 1))

@@ -11,9 +11,9 @@ from gentv.campaigns.choosing.likeliest import in_turns, likeliest
 from gentv.campaigns.choosing.spread import spread
 from gentv.campaigns.generation import adaptive_tests, random_tests
 from gentv.campaigns.ledger import Execution, Ledger
-from gentv.campaigns.sampling import Batch, joined, taken
 from gentv.data.requirement import Judgement
 from gentv.data.runs import Runs, input_numbers
+from gentv.data.sampling import Batch, joined, taken
 from gentv.data.space import InputSpace
 from gentv.seeds import derive_seed
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from gentv.campaigns.choosing.exploration import Chooser, candidates
 from gentv.campaigns.ledger import Execution, Ledger
-from gentv.campaigns.sampling import Batch, joined, size, taken
 from gentv.data.requirement import Judgement
 from gentv.data.runs import Runs, input_numbers
+from gentv.data.sampling import Batch, joined, size, taken
 from gentv.data.space import InputSpace, is_blank
 from gentv.logic.evaluation import Columns
 from gentv.seeds import derive_seed

@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any
 from xml.etree.ElementTree import Element
 
 import numpy as np
 
+from gentv.data.distributions import Curve, lognormal, weighted
 from gentv.errors import GenTVError
 from gentv.formats.openscenario.deterministic import declared, unsupported
 from gentv.formats.openscenario.documents import attribute, child, children, decimal
@@ -52,37 +52,24 @@ def _drawn(parameter: Parameter, element: Element, share: np.ndarray, second: np
         limits = element.find("Range")
         discrete = element.tag == "PoissonDistribution"
         low, high = (-math.inf, math.inf) if limits is None else _limits(limits, whole or discrete)
-        reach = 0.5 if whole or discrete else 0
-        values = np.clip(_cut_to(_law(element, parameter.name), low - reach, high + reach, share), low, high)
-        values = np.rint(values) if whole else values
+        values = Curve(*_law(element, parameter.name), low, high, whole or discrete).at(share)
     return Choice(values, np.arange(len(values)))
 
 
-def _law(element: Element, name: str) -> Any:
-    from scipy import stats
-
+def _law(element: Element, name: str) -> tuple[str, tuple[float, ...]]:
+    """SciPy's name for it, and its arguments."""
     if element.tag not in ("NormalDistribution", "LogNormalDistribution", "PoissonDistribution"):
         raise unsupported(element, name)
     mean = float(decimal(element, "expectedValue"))
     if mean <= 0 and element.tag != "NormalDistribution":
         raise GenTVError(f"its expectedValue is {mean:g}. Give one above 0.")
     if element.tag == "PoissonDistribution":
-        return stats.poisson(mean)
+        return "poisson", (mean,)
     if (variance := float(decimal(element, "variance"))) <= 0:
         raise GenTVError(f"its variance is {variance:g}. Give one above 0, or a set with one value.")
     if element.tag == "NormalDistribution":
-        return stats.norm(mean, math.sqrt(variance))
-    spread = math.log1p(variance / mean / mean)
-    return stats.lognorm(math.sqrt(spread), scale=mean * math.exp(-spread / 2))
-
-
-def _cut_to(law: Any, low: float, high: float, share: np.ndarray) -> np.ndarray:
-    """The law's values within the limits, in their own proportions. The upper tail is only precise from above."""
-    below, inverse = (law.sf, law.isf) if low > law.median() else (law.cdf, law.ppf)
-    first, last = below(low), below(high)
-    if first == last and low != high:
-        raise GenTVError(f"it has next to no chance of a value between {low:g} and {high:g}. Widen its Range.")
-    return inverse(first + share * (last - first))
+        return "norm", (mean, math.sqrt(variance))
+    return "lognorm", lognormal(mean, variance)
 
 
 def _limits(element: Element, whole: bool) -> tuple[float, float]:
@@ -96,5 +83,4 @@ def _weighted(elements: list[Element], share: np.ndarray) -> np.ndarray:
     weights = np.array([float(decimal(each, "weight")) for each in elements])
     if weights.min() < 0 or not weights.any():
         raise GenTVError("its weights must not be negative, nor all 0. Correct them.")
-    edges = weights.cumsum()
-    return np.searchsorted(edges / edges[-1], share, side="right")
+    return weighted(weights, share)
