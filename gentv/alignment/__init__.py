@@ -1,1 +1,1 @@
-"""Assertions in English, the documentation that bears on them, and labels for how well the two agree."""
+"""The documentation that bears on an assertion, and labels for how well the two agree."""

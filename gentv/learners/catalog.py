@@ -50,7 +50,7 @@ METHODS = {
         _gp("tarantula", "#56B4E9", "v"),
         _gp("naish", "#009E73", "^"),
         Method("dt", "Decision tree", "#E69F00", "s", "gentv.learners.tree", ("sums",)),
-        Method("dr", "Decision rules", "#D55E00", "D", "gentv.learners.ripper", ("sums",)),
+        Method("dr", "Decision rules", "#D55E00", "D", "gentv.learners.ripper.method", ("sums",)),
         Method("ensemble", "Ensemble", "#CC79A7", "P", pools=("gp_ochiai", "gp_tarantula", "gp_naish", "dt", "dr")),
         Method("auto", "auto", "#000000", "X", "gentv.learners.auto.method", ("features",), designs_validators=True),
         Method("majority", "Majority verdict", "#999999", ".", "gentv.learners.majority"),

@@ -6,7 +6,7 @@ import pytest
 from wittgenstein import RIPPER
 
 from gentv.learners.learner import seeded_globals
-from gentv.learners.ripper_stages import Index, fit_rules
+from gentv.learners.ripper.stages import Index, fit_rules
 
 
 @pytest.mark.parametrize("seed", range(18))

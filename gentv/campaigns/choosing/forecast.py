@@ -12,10 +12,10 @@ from threadpoolctl import ThreadpoolController
 
 from gentv.campaigns.ledger import Ledger
 from gentv.data.runs import Runs
-from gentv.learners.auto.dense import MOST_TESTS, MOST_TUNING_TESTS, Coordinates
 from gentv.learners.auto.design import Design
-from gentv.learners.auto.kernel import Kernel, chances, fit_process, log_evidence, tuned_kernel
-from gentv.learners.auto.lawful import Lawful, fit_lawful
+from gentv.learners.auto.teacher.dense import MOST_TESTS, MOST_TUNING_TESTS, Coordinates
+from gentv.learners.auto.teacher.kernel import Kernel, chances, fit_process, log_evidence, tuned_kernel
+from gentv.learners.auto.teacher.one_formula import Lawful, fit_lawful
 from gentv.learners.auto.thinning import case_control, shifted
 from gentv.seeds import derive_seed
 

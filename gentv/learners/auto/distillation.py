@@ -6,15 +6,15 @@ import numpy as np
 
 from gentv.data.runs import Runs
 from gentv.data.space import is_blank
-from gentv.learners.auto.boosting import fit_risk_model
 from gentv.learners.auto.parts import WHOLE, Parts
-from gentv.learners.auto.sample import draw_sample
-from gentv.learners.auto.search_space import search_space_of
-from gentv.learners.auto.significance import beyond_chance
-from gentv.learners.auto.stakes import Stakes, with_reruns
-from gentv.learners.auto.student import Entry, Student
-from gentv.learners.auto.teacher import train_teacher
-from gentv.learners.auto.wording import as_condition
+from gentv.learners.auto.student.boosting import fit_risk_model
+from gentv.learners.auto.student.sample import draw_sample
+from gentv.learners.auto.student.search_space import search_space_of
+from gentv.learners.auto.student.selection import Entry, Student
+from gentv.learners.auto.student.significance import beyond_chance
+from gentv.learners.auto.student.stakes import Stakes, with_reruns
+from gentv.learners.auto.student.wording import as_condition
+from gentv.learners.auto.teacher.ensemble import train_teacher
 from gentv.logic.conditions import Expression, variables
 from gentv.seeds import derive_seed
 from gentv.validator.assertion import Candidate

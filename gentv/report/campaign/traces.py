@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from gentv.alignment.notation import readable
 from gentv.campaigns.ledger import Ledger
 from gentv.data.requirement import Requirement
+from gentv.english.notation import readable
 from gentv.execution.executor import Record
 from gentv.execution.journal import LostTraces
 from gentv.logic.diagnosis import Curve

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from gentv.alignment.notation import without_unit
 from gentv.data.formulas import input_names, replaced
 from gentv.data.runs import Runs
 from gentv.data.space import InputSpace
+from gentv.english.notation import without_unit
 from gentv.logic.conditions import Variable
 from gentv.validator.validator import Validator
 

@@ -3,9 +3,9 @@
 import json
 from typing import Any
 
-from gentv.alignment.english import in_named_english
-from gentv.alignment.notation import readable
 from gentv.data.runs import Runs
+from gentv.english.assertions import in_named_english
+from gentv.english.notation import readable
 from gentv.logic.conditions import variables
 from gentv.logic.evaluation import evaluate
 from gentv.report.explain import curves, slide, text

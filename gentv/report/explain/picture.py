@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from gentv.alignment.notation import readable, readable_name, without_unit
 from gentv.data.glossary import Entry
 from gentv.data.runs import Runs
 from gentv.data.space import InputSpace, is_blank
+from gentv.english.notation import readable, readable_name, without_unit
 from gentv.logic.conditions import Constant, Expression, Variable, comparisons, variables
 from gentv.logic.domains import Domain
 from gentv.logic.evaluation import Columns, evaluate, values_of

@@ -5,7 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from gentv.alignment.notation import (
+from gentv.data.space import InputSpace
+from gentv.data.units import unit_of, units_of
+from gentv.english.notation import (
     bounds_text,
     condition_text,
     formula,
@@ -14,9 +16,7 @@ from gentv.alignment.notation import (
     weights,
     without_unit,
 )
-from gentv.alignment.plain import definition
-from gentv.data.space import InputSpace
-from gentv.data.units import unit_of, units_of
+from gentv.english.plain import definition
 from gentv.logic.conditions import TRUE, Condition, Expression, Variable, comparisons, variables
 from gentv.report.explain.groups import Rule, grouped, in_order, selectors_of
 from gentv.report.explain.names import as_shown, bare_names, with_unit

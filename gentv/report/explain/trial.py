@@ -4,8 +4,8 @@ import math
 from decimal import Decimal
 from typing import Any
 
-from gentv.alignment.notation import readable, readable_name
 from gentv.data.runs import Runs
+from gentv.english.notation import readable, readable_name
 from gentv.logic.conditions import And, Arithmetic, Comparison, Constant, Or, Text, Variable, variables
 from gentv.logic.domains import Domain
 from gentv.logic.printing import number_text

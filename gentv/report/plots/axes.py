@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from gentv.alignment.notation import readable
+from gentv.english.notation import readable
 
 _PIXELS_PER_CHARACTER = 7
 _LONGEST_LABEL = 18

@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from gentv.alignment.english import facets, in_english
 from gentv.alignment.labels.items import Item
 from gentv.alignment.retrieval.local import retrieve_locally
 from gentv.alignment.retrieval.records import Finding, Query
@@ -13,6 +12,7 @@ from gentv.alignment.retrieval.remote import announce_retrieval, retrieve_remote
 from gentv.alignment.retrieval.service import Service
 from gentv.alignment.retrieval.settings import FEWEST, LocalSettings, read_retriever
 from gentv.data.declaration import read_space
+from gentv.english.assertions import facets, in_english
 from gentv.files import PathLike, read_json
 from gentv.logic.parsing import parse
 from gentv.study.rq4.files import Search, document_hashes, read_documents, say, write_items, write_rows

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from gentv.learners.auto.kernel import Kernel, Process, Sites, _gradient, chances, fit_process, tuned_kernel
+from gentv.learners.auto.teacher.kernel import Kernel, Process, Sites, _gradient, chances, fit_process, tuned_kernel
 
 RNG = np.random.default_rng(0)
 POINTS = RNG.normal(size=(80, 3))

@@ -4,7 +4,7 @@ from scipy.stats import spearmanr
 
 from gentv.data.declaration import read_space
 from gentv.data.runs import Runs
-from gentv.learners.auto.totals import like_totals
+from gentv.learners.auto.laws.totals import like_totals
 from gentv.learning.procedure import Procedure
 from gentv.logic.conditions import comparisons
 from gentv.logic.evaluation import evaluate, values_of

@@ -6,14 +6,14 @@ from scipy.special import expit
 
 from gentv.data.declaration import infer_space
 from gentv.data.runs import Runs
-from gentv.learners.auto.copula import draw_inputs
-from gentv.learners.auto.formulas import monomial, weighted_sum
+from gentv.learners.auto.laws.expressions import monomial, weighted_sum
 from gentv.learners.auto.logistic import draw_weights, fit_logistic
 from gentv.learners.auto.rounding import digits, roundest
-from gentv.learners.auto.sample import draw_sample
-from gentv.learners.auto.teacher import train_teacher
-from gentv.learners.auto.terms import Membership, Term, Vocabulary
-from gentv.learners.auto.wording import as_condition
+from gentv.learners.auto.student.copula import draw_inputs
+from gentv.learners.auto.student.sample import draw_sample
+from gentv.learners.auto.student.terms import Membership, Term, Vocabulary
+from gentv.learners.auto.student.wording import as_condition
+from gentv.learners.auto.teacher.ensemble import train_teacher
 from gentv.logic.conditions import Arithmetic, Variable
 from gentv.logic.evaluation import evaluate
 from gentv.logic.smt import solve

@@ -3,7 +3,7 @@ import pytest
 
 from gentv.data.declaration import infer_space
 from gentv.data.runs import Runs
-from gentv.learners.auto.significance import beyond_chance
+from gentv.learners.auto.student.significance import beyond_chance
 from gentv.logic.parsing import parse
 from gentv.validator.assertion import Candidate
 

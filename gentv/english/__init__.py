@@ -1,0 +1,1 @@
+"""Assertions, formulas and numbers as a person says or writes them."""

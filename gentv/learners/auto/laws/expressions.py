@@ -1,0 +1,41 @@
+"""Fitted weights and powers as expressions, each of which has one way to be written."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from gentv.learners.auto.laws.monomials import product
+from gentv.logic.conditions import Arithmetic, Constant, Expression
+from gentv.logic.linear import natural_order
+from gentv.logic.shapes import summands
+
+MOST_INPUTS = 8
+
+
+def weighted_sum(atoms: Sequence[Expression], weights: Sequence[float]) -> Expression:
+    """The same expression for the same sum, whatever its order or sign, with what is added before what is taken off."""
+    weighted = zip(atoms, weights, strict=True)
+    # A sum that needs no weight needs no brackets either.
+    given = ((part, sign * w) for a, w in weighted if w for sign, part in (summands(a) if abs(w) == 1 else [(1, a)]))
+    parts = sorted(given, key=lambda part: natural_order(part[0]))
+    sign = np.sign(sum(np.sign(weight) for _, weight in parts) or parts[0][1])
+    total: Expression | None = None
+    for atom, weight in sorted(parts, key=lambda part: part[1] * sign < 0):
+        part = atom if abs(weight) == 1 else _scaled(abs(weight), atom)
+        total = part if total is None else Arithmetic("+" if weight * sign > 0 else "-", total, part)
+    assert total is not None
+    return total
+
+
+def monomial(atoms: Sequence[Expression], powers: Sequence[float]) -> Expression:
+    """The product of the atoms to whole powers, or its inverse if that has the shorter divisor."""
+    whole = np.array(powers, int) // np.gcd.reduce(np.array(powers, int))
+    sign = np.sign(whole.sum() or next(power for power in whole if power))
+    return product(atoms, (sign * whole).tolist())
+
+
+def _scaled(weight: float, atom: Expression) -> Expression:
+    """`2 * a * b` and `2 / a`, without brackets."""
+    if isinstance(atom, Arithmetic) and atom.operator in "*/":
+        return Arithmetic(atom.operator, _scaled(weight, atom.left), atom.right)
+    return Constant(weight * atom.value) if isinstance(atom, Constant) else Arithmetic("*", Constant(weight), atom)

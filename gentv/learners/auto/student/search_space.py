@@ -1,0 +1,164 @@
+"""What the rules may talk about: the inputs that matter, and the formulas that the teacher suggests."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+import numpy as np
+
+from gentv.learners.auto.design import Design
+from gentv.learners.auto.laws.expressions import monomial, weighted_sum
+from gentv.learners.auto.rounding import significant
+from gentv.learners.auto.student.formulas import FormulaFitter
+from gentv.learners.auto.student.sample import Sample
+from gentv.learners.auto.student.terms import Membership, Pattern, Quantity, Vocabulary
+from gentv.learners.auto.teacher.ensemble import Teacher
+from gentv.learners.auto.teacher.sparse.factors import Product, Shape, Split
+from gentv.logic.conditions import Arithmetic, Expression, Variable
+from gentv.logic.domains import Category
+
+_MOST_NAMES = 16
+_MOST_FORMULAS = 8
+_MOST_CURVES = 6
+_LEAST_SHARE = 0.1
+"""A curve that fewer of the sparse models share is noise."""
+
+Hint = TypeVar("Hint")
+
+
+@dataclass(frozen=True)
+class SearchSpace:
+    """Quantities are named by their positions in the vocabulary."""
+
+    vocabulary: Vocabulary
+    plain: tuple[int, ...]
+    """Single inputs, categories, patterns of switches, and the user's own quantities."""
+    overall: tuple[int, ...]
+    """Formulas for the whole boundary, the likeliest first: laws, and then fitted ones."""
+    partial: tuple[int, ...]
+    """Formulas for a part of it."""
+    fitters: tuple[FormulaFitter, ...]
+    categories: dict[str, np.ndarray]
+    """For each category input, the position of each test's value among the input's; one further for a blank."""
+    inputs: tuple[str, ...]
+
+    def settled(self, used: Iterable[int]) -> "SearchSpace":
+        """With no more formulas to be fitted, and no others than those `used`, if there are any."""
+        formulas = tuple(each for each in dict.fromkeys(used) if self.vocabulary.is_formula(each))
+        return replace(self, overall=formulas or self.overall, partial=(), fitters=())
+
+    @property
+    def ranked_by(self) -> list[Expression]:
+        """What the ranking by risk may read."""
+        formulas = (self.vocabulary.quantities[each] for each in self.overall)
+        return [*map(Variable, self.inputs), *(each for each in formulas if isinstance(each, Arithmetic))]
+
+
+def search_space_of(
+    teacher: Teacher, sample: Sample, chances: np.ndarray, offered: Sequence[Expression], formulas: bool = True
+) -> SearchSpace:
+    design, space, words = teacher.design, sample.real.space, Vocabulary(sample, offered)
+    inputs = _by_relevance(teacher)
+    names = inputs[:_MOST_NAMES]
+    categories = {
+        name: _places(sample.columns[name], space.inputs[name].values)
+        for name in names
+        if space.inputs[name].kind == "category"
+    }
+    plain: list[Quantity] = [Variable(name) for name in names if name not in categories]
+    plain += [
+        Membership(name, frozenset([value]))
+        for name in categories
+        for value in space.inputs[name].values[: 2 if len(space.inputs[name].values) <= 2 else 0]
+    ]
+    plain += [*offered, *_commonest(teacher, _patterns, _MOST_FORMULAS, _LEAST_SHARE)]
+    overall: list[Expression] = []
+    partial, fitters = [], []
+    if formulas:
+        summable = {design.sources[column].name for column in np.flatnonzero(design.is_summable)}
+        logged = {source.name for source in design.sources if source.kind == "log"}
+        numbers = [Variable(name) for name in names if name in summable]
+        curves = _commonest(teacher, _curves, _MOST_CURVES, _LEAST_SHARE)
+        fitters = [
+            FormulaFitter(numbers, sample),
+            FormulaFitter([n for n in numbers if n.name in logged], sample, True),
+        ]
+        fitters += [FormulaFitter([*numbers, *curves], sample)] if curves else []
+        partial = curves + _commonest(teacher, _formulas, _MOST_FORMULAS)
+        fitted = (formula for fitter in fitters for formula in fitter.fit_chances(chances))
+        overall = [*(teacher.lawful.formulas() if teacher.lawful else ()), *fitted]
+    positions = (tuple(dict.fromkeys(map(words.add, each))) for each in (plain, overall, partial))
+    return SearchSpace(words, next(positions), next(positions), next(positions), tuple(fitters), categories, (*inputs,))
+
+
+def _by_relevance(teacher: Teacher) -> list[str]:
+    design = teacher.design
+    shares = dict(zip(design.names, teacher.relevance, strict=True))
+    if teacher.sparse:
+        for product, models in teacher.sparse.products().items():
+            for column in (column for factor in product for column in factor.split.columns):
+                shares[design.sources[column].name] += teacher.weights["sparse"] * models / len(teacher.sparse.models)
+    return sorted(shares, key=lambda name: -shares[name])
+
+
+def _commonest(
+    teacher: Teacher, read: Callable[[Product, Design], list[Hint]], most: int, least_share: float = 0
+) -> list[Hint]:
+    if not teacher.sparse:
+        return []
+    counts: Counter[Hint] = Counter()
+    for product, models in teacher.sparse.products().items():
+        for hint in read(product, teacher.design):
+            counts[hint] += models
+    return [hint for hint, count in counts.most_common(most) if count >= least_share * len(teacher.sparse.models)]
+
+
+def _places(column: np.ndarray, values: tuple[Category, ...]) -> np.ndarray:
+    places = {value: place for place, value in enumerate(values)}
+    return np.array([places.get(value, len(values)) for value in column.tolist()])
+
+
+def _inputs(columns: list[int] | tuple[int, ...], design: Design) -> list[Expression]:
+    return [Variable(design.sources[column].name) for column in columns]
+
+
+def _formulas(product: Product, design: Design) -> list[Expression]:
+    """The product's tilted steps."""
+    steps = [split for split, _ in product if split.shape == Shape.STEP and len(split.columns) > 1]
+    return [_along(step, design) for step in steps if not any(design.is_code[list(step.columns)])]
+
+
+def _patterns(product: Product, design: Design) -> list[Pattern]:
+    """The settings of the product's switches. Its opposite takes one term, where plain rules would take one each."""
+    settings = {
+        source.name: source.settings[::-side]
+        for split, side in product
+        if (source := design.sources[split.columns[0]]).kind == "flag"
+    }
+    return [Pattern(tuple((name, own, other) for name, (own, other) in sorted(settings.items())))][: len(settings) > 1]
+
+
+def _along(split: Split, design: Design) -> Expression:
+    inputs = _inputs(split.columns, design)
+    slopes = np.array(split.slopes) / design.spreads[list(split.columns)]
+    if design.is_log[split.columns[0]]:
+        powers = np.round(2 * slopes / np.abs(slopes).max()).astype(int)
+        return monomial(inputs, (powers // np.gcd.reduce(powers)).tolist())
+    with np.errstate(over="ignore"):
+        ratios = np.nan_to_num(slopes / slopes[np.abs(split.slopes).argmax()], posinf=0, neginf=0)
+    return weighted_sum(inputs, [significant(ratio, 1) for ratio in ratios])
+
+
+def _curves(product: Product, design: Design) -> list[Expression]:
+    """The squares, squared distances and products of two inputs within the product."""
+    found: list[Expression] = []
+    for split, _ in product:
+        if split.shape == Shape.SQUARE:
+            # A distance is between the inputs themselves, whichever of them spreads more.
+            base = weighted_sum(_inputs(split.columns, design), np.sign(split.slopes).tolist())
+            found.append(Arithmetic("*", base, base))
+    smooth = [f.split.columns[0] for f in product if f.split.shape in (Shape.LINE, Shape.RAMP)]
+    if len(smooth) == 2 and design.may_combine(smooth):
+        found.append(Arithmetic("*", *sorted(_inputs(smooth, design), key=str)))
+    return found

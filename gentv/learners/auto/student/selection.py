@@ -1,0 +1,195 @@
+"""The student: a few rules that gain the most by the teacher's chances, and that cannot contradict each other."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from gentv.data.runs import VERDICTS, Verdict
+from gentv.learners.auto.student.growing import Grower
+from gentv.learners.auto.student.search_space import SearchSpace
+from gentv.learners.auto.student.terms import MOST_TERMS, RULE_COST, SHARED, TERM_COST, Rule
+
+MOST_RULES = 12
+_LEAST_SUPPORT = 3
+_LIST_PRICE_AT, _PRICE_RANGE = 400, (0.5, 3)
+"""The number of runs at which reading costs what terms.py says, and the bounds of the factor for any other."""
+_WORTH_OF_A_CHOSEN_TEST = 4
+"""In random tests. One that was chosen for being hard to call shows that much more of the boundary."""
+_PRESSURES = (0, 1, 30)
+"""The weights of real counterexamples against the teacher's word: none, equal, and overriding."""
+_LAWS_ALONE = 3
+_MOST_BANS = 3
+_WORTH_A_SEARCH = 0.02
+"""If the likeliest law leaves less than this to be gained, no other formula could pay for itself."""
+
+
+class Entry(NamedTuple):
+    verdict: Verdict
+    rule: Rule
+
+
+class Student:
+    """Rules of opposite verdicts always hold a pair of terms that exclude each other, so no solver is needed."""
+
+    def __init__(self, search: SearchSpace, gains: Mapping[Verdict, np.ndarray], theta: float) -> None:
+        self.search, self.words, self.theta = search, search.vocabulary, theta
+        self.grower, self.real = Grower(search), search.vocabulary.sample.real
+        # With few runs, more of the teacher's detail is noise, so a term has to earn more.
+        tests = len(self.real) * (_WORTH_OF_A_CHOSEN_TEST if self.real.selected else 1)
+        price = float(np.clip(np.sqrt(_LIST_PRICE_AT / tests), *_PRICE_RANGE))
+        self.gains = {verdict: each / price for verdict, each in gains.items()}
+
+    def explore(self) -> list[Entry]:
+        """The best of the rules with freely fitted formulas, with the likeliest law alone, and with a formula fewer."""
+        search = replace(self.search, fitters=())
+        self.grower = Grower(replace(search, overall=search.overall[:_LAWS_ALONE], partial=()))
+        best = self.learn()
+        if sum(np.maximum(each, 0).sum() for each in self.gains.values()) - self._worth(best, 0) < _WORTH_A_SEARCH:
+            return best
+        self.grower = Grower(self.search)
+        free = self.learn()
+        search, best = replace(search, partial=tuple(self._formulas(free))), max(best, free, key=self._worth)
+        tried: set[int] = set()
+        while len(tried) < _MOST_BANS and (untried := [each for each in self._formulas(best) if each not in tried]):
+            # The least used first. Without it, a look-alike that it kept out may serve all the rules better.
+            tried.add(banned := untried[-1])
+            self.grower = Grower(search, tried - set(self._formulas(best)) | {banned})
+            rest = [entry for entry in best if all(term.quantity != banned for term in entry.rule)]
+            best = max(best, self.learn(rest), key=self._worth)
+        return best
+
+    def learn(self, start: Sequence[Entry] = ()) -> list[Entry]:
+        entries = list(start)
+        promises = dict.fromkeys(VERDICTS, np.inf)
+        for _ in range(MOST_RULES + 4):
+            for verdict in VERDICTS:
+                promises[verdict] = min(promises[verdict], np.maximum(self._open_gains(entries, verdict), 0).sum())
+            verdict = max(VERDICTS, key=promises.__getitem__)
+            if promises[verdict] < 1e-9 or len(entries) == MOST_RULES:
+                break
+            longer = self._with_new_rule(entries, verdict)
+            promises[verdict] = self._worth(longer, SHARED) - self._worth(entries, SHARED)
+            if longer is not entries:
+                entries = self._revised(longer, fit=False)
+                # A verdict that has no rule yet may find one in what the other's rules leave.
+                promises |= {each: np.inf for each in VERDICTS if all(entry.verdict != each for entry in entries)}
+        return self._paying(self._revised(entries, fit=True))
+
+    def _formulas(self, entries: list[Entry]) -> list[int]:
+        """Those in use, the most used first."""
+        uses = Counter(term.quantity for entry in entries for term in entry.rule)
+        return [quantity for quantity, _ in uses.most_common() if self.words.is_formula(quantity)]
+
+    def _covered(self, entries: list[Entry], verdict: Verdict) -> np.ndarray:
+        return self.words.covered(entry.rule for entry in entries if entry.verdict == verdict)
+
+    def _open_gains(self, entries: list[Entry], verdict: Verdict) -> np.ndarray:
+        return self.gains[verdict] * ~self._covered(entries, verdict)
+
+    def _worth(self, entries: list[Entry], share_of_cost: float = 1) -> float:
+        gained = sum(self.gains[verdict] @ self._covered(entries, verdict) for verdict in VERDICTS)
+        return gained - share_of_cost * self.words.cost([entry.rule for entry in entries])
+
+    def _paying(self, entries: list[Entry]) -> list[Entry]:
+        """Without the rules that are not worth their whole cost, now that no more will come to share it."""
+        while entries:
+            fewer = max(([other for other in entries if other is not entry] for entry in entries), key=self._worth)
+            if self._worth(fewer) <= self._worth(entries):
+                break
+            entries = fewer
+        return entries
+
+    def _holds(self, entry: Entry) -> bool:
+        """Do the real tests bear the rule out? Otherwise the validator would drop it."""
+        covered = self.words.covers(entry.rule)[: len(self.real)]
+        support = covered.sum() + self.words.sample.reruns[: len(self.real)][covered].sum()
+        enough = covered.any() and support >= min(_LEAST_SUPPORT, len(self.real))
+        return bool(enough and self.real.share(entry.verdict)[covered].mean() >= self.theta - 1e-13)
+
+    def _rivals(self, entries: list[Entry], verdict: Verdict) -> list[Rule]:
+        return [entry.rule for entry in entries if entry.verdict != verdict]
+
+    def _with_new_rule(self, entries: list[Entry], verdict: Verdict) -> list[Entry]:
+        """`entries` itself, if no further rule pays."""
+        shortfalls = np.minimum(self.real.share(verdict) - self.theta, 0) / len(self.real)
+        self.grower.beside([entry.rule for entry in entries])
+        # While the real tests refute every rule found, their counterexamples weigh in ever more.
+        for pressure in _PRESSURES:
+            gains = self._open_gains(entries, verdict)
+            gains[: len(self.real)] += pressure * shortfalls
+            attempts = list(self._attempts(entries, verdict, gains))
+            sound = [attempt for attempt in attempts if self._holds(attempt[-1])]
+            if sound or not attempts:
+                break
+        return max([entries, *sound], key=lambda each: self._worth(each, SHARED))
+
+    def _attempts(self, entries: list[Entry], verdict: Verdict, gains: np.ndarray) -> Iterator[list[Entry]]:
+        """`entries` with a rule grown greedily, with one grown patiently, and with one grown clear of its rivals."""
+        if np.maximum(gains, 0).sum() < RULE_COST + TERM_COST:
+            return
+        rivals = self._rivals(entries, verdict)
+        rules = [self.grower.grow((), gains, 0), self.grower.polish(self.grower.grow((), gains, 2), gains, [], True)]
+        if rivals and (clear := self._carved(entries, Entry(verdict, ()), np.maximum(gains, 0), own_only=True)):
+            rules.append(self.grower.polish(self.grower.grow(clear[-1].rule, gains, 1), gains, rivals, True))
+        for rule in dict.fromkeys(rules):
+            if self.grower.worth(rule, gains) > RULE_COST and (
+                carved := self._carved(entries, Entry(verdict, rule), gains)
+            ):
+                polished = self.grower.polish(carved[-1].rule, gains, self._rivals(carved, verdict), fit=False)
+                yield [*carved[:-1], Entry(verdict, polished)]
+
+    def _carved(
+        self, entries: list[Entry], new: Entry, gains: np.ndarray, own_only: bool = False
+    ) -> list[Entry] | None:
+        """`entries` and then `new`, with each overlap cut out of whichever side loses less by it."""
+        rule = new.rule
+        for _ in range(2 * MOST_RULES):
+            rivals = self._rivals(entries, new.verdict)
+            if all(self.words.apart(rival, rule) for rival in rivals):
+                return [*entries, Entry(new.verdict, rule)]
+            options = [(loss, entries, cut) for loss, cut in self._own_cuts(rule, rivals, gains)]
+            if not own_only:
+                worth = self._worth(entries)
+                options += [
+                    (worth - self._worth(cut), cut, rule) for cut in self._rival_cuts(entries, new.verdict, rule)
+                ]
+            if not options:
+                break
+            _, entries, rule = min(options, key=lambda option: option[0])
+        return None
+
+    def _own_cuts(self, rule: Rule, rivals: list[Rule], gains: np.ndarray) -> Iterator[tuple[float, Rule]]:
+        """`rule` with a rival's term negated, and what that loses for each overlap it settles."""
+        words, worth = self.words, self.grower.worth(rule, gains)
+        clashing = [rival for rival in rivals if not words.apart(rival, rule)]
+        parted = [rival for rival in rivals if rival not in clashing]
+        for term in dict.fromkeys(term for rival in clashing for term in rival):
+            longer = words.joined(rule, term.negated())
+            shortened = [longer[:spare] + longer[spare + 1 :] for spare in range(len(longer) - 1)]
+            for cut in [longer] if len(longer) <= MOST_TERMS else shortened:
+                settled = sum(words.apart(cut, rival) for rival in clashing)
+                if settled and len(cut) <= MOST_TERMS and all(words.apart(cut, rival) for rival in parted):
+                    yield (worth - self.grower.worth(cut, gains)) / settled, cut
+
+    def _rival_cuts(self, entries: list[Entry], verdict: Verdict, rule: Rule) -> Iterator[list[Entry]]:
+        """`entries` with a term of `rule` negated in one rival that overlaps it."""
+        for index, entry in enumerate(entries):
+            if entry.verdict != verdict and not self.words.apart(entry.rule, rule):
+                for term in rule:
+                    cut = Entry(entry.verdict, self.words.joined(entry.rule, term.negated()))
+                    if len(cut.rule) <= MOST_TERMS and self._holds(cut):
+                        yield [*entries[:index], cut, *entries[index + 1 :]]
+
+    def _revised(self, entries: list[Entry], fit: bool) -> list[Entry]:
+        """Each rule in turn polished, or dropped, in the light of the others."""
+        for entry in list(entries):
+            others = [other for other in entries if other is not entry]
+            gains = self._open_gains(others, entry.verdict)
+            self.grower.beside([other.rule for other in others])
+            rule = self.grower.polish(entry.rule, gains, self._rivals(others, entry.verdict), fit)
+            kept = Entry(entry.verdict, rule) if self._holds(Entry(entry.verdict, rule)) else entry
+            entries = [*others, kept] if self.grower.worth(kept.rule, gains) > RULE_COST else others
+        return entries

@@ -1,0 +1,1 @@
+"""Decision rules, as the paper learns them."""
