@@ -1,6 +1,7 @@
 """From runs to a teacher, to the few quantities worth naming, and to the rules for any θ."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from gentv.learners.auto.student.stakes import Stakes, with_reruns
 from gentv.learners.auto.student.wording import as_condition
 from gentv.learners.auto.teacher.ensemble import train_teacher
 from gentv.logic.conditions import Expression, variables
+from gentv.logic.linear import natural_order
 from gentv.seeds import derive_seed
 from gentv.validator.assertion import Candidate
 from gentv.validator.redundancy import without_redundant_terms
@@ -28,7 +30,7 @@ _MOST_RETRIES = 6
 
 class Distillation:
     def __init__(self, runs: Runs, seed: int, offered: Sequence[Expression] = (), parts: Parts = WHOLE) -> None:
-        self.runs = runs
+        self.runs = runs = _in_order_of_names(runs)
         for_teacher, for_sample = (np.random.default_rng(derive_seed("auto", n, seed)) for n in ("teacher", "sample"))
         self.teacher = train_teacher(runs, for_teacher, offered, parts)
         self.sample = draw_sample(runs, for_sample)
@@ -69,3 +71,9 @@ class Distillation:
         real = self.sample.real.fail_share
         seen = real[passing[: len(real)]].sum() / real.sum() if real.any() else 0.0
         return max(self.chances[passing].sum() / self.chances.sum(), seen)
+
+
+def _in_order_of_names(runs: Runs) -> Runs:
+    """Random draws and ties go by an input's position, which must not depend on how a table's columns were arranged."""
+    inputs = {name: runs.space.inputs[name] for name in sorted(runs.space.names, key=natural_order)}
+    return replace(runs, space=replace(runs.space, inputs=inputs))
