@@ -1,4 +1,4 @@
-"""Judging a trace, against RTAMT's offline discrete-time monitor, and as the trace and the window grow.
+"""Judging a trace, against RTAMT's offline dense-time monitor, and as the trace and the window grow.
 
 RTAMT_PYTHON=ENV/bin/python python benchmarks/temporal_speed.py [SAMPLES]
 """

@@ -9,29 +9,37 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from gentv.data import fields
+from gentv.data.misfits import misfit
 from gentv.data.names import NO_CATEGORY, folded, match_category
 from gentv.data.traces import (
-    OVER_TIME,
+    CUT_SHORT,
+    SHORT_WINDOW,
     TIME,
+    Place,
     UnusableTrace,
+    column_of,
     ends_early,
-    find_output,
-    is_list,
+    find_outputs,
+    is_table,
     is_trace,
     on_one_clock,
+    too_long_step,
     trace_of,
+    widened,
 )
-from gentv.errors import GenTVError, unknown
-from gentv.logic.conditions import Text, comparisons, variables, walk
+from gentv.errors import GenTVError
+from gentv.logic.conditions import Arithmetic, Comparison, Text, Variable, comparisons, operands, variables, walk
 from gentv.logic.diagnosis import Curve, curves, settled_at
 from gentv.logic.evaluation import Columns
-from gentv.logic.robustness import Measured
-from gentv.logic.stl import Formula, Reduction, Temporal, outside, over_time
+from gentv.logic.robustness import Measured, is_blank
+from gentv.logic.stl import Abs, Formula, Reduction, Temporal, outside, over_time
+from gentv.logic.timeline import TooManyInstants
 
 PASS, FAIL, ERROR = 0, 1, -1
 VERDICT_WORDS = {PASS: "pass", FAIL: "fail", ERROR: "error"}
 NO_RESULT = (*NO_CATEGORY, "error", "skipped", "not run", "not_run", "pending", "cancelled", "canceled")
 """Texts that stand in for an output that was never measured. Any other, such as `timeout`, is a value."""
+_NO_NUMBER = np.array([np.nan])
 
 
 class _Judged(NamedTuple):
@@ -63,14 +71,30 @@ class Requirement:
     on_fail: str = ""
     duration: float | None = None
     """How many seconds a whole run lasts, where that is known."""
+    clock_is_sure: bool = False
+    """Whether the user gave the clock's unit, so that long steps are no sign of a wrong one."""
 
     def __post_init__(self) -> None:
-        for term in comparisons(self.passes_if):
-            for name in () if isinstance(term.right, Text) else variables(term):
-                if self.outputs[name]:
-                    raise GenTVError(
-                        f"{self.passes_if} compares {name!r} both with text and with numbers. Keep to one."
-                    )
+        for name in sorted(self._numbers):
+            if self.outputs[name]:
+                raise GenTVError(f"{self.passes_if} compares {name!r} both with text and with numbers. Keep to one.")
+
+    @cached_property
+    def _numbers(self) -> set[str]:
+        """The outputs that are read as numbers. One that is only counted may be of any kind."""
+        return {
+            each.name
+            for node in walk(self.passes_if)
+            if isinstance(node, Arithmetic | Abs)
+            or (isinstance(node, Comparison) and not isinstance(node.right, Text))
+            or (isinstance(node, Reduction) and node.kind != "count")
+            for each in operands(node)
+            if isinstance(each, Variable)
+        }
+
+    @cached_property
+    def _windowed(self) -> list[Temporal]:
+        return [each for each in walk(self.passes_if) if isinstance(each, Temporal) and each.window.reach]
 
     @cached_property
     def outputs(self) -> dict[str, tuple[str, ...]]:
@@ -83,7 +107,7 @@ class Requirement:
 
     @cached_property
     def temporal(self) -> bool:
-        """Whether it reads traces."""
+        """Whether it reads traces, or tables with a row per vehicle or event."""
         return any(over_time(self.passes_if))
 
     @cached_property
@@ -109,16 +133,16 @@ class Requirement:
         """One execution. True and false count as 1 and 0, and None as a blank."""
         try:
             measured = self._measured(outputs)
-        except UnusableTrace as problem:
-            return Judgement("error", error=str(problem))
-        holds, fails, margin = (each[0] for each in measured.robustness(self.passes_if))
+            self._check_windows(measured.time)
+            holds, fails, margin = (each[0] for each in measured.robustness())
+        except (UnusableTrace, TooManyInstants) as unusable:
+            return Judgement("error", error=str(unusable))
+        if problem := self._why_too_early(measured, outputs, holds, fails):
+            return Judgement("error", error=problem)
         if not holds and not fails:
             return Judgement("error", error=self._why_undecided(measured, outputs))
-        if holds and self._needs_the_rest(measured):
-            lasted = f"its trace ends at {measured.time[-1]:g} s, short of the system's duration of {self.duration:g} s"
-            return Judgement("error", error=f"{lasted}, too early to settle {self.passes_if}")
         judgement = Judgement("pass" if holds else "fail", float(margin))
-        if fails and self.temporal:
+        if fails and measured.traces:
             judgement.time = settled_at(self.passes_if, measured)
         return judgement
 
@@ -126,8 +150,8 @@ class Requirement:
         """Many executions: floats with NaN for a blank, and objects for the outputs that are compared with text."""
         if self.temporal:
             raise GenTVError(f"{self.passes_if} needs traces, but the table has a single value of each output per run.")
-        result = Measured(self._respelt(columns), rows).robustness(self.passes_if)
-        codes = np.select([result.holds, result.fails], [PASS, FAIL], ERROR).astype(np.int8)
+        result = Measured(self.passes_if, self._respelt(columns)).robustness()
+        codes = np.broadcast_to(np.select([result.holds, result.fails], [PASS, FAIL], ERROR), rows).astype(np.int8)
         return Judgements(codes, np.where(codes == ERROR, np.nan, result.margin))
 
     def curves(self, outputs: Mapping[str, Any]) -> list[Curve]:
@@ -138,73 +162,87 @@ class Requirement:
             return []
 
     def misfit(self, outputs: Mapping[str, Any]) -> str | None:
-        """Why it cannot be judged on outputs of these names and kinds, whatever their values."""
-        traces = set()
-        for name, texts in self.outputs.items():
-            if (found := self._find(name, outputs)) is None:
-                problem = f"passes_if names an {unknown('output', name, outputs)}"
-                return problem.replace("Accepted:", "It gave:").rstrip(".")
-            value = outputs[found]
-            if is_trace(value):
-                if name in self.single:
-                    return (
-                        f"its output {name!r} is a list, but passes_if compares it as a single value. "
-                        "Put the comparison inside always(…) or eventually(…), or take its min, max, mean or final"
-                    )
-                if is_list(value) and not is_list(outputs.get(TIME)):
-                    return f"its output {name!r} is a list, but there is no list `time` beside it"
-                traces.add(name)
-            elif value is not None and not isinstance(value, str if texts else int | float | np.number | np.bool_):
-                kind = "text" if texts else "a number"
-                return f"its output {name!r} is {value!r:.80}, but passes_if compares it with {kind}"
-        for part in over_time(self.passes_if):
-            if traces.isdisjoint(names := variables(part)):
-                return f"{part} needs a trace, but its output {names[0]!r} is a single value"
-        return None
+        """Why it cannot be judged on outputs of these names and kinds, whatever their values, and what to change."""
+        return misfit(self.passes_if, self._places(outputs), outputs, self.outputs, self._numbers)
 
-    def _find(self, name: str, outputs: Mapping[str, Any]) -> str | None:
-        return name + OVER_TIME if name in self.timed and name + OVER_TIME in outputs else find_output(name, outputs)
+    def _places(self, outputs: Mapping[str, Any]) -> dict[str, list[Place]]:
+        return {name: find_outputs(name, outputs, name in self.timed) for name in self.outputs}
 
     def _measured(self, outputs: Mapping[str, Any]) -> Measured:
-        if problem := self.misfit(outputs):
+        places = self._places(outputs)
+        if problem := misfit(self.passes_if, places, outputs, self.outputs, self._numbers):
             raise UnusableTrace(problem)
-        columns, traces = {}, {}
-        for name, texts in self.outputs.items():
-            if is_trace(value := outputs[found := self._find(name, outputs) or name]):
-                traces[name] = trace_of(found, outputs, as_text=bool(texts))
+        columns, traces, in_tables = {}, {}, set()
+        for name, (place,) in places.items():
+            value, is_text = outputs[place.output], bool(self.outputs[name])
+            if is_trace(value):
+                traces[name] = trace_of(place.output, outputs, is_text)
+            elif is_table(value):
+                columns[name] = column_of(place, outputs, is_text if is_text or name in self._numbers else None)
+                in_tables.add(name)
+            elif is_text:
+                columns[name] = np.array([value or ""], object)
             else:
-                columns[name] = np.array([value or ""], object) if texts else np.array([value], float)
-        if not traces:
-            return Measured(self._respelt(columns), 1)
-        time, sampled = on_one_clock(traces, outputs)
-        clock = {TIME: time} if TIME in traces else {}
-        return Measured(self._respelt(columns | sampled | clock), len(time), time, traces.keys())
+                columns[name] = widened(np.array([value], None if isinstance(value, np.floating) else float))
+        time, sampled = on_one_clock(traces, outputs) if traces else (np.empty(0), {})
+        clock = next((name for name in traces if places[name] == [Place(TIME)]), None)
+        columns |= sampled | ({clock: time} if clock else {})
+        return Measured(self.passes_if, self._respelt(columns), time, traces.keys(), in_tables, clock)
 
-    def _needs_the_rest(self, measured: Measured) -> bool:
-        """Was the run cut short, and could what is missing undo its pass? A failure stands, as after a crash."""
-        time = measured.time
-        if not self.duration or not len(time) or not ends_early(time, self.duration):
-            return False
-        columns = {
-            name: np.append(values, "" if values.dtype == object else np.nan) if name in measured.traces else values
-            for name, values in measured.columns.items()
-        }
-        later = time[-1] + (time[-1] - time[0]) / (len(time) - 1) if time[-1] > time[0] else time[0] + self.duration
-        return not Measured(columns, len(time) + 1, np.append(time, later)).robustness(self.passes_if).holds[0]
+    def _check_windows(self, time: np.ndarray) -> None:
+        if not self._windowed or self.clock_is_sure or not len(time):
+            return
+        # A trace that lasts about as long as the system says is in seconds.
+        if self.duration and time[-1] - time[0] <= 2 * self.duration:
+            return
+        shortest = min(self._windowed, key=lambda each: each.window.reach)
+        if step := too_long_step(time, shortest.window.reach):
+            raise UnusableTrace(
+                f"{SHORT_WINDOW}: {shortest} looks {shortest.window.reach:g} s ahead, and the samples are {step:g} s "
+                "apart. The clock is probably not in seconds. Give its unit with --clock-unit, or with `clock_unit` "
+                "under `trace` in the system's file. If it is in seconds, say --clock-unit s, or give the system's "
+                "`duration`"
+            )
+
+    def _why_too_early(self, measured: Measured, outputs: Mapping[str, Any], holds: bool, fails: bool) -> str | None:
+        """Was the run cut short, and could what is missing undo its verdict?"""
+        time, columns = measured.time, measured.columns
+        if why := outputs.get(CUT_SHORT):
+            if holds:
+                # Single values sum up the run so far. They can show a failure, but not that none would follow.
+                columns = {
+                    **columns,
+                    **{n: np.array([""], object) if self.outputs[n] else _NO_NUMBER for n in self.single},
+                }
+        # A run that ended early by itself, as after a crash, keeps its failure.
+        elif holds and self.duration and len(time) and ends_early(time, self.duration):
+            why = f"its trace ends at {time[-1]:g} s, short of the system's duration of {self.duration:g} s"
+        else:
+            return None
+        rest = replace(measured, columns=columns, is_cut=True).robustness()
+        is_settled = (holds and rest.holds[0]) or (fails and rest.fails[0])
+        return None if is_settled else f"{why}, too early to settle {self.passes_if}"
 
     def _respelt(self, columns: Columns) -> Columns:
         return {name: _spelt(columns[name], texts) if texts else columns[name] for name, texts in self.outputs.items()}
 
     def _why_undecided(self, measured: Measured, outputs: Mapping[str, Any]) -> str:
         time = measured.time
-        for name, texts in self.outputs.items():
-            if (blank := measured.columns[name] == "" if texts else np.isnan(measured.columns[name])).any():
-                if is_trace(value := outputs[self._find(name, outputs) or name]):
+        for name, (place,) in self._places(outputs).items():
+            if not len(column := measured.columns[name]) and place.column is not None:
+                return (
+                    f"its output {place.output!r} has no rows, so there is no min, max or mean of {name!r}. If that "
+                    f"is a pass, begin passes_if with: count({Variable(place.output)}) == 0 or"
+                )
+            if (blank := is_blank(column)).any():
+                if name in measured.traces:
                     return f"its output {name!r} has no value at {time[blank.argmax()]:g} s"
-                return f"its output {name!r} is {repr(value or '') if texts else 'null or NaN'}, which is no value"
+                if name in measured.in_tables:
+                    return f"its output {name!r} has no value in row {blank.argmax() + 1:,}"
+                shown = repr(outputs[place.output] or "") if self.outputs[name] else "null or NaN"
+                return f"its output {name!r} is {shown}, which is no value"
         if all((part.holds | part.fails).all() for part in map(measured.part, comparisons(self.passes_if))):
-            windows = [each for each in walk(self.passes_if) if isinstance(each, Temporal)]
-            cut = [each for each in windows if measured.ranges(each.window).cut.any()]
+            cut = [each for each in self._windowed if measured.timeline.ranges(each.window).cut.any()]
             return f"its trace ends at {time[-1]:g} s, too early to settle {cut[0]}"
         return f"{self.passes_if} is undefined on its outputs, as in a division by zero"
 

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple, TypeGuard
 
 import numpy as np
 
-from gentv.logic.windows import Clock
+from gentv.data.names import find_name
+from gentv.logic.timeline import Clock
 
 TIME, VALUES = "time", "values"
 ROWS = "rows"
@@ -19,6 +20,8 @@ OVER_TIME = "(t)"
 """Lets a simulator give both a single value `gap` and the trace `gap(t)`, which `always(gap > 2)` then reads."""
 UNIT = re.compile(r"\s*(?:\[([^\[\]]*)\]|\(([^()]*)\))$")
 """As in `speed [m/s]` or `speed (m/s)`."""
+# How many times as long as a window a usual step must be, for the window to be refused.
+_EVEN_ROOM, _UNEVEN_ROOM = 5, 1000
 
 
 class UnusableTrace(Exception):
@@ -29,6 +32,17 @@ class Trace(NamedTuple):
     time: np.ndarray
     values: np.ndarray
     """Floats with NaN for a blank, or objects with "" for text."""
+
+
+class Place(NamedTuple):
+    """Where a name's values are."""
+
+    output: str
+    column: str | None = None
+    """Of a table."""
+
+    def __str__(self) -> str:
+        return self.output if self.column is None else f"{self.output}.{self.column}"
 
 
 def is_list(value: Any) -> TypeGuard[Sequence[Any]]:
@@ -78,12 +92,53 @@ def samples(values: Any) -> np.ndarray | None:
     return None
 
 
+def find_outputs(name: str, outputs: Mapping[str, Any], over_time: bool = False) -> list[Place]:
+    """The closest spellings of `name`, as of a table's column: none, one, or several that are equally close.
+
+    The unit after a trace's name may be left out, and so may a table's name before its column's.
+    """
+    for exact in (name + OVER_TIME, name) if over_time else (name,):
+        if exact in outputs:
+            return [Place(exact)]
+    spellings, empty = [], []
+    for output, value in outputs.items():
+        spellings.append((output, Place(output)))
+        if is_trace(value):
+            spellings.append((UNIT.sub("", output), Place(output)))
+        elif is_table(value):
+            for column in value[ROWS]:
+                spellings += [
+                    (table + short, Place(output, column))
+                    for table in ("", f"{output}.", f"{output}_")
+                    for short in (column, UNIT.sub("", column))
+                ]
+            # A file of no events need not say what columns they would have had.
+            if not row_count(value) and find_name(name[: len(output) + 1], [f"{output}."]):
+                empty.append(Place(output, name[len(output) + 1 :]))
+    found = list(dict.fromkeys(spellings[at][1] for at in find_name(name, [each for each, _ in spellings])))
+    if len(found) > 1 and (kept := [each for each in found if each.output.endswith(OVER_TIME) == over_time]):
+        return kept
+    return found or empty
+
+
 def find_output(name: str, outputs: Mapping[str, Any]) -> str | None:
-    """The output that `name` means. The unit after a trace's name may be left out."""
-    if name in outputs:
-        return name
-    found = [each for each in outputs if each.startswith(name) and UNIT.sub("", each) == name]
-    return found[0] if len(found) == 1 and is_trace(outputs[found[0]]) else None
+    """The one output that `name` means, or whose column it means."""
+    found = find_outputs(name, outputs)
+    return found[0].output if len(found) == 1 else None
+
+
+def row_count(table: Mapping[str, Any]) -> int:
+    return max(map(len, table[ROWS].values()), default=0)
+
+
+def column_of(place: Place, outputs: Mapping[str, Any], as_text: bool | None) -> np.ndarray:
+    """A table's own name stands for its rows, which can only be counted."""
+    rows = row_count(table := outputs[place.output])
+    if place.column is None:
+        return np.zeros(rows)
+    if len(given := table[ROWS].get(place.column, ())) != rows:
+        raise UnusableTrace(f"its output {str(place)!r} has {len(given):,} rows, but another column has {rows:,}")
+    return _typed(given, str(place), as_text)
 
 
 def trace_of(name: str, outputs: Mapping[str, Any], as_text: bool) -> Trace:
@@ -93,12 +148,7 @@ def trace_of(name: str, outputs: Mapping[str, Any], as_text: bool) -> Trace:
         raise UnusableTrace(f"its output {name!r} has {len(given):,} samples, but its `time` has {len(time):,}")
     if not len(given):
         raise UnusableTrace(f"its output {name!r} has no samples")
-    values = samples(given)
-    if values is not None and as_text and values.dtype != object and np.isnan(values).all():
-        values = np.full(len(values), "", object)
-    if values is None or (values.dtype == object) != as_text:
-        kind = "text" if as_text else "numbers"
-        raise UnusableTrace(f"its output {name!r} is not a list of {kind}, but passes_if compares it with {kind}")
+    values = _typed(given, name, as_text)
     return Trace(_clock(time, f"the `time` of its output {name!r}"), values)
 
 
@@ -114,6 +164,13 @@ def on_one_clock(traces: Mapping[str, Trace], outputs: Mapping[str, Any]) -> tup
         clocks += [whole[[end]] for end in (0, -1) if all(each[end] != whole[end] for each in clocks)]
     if all(each is clocks[0] or np.array_equal(each, clocks[0]) for each in clocks):
         return clocks[0], {name: each.values for name, each in traces.items()}
+    start, end = min(each[0] for each in clocks), max(each[-1] for each in clocks)
+    spans = {}
+    for name, (own, _) in traces.items():
+        reach, slack = np.diff(own).max(initial=0), Clock(own).tolerance
+        first, last = own[0] - reach, own[-1] + (reach or slack)
+        spans[name] = first if first > start + slack else -np.inf, last if last < end - slack else np.inf
+    clocks += [np.array([edge]) for span in spans.values() for edge in span if np.isfinite(edge)]
     # Solvers give the values before and after an event under one time, so each repeat is an instant of its own.
     instants = np.unique(
         np.concatenate([each + 1j * (np.arange(len(each)) - each.searchsorted(each)) for each in clocks])
@@ -122,10 +179,21 @@ def on_one_clock(traces: Mapping[str, Trace], outputs: Mapping[str, Any]) -> tup
     columns = {}
     for name, (own, values) in traces.items():
         held = np.minimum(own.searchsorted(time) + repeat, own.searchsorted(time, "right") - 1)
-        reach = np.diff(own).max(initial=0) + Clock(own).tolerance
         columns[name] = values[np.maximum(held, 0)]
-        columns[name][(time < own[0] - reach) | (time > own[-1] + reach)] = "" if values.dtype == object else np.nan
+        columns[name][(time < spans[name][0]) | (time >= spans[name][1])] = "" if values.dtype == object else np.nan
     return time, columns
+
+
+def too_long_step(time: np.ndarray, seconds: float) -> float | None:
+    """The usual step, if a window of `seconds` is so far below it that the clock is probably not in seconds.
+
+    A log of changes has long steps too. But they are uneven or few, so it gets far more room.
+    """
+    if not len(steps := np.diff(time)) or steps.max() <= seconds:
+        return None
+    usual = float(np.median(steps := steps[steps > 0]))
+    is_even = len(steps) >= 8 and np.mean(np.abs(steps - usual) <= usual / 4) >= 0.8
+    return usual if usual >= (_EVEN_ROOM if is_even else _UNEVEN_ROOM) * seconds * (1 - 1e-6) else None
 
 
 def ends_early(time: np.ndarray, duration: float) -> bool:
@@ -135,6 +203,17 @@ def ends_early(time: np.ndarray, duration: float) -> bool:
     slack = step + Clock(time).tolerance
     start = 0.0 if 0 <= time[0] <= slack else time[0]
     return bool(time[-1] + slack < start + duration)
+
+
+def _typed(given: Any, name: str, as_text: bool | None) -> np.ndarray:
+    """None takes either kind."""
+    values = samples(given)
+    if values is not None and as_text and values.dtype != object and np.isnan(values).all():
+        values = np.full(len(values), "", object)
+    if values is None or as_text not in (None, values.dtype == object):
+        kind = "text" if as_text else "numbers"
+        raise UnusableTrace(f"its output {name!r} is not a list of {kind}, but passes_if compares it with {kind}")
+    return values
 
 
 def _clock(given: Any, what: str) -> np.ndarray:

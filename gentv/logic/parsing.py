@@ -28,14 +28,13 @@ from gentv.logic.conditions import (
 MAX_LENGTH = 20_000
 MAX_DEPTH = 100
 
-_TOKEN = re.compile(
+TOKEN = (
     r"""(?P<string>"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*')"""
     r"|`(?P<quoted>(?:[^`]|``)*)`"
     r"|(?P<number>[0-9][\w.]*|\.[0-9]\w*)"
     r"|(?P<word>\w+)"
     r"|(?P<space>\s+)"
-    r"|(?P<comment>\#)",
-    re.DOTALL,
+    r"|(?P<comment>\#)"
 )
 _RELATIONS = {ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=", ast.Eq: "==", ast.NotEq: "!="}
 _OPERATIONS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/"}
@@ -51,6 +50,7 @@ def parse(text: str) -> Condition:
 
 
 class Reader:
+    token = re.compile(TOKEN, re.DOTALL)
     grammar = (
         'Write comparisons (<, <=, >, >=, ==, !=) of names, numbers, + - * / and "categories", joined by `and` and '
         "`or`, with backticks round a name that has spaces or signs"
@@ -79,7 +79,7 @@ class Reader:
         raise GenTVError(f"cannot read the condition {shown!r}: {cause}. {self.grammar}.")
 
     def as_python(self, text: str) -> str:
-        return _TOKEN.sub(self.mask, text).strip()
+        return self.token.sub(self.mask, text).strip()
 
     def mask(self, token: re.Match[str]) -> str:
         """Hide names from Python, which would reject some and normalise others."""
@@ -90,6 +90,9 @@ class Reader:
         name = token["word"] if token["quoted"] is None else token["quoted"].replace("``", "`")
         if name is None or (token["word"] and keyword.iskeyword(name)):
             return token[0]
+        return self.alias(name)
+
+    def alias(self, name: str) -> str:
         self.names[alias := f"_{len(self.names)}"] = name
         return f" {alias} "
 

@@ -5,7 +5,9 @@ false. An open comparison settles nothing, so `false and open` is false and `tru
 the end of a trace is open in the same way.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property, reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,9 +23,22 @@ from gentv.logic.conditions import (
     Text,
     Variable,
     comparisons,
+    variables,
 )
 from gentv.logic.evaluation import Columns
-from gentv.logic.stl import Abs, Formula, Implies, Not, Reduction, Temporal, Window
+from gentv.logic.stl import (
+    Abs,
+    Formula,
+    Implies,
+    Not,
+    Reduction,
+    Temporal,
+    outside,
+    runs_through,
+    walk_outside,
+)
+from gentv.logic.timeline import Clock, Timeline
+from gentv.logic.unfinished import is_final
 
 # Stands for a margin of zero where the sign has to carry the verdict.
 _BARELY = np.finfo(float).tiny
@@ -38,83 +53,112 @@ class Robustness(NamedTuple):
     NaN where there is none."""
 
 
+@dataclass
 class Measured:
-    """Outputs in rows, which are either separate executions or, with `time`, the samples of one.
+    """A formula on the outputs of one execution, or on single values of many.
 
-    `traces` names the columns that have a value for each sample. The others have one for all.
+    A column has one value, or one for each execution, for each sample of `time`, or for each row of its table. A part
+    of the formula has as many as its columns, except that over time it has one for each cell of the `timeline`.
     """
 
-    def __init__(
-        self, columns: Columns, rows: int, time: np.ndarray | None = None, traces: Collection[str] = ()
-    ) -> None:
-        self.columns, self.rows, self.traces = columns, rows, traces
-        self.time = np.empty(0) if time is None else time
-        self._clock = windows.Clock(self.time)
-        self._parts: dict[Formula, Robustness] = {}
-        self._ranges: dict[Window, windows.Ranges] = {}
+    formula: Formula
+    columns: Columns
+    time: np.ndarray = field(default_factory=lambda: np.empty(0))
+    traces: Collection[str] = ()
+    in_tables: Collection[str] = ()
+    clock: str | None = None
+    """The trace that is the time itself."""
+    is_cut: bool = False
+    """Whether the run would have gone on, with more samples and rows."""
+    _parts: dict[Formula, Robustness] = field(default_factory=dict, init=False)
 
-    def robustness(self, formula: Formula) -> Robustness:
-        result = self.part(formula)
-        if all(term.operator in ("==", "!=") for term in comparisons(formula)):
-            return result._replace(margin=np.full(self.rows, np.nan))
+    @cached_property
+    def timeline(self) -> Timeline:
+        limits = (
+            [limit for term in comparisons(self.formula) for limit in self._times_named(term)] if self.clock else []
+        )
+        return Timeline(self.formula, Clock(self.time), limits)
+
+    def robustness(self) -> Robustness:
+        """Of the whole formula. For one execution, the first value is the verdict."""
+        result = self.part(self.formula)
+        terms = (node for node in walk_outside(self.formula, (Comparison,)) if isinstance(node, Comparison))
+        if all(term.operator in ("==", "!=") for term in terms):
+            return result._replace(margin=np.full(len(result.margin), np.nan))
         return result
 
     def part(self, formula: Formula) -> Robustness:
-        """As `robustness`, for a part of a formula, where an equality has an infinite margin."""
+        """As `robustness`, for a part of the formula, where an equality has an infinite margin."""
         if (result := self._parts.get(formula)) is None:
             with np.errstate(all="ignore"):
                 result = self._parts[formula] = self._evaluate(formula)
         return result
 
-    def ranges(self, window: Window) -> windows.Ranges:
-        if window not in self._ranges:
-            self._ranges[window] = self._clock.ranges(window)
-        return self._ranges[window]
-
     def values(self, expression: Any) -> np.ndarray:
+        """At each sample."""
         with np.errstate(all="ignore"):
-            return self._in_each_row(self._value(expression))
+            return np.broadcast_to(self._value(expression), len(self.time))
 
-    def _in_each_row(self, values: Any) -> np.ndarray:
-        return values if np.shape(values) == (self.rows,) else np.broadcast_to(values, self.rows)
+    def is_over_time(self, node: Temporal | Reduction) -> bool:
+        """Otherwise it goes through the rows of a table."""
+        if not self.in_tables:
+            return True
+        return runs_through(node).isdisjoint(self.in_tables) and any(name in self.traces for name in variables(node))
 
     def _evaluate(self, formula: Formula) -> Robustness:
         match formula:
             case Comparison():
-                return Robustness(*map(self._in_each_row, self._compared(formula)))
+                return self._comparison(formula)
             case Not((inner,)):
                 holds, fails, margin = self.part(inner)
                 return Robustness(fails, holds, 0.0 - margin)
             case Implies((premise, conclusion)):
                 return self.part(Or((Not((premise,)), conclusion)))  # type: ignore[arg-type]
-            case Temporal(operands, kind, window):
-                signed = getattr(windows, kind)(*(_signed(self.part(each)) for each in operands), self.ranges(window))
-                return _unsigned(signed)
+            case Temporal():
+                return _unsigned(self._over_time(formula) if self.is_over_time(formula) else self._over_rows(formula))
         assert isinstance(formula, And | Or)
-        every, rows = isinstance(formula, And), self.rows
-        holds, fails = np.full(rows, every), np.full(rows, not every)
-        margin = np.full(rows, np.inf if every else -np.inf)
-        for part in map(self.part, formula.terms):
-            if every:
-                holds, fails, margin = holds & part.holds, fails | part.fails, np.fmin(margin, part.margin)
-            else:
-                holds, fails, margin = holds | part.holds, fails & part.fails, np.fmax(margin, part.margin)
-        return Robustness(holds, fails, margin)
+        every = isinstance(formula, And)
+        if not formula.terms:
+            return _unsigned(np.array([np.inf if every else -np.inf]))
+        holds, fails, margins = zip(*map(self.part, formula.terms), strict=True)
+        if every:
+            return Robustness(reduce(np.logical_and, holds), reduce(np.logical_or, fails), reduce(np.fmin, margins))
+        return Robustness(reduce(np.logical_or, holds), reduce(np.logical_and, fails), reduce(np.fmax, margins))
 
-    def _compared(self, term: Comparison) -> tuple[Any, Any, Any]:
-        left = self._value(term.left)
-        right = term.right.value if isinstance(term.right, Text) else self._value(term.right)
-        known = left != "" if isinstance(term.right, Text) else (left == left) & (right == right)
-        met = np.asarray(RELATIONS[term.operator](left, right), dtype=bool)
-        if term.operator in ("==", "!="):
-            # An equality has no near miss, so it must not bound the margin of the terms beside it.
-            margin = np.where(met, np.inf, -np.inf)
-        else:
-            margin = np.asarray(left - right if ">" in term.operator else right - left, float)
-            margin[left == right] = 0
-        if np.all(known):
-            return met, ~met, margin
-        return met & known, ~met & known, np.where(known, margin, np.nan)
+    def _over_time(self, formula: Temporal) -> np.ndarray:
+        within, cells = self.timeline.ranges(formula.window), self.timeline.cells
+        if self.is_cut and np.isinf(formula.window.end):
+            within = within._replace(cut=np.ones(cells, bool))
+        parts = [np.broadcast_to(_signed(self.part(each)), cells) for each in formula.operands]
+        signed = getattr(windows, formula.kind)(*parts, within)
+        # What is awaited may hold right now, and then nothing has to hold before it.
+        return np.maximum(signed, parts[1]) if formula.kind == "until" and not formula.window.start else signed
+
+    def _over_rows(self, formula: Temporal) -> np.ndarray:
+        sign = 1 if formula.kind == "always" else -1
+        rows = sign * _signed(self.part(formula.operands[0]))
+        return sign * rows.min(initial=0 if self.is_cut else np.inf, keepdims=True)
+
+    def _comparison(self, term: Comparison) -> Robustness:
+        sides = [self._value(term.left), self._value(term.right)]
+        # The time itself runs on between the samples.
+        is_of_time = any(True for _ in self._times_named(term))
+        if is_of_time:
+            sides[term.right == Variable(self.clock or "")] = self.timeline.middles
+        result = _compared(term, *sides)
+        if self.is_cut:
+            final = is_final(term, *sides)
+            result = Robustness(result.holds & final, result.fails & final, np.where(final, result.margin, np.nan))
+        if self.traces and not is_of_time and not outside(term, (Reduction,)).isdisjoint(self.traces):
+            return Robustness(*map(self.timeline.held, result))
+        return result
+
+    def _times_named(self, term: Comparison) -> Iterator[float]:
+        """The 5 of `time > 5`."""
+        for side, other in ((term.left, term.right), (term.right, term.left)):
+            is_clock = isinstance(side, Variable) and side.name == self.clock
+            if is_clock and outside(other, (Reduction,)).isdisjoint({*self.traces, *self.in_tables}):
+                yield float(self.values(other)[0])
 
     def _value(self, expression: Any) -> Any:
         match expression:
@@ -122,26 +166,54 @@ class Measured:
                 return self.columns[name]
             case Constant(value):
                 return np.float64(value)
+            case Text(value):
+                return value
             case Abs((inner,)):
                 return np.abs(self._value(inner))
-            case Reduction((inner,), kind):
-                return self._reduced(self.values(inner), kind)
+            case Reduction():
+                return self._reduced(expression)
         left, right = self._value(expression.left), self._value(expression.right)
         result = OPERATIONS[expression.operator](left, right)
         return np.where(right == 0, np.nan, result) if expression.operator == "/" else result
 
-    def _reduced(self, values: np.ndarray, kind: str) -> Any:
+    def _reduced(self, reduction: Reduction) -> Any:
+        (inner,), kind = reduction.operands, reduction.kind
+        if kind == "count" and isinstance(inner, Variable):
+            return np.float64(np.nan if is_blank(column := self.columns[inner.name]).any() else len(column))
+        if kind == "count":
+            holds, fails, _ = self.part(inner)  # type: ignore[arg-type]
+            return np.float64(holds.sum() if (holds | fails).all() else np.nan)
+        is_over_time = self.is_over_time(reduction)
+        values = self.values(inner) if is_over_time else np.atleast_1d(self._value(inner))
+        if not len(values):
+            return np.float64(0 if kind == "sum" else np.nan)
         if kind != "mean":
             return values[-1] if kind == "final" else getattr(values, kind)()
-        steps = np.diff(self.time)
-        if not steps.any() or self._clock.step:
-            mean = values.mean()
+        if is_over_time and (lasts := np.diff(self.time)).any():
+            mean = np.average(values[:-1][lasts > 0], weights=lasts[lasts > 0])
         else:
-            # Each sample counts for as long as it holds, and the last for the shortest step.
-            weights = np.append(steps, steps[steps > 0].min())
-            mean = np.average(values[weights > 0], weights=weights[weights > 0])
+            mean = values.mean()
         # Rounding must not put the mean of a constant beside it.
         return np.clip(mean, values.min(), values.max())
+
+
+def is_blank(column: np.ndarray) -> np.ndarray:
+    return column == "" if column.dtype == object else np.isnan(column)
+
+
+def _compared(term: Comparison, left: Any, right: Any) -> Robustness:
+    left = np.atleast_1d(left)
+    known = left != "" if isinstance(term.right, Text) else (left == left) & (right == right)
+    met = np.asarray(RELATIONS[term.operator](left, right), dtype=bool)
+    if term.operator in ("==", "!="):
+        # An equality has no near miss, so it must not bound the margin of the terms beside it.
+        margin = np.where(met, np.inf, -np.inf)
+    else:
+        margin = np.asarray(left - right if ">" in term.operator else right - left, float)
+        margin[left == right] = 0
+    if np.all(known):
+        return Robustness(met, ~met, margin)
+    return Robustness(met & known, ~met & known, np.where(known, margin, np.nan))
 
 
 def _signed(part: Robustness) -> np.ndarray:

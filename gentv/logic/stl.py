@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from gentv.logic.conditions import Condition, Expression, Operator, Variable, operands
 
-REDUCTIONS = ("min", "max", "mean", "final")
+REDUCTIONS = ("min", "max", "mean", "final", "sum", "count")
 
 
 class Window(NamedTuple):
@@ -20,6 +20,11 @@ class Window(NamedTuple):
 
     start: float = 0.0
     end: float = math.inf
+
+    @property
+    def reach(self) -> float:
+        """How much of the trace it needs."""
+        return self.start if math.isinf(self.end) else self.end
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,9 +34,9 @@ class Abs(Operator):
 
 @dataclass(frozen=True, slots=True)
 class Reduction(Operator):
-    """One number from a whole trace, wherever it stands."""
+    """One number from a whole trace or table, wherever it stands. `count` takes a name or a condition."""
 
-    operands: tuple[Expression]
+    operands: tuple[Expression | Formula]
     kind: str
 
 
@@ -58,7 +63,7 @@ Formula = Condition | Not | Implies | Temporal
 
 
 def over_time(node: Any) -> Iterator[Temporal | Reduction]:
-    """The outermost parts that read traces."""
+    """The outermost parts that read traces or tables."""
     if isinstance(node, Temporal | Reduction):
         yield node
     else:
@@ -66,8 +71,19 @@ def over_time(node: Any) -> Iterator[Temporal | Reduction]:
             yield from over_time(operand)
 
 
+def walk_outside(node: Any, kinds: tuple[type, ...]) -> Iterator[Any]:
+    """The nodes with none of these kinds above them."""
+    yield node
+    if not isinstance(node, kinds):
+        for each in operands(node):
+            yield from walk_outside(each, kinds)
+
+
 def outside(node: Any, kinds: tuple[type, ...]) -> set[str]:
     """The names that stand somewhere with no node of these kinds above them."""
-    if isinstance(node, Variable):
-        return {node.name}
-    return set() if isinstance(node, kinds) else {name for each in operands(node) for name in outside(each, kinds)}
+    return {each.name for each in walk_outside(node, kinds) if isinstance(each, Variable)}
+
+
+def runs_through(node: Temporal | Reduction) -> set[str]:
+    """The names whose samples or rows it goes through, unless they are single values."""
+    return {name for each in node.operands for name in outside(each, (Reduction,))}

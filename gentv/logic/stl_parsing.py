@@ -4,16 +4,22 @@ import ast
 import keyword
 import math
 import re
+from decimal import Decimal
 from typing import Any
 
 from gentv.errors import unknown
-from gentv.logic.conditions import Constant, variables
-from gentv.logic.parsing import MAX_DEPTH, Reader, Refusal
+from gentv.logic.conditions import Constant, Variable, variables
+from gentv.logic.parsing import MAX_DEPTH, TOKEN, Reader, Refusal
 from gentv.logic.stl import REDUCTIONS, Abs, Formula, Implies, Not, Reduction, Temporal, Window
 
 _OPERAND_COUNTS = {"always": 1, "eventually": 1, "until": 2, "implies": 2}
 _FUNCTIONS = ("abs", *REDUCTIONS)
 _INFIX = ("until", "implies")
+_SECONDS = {"ps": "1e-12", "ns": "1e-9", "us": "1e-6", "µs": "1e-6", "ms": "1e-3", "s": "1", "min": "60", "h": "3600"}
+_WITH_UNIT = re.compile(r"\s*((?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?+)\s*([^\W\d]+)\s*")
+_WINDOWED = r"(?P<operator>always|eventually|until)\s*\[(?P<ends>[^][]*)\]"
+# As programs name their outputs: SPICE's v(out) and i(V1), and a table's column in trips.delay.
+_COMPOUND_NAME = r"(?P<compound>(?i:v|i|vdb|vm|vp)\([^\s()`]+\)|[^\W\d]\w*(?:\.\w+)+)"
 # In masked text: strings, which are left alone, and a word or an alias with the window after it.
 _PIECE = re.compile(r""""(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|(?P<word>[\w.]+)(?P<window>\s*\[[^\]"']*\])?|\S""")
 
@@ -29,8 +35,14 @@ def parse_formula(text: str) -> Formula:
 class _FormulaReader(Reader):
     grammar = (
         f"{Reader.grammar}. Over traces there are always(…), eventually[0, 5](…), until, not, implies, "
-        "and abs, min, max, mean and final"
+        "and abs, min, max, mean and final. Over a table's rows there are sum and count too"
     )
+    token = re.compile(f"{_WINDOWED}|{_COMPOUND_NAME}|{TOKEN}", re.DOTALL)
+
+    def mask(self, token: re.Match[str]) -> str:
+        if token["operator"]:
+            return f"{self.alias(token['operator'])}[{self.token.sub(self.mask, _in_seconds(token['ends']))}]"
+        return self.alias(token["compound"]) if token["compound"] else super().mask(token)
 
     def as_python(self, text: str) -> str:
         """`a until[0, 5] b` becomes `a if until[0, 5] else b`, which binds as loosely as it should."""
@@ -82,7 +94,13 @@ class _FormulaReader(Reader):
             raise Refusal(str(unknown("function", name, _FUNCTIONS)).rstrip("."))
         if len(node.args) != 1 or node.keywords or not isinstance(node.func, ast.Name):
             raise Refusal(f"{name} takes one value and no window, as in {name}(gap)")
-        operand = self.expression(node.args[0], depth + 1)
+        operand: Any = node.args[0]
+        if name != "count":
+            operand = self.expression(operand, depth + 1)
+        elif isinstance(operand, ast.Name) and operand.id in self.names:
+            operand = Variable(self.names[operand.id])
+        else:
+            operand = self.condition(operand, depth + 1)
         return Abs((operand,)) if name == "abs" else self._reading_outputs(Reduction((operand,), name))
 
     def _operator(self, operator: ast.expr, operands: list[ast.expr], depth: int) -> Formula:
@@ -109,7 +127,9 @@ class _FormulaReader(Reader):
             return Window()
         ends = [self._seconds(each) for each in operator.slice.elts] if isinstance(operator.slice, ast.Tuple) else []
         if len(ends) != 2 or not 0 <= ends[0] <= ends[1] or math.isinf(ends[0]):
-            raise Refusal("a window is two numbers of seconds with 0 <= start <= end, as in [0, 5] or [2, inf]")
+            raise Refusal(
+                "a window is two numbers of seconds with 0 <= start <= end, as in [0, 5], [2, inf] or [0, 14 ms]"
+            )
         return Window(*ends)
 
     def _seconds(self, node: ast.expr) -> float:
@@ -121,3 +141,19 @@ class _FormulaReader(Reader):
         if not variables(node):
             raise Refusal(f"{node} names no output")
         return node
+
+
+def _in_seconds(window: str) -> str:
+    """`0, 14 ms` becomes `0,0.014`."""
+    ends = window.split(",")
+    if not any(map(_WITH_UNIT.fullmatch, ends)):
+        return window
+    for at, end in enumerate(ends):
+        if found := _WITH_UNIT.fullmatch(end):
+            # Greek's mu looks the same as the micro sign.
+            if (unit := found[2].replace("\u03bc", "µ")) not in _SECONDS:
+                raise Refusal(str(unknown("unit of time", unit, _SECONDS)).rstrip("."))
+            ends[at] = str(Decimal(found[1]) * Decimal(_SECONDS[unit]))
+        elif end.strip() not in ("0", "0.0", "inf"):
+            raise Refusal("give both ends of a window a unit, as in [2 ms, 14 ms]")
+    return ",".join(ends)

@@ -4,13 +4,9 @@ A value is positive where a formula holds, negative where it fails, and zero whe
 is the minimum and `or` the maximum, for the verdict and for the margin alike.
 """
 
-import math
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-
-from gentv.logic.stl import Window
 
 # Ranges up to this length are found by doubling; longer ones from the minima of whole blocks.
 _BLOCK = 64
@@ -19,58 +15,16 @@ _WIDEST_DOUBLED = 2**16
 
 
 class Ranges(NamedTuple):
-    """The samples `first:stop` that lie in the window of each sample."""
+    """The cells `first:stop` of a timeline that lie in the window of each cell."""
 
     first: np.ndarray
     stop: np.ndarray
     cut: np.ndarray
     """Where the trace ends before the window does."""
     shifts: tuple[int, int] | None
-    """How many samples ahead each window begins and ends, where that is the same for all."""
-
-
-class Clock:
-    """The times of a trace's samples, which never decrease."""
-
-    def __init__(self, time: np.ndarray) -> None:
-        self._time = time
-
-    @cached_property
-    def tolerance(self) -> float:
-        """Instants this close are the same: clocks add up rounding errors, and files round them again."""
-        first, last, steps = self._time[0], self._time[-1], np.diff(self._time)
-        shortest = (steps.min() or steps[steps > 0].min()) if last > first else 0.0
-        return float(1e-3 * shortest + 1e-9 * (last - first) + 4 * math.ulp(max(abs(first), abs(last))))
-
-    @cached_property
-    def step(self) -> float:
-        """0 unless the samples are evenly spaced."""
-        time = self._time
-        step = float(time[-1] - time[0]) / max(1, len(time) - 1)
-        return step if np.ptp(time - step * np.arange(len(time), dtype=float)) <= self.tolerance / 2 else 0.0
-
-    def ranges(self, window: Window) -> Ranges:
-        time, count = self._time, len(self._time)
-        first, stop = np.arange(count), np.full(count, count)
-        if window == Window():
-            return Ranges(first, stop, np.zeros(count, bool), (0, count))
-        slack, shifts = self.tolerance, None
-        if self.step:
-            shifts = (
-                int(min((window.start + slack) / self.step, count)),
-                int(min((window.end + slack) / self.step, count)),
-            )
-            first, stop = first + shifts[0], np.minimum(first + (shifts[1] + 1), count)
-            first[time > time[-1] + slack - window.start] = count
-        else:
-            if window.start:
-                opens = time + window.start
-                first = _places(time, opens - slack, "left")
-                # A window that opens between two samples begins with the value that still holds.
-                first -= (first < count) & (time[np.minimum(first, count - 1)] > opens + slack)
-            stop = _places(time, time + (window.end + slack), "right")
-        reach = window.start if math.isinf(window.end) else window.end
-        return Ranges(np.minimum(first, count), stop, time > time[-1] + slack - reach, shifts)
+    """How many cells ahead each window begins and ends, where that is the same for all."""
+    has_stretches: bool
+    """Whether every second cell is the stretch between two instants."""
 
 
 def always(values: np.ndarray, within: Ranges) -> np.ndarray:
@@ -85,8 +39,12 @@ def eventually(values: np.ndarray, within: Ranges) -> np.ndarray:
 
 
 def until(left: np.ndarray, right: np.ndarray, within: Ranges) -> np.ndarray:
-    """`right` holds at some sample in the window, and `left` at every sample from now up to the one before."""
+    """`right` holds at some moment in the window, and `left` from now until just before it."""
     count = len(left)
+    if within.has_stretches:
+        # A stretch has no first moment, so `left` must last into it.
+        right = right.copy()
+        np.minimum(right[1::2], left[1::2], out=right[1::2])
     before = (
         _least_ahead(left, 0, within.shifts[0] - 1) if within.shifts else _least(left, np.arange(count), within.first)
     )
@@ -114,16 +72,8 @@ def _until(left: np.ndarray, right: np.ndarray) -> np.ndarray:
     return result[:count]
 
 
-def _places(time: np.ndarray, instants: np.ndarray, side: str) -> np.ndarray:
-    """As `np.searchsorted` for sorted instants, but linear: a stable sort merges two sorted runs in one pass."""
-    count = len(time)
-    if side == "left":
-        return np.flatnonzero(np.argsort(np.append(instants, time), kind="stable") < count) - np.arange(count)
-    return np.flatnonzero(np.argsort(np.append(time, instants), kind="stable") >= count) - np.arange(count)
-
-
 def _least_ahead(values: np.ndarray, first: int, last: int) -> np.ndarray:
-    """The minimum of the samples from `first` to `last` ahead of each; infinite where there are none."""
+    """The minimum of the cells from `first` to `last` ahead of each; infinite where there are none."""
     count, width = len(values), last - first + 1
     if width < 1:
         return np.full(count, np.inf)

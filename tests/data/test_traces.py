@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -6,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gentv.data.requirement import Requirement, lasting
-from gentv.data.traces import widened
+from gentv.data.traces import CUT_SHORT, SHORT_WINDOW, widened
 from gentv.errors import GenTVError
 from gentv.logic.stl_parsing import parse_formula
 
@@ -38,9 +39,11 @@ def requiring(text):
         ("gap > 2 until braking == 1", "fail", -1, 12),
         ('gap > 2 until mode == "brake"', "pass", 3, None),
         ('gap > 0 until[0, 3] mode == "stop"', "fail", -math.inf, 13),
+        ("always(GAP > Limit) and final(Time) > 0", "fail", -1.5, 12),
+        ("always[0, 2500 ms](gap > 0.7)", "pass", 0.3, None),
         ("min(gap) > 2", "fail", -1.5, 13),
         ("max(abs(gap - 10)) < 10 and final(time) >= 13", "pass", 0.5, None),
-        ("mean(gap) > 3", "pass", 0.9, None),
+        ("mean(gap) > 3", "pass", 0.875, None),
         ("always[4, inf](gap == final(gap)) and limit > 3", "fail", -1, None),
         ("always[0, 60](gap > 2)", "fail", -1.5, 12),
         ("eventually[0, 60](gap < 2)", "pass", 1.5, None),
@@ -61,7 +64,10 @@ def test_verdict_margin_and_time(text, verdict, margin, time):
         ('always(mode == "stop" implies eventually[0, 1](gap > 5))', {}, "too early"),
         ("always(gap > 0)", {"gap": [1, None, 1, 1, 1]}, "no value at 11 s"),
         ("min(gap) > 0", {"gap": [1, 1, math.nan, 1, 1]}, "no value at 12 s"),
-        ("always(gap > 0)", {"gap": {"time": [10, 11], "values": [1, 1]}}, "no value at 14 s"),
+        ("always(gap > 0)", {"gap": {"time": [10, 11], "values": [1, 1]}}, "no value at 12 s"),
+        ("always[0, 3](gap > 0)", {"gap": {"time": [10, 11], "values": [1, 1]}}, "no value at 12 s"),
+        ("always(Gap > 0)", {"gap": [1] * 5, "GAP": [1] * 5}, "could be 'gap [m]' or 'gap' or 'GAP'"),
+        ("always(pos/dist-mt > 0)", {"pos/dist-mt": [1] * 5}, "backticks round a name with signs in it"),
         ("always(gap > 0)", {"gap": [], "time": []}, "no samples"),
         ("always(gap > 0)", {"gap": [1, 1]}, "2 samples"),
         ("always(gap > 0)", {"time": [0, 1, 2, 1, 4]}, "backwards after 2 s"),
@@ -101,7 +107,7 @@ def test_a_name_may_stand_for_a_single_value_and_for_its_trace():
 
 
 def test_a_mean_weighs_samples_by_how_long_they_hold():
-    assert requiring("mean(x) > 0").judge({"time": [0, 8, 9], "x": [1, 11, 11]}).margin == pytest.approx(3)
+    assert requiring("mean(x) > 0").judge({"time": [0, 8, 10], "x": [1, 11, 99]}).margin == pytest.approx(3)
 
 
 @pytest.mark.parametrize(
@@ -164,5 +170,68 @@ def test_a_narrow_float_is_the_decimal_that_it_shows(values):
 
 @pytest.mark.parametrize("given_as", [np.asarray, list])
 def test_a_narrow_signal_that_saturates_at_its_limit_passes(given_as):
-    outputs = {"time": [0, 1], "x": given_as(np.array([0.1, 0.3], np.float32)), "top": np.float32(0.3)}
+    outputs = {"time": [0, 1], "x": given_as(np.array([0.1, 0.3], np.float32))}
+    assert requiring("top <= 0.3").judge({"top": np.float32(0.3)}).verdict == "pass"
     assert requiring("always(x <= 0.3)").judge(outputs) == ("pass", 0, "")
+
+
+def test_the_exact_spelling_wins_and_names_are_written_as_programs_write_them():
+    outputs = {"time": [0, 1], "V(OUT)": [1, 2], "x": [3, 3], "X": [4, 4], "ego.in.1": [5, 5], "pos/h-ft": [6, 6]}
+    names = ("v(out)", "x", "X", "ego.in.1", "`pos/h-ft`")
+    assert [requiring(f"always({name} > 0)").judge(outputs).margin for name in names] == [1, 3, 4, 5, 6]
+
+
+@pytest.mark.parametrize(
+    ("text", "verdict"),
+    [
+        ("always(gap > 2)", "fail"),
+        ("always(gap > 0)", "error"),
+        ("always[0, 4](gap < 5 * limit)", "pass"),
+        ("eventually(gap < 2)", "pass"),
+        ("eventually(gap > 99)", "error"),
+        ("eventually[0, 4](gap > 99)", "fail"),
+        ('gap > 2 until mode == "park"', "fail"),
+        ('gap > 0 until mode == "park"', "error"),
+        ("min(gap) > 0.5", "fail"),
+        ("min(gap) < 0.5", "error"),
+        ("min(gap) <= 0.5", "pass"),
+        ("max(gap) > 99", "error"),
+        ("max(gap) == 9", "error"),
+        ("(max(gap) - min(gap)) / 2 < 1", "fail"),
+        ("max(gap) + min(gap) < 1", "error"),
+        ("-max(gap) > -5", "fail"),
+        ("mean(gap) > 99", "error"),
+        ("final(gap) > 99", "error"),
+        ("limit > 3", "fail"),
+        ("limit > 1", "error"),
+        ("not limit > 3", "error"),
+    ],
+)
+def test_a_run_that_was_ended_keeps_only_a_verdict_that_the_rest_could_not_undo(text, verdict):
+    judged = requiring(text).judge(RUN | {CUT_SHORT: "it timed out"})
+    assert judged.verdict == verdict
+    if verdict == "error":
+        assert judged.error.startswith("it timed out, too early")
+    else:
+        assert judged == requiring(text).judge(RUN)
+
+
+@pytest.mark.parametrize(
+    ("time", "is_refused"),
+    [
+        (np.arange(200) * 1e5 + 7e7, True),
+        (np.cumsum(np.random.default_rng(0).normal(20, 1, 200)), True),
+        ([0, 3e3, 4e5, 5e5], True),
+        (np.arange(200) * 2.5, False),
+        ([0, 100, 1000, 1100, 2000], False),
+        (np.cumsum([30, 600, 45, 5, 120] * 9), False),
+    ],
+)
+def test_a_window_far_below_the_step_is_refused_unless_the_log_is_one_of_changes(time, is_refused):
+    requirement = requiring("always[0, 300](x > 5 implies always[0, 2](x < 9))")
+    outputs = {"time": time, "x": np.zeros(len(time))}
+    judged = requirement.judge(outputs)
+    assert judged.verdict == ("error" if is_refused else "pass")
+    assert (judged.error.startswith(SHORT_WINDOW) and "--clock-unit" in judged.error) == is_refused
+    assert replace(requirement, clock_is_sure=True).judge(outputs).verdict == "pass"
+    assert lasting(requirement, {"duration": float(time[-1] - time[0])}).judge(outputs).verdict == "pass"
