@@ -6,6 +6,7 @@ The tests keep to the system's ranges, constraints and step limits, and are spre
 
 import argparse
 import logging
+from typing import Any
 
 from gentv.cli.output import check_output
 from gentv.errors import GenTVError
@@ -44,7 +45,7 @@ def run(args: argparse.Namespace) -> None:
         raise GenTVError(f"-n is {args.count:,}, but it is a number of tests. Give 1 to {most:,}.")
     rows = np.arange(1, args.count + 1)
     label = next((each for each in _NAME_COLUMNS if folded(each) not in map(folded, space.names)), "#")
-    columns = {label: [f"test_{row}" for row in rows.tolist()]}
+    columns: dict[str, Any] = {label: [f"test_{row}" for row in rows.tolist()]}
     for name, values in suite_tests(space, args.count, args.seed).items():
         # As floats, large whole numbers would be written with an exponent.
         whole = space.inputs[name].kind == "integer" and np.abs(values).max() < 2**63

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from gentv.data import fields
+from gentv.data.amounts import with_plain_numbers
 from gentv.data.distributions import DISTRIBUTION_KEYS, Distribution, read_distribution
 from gentv.data.glossary import ENTRY_KEYS, read_glossary
 from gentv.data.space import Constraint, InputSpace, is_blank, step_limits
@@ -30,7 +31,7 @@ _INPUT_KEYS = {
 
 
 def read_space(spec: Mapping[str, Any]) -> InputSpace:
-    spec = fields.mapping(spec, "the input space", SPACE_KEYS, required=["inputs"])
+    spec = with_plain_numbers(fields.mapping(spec, "the input space", SPACE_KEYS, required=["inputs"]))
     inputs: dict[str, Domain] = {}
     distributions: dict[str, Distribution] = {}
     signals = []

@@ -102,6 +102,7 @@ def read_distribution(given: Mapping[str, Any], domain: Domain, where: str) -> D
     kind = fields.choice(fields.mapping(spec, where, required=["type"])["type"], f"type of {where}", _PARAMETERS)
     fields.mapping(spec, where, ("type", *_PARAMETERS[kind]), _PARAMETERS[kind])
     whole = domain.kind == "integer"
+    arguments: tuple[float, ...]
     if kind == "triangular":
         mode = fields.number(spec["mode"], f"{where}: mode", domain.low, domain.high)
         start, width = domain.low - whole / 2, domain.high - domain.low + whole

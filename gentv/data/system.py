@@ -64,7 +64,8 @@ def read_system(name: str, spec: Mapping[str, Any], folder: Path = Path()) -> Sy
 def _read_system(name: str, spec: dict[str, Any], folder: Path) -> System:
     space = read_space({key: spec[key] for key in SPACE_KEYS if key in spec})
     requirements = [
-        lasting(_requirement(*item), spec) for item in fields.mapping(spec["requirements"], "requirements").items()
+        lasting(_requirement(*item), space.declaration)
+        for item in fields.mapping(spec["requirements"], "requirements").items()
     ]
     if not requirements:
         raise GenTVError("requirements is empty. Declare at least one, with its `passes_if`.")
