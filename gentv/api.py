@@ -17,7 +17,7 @@ from gentv.evaluation.scorecard import Scorecard, scorecard
 from gentv.files import PathLike
 from gentv.formats.tables import Format, Source
 from gentv.formats.tables.runs.assembly import data_hash
-from gentv.formats.tables.runs.rows import RowRule
+from gentv.formats.tables.runs.row_rule import RowRule
 from gentv.formats.tables.runs.verdicts import VerdictRule
 from gentv.given_runs import Names, as_names, read_runs, read_training, verdict_rule
 from gentv.given_runs import runs_for as runs_for  # Released under this module.
@@ -37,6 +37,8 @@ def learn(
     fail_value: object = None,
     passes_if: str | None = None,
     run_id: str | None = None,
+    clock: str | None = None,
+    clock_unit: str | None = None,
     inputs: Names = None,
     ignore: Names = None,
     categorical: Names = None,
@@ -65,7 +67,7 @@ def learn(
     verdict : str, optional
         The column of verdicts: pass/fail, safe/unsafe, true/false or 1/0. Give this, `passes_if` or `system`.
     pass_value : optional
-        The value in that column that means pass.
+        The value in that column that means pass, or a list of them.
     fail_value : optional
         With `pass_value`, the value or list of values that mean fail. Runs with any other are set aside.
     passes_if : str, optional
@@ -73,6 +75,11 @@ def learn(
     run_id : str, optional
         Where a run is several rows, such as time steps, the column whose value they share. "file" makes each file a
         run, and "row" each row. By default this is worked out, with a warning.
+    clock : str, optional
+        The column that holds the time, in the table or in the trace files that it names. By default, one with a usual
+        name such as `time`. "none" says that the files have a row per vehicle or event, and no clock.
+    clock_unit : str, optional
+        Its unit, where the file states none: "s", "ms", "us", "ns", "min", "h", or a step's length such as "20 ms".
     inputs, ignore : str or list of str, optional
         The only columns to use, or the columns to leave out; `*` matches anything. By default every column is an
         input unless it looks like an index, a timestamp, free text or another verdict.
@@ -136,6 +143,8 @@ def learn(
         system=system,
         requirement=requirement,
         run_id=run_id,
+        clock=clock,
+        clock_unit=clock_unit,
     )
 
     validator = learn_described(
@@ -170,6 +179,8 @@ def evaluate(
     fail_value: object = None,
     passes_if: str | None = None,
     run_id: str | None = None,
+    clock: str | None = None,
+    clock_unit: str | None = None,
     requirement: str | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
@@ -187,8 +198,8 @@ def evaluate(
         set aside.
     verdict, pass_value, fail_value, passes_if : optional
         Which runs passed, as for `learn`. By default the verdicts are read as those of the training runs were.
-    run_id, requirement : str, optional
-        What a row is, as for `learn`. By default as for the training runs.
+    run_id, requirement, clock, clock_unit : str, optional
+        What a row is and which column is the time, as for `learn`. By default as for the training runs.
     sheet, encoding, decimal, header : optional
         What a file leaves open, as for `learn`.
 
@@ -213,7 +224,8 @@ def evaluate(
     100% skipped, 25% of them wrongly
     """
     validator = validator if isinstance(validator, Validator) else load(validator)
-    rule, rows = verdict_rule(verdict, pass_value, passes_if, fail_value), RowRule(run_id, requirement)
+    rule = verdict_rule(verdict, pass_value, passes_if, fail_value)
+    rows = RowRule(run_id, requirement, clock, clock_unit)
     tests = read_runs(validator, runs, Format(encoding, decimal, sheet, header), rule, rows)
     if data_hash(tests) == validator.provenance.get("data_hash"):
         log.warning("These are the runs that the validator was learned from, so the figures flatter it.")
@@ -268,5 +280,6 @@ def _origin(runs: Runs, rule: VerdictRule, rows: RowRule) -> dict[str, Any]:
         "runs": int((runs.passes + runs.fails).sum()),
         "flaky": int(runs.flaky.sum()),
         "verdicts": rule.as_dict(),
+        **({"output_units": rule.units} if rule.units else {}),
         **({"rows": rows.as_dict()} if rows.as_dict() else {}),
     }

@@ -14,8 +14,9 @@ from gentv.formats.tables import Format, Source, Table
 from gentv.formats.tables.runs.assembly import infer_runs, runs_in, within_space
 from gentv.formats.tables.runs.inference import Choices
 from gentv.formats.tables.runs.long_format import has_requirement
-from gentv.formats.tables.runs.rows import RowRule
+from gentv.formats.tables.runs.row_rule import RowRule
 from gentv.formats.tables.runs.verdicts import VerdictRule
+from gentv.logic.stl_parsing import parse_formula
 from gentv.results.sources import Wanted, read_sources
 from gentv.validator.validator import Validator
 
@@ -39,6 +40,8 @@ def read_training(
     system: PathLike | System | None,
     requirement: str | None,
     run_id: str | None,
+    clock: str | None = None,
+    clock_unit: str | None = None,
 ) -> Training:
     """`verdicts` are verdict, pass_value, passes_if and fail_value; `columns` are inputs, ignore and categorical."""
     rule = verdict_rule(*verdicts)
@@ -51,7 +54,7 @@ def read_training(
     sources = read_sources(runs, given, wanted)
     tables, reading = sources.tables, VerdictRule() if sources.is_judged else rule
     by_row = not sources.is_judged and (not declared or has_requirement(tables, requirement))
-    rows = RowRule(run_id, requirement if by_row else None)
+    rows = RowRule(run_id, requirement if by_row else None, clock, clock_unit)
     if declared:
         training = within_space(runs_in(declared.space, tables, reading, rows=rows))
     else:
@@ -75,23 +78,34 @@ def read_runs(validator: Validator, runs: Source, given: Format, rule: VerdictRu
 
 def runs_for(validator: Validator, tables: Sequence[Table], rule: VerdictRule, rows: RowRule | None = None) -> Runs:
     """Where the rules say nothing, the runs are read as the validator's training runs were."""
+    stored = fields.mapping(validator.provenance.get("verdicts", {}), "provenance: verdicts", vars(rule))
     if not rule.as_dict():
-        stored = fields.mapping(validator.provenance.get("verdicts", {}), "provenance: verdicts", vars(rule))
-        rule = VerdictRule(**{key: fields.text(value, f"provenance: {key}") for key, value in stored.items()})
+        texts: dict[str, Any] = {key: fields.text(value, f"provenance: {key}") for key, value in stored.items()}
+        rule = VerdictRule(**texts)
+    if rule.passes_if == stored.get("passes_if"):
+        units = fields.mapping(validator.provenance.get("output_units", {}), "provenance: output_units")
+        rule = replace(rule, units={name: fields.text(unit, "provenance: a unit") for name, unit in units.items()})
     if not rule.as_dict() and tables[0].find("verdict") is not None:
         rule = VerdictRule("verdict")
     stored = fields.mapping(validator.provenance.get("rows", {}), "provenance: rows", vars(RowRule()))
     before = RowRule(**{key: fields.text(value, f"provenance: {key}") for key, value in stored.items()})
+    is_temporal = rule.passes_if is not None and Requirement("", parse_formula(rule.passes_if)).temporal
+    if before.clock and not is_temporal and tables[0].find(before.clock) is None:
+        before = replace(before, clock=None, clock_unit=None)
     rows = replace(before.as_far_as(tables[0]), **(rows or RowRule()).as_dict())
     return runs_in(validator.space, tables, rule, validator.needed, rows)
 
 
-def verdict_rule(*given: object) -> VerdictRule:
-    return VerdictRule(*(None if each is None else ",".join(_values(each)) for each in given))
+def verdict_rule(verdict: str | None, pass_value: object, passes_if: str | None, fail_value: object) -> VerdictRule:
+    name, condition = (None if each is None else str(each) for each in (verdict, passes_if))
+    return VerdictRule(name, _listed(pass_value), condition, _listed(fail_value))
 
 
-def _values(given: object) -> list[str]:
-    return [str(each) for each in (given if isinstance(given, list | tuple) else [given])]
+def _listed(given: object) -> str | None:
+    several = (
+        sorted(given, key=str) if isinstance(given, set) else given if isinstance(given, list | tuple) else [given]
+    )
+    return None if given is None else ",".join(map(str, several))
 
 
 def as_names(given: Names) -> list[str]:

@@ -35,13 +35,12 @@ def run(args: argparse.Namespace) -> None:
     summary = as_text(validator, in_full=True)
     if args.html:
         from gentv.files import write_text
-        from gentv.formats.tables.runs.rows import RowRule
-        from gentv.formats.tables.runs.verdicts import VerdictRule
-        from gentv.given_runs import read_runs
+        from gentv.formats.tables.runs.row_rule import RowRule
+        from gentv.given_runs import read_runs, verdict_rule
         from gentv.report.explain.page import render_page
 
-        rule = VerdictRule(args.verdict, args.pass_value, args.passes_if, args.fail_value)
-        rows = RowRule(args.run_id, args.requirement)
+        rule = verdict_rule(args.verdict, args.pass_value, args.passes_if, args.fail_value)
+        rows = RowRule(args.run_id, args.requirement, args.clock, args.clock_unit)
         runs = read_runs(validator, args.runs, file_format(args), rule, rows) if args.runs else None
         write_text(args.html, render_page(validator, runs))
         log.info(f"Saved {args.html}.\n")

@@ -26,16 +26,30 @@ def file_format(args: argparse.Namespace) -> Format:
     return Format(args.encoding, args.decimal, args.sheet, args.header)
 
 
+class _Once(argparse.Action):
+    """For a flag of which the last would silently win, though the user may mean both."""
+
+    def __call__(self, parser: argparse.ArgumentParser, args: Any, value: Any, flag: str | None = None) -> None:
+        if getattr(args, self.dest) not in (None, value):
+            parser.error(f"{flag} is given twice. Give it once" + ", with `and`" * (flag == "--passes-if") + ".")
+        setattr(args, self.dest, value)
+
+
 def add_verdict_options(parser: argparse.ArgumentParser, title: str) -> None:
-    group = parser.add_argument_group(title)
-    group.add_argument("--verdict", metavar="COL", help="a column of pass/fail, safe/unsafe, true/false or 1/0")
-    group.add_argument("--pass-value", metavar="V", help="the value in that column that means pass")
-    group.add_argument("--fail-value", metavar="V,W", help="the values that mean fail; any others are set aside")
-    group.add_argument(
-        "--passes-if", metavar="COND", help='a condition over outputs, such as "gap > 2" or "always(gap > 2)"'
+    add = parser.add_argument_group(title).add_argument
+    add("--verdict", metavar="COL", action=_Once, help="a column of pass/fail, safe/unsafe, true/false or 1/0")
+    add("--pass-value", metavar="V,W", action="append", help="the values in that column that mean pass")
+    add("--fail-value", metavar="V,W", action="append", help="the values that mean fail; any others are set aside")
+    add(
+        "--passes-if",
+        metavar="COND",
+        action=_Once,
+        help='a condition over outputs, such as "gap > 2" or "always(gap > 2)"',
     )
-    group.add_argument("--run-id", metavar="COL", help="rows that share COL are one run; or `file`, or `row`")
-    group.add_argument("--requirement", metavar="NAME", help="the one to judge, of a system's or of a table's rows")
+    add("--run-id", metavar="COL", action=_Once, help="rows that share COL are one run; or `file`, or `row`")
+    add("--clock", metavar="COL", help="the column with the time, in the table or in its trace files")
+    add("--clock-unit", metavar="UNIT", help="its unit, where the file states none: s, ms, us, ns, min, h, or '20 ms'")
+    add("--requirement", metavar="NAME", action=_Once, help="the one to judge, of a system's or of a table's rows")
 
 
 def add_input_options(parser: argparse.ArgumentParser, from_system: str) -> None:

@@ -84,4 +84,6 @@ def _runs(args: argparse.Namespace) -> Runs:
         system=args.system,
         requirement=args.requirement,
         run_id=args.run_id,
+        clock=args.clock,
+        clock_unit=args.clock_unit,
     ).runs

@@ -12,7 +12,7 @@ from gentv.data.declaration import read_space
 from gentv.errors import GenTVError
 from gentv.formats.tables.runs.assembly import infer_runs, read_tables, runs_in
 from gentv.formats.tables.runs.inference import Choices
-from gentv.formats.tables.runs.rows import RowRule
+from gentv.formats.tables.runs.row_rule import RowRule
 from gentv.formats.tables.runs.verdicts import VerdictRule
 from gentv.study.recorded import import_tables
 
@@ -119,8 +119,9 @@ def test_evaluate_reads_newer_runs_as_learn_did():
 def test_ids_of_any_name_and_rows_in_any_order():
     shuffled = log().rename(columns={"run": "case"}).sample(frac=1, random_state=0)
     assert sorted(read(shuffled, run_id="case").margin) == pytest.approx(sorted(MARGINS))
+    assert sorted(read(shuffled).margin) == pytest.approx(sorted(MARGINS))
     with pytest.raises(GenTVError, match=r"needs traces.*--run-id"):
-        read(shuffled)
+        read(shuffled.drop(columns="case"))
 
 
 def test_a_log_in_two_parts_is_put_together():

@@ -43,7 +43,7 @@ def test_words_are_text_or_gaps():
 
 def test_a_sparse_log_holds_its_values_on_request():
     data = b"clock,gap,speed,other\n0,3,1,0\n1,,2,0\n2,4,,0\n"
-    outputs = read_trace(data, TraceFormat(time="clock", signals=("gap", "speed"), blanks="hold"))
+    outputs = read_trace(data, TraceFormat(clock="clock", signals=("gap", "speed"), blanks="hold"))
     assert set(outputs) == {"time", "gap", "speed"}
     assert judged(outputs, "always(gap > speed)") == (1, None)
 
@@ -58,7 +58,7 @@ def test_a_sparse_log_holds_its_values_on_request():
         (b"time,gap\n0,1\n1,1\n2,1\n3,1\nabort,2\n", "row 6"),
         (b"time,gap,speed\n0,1,1\n1,1", "cut short"),
         (b"MATLAB 7.3".ljust(126) + b"IM", "-v7"),
-        (b"MATLAB 5.0".ljust(126) + b"IM1234", "not a readable"),
+        (b"MATLAB 5.0".ljust(126) + b"IM1234", "damaged"),
         (ESMINI.encode() + b"\n", "no samples"),
         (ESMINI.encode() + b"\n0, 0, Ego, 1, , Car, 1, , \n", "before its first step"),
         (ESMINI.encode() + b"\n0, 0, Ego, 1, , Car, 1, , \n1, 1, Ego, 1, ", "cut short"),

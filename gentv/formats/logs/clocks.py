@@ -1,47 +1,170 @@
-"""Which of a file's columns is the time, and in which unit."""
+"""Which of a file's columns is the time, and in which unit. Tables and traces of every format ask here."""
 
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
-from gentv.data.names import find_name, squeezed
+import numpy as np
+
+from gentv.data.names import find_name, words_of
 from gentv.data.traces import UNIT
 from gentv.errors import GenTVError, unknown
+from gentv.formats.tables.numbers import read_quantities
+from gentv.formats.tables.table import Table
+from gentv.formats.units import is_unit
 
-_NAMES = ("time", "simtime", "simulationtime", "t", "tout", "timestamp", "timestamps", "%time", "elapsedtime", "zeit")
+NAME_IT = "Name it with --clock, or with `clock` under `trace` in a system's file."
+GIVE_UNIT = "Give its unit with --clock-unit, or with `clock_unit` under `trace` in a system's file."
+
+_STAMP = r"timestamps?|datetime"
+_COUNTER = r"(timesteps?|steps?|frame|tick)(id|idx|index|no|nr|number)?"
+_NAMES = (
+    *("time", "(sim|simulation|simulated)time", "t", "tout", _STAMP, "elapsed(time)?|zeit"),
+    r"(sim|simulation|simulated|elapsed|game|rel|relative)(t|time|zeit)|(time)?steptime|tiempo|tijd|czas|время|时间|時間|시간",
+    f"(sim|simulation|game)?{_COUNTER}",
+)
+"""Without case or spaces, the likeliest first."""
+_ONLY_WITH_UNIT = ("T", "temps", "Temps", "tempo", "Tempo")
+"""Without a unit of time, these are as likely a temperature or a speed."""
 _PER_SECOND = {"s": 1, "sec": 1, "seconds": 1, "ms": 1e3, "us": 1e6, "µs": 1e6, "μs": 1e6, "ns": 1e9}
 _PER_SECOND |= {"secs": 1, "msec": 1e3, "millis": 1e3, "milliseconds": 1e3, "usec": 1e6, "microseconds": 1e6}
 _PER_SECOND |= {"nsec": 1e9, "nanoseconds": 1e9, "min": 1 / 60, "minutes": 1 / 60, "h": 1 / 3600, "hours": 1 / 3600}
 # As in time_ms and timeMs.
-_SUFFIX = re.compile(rf"(?:[_ /]|(?<=[a-z])(?=[A-Z]))((?i:{'|'.join(_PER_SECOND)}))$")
+_SUFFIX = re.compile(rf"(?:[-_ /]|(?<=[a-z])(?=[A-Z]))((?i:{'|'.join(_PER_SECOND)}))$")
 _EPOCH = (1e9, 4e9)
 """Seconds from 1970 to 2001 and to 2096. A clock that starts at a thousand times that counts milliseconds."""
 
 
-def find_clock(names: Sequence[str], chosen: str | None, source: str) -> int:
-    bare = [_SUFFIX.sub("", UNIT.sub("", name)).lstrip("# ") for name in names]
+class Clock(NamedTuple):
+    name: str
+    seconds: np.ndarray
+    """NaN where a row has no time."""
+    unit: str
+    """As the file or the user gave it; "" where nobody did."""
+    only_counts: bool = False
+    """Whether it puts the rows in order without saying how long a step is, as `frame` does."""
+    is_date: bool = False
+
+    def check_seconds(self, source: str) -> None:
+        if self.only_counts:
+            raise GenTVError(
+                f"{source} has no column named like time, and {self.name!r} does not say how long a step is. {NAME_IT} "
+                "Or give a step's length, as in --clock-unit '20 ms'."
+            )
+
+
+def find_clock(
+    names: Sequence[str], chosen: str | None = None, units: Sequence[str] = (), counters: bool = True
+) -> int | None:
+    """The position of the `chosen` name, or else of the likeliest name for a time."""
+    bare = list(map(bare_name, names))
     if chosen is not None:
-        if not (found := find_name(chosen, names) or find_name(chosen, bare)):
-            raise GenTVError(f"{source}: {unknown('time column', chosen, names)}")
-        return found[0]
-    for usual in _NAMES:
-        # A capital T is as likely a temperature.
-        if found := [at for at, name in enumerate(bare) if squeezed(name) == usual and name != "T"]:
-            return found[0]
-    raise GenTVError(
-        f"{source} has no column named like time, only {', '.join(names[:20])}. Name it with `time` under `trace`."
-    )
+        return next(iter(find_name(chosen, names) or find_name(chosen, bare)), None)
+    ranks: dict[tuple[int, int], int] = {}
+    for at, name in enumerate(names):
+        key, unit = _key(name), _stated(name, units[at] if at < len(units) else "")
+        if bare[at] in _ONLY_WITH_UNIT:
+            key = "t" if unit.lower() in _PER_SECOND and not name.endswith("min") else ""
+        elif _measures_something_else(unit):
+            continue
+        ranks |= {
+            (rank, at): at for rank, usual in enumerate(_NAMES if counters else _NAMES[:-1]) if re.fullmatch(usual, key)
+        }
+    return ranks[min(ranks)] if ranks else None
 
 
-def per_second(name: str, unit: str, source: str, start: float = 0) -> float:
-    """How many of a time column's units make a second. `unit` is the one given below its name, if any.
+def clock_position(table: Table, chosen: str | None) -> int | None:
+    if (found := find_clock(table.names, chosen, table.units)) is None and chosen is not None:
+        raise no_clock(table.source, table.names, chosen)
+    return found
 
-    Without one, the first time, `start`, may show it.
-    """
+
+def no_clock(source: str, names: Sequence[str], chosen: str | None = None) -> GenTVError:
+    if chosen is not None:
+        return GenTVError(f"{source}: {unknown('clock', chosen, names)} {NAME_IT}")
+    return GenTVError(f"{source} has no column named like time, only {', '.join(names[:20])}. {NAME_IT}")
+
+
+def bare_name(name: str) -> str:
+    return _SUFFIX.sub("", UNIT.sub("", name)).lstrip("# ")
+
+
+def is_stamp(name: str) -> bool:
+    """Such a column may as well say when each of a table's runs was made."""
+    return bool(re.fullmatch(_STAMP, _key(name)))
+
+
+def read_clock(table: Table, position: int, given_unit: str | None = None, is_chosen: bool = False) -> Clock:
+    name, text = table.names[position], table.text(position)
+    first = next((cell for cell in map(str.strip, text[:100].to_pylist()) if cell), "")
+    if re.match(r"\d{4}-\d\d-\d\d|\d+:\d\d:\d\d", first):
+        return Clock(name, _since_start(text.to_pylist(), is_date="-" in first[:5]), "s", is_date=True)
+    if re.match(r"\d+:\d\d", first):
+        # 12:30 may be hours and minutes, or minutes and seconds. The unit is that of the last part.
+        times = _since_start([f"0:{cell.strip()}" for cell in text.to_pylist()], is_date=False)
+        clock = in_seconds(name, times, table.unit(position), given_unit, table.source)
+        return clock._replace(only_counts=not clock.unit and not re.search("[.,]", first), is_date=True)
+    table.check_calculated(position)
+    read = read_quantities(table, position)
+    return in_seconds(name, read.values, read.unit, given_unit, table.source, is_chosen)
+
+
+def in_seconds(
+    name: str, values: np.ndarray, unit: str, given_unit: str | None, source: str, is_chosen: bool = False
+) -> Clock:
+    """`unit` is what the file states beside the name. Without any, times since 1970 show theirs by their size."""
+    stated, said = _stated(name, unit), f"{source}: the clock {name!r}"
+    if _measures_something_else(stated):
+        raise GenTVError(f"{said} is in {stated}, which is no time. Is another column the clock? {NAME_IT}")
+    known = _PER_SECOND.get(stated.lower())
+    if given_unit and known and per_second(given_unit) != known:
+        raise GenTVError(f"{said} is in {stated}, but its unit was given as {given_unit}. Correct --clock-unit.")
+    if stated and not known and not given_unit:
+        raise GenTVError(f"{said} is in {stated!r}, which is no unit of time that is known. {GIVE_UNIT}")
+    start = values[np.isfinite(values).argmax()] if len(values) else 0
+    dated = [each for each in ("s", "ms", "us", "ns") if _EPOCH[0] <= start / _PER_SECOND[each] < _EPOCH[1]]
+    # ROS heads its nanoseconds with %time.
+    unit = given_unit or stated or next(iter(dated), "ns" if name == "%time" else "")
+    only_counts = not unit and not is_chosen and bool(re.fullmatch(_NAMES[-1], _key(name)))
+    return Clock(name, values / per_second(unit or "s"), unit, only_counts, bool(dated))
+
+
+def per_second(unit: str) -> float:
+    """How many of a unit make a second. A counter's unit is the length of its step, as in `20 ms`."""
+    found = re.fullmatch(r"(\d*\.?\d+(?:e-?\d+)?)? ?(\D*)", str(unit).strip().lower())
+    if not found or (found[2] or "s") not in _PER_SECOND or not 0 < float(found[1] or 1) < np.inf:
+        raise GenTVError(f"the clock's unit is {unit!r}. Give s, ms, us, ns, min or h, or a step such as '20 ms'.")
+    return _PER_SECOND[found[2] or "s"] / float(found[1] or 1)
+
+
+def usual_step(seconds: np.ndarray) -> float:
+    steps = np.diff(seconds)
+    return float(np.median(steps[steps > 0])) if (steps > 0).any() else np.nan
+
+
+def _key(name: str) -> str:
+    return words_of(bare_name(name)).replace(" ", "")
+
+
+def _stated(name: str, unit: str) -> str:
     if found := UNIT.search(name) or _SUFFIX.search(name):
         unit = found[found.lastindex or 0]
-    since_1970 = (each for each in ("ms", "us", "ns") if _EPOCH[0] <= start / _PER_SECOND[each] < _EPOCH[1])
-    # ROS heads its nanoseconds with %time.
-    unit = unit.strip(" []()").lower().removeprefix("-") or next(since_1970, "ns" if name == "%time" else "s")
-    if unit not in _PER_SECOND:
-        raise GenTVError(f"{source}, column {name!r}: {unknown('unit of time', unit, _PER_SECOND)}")
-    return _PER_SECOND[unit]
+    return "" if (unit := unit.strip(" []()")) in ("-", "1") else unit
+
+
+def _measures_something_else(unit: str) -> bool:
+    is_time = unit.lower() in _PER_SECOND or re.fullmatch(r"hr|\w*(second|minute|hour|day)s?", unit.lower())
+    return not is_time and (is_unit(unit) or unit in ("C", "F"))
+
+
+def _since_start(cells: list[str], is_date: bool) -> np.ndarray:
+    """Dates with times, or times of day, which may pass midnight."""
+    import pandas as pd
+
+    texts = pd.Series(cells).str.strip().str.replace(",", ".")
+    if is_date:
+        times = pd.to_datetime(texts, format="ISO8601", utc=True, errors="coerce")
+    else:
+        times = pd.to_timedelta(texts, errors="coerce")
+        times += pd.Timedelta(days=1) * (times.diff() < -pd.Timedelta(hours=12)).cumsum()
+    return (times - times.iloc[times.notna().argmax()]).dt.total_seconds().to_numpy(float)

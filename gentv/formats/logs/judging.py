@@ -1,42 +1,44 @@
 """Recorded runs before a requirement over traces, wherever their tables keep the traces."""
 
 import math
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from gentv.data.names import folded
 from gentv.data.requirement import ERROR, PASS, VERDICT_WORDS, Judgement, Requirement, lasting
 from gentv.data.space import InputSpace
-from gentv.data.traces import OVER_TIME, TIME
+from gentv.data.traces import OVER_TIME, SHORT_WINDOW, TIME, VALUES, is_table
 from gentv.errors import GenTVError
+from gentv.formats.logs.clocks import Clock, no_clock, read_clock
 from gentv.formats.logs.linked_files import find_trace_column, linked_traces
 from gentv.formats.logs.list_cells import find_list, list_columns, listed_traces
-from gentv.formats.logs.series import filled_down
-from gentv.formats.logs.time_steps import Steps, find_steps
+from gentv.formats.logs.notes import outline_of, report_reading, warn_of_short_passes
+from gentv.formats.logs.recording import Recording
+from gentv.formats.logs.tabular import clock_of_each, timed_rows
+from gentv.formats.logs.time_steps import Log, Steps
+from gentv.formats.readers.traces.signals import TraceFormat
 from gentv.formats.tables.matching import input_positions
 from gentv.formats.tables.outputs import output_column
 from gentv.formats.tables.own_columns import refuse_own
-from gentv.formats.tables.runs.reruns import row_codes
+from gentv.formats.tables.runs.row_rule import RowRule
 from gentv.formats.tables.runs.rows import Executions, first_values
 from gentv.formats.tables.runs.verdicts import Verdicts
-from gentv.formats.tables.stacking import stacked
 from gentv.formats.tables.table import Table, is_empty, log
+from gentv.formats.units import split_unit
 from gentv.logic.conditions import walk
 from gentv.logic.stl import Reduction, Temporal, Window
 from gentv.logic.stl_extremes import extremes, on_extremes
 
 _CODES = {word: code for code, word in VERDICT_WORDS.items()}
-_SHORT = 0.9
-"""A trace under this share of the median length is worth a warning."""
 
 
 class _Runs(NamedTuple):
     table: Table
     """With a row per run."""
     files: np.ndarray
-    traces: Iterable[Mapping[str, Any] | str]
+    traces: Iterable[Recording | str]
     """Text says why a run has none."""
     signals: Collection[str]
     """The outputs that come from the traces. The others are the table's."""
@@ -46,17 +48,23 @@ class _Runs(NamedTuple):
 
 
 def judge_traces(
-    tables: Sequence[Table], requirement: Requirement, run_id: str | None = None, space: InputSpace | None = None
+    tables: Sequence[Table],
+    requirement: Requirement,
+    rule: RowRule | None = None,
+    space: InputSpace | None = None,
+    units: dict[str, str] | None = None,
 ) -> Executions | Requirement:
     """Tables with a row per run, and their verdicts.
 
     A declared `space` may give the runs' duration. A system's requirement also holds for tables without traces, where
-    single values can settle it; the requirement over those is then returned instead.
+    single values can settle it; the requirement over those is then returned instead. An output is judged in its unit in
+    `units`; the first file that has one fills in those that are missing.
     """
-    whole = stacked(tables, tables[0].source)
+    rule, units = rule or RowRule(), {} if units is None else units
+    logged = Log(tables, rule)
+    whole, files, given = logged.table, logged.files, TraceFormat(rule.clock, rule.clock_unit)
     if not len(whole):
         raise GenTVError(f"{whole.source} has no run that was executed. Give runs that passed or failed.")
-    files = np.repeat(np.arange(len(tables)), [len(each) for each in tables])
     summaries, inputs = None, list[int]()
     if space is not None:
         requirement = lasting(requirement, space.declaration)
@@ -64,26 +72,30 @@ def judge_traces(
         inputs = list(input_positions(whole, space.names).values())
         if not any(whole.find(name) in inputs for name in requirement.timed):
             summaries = extremes(requirement.passes_if)
-    runs = _in_files(whole, files, requirement) or _in_lists(whole, files, requirement)
-    if not runs and folded(run_id or "") != "row":
+    runs = _in_files(whole, files, requirement, given) or _in_lists(whole, files, requirement, given)
+    steps = None
+    if not runs and not rule.is_each_row:
         try:
-            steps = find_steps(tables, whole, files, run_id, _needs_seconds(requirement))
+            steps = logged.steps()
         except GenTVError:
-            if run_id or not summaries:
+            if rule.run_id or not summaries:
                 raise
-            steps = None
-        if steps and (run_id or not summaries or _are_tests(whole, steps, inputs)):
-            runs = _in_rows(whole, files, steps, requirement, is_guess=not run_id)
+        # Files of reruns can share their timestamps too, but no input tells those apart and stays the same in each.
+        are_tests = steps and steps.parting.starts_alike and logged.has_setting(steps.parting, inputs)
+        if steps and steps.is_named and (rule.run_id or rule.clock or not summaries or are_tests):
+            logged.report(steps)
+            runs = _in_rows(logged, steps, requirement, units)
             if moving := [whole.names[at] for at in inputs if whole.names[at] in runs.changing]:
                 log.warning(
                     f"Inputs change within runs, so their first values were taken: {', '.join(moving)}. "
                     "If those rows are several runs, --run-id COL parts them."
                 )
     if runs:
-        return _judged(runs, requirement)
+        return _judged(runs, requirement, rule, units)
     remedy = (
         "For traces, give a column of trace files, lists beside a list `time`, or a row per time step with a `time`. "
-        "--run-id COL says which rows are one run."
+        "--run-id COL says which rows are one run, and --clock COL which column is the time"
+        + (f" (perhaps {steps.clock.name!r})." if steps and steps.clock else ".")
     )
     if not summaries:
         raise GenTVError(f"{requirement.passes_if} needs traces, but {whole.source} shows none. {remedy}")
@@ -100,44 +112,33 @@ def _needs_seconds(requirement: Requirement) -> bool:
     )
 
 
-def _are_tests(table: Table, steps: Steps, inputs: Collection[int]) -> bool:
-    """Files of reruns can share their timestamps too, but no input tells those apart and stays the same in each."""
-    settings = (filled_down(table, at) for at in inputs)
-    return steps.is_sure and any(
-        each.min() < each.max() and row_codes([steps.runs, each], len(table)).max() == steps.runs.max()
-        for each in settings
-    )
-
-
-def _in_files(table: Table, files: np.ndarray, requirement: Requirement) -> _Runs | None:
-    if (found := find_trace_column(table, requirement.timed)) is None:
+def _in_files(table: Table, files: np.ndarray, requirement: Requirement, given: TraceFormat) -> _Runs | None:
+    if (found := find_trace_column(table, requirement.timed, given)) is None:
         return None
     position, signals = found
     log.info(f"Traces: the files that {table.names[position]!r} names.")
     # A trace file may hold single values too.
     others = {name for name in requirement.outputs if table.find(name) is None}
-    return _Runs(table, files, linked_traces(table, position), signals | others, [position])
+    return _Runs(table, files, linked_traces(table, position, given), signals | others, [position])
 
 
-def _in_lists(table: Table, files: np.ndarray, requirement: Requirement) -> _Runs | None:
-    lists = list_columns(table)
+def _in_lists(table: Table, files: np.ndarray, requirement: Requirement, given: TraceFormat) -> _Runs | None:
+    lists = list_columns(table, given.clock)
     found = {name: each for name in sorted(requirement.timed) if (each := find_list(name, lists))}
     if not found:
         return None
-    traces = listed_traces(table, lists, {name: bool(requirement.outputs[name]) for name in found})
+    traces = listed_traces(table, lists, {name: bool(requirement.outputs[name]) for name in found}, given)
     positions = [at for each in (*found.values(), lists[TIME]) for at in each.positions]
     timed = [each for each in lists.values() if len(each.elements) == len(lists[TIME].elements)]
     return _Runs(table, files, traces, found, positions, [table.names[at] for each in timed for at in each.positions])
 
 
-def _in_rows(table: Table, files: np.ndarray, steps: Steps, requirement: Requirement, is_guess: bool) -> _Runs:
-    firsts = np.unique(steps.runs, return_index=True)[1]
-    merged, changing = first_values(table, steps.runs, steps.order, firsts)
-    said = f"The rows are time steps. The {len(table):,} rows were read as the traces of {len(firsts):,} runs."
-    if is_guess:
-        log.warning(f"{said} If that is wrong, --run-id COL says which rows are one run.")
-    else:
-        log.info(said)
+def _in_rows(logged: Log, steps: Steps, requirement: Requirement, units: dict[str, str]) -> _Runs:
+    table, (runs, order, *_) = logged.table, steps.parting
+    if steps.clock is None and _needs_seconds(requirement):
+        raise no_clock(table.source, table.names)
+    firsts = np.unique(runs, return_index=True)[1]
+    merged, changing = first_values(table, runs, order, firsts)
     positions = {name: _position(table, name) for name in requirement.outputs if name != TIME}
     # What stays the same in each run is a single value, such as a limit, unless it has gaps or its operator
     # has no other trace.
@@ -148,21 +149,46 @@ def _in_rows(table: Table, files: np.ndarray, steps: Steps, requirement: Require
         if len(firsts) < (~is_empty(table.cells[positions[name]])).sum() < len(table)
     }
     signals |= {name for part in requirement.parts_over_time if signals.isdisjoint(part) for name in part} - {TIME}
-    columns = {name: output_column(table, positions[name], bool(requirement.outputs[name])) for name in signals}
-    rows = steps.order[np.argsort(steps.runs[steps.order], kind="stable")]
-    traces = (
-        {name: values[run] for name, values in columns.items()} | {TIME: steps.time[run]}
-        for run in np.split(rows, np.cumsum(np.bincount(steps.runs))[:-1])
-    )
-    judged = [*sorted(positions[name] for name in signals), *[steps.clock] * (steps.clock is not None)]
-    return _Runs(merged, files[firsts], traces, {*signals, TIME}, [at for at in judged if at is not None], changing)
+    places = {name: positions[name] for name in sorted(signals)}
+    columns = {name: _column(table, at, name, requirement, units) for name, at in places.items()}
+    rows = np.split(order[np.argsort(runs[order], kind="stable")], np.cumsum(np.bincount(runs))[:-1])
+    judged = [*sorted(places.values()), *([] if steps.position is None else [steps.position])]
+    traces = _recordings(logged, steps, places, columns, rows)
+    return _Runs(merged, logged.files[firsts], traces, {*signals, TIME}, judged, changing)
+
+
+def _recordings(
+    logged: Log, steps: Steps, places: dict[str, int], columns: dict[str, np.ndarray], rows: list[np.ndarray]
+) -> Iterator[Recording]:
+    """Each run's `rows` of the `columns`. Without a clock, the rows are in order and no more."""
+    table, own = logged.table, {}
+    clock = steps.clock or Clock("the row", np.arange(len(table), dtype=float), "", only_counts=True)
+    if steps.position is not None:
+        owners = clock_of_each(table, steps.position)
+        if len(set(owners)) == 1:
+            timed_rows(table, steps.position, clock.seconds)
+        for name, at in places.items() if len(set(owners)) > 1 else ():
+            its = clock if owners[at] == steps.position else read_clock(table, owners[at], logged.rule.clock_unit)
+            own[name] = its.seconds, timed_rows(table, owners[at], its.seconds, columns[name])
+    for run in rows:
+        outputs: dict[str, Any] = {name: values[run] for name, values in columns.items()}
+        for name, (seconds, timed) in own.items():
+            outputs[name] = {TIME: seconds[run][timed[run]], VALUES: outputs[name][timed[run]]}
+        time = clock.seconds[run][np.isfinite(clock.seconds[run])]
+        yield Recording(outputs | {TIME: time}, clock._replace(seconds=time))
+
+
+def _column(table: Table, position: int, name: str, requirement: Requirement, units: dict[str, str]) -> np.ndarray:
+    if not (as_text := bool(requirement.outputs[name])) and (unit := table.unit(position)):
+        units.setdefault(name, unit)
+    return output_column(table, position, as_text, units.get(name, ""))
 
 
 def _position(table: Table, name: str) -> int:
     return table.position(name + OVER_TIME if name + OVER_TIME in table.names else name)
 
 
-def _judged(runs: _Runs, requirement: Requirement) -> Executions:
+def _judged(runs: _Runs, requirement: Requirement, rule: RowRule, units: dict[str, str]) -> Executions:
     table = runs.table
     places = {name: table.position(name) for name in requirement.outputs if name not in runs.signals}
     # A limit inside an operator over time is a setting, and may be an input.
@@ -170,26 +196,37 @@ def _judged(runs: _Runs, requirement: Requirement) -> Executions:
         dict.fromkeys([*runs.positions, *(at for name, at in places.items() if name in requirement.single)])
     )
     refuse_own(table, positions, "a verdict")
-    singles = {name: output_column(table, at, bool(requirement.outputs[name])) for name, at in places.items()}
-    judged, lengths = [], np.full(len(table), math.nan)
+    singles = {name: _column(table, at, name, requirement, units) for name, at in places.items()}
+    # Seconds are assumed anyway, so to say so confirms that long steps are meant.
+    requirement = replace(requirement, clock_is_sure=rule.clock_unit == "s")
+    judged, outlines, needs_seconds = [], {}, _needs_seconds(requirement)
     for row, trace in enumerate(runs.traces):
         if isinstance(trace, str):
             judged.append(Judgement("error", error=trace))
             continue
-        judged.append(requirement.judge({**trace, **{name: values[row] for name, values in singles.items()}}))
-        if len(time := trace.get(TIME, ())):
-            lengths[row] = time[-1] - time[0]
+        if trace.clock and needs_seconds:
+            trace.clock.check_seconds(table.row_place(row))
+        outputs = _in_one_unit(trace, runs.signals, units, table, row)
+        judged.append(requirement.judge(outputs | {name: values[row] for name, values in singles.items()}))
+        if outline := outline_of(trace):
+            outlines[row] = outline
+    used = {name: unit for name, unit in units.items() if name in requirement.outputs}
+    report_reading(list(outlines.values()), used, table.source, needs_seconds, is_chosen=bool(rule.clock))
+    if sum(each.error.startswith(SHORT_WINDOW) for each in judged) > len(outlines) / 2:
+        row = next(row for row, each in enumerate(judged) if each.error.startswith(SHORT_WINDOW))
+        raise GenTVError(f"{table.row_place(row)}: {judged[row].error}.")
     codes, margins = (
         np.array([_CODES[each.verdict] for each in judged], np.int8),
         np.array([each.margin for each in judged]),
     )
     if (erred := np.flatnonzero(codes == ERROR)).size:
-        example = f"{_where(table, erred[0])}: {judged[erred[0]].error}"
+        example = f"{table.row_place(erred[0])}: {judged[erred[0]].error}"
         if len(erred) == len(table):
             raise GenTVError(f"no run has a verdict on {requirement.passes_if}. As in {example}. Correct either.")
         log.warning(f"{len(erred):,} run(s) have no verdict on their traces. As in {example}.")
     if not requirement.duration:
-        _warn_of_short_passes(table, lengths, codes == PASS)
+        lengths = np.array([outlines[row].length if row in outlines else math.nan for row in range(len(table))])
+        warn_of_short_passes(table, lengths, codes == PASS)
     parts = [runs.files == file for file in np.unique(runs.files)]
     parts = [np.ones(len(table), bool)] if len(parts) == len(table) else parts
     how = f"a run passes if {requirement.passes_if}"
@@ -197,18 +234,17 @@ def _judged(runs: _Runs, requirement: Requirement) -> Executions:
     return Executions([table.take(part) for part in parts], verdicts, runs.changing)
 
 
-def _warn_of_short_passes(table: Table, lengths: np.ndarray, passed: np.ndarray) -> None:
-    """Only where most passing runs last equally long does a short one stand out."""
-    if not (known := lengths[passed & ~np.isnan(lengths)]).size:
-        return
-    usual = np.median(known)
-    short = np.flatnonzero(passed & (lengths < _SHORT * usual))
-    if short.size and np.isclose(known, usual, rtol=0.01).mean() > 0.5:
-        log.warning(
-            f"{len(short):,} run(s) pass on a trace that is shorter than the usual {usual:g} s, as in "
-            f"{_where(table, short[0])}. If they were cut short, give a window, as in always[0, {usual:g}](…)."
-        )
-
-
-def _where(table: Table, index: int) -> str:
-    return f"{table.source if table.origins is None else table.origins[index]}, row {table.rows[index]}"
+def _in_one_unit(
+    trace: Recording, names: Collection[str], units: dict[str, str], table: Table, row: int
+) -> dict[str, Any]:
+    """The trace's outputs, with those of `names` under these names and in their `units`."""
+    outputs, source = dict(trace.outputs), table.row_place(row)
+    for name in sorted(names):
+        if (found := trace.find(name, source)) is None or is_table(outputs[found]):
+            continue
+        if unit := trace.unit(found):
+            wanted = units.setdefault(name, split_unit(name)[1] or unit)
+            outputs[found if found.endswith(OVER_TIME) else name] = trace.in_unit(found, wanted, source)
+        elif name in units and trace.units:
+            table.warn_once(f"Some traces state no unit for {name!r}. It was taken to be {units[name]}, as in others.")
+    return outputs

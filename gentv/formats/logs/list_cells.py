@@ -6,18 +6,19 @@ A short list from JSON, Parquet or a frame arrives as the columns `gap_0`, `gap_
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow.compute as pc
 
 from gentv.data.names import find_name
 from gentv.data.traces import OVER_TIME, TIME, UNIT
-from gentv.errors import GenTVError
-from gentv.formats.logs.clocks import find_clock, per_second
+from gentv.formats.logs.clocks import find_clock, in_seconds
+from gentv.formats.logs.recording import Recording
+from gentv.formats.readers.traces.signals import TraceFormat
 from gentv.formats.tables.outputs import output_column
 from gentv.formats.tables.table import Table, as_mask, is_text
+from gentv.formats.units import split_unit
 
 _ELEMENT = re.compile(r"""(["'])(.*?)\1|([^\s,;]+)""")
 _NUMPY_SCALAR = re.compile(r"np\.\w+\((.*?)\)")
@@ -35,7 +36,7 @@ class ListColumn(NamedTuple):
         return self.elements if self.whole is None else (self.whole, *self.elements)
 
 
-def list_columns(table: Table) -> dict[str, ListColumn]:
+def list_columns(table: Table, clock: str | None = None) -> dict[str, ListColumn]:
     """With the list of times under `time`; nothing if there is no such list."""
     whole, numbered = {}, defaultdict[str, dict[int, int]](dict)
     for position, name in enumerate(table.names):
@@ -49,10 +50,8 @@ def list_columns(table: Table) -> dict[str, ListColumn]:
         if sorted(places) == list(range(len(places)))
     }
     lists = {name: ListColumn(whole.get(name), elements.get(name, ())) for name in (*whole, *elements)}
-    with suppress(GenTVError):
-        clock = list(lists)[find_clock(list(lists), None, table.source)]
-        return lists | {TIME: lists[clock]}
-    return {}
+    at = find_clock(list(lists), clock, counters=False)
+    return {} if at is None else lists | {TIME: list(lists.values())[at]}
 
 
 def find_list(name: str, lists: Mapping[str, ListColumn]) -> ListColumn | None:
@@ -63,10 +62,11 @@ def find_list(name: str, lists: Mapping[str, ListColumn]) -> ListColumn | None:
 
 
 def listed_traces(
-    table: Table, lists: Mapping[str, ListColumn], as_text: Mapping[str, bool]
-) -> Iterator[dict[str, Any]]:
+    table: Table, lists: Mapping[str, ListColumn], as_text: Mapping[str, bool], given: TraceFormat
+) -> Iterator[Recording]:
     """For each row, `time` and the signals in `as_text`."""
-    clock = next(name for name, each in lists.items() if each is lists[TIME])
+    titles = {each: name for name, each in reversed(list(lists.items()))}
+    units = {name: split_unit(titles[each])[1] for name in as_text if (each := find_list(name, lists))}
     signals = {name: _lists(table, each, as_text[name]) for name in as_text if (each := find_list(name, lists))}
     for time in _lists(table, lists[TIME], as_text=False):
         trace = {}
@@ -74,7 +74,8 @@ def listed_traces(
             values = next(rows)
             blanks = np.full(max(0, len(time) - len(values)), "" if as_text[name] else np.nan, values.dtype)
             trace[name] = np.append(values, blanks)
-        yield trace | {TIME: time / per_second(clock, "", table.source, next(iter(time), 0))}
+        clock = in_seconds(titles[lists[TIME]], time, "", given.clock_unit, table.source, bool(given.clock))
+        yield Recording(trace | {TIME: clock.seconds}, clock, units)
 
 
 def holds_text(table: Table, column: ListColumn) -> bool:

@@ -1,80 +1,104 @@
-"""A table with a row for each time step, or with one row of lists, as a trace."""
+"""A table with a row for each time step, or with one row of lists, as a run's signals."""
 
+import re
 from typing import Any
 
 import numpy as np
 
-from gentv.data.names import MISSING, folded
-from gentv.data.traces import TIME
+from gentv.data.names import MISSING, folded, squeezed
+from gentv.data.space import is_blank
 from gentv.errors import GenTVError
-from gentv.formats.logs.clocks import find_clock, per_second
+from gentv.formats.logs.clocks import bare_name, clock_position, find_clock, no_clock, read_clock
 from gentv.formats.logs.list_cells import holds_text, list_columns, listed_traces
-from gentv.formats.tables import Table
-from gentv.formats.tables.numbers import read_quantities
-from gentv.formats.tables.outputs import output_column
+from gentv.formats.logs.recording import Recording, Signal, recording_of
+from gentv.formats.readers.traces.signals import TraceFormat
+from gentv.formats.tables.numbers import read_quantities, truth_values
+from gentv.formats.tables.table import Table
+from gentv.formats.units import split_unit
 
-# Measurement tools put units, and sometimes a description or a type, in rows below the names.
-MAX_UNIT_ROWS = 3
 
-
-def trace_of_table(table: Table, time: str | None = None) -> dict[str, Any]:
-    """`time` names the column of times, where it has no usual name."""
-    if len(table) == 1 and (lists := list_columns(table)):
+def recording_of_table(table: Table, given: TraceFormat) -> Recording:
+    if len(table) == 1 and (lists := list_columns(table, given.clock)):
         listed = {position for each in lists.values() for position in each.positions}
-        singles = {name: _signal(table, at).tolist()[0] for at, name in enumerate(table.names) if at not in listed}
-        return singles | next(
-            listed_traces(table, lists, {name: holds_text(table, each) for name, each in lists.items()})
-        )
-    clock = find_clock(table.names, time, table.source)
-    top = table.text(clock)[:MAX_UNIT_ROWS].to_pylist()
-    labels = next((row for row, cell in enumerate(top) if any(map(str.isdigit, cell))), len(top))
-    table = table.take(np.arange(len(table)) >= labels)
+        singles = {name: _signal(table, at)[0].tolist()[0] for at, name in enumerate(table.names) if at not in listed}
+        read = next(listed_traces(table, lists, {name: holds_text(table, each) for name, each in lists.items()}, given))
+        return read._replace(outputs=singles | read.outputs)
+    if (first := clock_position(table, given.clock)) is None:
+        raise no_clock(table.source, table.names)
     if not len(table):
         raise GenTVError(f"{table.source} has no samples. A trace needs a row for each time step.")
-    outputs = {TIME: seconds_of(table, clock, min(top[:labels], key=lambda cell: len(cell) or 99, default=""))}
+    owners = clock_of_each(table, first)
+    clocks = {at: read_clock(table, at, given.clock_unit, bool(given.clock)) for at in {first, *owners}}
+    time = clocks[first].seconds
+    is_shared = all(np.array_equal(each.seconds, time) for each in clocks.values())
+    signals = []
     for position, name in enumerate(table.names):
-        if position != clock:
-            # Of two signals with one name, neither may stand for both.
-            rivals = [table.cells[at] for at, other in enumerate(table.names) if other == name]
-            is_clear = name != TIME and all(each is rivals[0] or each.equals(rivals[0]) for each in rivals)
-            outputs[name if is_clear else f"{name} {position + 1}"] = _signal(table, position)
-    return outputs
+        if position not in clocks:
+            values, unit = _signal(table, position)
+            seconds = clocks[owners[position]].seconds
+            timed = timed_rows(table, owners[position], seconds, values if len(clocks) > 1 else None)
+            signals.append(Signal(name, values[timed], position + 1, None if is_shared else seconds[timed], unit))
+    time = time if is_shared else np.unique(np.concatenate([each.seconds for each in clocks.values()]))
+    return recording_of(signals, clocks[first], time[np.isfinite(time)])
 
 
-def seconds_of(table: Table, position: int, unit: str = "") -> np.ndarray:
-    """`unit` is that of a column which states none."""
-    first = table.text(position)[0].as_py()
-    if ":" in first:
-        seconds = _since_start(table.text(position).to_pylist())
-    else:
-        table.check_calculated(position)
-        read = read_quantities(table, position)
-        seconds = read.values / per_second(table.names[position], read.unit or unit, table.source, read.values[0])
-    if not (finite := np.isfinite(seconds)).all():
-        row = int(finite.argmin())
-        cell = table.text(position)[row].as_py()
-        raise GenTVError(f"{table.place(position, row)}: {cell!r} is no time. Give each row one, or remove the row.")
-    return seconds
+def clock_of_each(table: Table, first: int) -> list[int]:
+    """For each column, the position of its clock.
+
+    A further `time`, also as `time.1` or `time_2`, serves the columns up to the next. `brake_time` serves `brake`.
+    """
+    keys = [squeezed(bare_name(name)) for name in table.names]
+    stem = re.sub(r"[._]?\d+$", "", keys[first]) or keys[first]
+    further = [
+        at
+        for at, key in enumerate(keys)
+        if (key == keys[first] and find_clock([table.names[at]]) == find_clock([table.names[first]]))
+        or (re.fullmatch(rf"{re.escape(stem)}[._]?\d+", key) and _rises(table, at))
+    ]
+    # Where the last column is a clock, each follows its signals.
+    follows = further[-1] == len(keys) - 1 and further[0] > 0
+    places = np.searchsorted(further, range(len(keys)), "left" if follows else "right") - (not follows)
+    owners = [further[max(place, 0)] for place in places.tolist()]
+    for at, name in enumerate(table.names):
+        signal = squeezed(split_unit(name)[0])
+        for own in (own for own in (at - 1, at + 1) if 0 <= own < len(keys)):
+            if re.sub(r"^time\W?|\W?time$", "", keys[own]) == signal != keys[own] and _rises(table, own):
+                owners[at] = owners[own] = own
+    return owners
 
 
-def _since_start(cells: list[str]) -> np.ndarray:
-    """Dates with times, or times of day, which may pass midnight."""
-    import pandas as pd
-
-    texts = pd.Series(cells).str.strip().str.replace(",", ".")
-    if "-" in cells[0]:
-        times = pd.to_datetime(texts, format="ISO8601", utc=True, errors="coerce")
-    else:
-        times = pd.to_timedelta(texts, errors="coerce")
-        times += pd.Timedelta(days=1) * (times.diff() < -pd.Timedelta(hours=12)).cumsum()
-    return (times - times[0]).dt.total_seconds().to_numpy(float)
+def timed_rows(table: Table, clock: int, seconds: np.ndarray, values: np.ndarray | None = None) -> np.ndarray:
+    """The rows that have a time. One without is refused, unless a signal's `values` show that it is only filling."""
+    timed = np.isfinite(seconds)
+    if (lost := ~timed if values is None else ~timed & ~is_blank(values)).any():
+        cell = table.text(clock)[row := int(lost.argmax())].as_py()
+        what = f"{cell!r} is no time" if cell.strip() else "the time is blank"
+        raise GenTVError(f"{table.place(clock, row)}: {what}. Give each sample a time, or remove the row.")
+    return timed
 
 
-def _signal(table: Table, position: int) -> np.ndarray:
-    """Text if it holds more words than numbers. Among numbers, a word is a gap."""
-    numbers = output_column(table, position, as_text=False)
+def columns_of(table: Table) -> dict[str, Any]:
+    """Each column as numbers or text, for a table that has a row per vehicle or event and no clock."""
+    signals = [Signal(name, _signal(table, at)[0], at + 1) for at, name in enumerate(table.names)]
+    return recording_of(signals, None, None).outputs
+
+
+def _rises(table: Table, position: int) -> bool:
+    try:
+        clock = read_clock(table, position)
+    except GenTVError:  # Then it is a signal.
+        return False
+    steps = np.diff(clock.seconds[np.isfinite(clock.seconds)])
+    return len(steps) > 0 and bool((steps > 0).mean() > 0.5)
+
+
+def _signal(table: Table, position: int) -> tuple[np.ndarray, str]:
+    """With its unit. It is text if it holds more words than numbers. Among numbers, a word is a gap."""
+    table.check_calculated(position)
+    read = read_quantities(table, position)
+    numbers = np.where(read.words, truth_values(table, position), read.values) if read.words.any() else read.values
     if not (blank := np.isnan(numbers)).any():
-        return numbers
+        return numbers, read.unit
     cells = np.array([cell.strip() for cell in table.text(position).to_pylist()], object)
     words = sum(folded(cell) not in MISSING for cell in cells[blank])
-    return cells if words > (~blank).sum() else numbers
+    return (cells, "") if words > (~blank).sum() else (numbers, read.unit)

@@ -1,119 +1,269 @@
-"""Logs with a row per time step, whether one holds many runs or each run has a file: which rows are one run."""
+"""Whether a table's rows are time steps, and which of them are one run. Every kind of verdict asks here."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
+from enum import IntEnum
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+import pyarrow.compute as pc
 
-from gentv.data.names import folded, words_of
+from gentv.data.names import words_of
+from gentv.data.requirement import ERROR
 from gentv.errors import GenTVError
-from gentv.formats.logs.clocks import find_clock
-from gentv.formats.logs.series import filled_down, is_run_name
-from gentv.formats.logs.tabular import seconds_of
-from gentv.formats.tables.runs.reruns import row_codes
-from gentv.formats.tables.table import Table
+from gentv.formats.logs.clocks import Clock, clock_position, find_clock, is_stamp, read_clock, usual_step
+from gentv.formats.logs.parting import LEAST_STEPS, Parting, parted
+from gentv.formats.tables.matching import distinct_cells, filled_down
+from gentv.formats.tables.numbers import read_numbers
+from gentv.formats.tables.runs.reruns import determines, row_codes
+from gentv.formats.tables.runs.roles import is_clock_name, is_rerun_name, is_run_name
+from gentv.formats.tables.runs.row_rule import RowRule
+from gentv.formats.tables.stacking import stacked
+from gentv.formats.tables.table import Table, log
 
-_COUNTERS = ("step", "time step", "timestep", "frame", "tick")
-_LEAST_STEPS = 3
-"""In a column of random numbers, the rising stretches are two rows long on average."""
-_MOST = 0.75
-_ANEW = 0.1
-"""Time starts anew if it falls back to within this share of the earliest."""
+LEAST_RUNS = 5
+"""Fewer stretches of rows may each have one verdict by chance."""
+_LABEL = re.compile(
+    r"(.* )?(id|uuid)|(scenario|case|experiment|seed|file|log|trace)( ?(id|idx|index|no|nr|num\w*|name))?"
+)
+_LONG = 5
+"""Fewer rising numbers could as well number or date a test's reruns."""
+_LONGEST_SWEEP = 24
+"""A time that was swept as a setting has no more values than a day has hours."""
+_GLANCE_ROWS, _IDS_TRIED = 5_000, 10
+
+
+class Certainty(IntEnum):
+    POSSIBLE = 0
+    """Only a requirement over traces, which says that there are some, makes time steps of the rows."""
+    DOUBTFUL = 1
+    """They could as well be a sweep of a setting."""
+    SURE = 2
 
 
 class Steps(NamedTuple):
-    runs: np.ndarray
-    """The number of each row's run."""
-    order: np.ndarray
-    """The rows, run by run and in the order of time."""
-    time: np.ndarray
-    clock: int | None
-    """The column that `time` comes from."""
-    is_sure: bool
-    """False where the times could as well say when separate runs were made."""
+    parting: Parting
+    clock: Clock | None
+    position: int | None
+    """That of the clock."""
+    certainty: Certainty = Certainty.SURE
+    sign: str = ""
+    """What shows it, in words."""
+    is_named: bool = True
+    """Whether the clock is called one, and does not merely rise."""
 
 
-def find_steps(
-    tables: Sequence[Table], whole: Table, files: np.ndarray, run_id: str | None, needs_seconds: bool
-) -> Steps | None:
-    """`whole` is the tables end to end. Without `needs_seconds`, any count of the steps will do for a time."""
-    clock, time = _clock(tables, whole, needs_seconds)
-    if run_id:
-        if clock is None and needs_seconds:
-            raise GenTVError(f"{whole.source} has no column named like time, which passes_if needs. Call one `time`.")
-        names = [run_id] if whole.find(run_id) is not None else run_id.split(",")
-        by_file = folded(run_id) == "file" and whole.find(run_id) is None
-        ids = [] if by_file else [filled_down(whole, whole.position(name)) for name in names]
-        return Steps(*_runs(row_codes([files, *ids], len(whole)), time, may_sort=True), time, clock, True)
-    if clock is None:
-        return None
-    ids = [filled_down(whole, at) for at, name in enumerate(whole.names) if is_run_name(name)]
-    groups = row_codes([files, *ids], len(whole))
-    readings = [_runs(groups, time, may_sort=bool(ids)), _runs(files, time, may_sort=False)]
-    readings = [(_with_stubs_apart(whole, runs, order, time), order) for runs, order in readings]
-    # A signal may be called `drive` or `sim`. If it were an id, its runs would not start in the middle of others.
-    found = [Steps(*each, time, clock, _start_alike(*each, time)) for each in readings if _are_traces(*each, time)]
-    return max(found, key=lambda each: each.is_sure, default=None)
+class Log:
+    """Tables end to end. `codes` are the rows' own verdicts, which come from the `judged` columns."""
+
+    def __init__(
+        self, tables: Sequence[Table], rule: RowRule, codes: np.ndarray | None = None, judged: Collection[int] = ()
+    ) -> None:
+        self.tables, self.rule, self.codes, self.judged = tables, rule, codes, judged
+        self.table = stacked(tables, tables[0].source)
+        self.files = np.repeat(np.arange(len(tables)), [len(each) for each in tables])
+
+    def steps(self, inputs: Collection[int] = ()) -> Steps | None:
+        """A time among the `inputs` is a setting, and no clock."""
+        position, clock = self._named_clock()
+        is_setting = position in inputs and not self.rule.clock
+        if self.rule.run_id:
+            return self._as_told(*((None, None) if is_setting else (position, clock)))
+        if is_setting or (self.codes is not None and not self.rule.clock and self._numbers_each_row()):
+            return None
+        best, best_rank = None, (-1, False, False)
+        for steps, has_settings in self._readings(position, clock, inputs):
+            if (rank := (steps.certainty, has_settings, steps.parting.starts_alike)) > best_rank:
+                best, best_rank = steps, rank
+            if best_rank == (Certainty.SURE, True, True):
+                break
+        if self.rule.clock and not best:
+            raise GenTVError(
+                f"{self.table.source} shows no runs in which the clock {self.rule.clock!r} rises. "
+                "Say which rows are one run with --run-id COL."
+            )
+        return best._replace(certainty=Certainty.SURE) if best and self.rule.clock else best
+
+    def report(self, steps: Steps) -> None:
+        said = f"The {len(self.table):,} rows were read as {steps.parting.run_count:,} runs"
+        if self.rule.run_id:
+            log.info(f"Rows: those with the same {self.rule.run_id} are one run. {said}.")
+        elif self.rule.clock:
+            log.info(f"Rows: time steps, since {steps.sign}. {said}.")
+        else:
+            log.warning(
+                f"The rows are time steps, since {steps.sign}. {said}, with what is constant in each as its inputs. "
+                "--run-id COL says which rows are one run, and --run-id row that each row is one."
+            )
+
+    def _named_clock(self) -> tuple[int | None, Clock | None]:
+        chosen = self.rule.clock
+        if (position := clock_position(self.table, chosen)) is None or (position in self.judged and not chosen):
+            return None, None
+        try:
+            # Each file has its own unit and its own start.
+            places = [(each, clock_position(each, chosen)) for each in self.tables if len(each)]
+            if any(at is None for _, at in places):
+                return None, None
+            clocks = [read_clock(each, at or 0, self.rule.clock_unit, bool(chosen)) for each, at in places]
+        except GenTVError:
+            if chosen or self.codes is None:
+                raise
+            return None, None
+        seconds = np.concatenate([each.seconds for each in clocks])
+        if np.isfinite(seconds).mean() < 0.5 and not (chosen and np.isfinite(seconds).any()):
+            return None, None
+        return position, min(clocks, key=lambda each: (not each.only_counts, bool(each.unit)))._replace(seconds=seconds)
+
+    def _as_told(self, position: int | None, clock: Clock | None) -> Steps:
+        groups = self._groups(self.rule.id_positions(self.table))
+        parting = parted(groups, clock.seconds, may_sort=True) if clock else None
+        # Beside verdicts that stand in the rows, a `time` may be how long each of a run's checks took.
+        if parting and (self.codes is None or self.rule.clock or (parting.rises and parting.starts_alike)):
+            if more := parting.run_count - int(groups.max()) - 1:
+                log.warning(f"Time starts anew {more:,} time(s) within one {self.rule.run_id}. Each is a further run.")
+            return Steps(parting, clock, position)
+        return Steps(Parting(groups, np.argsort(groups, kind="stable")), None, None)
+
+    def _readings(
+        self, position: int | None, clock: Clock | None, inputs: Collection[int]
+    ) -> Iterator[tuple[Steps, bool]]:
+        """Each id with the named clock; failing that, with each column that rises."""
+        names, found = self.table.names, False
+        free = {at for at, name in enumerate(names) if not is_rerun_name(name)} - {*self.judged, *inputs}
+        named = [(position, clock)] if clock and position is not None else []
+        for is_named in [True] * len(named) + [False] * (not self.rule.clock):
+            for ids, groups in () if found else self._groupings:
+                for at, each in named if is_named else self._rising(groups, free - {*ids, *dict(named)}):
+                    parting = parted(groups, each.seconds, is_named and bool(ids), self.table)
+                    if not parting.rises:
+                        continue
+                    within = f"{names[ids[0]]!r} repeats" if ids else "the rows come in stretches"
+                    steps = Steps(parting, each, at, sign=f"{within} while {each.name!r} rises", is_named=is_named)
+                    has_settings = self._has_settings(parting, ids)
+                    certainty = self._certainty(steps, ids, groups, free - {*ids, at}, has_settings)
+                    if certainty or (is_named and (not ids or ids == self._run_ids or self.rule.clock)):
+                        found |= certainty == Certainty.SURE
+                        yield steps._replace(certainty=certainty), has_settings
+
+    def _certainty(
+        self, steps: Steps, ids: list[int], groups: np.ndarray, others: set[int], has_settings: bool
+    ) -> Certainty:
+        parting, clock = steps.parting, steps.clock
+        assert clock is not None
+        length, step = len(self.table) / parting.run_count, usual_step(clock.seconds[parting.order])
+        by_run, is_whole = bool(ids) and ids[0] in self._run_ids, parting.run_count == groups.max() + 1
+        is_steady, stamped = self._is_steady(parting), is_stamp(clock.name)
+        if steps.is_named and parting.starts_alike and (has_settings or not stamped):
+            is_sampled = length > _LONGEST_SWEEP or (length >= _LONG and step < 1 and np.nanmin(clock.seconds) == 0)
+            is_sure = by_run or is_steady or is_sampled or self._moves(parting, others)
+            return Certainty.SURE if is_sure else Certainty.DOUBTFUL
+        if parting.was_sorted or not (is_whole or (parting.starts_alike and length >= _LONG)):
+            return Certainty.POSSIBLE
+        is_steady &= parting.run_count >= LEAST_RUNS
+        # Dates, or a count of the rows, rise along reruns too.
+        may_date = (clock.is_date and step >= 1) or (is_clock_name(clock.name) and not steps.is_named)
+        is_long = length >= _LONG
+        if is_steady and by_run and is_long and (parting.starts_alike or (steps.is_named and not stamped)):
+            return Certainty.SURE
+        is_plausible = is_steady or (steps.is_named and has_settings and is_long and not may_date)
+        if is_plausible and self._moves(parting, {*others, *(self.judged if is_whole else ())}):
+            return Certainty.SURE
+        if may_date or stamped or (np.diff(clock.seconds) == 1).all() or not (is_whole and is_long):
+            return Certainty.POSSIBLE
+        is_likely = is_steady or (bool(ids) and self._moves(parting, self.judged))
+        return Certainty.DOUBTFUL if is_likely else Certainty.POSSIBLE
+
+    @cached_property
+    def _run_ids(self) -> list[int]:
+        return [at for at, name in enumerate(self.table.names) if is_run_name(name) and at not in self.judged]
+
+    def _numbers_each_row(self) -> bool:
+        return bool(self._run_ids) and self._groups(self._run_ids).max() + 1 == len(self.table)
+
+    def _groups(self, ids: Sequence[int]) -> np.ndarray:
+        return row_codes([self.files, *(filled_down(self.table, at) for at in ids)], len(self.table))
+
+    @cached_property
+    def _groupings(self) -> list[tuple[list[int], np.ndarray]]:
+        """The likeliest first. An id whose rows lie among another's may be that of a vehicle, so it comes last."""
+        names = self.table.names
+        labels = [
+            at for at, name in enumerate(names) if _LABEL.fullmatch(words_of(name)) and find_clock([name]) is None
+        ]
+        singles = [
+            [at] for at in dict.fromkeys([*self._run_ids, *labels, *self._unnamed_ids()]) if at not in self.judged
+        ]
+        tried = [self._run_ids] * (len(self._run_ids) > 1) + singles + [[]]
+        found = [(ids, groups) for ids in tried if (groups := self._groups(ids)).max() < len(groups) / LEAST_STEPS]
+        return sorted(found, key=lambda each: not set(each[0]) <= set(self._run_ids) and (np.diff(each[1]) < 0).any())
+
+    def _unnamed_ids(self) -> Iterator[int]:
+        """Columns whose values recur, and from which another such column follows. A grid of settings has none."""
+        top = self.table.take(np.arange(len(self.table)) < 20 * _GLANCE_ROWS)
+        recurring = {
+            at: distinct_cells(top, at)[1]
+            for at, column in enumerate(top.cells)
+            if len(pc.unique(column[:_GLANCE_ROWS])) <= min(len(top), _GLANCE_ROWS) / LEAST_STEPS
+        }
+        for at in sorted(recurring, key=lambda at: -recurring[at].max())[:_IDS_TRIED]:
+            others = (codes for other, codes in recurring.items() if other != at and codes.max() + 1 >= LEAST_RUNS)
+            if any(determines(recurring[at], codes) for codes in others):
+                yield at
+
+    @cached_property
+    def _first_values(self) -> list[np.ndarray]:
+        top = self.table.take(np.arange(len(self.table)) < _GLANCE_ROWS)
+        return [_as_clock(top, at).seconds for at in range(len(top.names))]
+
+    def _rising(self, groups: np.ndarray, positions: Collection[int]) -> Iterator[tuple[int, Clock]]:
+        order = np.argsort(groups[:_GLANCE_ROWS], kind="stable")
+        within = np.diff(groups[order]) == 0
+        for at in sorted(positions) if within.any() else ():
+            if (np.diff(self._first_values[at][order])[within] > 0).mean() > 0.75:
+                yield at, _as_clock(self.table, at)
+
+    def _has_settings(self, parting: Parting, ids: Collection[int]) -> bool:
+        return self.has_setting(parting, set(range(len(self.table.names))) - {*ids, *self.judged})
+
+    def has_setting(self, parting: Parting, positions: Collection[int]) -> bool:
+        """Does one of these columns stay the same within each run, and tell some apart?"""
+        columns = (filled_down(self.table, at) for at in positions)
+        return any(codes.min() < codes.max() and determines(parting.runs, codes) for codes in columns)
+
+    def _is_steady(self, parting: Parting) -> bool:
+        """Has each run one verdict, though the runs differ?"""
+        if self.codes is None:
+            return False
+        codes, runs = self.codes[self.codes != ERROR], parting.runs[self.codes != ERROR]
+        return len(codes) > 0 and codes.min() < codes.max() and determines(runs, codes)
+
+    def _moves(self, parting: Parting, positions: Collection[int]) -> bool:
+        """Does some column change gradually within the runs, as a position does and a swept setting does not?"""
+        runs, within = parting.runs, np.diff(parting.runs[parting.order]) == 0
+        for position in positions:
+            values = _numbers(self.table, position)
+            if not np.isfinite(values).all() or len(np.unique(values)) < len(values) / 4:
+                continue
+            spread = ((values - (np.bincount(runs, values) / np.bincount(runs))[runs]) ** 2).mean()
+            jumps = np.diff(values[parting.order])[within]
+            # Unrelated values would jump by twice their variance.
+            if (jumps != 0).mean() > 0.5 and (jumps**2).mean() < spread:
+                return True
+        return False
 
 
-def _clock(tables: Sequence[Table], whole: Table, needs_seconds: bool) -> tuple[int | None, np.ndarray]:
-    try:
-        clock = find_clock(whole.names, None, whole.source)
-    except GenTVError:
-        counters = [at for at, name in enumerate(whole.names) if words_of(name) in _COUNTERS]
-        if needs_seconds or not counters:
-            return None, np.arange(len(whole), dtype=float)
-        return counters[0], seconds_of(whole, counters[0])
-    # Each file has its own unit and its own start.
-    return clock, np.concatenate([seconds_of(each, find_clock(each.names, None, each.source)) for each in tables])
+def _as_clock(table: Table, position: int) -> Clock:
+    """Any column's numbers or dates, whatever its unit."""
+    with suppress(GenTVError):
+        return read_clock(table, position)
+    return Clock(table.names[position], _numbers(table, position), "")
 
 
-def _runs(groups: np.ndarray, time: np.ndarray, may_sort: bool) -> tuple[np.ndarray, np.ndarray]:
-    """Where time starts anew within a group, so does a run, as in a rerun under the same id."""
-    order = np.argsort(groups, kind="stable")
-    in_time = np.lexsort((time, groups))
-    is_first = np.diff(groups[order], prepend=-1) != 0
-    if may_sort and (is_first | (np.diff(time[in_time], prepend=0) > 0)).all():
-        stretches = np.cumsum(is_first | (np.diff(time[order], prepend=0) < 0))[np.argsort(order)]
-        # Long stretches over the same times are reruns whose clocks jitter, and not rows out of order.
-        are_long = len(time) >= _LEAST_STEPS * stretches.max()
-        overlap = np.count_nonzero(np.diff(stretches[in_time])) >= stretches.max()
-        order = order if are_long and overlap else in_time
-    ordered = time[order]
-    falls = np.diff(ordered, prepend=ordered[0]) < 0
-    # A smaller step back is a fault of the log. Parting the run there would let each part pass.
-    start, end = (
-        each.reduceat(ordered, np.flatnonzero(is_first))[np.cumsum(is_first) - 1] for each in (np.minimum, np.maximum)
-    )
-    anew = falls & (ordered - start <= _ANEW * (end - start))
-    numbers = np.cumsum(is_first | anew) - 1
-    return row_codes([numbers[np.argsort(order)]], len(time)), order
-
-
-def _with_stubs_apart(table: Table, runs: np.ndarray, order: np.ndarray, time: np.ndarray) -> np.ndarray:
-    """After a run that ended on its first row, time does not fall. The next run shows only in its other settings."""
-    firsts, ordered = _firsts(runs, order), time[order]
-    at_start = ~firsts & (ordered == ordered[firsts][np.cumsum(firsts) - 1])
-    if not at_start.any():
-        return runs
-    starts = firsts.copy()
-    for position in range(len(table.names)):
-        changes = np.diff(filled_down(table, position)[order], prepend=-1) != 0
-        if changes[firsts][1:].any() and not changes[~firsts & ~at_start].any():
-            starts |= changes
-    return row_codes([np.cumsum(starts)[np.argsort(order)]], len(time))
-
-
-def _firsts(runs: np.ndarray, order: np.ndarray) -> np.ndarray:
-    return np.diff(runs[order], prepend=-1) != 0
-
-
-def _are_traces(runs: np.ndarray, order: np.ndarray, time: np.ndarray) -> bool:
-    firsts, change = _firsts(runs, order), np.diff(time[order], prepend=0)
-    rises = (change[~firsts] > 0).sum()
-    return bool(firsts.sum() > 1 and rises >= max((_LEAST_STEPS - 1) * firsts.sum(), _MOST * (~firsts).sum()))
-
-
-def _start_alike(runs: np.ndarray, order: np.ndarray, time: np.ndarray) -> bool:
-    starts = time[order][_firsts(runs, order)]
-    return bool(np.unique(starts, return_counts=True)[1].max() > _MOST * len(starts))
+def _numbers(table: Table, position: int) -> np.ndarray:
+    """Only a column that is used has to be readable."""
+    with suppress(GenTVError):
+        return read_numbers(table, position).values
+    return np.full(len(table), np.nan)

@@ -9,7 +9,7 @@ from gentv.data.names import find_name, match_category, tidy
 from gentv.data.space import InputSpace, finite
 from gentv.errors import GenTVError
 from gentv.formats.tables.numbers import number_column, read_numbers, read_quantities
-from gentv.formats.tables.table import Table
+from gentv.formats.tables.table import Table, is_empty
 from gentv.formats.units import FRACTION, split_unit
 
 _LARGEST_FRACTION = 10
@@ -73,6 +73,12 @@ def typed_column(table: Table, position: int, space: InputSpace, name: str) -> n
             "another, give the input a `unit` in the validator's or the system's file."
         )
     return finite(number_column(table, position, read=read), domain)
+
+
+def filled_down(table: Table, position: int) -> np.ndarray:
+    """A code for each row's value. A blank continues the value above it."""
+    codes = distinct_cells(table, position)[1]
+    return codes[np.maximum.accumulate(np.where(is_empty(table.cells[position]), 0, np.arange(len(codes))))]
 
 
 def distinct_cells(table: Table, position: int) -> tuple[list[str], np.ndarray]:

@@ -1,14 +1,16 @@
 """Any source of tests to a table. A file's format is told by its content, not by its name."""
 
+import io
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from gentv.errors import GenTVError, unknown
-from gentv.formats.readers.decoding import FORMATS, utf8_blocks
+from gentv.formats.readers.decoding import BLOCK_BYTES, FORMATS, utf8_blocks
 from gentv.formats.readers.delimited import delimited_grids
 from gentv.formats.readers.folders import files_of, is_several, settings_in
 from gentv.formats.readers.frames import parquet_tables, read_frame
@@ -17,6 +19,7 @@ from gentv.formats.readers.json_text import is_json, read_json
 from gentv.formats.readers.junit import is_xml, read_junit
 from gentv.formats.readers.matlab import read_matlab
 from gentv.formats.readers.records import read_records
+from gentv.formats.readers.stepped import is_stepped, with_steps_as_columns
 from gentv.formats.readers.unpacking import Bytes, opened
 from gentv.formats.readers.workbook import workbook_grid
 from gentv.formats.tables.body import tables_of
@@ -50,7 +53,7 @@ def read_table(source: Source, given: Format | None = None) -> Table:
     if is_several(source):
         return stacked(read_files(source, given), os.fspath(source))
     table = joined(list(_tables(source, given or Format(), is_held=True)))
-    return _only(table, _used_columns(table))
+    return replace(_only(table, _used_columns(table)), given=given or Format())
 
 
 def read_files(source: Source, given: Format | None = None) -> list[Table]:
@@ -117,6 +120,10 @@ def _file_tables(data: Bytes, given: Format, is_held: bool) -> Iterator[Table]:
             yield read_junit(b"".join(blocks), name)
         elif Path(name).suffix.lower() in (".yaml", ".yml"):
             raise GenTVError(f"{name} is YAML, which is not read as a table. Give {FORMATS}.")
+        elif is_stepped(first):
+            data.is_held = True
+            text = io.BytesIO(with_steps_as_columns(b"".join(blocks), name))
+            yield from tables_of(delimited_grids(iter(partial(text.read, BLOCK_BYTES), b""), name, given), given)
         else:
             yield from tables_of(delimited_grids(blocks, name, given), given)
 

@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from gentv.data.names import find_name
 from gentv.errors import GenTVError
 from gentv.formats.tables.table import Table, blank_column, check_size, end_to_end
-from gentv.formats.units import FRACTION
+from gentv.formats.units import FRACTION, converted, split_unit
 
 
 def joined(batches: Sequence[Table]) -> Table:
@@ -34,8 +34,8 @@ def stacked(tables: Sequence[Table], source: str) -> Table:
     cells, units = [], []
     for position in range(len(names)):
         found = [(table, places[table.names].get(position)) for table in tables]
-        stated = {table.unit(at) for table, at in found if at is not None}
-        units.append(next(iter(stated)) if len(stated) == 1 else "")
+        stated = dict.fromkeys(table.unit(at) for table, at in found if at is not None)
+        units.append(next(filter(None, stated), ""))
         parts = [blank_column(len(t)) if at is None else _cells(t, at, with_unit=len(stated) > 1) for t, at in found]
         cells.append(pa.chunked_array([end_to_end(parts).combine_chunks()]) if len(parts) > 100 else end_to_end(parts))
     first = tables[0]
@@ -46,6 +46,7 @@ def stacked(tables: Sequence[Table], source: str) -> Table:
         aliases=first.aliases,
         origins=np.concatenate([np.full(len(t), t.source, object) if t.origins is None else t.origins for t in tables]),
         verdict=first.verdict,
+        given=first.given,
     )
 
 
@@ -83,10 +84,18 @@ def _placed(own: Sequence[str], names: list[str]) -> dict[int, int]:
     places: dict[int, int] = {}
     known = list(names)
     for position, name in enumerate(own):
-        free = [at for at in find_name(name, known) if at not in places and (known[at] == name or known[at] not in own)]
+        found = find_name(name, known) or _in_another_unit(name, known)
+        free = [at for at in found if at not in places and (known[at] == name or known[at] not in own)]
         places[free[0] if free else len(names)] = position
         names += [] if free else [name]
     return places
+
+
+def _in_another_unit(name: str, known: Sequence[str]) -> list[int]:
+    """`speed [m/s]` continues the column `speed [km/h]`."""
+    (bare, unit), others = split_unit(name), list(map(split_unit, known))
+    found = find_name(bare, [each for each, _ in others]) if unit else []
+    return [at for at in found if others[at][1] and converted(np.empty(0), unit, others[at][1]) is not None]
 
 
 def _cells(table: Table, position: int, with_unit: bool) -> pa.ChunkedArray:
@@ -99,5 +108,9 @@ def _cells(table: Table, position: int, with_unit: bool) -> pa.ChunkedArray:
             "Format the column alike in all of them."
         )
     text = table.text(position)
+    if pc.any(pc.starts_with(text, "[")).as_py():
+        raise GenTVError(
+            f"{table.source} has the lists {table.names[position]!r} in another unit than another file. Use one."
+        )
     is_bare = pc.match_substring_regex(text, r"^\s*[-+]?[\d.,]+([eE][-+]?\d+)?\s*$")
     return pc.if_else(is_bare, pc.binary_join_element_wise(text, unit, " "), text)

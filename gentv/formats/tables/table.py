@@ -61,6 +61,8 @@ class Table:
     """The file of each row, where the table was made of several."""
     verdict: str | None = None
     """The column of verdicts, where the format itself has one."""
+    given: Format = Format()
+    """What the user said of the file."""
     memo: dict[Any, Any] = field(default_factory=dict, repr=False)
     """What was found out or said about the file, shared by all its parts and batches."""
 
@@ -108,8 +110,10 @@ class Table:
 
     def place(self, position: int, index: int) -> str:
         """Names a cell in a message."""
-        source = self.source if self.origins is None else self.origins[index]
-        return f"{source}, row {self.rows[index]}, column {self.names[position]!r}"
+        return f"{self.row_place(index)}, column {self.names[position]!r}"
+
+    def row_place(self, index: int) -> str:
+        return f"{self.source if self.origins is None else self.origins[index]}, row {self.rows[index]}"
 
     def check_calculated(self, position: int) -> None:
         column = self.cells[position]

@@ -7,7 +7,7 @@ import pytest
 from gentv.errors import GenTVError
 from gentv.formats.tables.runs.assembly import infer_runs, read_tables
 from gentv.formats.tables.runs.inference import Choices
-from gentv.formats.tables.runs.rows import RowRule
+from gentv.formats.tables.runs.row_rule import RowRule
 from gentv.formats.tables.runs.verdicts import VerdictRule
 
 

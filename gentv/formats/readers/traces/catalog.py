@@ -6,14 +6,18 @@ from typing import Any, NamedTuple
 from gentv.formats.readers.traces.esmini import is_esmini_log, read_esmini_log
 from gentv.formats.readers.traces.matlab import is_mat, read_mat
 from gentv.formats.readers.traces.mdf import is_mdf, read_mdf
-from gentv.formats.readers.traces.signals import TraceFormat
+from gentv.formats.readers.traces.openfoam import is_openfoam, read_openfoam
+from gentv.formats.readers.traces.signals import Channel, TraceFormat
 from gentv.formats.tables.table import Table
+
+Content = Table | list[Channel] | dict[str, Any]
+"""Rows or channels whose clock is yet to be found; or finished outputs, with `time` in seconds."""
 
 
 class TraceReader(NamedTuple):
     recognises: Callable[[bytes], bool]
-    read: Callable[[bytes, str, TraceFormat], dict[str, Any] | Table]
-    """From a file's bytes and its name to signals beside `time` in seconds, or to a table with a row per step."""
+    read: Callable[[bytes, str, TraceFormat], Content]
+    """It is given the file's bytes and its name."""
     suffixes: tuple[str, ...] = ()
     """By these, a column of a table is known to name trace files."""
 
@@ -22,4 +26,5 @@ READERS = (
     TraceReader(is_esmini_log, lambda data, source, _: read_esmini_log(data, source)),
     TraceReader(is_mdf, read_mdf, ("mf4", "mdf")),
     TraceReader(is_mat, read_mat, ("mat",)),
+    TraceReader(is_openfoam, read_openfoam),
 )

@@ -1,6 +1,7 @@
-"""What a reader of traces is told."""
+"""What a reader of traces is told, and what it may give."""
 
-from dataclasses import dataclass
+from dataclasses import InitVar, dataclass
+from typing import Any, NamedTuple
 
 
 @dataclass(frozen=True)
@@ -17,5 +18,29 @@ class TraceFormat:
     """`gap` if a blank cell is an unknown value, or `hold` if it means that the signal had no new sample."""
     encoding: str | None = None
     decimal: str | None = None
-    time: str | None = None
+    sheet: str | None = None
+    header: int | str | None = None
+    element: str | None = None
+    """In XML, the element that is a row."""
+    time: InitVar[str | None] = None
     """Another name for `clock`."""
+
+    def __post_init__(self, time: str | None) -> None:
+        object.__setattr__(self, "clock", self.clock or time)
+
+
+class Channel(NamedTuple):
+    """One of a file's variables, before it is known which are clocks."""
+
+    name: str
+    values: Any
+    """An array, or a single value."""
+    group: tuple[str, ...] = ()
+    """The struct or group that it stands in, from the outermost on."""
+    number: int = 0
+    """Tells it from another of its name."""
+    unit: str = ""
+    is_time: bool = False
+    """Whether the format says that it is its group's clock."""
+    problem: str = ""
+    """Why it is not read, to follow its name."""

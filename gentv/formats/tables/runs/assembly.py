@@ -23,7 +23,8 @@ from gentv.formats.tables.runs.inference import Choices, Inferred, infer_inputs,
 from gentv.formats.tables.runs.leaks import warn_of_hidden_reruns, warn_of_outputs
 from gentv.formats.tables.runs.long_format import only_requirement
 from gentv.formats.tables.runs.reruns import Files, number_tests, outputs_among
-from gentv.formats.tables.runs.rows import Executions, RowRule, one_row_per_run
+from gentv.formats.tables.runs.row_rule import RowRule
+from gentv.formats.tables.runs.rows import Executions, one_row_per_run
 from gentv.formats.tables.runs.verdicts import VerdictRule, Verdicts, read_verdicts, report_verdicts
 from gentv.formats.tables.sources import Source, read_files
 from gentv.formats.tables.stacking import merged_by_folder, stacked
@@ -144,9 +145,9 @@ def _executions(
         tables = only_requirement(tables, rows.requirement)
     read: Executions | Requirement | None = None
     if rule.passes_if is not None and (requirement := Requirement("passes_if", parse_formula(rule.passes_if))).temporal:
-        read = judge_traces(tables, requirement, rows.run_id, space)
+        read = judge_traces(tables, requirement, rows, space, rule.units)
     if not isinstance(read, Executions):
-        rule = rule if read is None else VerdictRule(passes_if=str(read.passes_if))
+        rule = rule if read is None else replace(rule, passes_if=str(read.passes_if))
         read = one_row_per_run(Executions(tables, read_verdicts(tables, rule)), rows, inputs, ignored)
     tables, verdicts, changing = read
     report_verdicts(tables, verdicts)

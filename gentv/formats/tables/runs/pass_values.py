@@ -71,29 +71,47 @@ def meanings_by_convention(tallies: Sequence[Tally], name: str, sources: Sequenc
 
 
 def meanings_around(pass_value: str, fail_value: str | None, tally: Tally, name: str) -> Meanings:
-    wanted = verdict_key(pass_value)
-    sides = (pair for family in FAMILIES for pair in (family, family[::-1]))
-    same, opposite = next((pair for pair in sides if wanted in pair[0]), ((wanted,), ()))
+    wanted = _keys_in(pass_value, tally)
+    sides = [pair for family in FAMILIES for pair in (family, family[::-1])]
+    pairs = [next((pair for pair in sides if key in pair[0]), ((key,), ())) for key in wanted]
+    same, opposite = ({key for pair in pairs for key in pair[side]} for side in (0, 1))
     passing = [key for key in tally.counts if key in same]
     failing = [key for key in tally.words if key not in same]
     if not passing and not set(failing) & set(opposite):
         raise GenTVError(
             f"no run has {pass_value!r} in {name!r}. Give --pass-value one of {tally.listed(tally.counts)}."
         )
+    if len(wanted) > 1 and (absent := [key for key in wanted if key not in tally.counts]):
+        log.warning(f"No run has {listed(absent)} in {name!r}, which holds {tally.listed(tally.counts)}.")
     if fail_value is not None:
-        failing = [verdict_key(each) for each in fail_value.split(",")]
+        failing = _keys_in(fail_value, tally)
         if clash := set(failing) & set(same):
             raise GenTVError(f"{min(clash)!r} cannot both pass and fail. Take it out of --fail-value.")
         if absent := [key for key in failing if key not in tally.counts]:
             log.warning(f"No run has {listed(absent)} in {name!r}, which holds {tally.listed(tally.counts)}.")
         return dict.fromkeys(failing, FAIL) | dict.fromkeys(passing, PASS)
-    if set(failing) & set(opposite) and wanted != "0":
+    if set(failing) & set(opposite) and "0" not in wanted:
         # Beside `fail`, an unknown word is more likely a run without a result. Among exit codes it names a signal.
         sure = [key for key in failing if as_number(key) is not None or sounds_like_failure(tally.spelling[key])]
         failing = [key for key in failing if key in opposite or key in sure]
     synonyms = [key for key in failing if key in opposite][1:]
     _warn_of_several_failures([key for key in failing if key not in synonyms], tally, name)
     return dict.fromkeys(failing, FAIL) | dict.fromkeys(passing, PASS)
+
+
+def _keys_in(values: str, tally: Tally) -> list[str]:
+    """Commas part them, except where the column has a value with that comma in it."""
+    pieces, keys = values.split(","), []
+    while pieces:
+        end = next((end for end in range(len(pieces), 1, -1) if _is_spelt(",".join(pieces[:end]), tally)), 1)
+        keys.append(verdict_key(",".join(pieces[:end])))
+        pieces = pieces[end:]
+    return keys
+
+
+def _is_spelt(value: str, tally: Tally) -> bool:
+    # `1,0` is two values, though it is also the number 1.
+    return verdict_key(value) in tally.counts and not verdict_key(value).lstrip("-").isdigit()
 
 
 def listed(words: Sequence[str]) -> str:

@@ -25,6 +25,10 @@ _MAY_BE_INPUTS = ("scenario", "case", "sample", "job", "record", "sim", "simulat
 _RERUN = re.compile(
     r"((random|rng|sim) )?seed|(run|rerun|repeat|repetition|rep|attempt|trial|replicate)( ?(id|no|nr|index|number))?"
 )
+_RUN = re.compile(
+    r"(run|test|test ?case|episode|sim|simulation|trial|execution|rollout|lauf|drive|flight)"
+    r"( ?(id|idx|index|no|nr|num|number|name|uuid))?"
+)
 _IDENTIFIER = re.compile(r".* (id|idx|index|uuid|no|nr)")
 # A UV index or a load index has an order. A route's has none.
 _PLACE = re.compile(r"(.* )?(route|scenario|scene|map|town|track|road|course|mission|variant) (id|idx|index|no|nr)")
@@ -47,6 +51,10 @@ _LEAST_RECURRENCE = 3
 """Values recur if each stands in this many rows on average."""
 _MOST_SCENARIOS = 10
 """Up to this many values are scenarios even if some settings follow from them; more are the numbers of tests."""
+
+
+def is_run_name(name: str) -> bool:
+    return bool(_RUN.fullmatch(words_of(name)))
 
 
 def is_rerun_name(name: str) -> bool:

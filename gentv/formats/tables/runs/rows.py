@@ -1,45 +1,24 @@
 """What a row is. Mostly a run; where it is a time step or one requirement's result, a run's rows are made into one."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from gentv.data.names import folded
 from gentv.data.requirement import ERROR, FAIL, PASS
 from gentv.errors import GenTVError
-from gentv.formats.logs.series import LEAST_RUNS, filled_down, find_series, is_run_name, may_hold_series
-from gentv.formats.tables.matching import distinct_cells
+from gentv.formats.logs.time_steps import LEAST_RUNS, Certainty, Log
+from gentv.formats.tables.matching import distinct_cells, filled_down
 from gentv.formats.tables.runs.bearing import bears_by_value
-from gentv.formats.tables.runs.long_format import MAX_REQUIREMENTS, requirement_positions, rows_of, runs_across
+from gentv.formats.tables.runs.long_format import MAX_REQUIREMENTS, requirement_positions, runs_across
 from gentv.formats.tables.runs.reruns import determines, row_codes
-from gentv.formats.tables.runs.roles import is_clock_name, is_rerun_name
+from gentv.formats.tables.runs.roles import is_clock_name, is_rerun_name, is_run_name
+from gentv.formats.tables.runs.row_rule import RowRule
 from gentv.formats.tables.runs.verdicts import Verdicts
-from gentv.formats.tables.stacking import stacked
 from gentv.formats.tables.table import Table, is_empty, log
 
 _EACH_ROW = "If each row is a run of its own, add --run-id row."
-
-
-@dataclass(frozen=True)
-class RowRule:
-    """What the user said about the rows."""
-
-    run_id: str | None = None
-    """The columns, with commas between, whose value all rows of a run share; or "row", or "file"."""
-    requirement: str | None = None
-    """The one to keep, where there is a row per requirement."""
-
-    def as_dict(self) -> dict[str, str]:
-        return {key: value for key, value in asdict(self).items() if value is not None}
-
-    def as_far_as(self, table: Table) -> "RowRule":
-        """What of a rule for the training runs applies to newer ones, which may come with a plain row per run."""
-        names = [] if self.run_id in (None, "row", "file") else str(self.run_id).split(",")
-        has_ids = all(table.find(name) is not None for name in names) or table.find(str(self.run_id)) is not None
-        is_long = self.requirement is not None and (requirement_positions(table) or rows_of(table, self.requirement))
-        return RowRule(self.run_id if has_ids else None, self.requirement if is_long else None)
 
 
 class Executions(NamedTuple):
@@ -59,28 +38,19 @@ class _Grouping(NamedTuple):
 
 def one_row_per_run(read: Executions, rule: RowRule, inputs: Collection[int], ignored: Collection[int]) -> Executions:
     """`inputs` and `ignored` are the first table's columns that the user has spoken for."""
-    first, judged = read.tables[0], read.verdicts[0].positions
-    may_be_long = requirement_positions(first) or set(ignored) - set(judged)
-    if _means(rule.run_id, "row", first):
+    if rule.is_each_row:
         return read
-    if not (rule.run_id or may_be_long or may_hold_series(first, len(read.tables))):
-        return read
+    judged = read.verdicts[0].positions
+    codes, margins = (np.concatenate([getattr(each, part) for each in read.verdicts]) for part in ("codes", "margins"))
     try:
-        table = stacked(read.tables, first.source)
+        whole = Log(read.tables, rule, codes, judged)
     except GenTVError:  # Files too unlike to be laid end to end can still be read one by one.
-        if rule.run_id:
+        if rule.run_id or rule.clock:
             raise
         return read
-    files = np.repeat(np.arange(len(read.tables)), [len(each) for each in read.tables])
-    codes, margins = (np.concatenate([getattr(each, part) for each in read.verdicts]) for part in ("codes", "margins"))
-    if rule.run_id:
-        names = [rule.run_id] if table.find(rule.run_id) is not None else rule.run_id.split(",")
-        ids = [] if _means(rule.run_id, "file", table) else [filled_down(table, table.position(n)) for n in names]
-        grouping: _Grouping | None = _Grouping(row_codes([files, *ids], len(table)), np.arange(len(table)))
-        log.info(f"Rows: those with the same {rule.run_id} are one run.")
-    else:
-        grouping = _by_requirement(table, files, codes, judged, inputs, ignored)
-        grouping = grouping or _by_time(table, files, codes, judged, inputs, ignored)
+    table, files = whole.table, whole.files
+    grouping = None if rule.run_id or rule.clock else _by_requirement(table, files, codes, judged, inputs, ignored)
+    grouping = grouping or _by_time(whole, codes, inputs, ignored)
     if grouping is None:
         return read
     runs = row_codes([grouping.runs], len(table))
@@ -93,10 +63,6 @@ def one_row_per_run(read: Executions, rule: RowRule, inputs: Collection[int], ig
     return Executions([merged.take(part) for part in parts], verdicts, changing)
 
 
-def _means(run_id: str | None, word: str, table: Table) -> bool:
-    return run_id is not None and folded(run_id) == word and (word == "row" or table.find(run_id) is None)
-
-
 def _by_requirement(
     table: Table,
     files: np.ndarray,
@@ -107,7 +73,7 @@ def _by_requirement(
 ) -> _Grouping | None:
     named = requirement_positions(table)
     # Under any other name, it takes a test's id to tell requirements from a setting that was swept.
-    ids = [distinct_cells(table, at)[1] for at, name in enumerate(table.names) if is_run_name(name)]
+    ids = (distinct_cells(table, at)[1] for at, name in enumerate(table.names) if is_run_name(name))
     shares_ids = any(each.max() + 1 <= len(table) / 2 for each in ids)
     unnamed = [at for at in ignored if at not in named and at not in judged and _is_criterion(table, at, codes)]
     for position in (at for at in named + unnamed if at not in judged and at not in inputs):
@@ -144,30 +110,19 @@ def _is_criterion(table: Table, position: int, codes: np.ndarray) -> bool:
     return is_label and bears_by_value(kinds[codes != ERROR], codes[codes != ERROR] == FAIL)
 
 
-def _by_time(
-    table: Table,
-    files: np.ndarray,
-    codes: np.ndarray,
-    judged: Collection[int],
-    inputs: Collection[int],
-    ignored: Collection[int],
-) -> _Grouping | None:
-    if not (codes != ERROR).any():
+def _by_time(whole: Log, codes: np.ndarray, inputs: Collection[int], ignored: Collection[int]) -> _Grouping | None:
+    steps = whole.steps(inputs) if (codes != ERROR).any() else None
+    if steps is None or steps.certainty == Certainty.POSSIBLE:
+        _warn_of_shared_ids(whole.table, whole.files, codes, {*whole.judged, *inputs, *ignored})
         return None
-    if (series := find_series(table, files, codes, judged, inputs)) is None:
-        _warn_of_shared_ids(table, files, codes, {*judged, *inputs, *ignored})
-        return None
-    if not series.is_sure:
+    if steps.certainty == Certainty.DOUBTFUL:
         log.warning(
-            f"The rows may be time steps, since {series.sign}, but each was read as a run. --run-id COL makes one "
-            "run of the rows that share COL, and --run-id row confirms this reading."
+            f"The rows may be time steps, since {steps.sign}, but each was read as a run. If they are, add "
+            f"--clock {whole.table.names[steps.position or 0]!r} or --run-id COL; --run-id row confirms this reading."
         )
         return None
-    log.warning(
-        f"The rows are time steps, since {series.sign}. The {len(table):,} rows were read as "
-        f"{series.runs.max() + 1:,} runs, with what is constant in each as its inputs. {_EACH_ROW}"
-    )
-    return _Grouping(series.runs, series.order)
+    whole.report(steps)
+    return _Grouping(steps.parting.runs, steps.parting.order)
 
 
 def _warn_of_shared_ids(table: Table, files: np.ndarray, codes: np.ndarray, settled: Collection[int]) -> None:

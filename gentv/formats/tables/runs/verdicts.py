@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -38,7 +38,9 @@ class VerdictRule:
     pass_value: str | None = None
     passes_if: str | None = None
     fail_value: str | None = None
-    """The values that fail, with commas between. Any other that does not pass is then no verdict."""
+    """Like `pass_value`, one or several with commas between. Any other that does not pass is then no verdict."""
+    units: dict[str, str] = field(default_factory=dict, compare=False)
+    """The unit in which `passes_if` means each output. The first file that states one adds it here."""
 
     def __post_init__(self) -> None:
         if self.verdict is not None and self.passes_if is not None:
@@ -50,7 +52,7 @@ class VerdictRule:
             raise GenTVError("--fail-value goes with --pass-value. Name the value that passes too.")
 
     def as_dict(self) -> dict[str, str]:
-        return {key: value for key, value in asdict(self).items() if value is not None}
+        return {key: value for key, value in vars(self).items() if isinstance(value, str)}
 
 
 class Verdicts(NamedTuple):
@@ -68,7 +70,7 @@ class Verdicts(NamedTuple):
 def read_verdicts(tables: Sequence[Table], rule: VerdictRule) -> list[Verdicts]:
     first = tables[0]
     if rule.passes_if is not None:
-        return _from_condition(tables, rule.passes_if)
+        return _from_condition(tables, rule.passes_if, rule.units)
     if (name := first.verdict if rule.verdict is None else rule.verdict) is not None:
         return _from_column(tables, name, rule)
     own = own_positions(first)
@@ -150,20 +152,21 @@ def _from_column(tables: Sequence[Table], name: str, rule: VerdictRule) -> list[
     ]
 
 
-def _from_condition(tables: Sequence[Table], passes_if: str) -> list[Verdicts]:
+def _from_condition(tables: Sequence[Table], passes_if: str, units: dict[str, str]) -> list[Verdicts]:
     condition = parse_formula(passes_if)
     if not variables(condition):
         raise GenTVError(f"--passes-if {passes_if!r} names no column. Put backticks round a name like `2nd gap`.")
     requirement, first = Requirement("passes_if", condition), tables[0]
-    # Every file is judged in the units of the first.
-    numbers = [name for name, texts in requirement.outputs.items() if not texts]
-    units = {name: read_quantities(first, first.position(name)).unit for name in numbers}
+    for name in (name for name, texts in requirement.outputs.items() if not texts and name not in units):
+        stated = (table.unit(table.position(name)) for table in tables)
+        if unit := read_quantities(first, first.position(name)).unit or next(filter(None, stated), ""):
+            units[name] = unit
     if percentages := [name for name, unit in units.items() if unit == "%"]:
         log.warning(f"{listed(percentages)} holds percentages. In --passes-if, write 30 for 30%, and not 0.3.")
-    how = f"a run passes if {condition}" + "".join(f", with {name} in {unit}" for name, unit in units.items() if unit)
+    how = f"a run passes if {condition}" + "".join(f", with {name} in {unit}" for name, unit in units.items())
     verdicts = []
     for table in tables:
-        codes, margins = judge_table(table, requirement, None if table is first else units)
+        codes, margins = judge_table(table, requirement, units)
         verdicts.append(Verdicts(codes, tuple(map(table.position, requirement.outputs)), margins, how))
     _warn_of_absent_categories(tables, condition)
     return verdicts

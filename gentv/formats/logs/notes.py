@@ -1,0 +1,91 @@
+"""What is said of how recorded traces were read, so that a misread shows."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from gentv.data.traces import TIME, is_list
+from gentv.errors import GenTVError
+from gentv.formats.logs.clocks import GIVE_UNIT, Clock, find_clock, is_stamp, usual_step
+from gentv.formats.logs.recording import Recording
+from gentv.formats.tables.table import Table, log
+
+_SHORT = 0.9
+"""A trace under this share of the median length is worth a warning."""
+_LONG_STEP = 10
+"""Whole steps of this size are as likely milliseconds or microseconds."""
+
+
+class Outline(NamedTuple):
+    """Of one run's trace."""
+
+    clock: Clock
+    """Without its times."""
+    length: float
+    step: float
+    is_whole: bool
+    """Whether all its times are whole numbers."""
+    repeats: float
+    """The share of its samples whose time is that of the sample before."""
+    rivals: tuple[str, ...]
+    """Its other columns that are named like a time."""
+
+
+def outline_of(recording: Recording) -> Outline | None:
+    if recording.clock is None or not is_list(time := recording.outputs.get(TIME)) or not len(time):
+        return None
+    time, own = np.asarray(time), recording.clock.seconds
+    rivals = tuple(name for name in recording.outputs if name != TIME and find_clock([name], counters=False) == 0)
+    clock, repeats = recording.clock._replace(seconds=np.empty(0)), (np.diff(own) == 0).sum() / max(len(own), 1)
+    return Outline(clock, time[-1] - time[0], usual_step(own), not (time % 1).any(), repeats, rivals)
+
+
+def report_reading(
+    outlines: list[Outline], units: Mapping[str, str], source: str, needs_seconds: bool, is_chosen: bool
+) -> None:
+    if not outlines:
+        return
+    clocks = " or ".join(list(dict.fromkeys(_described(each.clock) for each in outlines))[:3])
+    length, step = np.nanmedian([(each.length, each.step if each.step > 0 else 0) for each in outlines], axis=0)
+    unit = "" if outlines[0].clock.only_counts else " s"
+    stated = "".join(f" {name} is in {each}." for name, each in units.items())
+    log.info(
+        f"Traces: the clock is {clocks}. A run usually lasts {length:.4g}{unit}, in steps of {step:.4g}{unit}.{stated}"
+    )
+    if np.median([each.repeats for each in outlines]) > 0.25:
+        log.warning(
+            "The traces have several rows for one time, such as a row for each vehicle. They count as one signal, so "
+            "only always(…), min and max speak of each. For any other formula, give one vehicle's rows."
+        )
+    if not needs_seconds:
+        return
+    if (rivals := outlines[0].rivals) and not is_chosen:
+        log.warning(
+            f"{outlines[0].clock.name!r} was taken for the clock, and not {rivals[0]!r}. --clock names another."
+        )
+    bare = [each for each in outlines if not each.clock.unit]
+    if bare and all(each.is_whole for each in bare) and (step := np.median([e.step for e in bare])) >= _LONG_STEP:
+        said = f"the clock {bare[0].clock.name!r} states no unit, and rises in whole steps of about {step:,.0f}"
+        if is_stamp(bare[0].clock.name):
+            raise GenTVError(f"{source}: {said}, which may be s, ms or us. {GIVE_UNIT}")
+        log.warning(f"{source}: {said}. They were read as seconds. If they are not, add --clock-unit ms or us.")
+
+
+def warn_of_short_passes(table: Table, lengths: np.ndarray, passed: np.ndarray) -> None:
+    """Only where most passing runs last equally long does a short one stand out."""
+    if not (known := lengths[passed & ~np.isnan(lengths)]).size:
+        return
+    usual = np.median(known)
+    short = np.flatnonzero(passed & (lengths < _SHORT * usual))
+    if short.size and np.isclose(known, usual, rtol=0.01).mean() > 0.5:
+        log.warning(
+            f"{len(short):,} run(s) pass on a trace that is shorter than the usual {usual:g} s, as in "
+            f"{table.row_place(short[0])}. If they were cut short, give a window, as in always[0, {usual:g}](…)."
+        )
+
+
+def _described(clock: Clock) -> str:
+    if clock.only_counts:
+        return f"{clock.name!r}, which counts steps"
+    return f"{clock.name!r}, " + (f"in {clock.unit}" if clock.unit else "taken to be in s")
