@@ -7,8 +7,7 @@ if TYPE_CHECKING:
     from gentv.api import evaluate, example, learn
     from gentv.errors import GenTVError
     from gentv.estimator import ValidatorClassifier
-    from gentv.validator.file import load
-    from gentv.validator.validator import Validator
+    from gentv.validator.validator import Validator, load
 
 __version__ = "0.1.0"
 __all__ = ["GenTVError", "Validator", "ValidatorClassifier", "evaluate", "example", "learn", "load"]
@@ -20,7 +19,7 @@ _HOMES = {
     "evaluate": "api",
     "example": "api",
     "learn": "api",
-    "load": "validator.file",
+    "load": "validator.validator",
 }
 
 

@@ -39,8 +39,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     from gentv.formats.tables import read_batches
     from gentv.formats.tables.writing import check_suffix, print_csv, write_table
-    from gentv.validator.file import load
     from gentv.validator.ranking import riskiest_first
+    from gentv.validator.validator import load
 
     if args.budget is not None and (not args.rank or args.budget < 1):
         raise GenTVError("--budget keeps the riskiest tests. Give it a number from 1 up, and add --rank.")

@@ -23,7 +23,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from gentv.report.explain.text import as_text
-    from gentv.validator.file import load
+    from gentv.validator.validator import load
 
     if args.runs and not args.html:
         raise GenTVError("--runs are for the plots. Add --html FILE, or measure them with `gentv evaluate`.")

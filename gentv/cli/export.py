@@ -19,7 +19,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from gentv.files import write_text
-    from gentv.validator.file import load
+    from gentv.validator.validator import load
 
     language = args.to or _BY_SUFFIX.get(Path(args.output or "").suffix.lower())
     if language is None:

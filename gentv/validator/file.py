@@ -6,7 +6,7 @@ import logging
 import math
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from gentv import __version__
 from gentv.data import fields
@@ -19,9 +19,9 @@ from gentv.files import PathLike, write_text
 from gentv.logic.parsing import parse
 from gentv.validator.assertion import Assertion
 from gentv.validator.consistency import check_consistency
+from gentv.validator.core import ValidatorCore
 from gentv.validator.quantities import unused_quantities
 from gentv.validator.risk import read_risk_model
-from gentv.validator.validator import Validator
 
 FORMAT, VERSION = "gentv-validator", 2
 MAX_BYTES = 50_000_000
@@ -30,10 +30,12 @@ _KEYS = ("$schema", "format", "version", "theta", "assertions", "space", "outcom
 _KEYS_SINCE_2 = ("quantities", "risk")
 _ASSERTION_KEYS = ("condition", "verdict", "confidence", "support", "comment")
 
+Kind = TypeVar("Kind", bound=ValidatorCore)
+
 log = logging.getLogger(__name__)
 
 
-def save(validator: Validator, path: PathLike) -> None:
+def save(validator: ValidatorCore, path: PathLike) -> None:
     provenance = {"gentv_version": __version__, **validator.provenance}
     provenance.setdefault("assertions_hash", assertions_hash(validator))
     content = {
@@ -52,32 +54,9 @@ def save(validator: Validator, path: PathLike) -> None:
     write_text(path, _laid_out({key: value for key, value in content.items() if value != {}}, "") + "\n")
 
 
-def load(path: PathLike) -> Validator:
-    """Read a validator file of any released version.
-
-    Parameters
-    ----------
-    path : str or Path
-        A file from `gentv learn` or `Validator.save`. It may have been edited by hand.
-
-    Returns
-    -------
-    Validator
-
-    Raises
-    ------
-    GenTVError
-        If the file is damaged, or a pass and a fail assertion can hold for the same input.
-
-    Examples
-    --------
-    >>> import gentv
-    >>> gentv.learn(gentv.example(), verdict="verdict", theta=0.8).save("validator.json")
-    >>> gentv.load("validator.json").theta
-    0.8
-    """
+def read(path: PathLike, kind: type[Kind]) -> Kind:
     try:
-        validator = _validator(_parsed(path))
+        validator = _validator(_parsed(path), kind)
         check_consistency(validator.space, validator.assertions)
     except GenTVError as error:
         raise GenTVError(f"{path}: {error}") from None
@@ -88,11 +67,11 @@ def load(path: PathLike) -> Validator:
     return validator
 
 
-def assertions_hash(validator: Validator) -> str:
+def assertions_hash(validator: ValidatorCore) -> str:
     return hashlib.sha256("\n".join(sorted(map(str, validator.assertions))).encode()).hexdigest()[:16]
 
 
-def was_edited(validator: Validator) -> bool:
+def was_edited(validator: ValidatorCore) -> bool:
     """If so, the stored figures describe other assertions than these."""
     return validator.provenance.get("assertions_hash", current := assertions_hash(validator)) != current
 
@@ -165,7 +144,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return mapping
 
 
-def _validator(content: Any) -> Validator:
+def _validator(content: Any, kind: type[Kind]) -> Kind:
     if not isinstance(content, dict) or content.get("format") != FORMAT:
         raise GenTVError(f'not a validator: it lacks "format": "{FORMAT}". Give a file that `gentv learn` wrote.')
     if (version := fields.whole(content.get("version"), "version", 1)) > VERSION:
@@ -180,7 +159,7 @@ def _validator(content: Any) -> Validator:
         _assertion(entry, f"assertion {number}", space, quantities) for number, entry in enumerate(entries, 1)
     ]
     outcomes = fields.mapping(content.get("outcomes", {}), "outcomes", VERDICTS)
-    return Validator(
+    return kind(
         space,
         tuple(assertions),
         fields.number(content["theta"], "theta", 0, 1),

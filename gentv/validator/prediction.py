@@ -13,11 +13,10 @@ from gentv.formats.tables.matching import needed_positions, typed_column
 from gentv.logic.conditions import variables
 from gentv.logic.evaluation import evaluate
 from gentv.logic.printing import name_text
+from gentv.validator.core import ValidatorCore
 
 if TYPE_CHECKING:
     import pandas as pd
-
-    from gentv.validator.validator import Validator
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +30,7 @@ class Predictions:
         return np.array([said == prediction for said, _ in self.outcomes])[self.codes]
 
 
-def predict_table(validator: Validator, table: Table) -> Predictions:
+def predict_table(validator: ValidatorCore, table: Table) -> Predictions:
     """Agrees with `Validator.decide`. Every reason starts with a word of ours, so none can be a formula."""
     space = validator.space
     outcomes = [("inconclusive", "no assertion applies")]
@@ -70,7 +69,7 @@ def read_value(value: Any, space: InputSpace, name: str) -> float:
     return float(typed_column(read_table([{name: value}]), 0, space, name)[0])
 
 
-def prediction_frame(validator: Validator, tests: Any) -> pd.DataFrame:
+def prediction_frame(validator: ValidatorCore, tests: Any) -> pd.DataFrame:
     import pandas as pd
 
     predictions = predict_table(validator, read_table(tests))

@@ -12,12 +12,11 @@ import pyarrow as pa
 
 from gentv.formats.tables import Table, read_table, typed_columns
 from gentv.formats.tables.writing import with_columns
+from gentv.validator.core import ValidatorCore
 from gentv.validator.file import was_edited
 
 if TYPE_CHECKING:
     import pandas as pd
-
-    from gentv.validator.validator import Validator
 
 
 _DIGITS = 4
@@ -25,7 +24,7 @@ _DIGITS = 4
 log = logging.getLogger(__name__)
 
 
-def table_risks(validator: Validator, table: Table) -> np.ndarray:
+def table_risks(validator: ValidatorCore, table: Table) -> np.ndarray:
     columns = typed_columns(table, validator.space, validator.needed)
     if absent := [
         name for name in (validator.risk_model.inputs if validator.risk_model else ()) if name not in columns
@@ -35,7 +34,7 @@ def table_risks(validator: Validator, table: Table) -> np.ndarray:
     return validator.chances(columns, len(table))
 
 
-def riskiest_first(validator: Validator, batches: Iterable[Table], budget: int | None) -> Table:
+def riskiest_first(validator: ValidatorCore, batches: Iterable[Table], budget: int | None) -> Table:
     """With the column `risk`. Under a `budget`, no more than that many rows and one batch are held."""
     if validator.risk_model and was_edited(validator):
         log.warning("The assertions were edited. The ranking follows those that were added, but not other changes.")
@@ -59,7 +58,7 @@ def _sorted(parts: list[tuple[Table, np.ndarray]], most: int | None) -> tuple[Ta
     return replace(tables[0], cells=cells, rows=rows, origins=None), risks[order]
 
 
-def risk_series(validator: Validator, tests: Any) -> pd.Series:
+def risk_series(validator: ValidatorCore, tests: Any) -> pd.Series:
     import pandas as pd
 
     risks = table_risks(validator, read_table(tests))

@@ -6,12 +6,12 @@ from importlib import import_module
 
 from gentv.data import fields
 from gentv.errors import GenTVError
-from gentv.validator.validator import Validator
+from gentv.validator.core import ValidatorCore
 
 LANGUAGES = ("python", "c", "smtlib")
 
 
-def export(validator: Validator, language: str, name: str = "predict") -> str:
+def export(validator: ValidatorCore, language: str, name: str = "predict") -> str:
     """`name` is that of the function, and the prefix of whatever else is defined."""
     fields.choice(language, "language", LANGUAGES)
     writer = import_module(f"gentv.validator.export.{language}")

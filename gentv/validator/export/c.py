@@ -4,8 +4,8 @@ import re
 
 from gentv.logic.conditions import variables
 from gentv.logic.domains import Domain
+from gentv.validator.core import ValidatorCore
 from gentv.validator.export.syntax import Syntax, identifiers
-from gentv.validator.validator import Validator
 
 RESERVED = re.findall(
     r"\w+",
@@ -41,7 +41,7 @@ typedef struct {
 """
 
 
-def source(validator: Validator, name: str) -> str:
+def source(validator: ValidatorCore, name: str) -> str:
     space, members = validator.space, identifiers(validator.space.names)
     symbols = {column: _read(f"test->{member}", space.inputs[column]) for column, member in members.items()}
     syntax = Syntax(symbols, "gentv_", ("&&", "||"), ("1", "0"), _category)

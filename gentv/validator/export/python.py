@@ -3,8 +3,8 @@
 from gentv.data.names import match_category
 from gentv.logic.conditions import variables
 from gentv.logic.domains import Domain
+from gentv.validator.core import ValidatorCore
 from gentv.validator.export.syntax import Syntax, identifiers
-from gentv.validator.validator import Validator
 
 RESERVED = ("abs", "float", "str")
 
@@ -35,7 +35,7 @@ def _differ(a, b):
 '''
 
 
-def source(validator: Validator, name: str) -> str:
+def source(validator: ValidatorCore, name: str) -> str:
     space, symbols = validator.space, identifiers(validator.space.names)
     syntax = Syntax(symbols, "_", ("and", "or"), ("True", "False"), _category)
     lines = ['"""Return "pass", "fail" or "inconclusive" for a mapping of input names to values; None is a blank."""']

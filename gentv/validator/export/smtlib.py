@@ -3,13 +3,13 @@
 from gentv.data.runs import VERDICTS
 from gentv.logic.conditions import any_of
 from gentv.logic.smt import Encoder
+from gentv.validator.core import ValidatorCore
 from gentv.validator.export.syntax import identifiers
-from gentv.validator.validator import Validator
 
 RESERVED = ("in",)
 
 
-def source(validator: Validator, name: str) -> str:
+def source(validator: ValidatorCore, name: str) -> str:
     space, symbols = validator.space, identifiers(validator.space.names)
     lines = [
         "; A test validator exported by GenTV. It asserts nothing: add your question and (check-sat).",
