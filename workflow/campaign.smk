@@ -1,6 +1,7 @@
 # One round of `gentv campaign --profile`, which writes round.json and runs this in a folder of its own.
 # The rule has the name that the profiles give their resources to.
 from gentv.files import read_json
+from gentv.study.workarounds import mend_scheduler
 
 ROUND = read_json("round.json")
 
@@ -14,14 +15,14 @@ SHARDS = min(len(gather.shards("{scatteritem}")), len(ROUND["jobs"]), ROUND["sea
 
 rule round:
     input:
-        expand("shards/{shard}", shard=range(SHARDS)),
+        expand("shards/{shard}.json", shard=range(SHARDS)),
 
 
 rule execute_shard:
     input:
         "round.json",
     output:
-        touch("shards/{shard}"),
+        "shards/{shard}.json",
     log:
         "logs/{shard}.log",
     threads: 1
@@ -29,3 +30,7 @@ rule execute_shard:
         shards=SHARDS,
     script:
         "../scripts/execute_round.py"
+
+
+onstart:
+    mend_scheduler(workflow)

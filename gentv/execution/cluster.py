@@ -7,15 +7,19 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterable
+from collections import deque
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from gentv.data.system import System
 from gentv.errors import GenTVError
-from gentv.execution.executor import Executor, Job, Record
+from gentv.execution.error_streaks import ErrorStreaks
+from gentv.execution.executor import Executor, Unfinished
+from gentv.execution.records import Job
 from gentv.files import PathLike, read_json, write_json
+from gentv.progress import Progress
 
 _PACKAGE = Path(__file__).parent.parent
 _LATENCY_SECONDS = 60
@@ -45,6 +49,7 @@ class ClusterExecutor(Executor):
         self._profile, root = find_profile(profile), Path(journal_folder).absolute()
         super().__init__(system, root)
         self._rounds = root.parent / "cluster"
+        self._tickets: dict[str, int | None] = {}
         self._setup = {
             "file": str(Path(file).absolute()),
             "requirements": [each.name for each in system.requirements],
@@ -54,34 +59,42 @@ class ClusterExecutor(Executor):
             "seats": self._settings.max_parallel,
         }
 
-    def run(self, jobs: Iterable[tuple], label: str = "") -> list[Record]:
-        listed = [Job(*each) for each in jobs]
-        self.journal.refresh()
-        if missing := self._missing(listed):
-            try:
-                self._submit(missing)
-            finally:
-                self.journal.refresh()
-            deadline = time.monotonic() + _LATENCY_SECONDS
-            while missing := self._missing(missing):
-                if time.monotonic() > deadline:
-                    raise GenTVError(
-                        f"the cluster's jobs ended, but {self.journal.folder} lacks {len(missing):,} of their results. "
-                        "Put -o on a file system that all nodes share."
-                    )
-                time.sleep(1)
-                self.journal.refresh()
-        return super().run(listed, label)
+    def _execute_all(self, queue: deque[tuple[str, Job]], bar: Progress) -> None:
+        """Errors are counted here, in the order of the jobs, as one machine would count them."""
+        patience = self._streaks.patience
+        for key, _ in queue:
+            if key not in self._tickets:
+                self._tickets[key] = self._ticket(key)
+        try:
+            left = self._submit([job for _, job in queue], patience)
+        finally:
+            self.journal.refresh()
+        self._await([key for key, _ in queue if key not in left])
+        for key, job in queue:
+            ticket, record = self._tickets[key], self._records.stored(key)
+            if ticket is not None and record and record.error:
+                self._streaks.execution_erred(ticket, job.test, record.error)
 
-    def _missing(self, jobs: list[Job]) -> list[Job]:
-        return [job for job in jobs if self._record(self._key(job)) is None]
+    def _await(self, keys: list[str]) -> None:
+        deadline = time.monotonic() + _LATENCY_SECONDS
+        while keys := [key for key in keys if self._records.stored(key) is None]:
+            if time.monotonic() > deadline:
+                raise GenTVError(
+                    f"the cluster's jobs ended, but {self.journal.folder} lacks {len(keys):,} of their results. "
+                    "Put -o on a file system that all nodes share."
+                )
+            time.sleep(1)
+            self.journal.refresh()
 
-    def _submit(self, jobs: list[Job]) -> None:
-        """A round has a folder of its own, so that one that was killed leaves no lock in the way of the next."""
+    def _submit(self, jobs: list[Job], patience: int) -> set[str]:
+        """Returns the keys of the jobs that the shards left undone.
+
+        A round has a folder of its own, so that one that was killed leaves no lock in the way of the next.
+        """
         self._rounds.mkdir(parents=True, exist_ok=True)
         folder = Path(tempfile.mkdtemp(prefix="round-", dir=self._rounds))
         folder.chmod(self._rounds.stat().st_mode)
-        write_json(folder / "round.json", self._setup | {"jobs": [list(each) for each in jobs]})
+        write_json(folder / "round.json", self._setup | {"jobs": [list(each) for each in jobs], "patience": patience})
         snakefile, log = workflow_folder() / "campaign.smk", folder / "snakemake.log"
         command = [sys.executable, "-m", "snakemake", "--snakefile", str(snakefile), "--profile", str(self._profile)]
         # Its own session, so that Ctrl-C reaches it once: a second one would leave the jobs running.
@@ -105,9 +118,11 @@ class ClusterExecutor(Executor):
                 raise
         if process.returncode:
             raise GenTVError(f"a round failed on the cluster: {_cause(folder)} See {log}. What was executed is kept.")
+        left = {key for each in folder.glob("shards/*.json") for key in read_json(each)}
         shutil.rmtree(folder, ignore_errors=True)
         with suppress(OSError):
             self._rounds.rmdir()
+        return left
 
 
 def _cause(folder: Path) -> str:
@@ -117,6 +132,8 @@ def _cause(folder: Path) -> str:
     lines = (folder / "snakemake.log").read_text(encoding="utf-8", errors="replace").strip().splitlines()
     if any("--executor" in line and "invalid choice" in line for line in lines):
         return "the profile's executor is not installed. Install gentv[cluster]."
+    if any("was preempted" in line for line in lines):
+        return "its jobs were preempted. Raise `retries` in the profile, or choose another partition."
     return f"{lines[-1][:300].rstrip('.')}." if lines else "Snakemake gave no reason."
 
 
@@ -127,8 +144,30 @@ def read_round(path: PathLike) -> dict[str, Any]:
     return setup
 
 
-def execute_share(system: System, setup: dict[str, Any], number: int, count: int, workers: int) -> None:
-    with Executor(system, setup["journal"], workers=workers) as executor:
-        if executor.journal.folder.name != setup["simulator"]:
+class _ShardStreaks(ErrorStreaks):
+    """A shard sees too few of the executions to stop a campaign or forgive an error. It only gives up its own share."""
+
+    def execution_erred(self, ticket: int, test: Mapping[str, Any], error: str) -> None:
+        try:
+            super().execution_erred(ticket, test, error)
+        except GenTVError:
+            raise Unfinished from None
+
+    def settle(self) -> None:
+        pass
+
+
+class Shard(Executor):
+    """Executes a share of a round on a node."""
+
+    def __init__(self, system: System, setup: dict[str, Any], workers: int) -> None:
+        super().__init__(system, setup["journal"], workers=workers)
+        if self.journal.folder.name != setup["simulator"]:
             raise GenTVError("the simulator's files are not those that the campaign began with. Start it again.")
-        executor.run(setup["jobs"][number::count])
+        self._streaks = _ShardStreaks(system.name, self.journal, setup["patience"])
+
+    def execute(self, jobs: list[list[Any]]) -> list[str]:
+        """Returns the keys of the jobs that it left undone."""
+        with suppress(Unfinished):
+            self.run(jobs)
+        return [key for key in (Job(*each).key() for each in jobs) if self._records.stored(key) is None]

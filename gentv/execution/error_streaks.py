@@ -2,17 +2,15 @@
 
 import json
 import threading
-from collections import defaultdict
 from collections.abc import Mapping
-from itertools import count
 from typing import Any
 
 from gentv.errors import GenTVError
 from gentv.execution.journal import Journal
-from gentv.simulators.outputs import SimulationError
 
 # Further into a run it takes more errors, since some tests may simply crash the simulator.
 PATIENCE_LATER = 5
+_LINES_SHOWN = 12
 
 
 class ErrorStreaks:
@@ -23,21 +21,23 @@ class ErrorStreaks:
 
     def __init__(self, system: str, journal: Journal, stop_after: int) -> None:
         self._system, self._journal, self._stop_after = system, journal, stop_after
-        self._tickets = count()
+        self._keys: list[str] = []
         self._erred: set[int] = set()
-        self._failed_attempts: dict[int, list[str]] = defaultdict(list)
         self._broken_from: int | None = None
         self._lock = threading.Lock()
 
-    def ticket(self) -> int:
-        with self._lock:
-            return next(self._tickets)
+    @property
+    def patience(self) -> int:
+        """How many errors in a row stop the run if they begin now; 0 if none do."""
+        return self._stop_after * (PATIENCE_LATER if len(self._erred) < len(self._keys) else 1)
 
-    def attempt_failed(self, ticket: int, attempt_id: str) -> None:
+    def ticket(self, key: str) -> int:
+        """The place in the row of an execution that has no attempt yet."""
         with self._lock:
-            self._failed_attempts[ticket].append(attempt_id)
+            self._keys.append(key)
+            return len(self._keys) - 1
 
-    def execution_erred(self, ticket: int, test: Mapping[str, Any], error: SimulationError) -> None:
+    def execution_erred(self, ticket: int, test: Mapping[str, Any], error: str) -> None:
         with self._lock:
             self._erred.add(ticket)
             first = last = ticket
@@ -50,23 +50,22 @@ class ErrorStreaks:
                 return
             self._broken_from = first
         which = f"{length} executions in a row" if first else f"the first {length} executions"
+        example = describe(test, error, self._journal.last_log(self._keys[ticket]))
         raise GenTVError(
-            f"system {self._system!r}: {which} all erred, so the run was stopped. The last, {describe(test, error, 20)}"
-            "\nMend the simulator and run again; they will be tried anew. "
-            "If so many errors are to be expected, raise execution.stop_after."
+            f"system {self._system!r}: {which} all erred, so the run was stopped. The last, {example}"
+            "\nRemove the cause and run again; they will be tried anew. "
+            "If so many errors are to be expected, raise `stop_after` under `execution` in the system's file."
         )
 
     def settle(self) -> None:
         """Call when no execution is under way. Errors do not count either if the simulator has never worked."""
         since = self._broken_from if self._journal.has_outputs() else 0
         if since is not None:
-            self._journal.withdraw(
-                each for ticket, ids in self._failed_attempts.items() if ticket >= since for each in ids
-            )
-            self._failed_attempts.clear()
+            self._journal.withdraw(each.id for key in self._keys[since:] for each in self._journal.failures(key))
         self._broken_from = None
 
 
-def describe(test: Mapping[str, Any], error: SimulationError, lines: int) -> str:
-    stderr = "".join(f"\n  {line}" for line in error.log.splitlines()[-lines:])
-    return f"on {json.dumps(test, ensure_ascii=False):.500}: {error}." + (stderr and f"\nIts stderr ended:{stderr}")
+def describe(test: Mapping[str, Any], error: str, log: str) -> str:
+    lines = [line for line in log.splitlines() if line.strip()][-_LINES_SHOWN:]
+    ending = "".join(f"\n  {line:.300}" for line in lines)
+    return f"on {json.dumps(test, ensure_ascii=False):.500}: {error}." + (ending and f"\nIts output ended:{ending}")

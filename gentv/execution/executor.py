@@ -1,77 +1,36 @@
 """Executes tests in parallel, each at most once: what the journal holds is not run again."""
 
-import logging
 import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from contextlib import suppress
-from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NamedTuple, Self, TextIO
+from typing import Any, Self, TextIO
 
 from gentv.data.system import System
 from gentv.data.traces import is_trace
 from gentv.errors import GenTVError
 from gentv.execution.artifacts import read_artifacts
-from gentv.execution.error_streaks import ErrorStreaks, describe
+from gentv.execution.error_streaks import ErrorStreaks
 from gentv.execution.folders import open_journal
-from gentv.execution.journal import Attempt, LostTraces
+from gentv.execution.journal import LostTraces
 from gentv.execution.locks import RETRY_SECONDS, Claims, seat
+from gentv.execution.records import Job, Record, Records
 from gentv.files import PathLike
 from gentv.progress import Progress
 from gentv.simulators.isolated import Isolated
 from gentv.simulators.outputs import SimulationError
 from gentv.simulators.signals import with_linear_signals
-from gentv.simulators.specification import fingerprint, read_spec
+from gentv.simulators.specification import read_spec
 
-log = logging.getLogger(__name__)
+# In characters. A run that looks whole may prove short beside its fellows, and the end of its output then says why.
+_LOG_OF_A_SUCCESS = 600
 
 
 class Unfinished(Exception):
     """Some jobs were not started. The others are in the journal."""
-
-
-class Job(NamedTuple):
-    test: Mapping[str, Any]
-    """As `InputSpace.as_test` makes it."""
-    rerun: int = 0
-    series: str = ""
-    """Tells apart tests that have the same inputs and must not share their executions."""
-
-    def key(self, root_seed: int = 0) -> str:
-        """What the journal knows its execution by."""
-        return fingerprint([self.test, self.rerun, self.series, root_seed])[:32]
-
-    def seed(self, root_seed: int = 0) -> int:
-        """The seed that the simulator gets. A retry has the same: another would replace the runs that crash."""
-        return _seed_of(self.key(root_seed))
-
-
-def _seed_of(key: str) -> int:
-    return int(key[-8:], 16) >> 1
-
-
-@dataclass(frozen=True)
-class Record:
-    """Either `outputs`, on which at least one of the system's requirements can be judged, or `error`."""
-
-    outputs: Mapping[str, Any] | None
-    """Its traces stay in the journal, and are read whenever one is asked for."""
-    error: str | None
-    seconds: float
-    """Of all its attempts, whenever they were made."""
-    from_journal: bool
-    key: str = field(default="", compare=False)
-    """What the journal knows the execution by."""
-    attempt: Attempt | None = field(default=None, compare=False)
-    """The attempt that gave the outputs; after an error, the last that gave any."""
-
-    @property
-    def seed(self) -> int:
-        """The seed that the simulator got."""
-        return _seed_of(self.key)
 
 
 class Executor:
@@ -95,16 +54,13 @@ class Executor:
         self._spec = read_spec(system)
         self._settings = self._spec.execution
         self._seed, self._progress = seed, progress
-        self._requirements = system.requirements
-        self._unjudged: set[str] = set()
-        self._problems: dict[str, str | None] = {}
-        self._fitted = False
         self._workers = self.at_once(workers)
         self._artifacts = {
             name: Path(artifacts[name]) if artifacts and name in artifacts else artifact.kept_in(root, seed)
             for name, artifact in read_artifacts(system).items()
         }
         self.journal = open_journal(root, self._spec, self._artifacts)
+        self._records = Records(self._spec, self.journal)
         self._streaks = ErrorStreaks(system.name, self.journal, self._settings.stop_after)
         self._simulators: list[Callable[..., Any]] = []
         self._cancel = threading.Event()
@@ -114,8 +70,10 @@ class Executor:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, raised: type[BaseException] | None, *_: object) -> None:
         self.close()
+        if raised is None:
+            self._records.report_errors()
 
     def close(self) -> None:
         self._end_workers()
@@ -124,27 +82,27 @@ class Executor:
 
     def run(self, jobs: Iterable[tuple], label: str = "") -> list[Record]:
         """A record for each job, in order. A job is a `Job`, or a plain (test, rerun) pair."""
-        keyed = [(self._key(job), job) for job in (Job(*each) for each in jobs)]
+        keyed = [(job.key(self._seed), job) for job in (Job(*each) for each in jobs)]
         self.journal.refresh()
         distinct: dict[str, Job] = {}
         for key, job in keyed:
             distinct.setdefault(key, job)
         new: set[str] = set()
-        # Once more only if another process has meanwhile withdrawn its errors.
-        while pending := deque(item for item in distinct.items() if self._record(item[0]) is None):
+        # Once more if another process has meanwhile withdrawn its errors, or a cluster's job has left some undone.
+        while pending := deque(item for item in distinct.items() if self._records.stored(item[0]) is None):
             if not self.may_start():
                 raise Unfinished
             new.update(key for key, _ in pending)
             done = len(distinct) - len(pending)
             with Progress(label or self._spec.system.name, len(distinct), done, self._progress) as bar:
                 self._execute_all(pending, bar)
-        records = []
-        for key, _ in keyed:
-            record = self._record(key, from_journal=key not in new)
+        stored = []
+        for key, job in keyed:
+            record = self._records.stored(key, from_journal=key not in new)
             assert record is not None
-            records.append(record)
+            stored.append((job, record))
             new.discard(key)
-        return records
+        return self._records.hand_out(stored)
 
     def at_once(self, workers: int) -> int:
         """How many of so many workers the simulator allows to execute at the same time."""
@@ -152,32 +110,13 @@ class Executor:
 
     def journalled(self, test: Mapping[str, Any], rerun: int = 0) -> Record | None:
         """The record that `run` would give without executing anything, if there is one."""
-        return self._record(self._key(Job(test, rerun)))
+        job = Job(test, rerun)
+        record = self._records.stored(job.key(self._seed))
+        return record and self._records.hand_out([(job, record)])[0]
 
-    def _key(self, job: Job) -> str:
-        return job.key(self._seed)
-
-    def _record(self, key: str, from_journal: bool = True) -> Record | None:
-        """None while the execution has attempts left."""
-        attempts = self.journal.attempts(key)
-        seconds = sum(each.seconds for each in attempts)
-        last = None
-        for each in (each for each in attempts if each.outputs is not None):
-            # The requirements may have changed since, so what was unusable may now serve, and the reverse.
-            if each.id not in self._problems:
-                try:
-                    self._problems[each.id] = self._unusable(each.all_outputs or {})
-                except LostTraces:
-                    continue  # Like a damaged line, it is executed again.
-            problem, last = self._problems[each.id], each
-            if problem is None or each.error is None:
-                return Record(None if problem else each.all_outputs, problem, seconds, from_journal, key, each)
-        limit = self._settings.timeout or float("inf")
-        failures = [each for each in self.journal.failures(key) if each.timeout is None or each.timeout >= limit]
-        if len(failures) > self._settings.retries:
-            error = self._problems.get(failures[-1].id) or failures[-1].error
-            return Record(None, error, seconds, from_journal, key, last)
-        return None
+    def revised(self) -> list[Job]:
+        """The jobs whose record has changed since it was last given: later runs have shown it to be short, or whole."""
+        return self._records.revised()
 
     def _execute_all(self, queue: deque[tuple[str, Job]], bar: Progress) -> None:
         count = min(self._workers, len(queue))
@@ -222,78 +161,70 @@ class Executor:
                 simulator.close()
 
     def _execute(self, simulator: Callable[..., Any], key: str, job: Job, bar: Progress) -> None:
-        # A test that has erred before, and is given another try, says nothing about the simulator by erring again.
-        ticket = None if self.journal.failures(key) or self._record(key) else self._streaks.ticket()
-        failure = None
-        while (record := self._record(key)) is None:
-            if failure and not self.may_start():
+        ticket, entry = self._ticket(key), None
+        while (record := self._records.stored(key)) is None:
+            if entry and not self.may_start():
                 return
-            entry, failure = self._attempt(simulator, key, job)
-            if failure and self._cancel.is_set():
+            entry = self._attempt(simulator, job)
+            if "error" in entry and self._cancel.is_set():
                 return
-            attempt_id = self.journal.add(key, entry)
-            self._problems[attempt_id] = entry.get("error")
-            if failure:
-                log.info("An attempt at rerun %d erred, %s", job.rerun, describe(job.test, failure, 200))
-                if ticket is not None:
-                    self._streaks.attempt_failed(ticket, attempt_id)
+            attempt_id = self._records.add(key, entry)
+            if "error" in entry and "timeout" not in entry:
                 self._stop_at_misfit(attempt_id, entry.get("outputs") or {})
         bar.advance(erred=record.error is not None)
-        if failure and ticket is not None:
-            self._streaks.execution_erred(ticket, job.test, failure)
+        if entry and record.error and ticket is not None:
+            self._streaks.execution_erred(ticket, job.test, record.error)
 
-    def _attempt(self, simulator: Callable[..., Any], key: str, job: Job) -> tuple[dict, SimulationError | None]:
-        """The journal's entry for one attempt, and its error if it has one."""
-        seed = _seed_of(key)
+    def _ticket(self, key: str) -> int | None:
+        # A test that has erred before, and is given another try, says nothing about the simulator by erring again.
+        return None if self.journal.failures(key) or self._records.stored(key) else self._streaks.ticket(key)
+
+    def _attempt(self, simulator: Callable[..., Any], job: Job) -> dict[str, Any]:
+        """The journal's entry for one attempt."""
+        seed = job.seed(self._seed)
         inputs = with_linear_signals(job.test, self._spec.linear, self._settings.substeps)
         entry: dict[str, Any] = {"inputs": job.test, "rerun": job.rerun, "series": job.series, "seed": seed}
-        failure, started = None, time.monotonic()
+        started, failure = time.monotonic(), None
         try:
             if isinstance(simulator, Isolated):
                 simulator.start()
                 started = time.monotonic()
             rerun = [job.rerun] if self._spec.kind == "Recorded" else []
-            entry["outputs"] = simulator(inputs, seed, *rerun)
-            if problem := self._unusable(entry["outputs"], warn=True):
-                raise SimulationError(problem)
+            outputs, printed = simulator(inputs, seed, *rerun), getattr(simulator, "log", "")
         except SimulationError as error:
-            failure = error
-            entry |= {"error": str(error), "stderr": error.log, "timeout": error.timeout}
-        return entry | {"seconds": round(time.monotonic() - started, 6)}, failure
-
-    def _unusable(self, outputs: Mapping[str, Any], warn: bool = False) -> str | None:
-        """Why no requirement can be judged. An error in one leaves the verdicts of the others standing."""
-        errors = {each.name: each.judge(outputs).error for each in self._requirements}
-        if all(errors.values()):
-            return next(iter(errors.values()))
-        self._fitted = True
-        for name, error in errors.items():
-            if warn and error and name not in self._unjudged:
-                self._unjudged.add(name)
-                log.warning("An execution gives no verdict on %s: %s. Its other verdicts stand.", name, error)
-        return None
+            outputs, printed, failure = getattr(error, "outputs", None), error.log, str(error)
+            entry |= {"timeout": error.timeout} if error.timeout else {}
+        if outputs is not None:
+            # What a run gave before its timeout may already show a failure.
+            entry["outputs"], failure = outputs, self._records.unusable(outputs, warn=True)
+        if failure is not None:
+            entry |= {"error": failure, "stderr": printed}
+        elif printed and any(map(is_trace, entry["outputs"].values())):
+            entry["stderr"] = printed[-_LOG_OF_A_SUCCESS:]
+        return entry | {"seconds": round(time.monotonic() - started, 6)}
 
     def _stop_at_misfit(self, attempt_id: str, outputs: Mapping[str, Any]) -> None:
         """A signal that is missing, or a trace in place of a number, is a mistake that no retry mends.
 
         A missing single value is left to the streaks: many simulators leave one out when a test goes wrong.
         """
+        system = self._spec.system
         over_time = (
-            each.temporal or any(is_trace(outputs.get(name)) for name in each.outputs) for each in self._requirements
+            each.temporal or any(is_trace(outputs.get(name)) for name in each.outputs) for each in system.requirements
         )
-        if self._fitted or not self._settings.stop_after or not outputs or not any(over_time):
+        if self._records.has_judged or not self._settings.stop_after or not outputs or not any(over_time):
             return
-        problems = [each.misfit(outputs) for each in self._requirements]
+        problems = [each.misfit(outputs) for each in system.requirements]
         earlier = self.journal.first_success()
         with suppress(LostTraces):
-            if earlier and not all(each.misfit(earlier.all_outputs or {}) for each in self._requirements):
+            if earlier and not all(each.misfit(earlier.all_outputs or {}) for each in system.requirements):
                 return
         if all(problems):
             self.journal.withdraw([attempt_id])
             raise GenTVError(
-                f"system {self._spec.system.name!r}: the run was stopped after its first execution: {problems[0]}. "
-                "Correct the requirement or the simulator; the execution is kept. "
-                "If only some tests give that output, set execution.stop_after to 0."
+                f"system {system.name!r}, requirement {system.requirements[0].name!r}: {problems[0]}. "
+                "The run was stopped after its first execution, which is kept. "
+                "If only some tests give that output, set `stop_after: 0` under `execution` in the system's file."
             )
 
     def _end_workers(self) -> None:

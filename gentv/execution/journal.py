@@ -7,18 +7,22 @@ where. In version 1 they stand in the line itself.
 """
 
 import json
+import math
 import os
 import secrets
 import threading
 import time
 import zlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 from typing import Any, BinaryIO
 
+from gentv.data.traces import CUT_SHORT
 from gentv.errors import GenTVError
+from gentv.execution.lengths import run_length
 from gentv.execution.packing import pack, split_traces, unpack
 from gentv.files import json_text
 from gentv.simulators.outputs import Outputs
@@ -40,6 +44,17 @@ class Attempt:
     timeout: float | None
     line: tuple[str, int] | None = None
     """The file and the offset of its line, if it has more outputs than those."""
+    length: float | None = None
+    """Of its traces, where its line says so."""
+
+    @property
+    def whole_length(self) -> float:
+        """How long the run lasted. NaN if it has no clock, or is known to be cut short."""
+        if self.line is None or CUT_SHORT in (self.outputs or {}):
+            return math.nan
+        with suppress(LostTraces):
+            return run_length(self.all_outputs or {}) if self.length is None else self.length
+        return math.nan
 
     @property
     def all_outputs(self) -> Mapping[str, Any] | None:
@@ -63,10 +78,10 @@ class _StoredOutputs(Mapping[str, Any]):
         return self._single[name] if name in self._single else _load(*self._place)[name]
 
     def __iter__(self) -> Iterator[str]:
-        return iter(_load(*self._place))
+        return iter(_load(*self._place) | self._single)
 
     def __len__(self) -> int:
-        return len(_load(*self._place))
+        return len(_load(*self._place) | self._single)
 
     def __bool__(self) -> bool:
         return True
@@ -95,6 +110,12 @@ class Journal:
         """The failed attempts that count against an execution."""
         return [each for each in self.attempts(key) if each.error is not None and each.id not in self._withdrawn]
 
+    def last_log(self, key: str) -> str:
+        """The end of what the simulator printed in an execution's last attempt."""
+        last = self.attempts(key)[-1].id
+        lines = (each for folder in self.folders for each in entries(folder) if each["id"] == last)
+        return str(next(lines, {}).get("stderr", ""))
+
     def has_outputs(self) -> bool:
         return self.first_success() is not None
 
@@ -107,7 +128,7 @@ class Journal:
         stamp = {"id": secrets.token_hex(8), "time": round(time.time(), 6)}
         others, traces = split_traces(entry.get("outputs") or {})
         if traces:
-            entry = {**entry, "outputs": others}
+            entry = {**entry, "outputs": others, "length": run_length(entry["outputs"])}
         self._append({"key": key, **stamp, **entry}, pack(traces) if traces else b"")
         return str(stamp["id"])
 
@@ -164,7 +185,8 @@ class Journal:
             error, timeout = entry.get("error"), entry.get("timeout")
             more = outputs is not None and ("traces" in entry or len(outputs) < len(entry["outputs"]))
             line = (path, offset) if more else None
-            known.append(Attempt(entry["id"], entry["time"], entry["seconds"], outputs, error, timeout, line))
+            length = entry.get("length")
+            known.append(Attempt(entry["id"], entry["time"], entry["seconds"], outputs, error, timeout, line, length))
 
     def _append(self, entry: Mapping[str, Any], packed: bytes = b"") -> None:
         with self._lock:

@@ -18,6 +18,7 @@ class ExecutionSettings:
     stop_after: int = 5
     max_parallel: int | None = None
     substeps: int = 20
+    may_end_early: bool = False
     revision: str = ""
     watch: tuple[str, ...] | None = None
     reuse: tuple[str, ...] = ()
@@ -40,6 +41,8 @@ def read_settings(section: Mapping[str, Any], simulator: Mapping[str, Any]) -> E
             if (seconds := fields.number(value, "timeout")) <= 0:
                 raise GenTVError(f"timeout must be above 0 seconds, or null for none, not {value!r}.")
             read[key] = seconds
+        elif key == "may_end_early":
+            read[key] = fields.flag(value, where)
         elif key == "revision":
             read[key] = str(value)
         elif key in _LOWEST:

@@ -52,6 +52,11 @@ class SimulatorSpec:
         takes_samples = self.kind in ("Command", "Program", "Function")
         return [signal.name for signal in self.system.space.signals if signal.linear and takes_samples]
 
+    @property
+    def may_end_early(self) -> bool:
+        """Whether a short run is a whole one. An FMU and the built-in systems know when theirs is not."""
+        return self.execution.may_end_early or self.kind == "Fmu" or bool(self.target and self.target.built_in)
+
     @cached_property
     def imports(self) -> list[Path]:
         """The user's modules that its files import. An edit to one makes it another simulator too."""

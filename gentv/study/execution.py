@@ -16,10 +16,12 @@ from gentv.campaigns.generation import adaptive_tests, random_tests
 from gentv.data.requirement import Judgement
 from gentv.data.space import InputSpace
 from gentv.data.system import System, read_system
+from gentv.data.traces import CUT_SHORT
 from gentv.errors import GenTVError
 from gentv.execution.artifacts import read_artifacts
-from gentv.execution.executor import Executor, Job, Record
+from gentv.execution.executor import Executor
 from gentv.execution.journal import Journal
+from gentv.execution.records import Job, Record
 from gentv.files import PathLike, replacing, write_json, write_text
 from gentv.logic.evaluation import Columns
 from gentv.seeds import derive_seed
@@ -76,7 +78,11 @@ def execute(setup: Mapping[str, Any], artifacts: Sequence[PathLike], output: Pat
     records, journal = _run(
         system, setup, artifacts, _jobs(system.space, tests, split, setup["reruns"]), f"{system.name} {split}"
     )
-    _report_errors(f"system {system.name!r}, {split} set", records, Path(setup["journal"]) / system.name)
+    if all(record.error for record in records):
+        cause = Counter(record.error for record in records).most_common(1)[0][0]
+        raise GenTVError(
+            f"system {system.name!r}, {split} set: all {len(records)} executions erred. The commonest cause: {cause}."
+        )
     count = len(records) // setup["reruns"]
     columns = {name: values.tolist() for name, values in tests.items()}
     rows = [
@@ -92,7 +98,9 @@ def execute(setup: Mapping[str, Any], artifacts: Sequence[PathLike], output: Pat
 
 
 def _single_values(record: Record) -> dict[str, Any] | None:
-    return None if record.error or not record.attempt else dict(sorted((record.attempt.outputs or {}).items()))
+    """A run that was cut short keeps them even as an error, so that its traces are never judged as a whole run's."""
+    single = record.attempt.outputs or {} if record.attempt else {}
+    return None if record.error and CUT_SHORT not in single else dict(sorted(single.items()))
 
 
 def _place(record: Record, journal: Journal) -> list[Any] | None:
@@ -102,7 +110,7 @@ def _place(record: Record, journal: Journal) -> list[Any] | None:
     """
     if not record.attempt or not record.attempt.line:
         return None
-    return [record.key, [each for each in journal.attempts(record.key) if each.line].index(record.attempt)]
+    return [record.key, [each.id for each in journal.attempts(record.key) if each.line].index(record.attempt.id)]
 
 
 def _system(setup: Mapping[str, Any]) -> System:
@@ -165,14 +173,3 @@ def _run(
         executor.journal.folder,
     )
     return records, executor.journal
-
-
-def _report_errors(where: str, records: Sequence[Record], journal: Path) -> None:
-    errors = Counter(record.error for record in records if record.error)
-    if not errors:
-        return
-    why = f"The commonest cause: {errors.most_common(1)[0][0]}. Each one's stderr is in {journal}."
-    if errors.total() == len(records):
-        raise GenTVError(f"{where}: all {len(records)} executions erred. {why}")
-    share = f"{errors.total()} of {len(records)} executions erred and give no verdict"
-    log.warning("%s: %s. %s To try them again, raise execution.retries.", where, share, why)

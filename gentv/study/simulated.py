@@ -46,7 +46,7 @@ class Simulated:
                 "space": without_glossary(self._system.space.declaration),
                 "order": list(self._system.space.names),
                 "simulator": self._spec.identity({}),
-                "errors": [execution.timeout, execution.retries],
+                "errors": [execution.timeout, execution.retries, execution.may_end_early],
                 "reuse": list(execution.reuse),
                 "temporal": [each.temporal for each in self._system.requirements],
                 "outputs": [

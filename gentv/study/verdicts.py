@@ -4,6 +4,7 @@ import logging
 import os
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -61,4 +62,4 @@ def _outputs(test: Mapping[str, Any], journal: Journal | None, file: PathLike) -
                 f"the journal in {journal.folder} no longer holds the traces. "
                 f"Restore it, or delete {file} to execute the tests again."
             )
-        yield attempts[number].all_outputs
+        yield replace(attempts[number], outputs=single_values or attempts[number].outputs).all_outputs

@@ -133,12 +133,22 @@ def test_an_error_is_retried_with_its_seed_and_then_stands(caplog):
     assert [record.error for record in run(range(3))] == [None, "it exited with code 1", None]
     assert calls() == [0, 1, 1, 1, 2, 2]
     assert len(set(calls(field=2))) == 3
-    assert "solver diverged" in caplog.text
+    (warning,) = caplog.messages
+    assert "1 of 3 executions erred" in warning
+    assert warning.count("solver diverged") == 1
     assert "solver diverged" in next(Path("journal").glob("brake/*/*.jsonl")).read_text()
     Path("crash-1").unlink()
     assert run(range(3))[1].outputs is None
     assert run(range(3), retries=3)[1].outputs["gap"] == 1
     assert calls()[6:] == [1]
+
+
+def test_errors_are_a_count_with_an_example_of_the_commonest_cause(caplog):
+    for name in ("once-0", "crash-2", "crash-3"):
+        Path(name).touch()
+    run(range(5), retries=0)
+    (warning,) = caplog.messages
+    assert '3 of 5 executions erred and give no verdict, 2 of them for one cause. For example, on {"x": 2}' in warning
 
 
 def test_a_longer_timeout_gives_only_the_hung_tests_another_try():

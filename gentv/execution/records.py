@@ -1,0 +1,167 @@
+"""What an execution's attempts in the journal amount to: its outputs, an error, or nothing yet."""
+
+import logging
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+from gentv.data import fields
+from gentv.data.traces import CUT_SHORT
+from gentv.execution.error_streaks import describe
+from gentv.execution.journal import Attempt, Journal, LostTraces
+from gentv.execution.lengths import Fellows
+from gentv.simulators.specification import SimulatorSpec, fingerprint
+
+log = logging.getLogger(__name__)
+
+
+class Job(NamedTuple):
+    test: Mapping[str, Any]
+    """As `InputSpace.as_test` makes it."""
+    rerun: int = 0
+    series: str = ""
+    """Tells apart tests that have the same inputs and must not share their executions."""
+
+    def key(self, root_seed: int = 0) -> str:
+        """What the journal knows its execution by."""
+        return fingerprint([self.test, self.rerun, self.series, root_seed])[:32]
+
+    def seed(self, root_seed: int = 0) -> int:
+        """The seed that the simulator gets. A retry has the same: another would replace the runs that crash."""
+        return _seed_of(self.key(root_seed))
+
+
+def _seed_of(key: str) -> int:
+    return int(key[-8:], 16) >> 1
+
+
+@dataclass(frozen=True)
+class Record:
+    """Either `outputs`, on which at least one of the system's requirements can be judged, or `error`."""
+
+    outputs: Mapping[str, Any] | None
+    """Its traces stay in the journal, and are read whenever one is asked for."""
+    error: str | None
+    seconds: float
+    """Of all its attempts, whenever they were made."""
+    from_journal: bool
+    key: str = field(default="", compare=False)
+    """What the journal knows the execution by."""
+    attempt: Attempt | None = field(default=None, compare=False)
+    """The attempt that gave the outputs; after an error, the last that gave any."""
+
+    @property
+    def seed(self) -> int:
+        """The seed that the simulator got."""
+        return _seed_of(self.key)
+
+
+class _HandedOut(NamedTuple):
+    job: Job
+    length: float
+    is_short: bool = False
+    error: str | None = None
+
+
+class Records:
+    """A run's fellows are the records that were handed out, and not the whole journal, which holds more on resuming."""
+
+    def __init__(self, spec: SimulatorSpec, journal: Journal) -> None:
+        self._spec, self._journal = spec, journal
+        self._problems: dict[str, str | None] = {}
+        self._unjudged: set[str] = set()
+        self._handed_out: dict[str, _HandedOut] = {}
+        self._fellows = Fellows(fields.number(spec.system.space.declaration.get("duration") or 0, "duration", 0))
+        self.has_judged = False
+        """Whether any outputs have given a verdict."""
+
+    def stored(self, key: str, from_journal: bool = True) -> Record | None:
+        """Whatever its fellows are. None while the execution has attempts left."""
+        attempts = self._journal.attempts(key)
+        seconds = sum(each.seconds for each in attempts)
+        last = None
+        for each in (each for each in attempts if each.outputs is not None and self._had_its_time(each)):
+            # The requirements may have changed since, so what was unusable may now serve, and the reverse.
+            if each.id not in self._problems:
+                try:
+                    self._problems[each.id] = self.unusable(each.all_outputs or {})
+                except LostTraces:
+                    continue  # Like a damaged line, it is executed again.
+            problem, last = self._problems[each.id], each
+            if problem is None or each.error is None:
+                return Record(None if problem else each.all_outputs, problem, seconds, from_journal, key, each)
+        failures = [each for each in self._journal.failures(key) if self._had_its_time(each)]
+        if len(failures) > self._spec.execution.retries:
+            error = self._problems.get(failures[-1].id) or failures[-1].error
+            return Record(None, error, seconds, from_journal, key, last)
+        return None
+
+    def add(self, key: str, entry: Mapping[str, Any]) -> str:
+        """Journal an attempt whose outputs have just been judged, and return its id."""
+        attempt_id = self._journal.add(key, entry)
+        self._problems[attempt_id] = entry.get("error")
+        return attempt_id
+
+    def unusable(self, outputs: Mapping[str, Any], warn: bool = False) -> str | None:
+        """Why no requirement can be judged. An error in one leaves the verdicts of the others standing."""
+        errors = {each.name: each.judge(outputs).error for each in self._spec.system.requirements}
+        if all(errors.values()):
+            return next(iter(errors.values()))
+        self.has_judged = True
+        for name, error in errors.items():
+            if warn and error and name not in self._unjudged:
+                self._unjudged.add(name)
+                log.warning("An execution gives no verdict on %s: %s. Its other verdicts stand.", name, error)
+        return None
+
+    def hand_out(self, stored: Sequence[tuple[Job, Record]]) -> list[Record]:
+        """The records, each judged against its fellows. Those given here are among them."""
+        for job, record in stored:
+            if record.key not in self._handed_out:
+                self._handed_out[record.key] = _HandedOut(job, self._length(record))
+                self._fellows.add(self._handed_out[record.key].length)
+        return [self._among_fellows(record) for _, record in stored]
+
+    def revised(self) -> list[Job]:
+        handed_out = self._handed_out.values()
+        return [each.job for each in handed_out if each.is_short != bool(self._fellows.why_short(each.length))]
+
+    def report_errors(self) -> None:
+        """A count, and one example of the commonest cause."""
+        erred = {key: each for key, each in self._handed_out.items() if each.error}
+        if not erred:
+            return
+        # Errors of one cause differ in their numbers.
+        causes = {key: "".join(filter(str.isalpha, str(each.error))) for key, each in erred.items()}
+        cause, count = Counter(causes.values()).most_common(1)[0]
+        key = next(key for key in causes if causes[key] == cause)
+        log.warning(
+            "%s: %s of %s executions erred and give no verdict%s. For example, %s\nEvery error is in %s.",
+            self._spec.system.name,
+            f"{len(erred):,}",
+            f"{len(self._handed_out):,}",
+            f", {count:,} of them for one cause" if 1 < count < len(erred) else "",
+            describe(erred[key].job.test, str(erred[key].error), self._journal.last_log(key)),
+            self._journal.folder,
+        )
+
+    def _had_its_time(self, attempt: Attempt) -> bool:
+        """One that met a shorter timeout than today's is tried again."""
+        return attempt.timeout is None or attempt.timeout >= (self._spec.execution.timeout or math.inf)
+
+    def _length(self, record: Record) -> float:
+        """NaN for a run that is no one's fellow."""
+        if self._spec.may_end_early or record.outputs is None or record.attempt is None:
+            return math.nan
+        return record.attempt.whole_length
+
+    def _among_fellows(self, record: Record) -> Record:
+        known = self._handed_out[record.key]
+        if (why := self._fellows.why_short(known.length)) and record.attempt:
+            attempt = replace(record.attempt, outputs={**(record.attempt.outputs or {}), CUT_SHORT: why})
+            problem = self.unusable(attempt.all_outputs or {})
+            record = replace(record, outputs=None if problem else attempt.all_outputs, error=problem, attempt=attempt)
+        self._handed_out[record.key] = known._replace(is_short=bool(why), error=record.error)
+        return record
