@@ -20,6 +20,7 @@ _PARTS = {
     "imports": "imported modules",
     "artifacts": "artifacts",
     "revision": "revision",
+    "scenario_revision": "revision",
     "user_revision": "revision",
 }
 

@@ -75,7 +75,8 @@ class _StoredOutputs(Mapping[str, Any]):
         self._single, self._place = single, (*line, attempt_id)
 
     def __getitem__(self, name: str) -> Any:
-        return self._single[name] if name in self._single else _load(*self._place)[name]
+        # Every judgement asks whether the run was cut short, which must not cost a load.
+        return self._single[name] if name in self._single or name == CUT_SHORT else _load(*self._place)[name]
 
     def __iter__(self) -> Iterator[str]:
         return iter(_load(*self._place) | self._single)

@@ -31,6 +31,8 @@ _ADAPTERS = {
     for name in ("Command", "Program", "Function", "Fmu", "Recorded")
     for module in ("", f"{name.lower()}.")
 }
+_SCENARIO_REVISION = 1
+"""Raised when a concrete scenario or the reading of its log changes, so that journalled results are not reused."""
 
 
 @dataclass(frozen=True)
@@ -79,6 +81,7 @@ class SimulatorSpec:
             "kind": self.kind,
             "settings": self.declared,
             "revision": getattr(Fmu if self.kind == "Fmu" else built_in, "revision", None),
+            "scenario_revision": self.kind == "Program" and "scenario" in self.resolved and _SCENARIO_REVISION,
             "user_revision": self.execution.revision,
             "files": [_content_hash(path) for path in self.files],
             "imports": sorted([path.name, file_hash(path)] for path in self.imports),
