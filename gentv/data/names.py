@@ -14,6 +14,7 @@ NO_CATEGORY = tuple(word for word in MISSING if word not in ("none", "na"))
 """The same among categories, where "None" and "NA" may well be meant."""
 
 _NUMBER = re.compile(r"[-+]?[0-9]+(\.|[.,][0-9]+([eE][-+]?[0-9]{1,3})?|[eE][-+][0-9]{1,3})?")
+_LAST_ZERO = re.compile(r"[0-9]+[.,]0*[1-9][0-9]*0")
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060]|\x1b\\[[0-9;]*m")
 
 
@@ -59,6 +60,9 @@ def match_category(cell: str, known: Sequence[str]) -> str | None:
     # Floats do not tell longer codes apart.
     if not found and (number := as_number(cell)) is not None and abs(number) < 2**53:
         found = [position for position, other in enumerate(known) if as_number(other) == number]
+        # Among versions such as 1.10, a zero at the end counts.
+        if not number.is_integer() and any(_LAST_ZERO.fullmatch(other) for other in known):
+            found = [position for position in found if known[position].replace(",", ".") == cell.replace(",", ".")]
     return known[found[0]] if len(found) == 1 else None
 
 

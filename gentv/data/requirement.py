@@ -72,7 +72,7 @@ class Requirement:
     duration: float | None = None
     """How many seconds a whole run lasts, where that is known."""
     clock_is_sure: bool = False
-    """Whether the user gave the clock's unit, so that long steps are no sign of a wrong one."""
+    """Whether the user said that the clock is in seconds, so that long steps are no sign of another unit."""
 
     def __post_init__(self) -> None:
         for name in sorted(self._numbers):
@@ -200,8 +200,8 @@ class Requirement:
             raise UnusableTrace(
                 f"{SHORT_WINDOW}: {shortest} looks {shortest.window.reach:g} s ahead, and the samples are {step:g} s "
                 "apart. The clock is probably not in seconds. Give its unit with --clock-unit, or with `clock_unit` "
-                "under `trace` in the system's file. If it is in seconds, say --clock-unit s, or give the system's "
-                "`duration`"
+                "under `trace` in the system's file. If the steps really are that long, give the unit s, or the "
+                "system's `duration`"
             )
 
     def _why_too_early(self, measured: Measured, outputs: Mapping[str, Any], holds: bool, fails: bool) -> str | None:
