@@ -8,6 +8,8 @@ from gentv.formats.readers.traces.matlab import is_mat, read_mat
 from gentv.formats.readers.traces.mdf import is_mdf, read_mdf
 from gentv.formats.readers.traces.openfoam import is_openfoam, read_openfoam
 from gentv.formats.readers.traces.signals import Channel, TraceFormat
+from gentv.formats.readers.traces.spice import is_spice_raw, read_spice_raw
+from gentv.formats.readers.traces.xml_elements import is_xml_output, read_xml_trace
 from gentv.formats.tables.table import Table
 
 Content = Table | list[Channel] | dict[str, Any]
@@ -26,5 +28,7 @@ READERS = (
     TraceReader(is_esmini_log, lambda data, source, _: read_esmini_log(data, source)),
     TraceReader(is_mdf, read_mdf, ("mf4", "mdf")),
     TraceReader(is_mat, read_mat, ("mat",)),
+    TraceReader(is_spice_raw, lambda data, source, _: read_spice_raw(data, source), ("raw",)),
+    TraceReader(is_xml_output, lambda data, source, given: read_xml_trace(data, source, given.element)),
     TraceReader(is_openfoam, read_openfoam),
 )

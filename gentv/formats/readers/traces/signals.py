@@ -1,6 +1,6 @@
 """What a reader of traces is told, and what it may give."""
 
-from dataclasses import InitVar, dataclass
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 
@@ -22,11 +22,6 @@ class TraceFormat:
     header: int | str | None = None
     element: str | None = None
     """In XML, the element that is a row."""
-    time: InitVar[str | None] = None
-    """Another name for `clock`."""
-
-    def __post_init__(self, time: str | None) -> None:
-        object.__setattr__(self, "clock", self.clock or time)
 
 
 class Channel(NamedTuple):
