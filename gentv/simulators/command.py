@@ -9,7 +9,7 @@ from typing import Any
 
 from gentv.files import PathLike
 from gentv.simulators.outputs import Outputs, SimulationError, plain_outputs
-from gentv.simulators.process import Child
+from gentv.simulators.process import Child, Started
 
 # Enough of a bad line to recognise it in an error message.
 _QUOTED_CHARACTERS = 200
@@ -35,11 +35,15 @@ class Command:
         self.cwd = None if cwd is None else Path(cwd)
         self.env = {name: str(value) for name, value in (env or {}).items()}
         self._cancel = cancel
+        self.last: Started | None = None
+        """Its latest execution, whatever came of it."""
 
     def __call__(self, inputs: Mapping[str, Any], seed: int) -> Outputs:
         child = Child(self.argv, self.cwd, os.environ | self.env, self._cancel)
+        request = json.dumps({"inputs": inputs, "seed": seed}).encode() + b"\n"
+        self.last = Started(self.argv, self.cwd, self.env, request, child)
         try:
-            child.run(json.dumps({"inputs": inputs, "seed": seed}).encode() + b"\n", self.timeout)
+            child.run(request, self.timeout)
         finally:
             child.close()
         line = child.stdout.last_line().decode("utf-8-sig", errors="replace")

@@ -103,7 +103,7 @@ def _check_outputs(program: Program, system: System, has_exit_codes: bool) -> No
         if program.output_names is not None and name not in program.output_names:
             problem = unknown("output", name, program.output_names)
             raise GenTVError(
-                f"passes_if: {problem} Say where it comes from, with `stdout` or `trace` under `simulator`."
+                f"passes_if: {problem} Say where it comes from, with `stdout`, `trace` or `tables` under `simulator`."
             )
 
 

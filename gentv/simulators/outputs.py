@@ -1,12 +1,15 @@
 """What an execution gives: outputs as plain data, or an error."""
 
 import math
+import re
 from collections.abc import Mapping
 from typing import Any
 
 Outputs = dict[str, Any]
 LARGEST_OUTPUTS = 8 * 2**20
 """In bytes of JSON."""
+# JSBSim follows each colour with a NUL.
+_COLOURS = re.compile(r"\x1b\[[0-9;]*m\x00?")
 
 
 class SimulationError(Exception):
@@ -15,9 +18,15 @@ class SimulationError(Exception):
     def __init__(self, message: str, log: str = "", timeout: float | None = None) -> None:
         super().__init__(message)
         self.log = log
-        """The end of what the simulator wrote to stderr."""
+        """The end of what the simulator printed."""
         self.timeout = timeout
         """The limit that it ran into, if it did."""
+        self.outputs: Outputs | None = None
+        """The traces and tables that it had written when it ran into that limit, marked as cut short."""
+
+
+def printed_text(printed: bytes | bytearray) -> str:
+    return _COLOURS.sub("", printed.decode("utf-8-sig", errors="replace")).replace("\r\n", "\n")
 
 
 def plain_outputs(outputs: Any) -> Outputs:

@@ -4,6 +4,7 @@ import codecs
 import json
 import re
 from collections.abc import Callable, Mapping
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 from xml.sax.saxutils import escape
@@ -62,7 +63,9 @@ def _filled(pattern: str, values: Mapping[str, Any], quoting: Quoting, where: st
     def replacement(found: re.Match[str]) -> str:
         value = values[found[1]]
         if not isinstance(value, str | Path):
-            return ",".join(map(_number, value)) if isinstance(value, list | tuple) else _number(value)
+            numbers = map(_number, value if isinstance(value, list | tuple) else [value])
+            # esmini cannot read an exponent in an expression, and plays on with a wrong number.
+            return ",".join(f"{Decimal(each):f}" if where.lower().endswith(".xosc") else each for each in numbers)
         quoted = quoting(text := value.as_posix() if isinstance(value, Path) else value, found)
         # A path is GenTV's own or the user's, and no test's.
         if quoted is None and not isinstance(value, Path):

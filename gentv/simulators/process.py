@@ -1,15 +1,16 @@
 """A child process that can be killed with all its descendants, and that dies with its parent."""
 
 import queue
+import re
 import signal
 import threading
 import time
 from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
-from gentv.simulators.outputs import LARGEST_OUTPUTS, SimulationError
+from gentv.simulators.outputs import LARGEST_OUTPUTS, SimulationError, printed_text
 from gentv.simulators.process_tree import new_tree
 
 # Enough of stderr for a traceback, and little enough to journal with every error.
@@ -28,18 +29,37 @@ _FIRST_WINDOWS_FAULT = 0xC0000000
 
 
 class Tail:
-    """The last `size` bytes of a stream, so that memory does not grow with a simulator's chatter."""
+    """The last `size` bytes of a stream, so that memory does not grow with a simulator's chatter.
 
-    def __init__(self, size: int) -> None:
-        self.size = size
+    `sought` is looked for in all of the stream, since a warning may be followed by any amount of chatter.
+    """
+
+    def __init__(self, size: int, sought: Sequence[re.Pattern[str]] = ()) -> None:
+        self.size, self._sought = size, sought
         self.data = bytearray()
+        self.found: dict[re.Pattern[str], str] = {}
+        """The first line that each pattern matched."""
+        self._open_line = b""
 
     def add(self, chunk: bytes) -> None:
+        """An empty chunk ends the stream."""
         self.data += chunk
         del self.data[: -self.size]
+        if self._sought:
+            lines = self._open_line + chunk
+            end = lines.rfind(b"\n") + 1 if chunk and len(self._open_line) < _CHUNK else len(lines)
+            # A line without an end is searched in overlapping pieces.
+            self._open_line = lines[end:] if len(self._open_line) < _CHUNK else lines[-LOG_BYTES:]
+            self._search(printed_text(lines[:end]))
 
-    def text(self) -> str:
-        return self.data.decode(errors="replace").strip()
+    def _search(self, text: str) -> None:
+        for pattern in self._sought:
+            if pattern not in self.found and (match := pattern.search(text)):
+                before, after = text[: match.start()].rpartition("\n")[2], text[match.start() :].partition("\n")[0]
+                self.found[pattern] = (before[-100:] + after[:200]).strip()
+
+    def text(self, size: int = LOG_BYTES) -> str:
+        return printed_text(self.data[-size:]).strip()
 
     def last_line(self) -> bytes:
         data = self.data.rstrip()
@@ -53,9 +73,14 @@ class Child:
     """
 
     def __init__(
-        self, argv: Sequence[str], cwd: Path | None, env: Mapping[str, str], cancel: threading.Event | None = None
+        self,
+        argv: Sequence[str],
+        cwd: Path | None,
+        env: Mapping[str, str],
+        cancel: threading.Event | None = None,
+        sought: Sequence[re.Pattern[str]] = (),
     ) -> None:
-        self.stdout, self.stderr = Tail(LARGEST_OUTPUTS), Tail(LOG_BYTES)
+        self.stdout, self.stderr = Tail(LARGEST_OUTPUTS, sought), Tail(LARGEST_OUTPUTS, sought)
         self._cancel = cancel or threading.Event()
         self._tree = new_tree()
         try:
@@ -77,6 +102,11 @@ class Child:
     def returncode(self) -> int | None:
         """None while it runs, and negative if a signal ended it."""
         return self._process.returncode
+
+    def log(self) -> str:
+        """The end of what it printed. Many simulators explain themselves on stdout; stderr comes last."""
+        errors = self.stderr.text(LOG_BYTES // 2 if self.stdout.data else LOG_BYTES)
+        return "\n".join(filter(None, [self.stdout.text(LOG_BYTES // 2), errors]))
 
     def run(self, request: bytes, timeout: float | None, exit_codes: Collection[int] = ()) -> None:
         """Send all of its input and wait for it to exit, with 0 or one of `exit_codes`."""
@@ -130,6 +160,7 @@ class Child:
             while (chunk := pipe.read(_CHUNK)) and not self._drained:
                 tail.add(chunk)
                 self._changed.set()
+            tail.add(b"")
 
     def _write(self, pipe: IO[bytes]) -> None:
         # A program need not read its input.
@@ -153,6 +184,17 @@ class Child:
             # If ours is next, the test is not at fault.
             self._cancel.wait(_SCHEDULER_SECONDS)
         return SimulationError(f"it was ended by signal {-code} ({signal.strsignal(-code)})", self.stderr.text())
+
+
+class Started(NamedTuple):
+    """How a program was started, so that a user can do the same by hand."""
+
+    argv: list[str]
+    folder: Path | None
+    env: Mapping[str, str]
+    """What was added to its environment."""
+    stdin: bytes
+    child: Child
 
 
 def _in_background(function: Callable[..., None], *arguments: Any) -> threading.Thread:

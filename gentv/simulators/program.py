@@ -1,33 +1,42 @@
 """A command-line simulator as it is, with no wrapper."""
 
 import os
+import re
 import shutil
 import tempfile
 import threading
 from collections.abc import Collection, Mapping, Sequence
-from pathlib import Path, PureWindowsPath
+from pathlib import Path
 from typing import Any, ClassVar
 
 from gentv.data import fields
+from gentv.data.traces import CUT_SHORT
 from gentv.errors import GenTVError, unknown
 from gentv.files import PathLike
+from gentv.simulators.output_files import inside, read_file_settings
 from gentv.simulators.outputs import Outputs, SimulationError
 from gentv.simulators.placeholders import TemplateFile, fill_argument, placeholders
-from gentv.simulators.process import Child
-from gentv.simulators.stdout import printed_outputs, read_style
+from gentv.simulators.process import Child, Started
+from gentv.simulators.stdout import printed_outputs, read_error_if, read_style
 
 EXIT_CODE = "exit_code"
+# SPICE says so when it gives up, and then writes the trace so far and exits with 0.
+_GAVE_UP = re.compile(r"simulation\(s\) aborted")
 
 
 class Program:
     """Fills a test's values into `argv`, `env` and `templates`, and runs the program in a new folder, with no shell.
 
     `templates` and `files` map names in that folder to the files that they are filled in or copied from. `scenario` is
-    an OpenSCENARIO template. The outputs are `exit_code`, and those that `stdout` and `trace` describe. `paths` are
-    more placeholders, and `points` names each signal's control points; both come from the system's file.
+    an OpenSCENARIO template. The outputs are `exit_code`, and those that `stdout`, `trace` and `tables` describe.
+    A line of its output that matches `error_if` makes the execution an error. `paths` are more placeholders, and
+    `points` names each signal's control points; both come from the system's file.
     """
 
-    settings: ClassVar = ("argv", "env", "templates", "files", "scenario", "exit_codes", "stdout", "trace")
+    settings: ClassVar = (
+        *("argv", "env", "templates", "files", "scenario"),
+        *("exit_codes", "error_if", "stdout", "trace", "tables"),
+    )
 
     def __init__(
         self,
@@ -39,7 +48,9 @@ class Program:
         scenario: PathLike | None = None,
         exit_codes: Sequence[int] = (0,),
         stdout: str | Mapping[str, str] | None = None,
-        trace: str | Mapping[str, Any] | None = None,
+        trace: str | Mapping[str, Any] | Sequence[Any] | None = None,
+        tables: Mapping[str, Any] | Sequence[Any] | None = None,
+        error_if: str | Sequence[str] | None = None,
         timeout: float | None = None,
         paths: Mapping[str, PathLike] | None = None,
         points: Mapping[str, Sequence[str]] | None = None,
@@ -47,11 +58,14 @@ class Program:
     ) -> None:
         self.argv = [str(argument) for argument in argv]
         self.env = {name: str(value) for name, value in (env or {}).items()}
-        self.templates = {_inside(name): TemplateFile(Path(path)) for name, path in (templates or {}).items()}
-        self.files = {_inside(name): Path(path) for name, path in (files or {}).items()}
+        self.templates = {inside(name): TemplateFile(Path(path)) for name, path in (templates or {}).items()}
+        self.files = {inside(name): Path(path) for name, path in (files or {}).items()}
         self.exit_codes = [fields.whole(each, "an exit code") for each in fields.sequence(exit_codes, "exit_codes")]
         self.stdout = read_style(stdout)
-        self.trace_file, self.trace_format = _read_trace_setting(trace, on_stdout=self.stdout == "trace")
+        self.output_files = read_file_settings(trace, tables, on_stdout=self.stdout == "trace")
+        self.error_if = read_error_if(error_if)
+        self.last: Started | None = None
+        """Its latest execution, whatever came of it."""
         self.timeout, self._cancel = timeout, cancel
         self._paths = {name: Path(path) for name, path in (paths or {}).items()}
         self._points = points or {}
@@ -62,9 +76,14 @@ class Program:
             self.scenario = Template(Path(scenario))
 
     @property
+    def log(self) -> str:
+        """The end of what its latest execution printed."""
+        return self.last.child.log() if self.last else ""
+
+    @property
     def output_names(self) -> list[str] | None:
         """None where only an execution can tell."""
-        return None if self.trace_file or isinstance(self.stdout, str) else [EXIT_CODE, *(self.stdout or ())]
+        return None if self.output_files or isinstance(self.stdout, str) else [EXIT_CODE, *(self.stdout or ())]
 
     def check_inputs(self, names: Collection[str]) -> None:
         """Refuse a placeholder that is no input, and an input that would never reach the program."""
@@ -90,21 +109,27 @@ class Program:
             )
 
     def __call__(self, inputs: Mapping[str, Any], seed: int) -> Outputs:
+        with tempfile.TemporaryDirectory(prefix="gentv-", ignore_cleanup_errors=True) as folder:
+            return self.run_in(Path(folder), inputs, seed)
+
+    def run_in(self, folder: Path, inputs: Mapping[str, Any], seed: int) -> Outputs:
+        """One execution in an empty folder, which is left as the program leaves it."""
+        self.last = None
         self.check_inputs(inputs)
-        with tempfile.TemporaryDirectory(prefix="gentv-", ignore_cleanup_errors=True) as name:
-            folder = Path(name)
-            values = self._prepare(folder, inputs, seed)
-            # Windows hands the arguments of a batch file to its shell.
-            batch = self.argv[0].lower().endswith((".bat", ".cmd"))
-            argv = [self.argv[0], *(fill_argument(each, values, batch) for each in self.argv[1:])]
-            env = {name: fill_argument(value, values) for name, value in self.env.items()}
-            child = Child(argv, folder, os.environ | env, self._cancel)
-            try:
-                return {EXIT_CODE: self._run(child)} | self._outputs(folder, child)
-            except (SimulationError, GenTVError) as error:
-                # Many simulators explain themselves on stdout.
-                log = child.stderr.text() or child.stdout.text()[-child.stderr.size :]
-                raise SimulationError(str(error).rstrip("."), log, getattr(error, "timeout", None)) from None
+        values = self._prepare(folder, inputs, seed)
+        # Windows hands the arguments of a batch file to its shell.
+        batch = self.argv[0].lower().endswith((".bat", ".cmd"))
+        argv = [self.argv[0], *(fill_argument(each, values, batch) for each in self.argv[1:])]
+        env = {name: fill_argument(value, values) for name, value in self.env.items()}
+        child = Child(argv, folder, os.environ | env, self._cancel, [*self.error_if, _GAVE_UP])
+        self.last = Started(argv, folder, env, b"", child)
+        try:
+            return self._outputs(folder, child)
+        except GenTVError as error:
+            raise SimulationError(str(error).rstrip("."), self.log) from None
+        except SimulationError as error:
+            error.log = self.log
+            raise
 
     def _prepare(self, folder: Path, inputs: Mapping[str, Any], seed: int) -> dict[str, Any]:
         """Write the execution's files, and return the value of each placeholder."""
@@ -113,13 +138,14 @@ class Program:
             # The control points are among the samples of an interpolated signal, equally spaced.
             step = max(1, (len(inputs[signal]) - 1) // max(1, len(points) - 1))
             values |= dict(zip(points, inputs[signal][::step], strict=True))
-        for name in (*self.files, *self.templates, *filter(None, [self.trace_file])):
+        written = [each.file for each in self.output_files if each.file]
+        for name in (*self.files, *self.templates, *written):
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
         for name, path in self.files.items():
             (shutil.copytree if path.is_dir() else shutil.copy)(path, folder / name)
-        if self.trace_file:
+        for name in written:
             # One that was copied in is of an earlier run.
-            (folder / self.trace_file).unlink(missing_ok=True)
+            (folder / name).unlink(missing_ok=True)
         if self.scenario:
             values["scenario"] = folder / self.scenario.path.name
             test = {name: value for name, value in inputs.items() if name in self.scenario.parameters}
@@ -131,54 +157,41 @@ class Program:
             (folder / name).write_bytes(template.filled(name, values))
         return values
 
-    def _run(self, child: Child) -> int:
+    def _outputs(self, folder: Path, child: Child) -> Outputs:
         try:
             child.run(b"", self.timeout, self.exit_codes)
+        except SimulationError as error:
+            child.close()
+            if error.timeout is not None and not self._error_line(child):
+                error.outputs = self._written_so_far(folder, child, str(error))
+            raise
         finally:
             child.close()
+        if line := self._error_line(child):
+            raise SimulationError(f"it printed {line!r}, which error_if counts as an error")
         if (code := child.returncode or 0) not in self.exit_codes:
             raise SimulationError("it exited with code 0, which is not among its exit_codes")
-        return code
-
-    def _outputs(self, folder: Path, child: Child) -> Outputs:
-        from gentv.formats.logs import read_trace
-
         printed = bytes(child.stdout.data)
-        if self.stdout == "trace":
-            if len(printed) >= child.stdout.size:
-                raise SimulationError(
-                    f"its trace on stdout is over {child.stdout.size // 2**20} MiB; write it to a file"
-                )
-            return read_trace(printed, self.trace_format, "its stdout")
-        outputs = printed_outputs(printed, self.stdout) if self.stdout else {}
+        if self.stdout == "trace" and len(printed) >= child.stdout.size:
+            raise SimulationError(f"its trace on stdout is over {child.stdout.size // 2**20} MiB; write it to a file")
+        outputs = printed_outputs(printed, self.stdout) if self.stdout not in (None, "trace") else {}
         outputs.pop(EXIT_CODE, None)
-        if self.trace_file is None:
-            return outputs
-        if not (folder / self.trace_file).is_file():
-            written = ", ".join(sorted(each.name for each in folder.iterdir())[:10]) or "nothing"
-            raise SimulationError(f"it wrote no {self.trace_file}; its folder held {written}")
-        return outputs | read_trace(folder / self.trace_file, self.trace_format, self.trace_file)
+        if line := child.stderr.found.get(_GAVE_UP) or child.stdout.found.get(_GAVE_UP):
+            outputs[CUT_SHORT] = f"it printed {line!r}"
+        if self.output_files:
+            from gentv.simulators.collecting import read_outputs
 
+            outputs |= read_outputs(self.output_files, folder, printed)
+        return {EXIT_CODE: code} | outputs
 
-def _read_trace_setting(given: Any, on_stdout: bool) -> tuple[str | None, Any]:
-    from gentv.formats.logs import TraceFormat
+    def _error_line(self, child: Child) -> str | None:
+        found = child.stdout.found | child.stderr.found
+        return next((found[each] or "\n" for each in self.error_if if each in found), None)
 
-    if given is None:
-        return None, None
-    keys = ["time", "signals", "blanks", "encoding", "decimal", *["file"] * (not on_stdout)]
-    spec = fields.mapping({"file": given} if isinstance(given, str) else given, "trace", keys, keys[5:])
-    signals = spec.pop("signals", None)
-    if signals is not None:
-        signals = tuple(fields.text(each, "a signal") for each in fields.sequence(signals, "trace.signals"))
-    texts = {key: fields.text(value, f"trace.{key}") for key, value in spec.items()}
-    fields.choice(texts.get("blanks", "gap"), "trace.blanks", ("gap", "hold"))
-    file = None if on_stdout else _inside(texts.pop("file"))
-    return file, TraceFormat(signals=signals, **texts)
+    def _written_so_far(self, folder: Path, child: Child, why: str) -> Outputs | None:
+        """Traces and tables only: a single value that was printed on the way is no result."""
+        from gentv.simulators.collecting import read_unfinished_outputs
 
-
-def _inside(name: Any) -> str:
-    """Executions run side by side, so each must keep to its own folder."""
-    path = PureWindowsPath(fields.text(name, "the name of a file"))
-    if path.anchor or ".." in path.parts or not path.parts:
-        raise GenTVError(f"{name!r} lies outside the execution's own folder. Give a plain name, such as {path.name!r}.")
-    return path.as_posix()
+        printed = bytes(child.stdout.data) if len(child.stdout.data) < child.stdout.size else b""
+        outputs = read_unfinished_outputs(self.output_files, folder, printed)
+        return outputs | {CUT_SHORT: why} if outputs else None

@@ -8,12 +8,14 @@ from typing import Any
 
 from gentv.data import fields
 from gentv.errors import GenTVError
-from gentv.simulators.outputs import Outputs, SimulationError, plain_outputs
+from gentv.formats.readers.values import printed_value
+from gentv.simulators.outputs import Outputs, SimulationError, plain_outputs, printed_text
 
 STYLES = ("pairs", "json", "trace")
+# As in `gap`, `position/distance-mt`, `engine[0]/rpm`, `v(out)` and `@r1[i]`.
+_NAME = r"(?<![\w.])(?<![^\W\d][/-])@?[^\W\d](?:[\w.]|[/#-](?=\w)|\[[\w/]*\]|\([\w.,/#+-]*\))*+"
 # A value ends at a space, a semicolon, or a comma that is no decimal mark. In `INFO: gap = 3`, gap is not one.
-_PAIR = re.compile(r'(?<![\w.])([^\W\d][\w.]*)[ \t]*[=:][ \t]*("[^"\n]*"|(?:[^\s;=,]|,\d)++)(?<!:)(?![ \t]*[=:])')
-_COLOURS = re.compile(r"\x1b\[[0-9;]*m")
+_PAIR = re.compile(rf'({_NAME})[ \t]*[=:][ \t]*("[^"\n]*"|(?:[^\s;=,]|,\d)++)(?<!:)(?![ \t]*[=:])')
 
 Style = str | dict[str, re.Pattern[str]] | None
 
@@ -23,33 +25,37 @@ def read_style(given: Any) -> Style:
         return None if given is None else fields.choice(given, "simulator.stdout", STYLES)
     patterns = {}
     for name, text in given.items():
-        try:
-            patterns[str(name)] = pattern = re.compile(fields.text(text, f"simulator.stdout.{name}"), re.MULTILINE)
-        except re.error as error:
-            raise GenTVError(f"simulator.stdout.{name} is no regular expression: {error}. Correct it.") from None
+        patterns[str(name)] = pattern = read_pattern(text, f"simulator.stdout.{name}")
         if pattern.groups != 1:
             raise GenTVError(f"simulator.stdout.{name} needs one (group) round the value, as in 'gap = (\\S+)'.")
     return patterns
 
 
+def read_error_if(given: Any) -> list[re.Pattern[str]]:
+    listed = [] if given is None else given if isinstance(given, list | tuple) else [given]
+    patterns = [read_pattern(each, "simulator.error_if") for each in listed]
+    if blank := [each.pattern for each in patterns if each.search("")]:
+        raise GenTVError(f"simulator.error_if {blank[0]!r} matches any output. Give words that only an error prints.")
+    return patterns
+
+
+def read_pattern(given: Any, where: str) -> re.Pattern[str]:
+    try:
+        return re.compile(fields.text(given, where), re.MULTILINE)
+    except re.error as error:
+        raise GenTVError(f"{where} is no regular expression: {error}. Correct it.") from None
+
+
 def printed_outputs(stdout: bytes, style: Style) -> Outputs:
     """Where an output is printed several times, the last counts."""
-    text = _COLOURS.sub("", stdout.decode("utf-8-sig", errors="replace")).replace("\r\n", "\n")
+    text = printed_text(stdout)
     if isinstance(style, dict):
-        return {name: _value(found[-1]) for name, pattern in style.items() if (found := pattern.findall(text))}
+        return {name: printed_value(found[-1]) for name, pattern in style.items() if (found := pattern.findall(text))}
     if style == "pairs":
-        return {name: _value(value) for name, value in _PAIR.findall(text)}
+        return {name: printed_value(value) for name, value in _PAIR.findall(text)}
     for start in reversed(list(re.finditer(r"^\{", text, re.MULTILINE))):
         with suppress(ValueError, RecursionError):
             return plain_outputs(json.JSONDecoder().raw_decode(text, start.start())[0])
         # An earlier object would be a report on the way, not the result.
         break
     raise SimulationError(f'its stdout ends {text.strip()[-200:]!r}, with no whole JSON object such as {{"gap": 3.2}}')
-
-
-def _value(text: str) -> Any:
-    text = text.strip()
-    with suppress(ValueError):
-        number = float(text)
-        return number if number == number else None
-    return {"true": True, "false": False}.get(text.lower(), text.strip('"'))

@@ -1,5 +1,7 @@
 import json
+import re
 import sys
+from itertools import pairwise
 from pathlib import Path
 from xml.etree.ElementTree import fromstring
 
@@ -13,6 +15,7 @@ from gentv.errors import GenTVError
 from gentv.execution.executor import Executor
 from gentv.simulators import Program, SimulationError
 from gentv.simulators.placeholders import TemplateFile, fill_argument
+from gentv.simulators.process import Tail
 from gentv.simulators.specification import read_spec
 
 SCRIPT = """
@@ -78,6 +81,10 @@ def test_an_edit_to_its_files_makes_another_simulator(name):
         ({"templates": ["absent.in"]}, "does not exist"),
         ({"trace": "../out.csv"}, "outside"),
         ({"trace": {"file": "out.csv", "blanks": "skip"}}, "trace.blanks"),
+        ({"tables": ["a.xml", "a.csv"]}, "two tables are called 'a'"),
+        ({"tables": [{"file": "a.xml", "clock": "t"}]}, "unknown key 'clock'"),
+        ({"error_if": "(oops"}, "error_if is no regular expression"),
+        ({"error_if": "oops|"}, "matches any output"),
         ({"stdout": {"gap": "gap"}}, "one .group."),
         ({"stdout": None, "trace": None}, "unknown output 'gap'"),
         ({"passes_if": "exit_code == 0", "exit_codes": None}, "exit_codes"),
@@ -92,6 +99,11 @@ def test_a_mistake_is_found_before_any_execution(changes, cause):
     ("stdout", "printed", "outputs"),
     [
         ("pairs", "gap=9\nINFO: gap = 1e-1, ok: true; state=stop", {"gap": 0.1, "ok": True, "state": "stop"}),
+        (
+            "pairs",
+            "\x1b[1m\0 position/distance-mt = 7\nengine[0]/rpm: 2\nv(out) = 3 at= 4\n--fast=1 (gap=5 m)",
+            {"position/distance-mt": 7, "engine[0]/rpm": 2, "v(out)": 3, "at": 4, "fast": 1, "gap": 5},
+        ),
         ({"gap": r"least gap (\S+) m", "absent": "x(.)"}, "least gap 2 m\nleast gap 3 m", {"gap": 3}),
         ("json", '{"gap": 1}\n{\n "gap": 2\n}\nbye', {"gap": 2}),
     ],
@@ -118,6 +130,51 @@ def test_a_run_that_went_wrong_is_an_error(code, settings, cause):
     with pytest.raises(SimulationError, match=cause) as caught:
         python(code, **settings)
     assert caught.value.timeout == settings.get("timeout")
+
+
+@pytest.mark.parametrize("stream", ["stdout", "stderr"])
+@pytest.mark.parametrize("rest", ["''", "'\\n' + 'chatter\\n' * 1_200_000"], ids=["last", "followed"])
+def test_error_if_finds_its_line_wherever_it_stands(stream, rest):
+    code = f"import sys; print('gap = 3'); sys.{stream}.write('TRAN: step too small' + {rest})"
+    assert python(code, stdout="pairs", error_if="^too small")["exit_code"] == 0
+    with pytest.raises(SimulationError, match="printed 'TRAN: step too small'"):
+        python(code, stdout="pairs", error_if=["diverged", "too small$"])
+
+
+@given(st.lists(st.integers(0, 30)))
+def test_a_line_is_found_however_the_stream_is_cut(cuts):
+    text, sought, absent = (
+        b"ok\r\nan error here\r\nerrors: 0",
+        re.compile("error here$", re.M),
+        re.compile("errors$", re.M),
+    )
+    tail = Tail(4, [sought, absent])
+    for start, end in pairwise([0, *sorted(set(cuts) & set(range(1, len(text)))), len(text), len(text)]):
+        tail.add(text[start:end])
+    assert tail.found == {sought: "an error here"}
+
+
+def test_an_error_keeps_the_end_of_both_streams():
+    with pytest.raises(SimulationError) as caught:
+        python("import sys; print('x' * 99999, 'at step 7'); sys.exit('no licence')")
+    assert caught.value.log.endswith("at step 7\nno licence")
+    assert len(caught.value.log) < 9000
+
+
+@pytest.mark.parametrize(("gap", "verdict"), [(1, "fail"), (5, "error")])
+def test_a_run_that_times_out_fails_only_if_its_trace_so_far_does(gap, verdict):
+    rows = f"t,gap\n0,9\n1,{gap}\n2,1"
+    program = Program(
+        ["sh", "-c", f"echo x=1; printf '{rows}' > a.csv; sleep 60"], trace="a.csv", stdout="pairs", timeout=0.5
+    )
+    with pytest.raises(SimulationError, match="no result within") as caught:
+        program({}, 0)
+    assert "x" not in caught.value.outputs
+    assert system().requirements[0].judge(caught.value.outputs).verdict == verdict
+
+
+def test_a_number_in_a_scenario_has_no_exponent():
+    assert filled("a.xosc", "<a b='{{v}}'/>", 5e-05) == b"<a b='0.00005'/>"
 
 
 def filled(name, pattern, value):

@@ -1,0 +1,208 @@
+"""Collects the files that a program wrote into the outputs of its execution."""
+
+import gzip
+import logging
+import re
+import zlib
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gentv.data.names import as_number, folded, words_of
+from gentv.data.traces import CUT_SHORT, ROWS, TIME, VALUES, is_list
+from gentv.errors import GenTVError
+from gentv.formats.logs import TraceFormat
+from gentv.formats.logs.reading import read_file, signals_of
+from gentv.formats.logs.tabular import columns_of
+from gentv.formats.readers import decoding
+from gentv.formats.readers.traces.xml_elements import closed, is_xml_output, read_xml_rows
+from gentv.formats.tables import Table
+from gentv.formats.tables.table import log as table_log
+from gentv.simulators.output_files import OutputFile
+from gentv.simulators.outputs import Outputs
+
+log = logging.getLogger(__name__)
+_FLAG = re.compile(r"--(header|sheet|encoding|decimal|clock-unit|clock)\b(?: (?:N\b|COL\b|\.))?")
+_NOT_A_NAME = re.compile(r"(?<![\w.\[(#])\d|\w \w+ \w+ \w")
+_IF_ROWS = "If it has a row per vehicle or event, list it under `tables`"
+_being_read: ContextVar[OutputFile | None] = ContextVar("the file being read", default=None)
+_said: set[str] = set()
+
+
+def read_outputs(files: Sequence[OutputFile], folder: Path, stdout: bytes) -> Outputs:
+    outputs: Outputs = {}
+    for each in files:
+        _add(outputs, _read(each, _content(each, folder, stdout)), each)
+    return outputs
+
+
+def read_unfinished_outputs(files: Sequence[OutputFile], folder: Path, stdout: bytes) -> Outputs:
+    """Of a program that was ended: the traces and tables, up to their last whole row."""
+    outputs: Outputs = {}
+    for each in files:
+        with suppress(GenTVError):
+            data = _content(each, folder, stdout)
+            if is_xml_output(data):
+                data = closed(data, each.source)
+            elif b"\0" not in data:
+                data = data[: data.rfind(b"\n") + 1]
+            _add(outputs, {k: v for k, v in _read(each, data).items() if is_list(v) or isinstance(v, dict)}, each)
+    return outputs
+
+
+def _content(file: OutputFile, folder: Path, stdout: bytes) -> bytes:
+    if file.file is None:
+        return stdout
+    if not (folder / file.file).is_file():
+        if file.optional:
+            return b""
+        written = ", ".join(sorted(each.name for each in folder.iterdir())[:10]) or "nothing"
+        remedy = ", or set `optional: true` if no file means no rows" if file.table else ""
+        raise GenTVError(
+            f"it wrote no {file.file}; its folder held {written}. Check the name under `{file.section}`{remedy}."
+        )
+    data = (folder / file.file).read_bytes()
+    try:
+        return gzip.decompress(data) if data.startswith(b"\x1f\x8b") else data
+    except (OSError, EOFError, zlib.error):
+        raise GenTVError(f"{file.file} is not a whole gzip file, as when a run is cut short.") from None
+
+
+def _read(file: OutputFile, data: bytes) -> Outputs:
+    given = TraceFormat(**file.layout)
+    data = _with_header(data, file) if file.columns and data.strip() else data
+    with _messages_about(file):
+        if file.table is not None:
+            return {file.table: {ROWS: _rows(file, data, given)}}
+        if not data.strip():
+            raise GenTVError(f"{file.source} is empty. If that means that nothing happened, list it under `tables`.")
+        content = _picked(read_file(data, file.source, given), file)
+        outputs = signals_of(content, given, file.source)
+    _warn_of_vehicles(outputs, file)
+    return outputs
+
+
+def _rows(file: OutputFile, data: bytes, given: TraceFormat) -> dict[str, list]:
+    if re.fullmatch(rb"(\xef\xbb\xbf)?(\s|#[^\n]*+|\[\s*\])*+", data):
+        return {}
+    if is_xml_output(data):
+        table = read_xml_rows(data, file.source, given.element, file.optional)
+    elif isinstance(content := read_file(data, file.source, given), Table):
+        table = content
+    else:
+        raise GenTVError(f"{file.source} is not one table of rows. List it under `trace`.")
+    if not len(table):
+        # A line such as "crash at 3 s" must not be taken for a header, and so for no event.
+        is_plain = len(table.names) > 1 and table.delimiter != " " and not any(map(_NOT_A_NAME.search, table.names))
+        if table.header_row and not is_plain and not given.header:
+            raise GenTVError(
+                f"{file.source} has no rows below what may be its header. If it is, set `header: {table.header_row}` "
+                "under `tables`. If it is an event, name the columns with `columns`."
+            )
+        return {}
+    # SUMO's CSV has tripinfo_timeLoss where its XML has timeLoss.
+    own = f"{file.table}_" if all(name.startswith(f"{file.table}_") for name in table.names) else ""
+    table = _picked(replace(table, header=tuple(name.removeprefix(own) for name in table.names)), file)
+    kept = table.names if given.signals is None else [table.names[table.position(each)] for each in given.signals]
+    return {
+        name: values.tolist() for name, values in columns_of(table).items() if given.signals is None or name in kept
+    }
+
+
+def _picked(read: Any, file: OutputFile) -> Any:
+    if not file.where:
+        return read
+    if not isinstance(read, Table):
+        raise GenTVError(f"{file.source} has no rows for `where` to pick from. Remove it under `{file.section}`.")
+    kept = np.ones(len(read), bool)
+    for column, values in file.where.items():
+        wanted = set(map(_comparable, values))
+        cells = read.text(read.position(column)).to_pylist()
+        kept &= np.array([_comparable(cell) in wanted for cell in cells], bool)
+        if file.table is None and not kept.any():
+            seen = ", ".join(list(dict.fromkeys(filter(None, cells)))[:10])
+            raise GenTVError(f"no row of {file.source} fits `where` under `trace`. Its {column} is one of {seen}.")
+    return read.take(kept)
+
+
+def _comparable(cell: str) -> str | float:
+    return folded(cell) if (number := as_number(cell)) is None else number
+
+
+def _with_header(data: bytes, file: OutputFile) -> bytes:
+    first = next((line for line in data.splitlines() if line.strip() and not line.startswith(b"#")), b"")
+    delimiter = next((each for each in (b";", b"\t", b",") if each in first.strip()), None)
+    width, names = len(first.strip().split(delimiter)), list(file.columns)
+    times = first.split()[::2]
+    if delimiter is None and width == 2 * (len(names) - 1) and len(set(times)) == 1:
+        # ngspice's wrdata writes the time before each signal.
+        names = [each for name in names[1:] for each in (names[0], name)]
+    if width != len(names) > 1:
+        raise GenTVError(f"{file.source} has {width} columns, but `columns` under `{file.section}` names {len(names)}.")
+    return (delimiter or b" ").join(name.encode() for name in names) + b"\n" + data.removeprefix(b"\xef\xbb\xbf")
+
+
+def _warn_of_vehicles(outputs: Outputs, file: OutputFile) -> None:
+    for name, values in outputs.items():
+        is_id = words_of(name).split()[-1:] == ["id"] and isinstance(values, np.ndarray) and values.dtype == object
+        if is_id and (values[1:] != values[:-1]).sum() > len(values) / 2:
+            _say_once(
+                f"{file.source} is read as one trace, in which `mean` weighs each row by its time, but its {name} "
+                f"changes from row to row. {_IF_ROWS}, or pick one with `where`."
+            )
+
+
+def _add(outputs: Outputs, read: Outputs, file: OutputFile) -> None:
+    """The first trace gives the run its `time`. The signals of another keep their own, unless it is the same."""
+    time = read.get(TIME)
+    own_clock = is_list(time) and not np.array_equal(outputs.setdefault(TIME, time), time)
+    for name, value in read.items():
+        if name == CUT_SHORT:
+            outputs[name] = value
+        elif name != TIME or not is_list(time):
+            if (name := file.prefix + name) in outputs:
+                remedy = "another name under `tables`" if file.table else "a `prefix` under `trace`"
+                raise GenTVError(f"{file.source} and an earlier file both give {name!r}. Give it {remedy}.")
+            outputs[name] = {TIME: time, VALUES: value} if own_clock and is_list(value) else value
+
+
+@contextmanager
+def _messages_about(file: OutputFile) -> Iterator[None]:
+    """The readers advise the flags that are for a table of tests. A program's file has keys in their place."""
+    token = _being_read.set(file)
+    try:
+        yield
+    except GenTVError as error:
+        raise GenTVError(_with_keys(str(error), file)) from None
+    finally:
+        _being_read.reset(token)
+
+
+def _with_keys(message: str, file: OutputFile) -> str:
+    message = re.sub(r" or --decimal ,|--clock\S*, or with ", "", message)
+    if "no column named like time" in message:
+        return f"{message} {_IF_ROWS}."
+    if "has no header" in message:
+        return message.partition("Add a first row")[0] + f"Name them with `columns` under `{file.section}`."
+    return _FLAG.sub(lambda flag: f"`{flag[1].replace('-', '_')}` under `{file.section}`", message)
+
+
+def _say_once(message: str, level: int = logging.WARNING) -> None:
+    if message not in _said:
+        _said.add(message)
+        log.log(level, "%s", message)
+
+
+def _reworded(record: logging.LogRecord) -> Any:
+    if file := _being_read.get():
+        _say_once(_with_keys(record.getMessage(), file), record.levelno)
+    return file is None
+
+
+for _readers_log in (table_log, decoding.log):
+    _readers_log.addFilter(_reworded)
