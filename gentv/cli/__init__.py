@@ -25,6 +25,7 @@ COMMANDS = (
     "explain",
     "export",
     "generate",
+    "run",
     "campaign",
     "suggest",
     "import",

@@ -1,0 +1,145 @@
+"""Execute one test, and show its command, outputs and verdicts
+
+With --test it repeats a campaign's execution of that test, seed included. Without, each input that is not --set is in
+the middle of its range, which is enough to try a new system's file. The exit code is 0 if all requirements pass, 1 if
+one fails, and otherwise 2.
+"""
+
+from __future__ import annotations
+
+import argparse
+import logging
+from collections import Counter
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from gentv.cli.options import add_format_options, file_format
+from gentv.cli.output import check_output, say
+from gentv.errors import GenTVError, unknown
+
+if TYPE_CHECKING:
+    from gentv.data.space import InputSpace
+
+log = logging.getLogger(__name__)
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("system", metavar="SYSTEM", help="a system's YAML file, with its simulator")
+    add("tests", metavar="TESTS", nargs="?", help="the suite that has the test")
+    add("--test", metavar="ID", help="the test's name in TESTS, or N for its Nth test")
+    add("--set", metavar="NAME=VALUE", action="append", default=[], help="give an input this value; may be repeated")
+    add("--times", metavar="N", type=int, default=1, help="execute it with N seeds, and say how often it failed")
+    add("--keep", metavar="DIR", help="a new folder in which to leave the program's files and its command line")
+    add_format_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from gentv.config import load_system
+    from gentv.execution.executor import Job
+    from gentv.execution.trial import open_bench
+    from gentv.report import trial as words
+    from gentv.simulators.checking import check_simulator
+
+    keep = _checked(args)
+    system = load_system(args.system)
+    check_simulator(system)
+    test, seeded_as = _test(args, system.space)
+    journals = [Path(args.tests or ".").parent / "journal", *sorted(Path().glob("*/journal"))]
+    say(*words.inputs(test))
+    judged = []
+    with open_bench(system, journals, keep) as bench:
+        for rerun in range(args.times):
+            folder = keep / f"run-{rerun + 1}" if keep and args.times > 1 else keep
+            trial = bench.run(Job(seeded_as, rerun), test, folder)
+            judged.append(words.judgements(trial, system))
+            say(*(words.in_full(trial, judged[-1]) if args.times == 1 else words.in_brief(trial, judged[-1], rerun)))
+    if args.times > 1:
+        say("", *words.tally(judged))
+    if keep:
+        log.info("Its files are in %s.", keep)
+    verdicts = Counter(each.verdict for judgements in judged for each in judgements.values())
+    return 1 if verdicts["fail"] else 2 if verdicts["error"] else 0
+
+
+def _checked(args: argparse.Namespace) -> Path | None:
+    if args.test is not None and not args.tests:
+        raise GenTVError("--test names a test of a suite. Give that table after SYSTEM.")
+    if args.tests and args.test is None:
+        raise GenTVError(f"say which test of {args.tests} to execute, as in --test 1. `gentv campaign` runs them all.")
+    if args.times < 1:
+        raise GenTVError(f"--times is {args.times}. Give 1 or more.")
+    if not args.keep:
+        return None
+    if (keep := Path(args.keep)).exists() and (not keep.is_dir() or any(keep.iterdir())):
+        raise GenTVError(f"{keep} exists, and what it holds could be lost. Remove it, or give --keep a new folder.")
+    check_output(str(keep / "gentv-inputs.json"), [])
+    return keep
+
+
+def _test(args: argparse.Namespace, space: InputSpace) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The test to execute, and the one whose seed it gets. A suite's test keeps its seed under --set."""
+    from gentv.campaigns.suite import read_suite
+    from gentv.formats.tables import read_table
+
+    given = _given(args.set, space)
+    if args.tests:
+        suite = read_suite(read_table(args.tests, file_format(args)), space)
+        row = suite.test_of_row[_row_of(args.test, suite.names())]
+        columns = {name: values[[row]] for name, values in suite.tests.items()}
+    else:
+        columns = _middle(space, given)
+    for which, why in space.breaches(columns | given):
+        if which.any():
+            log.warning("This is no test of the system, since %s. It is executed all the same.", why)
+    test = space.as_test(columns | given, 0)
+    return test, space.as_test(columns, 0) if args.tests else test
+
+
+def _row_of(test: str, names: list[str]) -> int:
+    if test in names:
+        return names.index(test)
+    if (number := test.removeprefix("row ")).isdecimal() and 1 <= int(number) <= len(names):
+        return int(number) - 1
+    raise unknown("test", test, names)
+
+
+def _given(assignments: list[str], space: InputSpace) -> dict[str, Any]:
+    """Each value is read as a suite's cell is, so it may have a unit."""
+    import numpy as np
+
+    from gentv.data.names import find_name
+    from gentv.formats.readers.records import read_records
+    from gentv.formats.tables.matching import typed_column
+
+    points = {name: (name,) for name in space.names} | {signal.name: signal.points for signal in space.signals}
+    columns = {}
+    for assignment in assignments:
+        name, equals, value = assignment.partition("=")
+        if not equals:
+            raise GenTVError(f"--set {assignment!r} has no value. Write NAME=VALUE.")
+        if len(found := find_name(name, list(points))) != 1:
+            raise GenTVError(f"--set: {unknown('input', name, points)}")
+        names = list(points.values())[found[0]]
+        cells = value.split(",") if len(names) > 1 else [value]
+        if len(cells) not in (1, len(names)):
+            raise GenTVError(f"--set {name} has {len(cells)} values. Give one, or {len(names)} with commas between.")
+        for each, cell in zip(names, cells * len(names), strict=False):
+            values = columns[each] = typed_column(read_records([{each: cell}], "--set"), 0, space, each)
+            if values[0] == "" or (values.dtype != object and not np.isfinite(values[0])):
+                raise GenTVError(f"--set {each}: {cell!r} is no value that the simulator could take.")
+    return columns
+
+
+def _middle(space: InputSpace, given: dict[str, Any]) -> dict[str, Any]:
+    """The middle of each range and the first category; where that breaks a constraint, a test that does not."""
+    import numpy as np
+
+    if left := [name for name in space.names if name not in given]:
+        log.info("GenTV chose the value of %s. --set gives another.", ", ".join(left))
+    columns = space.draw(1000, np.random.default_rng(0))
+    for name, domain in space.inputs.items():
+        middle = domain.values[0] if domain.kind == "category" else float(f"{domain.low / 2 + domain.high / 2:.12g}")
+        columns[name][0] = np.floor(middle) if domain.kind == "integer" else middle
+    columns |= {name: values.repeat(1000) for name, values in given.items()}
+    return {name: values[[space.contains(columns).argmax()]] for name, values in columns.items()}

@@ -1,0 +1,106 @@
+"""One execution outside any journal, as the executor would make it, with all that it leaves behind."""
+
+import logging
+import shlex
+import tempfile
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from gentv.data.system import System
+from gentv.execution.artifacts import Artifact, read_artifacts
+from gentv.execution.executor import Job
+from gentv.files import write_json, write_text
+from gentv.simulators.isolated import Isolated
+from gentv.simulators.outputs import Outputs, SimulationError, plain_outputs
+from gentv.simulators.process import Started
+from gentv.simulators.program import Program
+from gentv.simulators.signals import with_linear_signals
+from gentv.simulators.specification import read_spec
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Trial:
+    seed: int
+    seconds: float
+    outputs: Outputs | None
+    """After an error, those of a run that was cut short, if there are any."""
+    error: SimulationError | None
+    started: Started | None
+    """None for a simulator that is no program."""
+
+
+class Bench:
+    """Executes a system's tests one at a time. `open_bench` makes one."""
+
+    def __init__(self, system: System, artifacts: Mapping[str, Path]) -> None:
+        self._spec = read_spec(system)
+        self._simulator = self._spec.build(artifacts)
+
+    def run(self, job: Job, test: Mapping[str, Any], keep: Path | None = None) -> Trial:
+        """Execute `test` with the seed that a campaign gives `job`. `keep` is an empty or new folder to leave it in."""
+        inputs, seed = with_linear_signals(test, self._spec.linear, self._spec.execution.substeps), job.seed()
+        simulator, error, began = self._simulator, None, time.monotonic()
+        try:
+            if keep and isinstance(simulator, Program):
+                keep.mkdir(parents=True, exist_ok=True)
+                outputs = simulator.run_in(keep.absolute(), inputs, seed)
+            else:
+                outputs = simulator(inputs, seed, *[job.rerun] * (self._spec.kind == "Recorded"))
+        except SimulationError as raised:
+            outputs, error = raised.outputs, raised
+        trial = Trial(seed, time.monotonic() - began, outputs, error, getattr(simulator, "last", None))
+        if keep:
+            _leave(trial, inputs, keep)
+        return trial
+
+    def close(self) -> None:
+        if isinstance(self._simulator, Isolated):
+            self._simulator.close()
+
+
+@contextmanager
+def open_bench(system: System, journals: Sequence[Path], keep: Path | None) -> Iterator[Bench]:
+    """Artifacts come from the first of `journals` that has them, since a new training seldom gives the same bytes."""
+    with tempfile.TemporaryDirectory(prefix="gentv-") as scratch:
+        spare = keep / "gentv-artifacts" if keep else Path(scratch)
+        bench = Bench(system, {name: _found(each, journals, spare) for name, each in read_artifacts(system).items()})
+        try:
+            yield bench
+        finally:
+            bench.close()
+
+
+def command_line(started: Started) -> str:
+    """As a POSIX shell takes it."""
+    settings = [f"{name}={value}" for name, value in started.env.items()]
+    return shlex.join([*["env"] * bool(settings), *settings, *started.argv])
+
+
+def _found(artifact: Artifact, journals: Sequence[Path], spare: Path) -> Path:
+    for journal in journals:
+        if any((journal / artifact.system).glob(f"artifacts/{artifact.name}-{artifact.recipe(0)}*")):
+            log.info("The artifact %s is the one in %s.", artifact.name, journal)
+            return artifact.kept_in(journal, 0)
+    log.warning("No campaign's folder here holds the artifact %s, so it is made anew, and may differ.", artifact.name)
+    return artifact.kept_in(spare, 0)
+
+
+def _leave(trial: Trial, inputs: Mapping[str, Any], folder: Path) -> None:
+    """The names begin alike, so that none takes the place of a program's own file."""
+    write_json(folder / "gentv-inputs.json", {"inputs": inputs, "seed": trial.seed})
+    if trial.outputs is not None:
+        write_json(folder / "gentv-outputs.json", plain_outputs(trial.outputs))
+    if trial.error:
+        write_text(folder / "gentv-error.txt", f"{trial.error}\n{trial.error.log}\n")
+    if started := trial.started:
+        stdin = f" < {shlex.quote(str(folder.absolute() / 'gentv-inputs.json'))}" if started.stdin else ""
+        place = shlex.quote(str((started.folder or Path()).absolute()))
+        write_text(folder / "gentv-command.sh", f"#!/bin/sh\ncd {place} || exit\n{command_line(started)}{stdin}\n")
+        for name, tail in (("stdout", started.child.stdout), ("stderr", started.child.stderr)):
+            write_text(folder / f"gentv-{name}.txt", tail.text(tail.size) + "\n" * bool(tail.data))
