@@ -24,6 +24,7 @@ from gentv.logic.conditions import (
     Variable,
     comparisons,
     variables,
+    walk,
 )
 from gentv.logic.evaluation import Columns
 from gentv.logic.stl import (
@@ -34,6 +35,7 @@ from gentv.logic.stl import (
     Reduction,
     Temporal,
     outside,
+    over_time,
     runs_through,
     walk_outside,
 )
@@ -78,6 +80,10 @@ class Measured:
             [limit for term in comparisons(self.formula) for limit in self._times_named(term)] if self.clock else []
         )
         return Timeline(self.formula, Clock(self.time), limits)
+
+    @cached_property
+    def _nested(self) -> list[Temporal]:
+        return [node for part in over_time(self.formula) for node in list(walk(part))[1:] if isinstance(node, Temporal)]
 
     def robustness(self) -> Robustness:
         """Of the whole formula. For one execution, the first value is the verdict."""
@@ -126,13 +132,17 @@ class Measured:
         return Robustness(reduce(np.logical_or, holds), reduce(np.logical_and, fails), reduce(np.fmax, margins))
 
     def _over_time(self, formula: Temporal) -> np.ndarray:
-        within, cells = self.timeline.ranges(formula.window), self.timeline.cells
-        if self.is_cut and np.isinf(formula.window.end):
-            within = within._replace(cut=np.ones(cells, bool))
-        parts = [np.broadcast_to(_signed(self.part(each)), cells) for each in formula.operands]
-        signed = getattr(windows, formula.kind)(*parts, within)
+        timeline, window = self.timeline, formula.window
+        parts = [np.broadcast_to(_signed(self.part(each)), timeline.cells) for each in formula.operands]
+        is_open = self.is_cut and bool(np.isinf(window.end))
+        if formula not in self._nested:
+            now = timeline.start_of(0)
+            is_cut = is_open or timeline.ends_before(now + window.reach)
+            return windows.at_start(formula.kind, parts, timeline.seen_from(0, now, window), is_cut, timeline.is_dense)
+        within = timeline.ranges(window)
+        signed = getattr(windows, formula.kind)(*parts, within._replace(cut=within.cut | is_open))
         # What is awaited may hold right now, and then nothing has to hold before it.
-        return np.maximum(signed, parts[1]) if formula.kind == "until" and not formula.window.start else signed
+        return np.maximum(signed, parts[1]) if formula.kind == "until" and not window.start else signed
 
     def _over_rows(self, formula: Temporal) -> np.ndarray:
         sign = 1 if formula.kind == "always" else -1

@@ -94,6 +94,9 @@ class Timeline:
     def start_of(self, cell: int) -> float:
         return float(self.instants[cell // 2 if self.is_dense else cell])
 
+    def ends_before(self, time: Any) -> Any:
+        return time > self.instants[-1] + self._clock.tolerance
+
     def ranges(self, window: Window) -> Ranges:
         if window not in self._ranges:
             self._ranges[window] = self._find_ranges(window)
@@ -118,7 +121,7 @@ class Timeline:
             first, stop = np.minimum(now + shifts[0], count), np.minimum(now + (shifts[1] + 1), count)
             return Ranges(first, stop, now >= count - shifts[not math.isinf(window.end)], shifts, True)
         first = np.maximum(now, self._first_at(self.middles + window.start)) if window.start else now
-        cut = self.middles + window.reach > self.instants[-1] + self._clock.tolerance
+        cut = self.ends_before(self.middles + window.reach)
         return Ranges(first, self._last_at(self.middles + window.end) + 1, cut, None, True)
 
     def _first_at(self, time: Any) -> Any:

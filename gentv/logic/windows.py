@@ -59,6 +59,19 @@ def until(left: np.ndarray, right: np.ndarray, within: Ranges) -> np.ndarray:
     return np.minimum(np.minimum(before, unbounded), eventually(right, within))
 
 
+def at_start(kind: str, parts: list[np.ndarray], seen: range, is_cut: bool, has_stretches: bool) -> np.ndarray:
+    """As the three above, for the first cell alone. That is all that is asked of an outermost operator."""
+    values = parts[-1][seen.start : seen.stop]
+    if kind == "always":
+        return values.min(initial=0 if is_cut else np.inf, keepdims=True)
+    hoped = 0 if is_cut else -np.inf
+    if kind == "until":
+        lasted = np.minimum.accumulate(np.append(np.inf, parts[0][: seen.stop]))
+        cells = np.arange(seen.start, seen.stop)
+        values, hoped = np.minimum(values, lasted[cells + cells % 2 * has_stretches]), min(hoped, lasted[-1])
+    return values.max(initial=hoped, keepdims=True)
+
+
 def _until(left: np.ndarray, right: np.ndarray) -> np.ndarray:
     """u[i] = max(right[i], min(left[i], u[i + 1])), by joining neighbours into a problem of half the size."""
     count = len(left)

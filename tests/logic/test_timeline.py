@@ -11,7 +11,7 @@ from gentv.data.requirement import Requirement
 from gentv.logic import timeline
 from gentv.logic.conditions import And, Comparison, Or
 from gentv.logic.robustness import Measured
-from gentv.logic.stl import Implies, Not
+from gentv.logic.stl import Implies, Not, Temporal, outside
 from gentv.logic.stl_parsing import parse_formula
 from tests import formulas
 
@@ -74,9 +74,11 @@ def test_formulas_follow_their_definitions_in_dense_time(seed):
     text = formulas.random_formula(random, random.randint(1, 3), "anywhere")[0]
     log = random_log(random, random.randint(1, 12), random.choice([(1,), (1.5,), (0.5, 1, 1.5, 4, 7.5)]))
     expected = by_definition(parse_formula(text), log)
-    verdict, margin, _ = judge(f"always[0, 0]({text})", log)
-    assert verdict == ("pass" if expected > 0 else "fail" if expected < 0 else "error")
-    assert margin == expected or verdict == "error"
+    # An outermost operator is evaluated in another way than an inner one.
+    is_bare = not outside(parse_formula(text), (Temporal,))
+    for verdict, margin, _ in (judge(each, log) for each in [f"always[0, 0]({text})", *[text] * is_bare]):
+        assert verdict == ("pass" if expected > 0 else "fail" if expected < 0 else "error")
+        assert margin == expected or verdict == "error"
 
 
 @settings(max_examples=150)
