@@ -152,14 +152,14 @@ class Measured:
     def _comparison(self, term: Comparison) -> Robustness:
         sides = [self._value(term.left), self._value(term.right)]
         # The time itself runs on between the samples.
-        is_of_time = any(True for _ in self._times_named(term))
-        if is_of_time:
-            sides[term.right == Variable(self.clock or "")] = self.timeline.middles
+        named = list(self._times_named(term))
+        for time in named:
+            sides[term.right == Variable(self.clock or "")] = self.timeline.middles_rounded_to(time)
         result = _compared(term, *sides)
         if self.is_cut:
             final = is_final(term, *sides)
             result = Robustness(result.holds & final, result.fails & final, np.where(final, result.margin, np.nan))
-        if self.traces and not is_of_time and not outside(term, (Reduction,)).isdisjoint(self.traces):
+        if self.traces and not named and not outside(term, (Reduction,)).isdisjoint(self.traces):
             return Robustness(*map(self.timeline.held, result))
         return result
 

@@ -85,6 +85,10 @@ class Timeline:
         middles[1::2] += np.diff(self.instants) / 2
         return middles
 
+    def middles_rounded_to(self, time: float) -> np.ndarray:
+        """So that a clock's 0.30000000000000004 is not after 0.3."""
+        return np.where(np.abs(self.middles - time) <= self._clock.tolerance, time, self.middles)
+
     def held(self, values: np.ndarray) -> np.ndarray:
         """A value for each cell, from one for each sample."""
         if not self.is_dense:
