@@ -118,7 +118,7 @@ def test_rounding_in_the_clock_moves_no_sample_across_a_window(time):
     outputs = {"time": time, "x": np.arange(51)}
     assert requiring("always[0.3, 5](x > 0)").judge(outputs).margin == 3
     assert requiring("eventually[0, 0.7](x > 0)").judge(outputs).margin == 7
-    assert requiring("always(time == 0.3 implies x < 3)").judge(outputs).verdict == "fail"
+    assert requiring(f"always(time == {time[0]:.0f}.3 implies x < 3)").judge(outputs).verdict == "fail"
 
 
 def test_curves_carry_their_limits_and_windows():
