@@ -232,7 +232,7 @@ class Requirement:
             if not len(column := measured.columns[name]) and place.column is not None:
                 return (
                     f"its output {place.output!r} has no rows, so there is no min, max or mean of {name!r}. If that "
-                    f"is a pass, begin passes_if with: count({Variable(place.output)}) == 0 or"
+                    f"is a pass, write count({Variable(place.output)}) == 0 or (…) in passes_if"
                 )
             if (blank := is_blank(column)).any():
                 if name in measured.traces:
