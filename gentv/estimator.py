@@ -86,7 +86,7 @@ class ValidatorClassifier(ClassifierMixin, BaseEstimator):
         while verdict in frame:
             verdict += "'"
         self.validator_ = learn(
-            frame.assign(**{verdict: np.where(y == self.labels_["pass"], "pass", "fail")}),
+            frame.reset_index(drop=True).assign(**{verdict: np.where(y == self.labels_["pass"], "pass", "fail")}),
             verdict,
             inputs=list(frame.columns),
             categorical=self.categorical,

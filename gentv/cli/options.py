@@ -31,7 +31,7 @@ class _Once(argparse.Action):
 
     def __call__(self, parser: argparse.ArgumentParser, args: Any, value: Any, flag: str | None = None) -> None:
         if getattr(args, self.dest) not in (None, value):
-            parser.error(f"{flag} is given twice. Give it once" + ", with `and`" * (flag == "--passes-if") + ".")
+            parser.error(f"{flag} is given twice. Give it once" + ", with `and`" * (flag == "--passes-if"))
         setattr(args, self.dest, value)
 
 

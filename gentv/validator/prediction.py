@@ -9,6 +9,7 @@ import numpy as np
 
 from gentv.data.space import InputSpace, is_blank
 from gentv.formats.tables import Table, read_table
+from gentv.formats.tables.list_elements import with_elements_for
 from gentv.formats.tables.matching import needed_positions, typed_column
 from gentv.logic.conditions import variables
 from gentv.logic.evaluation import evaluate
@@ -42,6 +43,7 @@ def predict_table(validator: ValidatorCore, table: Table) -> Predictions:
 
     linked = {*validator.needed, *(name for each in space.constraints for name in variables(each.condition))}
     columns, breaches = {}, []
+    table = with_elements_for(table, space.names)
     for name, position in needed_positions(table, space, validator.needed).items():
         values = typed_column(table, position, space, name)
         if name in linked:

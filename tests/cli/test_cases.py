@@ -77,6 +77,76 @@ def test_the_runs_are_understood(learn, case, flags, inputs, tests, note, warnin
     assert re.search(warning, about_reading) if warning else "OUTPUT" in about_reading or not about_reading
 
 
+@pytest.mark.parametrize(
+    ("case", "flags", "counts", "inputs"),
+    [
+        ("safe-in-name", "--verdict SafeViol", (45, 15), "speed gap"),
+        ("clock-unit", "--passes-if 'always[0, 10] (tilt < 20)' --clock-unit us", (6, 6), "wind"),
+        ("two-clocks", "--passes-if 'eventually[0, 3] (brake == 1)'", (3, 7), "delay"),
+        ("signal-notes", "--passes-if 'always(temp < 5.5)'", (5, 5), "drive"),
+        ("trace-units", "--passes-if 'always(speed < 100)'", (4, 6), "set_speed"),
+        ("sumo-log", "--passes-if 'always(vehicle_speed < limit)'", (5, 5), "drive"),
+        ("openfoam-probes", "--passes-if 'always(`0` < 5.5)'", (5, 5), "drive"),
+        ("stepped-export", "steps.txt --passes-if 'always(`V(out)` < 5.5)'", (5, 5), "Vs"),
+        ("stepped-export", "steps.txt --passes-if '`V(out)` < 5.5'", (5, 5), "Vs"),
+        ("version-labels", "--verdict verdict", (39, 21), "sw_version speed"),
+        ("list-cells", "--passes-if 'robustness > 0'", (45, 15), "sample_0 sample_1 mode"),
+        ("centre-point", "--passes-if 'margin > 0'", (13, 4), "speed gap mu delay"),
+        ("two-pass-values", "--verdict status --pass-value Completed --pass-value Perfect", (45, 15), "speed gap"),
+        ("split-files", "inputs.csv outputs.csv --passes-if 'min_gap > 0'", (45, 15), "speed gap"),
+    ],
+)
+def test_the_runs_get_their_verdicts_in_learn_and_again_in_evaluate(learn, command, case, flags, counts, inputs):
+    files = flags.partition("--")[0].split()
+    validator, said = learn(case, flags if files else f"runs.csv {flags}")
+    assert (validator.space.names, validator.provenance["tests"]) == (tuple(inputs.split()), sum(counts))
+    for each in (said, command("evaluate", "v.json", *files or ["runs.csv"]).err):
+        assert "{} runs pass and {} fail".format(*counts) in each
+
+
+@pytest.mark.parametrize(
+    ("case", "flags", "cause"),
+    [
+        ("clock-unit", "--passes-if 'always[0, 10] (tilt < 20)'", "'timestamp' states no unit.*--clock-unit"),
+        ("clock-unit", "--passes-if 'always[0, 10] (tilt < 20)' --clock-unit ms", "far shorter.*--clock-unit"),
+        ("blank-first-time", "--passes-if 'always(force < 5.5)'", "row 2, column 'time': the time is blank"),
+        ("si-prefix", "--passes-if 'ripple < 0.5'", r"'53.2m' is ambiguous.*SI prefix.*ripple \[V\]"),
+        ("runs-in-columns", "--verdict verdict", "seems to be transposed"),
+    ],
+)
+def test_what_cannot_be_known_is_asked_for(command, root, case, flags, cause):
+    assert re.search(cause, command("learn", root / "tests/cases" / case / "runs.csv", *shlex.split(flags), code=2).err)
+
+
+def test_a_columns_unit_settles_its_prefixes(command, root):
+    text = (root / "tests/cases/si-prefix/runs.csv").read_bytes().replace(b"ripple", b"ripple [V]")
+    said = command("learn", "-", "--passes-if", "ripple < 0.5", "--method", "majority", "--no-estimate", stdin=text)
+    assert "31 runs pass and 29 fail" in said.err
+
+
+def test_versions_are_labels(learn):
+    validator, _ = learn("version-labels", "runs.csv --verdict verdict")
+    assert validator.space.inputs["sw_version"].values == ("1.1", "1.10", "1.2", "1.9")
+
+
+def test_check_reads_lists_in_cells_and_gives_them_back(learn, command):
+    validator, _ = learn("list-cells", "runs.csv --passes-if 'robustness > 0' --theta 0.7", "dt")
+    tests = b'sample,mode\n"[15, 80]",eco\n"(36.0, 15.0)",eco\n'
+    rows = list(csv.reader(io.StringIO(command("check", "v.json", "-", stdin=tests).out)))[1:]
+    assert [(row[0], row[2]) for row in rows] == [("[15, 80]", "pass"), ("(36.0, 15.0)", "fail")]
+    assert validator.predict([{"sample": [15, 80], "mode": "eco"}]).tolist() == ["pass"]
+
+
+def test_a_row_of_dashes_is_a_row_of_units(learn, check):
+    learn("dash-units", "runs.csv --verdict verdict", "dt")
+    assert check() == ["", "pass", "fail"]
+
+
+def test_a_second_condition_does_not_replace_the_first(command):
+    said = command("learn", "runs.csv", "--passes-if", "gap > 2", "--passes-if", "speed < 9", code=2).err
+    assert "--passes-if is given twice" in said
+
+
 def test_every_exit_code_but_the_passing_one_fails(learn, check):
     _, said = learn("exit-codes", "runs.csv --verdict returncode --pass-value 0", "dt")
     assert "40 runs pass and 40 fail" in said

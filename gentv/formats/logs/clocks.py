@@ -44,6 +44,8 @@ class Clock(NamedTuple):
     only_counts: bool = False
     """Whether it puts the rows in order without saying how long a step is, as `frame` does."""
     is_date: bool = False
+    start: float | np.ndarray = 0.0
+    """What was taken off dates and times of day, which count from their file's first row."""
 
     def check_seconds(self, source: str) -> None:
         if self.only_counts:
@@ -98,11 +100,12 @@ def read_clock(table: Table, position: int, given_unit: str | None = None, is_ch
     name, text = table.names[position], table.text(position)
     first = next((cell for cell in map(str.strip, text[:100].to_pylist()) if cell), "")
     if re.match(r"\d{4}-\d\d-\d\d|\d+:\d\d:\d\d", first):
-        return Clock(name, _since_start(text.to_pylist(), is_date="-" in first[:5]), "s", is_date=True)
+        times, start = _since_start(text.to_pylist(), is_date="-" in first[:5])
+        return Clock(name, times, "s", is_date=True, start=start)
     if re.match(r"\d+:\d\d", first):
         # 12:30 may be hours and minutes, or minutes and seconds. The unit is that of the last part.
-        times = _since_start([f"0:{cell.strip()}" for cell in text.to_pylist()], is_date=False)
-        clock = in_seconds(name, times, table.unit(position), given_unit, table.source)
+        times, start = _since_start([f"0:{cell.strip()}" for cell in text.to_pylist()], is_date=False)
+        clock = in_seconds(name, times + start, table.unit(position), given_unit, table.source)
         return clock._replace(only_counts=not clock.unit and not re.search("[.,]", first), is_date=True)
     table.check_calculated(position)
     read = read_quantities(table, position)
@@ -157,7 +160,7 @@ def _measures_something_else(unit: str) -> bool:
     return not is_time and (is_unit(unit) or unit in ("C", "F"))
 
 
-def _since_start(cells: list[str], is_date: bool) -> np.ndarray:
+def _since_start(cells: list[str], is_date: bool) -> tuple[np.ndarray, float]:
     """Dates with times, or times of day, which may pass midnight."""
     import pandas as pd
 
@@ -167,4 +170,5 @@ def _since_start(cells: list[str], is_date: bool) -> np.ndarray:
     else:
         times = pd.to_timedelta(texts, errors="coerce")
         times += pd.Timedelta(days=1) * (times.diff() < -pd.Timedelta(hours=12)).cumsum()
-    return (times - times.iloc[times.notna().argmax()]).dt.total_seconds().to_numpy(float)
+    start = times.iloc[times.notna().argmax()]
+    return (times - start).dt.total_seconds().to_numpy(float), start.value / 1e9

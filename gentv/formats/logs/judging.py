@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from gentv.data.names import find_name
 from gentv.data.requirement import ERROR, PASS, VERDICT_WORDS, Judgement, Requirement, lasting
 from gentv.data.space import InputSpace
 from gentv.data.traces import OVER_TIME, SHORT_WINDOW, TIME, VALUES, is_table
@@ -72,7 +73,14 @@ def judge_traces(
         inputs = list(input_positions(whole, space.names).values())
         if not any(whole.find(name) in inputs for name in requirement.timed):
             summaries = extremes(requirement.passes_if)
-    runs = _in_files(whole, files, requirement, given) or _in_lists(whole, files, requirement, given)
+    linked = find_trace_column(whole, requirement.timed, given)
+    if isinstance(linked, str):
+        runs = _in_lists(whole, files, requirement, given)
+    else:
+        runs = _in_files(whole, files, requirement, given, *linked)
+    absent = [name for name in requirement.timed - {TIME} if not find_name(name, whole.names)]
+    if not runs and linked and any(whole.find(name) is None and name + OVER_TIME not in whole.names for name in absent):
+        raise GenTVError(str(linked))
     steps = None
     if not runs and not rule.is_each_row:
         try:
@@ -81,7 +89,9 @@ def judge_traces(
             if rule.run_id or not summaries:
                 raise
         # Files of reruns can share their timestamps too, but no input tells those apart and stays the same in each.
-        are_tests = steps and steps.parting.starts_alike and logged.has_setting(steps.parting, inputs)
+        are_tests = (
+            steps and (steps.certainty or steps.parting.starts_alike) and logged.has_setting(steps.parting, inputs)
+        )
         if steps and steps.is_named and (rule.run_id or rule.clock or not summaries or are_tests):
             logged.report(steps)
             runs = _in_rows(logged, steps, requirement, units)
@@ -97,6 +107,7 @@ def judge_traces(
         "--run-id COL says which rows are one run, and --clock COL which column is the time"
         + (f" (perhaps {steps.clock.name!r})." if steps and steps.clock else ".")
     )
+    remedy = f"{linked} {remedy}".lstrip()
     if not summaries:
         raise GenTVError(f"{requirement.passes_if} needs traces, but {whole.source} shows none. {remedy}")
     taken = " and ".join(f"{name!r} was taken as the {extreme} value of its run" for name, extreme in summaries.items())
@@ -112,10 +123,9 @@ def _needs_seconds(requirement: Requirement) -> bool:
     )
 
 
-def _in_files(table: Table, files: np.ndarray, requirement: Requirement, given: TraceFormat) -> _Runs | None:
-    if (found := find_trace_column(table, requirement.timed, given)) is None:
-        return None
-    position, signals = found
+def _in_files(
+    table: Table, files: np.ndarray, requirement: Requirement, given: TraceFormat, position: int, signals: set[str]
+) -> _Runs:
     log.info(f"Traces: the files that {table.names[position]!r} names.")
     # A trace file may hold single values too.
     others = {name for name in requirement.outputs if table.find(name) is None}

@@ -26,9 +26,9 @@ _ROWS_TRIED = 1_000
 """For paths without a usual ending, such as OpenFOAM's."""
 
 
-def find_trace_column(table: Table, names: Collection[str], given: TraceFormat) -> tuple[int, set[str]] | None:
-    """The column whose files have most of the signals `names`, and those that they have."""
-    found, problem = {}, None
+def find_trace_column(table: Table, names: Collection[str], given: TraceFormat) -> tuple[int, set[str]] | str:
+    """The column whose files have most of the signals `names`, and those that they have; or else what went wrong."""
+    found, problem = {}, ""
     for position in (at for at, column in enumerate(table.cells) if is_text(column)):
         cells = table.text(position).to_pylist()
         rows = [row for row, cell in enumerate(cells) if _TRACE_FILE.fullmatch(cell.strip())]
@@ -50,9 +50,7 @@ def find_trace_column(table: Table, names: Collection[str], given: TraceFormat) 
                 break
         if present:
             found[position] = present
-    if problem and not found and any(table.find(name) is None for name in names):
-        raise GenTVError(problem)
-    return max(found.items(), key=lambda each: len(each[1]), default=None)
+    return max(found.items(), key=lambda each: len(each[1])) if found else problem
 
 
 def linked_traces(table: Table, position: int, given: TraceFormat) -> Iterator[Recording | str]:

@@ -37,7 +37,10 @@ def outline_of(recording: Recording) -> Outline | None:
         return None
     time, own = np.asarray(time), recording.clock.seconds
     rivals = tuple(name for name in recording.outputs if name != TIME and find_clock([name], counters=False) == 0)
-    clock, repeats = recording.clock._replace(seconds=np.empty(0)), (np.diff(own) == 0).sum() / max(len(own), 1)
+    clock, repeats = (
+        recording.clock._replace(seconds=np.empty(0), start=0.0),
+        (np.diff(own) == 0).sum() / max(len(own), 1),
+    )
     return Outline(clock, time[-1] - time[0], usual_step(own), not (time % 1).any(), repeats, rivals)
 
 

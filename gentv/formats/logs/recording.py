@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gentv.data.names import find_name
-from gentv.data.traces import OVER_TIME, ROWS, TIME, VALUES, find_output, is_table
+from gentv.data.traces import ROWS, TIME, VALUES, find_output, find_outputs, is_table
 from gentv.errors import GenTVError
 from gentv.formats.logs.clocks import NAME_IT, Clock, find_clock, in_seconds, no_clock
 from gentv.formats.readers.traces.signals import Channel, TraceFormat
@@ -35,8 +35,10 @@ class Recording(NamedTuple):
 
     def find(self, name: str, source: str) -> str | None:
         """The output that `name` means. Raises where the file has that name, but no one signal can stand for it."""
-        if found := name + OVER_TIME if name + OVER_TIME in self.outputs else find_output(name, self.outputs):
-            return found
+        if len(found := find_outputs(name, self.outputs, over_time=True)) > 1:
+            raise GenTVError(f"{source}: {name!r} could be {' or '.join(f'`{each}`' for each in found)}. Write one.")
+        if found:
+            return found[0].output
         names = list(self.unread)
         if known := find_name(name, names) or find_name(name, [split_unit(each)[0] for each in names]):
             raise GenTVError(f"{source}: {name!r} {self.unread[names[known[0]]]}")

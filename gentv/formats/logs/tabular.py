@@ -16,6 +16,8 @@ from gentv.formats.tables.numbers import read_quantities, truth_values
 from gentv.formats.tables.table import Table
 from gentv.formats.units import split_unit
 
+_NUMBERED = re.compile(r"(?i)(?<=time)[._ ]?\d+\b")
+
 
 def recording_of_table(table: Table, given: TraceFormat) -> Recording:
     if len(table) == 1 and (lists := list_columns(table, given.clock)):
@@ -23,7 +25,8 @@ def recording_of_table(table: Table, given: TraceFormat) -> Recording:
         singles = {name: _signal(table, at)[0].tolist()[0] for at, name in enumerate(table.names) if at not in listed}
         read = next(listed_traces(table, lists, {name: holds_text(table, each) for name, each in lists.items()}, given))
         return read._replace(outputs=singles | read.outputs)
-    if (first := clock_position(table, given.clock)) is None:
+    first = clock_position(table, given.clock)
+    if first is None and (first := find_clock([_NUMBERED.sub("", name) for name in table.names])) is None:
         raise no_clock(table.source, table.names)
     if not len(table):
         raise GenTVError(f"{table.source} has no samples. A trace needs a row for each time step.")

@@ -115,11 +115,13 @@ class Log:
         seconds = np.concatenate([each.seconds for each in clocks])
         if np.isfinite(seconds).mean() < 0.5 and not (chosen and np.isfinite(seconds).any()):
             return None, None
-        return position, min(clocks, key=lambda each: (not each.only_counts, bool(each.unit)))._replace(seconds=seconds)
+        start = np.concatenate([np.full(len(each.seconds), each.start) for each in clocks])
+        vaguest = min(clocks, key=lambda each: (not each.only_counts, bool(each.unit)))
+        return position, vaguest._replace(seconds=seconds, start=start)
 
     def _as_told(self, position: int | None, clock: Clock | None) -> Steps:
         groups = self._groups(self.rule.id_positions(self.table))
-        parting = parted(groups, clock.seconds, may_sort=True) if clock else None
+        parting = parted(groups, clock.seconds + clock.start, may_sort=True) if clock else None
         # Beside verdicts that stand in the rows, a `time` may be how long each of a run's checks took.
         if parting and (self.codes is None or self.rule.clock or (parting.rises and parting.starts_alike)):
             if more := parting.run_count - int(groups.max()) - 1:
@@ -137,7 +139,7 @@ class Log:
         for is_named in [True] * len(named) + [False] * (not self.rule.clock):
             for ids, groups in () if found else self._groupings:
                 for at, each in named if is_named else self._rising(groups, free - {*ids, *dict(named)}):
-                    parting = parted(groups, each.seconds, is_named and bool(ids), self.table)
+                    parting = parted(groups, each.seconds + each.start, is_named and bool(ids), self.table)
                     if not parting.rises:
                         continue
                     within = f"{names[ids[0]]!r} repeats" if ids else "the rows come in stretches"
@@ -157,23 +159,26 @@ class Log:
         by_run, is_whole = bool(ids) and ids[0] in self._run_ids, parting.run_count == groups.max() + 1
         is_steady, stamped = self._is_steady(parting), is_stamp(clock.name)
         if steps.is_named and parting.starts_alike and (has_settings or not stamped):
-            is_sampled = length > _LONGEST_SWEEP or (length >= _LONG and step < 1 and np.nanmin(clock.seconds) == 0)
+            times = (np.diff(clock.seconds[parting.order]) > 0).sum() / parting.run_count + 1
+            is_sampled = times > _LONGEST_SWEEP or (times >= _LONG and step < 1 and np.nanmin(clock.seconds) == 0)
             is_sure = by_run or is_steady or is_sampled or self._moves(parting, others)
             return Certainty.SURE if is_sure else Certainty.DOUBTFUL
         if parting.was_sorted or not (is_whole or (parting.starts_alike and length >= _LONG)):
             return Certainty.POSSIBLE
         is_steady &= parting.run_count >= LEAST_RUNS
         # Dates, or a count of the rows, rise along reruns too.
-        may_date = (clock.is_date and step >= 1) or (is_clock_name(clock.name) and not steps.is_named)
+        may_date = (clock.is_date and step > 1) or (is_clock_name(clock.name) and not steps.is_named)
         is_long = length >= _LONG
         if is_steady and by_run and is_long and (parting.starts_alike or (steps.is_named and not stamped)):
             return Certainty.SURE
         is_plausible = is_steady or (steps.is_named and has_settings and is_long and not may_date)
         if is_plausible and self._moves(parting, {*others, *(self.judged if is_whole else ())}):
             return Certainty.SURE
+        if steps.is_named and has_settings and is_long and self._moves(parting, {*others, *self.judged}):
+            return Certainty.DOUBTFUL
         if may_date or stamped or (np.diff(clock.seconds) == 1).all() or not (is_whole and is_long):
             return Certainty.POSSIBLE
-        is_likely = is_steady or (bool(ids) and self._moves(parting, self.judged))
+        is_likely = is_steady or (bool(ids) and has_settings and self._moves(parting, self.judged))
         return Certainty.DOUBTFUL if is_likely else Certainty.POSSIBLE
 
     @cached_property

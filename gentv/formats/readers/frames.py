@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from gentv.data.traces import widened
 from gentv.errors import GenTVError
 from gentv.formats.readers.records import MAX_DEPTH, MAX_LIST_LENGTH, cell_text, shortened
 from gentv.formats.readers.unpacking import Bytes
@@ -21,10 +22,12 @@ Columns = Iterable[tuple[str, pa.ChunkedArray]]
 
 
 def read_frame(frame: Any, source: str) -> Table:
-    """A pandas frame. Its rows are counted from 1, whatever its index."""
+    """A pandas frame. An index that has a name is a column, and rows are counted from 1, whatever the index."""
     check_size(source, frame.shape[1])
+    named = [at for at, name in enumerate(frame.index.names) if name is not None and name not in frame.columns]
+    levels = [(frame.index.names[at], frame.index.get_level_values(at).to_series()) for at in named]
     columns = []
-    for name, series in frame.items():
+    for name, series in [*levels, *frame.items()]:
         try:
             column = pa.array(series.infer_objects(), from_pandas=True)
         except (pa.ArrowException, OverflowError, UnicodeError):
@@ -64,10 +67,21 @@ def parquet_tables(data: Bytes, is_held: bool) -> Iterator[Table]:
             done = 0
             for columns in batches(None) if about.num_rows and len(schema) else [_columns(schema.empty_table())]:
                 count = len(columns[0][1]) if columns else 0
-                yield _table(columns, lengths, source, np.arange(count) + done + 1)
+                rows = np.arange(count) + done
+                counted = [(name, pa.chunked_array([start + step * rows])) for name, start, step in _ranges(schema)]
+                yield _table([*counted, *columns], lengths, source, rows + 1)
                 done += count
     except (pa.ArrowException, OSError, UnicodeError) as error:
         raise GenTVError(f"{source} is a damaged Parquet file ({error}). Write it again.") from None
+
+
+def _ranges(schema: pa.Schema) -> list[tuple[str, int, int]]:
+    """pandas saves a named index of even steps as a note of its start and step, and not as a column."""
+    try:
+        notes = [each for each in schema.pandas_metadata["index_columns"] if isinstance(each, dict) and each["name"]]
+        return [(str(n["name"]), int(n["start"]), int(n["step"])) for n in notes if n["name"] not in schema.names]
+    except (TypeError, ValueError, KeyError):
+        return []
 
 
 def _columns(table: pa.Table) -> list[tuple[str, pa.ChunkedArray]]:
@@ -79,7 +93,7 @@ def _table(columns: Columns, lengths: Mapping[str, int], source: str, rows: np.n
     flat = []
     for path, column in _fields(columns):
         if 0 < (length := lengths.get(path, 0)) <= MAX_LIST_LENGTH:
-            flat += [(f"{path}_{index}", _element(column, index)) for index in range(length)]
+            flat += [(f"{path}_{index}", element(column, index)) for index in range(length)]
         else:
             flat.append((path, column))
         check_size(source, len(flat))
@@ -106,7 +120,7 @@ def _longest_lists(columns: Columns) -> dict[str, int]:
     }
 
 
-def _element(lists: pa.ChunkedArray, index: int) -> pa.ChunkedArray:
+def element(lists: pa.ChunkedArray, index: int) -> pa.ChunkedArray:
     """Blank where a list is too short."""
     lengths = pc.list_value_length(lists).fill_null(0).to_numpy(zero_copy_only=False).astype(np.int64)
     return pc.list_flatten(lists).take(pa.array(np.cumsum(lengths) - lengths + index, mask=lengths <= index))
@@ -119,10 +133,8 @@ def _plain(column: pa.ChunkedArray) -> pa.ChunkedArray:
     if pa.types.is_duration(column.type):
         return pc.divide(column.cast(pa.int64()).cast(pa.float64(), safe=False), _PER_SECOND[column.type.unit])
     if pa.types.is_floating(column.type):
-        # Through its text, a float32 is the 0.1 that it shows and not 0.10000000149.
-        column = (
-            column if column.type == pa.float64() else column.cast(pa.float32()).cast(pa.string()).cast(pa.float64())
-        )
+        if column.type != pa.float64():
+            column = pa.chunked_array([widened(column.to_numpy())])
         return pc.if_else(pc.is_nan(column), None, column)
     if pa.types.is_integer(column.type):
         return column

@@ -15,8 +15,8 @@ def is_stepped(head: bytes) -> bool:
     return bool(re.match(rb"[^\n]*\t[^\n]*\nStep Information:", head))
 
 
-def with_steps_as_columns(data: bytes, source: str) -> bytes:
-    """With a column for each parameter, and `run`. A step's line is left empty, so that rows keep their numbers."""
+def with_steps_as_columns(data: bytes, source: str) -> tuple[bytes, tuple[str, ...]]:
+    """The text with a column for each parameter and `run`, and the parameters. Rows keep their numbers."""
     header, *parts = _STEP.split(data.replace(b"\r\n", b"\n").rstrip(b"\n") + b"\n")
     steps = [dict(re.findall(r"(\S+)=(\S+)", line.decode())) for line in parts[::2]]
     if "run" not in map(str.lower, steps[0]):
@@ -28,7 +28,7 @@ def with_steps_as_columns(data: bytes, source: str) -> bytes:
         if (size := size + len(added) * rows.count(b"\n")) > MAX_BYTES:
             raise GenTVError(f"{source} makes a table of over {MAX_BYTES / 1e9:g} GB, the limit. Export fewer steps.")
         lines += [b"\n", re.sub(rb"(?<=[^\n])\n", added.replace(b"\\", b"\\\\") + b"\n", rows)]
-    return b"".join(lines)
+    return b"".join(lines), tuple(name for name in names if name.lower() != "run")
 
 
 def _plain(value: str) -> str:

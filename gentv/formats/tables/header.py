@@ -16,13 +16,14 @@ from gentv.formats.tables.row_kinds import (
     heads_numbers,
     heads_words,
     is_complete,
+    is_notes_row,
     is_prose,
     is_units_row,
     names_columns,
     numeric_columns,
     quantities,
 )
-from gentv.formats.tables.table import log
+from gentv.formats.tables.table import TRANSPOSED, log
 
 SAMPLE_ROWS = 200
 """How many rows, comments aside, show what a table looks like."""
@@ -58,6 +59,8 @@ def find_layout(grid: Grid, given: int | str | None) -> Layout:
         )
     if named and not (named[0] >= 0 and named[-1] < len(rows) and any(filled(rows[at]) for at in named)):
         raise GenTVError(f"{grid.source}: --header is {given}, where there is nothing. Count rows as an editor does.")
+    notes = {at: row for at, row in enumerate(rows) if is_notes_row(row)}
+    top, rows = rows, [[] if at in notes else row for at, row in enumerate(rows)]
     start = named[0] if named else find_header(rows)
     numeric = numeric_columns(rows[(named[-1] if named else start) + 1 :])
     block = named if len(named) > 1 else _block(rows, start, numeric, only_units=bool(named))
@@ -79,7 +82,7 @@ def find_layout(grid: Grid, given: int | str | None) -> Layout:
         position = naming[-1]
     header, aliases = _names(lines[position], [lines[at] for at in naming if at != position])
     if not named:
-        _check_header(header, int(grid.rows[position]), grid.source)
+        _check_header(header, int(grid.rows[position]), grid.source, rows[position:])
     if grid.delimiter and (bare := re.fullmatch(r"#\s*(?!of )(\S.*)", header[0])):
         # NumPy writes its header as a comment, but `# cars` may be a name.
         is_commented = len(numeric) == filled(header) or (block[0] > 0 and is_comment(rows[block[0] - 1]))
@@ -98,7 +101,12 @@ def find_layout(grid: Grid, given: int | str | None) -> Layout:
             f"{grid.source}: rows {grid.rows[block[0]]} to {grid.rows[block[-1]]} are the header ({shown(header)})."
         )
     units_row = () if units is None else tuple(own[units])
-    return Layout(tuple(header), tuple(aliases), units_row, rows[: block[-1] + 1], position, numeric)
+    end = block[-1] + 1
+    while end in notes:
+        stated = [cell if cell.lstrip().startswith("Unit") else "" for cell in fitted(notes[end], width)]
+        units_row = tuple(map(max, stated, fitted(units_row, width))) if any(stated) else units_row
+        end += 1
+    return Layout(tuple(header), tuple(aliases), units_row, top[:end], position, numeric)
 
 
 def header_rows(given: int | str | None) -> list[int]:
@@ -202,13 +210,15 @@ def _names(lowest: list[str], others: list[list[str]]) -> tuple[list[str], list[
     return header, aliases
 
 
-def _check_header(header: Row, row: int, source: str) -> None:
+def _check_header(header: Row, row: int, source: str, rows: Sequence[Row]) -> None:
     numbers = [cell.strip() for cell in header if numbers_in([cell])]
     counts_up = len(numbers) < filled(header) and numbers == [str(position) for position in range(len(numbers))]
     if len(numbers) >= filled(header) / 2 and not counts_up:
         raise GenTVError(
             f"{source} has no header: row {row} holds numbers ({shown(header)}). "
             "Add a first row that names the columns, or point to it with --header N."
+            + TRANSPOSED
+            * all(each[0].strip()[:1].isalpha() for each in rows if filled(each))
         )
 
 

@@ -8,6 +8,7 @@ import pyarrow.compute as pc
 from gentv.data.names import find_name, match_category, tidy
 from gentv.data.space import InputSpace, finite
 from gentv.errors import GenTVError
+from gentv.formats.tables.list_elements import with_elements_for
 from gentv.formats.tables.numbers import number_column, read_numbers, read_quantities
 from gentv.formats.tables.table import Table, is_empty
 from gentv.formats.units import FRACTION, split_unit
@@ -18,6 +19,7 @@ _LARGEST_FRACTION = 10
 
 def typed_columns(table: Table, space: InputSpace, needed: Collection[str] | None = None) -> dict[str, np.ndarray]:
     """The inputs of `space` that the table has, ready for conditions. Those `needed` (by default all) must be there."""
+    table = with_elements_for(table, space.names)
     positions = needed_positions(table, space, space.names if needed is None else needed)
     return {name: typed_column(table, position, space, name) for name, position in positions.items()}
 
@@ -28,7 +30,7 @@ def needed_positions(table: Table, space: InputSpace, needed: Collection[str]) -
         present = ", ".join(table.names[:30]) + (", …" if len(table.names) > 30 else "")
         raise GenTVError(
             f"{table.source} has no column for the input {', '.join(map(repr, absent))}. "
-            f"Add or rename one. Its columns: {present or 'none'}.{table.header_hint}"
+            f"Add or rename one. Its columns: {present or 'none'}.{table.hint_for(absent[0])}"
         )
     return positions
 

@@ -61,12 +61,17 @@ def without_units(column: pa.ChunkedArray, expected: Collection[str]) -> tuple[p
     found = [unit for unit in pc.unique(units).to_pylist() if unit]
     if not found:
         return column, None
-    if not all(unit in expected or is_unit(unit) for unit in found):
+    if not all(unit in expected or is_unit(unit) for unit in found) and not are_prefixes(column, found):
         # Scripts such as Chinese have no spaces.
         numbered = column.filter(pc.ends_with(column, " " * found[0].isascii() + found[0]))
         if len(found) > 1 or len(pc.unique(numbered)) < _LEAST_FOR_ANY_WORD:
             return column, None
     return pc.coalesce(numbers, column), units
+
+
+def are_prefixes(column: pa.ChunkedArray, suffixes: Collection[str]) -> bool:
+    """As in 4.7k: right after at most three digits, which `1080p` and `250 m` are not."""
+    return all(each in PREFIXES for each in suffixes) and not matches(column, r"^[-+]?\d{4,}[\d.,]*\pL|\d\s\pL")
 
 
 def matches(column: pa.ChunkedArray, pattern: str) -> bool:

@@ -9,9 +9,9 @@ import pyarrow.compute as pc
 
 from gentv.data.names import MISSING
 from gentv.errors import GenTVError
-from gentv.formats.tables.notation import matches, plainly_written, without_units
+from gentv.formats.tables.notation import PREFIXES, are_prefixes, matches, plainly_written, without_units
 from gentv.formats.tables.table import Table, as_mask, is_text
-from gentv.formats.units import FRACTION, are_known, converted, same_unit
+from gentv.formats.units import FRACTION, are_known, converted, is_unit, same_unit
 
 _EXPONENT = r"([eE][-+]?\d+)?$"
 _PLAIN = rf"^[-+]?(\d+\.?\d*|\.\d+){_EXPONENT}|^[-+]?(?i:inf|infinity)$"
@@ -36,6 +36,8 @@ class Quantities(NamedTuple):
     """That of the values, or "" where neither the table nor the caller gave one."""
     in_cells: bool = False
     """Whether cells carried a unit of their own."""
+    prefixed: int = 0
+    """How many cells are written as 4.7k is."""
 
 
 def read_numbers(table: Table, position: int, unit: str = "") -> Numbers:
@@ -48,6 +50,12 @@ def read_quantities(table: Table, position: int, unit: str = "", percentages_as:
     values, words, suffixes = _parsed(table, position, (unit, stated))
     counts = [] if suffixes is None else pc.value_counts(suffixes).to_pylist()
     written = [each["values"] for each in sorted(counts, key=lambda c: (-c["counts"], c["values"])) if each["values"]]
+    if written and _mean_prefixes(table, position, written, stated or unit, values, suffixes):
+        for each in written:
+            which = as_mask(pc.equal(suffixes, each))
+            values[which] = [float(f"{value:.15f}e{PREFIXES[each]}") for value in values[which].tolist()]
+        values = _in_unit(values, stated, unit, table, position) if stated and unit else values
+        return Quantities(values, words, unit or stated, prefixed=sum(c["counts"] for c in counts if c["values"]))
     own = stated or next(iter(written), "")
     target = unit or (percentages_as if own in ("%", FRACTION) else "") or own
     rows = {each: as_mask(pc.equal(suffixes, each)) for each in written}
@@ -109,6 +117,27 @@ def _parsed(
     valid = pc.match_substring_regex(column, _PLAIN)
     blank = pc.is_in(pc.utf8_lower(column), pa.array(MISSING))
     return _floats(pc.if_else(valid, column, None)), ~as_mask(valid) & ~as_mask(blank), suffixes
+
+
+def _mean_prefixes(
+    table: Table, position: int, written: list[str], unit: str, values: np.ndarray, suffixes: pa.ChunkedArray
+) -> bool:
+    """`250m` is a length or a quarter, and `300K` a temperature or a resistance. The column's `unit` may tell."""
+    if not are_prefixes(table.text(position), written):
+        return False
+    if len(written) > 1 or not is_unit(written[0]):
+        return True
+    if unit:
+        return unit != written[0] and are_known(unit) and converted(values[:0], written[0], unit) is None
+    if (bare := as_mask(pc.equal(suffixes, "")) & np.isfinite(values) & (values != 0)).any():
+        cells, first = table.text(position), int(as_mask(pc.equal(suffixes, written[0])).argmax())
+        raise GenTVError(
+            f"{table.place(position, first)}: {cells[first].as_py()!r} is ambiguous beside the bare number "
+            f"{cells[int(bare.argmax())].as_py()}, since {written[0]!r} may be a unit or an SI prefix. Put the unit in "
+            f"the column's name, as in '{table.names[position]} [V]' or '{table.names[position]} [{written[0]}]', "
+            "or write plain numbers."
+        )
+    return False
 
 
 def _in_unit(values: np.ndarray, unit: str, wanted: str, table: Table, position: int) -> np.ndarray:

@@ -13,6 +13,10 @@ _QUANTITY = re.compile(r"\s*(np\.\w+\()?[-+−]?[.,]?\d[\d.,]*([eE][-+]?\d+)?\)?
 _TYPE = re.compile(r"u?int(eger|\d*)|float\d*|double|real|number|numeric|str(ing)?|text|bool(ean)?|in(put)?|out(put)?")
 # Anything in brackets, or a ratio in another script, such as км/ч.
 _ANY_UNIT = re.compile(r"[\[(].*[])]|[^\x00-\x7f]{1,3}/[^\x00-\x7f]{1,3}")
+_NOTE = re.compile(
+    r"(Type|Units?|Interp|BlockPath|PortIndex|Enum|Name|Dimensions?|Source|SampleTime): ?(.*)", re.DOTALL
+)
+_DASH = re.compile(r"[-–—]{1,2}|[\[(] ?[-–—1]? ?[])]")
 _NO_UNIT = ("", "-", "–", "—", "--", "1", "n/a", "unit", "units", "einheit", "#")
 _NO_NAME = (*MISSING, "-", "?", "true", "false", "inf", "-inf", "infinity", "error", "timeout", "skipped")
 
@@ -25,12 +29,20 @@ def is_units_row(row: Row) -> bool:
 
 def unit_of(cell: str) -> str:
     """What a cell in a row of units says."""
-    return "" if folded(unit := _unbracketed(cell)) in _NO_UNIT else unit
+    return "" if folded(unit := _unbracketed(re.sub(r"^\s*Units?:", "", cell))) in _NO_UNIT else unit
+
+
+def is_notes_row(row: Row) -> bool:
+    """As Simulink writes them under the names: `Type: double`, `Unit: m/s`."""
+    return bool(filled(row)) and all(_NOTE.fullmatch(cell.strip()) for cell in row if cell.strip())
 
 
 def gives_units(row: Row, numeric: Sequence[int]) -> bool:
     """Over the other columns, such a row may say anything."""
-    return is_units_row([row[at] for at in numeric if at < len(row)]) and not quantities(_but_ones(row))
+    own = [row[at] for at in numeric if at < len(row)]
+    # Quantities without a dimension may have nothing but dashes.
+    has_none = bool(own) and all(_DASH.fullmatch(cell.strip()) for cell in own) and not any(map(unit_of, row))
+    return has_none or (is_units_row(own) and not quantities(_but_ones(row)))
 
 
 def _but_ones(row: Row) -> Row:

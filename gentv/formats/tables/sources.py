@@ -122,8 +122,9 @@ def _file_tables(data: Bytes, given: Format, is_held: bool) -> Iterator[Table]:
             raise GenTVError(f"{name} is YAML, which is not read as a table. Give {FORMATS}.")
         elif is_stepped(first):
             data.is_held = True
-            text = io.BytesIO(with_steps_as_columns(b"".join(blocks), name))
-            yield from tables_of(delimited_grids(iter(partial(text.read, BLOCK_BYTES), b""), name, given), given)
+            text, settings = with_steps_as_columns(b"".join(blocks), name)
+            grids = delimited_grids(iter(partial(io.BytesIO(text).read, BLOCK_BYTES), b""), name, given)
+            yield from (replace(table, settings=settings) for table in tables_of(grids, given))
         else:
             yield from tables_of(delimited_grids(blocks, name, given), given)
 

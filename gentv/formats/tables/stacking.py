@@ -46,6 +46,7 @@ def stacked(tables: Sequence[Table], source: str) -> Table:
         aliases=first.aliases,
         origins=np.concatenate([np.full(len(t), t.source, object) if t.origins is None else t.origins for t in tables]),
         verdict=first.verdict,
+        settings=first.settings,
         given=first.given,
     )
 

@@ -177,11 +177,18 @@ def _told_by_values(table: Table, dropped: np.ndarray) -> np.ndarray:
         above = {
             at: each[: len(each) - sum(as_number(r[at]) is not None for r in block)] for at, each in columns.items()
         }
-        chances = [_chance(row, above) for row in block]
+        chances = [1.0 if _is_centre(row, usual, above) else _chance(row, above) for row in block]
         bounds = [_CHANCE_WITH_GAPS if filled(row) < filled(usual) else _CHANCE for row in block]
         if all(np.isfinite(chances)) and np.less(chances, bounds).any():
             return kept[-count:]
     return kept[:0]
+
+
+def _is_centre(row: Row, usual: Row, columns: Mapping[int, np.ndarray]) -> bool:
+    """A design's centre point is the mean of its corners, and is written as they are."""
+    kinds = [[(bool(cell.strip()), as_number(cell) is None) for cell in each] for each in (row, usual)]
+    ranged = ((row[at], each) for at, each in columns.items() if len(each) and np.ptp(each))
+    return kinds[0] == kinds[1] and any(as_number(cell) == round((e.min() + e.max()) / 2, 12) for cell, e in ranged)
 
 
 def _chance(row: Row, columns: Mapping[int, np.ndarray]) -> float:
@@ -189,7 +196,7 @@ def _chance(row: Row, columns: Mapping[int, np.ndarray]) -> float:
     given = [(row[at], each) for at, each in columns.items() if as_number(row[at]) is not None and len(each) > 1]
     for statistic in _TRIED:
         if len(given) > 1 and all(_is_rounded(statistic(each), cell) for cell, each in given):
-            # A sweep ends on its maximum, and a design may end on its centre, so those show little.
+            # A sweep ends on its maximum, and a median is often a run's own value, so those show little.
             if statistic in (np.min, np.max, np.median):
                 return 1.0
             return math.prod(

@@ -22,6 +22,8 @@ MAX_CELLS = 30_000_000
 NOT_CALCULATED = "#NOT CALCULATED"
 """What stands in a workbook's cell whose formula has no saved value."""
 
+TRANSPOSED = " The table seems to be transposed, with a run in each column. Save it with a row for each run."
+
 log = logging.getLogger(__name__)
 
 
@@ -61,6 +63,8 @@ class Table:
     """The file of each row, where the table was made of several."""
     verdict: str | None = None
     """The column of verdicts, where the format itself has one."""
+    settings: tuple[str, ...] = ()
+    """The columns that the format itself shows to be parameters."""
     given: Format = Format()
     """What the user said of the file."""
     memo: dict[Any, Any] = field(default_factory=dict, repr=False)
@@ -86,12 +90,17 @@ class Table:
 
     def position(self, name: str) -> int:
         if (position := self.find(name)) is None:
-            raise GenTVError(f"{self.source}: {unknown('column', name, self.names)}{self.header_hint}")
+            raise GenTVError(f"{self.source}: {unknown('column', name, self.names)}{self.hint_for(name)}")
         return position
+
+    def hint_for(self, name: str) -> str:
+        """For the end of a message that says that there is no column `name`."""
+        labels = [cell for column in self.cells[:2] for cell in as_text(column[:MAX_COLUMNS]).to_pylist()]
+        return TRANSPOSED if find_name(name, [split_unit(each)[0] for each in labels] + labels) else self.header_hint
 
     @property
     def header_hint(self) -> str:
-        """For the end of a message about a column that is not there."""
+        """For the end of a message that may come of a wrong header."""
         return f" Row {self.header_row} was taken for the header; --header N names another." if self.header_row else ""
 
     def text(self, position: int) -> pa.ChunkedArray:
@@ -177,7 +186,8 @@ def arrow_reader(data: bytes) -> pa.BufferReader:
 def check_size(source: str, width: int, rows: int = 0) -> None:
     if width > MAX_COLUMNS:
         raise GenTVError(
-            f"{source} has {width:,} columns, over the limit of {MAX_COLUMNS:,}. Keep the inputs and the verdict only."
+            f"{source} has {width:,} columns, over the limit of {MAX_COLUMNS:,}. "
+            "Keep the inputs and the verdict only, with a row for each run."
         )
     if width * rows > MAX_CELLS:
         raise GenTVError(

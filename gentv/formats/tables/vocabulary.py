@@ -48,7 +48,7 @@ NO_VERDICT = frozenset(map(verdict_key, (*MISSING, *_UNFINISHED)))
 
 _EXIT_CODE = r"exit( ?(code|status))?|ret(urn)? ?(code|val|value|status)|rc|errno"
 _FAILING = (
-    rf"{_EXIT_CODE}|(has|is|was)?(fail|crash|colli|unsafe|violat|defect|fault|accident|hazard|infract|exceed)\w*"
+    rf"{_EXIT_CODE}|(has|is|was)?(fail|crash|colli|unsafe|viol(?!e[nt])|defect|fault|accident|hazard|infract|exceed)\w*"
     r"|err(or)?s?|(safety ?)?critical|oob|obes?|hits?|contact|impact|bugs?|broken|nok|nio|danger(ous)?|breach\w*"
     r"|off ?(road|track|lane)|out of \w+|time ?out|timed out|depart\w*|overflow|unstable|diverged|stall(ed)?|stuck"
     r"|roll ?over|(near )?miss(ed|es)?|incident|invasions?|unsuccessful|unmet|falsified|counterexample|deadlock\w*"
@@ -65,6 +65,7 @@ _NO_FAILURE = re.compile(
     rf"\b(({_NOT}|avoids?|avoided) ({_FAILING})|({_FAILING})( ?(free|less|frei)| (avoided|prevented|avoidance$)))\b"
 )
 _NO_SUCCESS = re.compile(rf"\b({_NOT} ({_PASSING})|((goal|target|destination) )?not reached)\b")
+_FILLER = re.compile(r"\b(is|was|has|all|test|run|case|sim|flag|result|status|verdict|check|req|requirement|r?\d+)s?\b")
 _JUDGEMENT = re.compile(r"\b(verdict|check|test(?! (fail|crash))|req|requirement|target|goal|tolerant)\b")
 
 
@@ -77,6 +78,12 @@ def meaning_of_one(name: str) -> Literal["pass", "fail"] | None:
     """What 1, true or yes means under this name; None where the name leaves it open, as `Label(Collision)` does."""
     words = _plain_words(re.sub(r"(?<=\w)\s*[(\[].*", "", name))
     fails, passes = bool(_FAILURE.search(words)), bool(_SUCCESS.search(words))
+    if fails and passes and re.search(r"\bviol\w*$", words) and not re.search(rf"\b{_NOT}\b", words):
+        # In `safe_gap_violated`, the rest says what was violated.
+        return "fail"
+    # A red light may be passed, and an obstacle met.
+    if passes and not words.endswith(" ok") and _FILLER.sub("", _SUCCESS.sub("", words)).strip():
+        return None
     if fails == passes or (fails and _JUDGEMENT.search(words)) or (passes and re.search(rf"\b{_NOT}\b", words)):
         return None
     return "fail" if fails else "pass"

@@ -9,30 +9,37 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import pyarrow.compute as pc
 
 from gentv.data.declaration import infer_space
+from gentv.data.names import find_name
 from gentv.data.requirement import ERROR, FAIL, Requirement
 from gentv.data.runs import Runs, mean_margins
 from gentv.data.space import InputSpace, finite, is_blank
 from gentv.errors import GenTVError
 from gentv.formats.logs.judging import judge_traces
+from gentv.formats.logs.list_cells import list_columns
 from gentv.formats.readers.folders import files_among
+from gentv.formats.tables.list_elements import holds_lists, longest_list, with_elements, with_elements_for
 from gentv.formats.tables.matching import input_positions, typed_columns
 from gentv.formats.tables.own_columns import executed_only, was_selected, with_users_names
 from gentv.formats.tables.runs.inference import Choices, Inferred, infer_inputs, positions_of
 from gentv.formats.tables.runs.leaks import warn_of_hidden_reruns, warn_of_outputs
 from gentv.formats.tables.runs.long_format import only_requirement
 from gentv.formats.tables.runs.reruns import Files, number_tests, outputs_among
+from gentv.formats.tables.runs.roles import are_many
 from gentv.formats.tables.runs.row_rule import RowRule
 from gentv.formats.tables.runs.rows import Executions, one_row_per_run
+from gentv.formats.tables.runs.split_files import joined_on_id
 from gentv.formats.tables.runs.verdicts import VerdictRule, Verdicts, read_verdicts, report_verdicts
 from gentv.formats.tables.sources import Source, read_files
 from gentv.formats.tables.stacking import merged_by_folder, stacked
-from gentv.formats.tables.table import Format, Table, log
+from gentv.formats.tables.table import Format, Table, end_to_end, log
 from gentv.logic.domains import Domain
 from gentv.logic.stl_parsing import parse_formula
 
 _REMEDIES = {
+    "lists or objects": "To use their values as inputs, give each a column of its own.",
     "numbers in no one unit": "Write such a column in one unit to use it as an input.",
     "formulas that were never calculated": "Open the workbook in a spreadsheet and save it to give them values.",
     "changes within a run": "Name such a column in --inputs to use its first value.",
@@ -65,6 +72,7 @@ def read_tables(sources: Source | Sequence[Source], given: Format | None = None)
 
 def infer_runs(tables: Sequence[Table], rule: VerdictRule, choices: Choices, rows: RowRule | None = None) -> Runs:
     """The runs over an input space that is worked out from the tables themselves."""
+    tables = _with_lists_spread(joined_on_id(tables, rule, rows or RowRule()), rule, choices)
     first = tables[0]
     # A pattern vouches for no column in particular.
     named = positions_of(first, [each for each in (*choices.inputs, *choices.categorical) if "*" not in each])
@@ -99,6 +107,7 @@ def runs_in(
     rows: RowRule | None = None,
 ) -> Runs:
     """The runs over a known space, including any that lie outside it. Inputs that are not `needed` may be absent."""
+    tables = [with_elements_for(table, space.names) for table in joined_on_id(tables, rule, rows or RowRule())]
     inputs = input_positions(tables[0], space.names).values()
     others = [position for position in range(len(tables[0].names)) if position not in inputs]
     executions, kept = _executions(tables, rule, rows or RowRule(), inputs, others, space)
@@ -129,6 +138,18 @@ def data_hash(runs: Runs) -> str:
         digest.update(json.dumps([name, values.tolist() if is_text else None]).encode())
         digest.update(b"" if is_text else np.where(values == values, values, np.inf).astype("<f8").tobytes())
     return digest.hexdigest()
+
+
+def _with_lists_spread(tables: Sequence[Table], rule: VerdictRule, choices: Choices) -> Sequence[Table]:
+    """Lists of numbers in cells give a column per element, as in JSON. Traces and a few labels stay as they are."""
+    first, kept = tables[0], [*rule.columns, *(name for each in choices.categorical for name in each.split(","))]
+    lists = [name for at, name in enumerate(first.names) if holds_lists(first.cells[at]) and not find_name(name, kept)]
+    if not lists or list_columns(first):
+        return tables
+    cells = {name: end_to_end([t.text(at) for t in tables if (at := t.find(name)) is not None]) for name in lists}
+    rows = max(map(len, tables))
+    lengths = {name: longest_list(each) for name, each in cells.items() if are_many(len(pc.unique(each)), rows)}
+    return [with_elements(table, lengths) for table in tables]
 
 
 def _executions(

@@ -8,16 +8,21 @@ from typing import Any
 
 import numpy as np
 
-from gentv.data.names import NO_CATEGORY, squeezed, tidy
+from gentv.data.names import NO_CATEGORY, squeezed, tidy, words_of
 from gentv.data.space import is_blank
 from gentv.errors import GenTVError
 from gentv.formats.tables.matching import distinct_cells
+from gentv.formats.tables.notation import matches
 from gentv.formats.tables.numbers import Quantities, number_column, read_quantities
 from gentv.formats.tables.table import Table
 from gentv.formats.units import FRACTION
 
 Places = Sequence[tuple[Table, int]]
 """Where a column stands in each table."""
+_VERSION = re.compile(
+    r"(\b(ver|rev|revision|build|sw|fw|firmware|software|release)|version)( (no|nr|number|id))?$|^version"
+)
+_MOST_LABELS = 50
 
 
 @dataclass
@@ -41,6 +46,12 @@ def inferred_column(places: Places, categorical: bool) -> tuple[Column, list[Any
     if is_number and any(read.in_cells for read in numbers) and (categorical or words):
         # `5 m`, `10 m` and `far` are three categories.
         is_number = not categorical and len(np.unique(np.concatenate([read.values for read in numbers]))) > 8
+    if is_number and (prefixed := sum(read.prefixed for read in numbers)) and (categorical or 2 * prefixed > counted):
+        # So are `4G` and `5G`.
+        is_number = not categorical and len(np.unique(np.concatenate([read.values for read in numbers]))) > 8
+    if is_number and _VERSION.search(words_of(places[0][0].names[places[0][1]])):
+        # Version 1.10 follows 1.9.
+        is_number = not words and not any(matches(table.text(at), r"^\s*\d+\.[1-9]\d*0\s*$") for table, at in places)
     if is_number and categorical:
         is_number = not any(_merges_codes(*place, read.values) for place, read in zip(places, numbers, strict=True))
     unit = next((read.unit for read in numbers if read.unit), "") if is_number else ""
@@ -55,6 +66,8 @@ def inferred_column(places: Places, categorical: bool) -> tuple[Column, list[Any
     except GenTVError as error:
         column.fault = error
     given = (values := np.concatenate(files))[~is_blank(values)]
+    if is_number and not categorical and len(np.unique(given)) <= _MOST_LABELS:
+        _warn_of_merged_labels(*places[0])
     return column, np.unique(given).tolist() if is_number else list(dict.fromkeys(given.tolist()))
 
 
@@ -73,6 +86,16 @@ def _merges_codes(table: Table, position: int, values: np.ndarray) -> bool:
         return True
     codes = {re.sub(r"\.0*$", "", tidy(cells[row]).replace(",", ".")) for row in np.unique(rows[given])}
     return len(codes) > len(np.unique(values[given]))
+
+
+def _warn_of_merged_labels(table: Table, position: int) -> None:
+    cells = {tidy(cell) for cell in distinct_cells(table, position)[0]}
+    if twins := sorted(cell for cell in cells if re.fullmatch(r"\d+\.[1-9]0", cell) and cell[:-1] in cells):
+        name = table.names[position]
+        table.warn_once(
+            f"{table.source}: {twins[0]} and {twins[0][:-1]} in {name!r} were read as one number. If they are labels, "
+            f"such as versions, add --categorical {name!r}."
+        )
 
 
 def _categories(places: Places) -> list[np.ndarray]:

@@ -1,6 +1,7 @@
 """The inputs and their types, worked out from tables of runs."""
 
 import csv
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
@@ -17,6 +18,7 @@ from gentv.formats.tables.runs.roles import (
     MAX_CATEGORIES,
     MAX_INFERRED_CATEGORIES,
     is_id_name,
+    names_runs,
     role_of_index,
     why_not_number,
     why_not_text,
@@ -100,7 +102,8 @@ def positions_of(table: Table, entries: Sequence[str]) -> list[int]:
         for name in filter(str.strip, listed):
             pattern = folded(name).replace("[", "[[]").replace("?", "[?]")
             like = [position for position, other in enumerate(table.names) if fnmatchcase(folded(other), pattern)]
-            positions += find_name(name, table.names) or like or [table.position(name)]
+            elements = [at for at, other in enumerate(table.names) if re.fullmatch(rf"{re.escape(name)}_\d+", other)]
+            positions += find_name(name, table.names) or like or elements or [table.position(name)]
     return positions
 
 
@@ -113,6 +116,7 @@ def _settle_indexes(columns: Mapping[str, Column], failed: np.ndarray) -> None:
         name: each for name, each in columns.items() if each.why_not_input in (INDEX, "timestamp") and not each.fault
     }
     numbers = [name for name, each in suspects.items() if not each.is_category]
+    numbers = [name for name in numbers if not names_runs(name)] or numbers
     for name, column in suspects.items():
         role = role_of_index(name, column.files, inputs, failed) if column.why_not_input == INDEX else None
         if role in ("category", "number"):
@@ -145,7 +149,7 @@ def _read_column(runs: Executions, position: int, failed: np.ndarray, named: boo
         column.why_not_input = "another verdict"
     elif values.dtype == object:
         column.why_not_input = why_not_text(name, distinct, max(int((each != "").sum()) for each in column.files))
-    elif len(values) == len(failed):
+    elif len(values) == len(failed) and name not in first.settings:
         column.why_not_input = why_not_number(name, column.files, failed)
         # Between the ids 3 and 5 there is no 4 to interpolate.
         are_ids = is_id_name(name) and len(distinct) <= MAX_INFERRED_CATEGORIES and all(v % 1 == 0 for v in distinct)

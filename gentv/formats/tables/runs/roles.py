@@ -57,6 +57,11 @@ def is_run_name(name: str) -> bool:
     return bool(_RUN.fullmatch(words_of(name)))
 
 
+def names_runs(name: str) -> bool:
+    """May a column of this name tell a table's runs apart?"""
+    return is_run_name(name) or any(each.fullmatch(words_of(name)) for each in (_COUNTER, _RERUN, _IDENTIFIER))
+
+
 def is_rerun_name(name: str) -> bool:
     return bool(_RERUN.fullmatch(words_of(name)))
 
@@ -69,10 +74,15 @@ def is_id_name(name: str) -> bool:
     return words_of(name).endswith(" id") or bool(_PLACE.fullmatch(words_of(name)))
 
 
+def are_many(distinct: int, rows: int) -> bool:
+    """Too many to be categories."""
+    return distinct > MAX_INFERRED_CATEGORIES or distinct > max(rows / 2, 8)
+
+
 def why_not_text(name: str, cells: Sequence[str], rows: int) -> str | None:
     """`cells` are the distinct ones that are not blank; `rows` counts those of the longest file that have one."""
     words, sample = words_of(name), cells[:200]
-    many = len(cells) > MAX_INFERRED_CATEGORIES or len(cells) > max(rows / 2, 8)
+    many = are_many(len(cells), rows)
     # A few times of day, each used again and again, are a setting of the scenario.
     is_setting = not many and not _CLOCK.fullmatch(words) and all(map(_TIME_OF_DAY.fullmatch, sample))
     if not is_setting and sum(bool(_DATE.match(cell)) for cell in sample) > len(sample) / 2:
@@ -81,6 +91,8 @@ def why_not_text(name: str, cells: Sequence[str], rows: int) -> str | None:
         return INDEX
     if many and sum(bool(_WITH_UNIT.fullmatch(cell)) for cell in sample) > len(sample) / 2:
         return "numbers in no one unit"
+    if many and all(re.fullmatch(r"\{.*\}|[\[(].*[])]", cell, re.DOTALL) for cell in sample):
+        return "lists or objects"
     if _REMARK.fullmatch(words) or sum(map(len, sample)) > 80 * len(sample):
         return "free text"
     if many:

@@ -51,6 +51,13 @@ class VerdictRule:
         if self.fail_value is not None and self.pass_value is None:
             raise GenTVError("--fail-value goes with --pass-value. Name the value that passes too.")
 
+    @property
+    def columns(self) -> list[str]:
+        """The names that the verdict is read from."""
+        return (
+            list(variables(parse_formula(self.passes_if))) if self.passes_if else [self.verdict] if self.verdict else []
+        )
+
     def as_dict(self) -> dict[str, str]:
         return {key: value for key, value in vars(self).items() if isinstance(value, str)}
 

@@ -1,0 +1,306 @@
+"""One clock and one parting into runs for every kind of verdict, and nothing in a trace lost or hidden."""
+
+import logging
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.io import savemat
+
+import gentv
+from gentv.errors import GenTVError
+from gentv.formats.logs import TraceFormat, read_trace
+from gentv.formats.readers import stepped
+from gentv.formats.tables.runs.assembly import infer_runs, read_tables
+from gentv.formats.tables.runs.inference import Choices
+from gentv.formats.tables.runs.row_rule import RowRule
+from gentv.formats.tables.runs.verdicts import VerdictRule
+from tests.formats.test_traces import GAP, TIME, judged
+
+SPEEDS = np.random.default_rng(0).uniform(1, 12, 12).round(2)
+FAILS = (SPEEDS >= 8).tolist()
+
+
+@pytest.fixture(autouse=True)
+def _in_a_folder_of_its_own(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def log():
+    """The gap is least at 2 s, where it is 10 - speed."""
+    rows = pd.DataFrame({"run_id": range(12), "speed": SPEEDS}).merge(
+        pd.DataFrame({"time": np.arange(40) / 10}), "cross"
+    )
+    return rows.assign(gap=10 - rows.speed + abs(rows.time - 2))
+
+
+def read(source, passes_if="always(gap > 2)", **rows):
+    return infer_runs(read_tables(source), VerdictRule(passes_if=passes_if), Choices(), RowRule(**rows))
+
+
+def linked(change=lambda rows, run: rows, folder="."):
+    Path(folder).mkdir(exist_ok=True)
+    for run, rows in log().groupby("run_id"):
+        change(rows[["time", "gap"]], run).to_csv(f"{folder}/{run}.csv", index=False)
+    pd.DataFrame({"speed": SPEEDS, "log": [f"{run}.csv" for run in range(12)]}).to_csv(
+        f"{folder}/runs.csv", index=False
+    )
+    return f"{folder}/runs.csv"
+
+
+LOGS = {
+    **{name: log().rename(columns={"time": name}) for name in ("elapsed", "tout", "timestep_time", "T [s]", "frame")},
+    "no id": log().drop(columns="run_id"),
+    "a label": log().rename(columns={"run_id": "case"}).sort_values("time", kind="stable"),
+    "microseconds since boot": log()
+    .assign(time=lambda r: (r.time + 47.3 * r.run_id) * 1e6)
+    .rename(columns={"time": "timestamp"}),
+    "a later start": log().drop(columns="run_id").drop(range(80, 95)),
+    "a row per vehicle": log().merge(pd.DataFrame({"vehicle_id": ["ego", "bus"]}), "cross").drop(columns="run_id"),
+    "a temperature first": log().assign(T=lambda rows: 20 + rows.time)[["T", "run_id", "speed", "time", "gap"]],
+}
+
+
+@pytest.mark.parametrize("passes_if", ["gap > 2", "always(gap > 2)"])
+@pytest.mark.parametrize("kind", LOGS)
+def test_a_condition_and_a_formula_see_the_same_runs(kind, passes_if):
+    runs = read(LOGS[kind], passes_if)
+    assert (runs.space.names, runs.fails.tolist(), (runs.passes + runs.fails).max()) == (("speed",), FAILS, 1)
+
+
+def test_reruns_with_dates_and_a_sweep_of_the_hour_are_no_time_steps():
+    tests = pd.DataFrame({"speed": np.tile(SPEEDS, 3) + np.arange(36) / 1e3}).assign(gap=lambda rows: 10 - rows.speed)
+    nights = [tests.assign(time=pd.date_range(f"2024-05-0{day}", periods=36, freq="47s").astype(str)) for day in (1, 2)]
+    assert len(read(nights, "gap > 2")) == 36
+    hours = tests.assign(time=[0, 4, 8, 12, 16, 20] * 6)
+    assert len(read(hours.loc[hours.index.repeat(6)], "gap > 2")) == 36
+
+
+def test_a_small_step_back_in_time_parts_no_run(caplog):
+    rows = log()
+    rows.loc[(rows.run_id % 2 == 1) & (rows.time == 3), "time"] = 2.85
+    assert read(rows, "gap > 2").fails.tolist() == FAILS
+    assert read(rows).fails.tolist() == FAILS[::2]
+    assert caplog.text.count("480 rows were read as 12 runs") == 2
+
+
+@pytest.mark.parametrize("passes_if", ["gap > 2", "always[0, 3](gap > 2)"])
+def test_the_flags_name_a_clock_and_its_unit(passes_if):
+    rows = log().assign(time=lambda rows: (rows.time * 10).round()).rename(columns={"time": "k"}).drop(columns="run_id")
+    assert read(rows, passes_if, clock="k", clock_unit="100 ms").fails.tolist() == FAILS
+    with pytest.raises(GenTVError, match="unknown clock 'kk'"):
+        read(rows, passes_if, clock="kk")
+
+
+@pytest.mark.parametrize(
+    ("name", "flags", "cause"),
+    [
+        ("T", {}, "no column named like time.*--clock"),
+        ("t [°C]", {}, "no column named like time"),
+        ("s [m]", {"clock": "s"}, "is in m, which is no time"),
+        ("frame", {}, "how long a step is"),
+        ("time [ms]", {"clock_unit": "us"}, "is in ms, but its unit was given as us"),
+        ("time", {"clock_unit": "furlong"}, "Give s, ms"),
+    ],
+)
+def test_a_clock_is_a_time(name, flags, cause):
+    with pytest.raises(GenTVError, match=cause):
+        read(linked(lambda rows, _: rows.rename(columns={"time": name})), "always[0, 3](gap > 2)", **flags)
+
+
+def test_learn_says_how_it_read_the_traces(caplog):
+    caplog.set_level(logging.INFO)
+    read(linked(lambda rows, _: rows.assign(time=rows.time * 1000).set_axis(["time_ms", "gap [m]"], axis=1)))
+    assert "the clock is 'time_ms', in ms. A run usually lasts 3.9 s, in steps of 0.1 s. gap is in m." in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("change", "warning"),
+    [
+        (lambda rows, _: rows.assign(time=(rows.time * 100).round()), "read as seconds.*--clock-unit"),
+        (lambda rows, _: rows.assign(sim_time=rows.time / 2), "not 'sim_time'. --clock"),
+        (lambda rows, _: rows.loc[rows.index.repeat(2)], "several rows for one time"),
+        (lambda rows, run: rows.rename(columns={"gap": "gap" if run else "gap [m]"}), "no unit for 'gap'"),
+    ],
+)
+def test_a_guess_about_traces_is_a_warning(change, warning, caplog):
+    read(linked(change), "always[0, 3](gap > 2)")
+    assert pd.Series([caplog.text]).str.contains(warning)[0]
+
+
+def in_centimetres(rows, run):
+    return rows.assign(gap=rows.gap * (100 if run % 2 else 1)).rename(
+        columns={"gap": f"gap [{'cm' if run % 2 else 'm'}]"}
+    )
+
+
+def test_signals_are_judged_in_the_first_files_unit():
+    assert read(linked(in_centimetres)).fails.tolist() == FAILS
+    assert read(linked(in_centimetres), "always(`gap [cm]` > 200)").fails.tolist() == FAILS
+    files = [in_centimetres(rows, run) for run, rows in log().groupby("run_id")]
+    assert read(files).fails.tolist() == read(files, "gap > 2").fails.tolist() == FAILS
+    with pytest.raises(GenTVError, match="in kg, which cannot be converted to m"):
+        read(linked(lambda rows, run: rows.rename(columns={"gap": "gap [kg]" if run else "gap [m]"})))
+
+
+def test_evaluate_keeps_the_unit_and_the_clock_of_learn(caplog):
+    def written(rows, run):
+        return in_centimetres(rows.assign(time=rows.time * 1000).rename(columns={"time": "k"}), run)
+
+    old, new = linked(lambda rows, _: written(rows, 0), "old"), linked(lambda rows, _: written(rows, 1), "new")
+    validator = gentv.learn(old, passes_if="always[0, 3](gap > 2)", clock="k", clock_unit="ms", method="majority")
+    caplog.set_level(logging.INFO)
+    gentv.evaluate(validator, new)
+    assert f"{FAILS.count(False)} runs pass and {sum(FAILS)} fail" in caplog.text
+
+
+def test_files_of_rows_without_a_clock():
+    source = linked(lambda rows, _: rows[["gap"]])
+    assert read(source, "min(gap) > 2", clock="none").fails.tolist() == FAILS
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "time,x,time,gap\n0,1,0,3\n0.1,1,0.5,1.5\n0.2,1,1,4\n1,1,,\n",
+        "time,x,time.1,gap\n0,1,0,3\n1,1,0.5,1.5\n,,1,4\n",
+        "time_1,x,time_2 [ms],gap\n0,1,0,3\n0.9,1,500,1.5\n1,1,1000,4\n",
+        "x,time,gap,time\n1,0,3,0\n1,0.9,1.5,0.5\n1,1,4,1\n",
+        "time,x,gap_time,gap\n0,1,0,3\n0.9,1,0.5,1.5\n1,1,1,4\n",
+        "time,gap\n,Type: double\nUnit: ms,Unit: m\n,Interp: zoh\n"
+        ",BlockPath: car/Radar 2\n,PortIndex: 1\n0,3\n500,1.5\n1000,4\n",
+        "# Force coefficients\n# dragDir : (1 0 0)\n#\n# Time \tCd \tgap\n0 \t1\t3\n0.5 \t1\t1.5\n1 \t1\t4\n",
+        "# Probe 0 (0 0 0)\n# Time gap\n0 3\n0.5 1.5\n1 4\n",
+    ],
+)
+def test_each_signal_is_on_its_own_clock(text):
+    assert judged(read_trace(text.encode())) == (-0.5, 0.5)
+
+
+def test_a_long_log_may_have_several_clocks():
+    rows = log().assign(late=lambda rows: rows.time * 10)[["run_id", "speed", "time", "late", "gap"]]
+    rows = rows.set_axis(["run_id", "speed", "time", "time", "gap"], axis=1)
+    assert read(rows, "always[15, 25](gap > 2)").fails.tolist() == FAILS
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "time,gap\n,1\n1,3\n2,3\n",
+        "time,gap\nnan,1\n1,3\n2,3\n",
+        "time,gap\ninit,1\n1,3\n2,3\n",
+        "time,gap\n0,3\n1,3\n2,3\n,1\n",
+        "time,mode\n,crash\n1,cruise\n2,cruise\n",
+        "time,x,time,gap\n0,1,0,3\n1,1,1,3\n2,1,,1\n",
+    ],
+)
+def test_a_sample_without_a_time_is_not_dropped(text):
+    with pytest.raises(GenTVError, match="Give each sample a time"):
+        read_trace(text.encode())
+
+
+@pytest.mark.parametrize(
+    ("text", "name"),
+    [
+        ("# Probe 0 (0 0 0)\n# Probe 1 (1 0 0)\n# Probe 0 1\n# Time\n0 9 3\n0.5 9 1.5\n1 9 4\n", "1"),
+        ("# Probe 0 (0 0 0)\n# Time 0\n0 (9 3 9)\n0.5 (9 1.5 9)\n1 (9 4 9)\n", "0_y"),
+        ("# x 0\n# y 0\n# z 0\n# Time\n0 3\n0.5 1.5\n1 4\n", "0"),
+        (
+            "# Time forces(pressure viscous)\n0 ((9 9 9) (3 9 9))\n0.5 ((9 9 9) (1.5 9 9))\n1 ((9 9 9) (4 9 9))\n",
+            "forces_4",
+        ),
+    ],
+)
+def test_openfoam(text, name):
+    assert judged(read_trace(text.encode()), f"always(`{name}` > 2)") == (-0.5, 0.5)
+    with pytest.raises(GenTVError, match="cut short"):
+        read_trace(text.encode()[:-3])
+
+
+def test_a_probe_outside_the_mesh_is_no_pass():
+    outputs = read_trace(b"# Probe 0 (9 9 9)  # Not Found\n# Time\n0 -1e+300\n1 -1e+300\n")
+    assert "no value" in judged(outputs, "always(`0` < 5)")
+
+
+def test_a_trace_file_needs_no_ending():
+    for run, peak in enumerate((1, 9)):
+        Path(f"case{run}").mkdir()
+        Path(f"case{run}/p").write_text(f"# Probe 0 (0 0 0)\n# Time\n0 0\n1 {peak}\n")
+    assert read({"inflow": [1.5, 2.5], "probe": ["case0/p", "case1/p"]}, "always(`0` < 5)").fails.tolist() == [0, 1]
+
+
+def test_the_steps_of_a_circuit_simulation(monkeypatch):
+    steps = [("250m", "1K", 1), ("1.5", "4.7Meg", 9), ("2", "100", 1)]
+    Path("steps.txt").write_bytes(
+        b"time\tV(out)\r\n"
+        + "".join(
+            f"Step Information: Vs={volts} R={ohms}  (Step: {n}/3)\r\n0\t0\r\n1e-3\t{peak}\r\n2e-3\t0\r\n"
+            for n, (volts, ohms, peak) in enumerate(steps, 1)
+        ).encode()
+    )
+    runs = read("steps.txt", "always(`V(out)` < 5)")
+    assert {name: each.tolist() for name, each in runs.columns.items()} == {
+        "Vs": [0.25, 1.5, 2],
+        "R": [1e3, 4.7e6, 100],
+    }
+    assert runs.fails.tolist() == [0, 1, 0]
+    monkeypatch.setattr(stepped, "MAX_BYTES", 250)
+    with pytest.raises(GenTVError, match="the limit"):
+        read("steps.txt")
+
+
+def signals(*pairs):
+    return np.array([[(values, label) for label, values in pairs]], [("values", "O"), ("label", "O")])
+
+
+@pytest.mark.parametrize(
+    ("content", "name", "clock"),
+    [
+        ({"tout": TIME, "yout": {"time": [], "signals": signals(("x", -GAP), ("gap", GAP))}}, "gap", None),
+        ({"out": {"tout": TIME, "yout": {"time": [], "signals": signals(("", -GAP), ("", GAP))}}}, "out.yout_2", None),
+        ({"out": {"time": TIME, "signals": signals(("<gap>", GAP[None, None]))}}, "gap", None),
+        ({"out": {"time": TIME, "signals": signals(("gap", GAP), ("gap", GAP))}}, "gap", None),
+        ({"out": {"time": TIME, "signals": signals(("gap", GAP + 9), ("gap", GAP))}}, "gap 2", None),
+        ({"log": {"T": TIME + 300, "time": TIME, "gap": GAP}}, "log.gap", None),
+        ({"log": {"tout": TIME, "gap": GAP}}, "log.gap", None),
+        ({"log": {"time_ms": TIME * 1000, "gap": GAP}, "tout": TIME * 2}, "log.gap", None),
+        ({"tout": TIME, "yout": np.column_stack([-GAP, GAP, -GAP, -GAP, -GAP])}, "yout_2", None),
+        ({"ans": np.array([TIME, GAP])}, "ans_2", "ans_1"),
+    ],
+)
+def test_simulinks_saves(content, name, clock):
+    savemat("trace.mat", content)
+    assert judged(read_trace("trace.mat", TraceFormat(clock)), f"always(`{name}` > 2)") == (-0.5, 0.5)
+
+
+def test_no_signal_hides_another_of_its_name():
+    savemat("trace.mat", {"out": {"time": TIME, "signals": signals(("gap", GAP), ("gap", GAP + 9), ("x", GAP))}})
+    with pytest.raises(GenTVError, match=r"'gap' stands 2 times in the file. Write `gap 1` or `gap 2`"):
+        read({"gap": [5, 6], "log": ["trace.mat"] * 2}, "always(gap > x)")
+
+
+def test_a_temperature_is_no_clock_in_a_struct():
+    savemat("trace.mat", {"log": {"T": TIME + 300, "gap": GAP}})
+    with pytest.raises(GenTVError, match=r"has no time beside it.*--clock"):
+        read_trace("trace.mat")
+
+
+@pytest.mark.slow
+def test_mdf_names_masters_units_and_factors():
+    asammdf = pytest.importorskip("asammdf")
+    with asammdf.MDF(version="4.10") as file:
+        file.append([asammdf.Signal(GAP + 9, TIME, name="gap"), asammdf.Signal(GAP, TIME, name="range", unit="km")])
+        file.append([asammdf.Signal(GAP, TIME, name="gap")])
+        file.append([asammdf.Signal(GAP, TIME * 100, name="slope", master_metadata=("distance", 3))])
+        file.append([asammdf.Signal(np.array([1, 3, 3]), TIME, name="pedal", conversion={"a": 0.1, "b": 0})])
+        file.save("trace.mf4")
+    outputs = read_trace("trace.mf4")
+    assert (judged(outputs, "always(`gap 2` > 2)"), outputs["time"].tolist()) == ((-0.5, 0.5), TIME.tolist())
+    assert judged(outputs, "always(pedal <= 0.3)") == (0, None)
+    assert read_trace("trace.mf4", TraceFormat(signals=("Gap 2",))).keys() == {"time", "gap 2"}
+    table = {"speed": [1.5, 2.5], "log": ["trace.mf4"] * 2}
+    assert read(table, "always(`range [m]` > 1400)").margin.tolist() == [100, 100]
+    for name, cause in (("gap", "stands 2 times"), ("slope", "has no time beside it, only distance")):
+        with pytest.raises(GenTVError, match=cause):
+            read(table, f"always({name} > 2)")
