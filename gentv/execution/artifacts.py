@@ -32,13 +32,15 @@ class Artifact:
         sources = sorted(self.target.file.parent.glob("*.py")) if self.target.built_in else [self.target.file]
         return fingerprint([str(self.target), [file_hash(each) for each in sources], self.settings, seed])[:12]
 
+    def path_in(self, journal_folder: Path, seed: int) -> Path:
+        return journal_folder / self.system / "artifacts" / f"{self.name}-{self.recipe(seed)}{self.suffix}"
+
     def kept_in(self, journal_folder: Path, seed: int) -> Path:
         """Its place in the journal, where it is made only once.
 
         Training seldom gives the same bytes twice, and other bytes would repeat every execution.
         """
-        path = journal_folder / self.system / "artifacts" / f"{self.name}-{self.recipe(seed)}{self.suffix}"
-        if not path.exists():
+        if not (path := self.path_in(journal_folder, seed)).exists():
             self._make(path.absolute(), seed)
         return path
 

@@ -16,7 +16,7 @@ from typing import Any
 from gentv.data.system import System
 from gentv.errors import GenTVError
 from gentv.execution.error_streaks import ErrorStreaks
-from gentv.execution.executor import Executor, Unfinished
+from gentv.execution.executor import ROUNDS, Executor, Unfinished
 from gentv.execution.records import Job
 from gentv.files import PathLike, read_json, write_json
 from gentv.progress import Progress
@@ -48,7 +48,7 @@ class ClusterExecutor(Executor):
     def __init__(self, system: System, journal_folder: PathLike, file: PathLike, profile: str) -> None:
         self._profile, root = find_profile(profile), Path(journal_folder).absolute()
         super().__init__(system, root)
-        self._rounds = root.parent / "cluster"
+        self._rounds = root.parent / ROUNDS
         self._tickets: dict[str, int | None] = {}
         self._setup = {
             "file": str(Path(file).absolute()),
@@ -169,5 +169,5 @@ class Shard(Executor):
     def execute(self, jobs: list[list[Any]]) -> list[str]:
         """Returns the keys of the jobs that it left undone."""
         with suppress(Unfinished):
-            self.run(jobs)
+            self.run(map(tuple, jobs))
         return [key for key in (Job(*each).key() for each in jobs) if self._records.stored(key) is None]

@@ -5,12 +5,12 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from pathlib import Path
-from typing import Any, Self, TextIO
+from typing import Any, NamedTuple, Self, TextIO
 
 from gentv.data.system import System
-from gentv.data.traces import is_trace
+from gentv.data.traces import CUT_SHORT, is_trace
 from gentv.errors import GenTVError
 from gentv.execution.artifacts import read_artifacts
 from gentv.execution.error_streaks import ErrorStreaks
@@ -18,6 +18,8 @@ from gentv.execution.folders import open_journal
 from gentv.execution.journal import LostTraces
 from gentv.execution.locks import RETRY_SECONDS, Claims, seat
 from gentv.execution.records import Job, Record, Records
+from gentv.execution.watching.own_files import OwnFiles
+from gentv.execution.watching.recorder import Recorder
 from gentv.files import PathLike
 from gentv.progress import Progress
 from gentv.simulators.isolated import Isolated
@@ -25,12 +27,20 @@ from gentv.simulators.outputs import SimulationError
 from gentv.simulators.signals import with_linear_signals
 from gentv.simulators.specification import read_spec
 
+ROUNDS = "cluster"
+"""Beside the journal, the folder in which a cluster's jobs are given their rounds."""
 # In characters. A run that looks whole may prove short beside its fellows, and the end of its output then says why.
 _LOG_OF_A_SUCCESS = 600
 
 
 class Unfinished(Exception):
     """Some jobs were not started. The others are in the journal."""
+
+
+class _Worker(NamedTuple):
+    simulator: Callable[..., Any]
+    report: Path | None
+    """Where it tells the recorder which files it loads."""
 
 
 class Executor:
@@ -54,7 +64,7 @@ class Executor:
         self._spec = read_spec(system)
         self._settings = self._spec.execution
         self._seed, self._progress = seed, progress
-        self._workers = self.at_once(workers)
+        self._at_once = self.at_once(workers)
         self._artifacts = {
             name: Path(artifacts[name]) if artifacts and name in artifacts else artifact.kept_in(root, seed)
             for name, artifact in read_artifacts(system).items()
@@ -62,7 +72,9 @@ class Executor:
         self.journal = open_journal(root, self._spec, self._artifacts)
         self._records = Records(self._spec, self.journal)
         self._streaks = ErrorStreaks(system.name, self.journal, self._settings.stop_after)
-        self._simulators: list[Callable[..., Any]] = []
+        self._own_files = OwnFiles(self._spec, [root, root.parent / ROUNDS, *self._artifacts.values()])
+        self._recorder: Recorder | None = None
+        self._workers: list[_Worker] = []
         self._cancel = threading.Event()
         self.may_start: Callable[[], bool] = lambda: True
         """Once it says no, `run` lets the executions under way finish and raises `Unfinished`."""
@@ -119,15 +131,14 @@ class Executor:
         return self._records.revised()
 
     def _execute_all(self, queue: deque[tuple[str, Job]], bar: Progress) -> None:
-        count = min(self._workers, len(queue))
-        while len(self._simulators) < count:
-            shared = self._simulators[:1] if self._spec.kind == "Recorded" else []
-            self._simulators += shared or [self._spec.build(self._artifacts, self._cancel)]
+        count = min(self._at_once, len(queue))
+        while len(self._workers) < count:
+            self._workers.append(self._new_worker())
         self._cancel.clear()
         claims = Claims(self.journal.folder)
         with ThreadPoolExecutor(count) as pool:
             try:
-                threads = [pool.submit(self._work, each, queue, claims, bar) for each in self._simulators[:count]]
+                threads = [pool.submit(self._work, each, queue, claims, bar) for each in self._workers[:count]]
                 for thread in wait(threads, return_when=FIRST_EXCEPTION).done:
                     thread.result()
             except BaseException:
@@ -136,9 +147,17 @@ class Executor:
                 self.close()
                 raise
 
-    def _work(
-        self, simulator: Callable[..., Any], queue: deque[tuple[str, Job]], claims: Claims, bar: Progress
-    ) -> None:
+    def _new_worker(self) -> _Worker:
+        if self._spec.kind == "Recorded" and self._workers:
+            return self._workers[0]
+        if not self._own_files.are_watched:
+            return _Worker(self._spec.build(self._artifacts, self._cancel), None)
+        self._recorder = self._recorder or Recorder(self._own_files, self.journal.folder)
+        report = self._recorder.new_report()
+        env = self._recorder.environment(report, self._spec.python_path)
+        return _Worker(self._spec.build(self._artifacts, self._cancel, env), report)
+
+    def _work(self, worker: _Worker, queue: deque[tuple[str, Job]], claims: Claims, bar: Progress) -> None:
         def has_work() -> bool:
             return bool(queue) and not self._cancel.is_set() and self.may_start()
 
@@ -152,24 +171,25 @@ class Executor:
                 with claims.claim(key) as ours:
                     if ours:
                         self.journal.refresh()
-                        self._execute(simulator, key, job, bar)
+                        self._execute(worker, key, job, bar)
                 if not ours:
                     queue.append((key, job))
                     self._cancel.wait(RETRY_SECONDS)
             # An idle worker may still hold the licence that its seat stands for.
-            if seats and isinstance(simulator, Isolated):
-                simulator.close()
+            if seats and isinstance(worker.simulator, Isolated):
+                worker.simulator.close()
 
-    def _execute(self, simulator: Callable[..., Any], key: str, job: Job, bar: Progress) -> None:
+    def _execute(self, worker: _Worker, key: str, job: Job, bar: Progress) -> None:
         ticket, entry = self._ticket(key), None
         while (record := self._records.stored(key)) is None:
             if entry and not self.may_start():
                 return
-            entry = self._attempt(simulator, job)
+            with self._recorder.watching(worker.report) if self._recorder and worker.report else nullcontext():
+                entry = self._attempt(worker.simulator, job)
             if "error" in entry and self._cancel.is_set():
                 return
             attempt_id = self._records.add(key, entry)
-            if "error" in entry and "timeout" not in entry:
+            if "error" in entry and CUT_SHORT not in entry.get("outputs", ()):
                 self._stop_at_misfit(attempt_id, entry.get("outputs") or {})
         bar.advance(erred=record.error is not None)
         if entry and record.error and ticket is not None:
@@ -192,7 +212,7 @@ class Executor:
             rerun = [job.rerun] if self._spec.kind == "Recorded" else []
             outputs, printed = simulator(inputs, seed, *rerun), getattr(simulator, "log", "")
         except SimulationError as error:
-            outputs, printed, failure = getattr(error, "outputs", None), error.log, str(error)
+            outputs, printed, failure = error.outputs, error.log, str(error)
             entry |= {"timeout": error.timeout} if error.timeout else {}
         if outputs is not None:
             # What a run gave before its timeout may already show a failure.
@@ -228,6 +248,9 @@ class Executor:
             )
 
     def _end_workers(self) -> None:
-        for simulator in self._simulators:
-            if isinstance(simulator, Isolated):
+        while self._workers:
+            if isinstance(simulator := self._workers.pop().simulator, Isolated):
                 simulator.close()
+        if self._recorder:
+            self._recorder.close()
+            self._recorder = None

@@ -1,89 +1,149 @@
-"""A system's journal has a folder for each simulator it has had: each set of settings, scripts and artifacts."""
+"""A system's journal has a folder for each simulator it has had: each set of settings, files and artifacts.
+
+The settings, and the files that they name, are known beforehand: they are the simulator's identity. The other files are
+known only once an execution has loaded them. So one identity may have several folders, each with its list of those.
+"""
 
 import logging
 from collections.abc import Mapping
+from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from gentv.errors import GenTVError, unknown
-from gentv.execution.journal import VERSION, Journal, entries
+from gentv.execution.journal import VERSION, Journal
+from gentv.execution.watching.own_files import OwnFiles
+from gentv.execution.watching.released import vouched_for
 from gentv.files import read_json, write_json
 from gentv.simulators.specification import SimulatorSpec, fingerprint
 
 log = logging.getLogger(__name__)
 DESCRIPTION = "simulator.json"
-ADOPTED = "adopted"
-_COPY_SECONDS = 2
-"""A file whose status changed this much later than its content was copied or moved with its date kept."""
-_PARTS = {
-    "files": "files",
-    "imports": "imported modules",
-    "artifacts": "artifacts",
-    "revision": "revision",
-    "scenario_revision": "revision",
-    "user_revision": "revision",
-}
+_LOADED, _LOADED_VERSION = "loaded", 1
+# In a description, beside the identity. Only folders that list no loaded files have `adopted` and `imports`.
+_NOTES = {"version", "generation", "may_end_early", "adopted", "imports"}
+_PARTS = {"files": "files", "artifacts": "artifacts"}
+_PARTS |= dict.fromkeys(("revision", "scenario_revision", "user_revision"), "revision")
+_NAMES_SHOWN = 3
+
+
+class Choice(NamedTuple):
+    folder: Path
+    description: dict[str, Any]
+    vouched: dict[str, str | None] | None = None
+    """For a folder that does not say what its executions loaded: all that they may have."""
 
 
 def open_journal(root: Path, spec: SimulatorSpec, artifacts: Mapping[str, Path]) -> Journal:
-    identity = spec.identity(artifacts)
-    folder = root / spec.system.name / _name(identity)
-    earlier = {each.parent.name: each for each in sorted(folder.parent.glob(f"*/{DESCRIPTION}"))}
+    own = OwnFiles(spec, [root, *artifacts.values()])
+    folder, description, vouched = choose_folder(root, spec.system.name, spec.identity(artifacts), own)
+    earlier = _descriptions(folder.parent)
     for name in spec.execution.reuse:
-        if name not in earlier:
-            raise GenTVError(f"execution.reuse: in {folder.parent}, {unknown('simulator', name, earlier)}")
-    if folder.name not in earlier:
-        adopted = {}
-        before = folder.parent / _name({key: value for key, value in identity.items() if key != "imports"})
-        if before.name in earlier and _predates(spec.imports, before):
-            adopted = {ADOPTED: before.name}
-            log.warning(
-                "The journal %s does not say which modules the simulator of %s imported. None has changed since its "
-                "first execution, by the files' dates, so it is reused. To execute anew, set `revision` under "
-                "`execution` in the system's file.",
-                before.name,
-                spec.system.name,
-            )
-        else:
-            _say_what_changed(spec, identity, list(earlier.values()))
-        write_json(folder / DESCRIPTION, {"version": VERSION, **identity, **adopted})
+        if folder.parent / name not in earlier:
+            problem = unknown("simulator", name, [each.name for each in earlier])
+            raise GenTVError(f"execution.reuse: in {folder.parent}, {problem}")
+    if folder not in earlier:
+        _say_what_changed(spec, own, description, earlier)
+    if vouched:
+        add_loaded(folder, vouched)
+        log.info(
+            "The journal %s does not say which files the simulator of %s loaded. None that it may have loaded has "
+            "changed since, so it is reused. To execute anew, set `revision` under `execution` in the system's file.",
+            folder.name,
+            spec.system.name,
+        )
+    description = {key: value for key, value in description.items() if key != "may_end_early"}
+    description |= {"may_end_early": True} if spec.execution.may_end_early else {}
+    if fingerprint(description) != fingerprint(earlier.get(folder)):
+        write_json(folder / DESCRIPTION, description)
     reused = [*adopted_by(folder), *(folder.parent / name for name in spec.execution.reuse if name != folder.name)]
     return Journal(folder, list(dict.fromkeys(reused)))
 
 
-def adopted_by(folder: Path) -> list[Path]:
-    """The folder that this simulator had before its imports were followed, if its executions still hold."""
-    name = read_json(folder / DESCRIPTION).get(ADOPTED)
-    return [folder.parent / name] if name else []
+def choose_folder(root: Path, system: str, identity: Mapping[str, Any], own: OwnFiles) -> Choice:
+    """The oldest folder of this identity whose loaded files are all unchanged, or else a new one. Writes nothing."""
+    name, state = name_of(identity), cache(own.state)
+    family = {folder: each for folder, each in _descriptions(root / system).items() if name_of(_identity(each)) == name}
+    for folder in sorted(family, key=lambda each: (family[each].get("generation", -1), "imports" not in family[each])):
+        description = family[folder]
+        if "generation" in description or (folder / _LOADED).is_dir():
+            if all(state(file) == content for file, content in loaded_by(folder)):
+                return Choice(folder, description)
+            continue
+        vouched = vouched_for(own, folder / DESCRIPTION, [folder, *adopted_by(folder)], description.get("imports", ()))
+        if vouched is not None:
+            return Choice(folder, description, vouched)
+    name = name_of([identity, [each.name for each in family]]) if family else name
+    return Choice(root / system / name, {"version": VERSION, **identity, "generation": len(family)})
 
 
-def _name(identity: Mapping[str, Any]) -> str:
+def name_of(identity: Any) -> str:
     # The prefix keeps YAML from reading the name as a number.
     return f"sim-{fingerprint(identity)[:12]}"
 
 
-def _predates(files: list[Path], folder: Path) -> bool:
-    """Whether all the files were as they are now when the first execution in the folder began."""
-    began = min((each["time"] - each["seconds"] for each in entries(folder)), default=None)
-    own = (folder / DESCRIPTION).stat()
-    # An older file moved into place shows only in its ctime, which says nothing once the whole project was copied.
-    copied = own.st_ctime - own.st_mtime > _COPY_SECONDS
-    dates = [each.st_mtime if copied else max(each.st_mtime, each.st_ctime) for each in map(Path.stat, files)]
-    return began is not None and all(date < began for date in dates)
+def version_of(folder: Path) -> str:
+    """Equal for the folders of two journals only if their executions were of one simulator."""
+    description = read_json(folder / DESCRIPTION)
+    loaded = sorted({(name, state) for name, state in loaded_by(folder) if state})
+    if not loaded and "generation" not in description:
+        return folder.name
+    return name_of([_identity(description), loaded] if loaded else _identity(description))
 
 
-def _say_what_changed(spec: SimulatorSpec, identity: Mapping[str, Any], earlier: list[Path]) -> None:
-    used = [each for each in earlier if any(each.parent.glob("*.jsonl"))]
-    last = max(used, key=lambda each: each.parent.stat().st_mtime, default=None)
-    if last is None or last.parent.name in spec.execution.reuse or not Journal(last.parent).has_outputs():
+def may_end_early(folder: Path) -> bool:
+    """As `SimulatorSpec.may_end_early`, for a reader that has only the journal."""
+    return not read_json(folder / DESCRIPTION).keys().isdisjoint(["may_end_early", "revision"])
+
+
+def loaded_by(folder: Path) -> list[tuple[str, str | None]]:
+    """Each file that the folder's executions loaded, with its state. One that changed meanwhile is there twice."""
+    found = []
+    for path in sorted((folder / _LOADED).glob("[!.]*.json")):
+        try:
+            content = read_json(path)
+            if content["version"] != _LOADED_VERSION:
+                raise GenTVError(f"{path} is of version {content['version']}, not {_LOADED_VERSION}. Upgrade GenTV.")
+            found += content["files"].items()
+        except (ValueError, KeyError, TypeError, AttributeError):
+            found.append((f"the damaged list {path}", "lost"))
+    return found
+
+
+def add_loaded(folder: Path, files: Mapping[str, str | None]) -> None:
+    """Each addition is a file of its own, so that jobs on several nodes need no lock."""
+    content = {"version": _LOADED_VERSION, "files": dict(sorted(files.items()))}
+    write_json(folder / _LOADED / f"{fingerprint(content)[:16]}.json", content)
+
+
+def adopted_by(folder: Path) -> list[Path]:
+    """An older folder of the same simulator, whose executions this one has taken over."""
+    name = read_json(folder / DESCRIPTION).get("adopted")
+    return [folder.parent / name] if name else []
+
+
+def _descriptions(system_folder: Path) -> dict[Path, dict[str, Any]]:
+    return {each.parent: read_json(each) for each in sorted(system_folder.glob(f"*/{DESCRIPTION}"))}
+
+
+def _identity(description: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in description.items() if key not in _NOTES}
+
+
+def _say_what_changed(
+    spec: SimulatorSpec, own: OwnFiles, description: Mapping[str, Any], earlier: Mapping[Path, Mapping[str, Any]]
+) -> None:
+    used = [each for each in earlier if any(each.glob("*.jsonl"))]
+    last = max(used, key=lambda each: each.stat().st_mtime, default=None)
+    if last is None or last.name in spec.execution.reuse or not Journal(last).has_outputs():
         return
-    before = read_json(last)
-    keys = (identity.keys() | before.keys()) - {"version", ADOPTED}
-    changed = {_PARTS.get(key, "settings") for key in keys if before.get(key) != identity.get(key)}
+    now, before = _identity(description), _identity(earlier[last])
+    changed = sorted({_PARTS.get(key, "settings") for key in now | before if before.get(key) != now.get(key)})
+    changed += sorted({name for name, state in loaded_by(last) if own.state(name) != state})[:_NAMES_SHOWN]
     log.warning(
         "The simulator of %s has changed (%s), so its tests are executed anew. The earlier executions are kept. "
         "If the change affects no output, add %s to `reuse: [...]` under `execution` in the system's file.",
         spec.system.name,
-        ", ".join(sorted(changed)),
-        last.parent.name,
+        ", ".join(changed) or "a file that it may load is newer than its executions",
+        last.name,
     )

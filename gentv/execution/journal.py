@@ -15,7 +15,7 @@ import time
 import zlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -55,6 +55,10 @@ class Attempt:
         with suppress(LostTraces):
             return run_length(self.all_outputs or {}) if self.length is None else self.length
         return math.nan
+
+    def cut_short(self, why: str | None) -> "Attempt":
+        """With that reason among its outputs, if there is one."""
+        return replace(self, outputs={**(self.outputs or {}), CUT_SHORT: why}) if why else self
 
     @property
     def all_outputs(self) -> Mapping[str, Any] | None:

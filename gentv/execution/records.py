@@ -8,7 +8,6 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from gentv.data import fields
-from gentv.data.traces import CUT_SHORT
 from gentv.execution.error_streaks import describe
 from gentv.execution.journal import Attempt, Journal, LostTraces
 from gentv.execution.lengths import Fellows
@@ -160,7 +159,7 @@ class Records:
     def _among_fellows(self, record: Record) -> Record:
         known = self._handed_out[record.key]
         if (why := self._fellows.why_short(known.length)) and record.attempt:
-            attempt = replace(record.attempt, outputs={**(record.attempt.outputs or {}), CUT_SHORT: why})
+            attempt = record.attempt.cut_short(why)
             problem = self.unusable(attempt.all_outputs or {})
             record = replace(record, outputs=None if problem else attempt.all_outputs, error=problem, attempt=attempt)
         self._handed_out[record.key] = known._replace(is_short=bool(why), error=record.error)

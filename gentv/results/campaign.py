@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from gentv.errors import GenTVError, unknown
+from gentv.execution.folders import version_of
 from gentv.files import read_json
 from gentv.formats.tables import Format, Table, read_table
 from gentv.formats.tables.matching import input_positions
@@ -50,7 +51,7 @@ def read_campaign(path: Path, given: Format, requirement: str | None, is_needed:
         table,
         added_outputs(table),
         selected=chose_its_tests(summary),
-        version=frozenset(each.name for each in simulators),
+        version=frozenset(map(version_of, simulators)),
         time=max(simulators.values(), default=(folder / "summary.json").stat().st_mtime),
     )
     if not (folder / "history.json").is_file():

@@ -11,8 +11,9 @@ import numpy as np
 from gentv.data.requirement import Requirement
 from gentv.data.space import InputSpace
 from gentv.errors import GenTVError
-from gentv.execution.folders import DESCRIPTION, adopted_by
+from gentv.execution.folders import DESCRIPTION, adopted_by, may_end_early, version_of
 from gentv.execution.journal import Journal, entries
+from gentv.execution.lengths import Fellows
 from gentv.formats.tables import read_table
 from gentv.logic.stl_parsing import parse_formula
 from gentv.results.part import Part
@@ -48,12 +49,17 @@ def read_journal(path: Path, passes_if: str | None, space: InputSpace | None) ->
         )
     requirement, journal = Requirement("passes_if", parse_formula(passes_if)), Journal(folder, adopted_by(folder))
     lines = sorted((each for part in journal.folders for each in entries(part)), key=_order)
-    tests, judged = [], []
+    tests, runs, fellows = [], [], Fellows()
     for key, inputs in {each["key"]: each["inputs"] for each in lines}.items():
         attempts = sorted(journal.attempts(key), key=lambda each: each.error is not None)
-        if outputs := next((each.all_outputs for each in attempts if each.outputs is not None), None):
+        if attempt := next((each for each in attempts if each.all_outputs), None):
             tests.append(_flattened(inputs, space))
-            judged.append(requirement.judge(outputs))
+            runs.append(attempt)
+    for attempt in () if may_end_early(folder) else runs:
+        fellows.add(attempt.whole_length)
+    judged = [
+        requirement.judge(each.cut_short(fellows.why_short(each.whole_length)).all_outputs or {}) for each in runs
+    ]
     if all(each.verdict == "error" for each in judged):
         why = judged[0].error if judged else "all of them erred"
         raise GenTVError(f"no execution in {folder} gives a verdict on {passes_if}: {why}. Correct either.")
@@ -61,7 +67,9 @@ def read_journal(path: Path, passes_if: str | None, space: InputSpace | None) ->
     table = read_table([test | {verdict: each.verdict} for test, each in zip(tests, judged, strict=True)])
     table = replace(table, source=str(folder), verdict=verdict)
     margins = table, np.array([each.margin for each in judged])
-    return Part(table, margins=margins, version=frozenset([folder.name]), time=simulators[folder], is_judged=True)
+    return Part(
+        table, margins=margins, version=frozenset([version_of(folder)]), time=simulators[folder], is_judged=True
+    )
 
 
 def _order(entry: Mapping[str, Any]) -> str:

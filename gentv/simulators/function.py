@@ -18,5 +18,9 @@ class Function:
         found = pkgutil.resolve_name(function) if isinstance(function, str) else function
         self._simulate: Any = found(**settings) if isinstance(found, type) else partial(found, **settings)
 
+    @property
+    def needs_new_process(self) -> bool:
+        return bool(getattr(self._simulate, "needs_new_process", False))
+
     def __call__(self, inputs: Mapping[str, Any], seed: int) -> Outputs:
         return plain_outputs(self._simulate(inputs, seed))

@@ -22,7 +22,10 @@ _SERVE = "import sys; sys.path.append(sys.argv.pop()); from gentv.simulators.wor
 
 
 class Isolated:
-    """The worker starts on first use, serves one execution after another, and is replaced after any error."""
+    """The worker starts on first use, serves one execution after another, and is replaced after any error.
+
+    It is also replaced after each execution of a class that has `needs_new_process` set.
+    """
 
     def __init__(
         self,
@@ -31,23 +34,28 @@ class Isolated:
         home: Path | None = None,
         timeout: float | None = None,
         cancel: threading.Event | None = None,
+        env: Mapping[str, str] | None = None,
     ) -> None:
         """`home` is the folder that holds the target's module, and becomes the worker's working directory."""
         path = [*([str(home)] if home else []), *(str(Path(entry).absolute()) for entry in sys.path)]
         self._setup = {"target": target, "settings": settings, "path": path}
         self._home, self._timeout, self._cancel = home, timeout, cancel
+        self._env = dict(env or {})
         self._child: Child | None = None
 
     def __call__(self, inputs: Mapping[str, Any], seed: int) -> Outputs:
         self.start()
-        return self._ask({"inputs": inputs, "seed": seed}, self._timeout)["outputs"]
+        answer = self._ask({"inputs": inputs, "seed": seed}, self._timeout)
+        if answer.get("last"):
+            self.close()
+        return answer["outputs"]
 
     def start(self) -> None:
         if self._child is None:
             # On Windows, printing to a pipe would otherwise fail on a character outside the code page.
             environment = _ONE_THREAD | {"PYTHONHASHSEED": "0", "PYTHONIOENCODING": "utf-8"} | dict(os.environ)
             argv = [sys.executable, "-u", "-P", "-c", _SERVE, _PACKAGE_HOME]
-            self._child = Child(argv, self._home, environment, self._cancel)
+            self._child = Child(argv, self._home, environment | self._env, self._cancel)
             self._ask(self._setup, self._timeout and max(self._timeout, SHORTEST_START_TIMEOUT))
 
     def close(self, grace: float = GRACE_SECONDS) -> None:

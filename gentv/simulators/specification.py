@@ -7,8 +7,6 @@ import pkgutil
 import threading
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
-from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +17,6 @@ from gentv.files import file_hash
 from gentv.simulators.command import Command
 from gentv.simulators.command_lines import resolve_command, resolve_program
 from gentv.simulators.fmu import Fmu
-from gentv.simulators.imports import imported_files
 from gentv.simulators.isolated import Isolated
 from gentv.simulators.locating import Folders, Target, find_path, find_target, search_folders
 from gentv.simulators.program import Program
@@ -47,6 +44,8 @@ class SimulatorSpec:
     files: tuple[Path, ...]
     """The simulator's own files: an edit to one makes it another simulator."""
     target: Target | None = None
+    named_files: tuple[Path, ...] = ()
+    """The files that the settings name. They are `files`, unless `watch` gives others."""
 
     @property
     def linear(self) -> list[str]:
@@ -55,55 +54,51 @@ class SimulatorSpec:
         return [signal.name for signal in self.system.space.signals if signal.linear and takes_samples]
 
     @property
+    def runs_users_code(self) -> bool:
+        return self.kind in ("Command", "Program") or bool(self.target and not self.target.built_in)
+
+    @property
     def may_end_early(self) -> bool:
         """Whether a short run is a whole one. An FMU and the built-in systems know when theirs is not."""
-        return self.execution.may_end_early or self.kind == "Fmu" or bool(self.target and self.target.built_in)
+        return self.execution.may_end_early or not self.runs_users_code
 
-    @cached_property
-    def imports(self) -> list[Path]:
-        """The user's modules that its files import. An edit to one makes it another simulator too."""
-        roots, modules = [], []
-        if self.target and not self.target.built_in:
-            roots, modules = [self.target.home] if self.target.home else [], [self.target.module]
-        elif self.kind in ("Command", "Program"):
-            cwd = Path(self.resolved.get("cwd") or self.system.folder)
-            search = self.resolved["env"].get("PYTHONPATH", os.environ.get("PYTHONPATH", ""))
-            search = search.replace("{{home}}", str(self.system.folder.absolute()))
-            modules = [name for flag, name in pairwise(self.resolved["argv"]) if flag == "-m" and _is_dotted(name)]
-            roots = [cwd / each for each in search.split(os.pathsep) if each] + [cwd] * bool(modules)
-            modules = [f"{name}.__main__" for name in modules]
-        return imported_files(self.files, roots, modules if self.execution.watch is None else ())
+    @property
+    def python_path(self) -> str:
+        env = self.resolved["env"] if self.kind in ("Command", "Program") else {}
+        return str(env.get("PYTHONPATH", os.environ.get("PYTHONPATH", "")))
 
     def identity(self, artifacts: Mapping[str, Path]) -> dict[str, Any]:
-        """All that outputs depend on, besides a test and its seed. Its hash names the journal's folder."""
+        """All that outputs are known to depend on before an execution, besides a test and its seed."""
         built_in = pkgutil.resolve_name(str(self.target)) if self.target and self.target.built_in else None
         parts = {
             "kind": self.kind,
             "settings": self.declared,
-            "revision": getattr(Fmu if self.kind == "Fmu" else built_in, "revision", None),
+            "revision": getattr(Fmu(**self.resolved) if self.kind == "Fmu" else built_in, "revision", None),
             "scenario_revision": self.kind == "Program" and "scenario" in self.resolved and _SCENARIO_REVISION,
             "user_revision": self.execution.revision,
             "files": [_content_hash(path) for path in self.files],
-            "imports": sorted([path.name, file_hash(path)] for path in self.imports),
             "artifacts": {name: _content_hash(path) for name, path in artifacts.items()},
             "substeps": dict.fromkeys(self.linear, self.execution.substeps),
             "timing": {key: self.resolved[key] for key in ("duration", "signals") if self.kind == "Fmu"},
         }
         return {key: value for key, value in parts.items() if value}
 
-    def build(self, artifacts: Mapping[str, Path], cancel: threading.Event | None = None) -> Callable[..., Any]:
-        """A simulator for one thread."""
+    def build(
+        self, artifacts: Mapping[str, Path], cancel: threading.Event | None = None, env: dict[str, str] | None = None
+    ) -> Callable[..., Any]:
+        """A simulator for one thread. `env` is added to the environment of its processes."""
+        env = env or {}
         paths = {name: str(path.absolute()) for name, path in artifacts.items()}
         if self.kind == "Recorded":
             return Recorded(**self.resolved, space=self.system.space)
         if self.kind == "Command":
-            env = self.resolved["env"] | {f"GENTV_{name.upper()}": path for name, path in paths.items()}
+            env = self.resolved["env"] | env | {f"GENTV_{name.upper()}": path for name, path in paths.items()}
             return Command(self.resolved["argv"], self.execution.timeout, self.resolved["cwd"], env, cancel)
         if self.kind == "Program":
-            settings = {**self.resolved, "paths": self.resolved["paths"] | paths}
+            settings = {**self.resolved, "paths": self.resolved["paths"] | paths, "env": self.resolved["env"] | env}
             return Program(**settings, timeout=self.execution.timeout, cancel=cancel)
         target, home = (str(self.target), self.target.home) if self.target else ("gentv.simulators.Fmu", None)
-        return Isolated(target, {**self.resolved, **paths}, home, self.execution.timeout, cancel)
+        return Isolated(target, {**self.resolved, **paths}, home, self.execution.timeout, cancel, env)
 
 
 def read_spec(system: System) -> SimulatorSpec:
@@ -117,10 +112,6 @@ def fingerprint(content: Any) -> str:
     """A hash of plain data that ignores the order of keys, and whether a whole number is written 5 or 5.0."""
     text = json.dumps(_canonical(content), sort_keys=True, separators=(",", ":"))
     return hashlib.sha256(text.encode()).hexdigest()
-
-
-def _is_dotted(name: str) -> bool:
-    return all(part.isidentifier() for part in name.split("."))
 
 
 def _canonical(content: Any) -> Any:
@@ -149,9 +140,10 @@ def _read_spec(system: System) -> SimulatorSpec:
     else:
         resolvers = {"Command": resolve_command, "Program": resolve_program, "Fmu": _fmu, "Recorded": _recorded}
         resolved, files = resolvers[kind](declared, folders, system)
+    named = tuple(files)
     if execution.watch is not None:
         files = [find_path(each, folders, "execution.watch:") for each in execution.watch]
-    return SimulatorSpec(system, kind, execution, declared, resolved, tuple(files), target)
+    return SimulatorSpec(system, kind, execution, declared, resolved, tuple(files), target, named)
 
 
 def _fmu(declared: dict[str, Any], folders: Folders, system: System) -> tuple[dict[str, Any], list[Path]]:

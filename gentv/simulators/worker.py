@@ -32,6 +32,7 @@ def serve() -> None:
             else:
                 _seed_globals(request["seed"])
                 answer["outputs"] = simulator(request["inputs"], request["seed"])
+                answer["last"] = simulator.needs_new_process
         except (GenTVError, SimulationError) as error:
             answer["error"] = str(error).rstrip(".")[:_LONGEST_ERROR]
         except Exception as error:

@@ -1,5 +1,6 @@
 """What the execution rules need to know about a study's simulated systems."""
 
+from functools import cached_property
 from typing import Any
 
 from gentv.campaigns.generation import random_tests
@@ -7,6 +8,8 @@ from gentv.data.declaration import without_glossary
 from gentv.data.system import System
 from gentv.errors import GenTVError
 from gentv.execution.artifacts import read_artifacts
+from gentv.execution.folders import choose_folder, name_of
+from gentv.execution.watching.own_files import OwnFiles
 from gentv.simulators.checking import check_simulator
 from gentv.simulators.specification import read_spec
 from gentv.study.execution import pool_size
@@ -46,6 +49,7 @@ class Simulated:
                 "space": without_glossary(self._system.space.declaration),
                 "order": list(self._system.space.names),
                 "simulator": self._spec.identity({}),
+                "loaded_files": self._edition,
                 "errors": [execution.timeout, execution.retries, execution.may_end_early],
                 "reuse": list(execution.reuse),
                 "temporal": [each.temporal for each in self._system.requirements],
@@ -66,6 +70,17 @@ class Simulated:
             "workers": workers,
             "explores": self._explores(split),
         }
+
+    @cached_property
+    def _edition(self) -> str:
+        """Changes with an edit to a file that the simulator has loaded, and not with the first execution itself."""
+        root = self._study.results_dir.absolute() / "journal"
+        artifacts = {each.name: each.path_in(root, self._study.seed) for each in self.artifacts.values()}
+        if not all(each.exists() for each in artifacts.values()):
+            return ""
+        identity = self._spec.identity(artifacts)
+        name = choose_folder(root, self._system.name, identity, OwnFiles(self._spec, [root])).folder.name
+        return "" if name == name_of(identity) else name
 
     def _explores(self, split: str) -> bool:
         return split == "train" and self._study.generator == "boundary"

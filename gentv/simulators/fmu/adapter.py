@@ -11,6 +11,7 @@ from gentv.errors import GenTVError, unknown
 from gentv.files import PathLike
 from gentv.simulators.fmu.timing import input_table, read_timing
 from gentv.simulators.fmu.variables import Variable
+from gentv.simulators.isolated import Isolated
 from gentv.simulators.outputs import LARGEST_OUTPUTS, Outputs, SimulationError, plain_outputs
 
 if TYPE_CHECKING:
@@ -29,8 +30,8 @@ class Fmu:
     docs/fmu.md explains the rest.
     """
 
-    revision: ClassVar[int] = 2
-    """Raised when results change, so that journalled ones are not reused."""
+    _used: ClassVar[set[str]] = set()
+    """The FMUs that this process has instantiated."""
     settings: ClassVar = (
         *("path", "start_time", "stop_time", "step", "may_end_early"),
         *("variables", "start_values", "outputs", "seed_variable"),
@@ -50,6 +51,7 @@ class Fmu:
         start_time: float | None = None,
         may_end_early: bool = False,
     ) -> None:
+        self._given = {name: value for name, value in locals().items() if name != "self"} | {"path": str(path)}
         self.path = Path(path)
         self.description = _describe(self.path)
         self._declared = {each.name: Variable(each) for each in self.description.modelVariables}
@@ -70,6 +72,17 @@ class Fmu:
         if seed_variable:
             self._settable(seed_variable).from_seed(0)
         self._unpacked: str | None = None
+
+    @property
+    def revision(self) -> int:
+        """Raised when results change, so that journalled ones are not reused. The last changed only these FMUs'."""
+        return 3 if self.needs_new_process or any(self._declared[name].is_narrow for name in self.outputs) else 2
+
+    @property
+    def needs_new_process(self) -> bool:
+        """Such an FMU keeps its state in global variables, where a second instance would find the first one's."""
+        interface = self.description.coSimulation or self.description.modelExchange
+        return bool(interface.canBeInstantiatedOnlyOncePerProcess)
 
     @property
     def output_names(self) -> list[str]:
@@ -98,6 +111,9 @@ class Fmu:
         from gentv.data.traces import OVER_TIME, TIME
         from gentv.simulators.fmu.stepping import simulate
 
+        if self.needs_new_process and self.description.guid in self._used:
+            return Isolated("gentv.simulators.Fmu", self._given)(inputs, seed)
+        self._used.add(self.description.guid)
         start_values, signals = dict(self.start_values), {}
         for name, variable in self._targets(inputs).items():
             if name in self.signals:

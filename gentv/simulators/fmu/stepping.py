@@ -12,6 +12,7 @@ from fmpy.fmi1 import FMICallException
 from fmpy.fmi2 import fmi2Discard, fmi2Terminated
 from fmpy.simulation import Recorder
 
+from gentv.data.traces import widened
 from gentv.simulators.fmu.timing import Timing
 from gentv.simulators.fmu.variables import Variable
 from gentv.simulators.outputs import SimulationError
@@ -70,6 +71,7 @@ def simulate(
             last.sample(end_time)
             rows = np.concatenate([rows, last.result()])
         samples = {each.name: [_text(instance, each)] if each.is_text else rows[each.name] for each in reported}
+        samples |= {each.name: widened(rows[each.name]) for each in reported if each.is_narrow}
         terminate()
         return Run(samples, np.minimum(rows["time"], end_time), end_time, ended_early)
     except FMICallException as error:

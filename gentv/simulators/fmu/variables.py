@@ -41,6 +41,10 @@ class Variable:
         return bool(self.declared.type == "String")
 
     @property
+    def is_narrow(self) -> bool:
+        return bool(self.declared.type == "Float32")
+
+    @property
     def is_readable(self) -> bool:
         """FMI 3 also has clocks and binary data."""
         return self.declared.type in (*_REALS, *_WHOLE_RANGES, "String")

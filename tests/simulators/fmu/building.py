@@ -32,12 +32,14 @@ VARIABLES = [
     ("odd", "Real", 'causality="output"', None),
     ("fluid", "String", PARAMETER, "water"),
     ("status", "String", f'causality="output" {DISCRETE}', None),
+    ("instances", "Integer", DISCRETE, None),
 ]
 ITEMS = '<Item name="eco" value="1"/><Item name="boost" value="3"/>'
 # FMI 3 alone has narrow integers, arrays and binary data.
 TYPES_3 = {"Real": "Float64", "Integer": "Int32", "seed": "UInt8"}
 ONLY_3 = (
-    f'<Float64 name="trim" valueReference="20" {PARAMETER} start="1 1"><Dimension start="2"/></Float64>'
+    f'<Float64 name="trim" valueReference="21" {PARAMETER} start="1 1"><Dimension start="2"/></Float64>'
+    '<Float32 name="narrow_level" valueReference="1" causality="local"/>'
     f'<Binary name="image" valueReference="30" causality="output" {DISCRETE}/>'
 )
 
@@ -53,9 +55,9 @@ def compile_library(folder, version):
     return library
 
 
-def pack(path, library, version, interface, experiment='stopTime="1"', variable_step=True):
+def pack(path, library, version, interface, experiment='stopTime="1"', variable_step=True, once=False):
     steps = f'canHandleVariableCommunicationStepSize="{str(variable_step).lower()}"' * (interface == "CoSimulation")
-    head = f'<{interface} modelIdentifier="tank" {steps}/>'
+    head = f'<{interface} modelIdentifier="tank" {steps} canBeInstantiatedOnlyOncePerProcess="{str(once).lower()}"/>'
     head += f"<TypeDefinitions>{_MODES[version]}</TypeDefinitions><DefaultExperiment {experiment}/>"
     variables = "".join(_variable(version, reference, *each) for reference, each in enumerate(VARIABLES))
     if version == 2:

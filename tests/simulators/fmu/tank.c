@@ -5,13 +5,15 @@
 
 /* Value references, in the order of VARIABLES in building.py. All numbers are kept as doubles. */
 enum { TIME, LEVEL, RATE, GAIN, LEAK, VALVE, PUMPS, BYPASS, MODE, SEED, PULSE, FAULT, LIMIT, GRAVITY, AREA,
-       SPIKE, BURST, ODD, FLUID, STATUS, TRIM, COUNT };
+       SPIKE, BURST, ODD, FLUID, STATUS, INSTANCES, TRIM, COUNT };
 enum { OK, DISCARD = 2, ERROR };
 enum { ABORTS = 1, ERRS, DISCARDS, INFINITE, UNDEFINED };
 typedef struct { double v[COUNT + 1]; char fluid[32]; int in_event; } Tank;
 
 static void *create(void) {
+    static int instances;
     Tank *tank = calloc(1, sizeof(Tank));
+    tank->v[INSTANCES] = ++instances;
     tank->v[GAIN] = tank->v[MODE] = tank->v[TRIM] = tank->v[TRIM + 1] = 1;
     tank->v[LIMIT] = 1e9;
     tank->in_event = 1;
@@ -104,6 +106,7 @@ int fmi2DoStep(Tank *tank, double time, double step, int final) {
 }
 #else
 NUMBERS(Float64, double)
+NUMBERS(Float32, float)
 NUMBERS(Int32, int)
 NUMBERS(Int64, long long)
 NUMBERS(UInt8, unsigned char)

@@ -204,6 +204,30 @@ def test_a_model_that_aborts_or_fails_is_an_error_and_the_next_test_runs(tank):
     assert fine.outputs["level"] == pytest.approx(10)
 
 
+@only(KINDS[0], KINDS[3])
+def test_an_fmu_that_allows_one_instance_gets_a_process_for_each_test(tank):
+    tank.export(once=True)
+    system = tank.system(passes_if="instances < 2", outputs=["instances"])
+    with Executor(system, tank.folder) as executor:
+        assert [each.outputs["instances"] for each in executor.run([({"valve": x}, 0) for x in (0, 1)])] == [1, 1]
+    assert read_spec(system).identity({})["revision"] == 3
+
+
+@only(KINDS[0])
+def test_such_an_fmu_starts_afresh_also_when_it_is_called_directly(tank):
+    tank.export(once=True)
+    fmu = Fmu(tank.folder / "tank.fmu", outputs=["instances"], step=0.5)
+    assert [fmu({"valve": 1}, 0)["instances"] for _ in range(2)] == [1, 1]
+
+
+@only(KINDS[2], KINDS[3])
+def test_a_32_bit_signal_at_its_limit_is_not_above_it(tank):
+    settings = {"start_values": {"level": 0.3}, "outputs": ["narrow_level"], "passes_if": "narrow_level_max <= 0.3"}
+    outputs = tank.run({"valve": 0}, **settings)
+    assert {outputs["narrow_level"], outputs["narrow_level_max"], *outputs["narrow_level(t)"]} == {0.3}
+    assert [read_spec(each).identity({})["revision"] for each in (tank.system(**settings), tank.system())] == [3, 2]
+
+
 @only(KINDS[0])
 def test_results_from_before_the_adapters_revision_are_not_reused(tank, monkeypatch, caplog):
     identity, job = SimulatorSpec.identity, ({"valve": 1}, 0)

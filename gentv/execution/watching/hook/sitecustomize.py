@@ -1,0 +1,100 @@
+"""Makes any Python that a simulator starts report the files that it reads. Its folder goes first on PYTHONPATH.
+
+It runs in the user's interpreter, of whatever version, so it imports next to nothing and must never raise.
+The report is a file of entries, each a letter and a path, ended by a zero byte: the interpreter has (s)tarted, it
+(r)eads a file, or a module was (m)issing there.
+"""
+
+# Python 2 must be able to read it, so it has no annotations.
+# mypy: ignore-errors
+
+import os
+import sys
+
+_HERE = os.path.dirname(__file__)
+_REPORT = os.environ.get("GENTV_LOADED_FILES", "")
+_CACHES = getattr(sys, "pycache_prefix", None) or _HERE
+_NOT_OWN = (os.path.dirname(os.__file__) + os.sep, os.path.join(sys.prefix, "share", ""), _CACHES + os.sep)
+_told = set()
+_written = {_REPORT}
+
+
+def _tell(letter, path):
+    report = os.open(_REPORT, os.O_WRONLY | os.O_APPEND | getattr(os, "O_BINARY", 0))
+    try:
+        os.write(report, letter + os.fsencode(path) + b"\0")
+    finally:
+        os.close(report)
+
+
+def _is_installed(path):
+    return path.startswith(_NOT_OWN) or "site-packages" in path or "dist-packages" in path
+
+
+def _opened(given, to_write=False):
+    """Returns whether the file may be used."""
+    path = os.fsdecode(given)
+    path = path if os.path.isabs(path) else os.path.join(os.getcwd(), path)
+    if path in _written or _is_installed(path):
+        return True
+    if to_write:
+        _written.add(path)
+        return True
+    changed, (folder, name) = os.stat(path).st_mtime_ns, os.path.split(path)
+    if os.path.basename(folder) == "__pycache__":
+        source = os.path.join(os.path.dirname(folder), name.partition(".")[0] + ".py")
+        # Python trusts its cache by the source's size and second, which another file moved into its place may share.
+        return os.stat(source).st_ctime_ns < changed
+    if (path, changed) not in _told:
+        _told.add((path, changed))
+        _tell(b"r", path)
+    return True
+
+
+def _audit(event, details):
+    usable = True
+    try:
+        if event == "open":
+            usable = _opened(details[0], details[2] & os.O_WRONLY)
+        elif event == "exec":  # Also a module whose cache lies elsewhere.
+            _opened(getattr(details[0], "co_filename", ""))
+        elif event == "import" and details[1]:  # A compiled module.
+            _opened(details[1])
+        elif event == "ctypes.dlopen":
+            _opened(details[0])
+        elif event == "subprocess.Popen":
+            _opened(os.path.join(details[2] or "", details[0]))
+    except (OSError, TypeError, ValueError):  # It is no file's name.
+        pass
+    if not usable:
+        raise OSError("the cached module is older than its source")
+
+
+class _Missing:
+    """The last finder, which is asked only for modules that do not exist. One that is written later counts."""
+
+    @staticmethod
+    def find_spec(name, path=None, target=None):
+        try:
+            for folder in map(os.path.abspath, path or sys.path):
+                if not _is_installed(folder + os.sep):
+                    _tell(b"m", os.path.join(folder, name.rpartition(".")[2] + ".py"))
+        except (OSError, TypeError, ValueError):
+            pass
+
+
+def _start():
+    sys.path[:] = [each for each in sys.path if each != _HERE]
+    if hasattr(sys, "addaudithook") and os.access(_REPORT, os.W_OK):
+        _tell(b"s", "")
+        sys.addaudithook(_audit)
+        sys.meta_path.append(_Missing)
+    # The interpreter may have a module of this name, which this one has hidden.
+    ours = sys.modules.pop(__name__)
+    try:
+        __import__(__name__)
+    except ImportError:
+        sys.modules[__name__] = ours
+
+
+_start()

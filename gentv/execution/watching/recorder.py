@@ -1,0 +1,123 @@
+"""Records the files that executions load, in the journal's folder, before their results are stored."""
+
+import logging
+import os
+import tempfile
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+
+from gentv.execution.folders import add_loaded, loaded_by
+from gentv.execution.watching.folder_reads import FolderReads
+from gentv.execution.watching.own_files import OwnFiles
+
+log = logging.getLogger(__name__)
+_HOOK = Path(__file__).resolve().parent / "hook"
+# Files are dated by a clock that ticks up to this seldom, in seconds.
+_TICK = 0.02
+
+
+class Recorder:
+    """Safe to share between threads. Each has a report of its own, to which its simulator's Pythons append."""
+
+    def __init__(self, own: OwnFiles, folder: Path) -> None:
+        self._own, self._folder, self._known = own, folder, dict(loaded_by(folder))
+        self._resources, self._lock = ExitStack(), threading.Lock()
+        self._reports = Path(self._resources.enter_context(tempfile.TemporaryDirectory(prefix="gentv-")))
+        self._read_up_to: dict[Path, int] = {}
+        self._under_way: dict[Path, int] = {}
+        self._examined: dict[Path, int] = {}
+        self._heard_python = False
+        self._possible: list[Path] | None = None
+        self._reads = None
+        if own.through_home:
+            with suppress(OSError):
+                self._reads = FolderReads(own.places_through_home())
+                self._resources.callback(self._reads.close)
+        # What was written just before must not seem to be written by the first execution.
+        time.sleep(_TICK)
+
+    def close(self) -> None:
+        self._resources.close()
+
+    def new_report(self) -> Path:
+        report = self._reports / str(len(self._read_up_to))
+        report.touch()
+        self._read_up_to[report] = 0
+        return report
+
+    @staticmethod
+    def environment(report: Path, search_path: str) -> dict[str, str]:
+        """For a simulator whose PYTHONPATH would be `search_path`."""
+        return {
+            "GENTV_LOADED_FILES": str(report),
+            "PYTHONPATH": os.pathsep.join(filter(None, [str(_HOOK), search_path])),
+        }
+
+    @contextmanager
+    def watching(self, report: Path) -> Iterator[None]:
+        """Goes round one attempt."""
+        with self._lock:
+            if self._reads and not self._under_way:
+                self._reads.since_last_asked()  # No execution made those.
+            os.utime(report)
+            self._under_way[report] = report.stat().st_mtime_ns
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._record(*self._heard(report))
+                del self._under_way[report]
+
+    def _heard(self, report: Path) -> tuple[set[Path], set[Path]]:
+        """The files that were read, and the modules that were missing."""
+        with report.open("rb") as stream:
+            stream.seek(self._read_up_to[report])
+            *entries, unfinished = stream.read().split(b"\0")
+            self._read_up_to[report] = stream.tell() - len(unfinished)
+        self._heard_python |= b"s" in entries
+        read, missing = ({Path(os.fsdecode(each[1:])) for each in entries if each[:1] == kind} for kind in (b"r", b"m"))
+        through_home = self._reads.since_last_asked() if self._reads else None
+        # Python's flags -E, -I and -S switch the reports off.
+        if (self._own.code_folders and not self._heard_python) or (self._own.through_home and through_home is None):
+            self._possible = self._own.possible() if self._possible is None else self._possible
+            read.update(self._possible)
+        own_modules = {each for each in missing if any(map(each.is_relative_to, self._own.code_folders))}
+        return read.union(through_home or (), self._own.through_home), own_modules
+
+    def _record(self, read: set[Path], missing: set[Path]) -> None:
+        began = min(self._under_way.values())
+        new: dict[str, str | None] = {}
+        for path in read | missing:
+            changed = _last_change(path)
+            if self._examined.get(path) == changed or not (changed or path in missing):
+                continue
+            names = self._own.names(path) if self._own.counts(path) else []
+            # What changes during an execution is its output, unless an earlier one has read it unchanged.
+            if names and changed >= began and names[0] not in self._known:
+                continue
+            self._examined[path] = changed
+            states = {name: self._own.state(name) for name in names}
+            new |= {name: state for name, state in states.items() if self._known.get(name, "") != state}
+        if edited := sorted(new.keys() & self._known.keys()):
+            log.warning(
+                "%s changed while tests were being executed, so these results mix two versions of the simulator. "
+                "The next run executes all tests anew. If the simulator writes that file itself, name the files "
+                "that do matter in `watch` under `execution` in the system's file.",
+                ", ".join(edited),
+            )
+        if new:
+            add_loaded(self._folder, new)
+            self._known |= new
+
+
+def _last_change(path: Path) -> int:
+    """In nanoseconds; 0 if it is no file. An archive may date a file in the future, which says nothing."""
+    try:
+        status = path.stat()
+    except (OSError, ValueError):
+        return 0
+    dates = [status.st_ctime_ns, *[status.st_mtime_ns] * (status.st_mtime <= time.time() + 1)]
+    return max(dates) if path.is_file() else 0
