@@ -88,10 +88,13 @@ def play(values, entries, vehicles, step):
 def main(arguments):
     path, step, log = (arguments[arguments.index(flag) + 1] for flag in ("--osc", "--fixed_timestep", "--csv_logger"))
     names = "".join(f"#{number} {name}, " for number in (1, 2) for name in QUANTITIES.split(", "))
+    stops = parse(path).findall("Storyboard/StopTrigger/*/*/*/SimulationTimeCondition")
+    limit = min((float(each.get("value")) for each in stops), default=math.inf)
     detect = "--collision" in arguments
     rows = (
         f"{index}, {time:f}, {ego.logged('1 ' * (hit and detect))}{other.logged('0 ' * (hit and detect))}\n"
         for index, (time, ego, other, hit) in enumerate(play(*read_scenario(path), float(step)))
+        if time <= limit + float(step)
     )
     with open(log, "w", encoding="utf-8") as stream:
         stream.write("esmini GIT REV: N/A\nesmini GIT TAG: N/A\nesmini GIT BRANCH: N/A\n")

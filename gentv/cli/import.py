@@ -52,5 +52,5 @@ def run(args: argparse.Namespace) -> None:
         say(f"{len(suite):,} tests that meet the constraints were taken from {suite.combinations:,} combinations.")
     else:
         say(f"{len(suite):,} of {suite.combinations:,} combinations meet the constraints.")
-    say(f"Check the requirement and the timeout in {system}. Then, with esmini on PATH:")
+    say(f"Check the requirement in {system}. Then, with esmini on PATH:")
     say("  " + shlex.join(["gentv", "campaign", str(system), str(tests), "-o", str(folder / "campaign")]))

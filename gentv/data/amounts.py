@@ -47,7 +47,7 @@ def _input(given: Mapping[str, Any], name: str) -> Mapping[str, Any]:
 
 
 def _implied_unit(amounts: list[re.Match[str]], name: str, has_bare_numbers: bool) -> str:
-    units = dict.fromkeys(found[1] if (found := _PREFIXED.fullmatch(each[3])) else each[3] for each in amounts)
+    units = dict.fromkeys(str(found[1] if (found := _PREFIXED.fullmatch(each[3])) else each[3]) for each in amounts)
     # In SPICE, 10k and 250m have a prefix and no unit.
     only_prefix = any(re.fullmatch("[fpnuµμkMG]" if each[2] else "[fpnuµμmkKMGT]", each[3]) for each in amounts)
     unit = next(iter(units))

@@ -28,13 +28,13 @@ class Program:
     """Fills a test's values into `argv`, `env` and `templates`, and runs the program in a new folder, with no shell.
 
     `templates` and `files` map names in that folder to the files that they are filled in or copied from. `scenario` is
-    an OpenSCENARIO template. The outputs are `exit_code`, and those that `stdout`, `trace` and `tables` describe.
-    A line of its output that matches `error_if` makes the execution an error. `paths` are more placeholders, and
-    `points` names each signal's control points; both come from the system's file.
+    an OpenSCENARIO template, which stops after `time_limit` simulated seconds. The outputs are `exit_code`, and those
+    that `stdout`, `trace` and `tables` describe. A line of its output that matches `error_if` makes the execution an
+    error. `paths` are more placeholders, and `points` names each signal's control points, both from the system's file.
     """
 
     settings: ClassVar = (
-        *("argv", "env", "templates", "files", "scenario"),
+        *("argv", "env", "templates", "files", "scenario", "time_limit"),
         *("exit_codes", "error_if", "stdout", "trace", "tables"),
     )
 
@@ -46,6 +46,7 @@ class Program:
         templates: Mapping[str, PathLike] | None = None,
         files: Mapping[str, PathLike] | None = None,
         scenario: PathLike | None = None,
+        time_limit: float | None = None,
         exit_codes: Sequence[int] = (0,),
         stdout: str | Mapping[str, str] | None = None,
         trace: str | Mapping[str, Any] | Sequence[Any] | None = None,
@@ -70,10 +71,12 @@ class Program:
         self._paths = {name: Path(path) for name, path in (paths or {}).items()}
         self._points = points or {}
         self.scenario = None
+        if time_limit is not None and (scenario is None or not self.output_files):
+            raise GenTVError("time_limit needs a `scenario` to end, and a `trace` to show it. Else use `timeout`.")
         if scenario is not None:
             from gentv.formats.openscenario.template import Template
 
-            self.scenario = Template(Path(scenario))
+            self.scenario = Template(Path(scenario), time_limit)
 
     @property
     def log(self) -> str:
@@ -124,7 +127,7 @@ class Program:
         child = Child(argv, folder, os.environ | env, self._cancel, [*self.error_if, _GAVE_UP])
         self.last = Started(argv, folder, env, b"", child)
         try:
-            return self._outputs(folder, child)
+            return self._outputs(folder, child, inputs)
         except GenTVError as error:
             raise SimulationError(str(error).rstrip("."), self.log) from None
         except SimulationError as error:
@@ -148,22 +151,23 @@ class Program:
             (folder / name).unlink(missing_ok=True)
         if self.scenario:
             values["scenario"] = folder / self.scenario.path.name
-            test = {name: value for name, value in inputs.items() if name in self.scenario.parameters}
             try:
-                values["scenario"].write_bytes(self.scenario.concrete(test))
+                values["scenario"].write_bytes(self.scenario.concrete(inputs))
             except GenTVError as error:
                 raise SimulationError(str(error).rstrip(".")) from None
         for name, template in self.templates.items():
             (folder / name).write_bytes(template.filled(name, values))
         return values
 
-    def _outputs(self, folder: Path, child: Child) -> Outputs:
+    def _outputs(self, folder: Path, child: Child, inputs: Mapping[str, Any]) -> Outputs:
         try:
             child.run(b"", self.timeout, self.exit_codes)
         except SimulationError as error:
             child.close()
             if error.timeout is not None and not self._error_line(child):
                 error.outputs = self._written_so_far(folder, child, str(error))
+                if self.scenario and error.outputs:
+                    error.outputs = self.scenario.played(inputs, error.outputs)
             raise
         finally:
             child.close()
@@ -182,7 +186,7 @@ class Program:
             from gentv.simulators.collecting import read_outputs
 
             outputs |= read_outputs(self.output_files, folder, printed)
-        return {EXIT_CODE: code} | outputs
+        return {EXIT_CODE: code} | (self.scenario.played(inputs, outputs) if self.scenario else outputs)
 
     def _error_line(self, child: Child) -> str | None:
         found = child.stdout.found | child.stderr.found

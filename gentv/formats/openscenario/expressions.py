@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -22,9 +22,9 @@ _UNARY: dict[str, Callable[..., Any]] = {
     "-": np.negative,
     "+": np.positive,
     "not": np.logical_not,
-    # Halves round away from zero, as in the players' C++.
-    "round": lambda value: np.trunc(value + np.copysign(0.5, value)),
-    **{name: getattr(np, name) for name in ("floor", "ceil", "sqrt", "sin", "cos", "tan", "sign", "abs")},
+    "round": np.rint,
+    "sign": lambda value: np.where(value == 0, 1, np.sign(value)),
+    **{name: getattr(np, name) for name in ("floor", "ceil", "sqrt", "sin", "cos", "tan", "abs")},
     **{name: getattr(np, f"arc{name[1:]}") for name in ("asin", "acos", "atan")},
 }
 _BINARY: dict[str, Callable[..., Any]] = {
@@ -32,13 +32,21 @@ _BINARY: dict[str, Callable[..., Any]] = {
     "-": np.subtract,
     "*": np.multiply,
     "/": lambda a, b: np.where(b == 0, np.nan, a / b),
-    "%": np.fmod,
+    "%": np.vectorize(lambda a, b: math.remainder(a, b) if b and math.isfinite(a) else math.nan, [float]),
     "and": np.logical_and,
     "or": np.logical_or,
     "pow": np.power,
     "min": np.minimum,
     "max": np.maximum,
 }
+OTHER_READING: dict[str, Callable[..., Any]] = {
+    "%": np.fmod,
+    "round": lambda value: np.trunc(value + np.copysign(0.5, value)),
+    "sign": np.sign,
+}
+"""Above, these are as esmini plays them. Other players take them as C does."""
+_WORD = re.compile(r"(?<![\w$.])[^\W\d]\w*")
+_EXPONENT = re.compile(r"(?<![\w$.])(?:[0-9]+\.?[0-9]*|\.[0-9]+)[eE][-+]?[0-9]{1,3}(?![\w.])")
 
 
 class Reference(NamedTuple):
@@ -72,23 +80,39 @@ def parse_expression(text: str) -> Tree:
     return tree
 
 
-def references(tree: Tree) -> list[str]:
-    if isinstance(tree, Operation):
-        return [name for operand in tree.operands for name in references(operand)]
-    return [tree.name] if isinstance(tree, Reference) else []
+def plain_decimal(value: float) -> str:
+    """With every digit, and no exponent: esmini takes one in an expression for text, and plays on regardless."""
+    return np.format_float_positional(value + 0.0, trim="-")
 
 
-def calculate(tree: Tree, value_of: Callable[[str], Any]) -> Any:
+def without_exponents(text: str) -> str:
+    return _EXPONENT.sub(lambda found: plain_decimal(float(found[0])), text)
+
+
+def joined(text: str, written: Callable[[str], str]) -> str | None:
+    """esmini's reading of `${car_ + $colour}`, which is text. None for an expression with no word of its own."""
+    pasted = re.sub(r"\$(\w+)", lambda found: written(found[1]), text[2:-1])
+    if set(_WORD.findall(pasted)) <= {*_UNARY, *_BINARY, *_CONSTANTS}:
+        return None
+    return re.sub(r"\s[\s+]*", lambda found: "" if "+" in found[0] else found[0], pasted)
+
+
+def parameters_in(text: str) -> list[str]:
+    """Also of an expression that joins texts."""
+    return re.findall(r"\$(\w+)", text) if text.startswith("$") else []
+
+
+def calculate(tree: Tree, value_of: Callable[[str], Any], instead: Mapping[str, Any] | None = None) -> Any:
     """NaN where it is undefined, as in a division by zero. True and false are 1 and 0."""
     if not isinstance(tree, Operation):
         return value_of(tree.name) if isinstance(tree, Reference) else np.float64(tree)
     functions = {1: _UNARY, 2: _BINARY}.get(len(tree.operands), {})
     if tree.operator not in functions:
         raise unknown(f"function of {len(tree.operands)} values", tree.operator, [n for n in functions if n.isalpha()])
-    operands = [calculate(operand, value_of) for operand in tree.operands]
+    operands = [calculate(operand, value_of, instead) for operand in tree.operands]
     try:
         with np.errstate(all="ignore", over="raise"):
-            return np.asarray(functions[tree.operator](*operands), float)
+            return np.asarray((instead or {}).get(tree.operator, functions[tree.operator])(*operands), float)
     except FloatingPointError:
         raise GenTVError(f"{tree.operator} gives a number too large for a double. Correct the expression.") from None
 

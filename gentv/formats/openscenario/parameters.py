@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cache
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 from xml.etree.ElementTree import Element
@@ -12,9 +13,8 @@ import numpy as np
 from gentv.data import fields
 from gentv.errors import GenTVError, unknown
 from gentv.formats.openscenario.documents import attribute
-from gentv.formats.openscenario.expressions import Reference, calculate, parse_expression, references
+from gentv.formats.openscenario.expressions import calculate, joined, parameters_in, parse_expression, plain_decimal
 from gentv.logic.conditions import RELATIONS
-from gentv.logic.printing import number_text
 
 RULES = {
     "equalTo": "==",
@@ -61,7 +61,7 @@ class Parameter:
         """A value as a scenario spells it."""
         if self.type == "boolean":
             return "true" if value else "false"
-        return value if isinstance(value, str) else number_text(value + 0.0)
+        return value if isinstance(value, str) else plain_decimal(value)
 
     def fits(self, values: np.ndarray) -> np.ndarray:
         if self.is_text:
@@ -104,7 +104,7 @@ def resolve(parameters: Mapping[str, Parameter], given: Mapping[str, Choice], co
         name: given.get(name) or Choice([each.default], np.zeros(count, int)) for name, each in parameters.items()
     }
     needs = {
-        name: [other for text in _expressions(choice) for other in references(parse_expression(text))]
+        name: [other for text in _expressions(choice) for other in parameters_in(text)]
         for name, choice in choices.items()
     }
     values: Values = {}
@@ -134,7 +134,7 @@ def allowed(parameter: Parameter, values: Values) -> np.ndarray:
                 raise GenTVError(f"a constraint of {parameter.name}: {error}") from None
             if parameter.type == "string" and relation not in ("==", "!="):
                 # Lane ids are declared as strings, and ordered as numbers.
-                left, right = _numbers(left), _numbers(right)
+                left, right = numbers(left), numbers(right)
             within &= RELATIONS[relation](left, right) & (left == left) & (right == right)
         met |= within
     return met
@@ -145,14 +145,32 @@ def value_of(parameter: Parameter, text: str, values: Values) -> Any:
     if not text.startswith("$"):
         return np.array(parameter.literal(text), object if parameter.is_text else float)
 
-    def known(name: str) -> np.ndarray:
+    for name in parameters_in(text):
         if name not in values:
             raise unknown("parameter", name, values)
-        return values[name]
+    if parameter.is_text and text.startswith("${"):
+        return _text_of(parameter, text, values)
+    result = _calculated(text, values) if text.startswith("${") or text[1:] not in values else values[text[1:]]
+    return _texts(parameter, result) if parameter.is_text else numbers(result)
 
-    tree = parse_expression(text)
-    result = known(tree.name) if isinstance(tree, Reference) else calculate(tree, lambda name: _numbers(known(name)))
-    return _texts(parameter, result) if parameter.is_text else _numbers(result)
+
+def _calculated(text: str, values: Values) -> np.ndarray:
+    return calculate(parse_expression(text), lambda name: numbers(values[name]))
+
+
+def _text_of(parameter: Parameter, text: str, values: Values) -> np.ndarray:
+    """Whether `+` joins or adds depends on what the parameters hold, so each combination is read by itself."""
+    names = list(dict.fromkeys(parameters_in(text)))
+
+    @cache
+    def one(*given: str) -> str:
+        written = dict(zip(names, given, strict=True))
+        if (result := joined(text, written.__getitem__)) is not None:
+            return result
+        return _texts(parameter, _calculated(text, {n: np.array([each], object) for n, each in written.items()}))[0]
+
+    rows = zip(*np.broadcast_arrays(*(_texts(parameter, values[name]) for name in names)), strict=True)
+    return np.array([one(*row) for row in rows] if names else [one()], object)
 
 
 def _expressions(choice: Choice) -> list[str]:
@@ -176,11 +194,11 @@ def _texts(parameter: Parameter, values: np.ndarray) -> np.ndarray:
     return np.array([parameter.written(each) for each in np.atleast_1d(values).tolist()], object)
 
 
-def _numbers(values: np.ndarray) -> np.ndarray:
+def numbers(values: np.ndarray) -> np.ndarray:
     if values.dtype != object:
         return values
-    numbers = {text: _number(text) for text in set(values.tolist())}
-    return np.array([numbers[text] for text in values.tolist()], float)
+    by_text = {text: _number(text) for text in set(values.tolist())}
+    return np.array([by_text[text] for text in values.tolist()], float)
 
 
 def _number(text: str) -> float:

@@ -3,7 +3,6 @@
 import csv
 import io
 import json
-import logging
 import os
 import re
 from pathlib import Path
@@ -14,10 +13,7 @@ from gentv.formats.openscenario.constraints import constraints_of, is_number
 from gentv.formats.openscenario.variation import Suite
 from gentv.logic.printing import name_text
 
-log = logging.getLogger(__name__)
-
 NUMBER_COLUMN = "permutation"
-_EGO = re.compile(r"ego|vut|sut|host|hero", re.IGNORECASE)
 _TEXT = """\
 {name}:
   description: {description}
@@ -39,24 +35,27 @@ _TEXT = """\
     argv:
       [esmini, --osc, "{{{{scenario}}}}", --headless, --fixed_timestep, "0.05", --collision, --csv_logger, trace.csv]
     trace: trace.csv
+{time_limit}\
+    # esmini takes a calculation that it cannot read, such as 1e-3 * 2 in a catalog, for text, and plays on.
+    error_if: 'Expr \\$.* = [^=\\n]*([*%!&|(]| / |(?<![\\w.])[\\d.]+[eE][-+]?\\d)[^=\\n]*$'
   execution:
-    timeout: 30  # seconds; some valid scenarios never reach their stop trigger, and are errors after this long
+    timeout: 600  # seconds of real time, in case esmini hangs
     retries: 0  # esmini would do the same again
-    stop_after: 50  # dozens of such scenarios can lie in a row, also at the start of a suite
+    stop_after: 50  # dozens of scenarios that cannot be played can lie in a row, also at the start of a suite
+"""
+_TIME_LIMIT = """\
+    # Simulated seconds. A scenario that has not reached its stop trigger by then is ended. It fails if it has broken
+    # the requirement already, and is an error otherwise.
+    time_limit: 60
 """
 
 
 def system_text(suite: Suite, variation: Path, folder: Path) -> str:
     """`folder` is where the file will lie."""
-    entities = suite.template.entities
-    if not entities:
-        raise GenTVError(f"{suite.template.path} has no <ScenarioObject>, so nothing can collide. Add one.")
-    ego = next(iter([*filter(_EGO.fullmatch, entities), *filter(_EGO.match, entities), *entities]))
-    if len(entities) > 1 and not _EGO.fullmatch(ego):
-        log.warning(
-            f"{ego} was taken for the ego, so collisions among the others do not fail a test. "
-            "If another entity is under test, put its name in `passes_if`."
-        )
+    try:
+        ego = suite.template.entities.ego(suite.meanings)
+    except GenTVError as error:
+        raise GenTVError(f"{suite.template.path}: {error}") from None
     conditions, left_out = constraints_of(suite)
     constraints = ["  constraints:\n"] * bool(conditions) + [f"    - {_yaml(str(each))}\n" for each in conditions]
     if left_out:
@@ -72,6 +71,7 @@ def system_text(suite: Suite, variation: Path, folder: Path) -> str:
         passes_if=_yaml(f"always({name_text(f'{ego}_collisions')} == 0)"),
         on_pass=_yaml(f"{ego} collides with nothing"),
         on_fail=_yaml(f"{ego} collides"),
+        time_limit="" if suite.template.always_ends else _TIME_LIMIT,
         scenario=_yaml(_path_from(folder.resolve(), suite.template.path)),
     )
 

@@ -1,6 +1,7 @@
 """A variation file to the tests that meet its template's constraints."""
 
 import logging
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
@@ -12,6 +13,7 @@ import numpy as np
 
 from gentv.errors import GenTVError
 from gentv.formats.openscenario.deterministic import Combinations
+from gentv.formats.openscenario.disputes import Disputes
 from gentv.formats.openscenario.documents import attribute, child, located, read_document
 from gentv.formats.openscenario.parameters import Choice, Values, allowed, resolve
 from gentv.formats.openscenario.stochastic import Draws
@@ -37,6 +39,12 @@ class Suite:
     """Each test's number among all combinations, from 0; None for stochastic ones."""
     combinations: int
     """Valid or not. For stochastic distributions, the number of runs that the file asks for."""
+
+    def meanings(self, text: str) -> list[str]:
+        """The different texts that an attribute of the template stands for in these tests."""
+        choices = {name: Choice(values, np.arange(len(self))) for name, values in self.tests.items()}
+        values = resolve(self.template.parameters, choices, len(self)) if text.startswith("$") else {}
+        return self.template.meanings(text, values)
 
     def __len__(self) -> int:
         return len(next(iter(self.tests.values())))
@@ -76,12 +84,19 @@ def _expanded(variation: Element, folder: Path, sample: int | None, seed: int | 
         batches = _drawn(source, float(seed if seed is not None else source.seed or 0), wanted)
     else:
         batches = _listed(source) if wanted == source.count else _sampled(source, seed or 0)
-    tests, numbers = _valid(template, source.names, batches, wanted)
+    tests, numbers = _valid(template, source.names, batches, wanted, _disputes(variation, template))
     if len(numbers) < wanted and (sample or isinstance(source, Draws)):
         log.warning(f"Only {len(numbers):,} tests that meet the constraints were found, not {wanted:,}.")
     order = sorted(range(len(numbers)), key=numbers.__getitem__)
     permutations = sorted(numbers) if isinstance(source, Combinations) else None
     return Suite(template, {name: values[order] for name, values in tests.items()}, permutations, source.count)
+
+
+def _disputes(variation: Element, template: Template) -> Disputes:
+    own = [*template.attributes, *(text for each in variation.iter() for text in each.attrib.values())]
+    catalogs = [each for each in template.files({})[1:] if each.suffix == ".xosc" and each.is_file()]
+    texts = (each.read_bytes().decode(errors="replace") for each in catalogs)
+    return Disputes(own, [found for text in texts if "<Catalog " in text for found in re.findall(r"\$\{.*?\}", text)])
 
 
 def _listed(source: Combinations) -> Iterator[Batch]:
@@ -109,12 +124,15 @@ def _drawn(source: Draws, seed: float, wanted: int) -> Iterator[Batch]:
         yield source.draw(_BATCH, rng), list(range(start, start + _BATCH))
 
 
-def _valid(template: Template, names: list[str], batches: Iterator[Batch], wanted: int) -> tuple[Values, list[int]]:
+def _valid(
+    template: Template, names: list[str], batches: Iterator[Batch], wanted: int, disputes: Disputes
+) -> tuple[Values, list[int]]:
     parameters = template.parameters
     parts, numbers = [], list[int]()
     broken = dict.fromkeys(parameters, 0)
     for choices, batch in batches:
         values, valid = resolve(parameters, choices, len(batch)), np.ones(len(batch), bool)
+        disputes.warn(values)
         for name, parameter in parameters.items():
             valid &= (met := allowed(parameter, values))
             broken[name] += int((~met).sum())

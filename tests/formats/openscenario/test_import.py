@@ -1,4 +1,5 @@
 import csv
+import re
 from pathlib import Path
 from xml.etree.ElementTree import fromstring
 
@@ -9,10 +10,16 @@ from hypothesis import strategies as st
 
 from gentv.cli import main
 from gentv.config import load_system
+from gentv.data.requirement import Requirement
 from gentv.errors import GenTVError
+from gentv.formats.logs import read_trace
 from gentv.formats.openscenario.expressions import constant
+from gentv.formats.openscenario.parameters import Parameter
 from gentv.formats.openscenario.template import Template
 from gentv.formats.openscenario.variation import read_variation
+from gentv.logic.stl_parsing import parse_formula
+from gentv.simulators import Program
+from tests.esmini_logs import log_of
 
 
 @pytest.fixture(autouse=True)
@@ -69,7 +76,8 @@ def drawn(inner, declaration=None, seed=None):
     ("text", "value"),
     [
         ("1 - 2 - 3 * -2 / 4", 0.5),
-        ("-7 % 3", -1),
+        ("7 % 4", -1),
+        ("sign(0) + sign(-2)", 0),
         ("round(2.5) + round(-0.5) + floor(-1.5) + ceil(1.2)", 2),
         ("pow(2, max(3, sqrt(4))) * cos(pi)", -8),
         ("not false and false or 1e0", 1),
@@ -249,3 +257,165 @@ def test_a_guess_at_the_ego_is_said(capsys):
     Path("t.xosc").write_text(Path("t.xosc").read_text().replace('"Ego"', '"Car"'))
     assert main(["import", variation, "-o", "guessed"]) == 0
     assert "Lead was taken for the ego" in capsys.readouterr().err
+
+
+def with_entities(entities, storyboard="<Storyboard/>"):
+    text = re.sub(
+        "<Entities>.*<Storyboard/>",
+        lambda _: f"<Entities>{entities}</Entities>{storyboard}",
+        Path("t.xosc").read_text(),
+    )
+    Path("t.xosc").write_text(text)
+
+
+def objects(*names):
+    return "".join(f'<ScenarioObject name="{name}"/>' for name in names)
+
+
+@given(st.floats(allow_nan=False, allow_infinity=False))
+def test_a_number_is_written_whole_and_without_an_exponent(value):
+    text = Parameter("a", "double", "1", ()).written(value)
+    assert float(text) == value and re.fullmatch(r"-?\d+(\.\d+)?", text)
+
+
+def test_no_exponent_reaches_the_player():
+    declarations = declare("a") + declare("b", value="2E-3") + declare("code", "string", "1e5") + declare("x1e5")
+    write("", declarations, '<Act speed="${$x1e5 * 1.5e+3 - 1e-2}"><ParameterAssignment value="-4e-4"/></Act>')
+    root = fromstring(Template(Path("t.xosc")).concrete({"a": 0.00005}))
+    assert [each.get("value") for each in root[0]] == ["0.00005", "0.002", "1e5", "1"]
+    assert (root[1].get("speed"), root[1][0].get("value")) == ("${$x1e5 * 1500 - 0.01}", "-0.0004")
+
+
+def test_a_calculation_that_esmini_took_for_text_is_an_error():
+    main(["import", str(write(one_of("a", 1))), "-o", "out"])
+    pattern = re.compile(load_system("out/system.yaml").simulator["error_if"], re.MULTILINE)
+    assert pattern.search("[] [info] Expr ${$gap + 2} = 1e-3 + 2 = 1e-32")
+    assert pattern.search("[] [info] Expr ${not $wet} = !true = !true")
+    assert not pattern.search("[] [info] Expr ${($gap * 2)} = (-1 * 2) = -2.0000000000\n[] [info] Add Ego (id 0)")
+    assert not pattern.search("[] [info] Expr ${Lane1e5 + $gap} = Lane1e5 + 0.001 = Lane1e50.001")
+
+
+def test_texts_are_joined_in_a_name(root):
+    assert len(read_variation(root / "tests/cases/xosc-text-expression/variation.xosc")) == 3
+
+
+def test_texts_are_joined_in_a_parameter_and_a_path():
+    declarations = declare("kind", "string", "town") + declare("n", "int") + declare("sum", "string", "${$n + 1}")
+    declarations += declare("road", "string", "${$kind + _ + $sum}", {"notEqualTo": "hill_2"})
+    road = '<RoadNetwork><LogicFile filepath="${$road + .xodr}"/></RoadNetwork>'
+    suite = read_variation(write(one_of("kind", "town", "hill") + one_of("n", 1, 2), declarations, road))
+    assert suite.meanings("$road") == ["town_2", "town_3", "hill_3"]
+    concrete = fromstring(suite.template.concrete({"kind": "hill", "n": 2}))
+    assert Path(concrete[1][0].get("filepath")) == Path("hill_3.xodr").resolve()
+    watched = suite.template.files({"kind": ["town", "hill"]})
+    assert [each.name for each in watched] == ["t.xosc", "town_2.xodr", "hill_2.xodr"]
+
+
+@pytest.mark.parametrize("body", ['<AbsoluteTargetSpeed value="${a + 2}"/>', '<WorldPosition x="${$a * b}"/>'])
+def test_a_forgotten_dollar_in_a_calculation_is_no_text(body):
+    with pytest.raises(GenTVError, match="cannot read the expression"):
+        read_variation(write(one_of("a", 1), body=body))
+
+
+@pytest.mark.parametrize(
+    ("expression", "values", "warning"),
+    [
+        ("$a % 4", (1, 7), "is -1 in esmini and 3 in other players where a is 7."),
+        ("round($a)", (2.5,), "is 2 in esmini and 3 in other players"),
+        ("sign($a)", (0, 1), "is 1 in esmini and 0 in other players"),
+        ("$local % 4", (1,), "may have another value"),
+        ("$a % 4 + round($a / 3) + sign($a)", (1, 5), None),
+        ("sign($a) * $a", (0,), None),
+    ],
+)
+def test_an_expression_on_which_players_differ_is_named(expression, values, warning, caplog):
+    read_variation(write(one_of("a", *values), body=f'<WorldPosition x="${{{expression}}}"/>'))
+    assert [warning in each.message for each in caplog.records] == [True] * bool(warning)
+
+
+def test_such_an_expression_is_named_in_a_catalog_too(caplog):
+    Path("cars.xosc").write_text('<OpenSCENARIO><Catalog name="cars"><Center x="${$a % 2}"/></Catalog></OpenSCENARIO>')
+    read_variation(write(one_of("a", 0), body='<Directory path="."/>'))
+    assert "${$a % 2} may have another value" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("name", "default", "ego"), [("$Who", "Ego", "Ego"), ("$EgoName", "Car2", "Car2"), ("${$Who + _1}", "VUT", "VUT_1")]
+)
+def test_an_ego_may_be_named_by_a_parameter(name, default, ego):
+    write(one_of("a", 1), declare("a") + declare("Who", "string", default) + declare("EgoName", "string", default))
+    with_entities(objects("Lead", name))
+    assert main(["import", "v.xosc", "-o", "out"]) == 0
+    assert str(load_system("out/system.yaml").requirements[0].passes_if) == f"always({ego}_collisions == 0)"
+
+
+def test_the_variation_may_name_the_ego_but_not_vary_its_name(capsys):
+    for names, code in ((["Ego"], 0), (["Ego", "Other"], 2)):
+        write(one_of("Who", *names), declare("Who", "string", "Car"))
+        with_entities(objects("Lead", "$Who"))
+        assert main(["import", "v.xosc", "-o", "out"]) == code
+    assert "always(Ego_collisions == 0)" in Path("out/system.yaml").read_text()
+    assert "Give it one name" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("inside", "init", "other", "collisions"),
+    [
+        ('<Vehicle><Trailer><TrailerRef entityRef="$Towed"/></Trailer></Vehicle>', "", "Box", 0),
+        (
+            "<CatalogReference><ParameterAssignments>"
+            '<ParameterAssignment parameterRef="$TrailerRef" value="Box"/></ParameterAssignments></CatalogReference>',
+            "",
+            "Box",
+            0,
+        ),
+        ("", '<Private entityRef="Ego"><ConnectTrailerAction trailerRef="Box"/></Private>', "Box", 0),
+        ("", "", "Box", 1),
+        ("", "", "Ego_ghost", 1),
+        ("", "", "Ego+", 1),
+    ],
+)
+def test_the_scenario_says_what_belongs_to_the_ego(inside, init, other, collisions):
+    write("", declare("Towed", "string", "Box"))
+    entities = f'{objects(other)}<ScenarioObject name="Ego">{inside}</ScenarioObject>'
+    with_entities(entities, f"<Storyboard><Init><Actions>{init}</Actions></Init></Storyboard>")
+    logged = read_trace(log_of([(time, {"Ego": 0, other: -3}) for time in (0, 1)]))
+    assert Template(Path("t.xosc")).played({}, logged)["Ego_collisions"].tolist() == [collisions] * 2
+
+
+@pytest.mark.parametrize(("rule", "limit"), [("greaterThan", None), ("equalTo", 60), ("lessThan", 60)])
+def test_only_a_scenario_that_might_not_end_gets_a_time_limit(rule, limit):
+    write(one_of("a", 1))
+    condition = f'<ByValueCondition><SimulationTimeCondition value="900" rule="{rule}"/></ByValueCondition>'
+    trigger = f"<StopTrigger><ConditionGroup><Condition>{condition}</Condition></ConditionGroup></StopTrigger>"
+    with_entities(objects("Ego"), f"<Storyboard>{trigger}</Storyboard>")
+    assert main(["import", "v.xosc", "-o", "out"]) == 0
+    assert load_system("out/system.yaml").simulator.get("time_limit") == limit
+
+
+@pytest.mark.parametrize(
+    ("steps", "lead", "verdict"), [(9, 50, "pass"), (10, 50, "error"), (12, 50, "error"), (12, 8, "fail")]
+)
+def test_a_run_that_was_ended_can_fail_but_not_pass(steps, lead, verdict):
+    write("")
+    template = Template(Path("t.xosc"), time_limit=10)
+    (added,) = fromstring(template.concrete({})).findall("Storyboard/StopTrigger/*/*/*/SimulationTimeCondition")
+    assert added.attrib == {"value": "10", "rule": "greaterThan"}
+    outputs = template.played({}, read_trace(log_of([(time, {"Ego": time, "Lead": lead}) for time in range(steps)])))
+    judgement = Requirement("r", parse_formula("always(Ego_collisions == 0)")).judge(outputs)
+    assert judgement.verdict == verdict
+    assert verdict != "error" or "time_limit of 10 s" in judgement.error
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"time_limit": 5, "trace": "t.csv"}, "needs a `scenario`"),
+        ({"time_limit": 5, "scenario": "t.xosc"}, "and a `trace`"),
+        ({"time_limit": "soon", "scenario": "t.xosc", "trace": "t.csv"}, "time_limit must be a finite number"),
+    ],
+)
+def test_a_time_limit_that_could_not_work_is_refused(settings, message):
+    write("")
+    with pytest.raises(GenTVError, match=message):
+        Program(["player"], **settings)

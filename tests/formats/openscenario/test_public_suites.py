@@ -4,6 +4,7 @@ import csv
 import shlex
 import sys
 import sysconfig
+from dataclasses import replace
 from pathlib import Path
 from xml.etree.ElementTree import fromstring
 
@@ -51,18 +52,34 @@ def test_the_imported_requirement_on_esminis_own_logs(suites, tmp_path):
     assert apart.judge(safe).margin == pytest.approx(43.88, abs=0.005)
 
 
-def test_the_cut_in_suite_runs_on_the_stand_in(suites, root, tmp_path, monkeypatch):
+@pytest.fixture
+def stand_in(root, tmp_path, monkeypatch):
     player = tmp_path / "bin/esmini"
     player.parent.mkdir()
     command = shlex.join([sys.executable, "-S", "-I", str(root / "tests/stand_in_player.py")])
     player.write_text(f'#!/bin/sh\nexec {command} "$@"\n')
     player.chmod(0o755)
     monkeypatch.setenv("PATH", str(player.parent), prepend=":")
+
+
+def executed(system, folder):
+    columns = typed_columns(table := read_table(folder / "tests.csv"), system.space)
+    with Executor(system, folder / "journal") as executor:
+        return columns, executor.run((system.space.as_test(columns, row), 0) for row in range(len(table)))
+
+
+def test_runs_that_reach_the_time_limit_fail_or_err(suites, stand_in, tmp_path):
+    system = imported(suites / CUT_IN, tmp_path, "--sample", "20")
+    system = replace(system, simulator={**system.simulator, "time_limit": 15})
+    records = executed(system, tmp_path)[1]
+    assert {system.requirements[0].judge(each.outputs).verdict for each in records if not each.error} == {"fail"}
+    assert {"time_limit of 15 s" in each.error for each in records if each.error} == {True}
+
+
+def test_the_cut_in_suite_runs_on_the_stand_in(suites, stand_in, tmp_path):
     before = sorted((suites / "alks").rglob("*"))
     system = imported(suites / CUT_IN, tmp_path, "--sample", "20")
-    columns = typed_columns(read_table(tmp_path / "tests.csv"), system.space)
-    with Executor(system, tmp_path / "journal") as executor:
-        records = executor.run((system.space.as_test(columns, row), 0) for row in range(20))
+    columns, records = executed(system, tmp_path)
     assert {system.requirements[0].judge(each.outputs).verdict for each in records} == {"pass", "fail"}
     speeds = [each.outputs["#1 Current_Speed [m/s]"][0] * 3.6 for each in records]
     assert speeds == pytest.approx(columns["Ego_InitSpeed_Ve0_kph"], abs=1e-4)

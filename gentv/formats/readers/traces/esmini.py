@@ -1,11 +1,13 @@
 """The log of esmini's `--csv_logger`: a few lines about the run, then a block of columns for each entity.
 
-It has a reader of its own for two reasons. A blank `collision_ids` means "none", where any other blank means "unknown".
-And rows grow and shrink as entities come and go, so a block's number does not always stand for the same entity.
+It has a reader of its own for three reasons. A blank `collision_ids` means "none", where any other blank is "unknown".
+Rows grow and shrink as entities come and go, so a block's number does not always stand for the same entity, and the
+header names only the blocks of the first row. And it lists a vehicle's own ghost and trailer among its collisions.
 """
 
 import re
-from itertools import zip_longest
+from collections.abc import Collection, Mapping
+from itertools import combinations, zip_longest
 from typing import Any
 
 import numpy as np
@@ -15,7 +17,13 @@ from gentv.errors import GenTVError
 
 _HEADER = re.compile(rb"^Index \[-\], *TimeStamp \[s\], *#1 ", re.MULTILINE)
 _HEADER_WITHIN = 8192
+_NAME, _ID, _HITS = "Entity_Name", "Entity_ID", "collision_ids"
 _BOX = ("World_Position_X", "World_Position_Y", "World_Heading_Angle", "bb_x", "bb_y", "bb_length", "bb_width")
+# What esmini adds to a vehicle's name for the entities that it makes itself.
+_GHOST, _TRAILER = "_ghost", "+"
+
+Entity = dict[str, np.ndarray]
+"""Its quantities in each row, which are blank where it is absent."""
 
 
 def is_esmini_log(data: bytes) -> bool:
@@ -28,29 +36,77 @@ def read_esmini_log(data: bytes, source: str) -> dict[str, Any]:
     assert found
     header, *lines = filter(str.strip, data[found.start() :].decode(errors="replace").splitlines())
     names = [name.strip() for name in header.rstrip(", ").split(",")]
-    if len(lines) < 2:
-        raise GenTVError(f"{source} has no samples after the start: the player ended before its first step.")
-    rows = [line.split(",") for line in lines]
-    width = sum(name.startswith("#1 ") for name in names)
+    quantities = [name.removeprefix("#1 ") for name in names if name.startswith("#1 ")]
+    rows, width = [line.split(",") for line in lines], len(quantities)
     # A whole row has the index, the time and whole blocks, and perhaps a comma at its end.
-    if (
-        len(rows[-1]) < 2 + width
-        or (len(rows[-1]) < len(names) and not data.endswith(b"\n"))
-        or (len(rows[-1]) < len(names) and (len(rows[-1]) - 2) % width > 1)
-    ):
+    torn = [len(row) < 2 + width or (len(row) - 2) % width > 1 for row in rows]
+    if any(torn[:-1]):
+        raise GenTVError(
+            f"{source} has a row that does not fit its header. An entity's name must have no comma, and at least one "
+            "entity must be there all the time."
+        )
+    if len(rows) > 1 and (torn[-1] or (len(rows[-1]) < len(rows[-2]) and not data.endswith(b"\n"))):
         raise GenTVError(f"{source} ends in the middle of a row, so the run was cut short.")
+    blocks = max(len(row) - 2 for row in [names, *rows]) // width
+    names = [names[0], TIME, *(f"#{number + 1} {each}" for number in range(blocks) for each in quantities)]
     columns = list(zip_longest(*rows, fillvalue=""))
     columns += [("",) * len(rows)] * (len(names) - len(columns))
     outputs = {
-        TIME if position == 1 else name: _column(cells, as_text="Entity_Name" in name or "collision_ids" in name)
-        for position, (name, cells) in enumerate(zip(names, columns, strict=False))
+        name: _column(cells or ("",), as_text=_NAME in name or _HITS in name)
+        for name, cells in zip(names, columns, strict=False)
     }
-    blocks: dict[str, dict[str, np.ndarray]] = {}
-    for name, values in outputs.items():
-        if name.startswith("#"):
-            number, _, quantity = name.partition(" ")
-            blocks.setdefault(number, {})[UNIT.sub("", quantity)] = values
-    return outputs | _by_entity([block for block in blocks.values() if "Entity_Name" in block])
+    if any(name.endswith(_GHOST) for name in _entities(outputs)):
+        # While a ghost takes its head start, the others stand still, and the clock is below 0 or turned back.
+        time = outputs[TIME]
+        kept = (time >= 0) & np.append(True, time[1:] > np.maximum.accumulate(time)[:-1])
+        outputs = {name: values[kept] for name, values in outputs.items()}
+    if len(outputs[TIME]) < 2:
+        raise GenTVError(f"{source} has no samples after the start: the player ended before its first step.")
+    return outputs | _by_entity(outputs, (), {})
+
+
+def with_scenario(outputs: Mapping[str, Any], declared: Collection[str], towing: Mapping[str, str]) -> dict[str, Any]:
+    """The signals anew, where a scenario knows more than its log, and the outputs hold the whole log.
+
+    The entities that it has `declared` are no ghosts or trailers, whatever their names. `towing` gives the vehicle in
+    front of each trailer that has a name of its own.
+    """
+    matters = towing or any(name.endswith((_GHOST, _TRAILER)) for name in declared)
+    whole = "Index [-]" in outputs and all(isinstance(outputs[name], np.ndarray) for name in outputs if name[0] == "#")
+    return {**outputs, **(_by_entity(outputs, declared, towing) if matters and whole else {})}
+
+
+def _by_entity(columns: Mapping[str, Any], declared: Collection[str], towing: Mapping[str, str]) -> dict[str, Any]:
+    """Each entity's collisions and clearance, with those of its trailers. They are blank while it is not in the log."""
+    entities = _entities(columns)
+    made = {
+        ending: {
+            name: owner
+            for name in entities
+            if name not in declared and (owner := name.removesuffix(ending)) != name and owner in entities
+        }
+        for ending in (_GHOST, _TRAILER)
+    }
+    ahead = {name: _chain(name, {**made[_TRAILER], **towing}) for name in entities}
+    ghosts = {name for name in entities if ahead[name][-1] in made[_GHOST]}
+    vehicle = {name: _chain(name, {**made[_GHOST], **made[_TRAILER], **towing})[-1] for name in entities}
+    signals: dict[str, np.ndarray] = {}
+    gaps: dict[tuple[str, str], np.ndarray] = {}
+    if boxed := all(each in entity for entity in entities.values() for each in _BOX):
+        for a, b in combinations(entities, 2):
+            gaps[a, b] = gaps[b, a] = _gap(entities[a], entities[b])
+    for name, entity in entities.items():
+        parts = [each for each in entities if name in ahead[each]]
+        ignored = [each for each in entities if each in ghosts or vehicle[each] == vehicle[name]]
+        absent = entity[_NAME] == ""
+        if _HITS in entity:
+            hits = _collisions([entities[each] for each in parts], [entities[each] for each in ignored])
+            signals[f"{name}_collisions"] = np.where(absent, np.nan, hits)
+        if boxed:
+            apart = [gaps[part, other] for part in parts for other in entities if other not in ignored]
+            nearest = np.fmin.reduce([np.full(len(absent), np.inf), *apart])
+            signals[f"{name}_clearance"] = np.where(absent, np.nan, nearest)
+    return signals
 
 
 def _column(cells: tuple[str, ...], as_text: bool) -> np.ndarray:
@@ -71,24 +127,45 @@ def _number(cell: str) -> float:
         return np.nan
 
 
-def _by_entity(blocks: list[dict[str, np.ndarray]]) -> dict[str, np.ndarray]:
-    """Blank while the entity is not in the log."""
-    outputs: dict[str, np.ndarray] = {}
-    for block in blocks:
-        derived = {}
-        if "collision_ids" in block:
-            derived["collisions"] = np.array([len(ids.split()) for ids in block["collision_ids"].tolist()], float)
-        if all(quantity in each for each in blocks for quantity in _BOX):
-            gaps = [_gap(block, other) for other in blocks if other is not block]
-            derived["clearance"] = np.fmin.reduce([np.full(len(block["Entity_Name"]), np.inf), *gaps])
-        for entity in filter(None, dict.fromkeys(block["Entity_Name"].tolist())):
-            for quantity, values in derived.items():
-                name = f"{entity}_{quantity}"
-                outputs[name] = np.where(block["Entity_Name"] == entity, values, outputs.get(name, np.nan))
-    return outputs
+def _entities(columns: Mapping[str, Any]) -> dict[str, Entity]:
+    """Followed from block to block by their names. Where two have one name, the second gets a `#` after it."""
+    blocks: dict[str, Entity] = {}
+    for name, values in columns.items():
+        number, _, quantity = UNIT.sub("", name).partition(" ")
+        if number.startswith("#") and quantity in (_NAME, _ID, _HITS, *_BOX):
+            blocks.setdefault(number, {})[quantity] = values
+    entities: dict[str, Entity] = {}
+    for block in (each for each in blocks.values() if _NAME in each):
+        for name in filter(None, dict.fromkeys(block[_NAME].tolist())):
+            here = block[_NAME] == name
+            while name in entities and (entities[name][_NAME][here] != "").any():
+                name += "#"
+            known = entities.get(name, {})
+            entities[name] = {
+                quantity: np.where(here, values, known.get(quantity, "" if values.dtype == object else np.nan))
+                for quantity, values in block.items()
+            }
+    return entities
 
 
-def _gap(a: dict[str, np.ndarray], b: dict[str, np.ndarray]) -> np.ndarray:
+def _chain(name: str, owners: Mapping[str, str]) -> list[str]:
+    """The entity, its owner, the owner of that, and so on."""
+    chain = [name]
+    while chain[-1] in owners and owners[chain[-1]] not in chain:
+        chain.append(owners[chain[-1]])
+    return chain
+
+
+def _collisions(parts: list[Entity], ignored: list[Entity]) -> np.ndarray:
+    """In each row, how many entities any of the parts touches."""
+    counts = np.zeros(len(parts[0][_HITS]))
+    for row in np.flatnonzero(np.any([part[_HITS] != "" for part in parts], axis=0)):
+        touched = {each for part in parts for each in part[_HITS][row].split()}
+        counts[row] = len(touched - {f"{each[_ID][row]:.0f}" for each in ignored if _ID in each})
+    return counts
+
+
+def _gap(a: Entity, b: Entity) -> np.ndarray:
     """Between two bounding boxes seen from above, along the side that parts them most; negative where they overlap."""
     centres, axes, halves = [], [], []
     for x, y, heading, ahead, aside, length, width in ([block[each] for each in _BOX] for block in (a, b)):
