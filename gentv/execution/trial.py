@@ -46,6 +46,7 @@ class Bench:
         """Execute `test` with the seed that a campaign gives `job`. `keep` is an empty or new folder to leave it in."""
         inputs, seed = with_linear_signals(test, self._spec.linear, self._spec.execution.substeps), job.seed()
         simulator, error, began = self._simulator, None, time.monotonic()
+        outputs: Outputs | None
         try:
             if keep and isinstance(simulator, Program):
                 keep.mkdir(parents=True, exist_ok=True)
