@@ -25,6 +25,12 @@ class SimulationError(Exception):
         """The traces and tables that it had written when it ran into that limit, marked as cut short."""
 
 
+def cut_short(outputs: Outputs, why: str) -> Outputs:
+    from gentv.data.traces import CUT_SHORT  # A worker starts without NumPy.
+
+    return outputs | {CUT_SHORT: why}
+
+
 def printed_text(printed: bytes | bytearray) -> str:
     return _COLOURS.sub("", printed.decode("utf-8-sig", errors="replace")).replace("\r\n", "\n")
 

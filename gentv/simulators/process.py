@@ -54,9 +54,10 @@ class Tail:
 
     def _search(self, text: str) -> None:
         for pattern in self._sought:
-            if pattern not in self.found and (match := pattern.search(text)):
-                before, after = text[: match.start()].rpartition("\n")[2], text[match.start() :].partition("\n")[0]
-                self.found[pattern] = (before[-100:] + after[:200]).strip()
+            # All lines at once is quick, but may match across their ends.
+            is_possible = pattern not in self.found and pattern.search(text)
+            if is_possible and (match := next(filter(None, map(pattern.search, text.splitlines())), None)):
+                self.found[pattern] = match.string[max(match.start() - 100, 0) : match.start() + 200].strip()
 
     def text(self, size: int = LOG_BYTES) -> str:
         return printed_text(self.data[-size:]).strip()

@@ -10,11 +10,10 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 from gentv.data import fields
-from gentv.data.traces import CUT_SHORT
 from gentv.errors import GenTVError, unknown
 from gentv.files import PathLike
 from gentv.simulators.output_files import inside, read_file_settings
-from gentv.simulators.outputs import Outputs, SimulationError
+from gentv.simulators.outputs import Outputs, SimulationError, cut_short
 from gentv.simulators.placeholders import TemplateFile, fill_argument, placeholders
 from gentv.simulators.process import Child, Started
 from gentv.simulators.stdout import printed_outputs, read_error_if, read_style
@@ -181,7 +180,7 @@ class Program:
         outputs = printed_outputs(printed, self.stdout) if self.stdout not in (None, "trace") else {}
         outputs.pop(EXIT_CODE, None)
         if line := child.stderr.found.get(_GAVE_UP) or child.stdout.found.get(_GAVE_UP):
-            outputs[CUT_SHORT] = f"it printed {line!r}"
+            outputs = cut_short(outputs, f"it printed {line!r}")
         if self.output_files:
             from gentv.simulators.collecting import read_outputs
 
@@ -198,4 +197,4 @@ class Program:
 
         printed = bytes(child.stdout.data) if len(child.stdout.data) < child.stdout.size else b""
         outputs = read_unfinished_outputs(self.output_files, folder, printed)
-        return outputs | {CUT_SHORT: why} if outputs else None
+        return cut_short(outputs, why) if outputs else None

@@ -146,7 +146,7 @@ def test_a_line_is_found_however_the_stream_is_cut(cuts):
     text, sought, absent = (
         b"ok\r\nan error here\r\nerrors: 0",
         re.compile("error here$", re.M),
-        re.compile("errors$", re.M),
+        re.compile(r"errors$|ok\s+an", re.M),
     )
     tail = Tail(4, [sought, absent])
     for start, end in pairwise([0, *sorted(set(cuts) & set(range(1, len(text)))), len(text), len(text)]):

@@ -1,17 +1,16 @@
 takeoff:
-  description: With which load, and in which weather, does a light aircraft clear the trees beyond a short runway?
+  description: With which load, and in which weather, does a light aircraft clear the trees beyond a short grass runway?
   duration: 60
   inputs:
     payload: {type: integer, low: 100, high: 400, unit: kg}
     elevation: {type: integer, low: 0, high: 1500, unit: m}
     above_standard: {type: integer, low: -15, high: 25, unit: K}
     headwind: {type: integer, low: -5, high: 15, unit: kt}
-    rolling_friction: {type: real, low: 0.02, high: 0.08}
   requirements:
     clears:
-      passes_if: (distance < 600) until (height > 50)
-      on_pass: it reaches 50 ft within 600 m
-      on_fail: it is below 50 ft after 600 m
+      passes_if: (distance < 620) until (height > 50)
+      on_pass: it reaches 50 ft within 620 m
+      on_fail: it is below 50 ft after 620 m
   simulator:
     _target_: gentv.simulators.Program
     argv: [jsbsim, --script, takeoff.xml, --logdirectivefile, log.xml, --simulation-rate, "60"]

@@ -24,7 +24,7 @@
       <location unit="M"><x>0.7</x><y>0</y><z>-1.2</z></location>
       <static_friction>0.8</static_friction>
       <dynamic_friction>0.5</dynamic_friction>
-      <rolling_friction>{{rolling_friction}}</rolling_friction>
+      <rolling_friction>0.05</rolling_friction>
       <spring_coeff unit="N/M">25000</spring_coeff>
       <damping_coeff unit="N/M/SEC">6000</damping_coeff>
     </contact>
@@ -32,7 +32,7 @@
       <location unit="M"><x>2.25</x><y>-1.2</y><z>-1.2</z></location>
       <static_friction>0.8</static_friction>
       <dynamic_friction>0.5</dynamic_friction>
-      <rolling_friction>{{rolling_friction}}</rolling_friction>
+      <rolling_friction>0.05</rolling_friction>
       <spring_coeff unit="N/M">65000</spring_coeff>
       <damping_coeff unit="N/M/SEC">6000</damping_coeff>
     </contact>
@@ -40,7 +40,7 @@
       <location unit="M"><x>2.25</x><y>1.2</y><z>-1.2</z></location>
       <static_friction>0.8</static_friction>
       <dynamic_friction>0.5</dynamic_friction>
-      <rolling_friction>{{rolling_friction}}</rolling_friction>
+      <rolling_friction>0.05</rolling_friction>
       <spring_coeff unit="N/M">65000</spring_coeff>
       <damping_coeff unit="N/M/SEC">6000</damping_coeff>
     </contact>
