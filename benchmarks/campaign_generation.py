@@ -11,7 +11,7 @@ import pandas as pd
 from campaign_simulated import Version, system_arguments, version
 
 from gentv.campaigns.choosing.exploration import boundary_tests, for_learning
-from gentv.campaigns.generation import adaptive_tests, random_tests
+from gentv.data.generation import adaptive_tests, random_tests
 from gentv.data.runs import Runs
 from gentv.learning.fitting import fit
 from gentv.logic.evaluation import Columns

@@ -8,12 +8,12 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from gentv.campaigns.generation import random_tests
 from gentv.campaigns.run import run_suite
 from gentv.campaigns.settings import Settings
 from gentv.campaigns.summary.content import summary
 from gentv.campaigns.summary.words import in_words
 from gentv.config import load_system
+from gentv.data.generation import random_tests
 from gentv.execution.executor import Executor
 
 

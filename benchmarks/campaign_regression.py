@@ -15,10 +15,10 @@ import pandas as pd
 from campaign_simulated import Version, system_arguments, version
 
 from gentv.campaigns.baseline import Baseline, Earlier
-from gentv.campaigns.generation import random_tests
 from gentv.campaigns.ledger import Execution, Ledger
 from gentv.campaigns.loop import run_campaign
 from gentv.campaigns.settings import Settings
+from gentv.data.generation import random_tests
 from gentv.logic.evaluation import Columns
 
 CHANGES = {

@@ -11,8 +11,8 @@ import tempfile
 import time
 from pathlib import Path
 
-from gentv.campaigns.generation import random_tests
 from gentv.config import load_system
+from gentv.data.generation import random_tests
 from gentv.data.system import System, read_system
 from gentv.execution.executor import Executor
 

@@ -12,7 +12,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from gentv.campaigns.generation import adaptive_tests, random_tests
+from gentv.data.generation import adaptive_tests, random_tests
 from gentv.data.requirement import Judgement
 from gentv.data.space import InputSpace
 from gentv.data.system import System, read_system

@@ -3,8 +3,8 @@
 from functools import cached_property
 from typing import Any
 
-from gentv.campaigns.generation import random_tests
 from gentv.data.declaration import without_glossary
+from gentv.data.generation import random_tests
 from gentv.data.system import System
 from gentv.errors import GenTVError
 from gentv.execution.artifacts import read_artifacts

@@ -9,8 +9,8 @@ from gentv.campaigns.choosing.boundary import boundary
 from gentv.campaigns.choosing.forecast import Forecaster
 from gentv.campaigns.choosing.likeliest import in_turns, likeliest
 from gentv.campaigns.choosing.spread import spread
-from gentv.campaigns.generation import adaptive_tests, random_tests
 from gentv.campaigns.ledger import Execution, Ledger
+from gentv.data.generation import adaptive_tests, random_tests
 from gentv.data.requirement import Judgement
 from gentv.data.runs import Runs, input_numbers
 from gentv.data.sampling import Batch, joined, taken

@@ -1,4 +1,4 @@
-"""Test inputs. A larger count extends the same sequence, so that only the new tests have to be executed."""
+"""Uniform and adaptive tests for the study and campaigns. A larger count extends the same sequence."""
 
 import math
 
