@@ -33,8 +33,7 @@ from tables import as_runs, inputs_of, shares, splits, table_arguments
 import gentv
 from gentv.learners.auto.distillation import Distillation
 from gentv.learners.auto.parts import Parts
-from gentv.logic.conditions import comparisons
-from gentv.logic.printing import to_text
+from gentv.logic.conditions import comparisons, to_text
 from gentv.logic.shapes import factors, summands
 from gentv.seeds import derive_seed
 from gentv.validator.validator import Validator, build_validator

@@ -5,8 +5,8 @@ from dataclasses import replace
 from decimal import Decimal
 
 from gentv.formats.units import same_unit, split_unit
-from gentv.logic.conditions import And, Comparison, Condition, Constant, Expression, Or, Text, Variable
-from gentv.logic.printing import name_text, number_text, to_text
+from gentv.logic.conditions import And, Comparison, Condition, Constant, Expression, Or, Text, Variable, to_text
+from gentv.logic.printing import name_text, number_text
 from gentv.logic.shapes import factors, summands
 
 _SIGNS = {"<=": "≤", ">=": "≥"}

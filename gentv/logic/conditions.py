@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import json
 import math
 import operator
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
+
+from gentv.logic.printing import name_text, number_text
 
 RELATIONS: dict[str, Callable[[Any, Any], Any]] = {
     "<": operator.lt,
@@ -24,14 +27,13 @@ OPERATIONS: dict[str, Callable[[Any, Any], Any]] = {
 }
 MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "==", "!=": "!="}
 NEGATED = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "==": "!=", "!=": "=="}
+_STRENGTH = {"+": 1, "-": 1, "*": 2, "/": 2}
 
 
 class _Printable:
     __slots__ = ()
 
     def __str__(self) -> str:
-        from gentv.logic.printing import to_text
-
         return to_text(self)  # type: ignore[arg-type]
 
 
@@ -40,6 +42,9 @@ class Operator(_Printable):
 
     __slots__ = ()
     operands: tuple[Any, ...]
+
+    def written(self, name: Callable[[str], str]) -> str:
+        raise NotImplementedError
 
 
 @dataclass(frozen=True, slots=True)
@@ -176,3 +181,41 @@ def renamed(node: Any, names: Mapping[str, str]) -> Any:
         case And(terms) | Or(terms):
             return replace(node, terms=tuple(renamed(term, names) for term in terms))
     return node
+
+
+def to_text(node: Node, name: Callable[[str], str] = name_text) -> str:
+    """Text that parses back to the same tree. That of a condition is a Python expression."""
+    match node:
+        case Variable():
+            return name(node.name)
+        case Constant(value):
+            return number_text(value)
+        case Text(value):
+            return json.dumps(value, ensure_ascii=False)
+        case Arithmetic(operator, left, right):
+            strength = _STRENGTH[operator]
+            return f"{_operand(left, strength, name)} {operator} {_operand(right, strength + 1, name)}"
+        case Comparison(operator, left, right):
+            return f"{to_text(left, name)} {operator} {to_text(right, name)}"
+        case Operator():
+            return node.written(name)
+    assert isinstance(node, And | Or)
+    if not node.terms:
+        return str(isinstance(node, And))
+    if node.listed:
+        terms = comparisons(node)
+        values = ", ".join(to_text(term.right, name) for term in terms)
+        return f"{to_text(terms[0].left, name)} {'not in' if isinstance(node, And) else 'in'} ({values})"
+    return (" and " if isinstance(node, And) else " or ").join(term_text(term, name) for term in node.terms)
+
+
+def term_text(node: Node, name: Callable[[str], str]) -> str:
+    """In brackets, if it could be misread beside `and` or `or`."""
+    infix = isinstance(node, Operator) and len(node.operands) == 2
+    joined = isinstance(node, And | Or) and node.terms and not node.listed
+    return f"({to_text(node, name)})" if infix or joined else to_text(node, name)
+
+
+def _operand(node: Node, strength: int, name: Callable[[str], str]) -> str:
+    text = to_text(node, name)
+    return f"({text})" if isinstance(node, Arithmetic) and _STRENGTH[node.operator] < strength else text

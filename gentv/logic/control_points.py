@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from gentv.errors import GenTVError
-from gentv.logic.conditions import And, Comparison, Condition, Or, all_of, any_of, renamed, variables
-from gentv.logic.printing import name_text, number_text, to_text
+from gentv.logic.conditions import And, Comparison, Condition, Or, all_of, any_of, renamed, to_text, variables
+from gentv.logic.printing import name_text, number_text
 
 
 @dataclass(frozen=True, order=True)

@@ -6,11 +6,12 @@ These nodes share trees with those of `conditions`, so a plain condition is a fo
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from gentv.logic.conditions import Condition, Expression, Operator, Variable, operands
+from gentv.logic.conditions import Condition, Expression, Operator, Variable, operands, term_text, to_text
+from gentv.logic.printing import number_text
 
 REDUCTIONS = ("min", "max", "mean", "final", "sum", "count")
 
@@ -31,6 +32,9 @@ class Window(NamedTuple):
 class Abs(Operator):
     operands: tuple[Expression]
 
+    def written(self, name: Callable[[str], str]) -> str:
+        return f"abs({to_text(self.operands[0], name)})"
+
 
 @dataclass(frozen=True, slots=True)
 class Reduction(Operator):
@@ -39,15 +43,24 @@ class Reduction(Operator):
     operands: tuple[Expression | Formula]
     kind: str
 
+    def written(self, name: Callable[[str], str]) -> str:
+        return f"{self.kind}({to_text(self.operands[0], name)})"
+
 
 @dataclass(frozen=True, slots=True)
 class Not(Operator):
     operands: tuple[Formula]
 
+    def written(self, name: Callable[[str], str]) -> str:
+        return f"not {term_text(self.operands[0], name)}"
+
 
 @dataclass(frozen=True, slots=True)
 class Implies(Operator):
     operands: tuple[Formula, Formula]
+
+    def written(self, name: Callable[[str], str]) -> str:
+        return " implies ".join(term_text(each, name) for each in self.operands)
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,6 +70,12 @@ class Temporal(Operator):
     operands: tuple[Formula, ...]
     kind: str
     window: Window
+
+    def written(self, name: Callable[[str], str]) -> str:
+        word = self.kind + ("" if self.window == Window() else f"[{', '.join(map(number_text, self.window))}]")
+        if len(self.operands) == 1:
+            return f"{word}({to_text(self.operands[0], name)})"
+        return f" {word} ".join(term_text(each, name) for each in self.operands)
 
 
 Formula = Condition | Not | Implies | Temporal
