@@ -100,8 +100,7 @@ def _unknown(name: str, named: Collection[str], outputs: Mapping[str, Any]) -> s
         words = [each for each in re.findall(r"\w+", output) if not each.isdigit()]
         if len(words) > 1 and name in words and all(each in named for each in words):
             return f"{problem} Put backticks round a name with signs in it, or they are calculated: {Variable(output)}"
-    if empty:
-        return (
-            f"{problem} {empty[0]!r} has no rows. If the name is a column of it, write {empty[0]}.{name} in passes_if"
-        )
-    return f"{problem} Change the name in passes_if, or have the simulator give that output"
+    advice = f"{problem} Change the name in passes_if, or have the simulator give that output"
+    if empty and "." not in name:
+        return f"{advice}. If it is a column of {empty[0]!r}, which has no rows, write {empty[0]}.{name}"
+    return advice

@@ -51,6 +51,7 @@ def test_rows_count_alike_and_need_no_clock(text, verdict, margin):
         ("count(left > 5) == 0", "no value in row 2"),
         ("count(left) == 3", "no value in row 2"),
         ("mean(trips.timeLos) < 5", "Did you mean 'trips.time"),
+        ("mean(trips.delay) < 5", "Change the name in passes_if"),
         ("count(id) > 0", "could be 'trips.id' or 'stops.id'"),
         ("max(trips) > 0", "count(trips) or name a column"),
         ("max(kind) > 0", "not a list of numbers"),
