@@ -35,6 +35,7 @@ def run(args: argparse.Namespace) -> None:
         raise GenTVError(f"there is no example {args.name!r}. Give one of {', '.join(_INSTALLING)}.")
     else:
         sources, folder = sorted(_EXAMPLES.glob("*.csv")), Path(args.name or ".")
+        log.info("These are recorded runs. For an example on a real simulator, give one of %s.", ", ".join(_INSTALLING))
     files = {
         folder / path.relative_to(source.parent): path
         for source in sources

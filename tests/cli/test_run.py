@@ -88,6 +88,19 @@ def test_times_counts_the_failures_over_other_seeds(command, write):
     assert f"safe failed in {sum(seed % 2 for seed in seeds)} of 12 runs." in out
 
 
+def test_an_artifact_is_the_campaigns_own(command, write):
+    Path("model.py").write_text(
+        "import os\n"
+        "def train(output, seed):\n    output.write_text(os.urandom(8).hex())\n"
+        "def simulate(inputs, seed, weights):\n    return {'gap': 5, 'weights': open(weights).read()}\n"
+    )
+    write("function", artifacts={"weights": {"_target_": "model.train"}})
+    assert "made anew" in command("run", "s.yaml").err
+    with Executor(load_system("s.yaml"), "night/journal") as executor:
+        (record,) = executor.run([({"speed": 1.0, "road": "dry"}, 0)])
+    assert record.outputs["weights"] in command("run", "s.yaml").out
+
+
 def test_recorded_runs_are_given_in_order(command, write):
     write("recorded")
     out = command("run", "s.yaml", "tests.csv", "--test", "slow", "--times", 3, code=1).out

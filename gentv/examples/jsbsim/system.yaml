@@ -1,3 +1,8 @@
+# Run the suite, and open first/report.html:
+#   gentv campaign system.yaml tests.csv -o first --workers 2
+# Change the model, and see what that breaks:
+#   cp changed/propeller.xml .
+#   gentv campaign system.yaml tests.csv -o second --workers 2 --baseline first --fail-on new
 takeoff:
   description: With which load, and in which weather, does a light aircraft clear the trees beyond a short grass runway?
   duration: 60

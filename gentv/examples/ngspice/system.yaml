@@ -1,3 +1,8 @@
+# Run the suite, and open first/report.html:
+#   gentv campaign system.yaml tests.csv -o first --workers 2
+# Change the model, and see what that breaks:
+#   cp changed/compensator.cir .
+#   gentv campaign system.yaml tests.csv -o second --workers 2 --baseline first --fail-on new
 buck:
   description: Does a 3.3 V buck converter stay in regulation after a step of its load, whatever its parts' tolerances?
   duration: 0.0005

@@ -1,3 +1,8 @@
+# Run the suite, and open first/report.html:
+#   gentv campaign system.yaml tests.csv -o first --workers 2
+# Change the model, and see what that breaks:
+#   cp changed/drivers.add.xml .
+#   gentv campaign system.yaml tests.csv -o second --workers 2 --baseline first --fail-on new
 junction:
   description: At which traffic does a side road that gives way need a traffic light?
   inputs:
