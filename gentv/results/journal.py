@@ -1,6 +1,7 @@
 """A journal. It holds outputs and no verdicts, so they are judged as it is read."""
 
 import logging
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -11,7 +12,7 @@ import numpy as np
 from gentv.data.requirement import Requirement
 from gentv.data.space import InputSpace
 from gentv.errors import GenTVError
-from gentv.execution.folders import DESCRIPTION, adopted_by, may_end_early, version_of
+from gentv.execution.folders import DESCRIPTION, adopted_by, loaded_by, may_end_early, version_of
 from gentv.execution.journal import Journal, entries
 from gentv.execution.lengths import Fellows
 from gentv.formats.tables import read_table
@@ -47,6 +48,8 @@ def read_journal(path: Path, passes_if: str | None, space: InputSpace | None) ->
             f"{path} holds {len(simulators)} versions of the simulator. Only the one that was executed last is read, "
             f"{folder.name}. For another, give its folder."
         )
+    if mixed := [name for name, states in Counter(name for name, _ in set(loaded_by(folder))).items() if states > 1]:
+        log.warning(f"{folder} mixes versions of the simulator: its executions loaded different {min(mixed)}.")
     requirement, journal = Requirement("passes_if", parse_formula(passes_if)), Journal(folder, adopted_by(folder))
     lines = sorted((each for part in journal.folders for each in entries(part)), key=_order)
     tests, runs, fellows = [], [], Fellows()

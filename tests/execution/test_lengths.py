@@ -11,6 +11,7 @@ from gentv.data.system import read_system
 from gentv.data.traces import CUT_SHORT
 from gentv.execution.executor import Executor, Job
 from gentv.execution.lengths import Fellows, run_length
+from gentv.results.journal import read_journal
 from gentv.simulators.outputs import SimulationError
 from gentv.simulators.specification import SimulatorSpec
 from gentv.study.execution import execute
@@ -120,6 +121,19 @@ def test_the_workflow_passes_no_short_run(passes_if):
     runs = read_dataset("train.csv", read_system("s", system).space).runs(0)
     assert ",error," in Path("train.csv").read_text()
     assert runs.columns["x"][~runs.failed].min() == 2
+
+
+@pytest.mark.parametrize(("may_end_early", "first"), [(False, "error"), (True, "pass")])
+def test_a_journal_that_is_learned_from_passes_no_short_run(may_end_early, first):
+    verdicts(spec(may_end_early=not may_end_early), range(4))
+    verdicts(spec(may_end_early=may_end_early), range(4))
+    table = read_journal(Path("journal"), "always(v < 5)", None).table
+    assert [word for _, word in sorted(zip(*(table.text(at).to_pylist() for at in (0, 1)), strict=True))] == [
+        first,
+        "fail",
+        "pass",
+        "pass",
+    ]
 
 
 def test_a_failure_before_the_timeout_stands_until_there_is_more_time(monkeypatch):

@@ -3,6 +3,7 @@ import shutil
 import sys
 import time
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -10,6 +11,8 @@ from gentv.data.system import read_system
 from gentv.execution.executor import Executor
 from gentv.execution.folders import loaded_by, version_of
 from gentv.execution.watching import recorder
+from gentv.results.journal import read_journal
+from gentv.study.simulated import Simulated
 
 COMMAND = {"_target_": "gentv.simulators.Command", "argv": ["python", "sim.py"]}
 FUNCTION = {"_target_": "sim.run"}
@@ -35,9 +38,13 @@ def write(files):
         Path(name).write_text(text)
 
 
-def executor(simulator, **execution):
+def system(simulator, **execution):
     spec = {"inputs": {"x": {"type": "integer", "low": 0, "high": 9}}, "requirements": {"r": {"passes_if": "y > 0"}}}
-    return Executor(read_system("s", spec | {"simulator": simulator, "execution": execution}), "out/journal")
+    return read_system("s", spec | {"simulator": simulator, "execution": execution})
+
+
+def executor(simulator, **execution):
+    return Executor(system(simulator, **execution), "out/journal")
 
 
 def execute(simulator=COMMAND, x=1, **execution):
@@ -78,6 +85,13 @@ def test_two_modules_of_one_name_size_and_date_that_change_places_are_executed_a
     for old, new in [("a/params.py", "spare"), ("b/params.py", "a/params.py"), ("spare", "b/params.py")]:
         Path(old).rename(new)
     assert execute() == (2, False)
+
+
+def test_a_simulator_may_copy_an_outdated_cache_and_read_the_systems_file():
+    write({"a/__pycache__/params.old.pyc": "", "a/params.py": "", "s.yaml": "passes_if"})
+    write({"sim.py": script("import shutil\nshutil.copytree('a', 'b')\nopen('s.yaml').read()", 1)})
+    execute()
+    assert watched() == {"a/params.py", "s.yaml"}
 
 
 @pytest.mark.parametrize("caches", ["", "../caches"])
@@ -131,6 +145,8 @@ def test_an_edit_during_a_run_is_told_and_spoils_its_executions(caplog):
         write({"k.txt": "2"})
         made.run([({"x": 2}, 0)])
     assert "k.txt changed while tests were being executed" in caplog.text
+    read_journal(Path("out/journal"), "y > 0", None)
+    assert "loaded different k.txt" in caplog.text
     write({"k.txt": "1"})
     assert [execute(FUNCTION, 2), execute(FUNCTION, 2)] == [(1, False), (1, True)]
 
@@ -206,6 +222,22 @@ def test_two_journals_are_of_one_version_only_if_their_loaded_files_are():
         versions += map(version_of, Path("out/journal/s").iterdir())
         shutil.rmtree("out")
     assert versions[0] == versions[2] != versions[1]
+
+
+def test_the_workflow_executes_again_after_an_edit_and_not_after_its_first_run():
+    def depends_on():
+        budget, out = {"train": 1, "reruns": 1}, Path("out")
+        study = SimpleNamespace(results_dir=out, out=out, seed=0, generator="adaptive", budget=lambda _: budget)
+        return Simulated(study, system(COMMAND)).depends_on("train")
+
+    write({"sim.py": script("import gains", "gains.K")})
+    seen = []
+    for gain in (1, 2, 3, 1):
+        write({"gains.py": f"K = {gain}"})
+        seen.append(depends_on())
+        execute()
+        assert depends_on() == seen[-1]
+    assert [seen.index(each) for each in seen] == [0, 1, 2, 0]
 
 
 def test_a_damaged_list_of_files_is_not_trusted():

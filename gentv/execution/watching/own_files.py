@@ -69,7 +69,7 @@ class OwnFiles:
             return False
         for folder in (*self._data_folders, *self.code_folders):
             if (path := self._normal(path)).is_relative_to(folder):
-                return not _is_hidden(path.parent.relative_to(folder)) and not _declares_system(path)
+                return not _is_hidden(path.parent.relative_to(folder))
         shared = self._shared_with_home(path)
         temporary = Path(tempfile.gettempdir()).resolve()
         if real.is_relative_to(temporary) and temporary not in shared.parents:
@@ -106,7 +106,7 @@ class OwnFiles:
         """For executions whose reads are not known: all modules, and the files that the settings or those name."""
         found = {each for _, files in self._walk(self.code_folders) for each in files if each.suffix in _CODE}
         folders = [*self.code_folders, *(self._data_folders if self.through_home else ())]
-        others = {each for _, files in self._walk(folders) for each in files}
+        others = {each for _, files in self._walk(folders) for each in files if not declares_system(each)}
         # A path that is filled in, as in {{home}}/maps/{{town}}.xml, may lead to any file that begins so.
         beginnings = tuple(str(each) for each in self.through_home if each != self._home)
         found = set(filter(self.counts, found | {each for each in others if str(each).startswith(beginnings)}))
@@ -166,8 +166,8 @@ def _is_hidden(path: Path) -> bool:
     return any(part.startswith(".") for part in path.parts)
 
 
-def _declares_system(path: Path) -> bool:
-    """Another job may read it during an execution. What matters in it is part of the simulator's identity."""
+def declares_system(path: Path) -> bool:
+    """GenTV reads such a file itself, and an edit to a requirement in it must execute nothing."""
     return path.suffix in (".yaml", ".yml") and "passes_if" in _text(path)
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from gentv.execution.folders import add_loaded, loaded_by
 from gentv.execution.watching.folder_reads import FolderReads
-from gentv.execution.watching.own_files import OwnFiles
+from gentv.execution.watching.own_files import OwnFiles, declares_system
 
 log = logging.getLogger(__name__)
 _HOOK = Path(__file__).resolve().parent / "hook"
@@ -85,7 +85,8 @@ class Recorder:
             self._possible = self._own.possible() if self._possible is None else self._possible
             read.update(self._possible)
         own_modules = {each for each in missing if any(map(each.is_relative_to, self._own.code_folders))}
-        return read.union(through_home or (), self._own.through_home), own_modules
+        read.update(each for each in through_home or () if not declares_system(each))
+        return read.union(self._own.through_home), own_modules
 
     def _record(self, read: set[Path], missing: set[Path]) -> None:
         began = min(self._under_way.values())

@@ -66,7 +66,8 @@ def _audit(event, details):
             _opened(os.path.join(details[2] or "", details[0]))
     except (OSError, TypeError, ValueError):  # It is no file's name.
         pass
-    if not usable:
+    # The import system then compiles the source. Any other reader, such as one that copies a folder, is left alone.
+    if not usable and sys._getframe(1).f_code.co_name == "get_data":
         raise OSError("the cached module is older than its source")
 
 
