@@ -15,7 +15,6 @@ from tables import as_runs, shuffled_tables, table_arguments
 from gentv.campaigns.ledger import Execution, Ledger
 from gentv.campaigns.loop import run_campaign
 from gentv.campaigns.settings import Settings
-from gentv.campaigns.summary.verdicts import verdicts
 from gentv.data.requirement import Judgement
 from gentv.data.runs import Runs
 from gentv.learning.fitting import fit
@@ -30,7 +29,7 @@ def replay(runs: Runs, settings: Settings) -> dict[str, float]:
 
     ledger = Ledger(runs.space, runs.columns, ["r"], execute, settings.budget)
     outcome = run_campaign(ledger, partial(fit, settings.method), settings)
-    said, audit = verdicts(outcome, "r"), outcome.audits.get("r")
+    said, audit = outcome.verdicts("r"), outcome.audits.get("r")
     missed, wrong = (said == "pass")[runs.failed], (said != truth)[outcome.predicted]
     return {
         "executed": 1 - ledger.pending.mean(),

@@ -8,10 +8,11 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from gentv.campaigns.run import run_suite
+from gentv.campaigns.run import run
 from gentv.campaigns.settings import Settings
 from gentv.campaigns.summary.content import summary
-from gentv.campaigns.summary.words import in_words
+from gentv.campaigns.summary.failures import Failures
+from gentv.campaigns.summary.words import for_terminal
 from gentv.config import load_system
 from gentv.data.generation import random_tests
 from gentv.execution.executor import Executor
@@ -29,8 +30,8 @@ def main() -> None:
     tests = random_tests(system.space, args.tests, args.seed)
     with TemporaryDirectory() as journal, Executor(system, journal) as executor:
         settings = Settings(args.theta, args.method, args.seed)
-        outcome = run_suite(system, tests, executor, settings)
-        print("\n".join(in_words(summary(outcome, system.name, settings))))
+        outcome = run(system, tests, executor, settings)
+        print("\n".join(for_terminal(summary(outcome, system.name, settings, Failures(outcome, str, str)))))
         ledger, skipped = outcome.ledger, np.flatnonzero(outcome.ledger.pending)
         ledger.execute(skipped, "audit")
     print(

@@ -14,7 +14,8 @@ import numpy as np
 import pandas as pd
 from campaign_simulated import Version, system_arguments, version
 
-from gentv.campaigns.baseline import Baseline, Earlier
+from gentv.campaigns.baseline import Baseline
+from gentv.campaigns.history import History
 from gentv.campaigns.ledger import Execution, Ledger
 from gentv.campaigns.loop import run_campaign
 from gentv.campaigns.settings import Settings
@@ -55,7 +56,9 @@ def compare(old: Version, new: Version, changed: np.ndarray, tests: Columns, see
         return ((row, (new if changed[row] else old).executions(tests, [row], rerun)[0]) for row in rows)
 
     budget, name = int(BUDGET * len(failed)), old.requirement
-    baseline = Baseline("", {name: Earlier(np.where(failed, "fail", "pass"), margins, np.ones(len(failed), bool))})
+    baseline = Baseline(
+        "", {name: History.of_single_runs(np.where(failed, "fail", "pass"), margins, np.ones(len(failed), bool))}
+    )
     ledger = Ledger(old.system.space, tests, [name], execute, budget)
     run_campaign(ledger, lambda *_, **__: {}, Settings(seed=seed, budget=budget), baseline)
     order = np.random.default_rng(seed).permutation(len(failed))

@@ -5,17 +5,19 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from gentv.api import evaluate, example, learn
+    from gentv.campaign_api import campaign
     from gentv.errors import GenTVError
     from gentv.estimator import ValidatorClassifier
     from gentv.validator.validator import Validator, load
 
 __version__ = "0.1.0"
-__all__ = ["GenTVError", "Validator", "ValidatorClassifier", "evaluate", "example", "learn", "load"]
+__all__ = ["GenTVError", "Validator", "ValidatorClassifier", "campaign", "evaluate", "example", "learn", "load"]
 
 _HOMES = {
     "GenTVError": "errors",
     "Validator": "validator.validator",
     "ValidatorClassifier": "estimator",
+    "campaign": "campaign_api",
     "evaluate": "api",
     "example": "api",
     "learn": "api",

@@ -1,6 +1,7 @@
 """What a campaign knows: the suite, and what came of the tests executed so far."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -11,7 +12,7 @@ from gentv.data.runs import Runs, mean_margins
 from gentv.data.space import InputSpace
 from gentv.logic.evaluation import Columns
 
-Limit = Literal["budget", "time", "interrupt"]
+Limit = Literal["budget", "time", "maxfail", "interrupt"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,6 +23,8 @@ class Execution:
     outputs: Mapping[str, object] = field(default_factory=dict)
     """Single values only."""
     from_journal: bool = False
+    seed: int | None = None
+    """The one that the simulator got."""
 
     @property
     def error(self) -> str:
@@ -39,7 +42,8 @@ class Stopped(Exception):
 Execute = Callable[[Sequence[int], int], Iterable[tuple[int, Execution]]]
 """Executes the tests in these rows of the suite, as the rerun of this number (0 for a first execution).
 
-It yields each row with its execution, in the order given, and may end early by raising `Stopped`.
+It yields each row with its execution, in the order given, and may end early by raising `Stopped`. It may yield an
+earlier first execution again, if that has been judged anew.
 """
 
 
@@ -51,9 +55,10 @@ class Ledger:
         requirements: Sequence[str],
         execute: Execute,
         budget: int | None = None,
+        maxfail: int | None = None,
     ) -> None:
         self.space, self.columns, self.requirements = space, columns, tuple(requirements)
-        self._execute, self._budget = execute, budget
+        self._execute, self._budget, self._maxfail = execute, budget, maxfail
         self.inside = space.contains(columns)
         self.pending = np.ones(len(self.inside), bool)
         self.judged = {name: np.zeros(len(self), bool) for name in requirements}
@@ -68,15 +73,46 @@ class Ledger:
     def __len__(self) -> int:
         return len(self.inside)
 
-    def execute(self, rows: np.ndarray, reason: str, rerun: int = 0) -> None:
-        """Every round of a campaign comes through here. Raises `Stopped` where the budget does not cover it."""
-        allowed = rows if self._budget is None else rows[: max(self._budget - self.spent, 0)]
-        for row, execution in self._execute(allowed.tolist(), rerun) if len(allowed) else ():
-            self.spent += 1
-            if rerun:
+    @property
+    def left(self) -> float:
+        """Of the budget."""
+        return math.inf if self._budget is None else self._budget - self.spent
+
+    @property
+    def failing(self) -> np.ndarray:
+        """The tests that failed any requirement."""
+        return np.any(list(self.failed.values()), axis=0)
+
+    def add(self, tests: Columns) -> np.ndarray:
+        """Append tests that were made on the way, and give their rows. `columns` grows in place, as others hold it."""
+        assert isinstance(self.columns, dict)
+        first, inside = len(self), self.space.contains(tests)
+        self.columns.update({name: np.append(values, tests[name]) for name, values in self.columns.items()})
+        self.inside, self.pending = np.append(self.inside, inside), np.append(self.pending, np.ones_like(inside))
+        for table, blank in ((self.judged, False), (self.failed, False), (self.margins, np.nan)):
+            table.update({name: np.append(values, np.full(len(inside), blank)) for name, values in table.items()})
+        return np.arange(first, len(self))
+
+    def execute(self, rows: np.ndarray, reason: str) -> None:
+        """Execute tests for the first time. Raises `Stopped` at a limit."""
+        for row, execution in self._within_budget(rows, 0):
+            self.spent += row not in self.executions
+            self.record(row, execution, self.reasons.get(row, reason))
+            if self._maxfail and self.failing.sum() >= self._maxfail:
+                raise Stopped("maxfail")
+
+    def rerun(self, rows: np.ndarray) -> None:
+        """Execute each of these tests once more, with another seed."""
+        numbers = np.array([len(self.reruns.get(row, ())) + 1 for row in rows.tolist()], int)
+        for number in dict.fromkeys(numbers.tolist()):
+            for row, execution in self._within_budget(rows[numbers == number], number):
+                self.spent += 1
                 self.reruns.setdefault(row, []).append(execution)
-            else:
-                self.record(row, execution, reason)
+
+    def _within_budget(self, rows: np.ndarray, rerun: int) -> Iterator[tuple[int, Execution]]:
+        allowed = rows[: int(min(max(self.left, 0), len(rows)))]
+        if len(allowed):
+            yield from self._execute(allowed.tolist(), rerun)
         if len(allowed) < len(rows):
             raise Stopped("budget")
 
@@ -94,14 +130,6 @@ class Ledger:
     def known(self, requirement: str) -> np.ndarray:
         """The rows that have a verdict and lie in the input space."""
         return np.flatnonzero(self.judged[requirement] & self.inside)
-
-    def flaky(self, requirement: str) -> np.ndarray:
-        """The tests that both passed and failed."""
-        found = np.zeros(len(self), bool)
-        for row, reruns in self.reruns.items():
-            verdicts = {each.judgements[requirement].verdict for each in (self.executions[row], *reruns)}
-            found[row] = {"pass", "fail"} <= verdicts
-        return found
 
     def runs(self, requirement: str) -> Runs:
         rows = self.known(requirement)

@@ -1,24 +1,25 @@
 """The campaign's decisions. They follow from the suite, the seed and the results alone, so a rerun repeats them."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
-from gentv.campaigns.audit import Audit, audit, smallest_audit
+from gentv.campaigns.audit import Audit, smallest_audit
 from gentv.campaigns.baseline import Baseline
-from gentv.campaigns.changes import changes, rerun_changes
-from gentv.campaigns.choosing.forecast import Forecaster
+from gentv.campaigns.choosing.chooser import Chooser
 from gentv.campaigns.choosing.likeliest import in_turns, likeliest
 from gentv.campaigns.choosing.regressions import RegressionSearch
 from gentv.campaigns.choosing.skipping import Guard, evidence
-from gentv.campaigns.choosing.spread import spread
-from gentv.campaigns.ledger import Ledger, Limit, Stopped
+from gentv.campaigns.gate.reruns import measure
+from gentv.campaigns.gate.watch import Watch
+from gentv.campaigns.ledger import Ledger, Stopped
+from gentv.campaigns.outcome import Outcome
 from gentv.campaigns.settings import Settings
+from gentv.campaigns.spot_check import audit
 from gentv.campaigns.validators import Learn, Validators
-from gentv.seeds import derive_seed
-from gentv.validator.assertion import Assertion
 
 FIRST_TESTS = 20
 SMALLEST_ROUND = 10
@@ -29,24 +30,10 @@ _EXPLORING = 0.2
 """The part of a round that is spread over the suite, to find failures that are unlike those found so far."""
 _SEARCHED_FOR_CHANGES = 0.2
 """Without a limit, the least share of the suite that is searched for regressions before any test is skipped."""
-_RERUNS_SHARE, _FRUITFUL = 0.05, 0.1
-"""Reruns get this share of a limited campaign, for as long as more than that share of a round are new failures."""
-
-
-@dataclass(frozen=True)
-class Outcome:
-    ledger: Ledger
-    validators: Validators
-    audits: Mapping[str, Audit] = field(default_factory=dict)
-    """Empty unless the campaign ended on an audit. Only then are the pending tests' verdicts predicted."""
-    stopped: Limit | None = None
-    baseline: Baseline | None = None
-    new_failures: Mapping[str, Sequence[Assertion]] = field(default_factory=dict)
-    """Assertions that say where they lie."""
-
-    @property
-    def predicted(self) -> np.ndarray:
-        return self.ledger.pending & bool(self.audits)
+_RERUNS_WHILE_GREEN, _RERUNS_WHILE_RED = 0.2, 0.05
+"""The share of a limited campaign that reruns may take while it searches for changes."""
+_LAST_EXECUTIONS = 16
+"""Of a budget, or a fifth of a smaller one. In these, reruns that could turn the gate red go before the search."""
 
 
 def run_campaign(
@@ -56,12 +43,16 @@ def run_campaign(
     baseline: Baseline | None = None,
     tell: Callable[[str], None] = lambda _: None,
 ) -> Outcome:
-    outcome = Outcome(ledger, Validators(ledger, learn, settings, tell), baseline=baseline)
+    chooser = Chooser(ledger, settings.seed)
+    watch = Watch(ledger, baseline, chooser.forecaster) if baseline else None
+    outcome = Outcome(ledger, Validators(ledger, learn, settings, tell), baseline=baseline, watch=watch)
     try:
-        audits = _Campaign(outcome, settings, tell).run()
+        campaign = _Campaign(outcome, chooser, settings, tell)
+        audits = campaign.run()
         outcome = replace(outcome, audits=audits if ledger.pending.any() else {})
-        if baseline:
-            rerun_changes(ledger, baseline, math.inf)
+        # Every test has its verdict by now, so a limit that ends the reruns leaves nothing to go on with.
+        with suppress(Stopped):
+            campaign.rerun(math.inf, math.inf, is_last=True)
     except Stopped as stop:
         return replace(outcome, stopped=stop.limit)
     except KeyboardInterrupt:
@@ -76,13 +67,15 @@ def round_size(ledger: Ledger) -> int:
 
 
 class _Campaign:
-    def __init__(self, outcome: Outcome, settings: Settings, tell: Callable[[str], None]) -> None:
+    def __init__(self, outcome: Outcome, chooser: Chooser, settings: Settings, tell: Callable[[str], None]) -> None:
         self.ledger, self.validators, self.baseline = outcome.ledger, outcome.validators, outcome.baseline
-        self.settings, self.tell = settings, tell
-        self.rng = np.random.default_rng(derive_seed(settings.seed, "campaign"))
-        forecaster = Forecaster.of(self.ledger, derive_seed(settings.seed, "forecast"))
-        self.points = forecaster.points
-        self.forecasters = {name: forecaster.fresh() for name in self.ledger.requirements}
+        self.watch, self.chooser, self.rng, self.settings, self.tell = (
+            outcome.watch,
+            chooser,
+            chooser.rng,
+            settings,
+            tell,
+        )
         self.guards = {name: Guard(self.ledger, name, settings) for name in self.ledger.requirements}
 
     def run(self) -> dict[str, Audit]:
@@ -91,39 +84,47 @@ class _Campaign:
             ledger.execute(np.flatnonzero(ledger.pending), "all")
             return {}
         if not self.baseline:
-            ledger.execute(self._spread(FIRST_TESTS), "first")
+            ledger.execute(self.chooser.spread(FIRST_TESTS), "first")
         ledger.execute(np.flatnonzero(~ledger.inside), "outside")
-        if self.baseline:
-            self._search_for_changes(self.baseline)
+        if self.baseline and self.watch:
+            self._search_for_changes(self.baseline, self.watch)
         while settings.mode == "find-failures" and settings.limited and ledger.pending.any():
-            self._round(self._chances(), "likely")
+            self._round(self.chooser.chances(), "likely")
             self._tell_failures()
         return self._settle()
 
-    def _search_for_changes(self, baseline: Baseline) -> None:
+    def rerun(self, to_measure: float, to_confirm: float, is_last: bool) -> None:
+        earlier = self.baseline.requirements if self.baseline else {}
+        measure(self.ledger, self.chooser.forecaster, earlier, to_measure, self.rng)
+        if self.watch:
+            self.watch.confirm(to_confirm, is_last)
+
+    def _search_for_changes(self, baseline: Baseline, watch: Watch) -> None:
         ledger, limited = self.ledger, self.settings.limited
         searches = {
             name: RegressionSearch(ledger, name, baseline.requirements[name], forecaster)
-            for name, forecaster in self.forecasters.items()
+            for name, forecaster in self.chooser.forecasters.items()
         }
-        self.forecasters = {name: each.forecaster for name, each in searches.items()}
-        found = 0
+        self.chooser.forecasters = {name: each.forecaster for name, each in searches.items()}
+        found, reserve = False, min(_LAST_EXECUTIONS, ledger.left / 5)
         while ledger.pending.any() and (limited or found or 1 - ledger.pending.mean() < _SEARCHED_FOR_CHANGES):
             size = max(round_size(ledger), FIRST_TESTS * (not ledger.executions))
+            # A failure in the very last round could not be confirmed, so the rounds shrink towards the end.
+            size = int(min(size, max(ledger.left - reserve, (ledger.left + 3) / 2)))
             rows = in_turns([each.next(size, self.rng) for each in searches.values()], size)
             ledger.execute(rows, "baseline")
             self._tell_failures()
-            found = sum((changes(ledger, baseline, name)[rows] == "new failure").sum() for name in searches)
-            allowed = _RERUNS_SHARE * ledger.spent - (ledger.spent - len(ledger.executions))
-            if found <= _FRUITFUL * size:
-                allowed = max(allowed, 2 * size)
-            rerun_changes(ledger, baseline, allowed if limited else math.inf)
+            reruns, is_last = ledger.spent - len(ledger.executions), ledger.left <= reserve
+            allowed = (_RERUNS_WHILE_RED if watch.is_red else _RERUNS_WHILE_GREEN) * ledger.spent - reruns
+            is_free = not limited or (is_last and not watch.is_red)
+            self.rerun(min(ledger.left / 4, size / 4), ledger.left if is_free else max(allowed, 1), is_last)
+            found = bool(watch.new_failures()[rows].any())
 
     def _settle(self) -> dict[str, Audit]:
         """Execute until the rest is safe to skip, assertions decide it, and an audit agrees."""
         ledger, settings, attempt = self.ledger, self.settings, 0
         while len(rows := ledger.waiting()) > smallest_audit(settings.theta):
-            chances = self._chances()
+            chances = self.chooser.chances()
             said = {name: self._skippable(name, each) for name, each in chances.items()}
             safe = np.all([each != "inconclusive" for each in said.values()], axis=0)
             self.tell(f"{len(ledger.executions):,} executed, {safe.sum():,} look safe to skip, {(~safe).sum():,} not")
@@ -170,33 +171,18 @@ class _Campaign:
         return False
 
     def _round(self, priorities: Mapping[str, np.ndarray], reason: str) -> None:
-        """A requirement that has not failed yet, and has no margins, ranks all tests alike. It leaves its turn."""
-        rows, size = self.ledger.waiting(), round_size(self.ledger)
-        rankings = [likeliest(rows, each, size) for each in priorities.values() if np.ptp(each)]
+        size = round_size(self.ledger)
         few = any(evidence(self.ledger, name, self.settings.cap) != "enough" for name in priorities)
-        chosen = in_turns(rankings, size - round(_EXPLORING * size * few)) if rankings else rows[:0]
-        self.ledger.execute(chosen, reason)
-        self.ledger.execute(self._spread(size - len(chosen)), "spread")
-
-    def _chances(self) -> dict[str, np.ndarray]:
-        ledger, rows = self.ledger, self.ledger.waiting()
-        return {
-            name: forecaster.chances(ledger.known(name), ledger.failed[name], ledger.margins[name], rows)
-            for name, forecaster in self.forecasters.items()
-        }
+        self.ledger.execute(chosen := self.chooser.likeliest(priorities, size - round(_EXPLORING * size * few)), reason)
+        self.ledger.execute(self.chooser.spread(size - len(chosen)), "spread")
 
     def _skippable(self, name: str, chances: np.ndarray) -> np.ndarray:
         said = self.guards[name].skippable(chances)
         if self.baseline:
             # A change is never predicted.
-            before = self.baseline.requirements[name].verdicts[self.ledger.waiting()]
-            said[(said == "fail") != (before == "fail")] = "inconclusive"
+            before = self.baseline.requirements[name].take(self.ledger.waiting())
+            said[((said == "fail") != before.failing) | before.mixed] = "inconclusive"
         return said
 
     def _tell_failures(self) -> None:
-        failing = np.any(list(self.ledger.failed.values()), axis=0)
-        self.tell(f"{len(self.ledger.executions):,} executed, {failing.sum():,} of them failing")
-
-    def _spread(self, count: int) -> np.ndarray:
-        executed = np.flatnonzero(~self.ledger.pending & self.ledger.inside)
-        return spread(self.points, executed, self.ledger.waiting(), count, self.rng)
+        self.tell(f"{len(self.ledger.executions):,} executed, {self.ledger.failing.sum():,} of them failing")

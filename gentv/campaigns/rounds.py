@@ -2,49 +2,74 @@
 
 import time
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 from gentv.campaigns.ledger import Execution, Stopped
 from gentv.campaigns.settings import Settings
 from gentv.data.requirement import Judgement
 from gentv.data.system import System
-from gentv.execution.executor import Executor, Record, Unfinished
+from gentv.execution.cluster import ClusterExecutor
+from gentv.execution.executor import Executor, Unfinished
+from gentv.execution.records import Job
 from gentv.logic.evaluation import Columns
 
 
 class Rounds:
-    def __init__(self, system: System, tests: Columns, executor: Executor, settings: Settings) -> None:
+    """`night` counts the baselines that came before. Each night's reruns get other seeds, so that they add evidence."""
+
+    def __init__(self, system: System, tests: Columns, executor: Executor, settings: Settings, night: int = 0) -> None:
         self._system, self._tests, self._executor = system, tests, executor
+        self._series = f"night {night}" if night else ""
         self._workers = executor.at_once(settings.workers)
+        self._stops_early = bool(settings.maxfail) and not isinstance(executor, ClusterExecutor)
         self._deadline = None if settings.seconds is None else time.monotonic() + settings.seconds
         self._executed, self._seconds = 0, 0.0
+        self._first_executions: dict[str, tuple[int, bool]] = {}
+        """By the journal's key: the test's row, and whether the journal had its result."""
         executor.may_start = self._in_time
 
     def __call__(self, rows: Sequence[int], rerun: int) -> Iterator[tuple[int, Execution]]:
-        results = {row: self.journalled(row, rerun) for row in rows}
-        new, stop = [row for row, each in results.items() if each is None], None
+        size = self._workers if self._stops_early else len(rows)
+        for start in range(0, len(rows), size or 1):
+            yield from self._round(rows[start : start + size], rerun)
+
+    def journalled(self, row: int, rerun: int = 0, is_old: bool = True) -> Execution | None:
+        if (record := self._executor.journalled(*self._job(row, rerun))) is None:
+            return None
+        if not rerun:
+            self._first_executions[record.key] = row, is_old
+        erred, outputs = Judgement("error", error=record.error or "no outputs"), record.outputs
+        judgements = {r.name: erred if outputs is None else r.judge(outputs) for r in self._system.requirements}
+        single = record.attempt.outputs if record.attempt else None
+        return Execution(judgements, record.seconds, single or {}, is_old, record.seed)
+
+    def revised(self) -> Iterator[tuple[int, Execution]]:
+        """First executions that later ones have shown to be cut short, or to be whole after all."""
+        for job in self._executor.revised():
+            if (known := self._first_executions.get(job.key())) and (found := self.journalled(known[0], 0, known[1])):
+                yield known[0], found
+
+    def _round(self, rows: Sequence[int], rerun: int) -> Iterator[tuple[int, Execution]]:
+        old, stop = {row for row in rows if self._executor.journalled(*self._job(row, rerun))}, None
         try:
-            self._execute(new, rerun)
+            self._execute([row for row in rows if row not in old], rerun)
         except (Stopped, KeyboardInterrupt) as error:
             stop = error
-        for row, known in results.items():
-            if known:
-                yield row, known
-            elif execution := self.journalled(row, rerun):
-                yield row, replace(execution, from_journal=False)
+        # Only now, since a run is judged against the lengths of the whole round.
+        results = {row: self.journalled(row, rerun, row in old) for row in rows}
+        results |= {} if rerun else dict(self.revised())
+        yield from ((row, execution) for row, execution in results.items() if execution)
         if stop:
             raise stop
 
-    def journalled(self, row: int, rerun: int = 0) -> Execution | None:
-        record = self._executor.journalled(self._system.space.as_test(self._tests, row), rerun)
-        return self._judged(record) if record else None
+    def _job(self, row: int, rerun: int) -> Job:
+        return Job(self._system.space.as_test(self._tests, row), rerun, self._series if rerun else "")
 
     def _execute(self, rows: list[int], rerun: int) -> None:
         """The only place where a campaign starts executions. Their results are then in the journal."""
         while rows:
             started, count = time.monotonic(), self._affordable() or len(rows)
             try:
-                self._executor.run([(self._system.space.as_test(self._tests, row), rerun) for row in rows[:count]])
+                self._executor.run([self._job(row, rerun) for row in rows[:count]])
             except Unfinished:
                 raise Stopped("time") from None
             self._executed += len(rows[:count])
@@ -65,9 +90,3 @@ class Rounds:
             raise Stopped("time")
         fitting = int(left / 2 * self._executed / max(self._seconds, 1e-9))
         return max(self._workers, min(fitting, 2 * self._executed))
-
-    def _judged(self, record: Record) -> Execution:
-        erred, outputs = Judgement("error", error=record.error or "no outputs"), record.outputs
-        judgements = {r.name: erred if outputs is None else r.judge(outputs) for r in self._system.requirements}
-        single = record.attempt.outputs if record.attempt else None
-        return Execution(judgements, record.seconds, single or {}, from_journal=True)

@@ -1,4 +1,4 @@
-"""A campaign on a system's simulator, from its first round to the validators that it leaves."""
+"""A system, tests and settings in; an outcome out. The command and the library both come through here."""
 
 import logging
 from dataclasses import replace
@@ -6,11 +6,13 @@ from functools import partial
 
 import numpy as np
 
+from gentv.campaigns.audit import without
 from gentv.campaigns.baseline import Baseline
-from gentv.campaigns.changes import described
 from gentv.campaigns.choosing.exploration import candidates, explore, for_learning
+from gentv.campaigns.gate.description import described
 from gentv.campaigns.ledger import Ledger, Limit, Stopped
-from gentv.campaigns.loop import Outcome, run_campaign
+from gentv.campaigns.loop import run_campaign
+from gentv.campaigns.outcome import Outcome
 from gentv.campaigns.rounds import Rounds
 from gentv.campaigns.settings import Settings
 from gentv.campaigns.validators import Learn, Validators
@@ -24,21 +26,24 @@ from gentv.seeds import derive_seed
 log = logging.getLogger(__name__)
 
 
-def run_suite(
-    system: System, tests: Columns, executor: Executor, settings: Settings, baseline: Baseline | None = None
+def run(
+    system: System, tests: Columns | None, executor: Executor, settings: Settings, baseline: Baseline | None = None
 ) -> Outcome:
-    """`tests` are distinct, and have a value for every input."""
-    rounds, learn = Rounds(system, tests, executor, settings), _learner(system, settings)
-    ledger = Ledger(system.space, tests, [each.name for each in system.requirements], rounds, settings.budget)
-    outcome = _with_known(run_campaign(ledger, learn, settings, baseline, log.info), rounds)
-    return _finished(outcome, learn, settings)
+    """`tests` are distinct, and have a value for every input. Without any, the campaign makes its own."""
+    if tests is None:
+        return _without_suite(system, executor, settings)
+    rounds = Rounds(system, tests, executor, settings, baseline.stored.night + 1 if baseline else 0)
+    names, learn = [each.name for each in system.requirements], _learner(system, settings)
+    ledger = Ledger(system.space, tests, names, rounds, settings.budget, settings.maxfail)
+    outcome = run_campaign(ledger, learn, settings, baseline, log.info)
+    return _finished(outcome if outcome.stopped == "maxfail" else _with_known(outcome, rounds), learn, settings)
 
 
-def run_without_suite(system: System, executor: Executor, settings: Settings) -> Outcome:
+def _without_suite(system: System, executor: Executor, settings: Settings) -> Outcome:
     """The outcome's suite is the tests that were made and executed."""
     assert settings.budget is not None
     pool, names = candidates(system.space, settings.budget, settings.seed), [each.name for each in system.requirements]
-    made = Ledger(system.space, pool, names, Rounds(system, pool, executor, settings))
+    made = Ledger(system.space, pool, names, Rounds(system, pool, executor, settings), maxfail=settings.maxfail)
     stopped: Limit | None = None
     try:
         explore(made, settings.budget, settings.seed, settings.mode == "find-failures")
@@ -64,7 +69,7 @@ def _learner(system: System, settings: Settings) -> Learn:
 
 def _finished(outcome: Outcome, learn: Learn, settings: Settings) -> Outcome:
     """A validator that made predictions stays as it was audited. Any other is learned from all that was executed."""
-    ledger, baseline = outcome.ledger, outcome.baseline
+    ledger = outcome.ledger
     if outcome.stopped == "interrupt":
         return outcome
     if not any(each.any() for each in ledger.judged.values()):
@@ -73,10 +78,8 @@ def _finished(outcome: Outcome, learn: Learn, settings: Settings) -> Outcome:
     try:
         if not outcome.audits:
             outcome.validators.relearn(for_the_rest=False)
-        if baseline is None:
-            return outcome
         unguarded, seed = partial(learn, max_missed=1), derive_seed(settings.seed, "new failures")
-        found = {name: described(ledger, baseline, name, unguarded, seed) for name in ledger.requirements}
+        found = {n: described(ledger, n, each.changes, unguarded, seed) for n, each in outcome.comparisons.items()}
     except KeyboardInterrupt:
         return replace(outcome, stopped="interrupt")
     return replace(outcome, new_failures=found)
@@ -91,15 +94,15 @@ def _with_known(outcome: Outcome, rounds: Rounds) -> Outcome:
     for row in np.flatnonzero(ledger.pending).tolist():
         if (execution := rounds.journalled(row)) and not execution.error:
             ledger.record(row, execution, "journal")
+    for row, execution in rounds.revised():
+        if row in ledger.reasons:
+            ledger.record(row, execution, ledger.reasons[row])
     rows = np.array([row for row, reason in ledger.reasons.items() if reason == "journal"], np.intp)
     if not len(rows):
         return outcome
     for name, found in outcome.audits.items():
         said = outcome.validators[name].decide(ledger.at(rows))
         erring = ledger.contradicts(name, said, rows)
-        wrong, missed = int(erring.sum()), int(erring[said == "pass"].sum())
-        if rest := found.skipped - len(rows):
-            low, high = (min(max((end * found.skipped - wrong) / rest, 0.0), 1.0) for end in found.interval)
-            fewest, most = (min(max(end - missed, 0), rest) for end in found.left)
-            audits[name] = replace(found, skipped=rest, interval=(low, high), left=(fewest, most))
+        if len(rows) < found.skipped:
+            audits[name] = without(found, len(rows), int(erring.sum()), int(erring[said == "pass"].sum()))
     return replace(outcome, audits=audits)

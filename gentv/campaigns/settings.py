@@ -1,13 +1,18 @@
 """What the user asks of a campaign."""
 
+import re
 from dataclasses import dataclass
-from typing import Literal
+from numbers import Integral, Real
+from typing import Literal, cast
 
 from gentv.errors import GenTVError, unknown
 from gentv.learners.catalog import METHODS
 from gentv.learning.procedure import Procedure
 
 Mode = Literal["skip", "find-failures", "all"]
+FAIL_ON = ("fail", "new", "error")
+_SECONDS = {"d": 86400, "h": 3600, "min": 60, "m": 60, "s": 1}
+_PART = rf"([0-9]+(?:\.[0-9]+)?)\s*({'|'.join(_SECONDS)})\s*"
 
 
 @dataclass(frozen=True)
@@ -23,8 +28,20 @@ class Settings:
     seconds: float | None = None
     """On the clock, for this call of the command."""
     workers: int = 1
+    maxfail: int | None = None
+    fail_on: tuple[str, ...] = ()
+    """Of FAIL_ON, what makes the campaign red."""
 
     def __post_init__(self) -> None:
+        kinds = dict.fromkeys(("theta", "max_missed", "certify"), Real)
+        for name, kind in (kinds | dict.fromkeys(("seed", "budget", "workers", "maxfail"), Integral)).items():
+            value = getattr(self, name)
+            if value is None and getattr(Settings, name) is None:
+                continue
+            if isinstance(value, bool) or not isinstance(value, kind):
+                raise GenTVError(f"{name} is {value!r}. Give a {'number' if kind is Real else 'whole number'}.")
+            # NumPy's numbers cannot be written as JSON.
+            object.__setattr__(self, name, (float if kind is Real else int)(cast(float, value)))
         if not 0.5 <= self.theta < 1:
             raise GenTVError(f"--theta is {self.theta:g}, but a campaign needs at least 0.5 and less than 1. Try 0.9.")
         if self.workers < 1:
@@ -33,6 +50,10 @@ class Settings:
             raise unknown("method", self.method, METHODS)
         if self.budget is not None and self.budget < 1:
             raise GenTVError(f"--budget is {self.budget}, but it is a number of executions. Give 1 or more.")
+        if self.maxfail is not None and self.maxfail < 1:
+            raise GenTVError(f"--maxfail is {self.maxfail}, but it is a number of failures. Give 1 or more.")
+        if strange := [each for each in self.fail_on if each not in FAIL_ON]:
+            raise GenTVError(f"--fail-on: {strange[0]!r} is not one of {', '.join(FAIL_ON)}.")
         # The two flags mean what they mean for `gentv learn`, and are checked alike.
         Procedure(certify=self.certify, max_missed=self.max_missed)
 
@@ -44,3 +65,13 @@ class Settings:
     @property
     def limited(self) -> bool:
         return self.budget is not None or self.seconds is not None
+
+
+def seconds_of(time: str | float) -> float:
+    """A text without a unit is refused, as one user would mean hours by it and another seconds."""
+    if isinstance(time, Real) and time > 0:
+        return float(time)
+    whole = re.fullmatch(f"(?:{_PART})+", text := str(time).strip().lower())
+    if whole and (seconds := sum(float(number) * _SECONDS[unit] for number, unit in re.findall(_PART, text))):
+        return seconds
+    raise GenTVError(f"--time {text!r} is no length of time. Give one with its unit, such as 45s, 90m or 2h.")

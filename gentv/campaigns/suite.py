@@ -2,15 +2,15 @@
 
 import logging
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from gentv.campaigns.summary.verdicts import cell
 from gentv.data.runs import input_numbers
 from gentv.data.space import InputSpace
-from gentv.errors import GenTVError
+from gentv.errors import GenTVError, unknown
 from gentv.formats.tables import Table, read_table, typed_columns
 from gentv.formats.tables.matching import input_positions
 from gentv.formats.tables.writing import with_columns
@@ -36,15 +36,46 @@ class Suite:
             added[name] = texts.tolist(), codes[self.test_of_row]
         return with_columns(self.table, added)
 
-    def names(self) -> list[str]:
-        """A name for each row that is the same on every night: the suite's own, or else the test's inputs."""
+    @cached_property
+    def _own_names(self) -> list[str] | None:
         inputs = input_positions(self.table, list(self.tests)).values()
         own = next((at for at in map(self.table.find, _NAME_COLUMNS) if at is not None and at not in inputs), None)
-        given = [""] * len(self.table) if own is None else self.table.text(own).to_pylist()
+        return None if own is None else self.table.text(own).to_pylist()
+
+    @property
+    def has_names(self) -> bool:
+        return self._own_names is not None
+
+    @cached_property
+    def ids(self) -> list[str]:
+        """What each row is called in reports and by `gentv run`: the suite's own name, or else `row N`."""
+        return self._named(lambda row: f"row {row + 1}")
+
+    def lasting_names(self) -> list[str]:
+        """The same on every night, however the suite is ordered: the suite's own name, or else the test's inputs."""
+        tests = self.tests.items()
+        return self._named(lambda row: ", ".join(f"{key}={cell(each[self.test_of_row[row]])}" for key, each in tests))
+
+    def id_of(self, test: int) -> str:
+        return self.ids[self._first_rows[test]]
+
+    @cached_property
+    def _first_rows(self) -> np.ndarray:
+        return np.unique(self.test_of_row, return_index=True)[1]
+
+    def find(self, name: str) -> int:
+        """The number of the test that has this name, or that stands in row N."""
+        for names in (self.ids, self.lasting_names()):
+            if name in names:
+                return self.test_of_row[names.index(name)]
+        if (number := name.removeprefix("row ")).isdecimal() and 1 <= int(number) <= len(self.table):
+            return self.test_of_row[int(number) - 1]
+        raise unknown("test", name, self.ids)
+
+    def _named(self, otherwise: Callable[[int], str]) -> list[str]:
         names, seen = [], Counter[str]()
-        for name, test in zip(given, self.test_of_row, strict=True):
-            name = name.strip() or ", ".join(f"{key}={cell(values[test])}" for key, values in self.tests.items())
-            seen[name] += 1
+        for row, given in enumerate(self._own_names or [""] * len(self.table)):
+            seen[name := given.strip() or otherwise(row)] += 1
             names.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
         return names
 
@@ -74,3 +105,10 @@ def as_suite(tests: Columns) -> Suite:
     """Of distinct tests that GenTV made."""
     table = read_table({name: [cell(each) for each in values.tolist()] for name, values in tests.items()})
     return Suite(table, tests, list(range(len(table))))
+
+
+def cell(value: object) -> str:
+    """A number keeps every digit."""
+    if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
+        return str(int(value))
+    return "" if value is None or value != value else str(value)

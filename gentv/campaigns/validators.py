@@ -6,10 +6,10 @@ from typing import Protocol
 
 import numpy as np
 
-from gentv.campaigns.audit import refuted
 from gentv.campaigns.choosing.skipping import evidence
 from gentv.campaigns.ledger import Ledger
 from gentv.campaigns.settings import Settings
+from gentv.campaigns.spot_check import refuted
 from gentv.data.runs import Runs
 from gentv.seeds import derive_seed
 from gentv.validator.assertion import Assertion

@@ -5,88 +5,64 @@ decides, and audits a random sample of those. DIR gets verdicts.csv, a summary, 
 command resumes a stopped run. Without TESTS, it makes its own within --budget.
 """
 
-from __future__ import annotations
-
 import argparse
 import logging
 import sys
-from dataclasses import replace
-from pathlib import Path
-from typing import TYPE_CHECKING
 
-from gentv.cli.campaign_flags import add_flags, settings_of
-from gentv.cli.options import file_format
+from gentv.cli.options import add_format_options
 from gentv.cli.output import say
-from gentv.errors import GenTVError, unknown
-
-if TYPE_CHECKING:
-    from gentv.data.system import System
 
 log = logging.getLogger(__name__)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    add_flags(parser)
+    add = parser.add_argument
+    add("system", metavar="SYSTEM", help="a system's YAML file, with its simulator")
+    add("tests", metavar="TESTS", nargs="?", help="a table with a row per test, or - for standard input")
+    add("-o", "--output", metavar="DIR", required=True, help="the folder for results and journal")
+    add("--requirement", metavar="NAME", action="append", help="judge only this one; may be repeated (default: all)")
+    add("--xlsx", action="store_true", help="write verdicts.xlsx instead of verdicts.csv")
+
+    group = parser.add_argument_group("what to execute")
+    add = group.add_mutually_exclusive_group().add_argument
+    add("--all", action="store_true", help="every test")
+    add("--find-failures", action="store_true", help="the likeliest failures first; never predict a failure")
+    add = group.add_argument
+    add("--baseline", metavar="DIR", help="an earlier version's campaign: look for changes first, and report them")
+    add("--budget", metavar="N", type=int, help="stop after this many executions")
+    add("--time", metavar="2h", help="start no execution after this long, such as 90m or 1h30m")
+    add("--maxfail", metavar="N", type=int, help="stop at the Nth failure")
+    add("--workers", metavar="N", type=int, default=1, help="executions at a time (default: 1)")
+    add("--profile", metavar="DIR", help="execute on a cluster, through this Snakemake profile, such as slurm")
+
+    add = parser.add_argument_group("what may be skipped").add_argument
+    add("--theta", type=float, default=0.9, help="the precision asked of predictions (default: 0.9)")
+    add("--max-missed", metavar="SHARE", type=float, help="of the failures, to be called passing (default: 1 - θ)")
+    add("--certify", metavar="δ", type=float, help="guarantee both by a larger audit, at a risk of δ such as 0.05")
+    add("--method", default="auto", help="how to learn, as for `gentv learn` (default: auto)")
+    add("--seed", type=int, default=0, help="for the choice of tests and for learning (default: 0)")
+
+    add = parser.add_argument_group("continuous integration").add_argument
+    add("--junit", metavar="FILE", help="also write JUnit XML, with the predicted tests as skipped")
+    add(
+        "--fail-on",
+        metavar="fail,new,error",
+        action="append",
+        default=[],
+        help="exit with 1 on any failure, on new failures that flakiness does not explain, or on a test that erred",
+    )
+    add_format_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    from gentv.campaigns.baseline import read_baseline
-    from gentv.campaigns.run import run_suite, run_without_suite
-    from gentv.campaigns.suite import as_suite, read_suite
-    from gentv.campaigns.summary import words
-    from gentv.campaigns.summary.content import summary
-    from gentv.campaigns.summary.junit import reasons_to_fail
-    from gentv.cli.campaign_files import CampaignFiles
-    from gentv.execution.cluster import ClusterExecutor
-    from gentv.execution.executor import Executor
-    from gentv.formats.tables import read_table
+    from gentv.campaign_api import conduct
+    from gentv.campaigns.summary.words import for_terminal
 
-    settings, system = settings_of(args), _system(args)
-    files = CampaignFiles(args, system)
-    suite = baseline = None
-    if args.tests:
-        suite = read_suite(read_table(args.tests, file_format(args)), system.space)
-        if args.baseline:
-            baseline = read_baseline(Path(args.baseline), system.space, suite.tests, system.requirements)
-    progress = None if args.quiet else sys.stderr
-    with (
-        ClusterExecutor(system, files.journal, args.system, args.profile)
-        if args.profile
-        else Executor(system, files.journal, workers=settings.workers, progress=progress)
-    ) as executor:
-        files.remove_reports()
-        if suite:
-            outcome = run_suite(system, suite.tests, executor, settings, baseline)
-        else:
-            outcome = run_without_suite(system, executor, settings)
-
-    content = summary(outcome, system.name, settings, generated=suite is None)
-    files.write(outcome, suite or as_suite(outcome.ledger.columns), content)
-    files.write_page(outcome, content, executor.journalled)
-    say(*words.in_words(content))
-    for warning in words.warnings(content):
-        log.warning("%s", warning)
-    log.info("The verdicts are in %s.", files.verdicts)
-    if suite is None:
-        log.info("To read what was learned, give gentv explain %s.", " or ".join(map(str, files.validators.values())))
-    if outcome.stopped == "interrupt":
+    flags = {name: value for name, value in vars(args).items() if name not in ("run", "quiet")}
+    _, summary = conduct(**flags, progress=None if args.quiet else sys.stderr)
+    say(*for_terminal(summary))
+    if summary["stopped"] == "interrupt":
         raise KeyboardInterrupt
-    if reasons := reasons_to_fail(content, args.fail_on):
-        log.warning("The exit code is 1, as --fail-on asks: %s.", ", ".join(reasons))
-    return int(bool(reasons))
-
-
-def _system(args: argparse.Namespace) -> System:
-    from gentv.config import load_system
-    from gentv.simulators.checking import check_simulator
-
-    system = load_system(args.system)
-    if not system.simulator:
-        raise GenTVError(f"{args.system} has no `simulator`, so no test can be executed. Add one.")
-    check_simulator(system)
-    names = [each.name for each in system.requirements]
-    for name in args.requirement or ():
-        if name not in names:
-            raise unknown("requirement", name, names)
-    chosen = args.requirement or names
-    return replace(system, requirements=tuple(each for each in system.requirements if each.name in chosen))
+    if is_failing := bool(summary["fail_on"] and summary["red_for"]):
+        log.warning("The exit code is 1, as --fail-on %s asks.", ",".join(summary["red_for"]))
+    return int(is_failing)

@@ -14,8 +14,8 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from gentv.cli.options import add_format_options, file_format, files_read
-from gentv.cli.output import check_output
 from gentv.errors import GenTVError
+from gentv.files import check_output
 
 if TYPE_CHECKING:
     from gentv.formats.tables import Table

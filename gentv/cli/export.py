@@ -4,8 +4,8 @@ import argparse
 import sys
 from pathlib import Path
 
-from gentv.cli.output import check_not_a_table, check_output
 from gentv.errors import GenTVError
+from gentv.files import check_not_a_table, check_output
 
 _BY_SUFFIX = {".py": "python", ".c": "c", ".h": "c", ".smt2": "smtlib", ".smt": "smtlib"}
 

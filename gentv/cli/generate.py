@@ -8,8 +8,8 @@ import argparse
 import logging
 from typing import Any
 
-from gentv.cli.output import check_output
 from gentv.errors import GenTVError
+from gentv.files import check_output
 
 log = logging.getLogger(__name__)
 

@@ -9,8 +9,9 @@ import logging
 import shlex
 from pathlib import Path
 
-from gentv.cli.output import check_output, say
+from gentv.cli.output import say
 from gentv.errors import GenTVError
+from gentv.files import check_output
 
 log = logging.getLogger(__name__)
 

@@ -1,12 +1,11 @@
 """What the subcommands print, and where they may write."""
 
-import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 
 from gentv.errors import GenTVError
-from gentv.files import replacing
+from gentv.files import check_output, replacing
 
 
 def printable(text: str) -> str:
@@ -16,26 +15,6 @@ def printable(text: str) -> str:
 
 def say(*lines: str) -> None:
     print(printable("\n".join(lines)))
-
-
-def check_output(path: str, inputs: Iterable[str | None]) -> None:
-    """Refuse before the work starts, and never write over a file that the command reads."""
-    target = Path(path)
-    if path == "-":
-        raise GenTVError("`-` is no file to write. Give a file name; `check` and `export` print without -o.")
-    if target.is_dir():
-        raise GenTVError(f"cannot write {path}: it is a folder. Give a file name.")
-    if target.is_file() and any(each and Path(each).exists() and target.samefile(each) for each in inputs):
-        raise GenTVError(f"{path} is also read by this command, and would be lost. Give another output file.")
-    folder = next(parent for parent in target.absolute().parents if parent.exists())
-    if not target.exists() and not (folder.is_dir() and os.access(folder, os.W_OK)):
-        raise GenTVError(f"cannot write {path}: {folder} is not a folder that you may write to. Choose another place.")
-
-
-def check_not_a_table(path: str) -> None:
-    """`-o *.csv`, with the output's name forgotten, would cost the user a file of runs."""
-    if (suffix := Path(path).suffix.lower()) in (".csv", ".tsv", ".xlsx", ".xls", ".parquet", ".jsonl"):
-        raise GenTVError(f"{path} is named like a table, which this command does not write. Do not end it in {suffix}.")
 
 
 def copy_new(files: Mapping[Path, Path]) -> None:

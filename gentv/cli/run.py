@@ -14,8 +14,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from gentv.cli.options import add_format_options, file_format
-from gentv.cli.output import check_output, say
+from gentv.cli.output import say
 from gentv.errors import GenTVError, unknown
+from gentv.files import check_output
 
 if TYPE_CHECKING:
     from gentv.data.space import InputSpace
@@ -85,7 +86,7 @@ def _test(args: argparse.Namespace, space: InputSpace) -> tuple[dict[str, Any], 
     given = _given(args.set, space)
     if args.tests:
         suite = read_suite(read_table(args.tests, file_format(args)), space)
-        row = suite.test_of_row[_row_of(args.test, suite.names())]
+        row = suite.find(args.test)
         columns = {name: values[[row]] for name, values in suite.tests.items()}
     else:
         columns = _middle(space, given)
@@ -94,14 +95,6 @@ def _test(args: argparse.Namespace, space: InputSpace) -> tuple[dict[str, Any], 
             log.warning("This is no test of the system, since %s. It is executed all the same.", why)
     test = space.as_test(columns | given, 0)
     return test, space.as_test(columns, 0) if args.tests else test
-
-
-def _row_of(test: str, names: list[str]) -> int:
-    if test in names:
-        return names.index(test)
-    if (number := test.removeprefix("row ")).isdecimal() and 1 <= int(number) <= len(names):
-        return int(number) - 1
-    raise unknown("test", test, names)
 
 
 def _given(assignments: list[str], space: InputSpace) -> dict[str, Any]:

@@ -13,8 +13,8 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from gentv.cli.options import add_format_options, add_input_options, add_verdict_options, file_format, files_read
-from gentv.cli.output import check_output
 from gentv.errors import GenTVError
+from gentv.files import check_output
 
 if TYPE_CHECKING:
     from gentv.data.runs import Runs

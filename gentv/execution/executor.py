@@ -120,9 +120,9 @@ class Executor:
         """How many of so many workers the simulator allows to execute at the same time."""
         return max(1, min(workers, self._settings.max_parallel or workers))
 
-    def journalled(self, test: Mapping[str, Any], rerun: int = 0) -> Record | None:
+    def journalled(self, test: Mapping[str, Any], rerun: int = 0, series: str = "") -> Record | None:
         """The record that `run` would give without executing anything, if there is one."""
-        job = Job(test, rerun)
+        job = Job(test, rerun, series)
         record = self._records.stored(job.key(self._seed))
         return record and self._records.hand_out([(job, record)])[0]
 

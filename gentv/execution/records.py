@@ -129,7 +129,9 @@ class Records:
 
     def report_errors(self) -> None:
         """A count, and one example of the commonest cause."""
-        erred = {key: each for key, each in self._handed_out.items() if each.error}
+        # A table that has no further run of a test has not erred.
+        is_live = self._spec.kind != "Recorded"
+        erred = {key: each for key, each in self._handed_out.items() if each.error and (is_live or not each.job.rerun)}
         if not erred:
             return
         # Errors of one cause differ in their numbers.

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from gentv.campaigns.folder import Folder
 from gentv.data.runs import Runs, input_numbers, mean_margins
 from gentv.data.space import InputSpace
 from gentv.errors import GenTVError
@@ -15,7 +16,7 @@ from gentv.formats.tables import Format, Source, Table, typed_columns
 from gentv.formats.tables.runs.assembly import read_tables
 from gentv.formats.tables.runs.inference import Choices
 from gentv.formats.tables.runs.verdicts import VerdictRule
-from gentv.results.campaign import added_outputs, chose_its_tests, read_campaign, summary_in
+from gentv.results.campaign import added_outputs, chose_its_tests, read_campaign
 from gentv.results.journal import read_journal
 from gentv.results.part import Part
 from gentv.results.study import by_execution, rerun_columns, split_in
@@ -73,7 +74,7 @@ class Sources:
         if means is None:
             return runs
         margin = means[tests[: len(runs)]]
-        # A campaign's history keeps the baseline's margin for a test that turned out flaky.
+        # A history of version 1 keeps the baseline's margin for a test that turned out flaky.
         contrary = ~runs.flaky & np.where(runs.failed, margin > 0, margin < 0)
         return replace(runs, margin=np.where(contrary, np.nan, margin))
 
@@ -116,7 +117,9 @@ def _own(path: Path, given: Format, wanted: Wanted) -> Part | None:
         log.info(f"Of this case study's data, {file.name} is read. For the other set, give its file.")
         return _plain(read_tables(file, given)[0], wanted.rule)
     if part := read_journal(path, wanted.rule.passes_if or wanted.passes_if, wanted.space):
-        summary = next(filter(None, map(summary_in, path.resolve().parents[:_JOURNAL_DEPTH])), None)
+        summary = next(
+            filter(None, (Folder(each).read_summary() for each in path.resolve().parents[:_JOURNAL_DEPTH])), None
+        )
         return replace(part, selected=bool(summary and chose_its_tests(summary)))
     return None
 

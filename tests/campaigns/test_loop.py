@@ -4,9 +4,8 @@ from scipy.stats import hypergeom
 
 from gentv.campaigns.audit import remaining_interval
 from gentv.campaigns.choosing.forecast import Forecaster
-from gentv.campaigns.summary import verdicts as results
 from gentv.campaigns.summary import words
-from tests.campaigns.replay import campaign, summary_of
+from tests.campaigns.replay import campaign, summary_of, told
 from tests.known_truth import beyond, insisting, sampled
 
 
@@ -23,21 +22,21 @@ def believing(monkeypatch):
 
 
 def wrong_share(outcome, suite):
-    return ((results.verdicts(outcome, "r") == "fail") != suite.failed)[outcome.predicted].mean()
+    return ((outcome.verdicts("r") == "fail") != suite.failed)[outcome.predicted].mean()
 
 
 def missed(outcome, suite):
-    return int((results.verdicts(outcome, "r") == "pass")[suite.failed].sum())
+    return int((outcome.verdicts("r") == "pass")[suite.failed].sum())
 
 
 def test_what_is_decided_is_skipped_and_the_rest_executed():
     suite = sampled(beyond(0.5), 1000)
     outcome = campaign(suite, insisting(passes="x < 0.45", fails="x > 0.55"))
-    assert (results.verdicts(outcome, "r") == np.where(suite.failed, "fail", "pass")).all()
+    assert (outcome.verdicts("r") == np.where(suite.failed, "fail", "pass")).all()
     assert not outcome.ledger.pending[abs(suite.columns["x"] - 0.5) < 0.05].any()
     summary = summary_of(outcome)
     assert summary["saved"] > 0.7
-    assert (summary["seconds_spent"], summary["seconds_saved"]) == (2 * summary["executed"], 2 * summary["predicted"])
+    assert (summary["seconds_spent"], summary["seconds_saved"]) == (2 * outcome.ledger.spent, 2 * summary["predicted"])
     assert not words.warnings(summary)
 
 
@@ -49,7 +48,7 @@ def test_rare_failures_are_executed_although_an_assertion_calls_them_passing():
     assert summary["saved"] > 0.45
     order = np.array(summary["order"]["tests"])
     assert set(order[np.array(summary["requirements"]["r"]["failures_at"]) - 1]) == set(np.flatnonzero(suite.failed))
-    assert f"Failures found: {suite.failed.sum()}. With 95% confidence, 0 to " in "".join(words.in_words(summary))
+    assert f"Failures found: {suite.failed.sum()}. With 95% confidence, 0 to " in told(summary)
 
 
 def test_a_refuted_assertion_is_withdrawn_for_good_and_its_tests_are_executed(believing):
@@ -66,7 +65,7 @@ def test_nothing_is_skipped_on_a_validator_that_is_no_good_and_the_summary_says_
     summary = summary_of(outcome)
     assert not outcome.ledger.pending.any()
     assert summary["requirements"]["r"]["audit"] is None
-    assert "may be flaky" in words.in_words(summary)[-1]
+    assert "may be flaky" in told(summary)
 
 
 def test_the_intervals_hold_although_campaigns_end_on_a_good_audit(believing):
@@ -96,7 +95,7 @@ def test_certifying_still_saves_where_the_forecast_is_right(believing):
     summary = summary_of(campaign(suite, insisting(passes="x <= 0.95"), certify=0.05), certify=0.05)
     assert summary["saved"] > 0.45
     assert summary["requirements"]["r"]["audit"]["most_missed"] <= 0.1
-    assert "Certified at a risk of 0.05: at most 10% of the failures" in "".join(words.in_words(summary))
+    assert "Certified at a risk of 0.05: at most 10% of the failures" in told(summary)
 
 
 @pytest.mark.parametrize("wrong", [0, 3, 20, 60, 199])
@@ -113,7 +112,7 @@ def test_an_error_is_no_verdict_and_is_not_learned_from():
     outcome = campaign(suite, insisting(passes="x < 0.5", fails="x > 0.5"), erring=lambda row: row % 7 == 0)
     erred = ~outcome.ledger.pending & (np.arange(600) % 7 == 0)
     assert erred.any()
-    assert ((results.verdicts(outcome, "r") == "error") == erred).all()
+    assert ((outcome.verdicts("r") == "error") == erred).all()
     assert len(outcome.ledger.runs("r")) == len(outcome.ledger.executions) - erred.sum()
     assert outcome.audits["r"].wrong == 0
 
@@ -122,7 +121,7 @@ def test_with_a_few_failures_no_pass_is_predicted_unless_the_cap_is_lifted(belie
     suite = believing(sampled(beyond(0.99), 400), beyond(0.99))
     summary = summary_of(campaign(suite, insisting(passes="x >= 0")))
     assert (summary["predicted"], summary["executed_as"].get("audit")) == (0, None)
-    assert f"only {suite.failed.sum()} tests fail r" in words.in_words(summary)[-1]
+    assert f"only {suite.failed.sum()} tests fail r" in told(summary)
     assert campaign(suite, insisting(passes="x >= 0"), max_missed=1).predicted.mean() > 0.7
 
 
@@ -150,11 +149,11 @@ def test_a_search_finds_rare_failures_within_its_budget_and_leaves_the_rest_pend
     outcome = campaign(suite, insisting(passes="x >= 0"), margin=margin, mode="find-failures", budget=150)
     assert (outcome.stopped, len(outcome.ledger.executions)) == ("budget", 150)
     assert not outcome.ledger.pending[suite.failed].any()
-    assert set(results.verdicts(outcome, "r")[outcome.ledger.pending]) == {"inconclusive"}
+    assert set(outcome.verdicts("r")[outcome.ledger.pending]) == {"inconclusive"}
 
 
 def test_a_search_without_a_budget_executes_every_failure_and_predicts_only_passes():
     suite = sampled(beyond(0.7), 600)
     outcome = campaign(suite, insisting(passes="x < 0.7", fails="x > 0.7"), mode="find-failures")
-    assert set(results.verdicts(outcome, "r")[outcome.predicted]) == {"pass"}
+    assert set(outcome.verdicts("r")[outcome.predicted]) == {"pass"}
     assert missed(outcome, suite) == 0

@@ -2,15 +2,14 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gentv.campaigns.baseline import Baseline, Earlier
 from gentv.campaigns.choosing.exploration import boundary_tests
 from gentv.campaigns.choosing.likeliest import in_turns
 from gentv.campaigns.choosing.spread import spread
-from gentv.cli.campaign_flags import duration
+from gentv.campaigns.settings import seconds_of
 from gentv.data.declaration import infer_space, read_space
 from gentv.data.requirement import Judgement
 from gentv.data.runs import Runs
-from tests.campaigns.replay import campaign
+from tests.campaigns.replay import campaign, executed_once
 from tests.known_truth import SQUARE, insisting, sampled
 
 RANKING = st.lists(st.integers(0, 30), unique=True, max_size=12).map(lambda rows: np.array(rows, int))
@@ -32,13 +31,13 @@ def test_spread_gives_distinct_waiting_tests(executed, count):
 
 @given(st.integers(0, 99), st.integers(1, 999), st.sampled_from(["{}h{}m", "{} h {} min", "{}H{}m0s"]))
 def test_a_time_is_the_sum_of_its_parts(hours, minutes, form):
-    assert duration(form.format(hours, minutes)) == 3600 * hours + 60 * minutes
+    assert seconds_of(form.format(hours, minutes)) == 3600 * hours + 60 * minutes
 
 
 def test_a_baseline_without_margins_still_leads_to_a_broken_corner():
     suite = sampled(lambda x, y: (x > 0.9) | ((x < 0.2) & (y < 0.2)), 600)
     before = np.where(suite.columns["x"] > 0.9, "fail", "pass")
-    baseline = Baseline("", {"r": Earlier(before, np.full(600, np.nan), np.ones(600, bool))})
+    baseline = executed_once(np.where(before == "fail", -1.0, 1.0), has_margins=False)
     ledger = campaign(suite, insisting(), baseline=baseline, budget=120).ledger
     assert ledger.pending[suite.failed & (before == "pass")].mean() < 0.15
 
@@ -46,7 +45,7 @@ def test_a_baseline_without_margins_still_leads_to_a_broken_corner():
 def test_margins_that_saturate_do_not_hide_which_tests_barely_passed():
     x, y = np.random.default_rng(0).random((2, 1000))
     old = np.select([x > 0.6, x < 0.01, x < 0.3], [-9.0, 100 * x, 0.0], 50.0)
-    baseline = Baseline("", {"r": Earlier(np.where(old < 0, "fail", "pass"), old, np.ones(1000, bool))})
+    baseline = executed_once(old)
     suite = Runs.of(SQUARE, {"x": x, "y": y}, old < 0)
     first_round = ~campaign(suite, insisting(), margin=old, baseline=baseline, budget=20).ledger.pending
     assert (first_round & (x > 0.57) & (x < 0.6)).sum() >= 4

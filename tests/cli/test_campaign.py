@@ -12,7 +12,8 @@ import gentv
 from gentv.campaigns import rounds, run
 from gentv.campaigns.baseline import read_baseline
 from gentv.campaigns.choosing import forecast
-from gentv.campaigns.summary import words
+from gentv.campaigns.folder import Folder
+from gentv.campaigns.summary.markdown import as_markdown
 from gentv.config import load_system
 from gentv.formats.tables import read_table, typed_columns
 from gentv.learning.fitting import fit as real_fit
@@ -71,12 +72,11 @@ def test_every_test_gets_a_verdict_and_the_validator_gives_the_predicted_ones(co
     assert set(predicted.reason) == set(map(str, validator.assertions))
     assert validator.outcomes == {"pass": "it stays left"}
     assert "Audited error: 0 of 50" in out
-    first, second = (json.loads((root / f"tests/samples/campaign-{n}.json").read_text()) for n in (1, 2))
-    assert first.keys() < second.keys() == summary.keys()
-    assert first["requirements"]["lane"].keys() < summary["requirements"]["left"].keys()
-    assert second["requirements"]["lane"].keys() == summary["requirements"]["left"].keys()
-    assert "47% of executions saved" in words.in_words(first)[0]
-    assert "Failures found" in words.as_markdown(second)
+    first, second, third = (json.loads((root / f"tests/samples/campaign-{n}.json").read_text()) for n in (1, 2, 3))
+    assert first.keys() < second.keys() < third.keys() == summary.keys()
+    of_each = [each["requirements"]["lane"].keys() for each in (first, second, third)]
+    assert of_each[0] < of_each[1] < of_each[2] == summary["requirements"]["left"].keys()
+    assert "of executions saved" in as_markdown(third)
 
 
 def test_a_test_is_skipped_only_if_every_requirement_is_decided(command, tests):
@@ -95,7 +95,7 @@ def test_an_interrupted_campaign_resumes_to_the_same_verdicts_and_repeats_no_exe
     def counting(self, inputs, *rest):
         if len(keys) == 45 and stop:
             raise KeyboardInterrupt
-        keys.append(inputs["x"])
+        keys.extend([inputs["x"]] if not rest[-1] else [])
         return simulate(self, inputs, *rest)
 
     monkeypatch.setattr(Recorded, "__call__", counting)
@@ -107,7 +107,7 @@ def test_an_interrupted_campaign_resumes_to_the_same_verdicts_and_repeats_no_exe
     for name in ("verdicts.csv", "validator.json"):
         assert Path("parts", name).read_bytes() == Path("whole", name).read_bytes()
     assert len(keys) == len(set(keys)) == read("whole")[1]["executed"]
-    assert read("parts")[1]["results"] == {"new": len(keys) - 45, "from_journal": 45}
+    assert read("parts")[1]["results"] == {"new": len(keys) + 1 - 45, "from_journal": 45}
 
 
 def test_a_larger_budget_goes_on_from_a_smaller_one(command, tests):
@@ -140,7 +140,7 @@ def test_executions_that_turn_slow_do_not_overrun_the_time(command, tests, monke
 def test_all_executes_every_test_and_gives_its_outputs(command, tests):
     command(*ONE, "out", "--all")
     table = read("out")[0]
-    assert list(table) == ["name", "x", "y", "verdict", "source", "reason", "a", "b"]
+    assert list(table) == ["name", "x", "y", "verdict", "source", "reason", "a", "b", "margin", "seed"]
     assert set(table.source) == {"executed"}
     assert table.a.to_numpy() == pytest.approx(0.6 - tests.x)
     assert len(stored_sample(gentv.load("out/validator.json"))) == 300
@@ -161,7 +161,7 @@ def test_ci_gets_an_exit_code_junit_and_markdown(command, tests):
     expected = np.select([table.source == "predicted", table.verdict == "fail"], ["skipped", "failure"], "")
     assert ["".join(child.tag for child in each) for each in cases] == expected.tolist()
     assert "a > 0 is broken, by 0." in next(ElementTree.parse("junit.xml").iter("failure")).get("message")
-    assert Path("out/summary.md").read_text().startswith("## Campaign on square\n\n- 300 tests: ")
+    assert Path("out/summary.md").read_text().startswith("## Campaign on square\n\n**Red: ")
 
 
 @pytest.mark.parametrize("schema", ["Any-JUnit.xsd", "PyTest-JUnit.xsd"])
@@ -271,7 +271,7 @@ def test_a_baseline_steers_a_budget_and_gives_no_verdict_of_its_own(command, tes
     command(*ONE, "old", "--all")
     if version == 1:
         Path("old/history.json").unlink()
-        read("old")[0].drop(columns=["a", "b"]).to_csv("old/verdicts.csv", index=False)
+        read("old")[0].drop(columns=["a", "b", "margin", "seed"]).to_csv("old/verdicts.csv", index=False)
         summary = (root / "tests/samples/campaign-1.json").read_text()
         Path("old/summary.json").write_text(summary.replace("road", "square").replace("lane", "left"))
     expected = change_the_controller(tests)[::-1]
@@ -295,7 +295,7 @@ def test_without_a_budget_no_change_is_predicted_and_a_simulator_without_reruns_
     table, summary = read("new")
     assert ((table.change == "new failure") == tests.x.between(0.5, 0.6)).all()
     assert summary["predicted"] > 50
-    assert "were not confirmed by a rerun" in out
+    assert "The simulator gives no reruns" in out
 
 
 def test_a_night_with_part_of_the_suite_and_of_the_requirements_forgets_nothing(command, tests):
@@ -325,12 +325,12 @@ def test_the_stored_history_serves_as_a_baseline(root, tmp_path):
     shutil.copy(root / "tests/samples/campaign-2.json", tmp_path / "summary.json")
     shutil.copy(root / "tests/samples/campaign-history-1.json", tmp_path / "history.json")
     tests = typed_columns(read_table(gentv.example()), system.space)
-    earlier = read_baseline(tmp_path, system.space, tests, system.requirements).requirements["lane"]
+    earlier = read_baseline(Folder(tmp_path), system.space, tests, system.requirements).requirements["lane"]
     assert set(earlier.verdicts) == {"pass", "fail"}
     assert ((earlier.margins > 0) == (earlier.verdicts == "pass"))[earlier.executed].all()
     (tmp_path / "history.json").write_text("{")
     with pytest.raises(gentv.GenTVError, match="is damaged"):
-        read_baseline(tmp_path, system.space, tests, system.requirements)
+        read_baseline(Folder(tmp_path), system.space, tests, system.requirements)
 
 
 @pytest.mark.slow

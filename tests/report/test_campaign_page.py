@@ -1,13 +1,9 @@
+import json
+
 import numpy as np
 from bs4 import BeautifulSoup
 
-from gentv.campaigns.baseline import Baseline, Earlier
-from gentv.campaigns.run import run_suite
-from gentv.campaigns.settings import Settings
-from gentv.campaigns.summary.content import summary
-from gentv.data.system import read_system
-from gentv.execution.executor import Executor
-from gentv.report.campaign.page import render_page
+import gentv
 from gentv.report.campaign.traces import _pieces
 from gentv.report.plots.axes import Frame, Scale
 
@@ -18,26 +14,27 @@ SYSTEM = {
 }
 
 
-def test_the_page_shows_the_changes_and_the_worst_traces(tmp_path):
-    (tmp_path / "sim.py").write_text(
-        "def run(inputs, seed):\n    return {'time': [0, 1, 2], 'gap': [50, 30.5 - inputs['x'], 50]}\n"
-    )
-    system, settings = read_system("s", SYSTEM, tmp_path), Settings(mode="all", method="dt")
-    x = np.arange(40.0)
-    tests = {"x": x, "road": np.array(["<b>"] * 40, object)}
-    baseline = Baseline("old", {"apart": Earlier(np.where(x > 35, "fail", "pass"), 35.5 - x, np.ones(40, bool))})
-    with Executor(system, tmp_path / "journal") as executor:
-        outcome = run_suite(system, tests, executor, settings, baseline)
-    html = render_page(outcome, system, summary(outcome, "s", settings), executor.journalled)
-    page = BeautifulSoup(html, "html.parser")
-    assert {"9 failures found", "5 new failures", "4 still failing"} <= {p.text for p in page.select(".figures p")}
-    assert [td.text for td in page.find("table").select("td")[:4]] == [
+def test_the_page_opens_with_the_answer_and_shows_the_changes_and_the_worst_traces(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "s.yaml").write_text(json.dumps({"s": SYSTEM}))
+    (tmp_path / "suite.csv").write_text("name,x,road\n" + "".join(f"<i>{x},{x},<b>\n" for x in range(40)))
+    for night, limit, baseline in (("old", 35.25, None), ("new", 30.5, "old")):
+        trace = f"{{'time': [0, 1, 2], 'gap': [50, {limit} - inputs['x'], 50]}}"
+        (tmp_path / "sim.py").write_text(f"def run(inputs, seed):\n    return {trace}\n")
+        verdicts, _ = gentv.campaign("s.yaml", "suite.csv", night, all=True, method="dt", baseline=baseline)
+    page = BeautifulSoup((tmp_path / "new/report.html").read_text(), "html.parser")
+    assert page.select_one("header .red .headline").text == "Red: 5 new failures."
+    assert {"9 failures found", "5 new failures"} <= {p.text for p in page.select(".figures p")}
+    first = page.find("table").select("tr")[1]
+    assert [cell.text for cell in first.select("th, td")[:4]] == [
+        "<i>35",
         "new failure",
-        "x = 35, road = <b>",
-        "0.5",
         "-4.5",
+        str(verdicts.seed[35]),
     ]
-    assert page.select_one(".trace").text == "fail at time 1 x = 39, road = <b> (margin -8.5)"
+    assert first.code.text == "gentv run s.yaml suite.csv --test '<i>35'"
+    assert [each.text for each in page.select("details > summary")] == ["9 failures (5 new) together at x 31 to 39"]
+    assert page.select_one(".trace").text == "fail at time 1 <i>39: x = 39, road = <b> (margin -8.5)"
     assert len(page.select(".plots polyline.limit")) == 4
     assert page.select("polyline.found")
     assert page.select(".verdicts td.fail")

@@ -37,6 +37,7 @@ _LEAST_FOR_A_LAW = 5
 _SUREST = 1e-15
 """So small, because margins that are forecast well must still tell the safe tests from the safest."""
 _WORST_SURPRISE = 1e-6
+_FOLDS = 6
 
 
 @dataclass
@@ -84,6 +85,15 @@ class Forecaster:
             result += _TREES_SHARE * weights[0] * (self._by_trees(known, labels, asked) - result)
         # Rounded, so that the last digits of a linear algebra library do not reorder a resumed campaign.
         return expit(np.round(logit(np.clip(result, _SUREST, 1 - _SUREST)), 3))
+
+    def held_out(self, known: np.ndarray, failed: np.ndarray, margins: np.ndarray) -> np.ndarray:
+        """For every test of the suite, its chance by the other tests' results alone. No law is looked for."""
+        self._next_search, result = len(self.points) + 1, np.empty(len(self.points))
+        folds = self._rng(known).permutation(len(self.points)) % _FOLDS
+        for fold in np.unique(folds):
+            asked = np.flatnonzero(folds == fold)
+            result[asked] = self.chances(known[folds[known] != fold], failed, margins, asked)
+        return result
 
     def by_margins(
         self,

@@ -8,10 +8,10 @@ import numpy as np
 from scipy.special import ndtri
 from scipy.stats import rankdata
 
-from gentv.campaigns.baseline import Earlier
 from gentv.campaigns.choosing.forecast import Forecaster
 from gentv.campaigns.choosing.likeliest import in_turns, likeliest
 from gentv.campaigns.choosing.spread import spread
+from gentv.campaigns.history import History
 from gentv.campaigns.ledger import Ledger
 
 _PROMISING = 0.1
@@ -21,16 +21,15 @@ _LEAST_LIKELY, _MOST_LIKELY = 0.25, 0.92
 _OLD_FAILURES = 0.2
 """The share of the rest of a round that looks whether the baseline's failures are fixed. The others are spread."""
 _NEIGHBOURS = 5
-_SATURATED = 0.9
 
 
 class RegressionSearch:
     """For one requirement."""
 
-    def __init__(self, ledger: Ledger, requirement: str, earlier: Earlier, forecaster: Forecaster) -> None:
+    def __init__(self, ledger: Ledger, requirement: str, earlier: History, forecaster: Forecaster) -> None:
         self._ledger, self._name, self._points = ledger, requirement, forecaster.points
-        self._failed_before = earlier.verdicts == "fail"
-        self._has_margins = _are_graded(earlier.margins[~self._failed_before])
+        self._failed_before = earlier.failing
+        self._has_margins = earlier.is_graded
         self._margins = _expected_margins(earlier, forecaster.points, self._has_margins)
         self.forecaster = forecaster.fresh(ndtri(rankdata(self._margins) / (len(ledger) + 1)))
         self._of_change = self.forecaster.fresh()
@@ -64,18 +63,12 @@ class RegressionSearch:
         return chances
 
 
-def _are_graded(margins: np.ndarray) -> bool:
-    """Margins that mostly have one or two values, as when an output saturates, hide which tests barely passed."""
-    counts = np.sort(np.unique(margins[np.isfinite(margins)], return_counts=True)[1])
-    return bool(counts[-2:].sum() < _SATURATED * counts.sum())
-
-
-def _expected_margins(earlier: Earlier, points: np.ndarray, has_margins: bool) -> np.ndarray:
+def _expected_margins(earlier: History, points: np.ndarray, has_margins: bool) -> np.ndarray:
     """A test without a margin takes its neighbours'. Without any margins, nearness to the old failures stands in."""
     from sklearn.neighbors import KNeighborsRegressor
 
-    signs = np.select([earlier.verdicts == "pass", earlier.verdicts == "fail"], [1.0, -1.0], np.nan)
-    values = earlier.margins if has_margins else signs
+    signs = np.select([earlier.failing, earlier.verdicts != ""], [-1.0, 1.0], np.nan)
+    values = earlier.means if has_margins else signs
     if not (finite := np.isfinite(values)).any():
         return np.zeros(len(values))
     values = np.clip(values, values[finite].min(), values[finite].max())

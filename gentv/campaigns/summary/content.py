@@ -1,6 +1,7 @@
 """The content of summary.json, from which every account of a campaign is written."""
 
 from collections import Counter
+from functools import partial
 from itertools import groupby
 from statistics import fmean
 from typing import Any
@@ -8,26 +9,38 @@ from typing import Any
 import numpy as np
 
 from gentv.campaigns.audit import RISK
-from gentv.campaigns.changes import CHANGES, changes
-from gentv.campaigns.loop import Outcome
+from gentv.campaigns.choosing.forecast import Forecaster
+from gentv.campaigns.gate.comparison import FALSE_ALARMS, neighbours_chances
+from gentv.campaigns.gate.flakiness import either_way, kind_of, noise_of
+from gentv.campaigns.gate.reruns import has_reruns
+from gentv.campaigns.history import CHANGES, History
+from gentv.campaigns.outcome import Outcome
 from gentv.campaigns.settings import Settings
-from gentv.campaigns.summary.verdicts import change_column, output_columns, verdicts
+from gentv.campaigns.summary.failures import Failures
+from gentv.campaigns.summary.verdicts import change_column, output_columns
 
-FORMAT, VERSION = "gentv-campaign", 2
+FORMAT, VERSION = "gentv-campaign", 3
 
 
-def summary(outcome: Outcome, system: str, settings: Settings, generated: bool = False) -> dict[str, Any]:
-    """Every key of version 1 stays. `generated` says that the campaign made its own tests."""
+def summary(
+    outcome: Outcome, system: str, settings: Settings, failures: Failures, generated: bool = False
+) -> dict[str, Any]:
+    """Every key of the earlier versions stays. `generated` says that the campaign made its own tests."""
     ledger, predicted = outcome.ledger, int(outcome.predicted.sum())
     reruns = [each for made in ledger.reruns.values() for each in made]
     results = [*ledger.executions.values(), *reruns]
     # The audits are random samples of the skipped tests, which may be quicker or slower than the hard ones.
     audited = [each.seconds for row, each in ledger.executions.items() if ledger.reasons[row] == "audit"]
     journalled = sum(each.from_journal for each in results)
+    red = _reasons_for_red(outcome, settings)
     return {
         "format": FORMAT,
         "version": VERSION,
         "system": system,
+        "status": "red" if red else "green",
+        "red_for": red,
+        "fail_on": list(settings.fail_on),
+        "look_at": failures.first_to_look_at(),
         "theta": settings.theta,
         "method": settings.method,
         "seed": settings.seed,
@@ -37,6 +50,7 @@ def summary(outcome: Outcome, system: str, settings: Settings, generated: bool =
         "certify": settings.certify,
         "budget": settings.budget,
         "time": settings.seconds,
+        "maxfail": settings.maxfail,
         "stopped": outcome.stopped,
         "tests": len(ledger),
         "executed": len(ledger.executions),
@@ -51,7 +65,7 @@ def summary(outcome: Outcome, system: str, settings: Settings, generated: bool =
         "executed_as": dict(Counter(ledger.reasons.values())),
         "outputs": output_columns(outcome),
         "baseline": outcome.baseline and {"folder": outcome.baseline.folder, **_counted(change_column(outcome))},
-        "requirements": {name: _of_requirement(outcome, name, settings) for name in outcome.validators},
+        "requirements": {name: _of_requirement(outcome, name, settings, failures) for name in outcome.validators},
         "order": {
             "tests": list(ledger.executions),
             "seconds": [round(each.seconds, 3) for each in ledger.executions.values()],
@@ -60,8 +74,20 @@ def summary(outcome: Outcome, system: str, settings: Settings, generated: bool =
     }
 
 
-def _of_requirement(outcome: Outcome, name: str, settings: Settings) -> dict[str, Any]:
-    ledger, said, found = outcome.ledger, verdicts(outcome, name), outcome.audits.get(name)
+def _reasons_for_red(outcome: Outcome, settings: Settings) -> list[str]:
+    """Of the words of `--fail-on`. Without that flag, new failures count if there is a baseline, and otherwise any."""
+    holds = {
+        "fail": any((outcome.verdicts(name) == "fail").any() for name in outcome.validators),
+        "new": any(each.is_red for each in outcome.comparisons.values()),
+        "error": any(each.error for each in outcome.ledger.executions.values()),
+    }
+    return [
+        word for word in holds if holds[word] and word in (settings.fail_on or ["new" if outcome.baseline else "fail"])
+    ]
+
+
+def _of_requirement(outcome: Outcome, name: str, settings: Settings, failures: Failures) -> dict[str, Any]:
+    ledger, said, found = outcome.ledger, outcome.verdicts(name), outcome.audits.get(name)
     counts = {
         source: {verdict: int((said[rows] == verdict).sum()) for verdict in ("pass", "fail")}
         for source, rows in (("executed", ~ledger.pending), ("predicted", outcome.predicted))
@@ -81,24 +107,49 @@ def _of_requirement(outcome: Outcome, name: str, settings: Settings) -> dict[str
         "audit": audit,
         "withdrawn": [str(each) for each in outcome.validators.withdrawn[name]],
         "failures_at": _positions(ledger.failed[name][order]),
+        "groups": failures.groups(name),
+        "flakiness": _flakiness(outcome, name, failures.forecaster),
     }
     if outcome.baseline is None:
         return content | {"changes": None}
-    change, earlier = changes(ledger, outcome.baseline, name), outcome.baseline.requirements[name]
-    new = change == "new failure"
+    comparison, earlier = outcome.comparisons[name], outcome.baseline.requirements[name]
+    new = comparison.changes == "new failure"
     rerun = [row for row, made in ledger.reruns.items() if any(e.judgements[name].verdict != "error" for e in made)]
     return content | {
-        "changes": _counted(change)
+        "changes": _counted(comparison.changes)
         | {
+            "red": comparison.is_red,
+            "odds": comparison.odds and float(f"{comparison.odds:.2g}"),
+            "moved": comparison.scope if comparison.is_red else None,
+            "false_alarm_rate": FALSE_ALARMS,
+            "unsettled": int(comparison.unsettled.sum()),
+            "new_added": int((new & outcome.baseline.added(name)).sum()),
             "new_not_rerun": int(new.sum() - new[rerun].sum()),
             "new_not_executed_before": int((new & ~earlier.executed).sum()),
-            "old_failures_not_executed": int((ledger.pending & (earlier.verdicts == "fail")).sum()),
+            "old_failures_not_executed": int((ledger.pending & earlier.failing).sum()),
             "new_failures_at": _positions(new[order]),
             "assertions": [
                 {"condition": str(each.condition), "confidence": each.confidence, "support": each.support}
                 for each in outcome.new_failures.get(name, ())
             ],
         }
+    }
+
+
+def _flakiness(outcome: Outcome, name: str, forecaster: Forecaster) -> dict[str, Any]:
+    """By the reruns of all nights so far."""
+    history, tonight = outcome.history(name), History.of(outcome.ledger, name)
+    kind, noise = kind_of(history), noise_of(history).size
+    neighbours = partial(neighbours_chances, forecaster, history)
+    return {
+        "kind": kind,
+        "has_reruns": has_reruns(outcome.ledger),
+        "reruns": int(history.reruns.sum()),
+        "both_verdicts": int(history.mixed.sum()),
+        "both_verdicts_tonight": int(tonight.mixed.sum()),
+        "noise": float(f"{noise:.2g}") if np.isfinite(noise) else None,
+        "either_way": either_way(history, neighbours) if kind == "flaky" else 0,
+        "tests": int(history.executed.sum()),
     }
 
 

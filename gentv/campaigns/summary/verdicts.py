@@ -1,12 +1,16 @@
 """What a campaign says of each test: the columns that it adds to the suite."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 
 import numpy as np
 
-from gentv.campaigns.changes import CHANGES, changes
-from gentv.campaigns.loop import Outcome
+from gentv.campaigns.folder import verdict_column
+from gentv.campaigns.gate.comparison import Comparison
+from gentv.campaigns.history import CHANGES
+from gentv.campaigns.outcome import Outcome
+from gentv.campaigns.suite import Suite, cell
 from gentv.data.names import folded
+from gentv.formats.tables import Table
 from gentv.logic.evaluation import evaluate
 
 _WHY_EXECUTED = {
@@ -26,16 +30,9 @@ _WHY_EXECUTED = {
 _WHY_PENDING = {
     "budget": "the budget was spent",
     "time": "the time was up",
+    "maxfail": "--maxfail was reached",
     "interrupt": "the campaign was interrupted",
 }
-
-
-def verdicts(outcome: Outcome, requirement: str) -> np.ndarray:
-    """For each test "pass" or "fail"; "error" where its execution gave neither, and "inconclusive" while pending."""
-    ledger = outcome.ledger
-    executed = np.where(ledger.judged[requirement], np.where(ledger.failed[requirement], "fail", "pass"), "error")
-    skipped = outcome.validators[requirement].decide(ledger.columns) if outcome.audits else "inconclusive"
-    return np.where(ledger.pending, skipped, executed)
 
 
 def sources(outcome: Outcome) -> np.ndarray:
@@ -43,23 +40,33 @@ def sources(outcome: Outcome) -> np.ndarray:
 
 
 def change_column(outcome: Outcome) -> np.ndarray:
-    assert outcome.baseline is not None
-    each = np.array([changes(outcome.ledger, outcome.baseline, name) for name in outcome.ledger.requirements])
+    each = np.array([found.changes for found in outcome.comparisons.values()])
     return np.select([(each == change).any(axis=0) for change in CHANGES], CHANGES, "")
 
 
-def added_columns(outcome: Outcome) -> dict[str, np.ndarray]:
-    """`verdict` (one per requirement where there are several), `source`, `reason`, `change`, and the outputs."""
-    several = len(outcome.validators) > 1
-    columns = {f"verdict_{name}" if several else "verdict": verdicts(outcome, name) for name in outcome.validators}
+def verdicts_table(outcome: Outcome, suite: Suite) -> Table:
+    """The suite, with verdicts, `source`, `reason`, `change`, the outputs, and each test's name, margin and seed."""
+    ledger, names = outcome.ledger, outcome.ledger.requirements
+    columns = {verdict_column(name, names): outcome.verdicts(name) for name in names}
     columns |= {"source": sources(outcome), "reason": reasons(outcome)}
     if outcome.baseline:
         columns["change"] = change_column(outcome)
+
+    def of_executions(value: Callable[..., object], *given: str) -> np.ndarray:
+        cells = np.full(len(ledger), "", object)
+        cells[list(ledger.executions)] = [cell(value(each, *given)) for each in ledger.executions.values()]
+        return cells
+
     for output, column in output_columns(outcome).items():
-        columns[column] = np.full(len(outcome.ledger), "", object)
-        for row, execution in outcome.ledger.executions.items():
-            columns[column][row] = cell(execution.outputs.get(output))
-    return columns
+        columns[column] = of_executions(lambda each, name: each.outputs.get(name), output)
+    last = {} if suite.has_names else {"test": np.array([suite.id_of(test) for test in range(len(ledger))], object)}
+    for name in names:
+        last[f"margin_{name}" if len(names) > 1 else "margin"] = of_executions(
+            lambda e, n: e.judgements[n].margin, name
+        )
+    last["seed"] = of_executions(lambda each: each.seed)
+    taken = set(map(folded, [*suite.table.names, *columns]))
+    return suite.with_columns(columns | {_free(name, taken, "gentv_"): cells for name, cells in last.items()})
 
 
 def output_columns(outcome: Outcome) -> dict[str, str]:
@@ -68,7 +75,7 @@ def output_columns(outcome: Outcome) -> dict[str, str]:
     ours = ["verdict", "source", "reason", "change", *(f"verdict_{name}" for name in ledger.requirements)]
     taken = set(map(folded, [*ledger.space.names, *ours]))
     for output in dict.fromkeys(name for _, each in sorted(ledger.executions.items()) for name in each.outputs):
-        columns[output] = _free(output, taken)
+        columns[output] = _free(output, taken, "output_")
         taken.add(folded(columns[output]))
     return columns
 
@@ -83,21 +90,32 @@ def reasons(outcome: Outcome) -> np.ndarray:
         texts += np.where(texts == "", "", "; ").astype(object) + (f"{name}: " if several else "") + deciding
     for row, execution in ledger.executions.items():
         texts[row] = f"error: {execution.error}" if execution.error else _WHY_EXECUTED[ledger.reasons[row]]
-    if outcome.baseline:
-        for row in np.flatnonzero(np.isin(change_column(outcome), ("new failure", "fixed", "flaky"))).tolist():
-            made = ["/".join(j.verdict for j in each.judgements.values()) for each in ledger.reruns.get(row, ())]
-            texts[row] += f"; reruns: {', '.join(made)}" if made else "; not rerun"
-            if not all(each.executed[row] for each in outcome.baseline.requirements.values()):
-                texts[row] += "; never executed in the baseline"
+    remarked = set(ledger.reruns).union(*(np.flatnonzero(_is_news(each)) for each in outcome.comparisons.values()))
+    for row in map(int, remarked):
+        texts[row] = "; ".join([texts[row], *remarks(outcome, row)])
     return texts
 
 
-def cell(value: object) -> str:
-    """A number keeps every digit."""
-    if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
-        return str(int(value))
-    return "" if value is None or value != value else str(value)
+def remarks(outcome: Outcome, row: int) -> list[str]:
+    """What a test's reruns gave, and what the baseline knew of it if its verdict may have changed."""
+    ledger = outcome.ledger
+    made = ["/".join(j.verdict for j in each.judgements.values()) for each in ledger.reruns.get(row, ())]
+    found = [f"reruns: {', '.join(made)}"] if made else []
+    for name, comparison in outcome.comparisons.items():
+        if outcome.baseline and _is_news(comparison, row):
+            before = outcome.baseline.requirements[name]
+            passes, fails, of = before.passes[row], before.fails[row], f"{name} " * (len(ledger.requirements) > 1)
+            found += [] if found else ["not rerun"]
+            counted = f"{of}failed {fails} of {passes + fails} in the baseline"
+            found.append(counted if passes + fails else f"{of}never executed in the baseline")
+            if comparison.unsettled[row]:
+                found.append("to settle whether it is new, run it on the old version")
+    return found
 
 
-def _free(name: str, taken: Collection[str]) -> str:
-    return _free(f"output_{name}", taken) if folded(name) in taken or not name.strip() else name
+def _is_news(comparison: Comparison, rows: int | slice = slice(None)) -> np.ndarray:
+    return np.isin(comparison.changes[rows], ("new failure", "fixed", "flaky")) | comparison.unsettled[rows]
+
+
+def _free(name: str, taken: Collection[str], prefix: str) -> str:
+    return _free(prefix + name, taken, prefix) if folded(name) in taken or not name.strip() else name

@@ -1,13 +1,8 @@
-"""A campaign's summary in sentences: for the terminal, and as Markdown for a CI job's page."""
+"""A campaign's summary in sentences."""
 
-import re
-from collections.abc import Mapping
-from typing import Any
-
-from gentv.campaigns.audit import RISK, smallest_audit
+from gentv.campaigns.audit import smallest_audit
+from gentv.campaigns.summary.answer import Content, answer, counted
 from gentv.validator.bounds import failures_needed
-
-Content = Mapping[str, Any]
 
 _RECENT = 0.2
 """The part of the executions, the latest, that shows whether failures are still being found."""
@@ -18,40 +13,77 @@ _SMALL_SUITE = 4
 _GOING_ON = {
     "budget": "The budget is spent. To go on, run the same command with a larger --budget, or with none.",
     "time": "The time is up. To go on, run the same command again.",
+    "maxfail": "--maxfail was reached. To go on, run the same command with a larger one, or with none.",
     "interrupt": "The campaign was interrupted. To go on, run the same command again.",
 }
 
 
-def in_words(content: Content) -> list[str]:
-    """Of a summary of any version. A line that belongs to the one before it is indented."""
-    pending = f", {content['pending']:,} pending" if content.get("pending") else ""
-    lines = [
-        f"{content['tests']:,} tests were made and executed."
-        if content.get("generated")
-        else f"{content['tests']:,} tests: {content['executed']:,} executed, {content['predicted']:,} predicted"
-        f"{pending} ({content['saved']:.0%} of executions saved)."
-    ]
-    if results := content.get("results"):
-        reruns = f" (with {content['reruns']:,} reruns)" if content["reruns"] else ""
-        lines.append(f"Results{reruns}: {results['new']:,} new, {results['from_journal']:,} from the journal.")
-    saved = f", about {_duration(content['seconds_saved'])} saved" if content["predicted"] else ""
-    lines.append(f"Simulator time: {_duration(content['seconds_spent'])} spent{saved}.")
+def for_terminal(content: Content) -> list[str]:
+    """The answer comes first and last."""
+    headline, why = answer(content)
+    lines = [headline, *why]
+    if content["look_at"]:
+        lines += ["", "Look at these first:", *(f"  {_one_line(content, each)}" for each in content["look_at"])]
+        lines.append(f"To repeat the first: {content['look_at'][0]['command']}")
+    lines += ["", *on_the_whole(content)]
     for name, each in content["requirements"].items():
-        sources = ("executed", "predicted") if content["predicted"] else ("executed",)
-        counts = (f"{source} {each[source]['pass']:,} pass and {each[source]['fail']:,} fail" for source in sources)
-        lines.append(f"{name}: {'; '.join(counts)}.")
-        lines += [f"  {line}" for line in (*_on_failures(content, each), *_on_audit(each), *_on_changes(each))]
-    if stopped := content.get("stopped"):
-        lines.append(f"{_GOING_ON[stopped]} What was executed is taken from the journal.")
-    elif content.get("mode", "all") != "all" and not content["generated"] and content["saved"] < _LITTLE:
-        lines.append(f"Little was saved, because {_why_little(content)}")
-    return lines
+        first, *others = on_requirement(content, each)
+        lines += [f"{name}: {first}", *(f"  {line}" for line in (*others, *on_groups(each)))]
+    return [*lines, *on_the_end(content), "", headline]
+
+
+def on_the_whole(content: Content) -> list[str]:
+    pending = f", {content['pending']:,} pending" if content["pending"] else ""
+    reruns = f" (with {counted(content['reruns'], 'rerun')})" if content["reruns"] else ""
+    saved = f", about {_duration(content['seconds_saved'])} saved" if content["predicted"] else ""
+    return [
+        f"{counted(content['tests'], 'test was', 'tests were')} made and executed."
+        if content["generated"]
+        else f"{counted(content['tests'], 'test')}: {content['executed']:,} executed, "
+        f"{content['predicted']:,} predicted{pending} ({content['saved']:.0%} of executions saved).",
+        f"Results{reruns}: {content['results']['new']:,} new, {content['results']['from_journal']:,} from the journal.",
+        f"Simulator time: {_duration(content['seconds_spent'])} spent{saved}.",
+    ]
+
+
+def on_requirement(content: Content, each: Content) -> list[str]:
+    sources = ("executed", "predicted") if content["predicted"] else ("executed",)
+    counts = (f"{source} {each[source]['pass']:,} pass and {each[source]['fail']:,} fail" for source in sources)
+    parts = _on_failures(content, each), _on_audit(each), _on_flakiness(each["flakiness"]), _on_changes(each)
+    return [f"{'; '.join(counts)}.", *(line for part in parts for line in part)]
+
+
+def on_groups(each: Content) -> list[str]:
+    if not any(group["where"] is not None for group in each["groups"]):
+        return []
+    return [f"{group_title(group)}, such as {group['example']}." for group in each["groups"]]
+
+
+def group_title(group: Content) -> str:
+    failures = counted(group["failures"], "failure") + f" ({group['new']:,} new)" * bool(group["new"])
+    if group["where"] is None:
+        return f"{failures} in no group"
+    return f"{failures} together" + f" at {group['where']}" * bool(group["where"])
+
+
+def on_the_end(content: Content) -> list[str]:
+    if stopped := content["stopped"]:
+        return [f"{_GOING_ON[stopped]} What was executed is taken from the journal."]
+    if content["mode"] != "all" and not content["generated"] and content["saved"] < _LITTLE:
+        return [f"Little was saved, because {_why_little(content)}"]
+    return []
+
+
+def _one_line(content: Content, test: Content) -> str:
+    parts = [test["requirement"] * (len(content["requirements"]) > 1), test["change"]]
+    parts += ["" if test["margin"] is None else f"margin {test['margin']:g}", f"seed {test['seed']}"]
+    return f"{test['test']}: {', '.join(filter(None, parts))}"
 
 
 def warnings(content: Content) -> list[str]:
     found = []
     if content["errors"]:
-        found.append(f"{content['errors']:,} tests erred and have no verdict; the column `reason` says why.")
+        found.append(f"{counted(content['errors'], 'test')} erred and gave no verdict; the column `reason` says why.")
     for name, each in content["requirements"].items():
         if each["predicted"]["pass"] and not each["executed"]["fail"]:
             found.append(
@@ -61,21 +93,27 @@ def warnings(content: Content) -> list[str]:
     return found
 
 
-def as_markdown(content: Content) -> str:
-    lines = [f"## Campaign on {_literal(content['system'])}", ""]
-    for line in in_words(content):
-        lines.append(f"{'  ' * line.startswith(' ')}- {_literal(line.strip())}")
-    lines += [f"- **Warning:** {_literal(each)}" for each in warnings(content)]
-    return "\n".join(lines) + "\n"
+def _on_flakiness(found: Content) -> list[str]:
+    reruns = counted(found["reruns"], "rerun")
+    if found["kind"] == "deterministic":
+        return [f"Flakiness: none. All {reruns} gave the same result again."]
+    if found["kind"] == "unmeasured":
+        why = f"{reruns} agreed, which is too few to tell" if found["reruns"] else "no test was rerun"
+        return [f"Flakiness: not measured, as {why if found['has_reruns'] else 'the simulator gives no reruns'}."]
+    noise = f"margins vary by about {found['noise']:g}, and " if found["noise"] else ""
+    return [
+        f"Flakiness: by {reruns}, {noise}about {found['either_way']:,} of the {found['tests']:,} tests executed so far "
+        f"could go either way. {counted(found['both_verdicts'], 'test has', 'tests have')} given both verdicts."
+    ]
 
 
 def _on_failures(content: Content, each: Content) -> list[str]:
     found, audit = f"Failures found: {each['executed']['fail']:,}.", each["audit"]
-    if content.get("pending"):
+    if content["pending"]:
         recent = max(int(content["executed"] * _RECENT), 1)
         late = sum(at > content["executed"] - recent for at in each["failures_at"])
         return [f"{found} The last {recent:,} executions found {late:,}. Any of the pending tests may fail."]
-    if not audit or "failures_left" not in audit:
+    if not audit:
         return []
     low, high = audit["failures_left"]
     lines = [
@@ -100,29 +138,21 @@ def _on_audit(each: Content) -> list[str]:
         low, high = audit["interval"]
         lines.append(
             f"Audited error: {audit['wrong']:,} of {audit['tests']:,} ({audit['error']:.1%}). With "
-            f"{_percent(audit.get('confidence', 1 - RISK))} confidence, {low:.1%} to {high:.1%} of the predicted "
+            f"{_percent(audit['confidence'])} confidence, {low:.1%} to {high:.1%} of the predicted "
             "verdicts are wrong."
         )
     return lines + [f"Withdrawn: {assertion}" for assertion in each["withdrawn"]]
 
 
 def _on_changes(each: Content) -> list[str]:
-    if not (changes := each.get("changes")):
+    if not (changes := each["changes"]):
         return []
     lines = [
-        f"Against the baseline: {changes['new failure']:,} new failures, {changes['still failing']:,} still failing, "
-        f"{changes['fixed']:,} fixed, {changes['flaky']:,} flaky."
+        f"Against the baseline: {counted(changes['new failure'], 'new failure')}, "
+        f"{changes['still failing']:,} still failing, {changes['fixed']:,} fixed, {changes['flaky']:,} flaky."
     ]
-    lines += [
-        f"New failures lie where {found['condition']} ({found['confidence']:.0%} of {found['support']:,} executed "
-        "tests there that did not fail before)."
-        for found in changes["assertions"]
-    ]
-    if changes["new failure"] and not changes["assertions"]:
-        lines.append("No assertion was found that describes the new failures.")
     remarks = {
-        "new_not_rerun": "of the new failures were not confirmed by a rerun, and may be flaky.",
-        "new_not_executed_before": "of the new failures were never executed in the baseline, and may be older.",
+        "new_not_executed_before": "of the new failures were never executed in the baseline.",
         "old_failures_not_executed": "of the baseline's failures were not executed this time.",
     }
     return lines + [f"{changes[key]:,} {words}" for key, words in remarks.items() if changes[key]]
@@ -151,11 +181,6 @@ def _why_little(content: Content) -> str:
         "verdict may hang on something that is no input. A larger --max-missed or a lower --theta skips more, at a "
         "greater risk."
     )
-
-
-def _literal(text: str) -> str:
-    """A user's names and categories must not become links, markup or mentions."""
-    return re.sub(r"[\\`*_\[\]<>|~&#$@]|:(?=\S)|(?<=www)\.", r"\\\g<0>", " ".join(text.split()))
 
 
 def _percent(share: float) -> str:

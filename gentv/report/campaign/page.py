@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from gentv.campaigns.changes import CHANGES, changes
-from gentv.campaigns.loop import Outcome
+from gentv.campaigns.outcome import Outcome
 from gentv.campaigns.summary import words
+from gentv.campaigns.summary.answer import answer
+from gentv.campaigns.summary.failures import Failures
 from gentv.data.requirement import Requirement
 from gentv.data.system import System
 from gentv.report.campaign.traces import Journalled, in_words, worst_traces
@@ -17,27 +18,34 @@ from gentv.report.plots.axes import Frame, Scale
 from gentv.report.plots.paths import line
 from gentv.report.templates import environment
 
-MOST_CHANGES = 20
+_MOST_LISTED = 100
+"""Of the tests in one list."""
 _STEPS = 480
 """Of a curve of failures: one for each pixel."""
 
 
-def render_page(outcome: Outcome, system: System, summary: Mapping[str, Any], journalled: Journalled) -> str:
+def render_page(
+    outcome: Outcome, system: System, summary: Mapping[str, Any], failures: Failures, journalled: Journalled
+) -> str:
     """`summary` is the content of summary.json, and `journalled` gives a test's record with its traces."""
+    headline, why = answer(summary)
     return (
         environment()
         .get_template("campaign/page.html.jinja")
         .render(
             summary=summary,
-            lines=words.in_words(summary),
+            headline=headline,
+            why=why,
+            whole=words.on_the_whole(summary) + words.on_the_end(summary),
             warnings=words.warnings(summary),
-            sections=[_section(outcome, each, summary, journalled) for each in system.requirements],
+            in_words=in_words,
+            sections=[_section(outcome, each, summary, failures, journalled) for each in system.requirements],
         )
     )
 
 
 def _section(
-    outcome: Outcome, requirement: Requirement, summary: Mapping[str, Any], journalled: Journalled
+    outcome: Outcome, requirement: Requirement, summary: Mapping[str, Any], failures: Failures, journalled: Journalled
 ) -> dict[str, Any]:
     content, validator = summary["requirements"][requirement.name], outcome.validators[requirement.name]
     shown = as_shown(validator)
@@ -45,12 +53,13 @@ def _section(
         "requirement": requirement,
         "content": content,
         "found": _found(content, summary["executed"]),
-        "changed": _changed(outcome, requirement.name),
+        "lines": words.on_requirement(summary, content)[1:],
+        "lists": _lists(outcome, requirement.name, content, failures),
         "definitions": slide.definitions(shown),
         "table": slide.table_of(shown),
         "units": slide.units_note(validator),
         "assertions": [(each, slide.named_condition(each, shown)) for each in shown.assertions],
-        "traces": worst_traces(outcome.ledger, requirement, journalled),
+        "traces": worst_traces(outcome.ledger, requirement, journalled, failures.name_of),
     }
 
 
@@ -76,19 +85,20 @@ def _found(content: Mapping[str, Any], executed: int) -> dict[str, Any] | None:
     }
 
 
-def _changed(outcome: Outcome, name: str) -> list[dict[str, Any]]:
-    """New failures first, the worst at the top."""
-    if outcome.baseline is None:
-        return []
-    ledger, before = outcome.ledger, outcome.baseline.requirements[name].margins
-    change, now = changes(ledger, outcome.baseline, name), ledger.margins[name]
-    rows = np.flatnonzero(~np.isin(change, ("", "still failing"))).tolist()
-    rows.sort(key=lambda row: (CHANGES.index(change[row]), np.nan_to_num(now[row])))
+def _lists(outcome: Outcome, name: str, content: Mapping[str, Any], failures: Failures) -> list[dict[str, Any]]:
+    """Each group of failures, and then the other tests that a reader may ask for."""
+    ledger, comparison = outcome.ledger, outcome.comparisons.get(name)
+    lists = [(words.group_title(g), rows) for g, (_, rows) in zip(content["groups"], failures.parts[name], strict=True)]
+    others = {"erred": ~ledger.pending & ~ledger.judged[name]}
+    if comparison:
+        others["fixed"] = comparison.changes == "fixed"
+        others["passed, but flaky"] = (comparison.changes == "flaky") & ~ledger.failed[name]
+    lists += [(f"{which.sum():,} {title}", np.flatnonzero(which)) for title, which in others.items() if which.any()]
     return [
         {
-            "change": change[row],
-            "inputs": in_words(ledger.space.as_test(ledger.columns, row)),
-            "margins": [f"{each[row]:.4g}" if np.isfinite(each[row]) else "–" for each in (before, now)],
+            "title": title,
+            "tests": [failures.described(name, row) for row in rows[:_MOST_LISTED].tolist()],
+            "more": len(rows[_MOST_LISTED:]),
         }
-        for row in rows[:MOST_CHANGES]
+        for title, rows in lists
     ]

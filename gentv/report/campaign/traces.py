@@ -20,7 +20,9 @@ _WIDTH, _HEIGHT = 420, 170
 Journalled = Callable[[Mapping[str, Any]], Record | None]
 
 
-def worst_traces(ledger: Ledger, requirement: Requirement, journalled: Journalled) -> list[dict[str, Any]]:
+def worst_traces(
+    ledger: Ledger, requirement: Requirement, journalled: Journalled, name_of: Callable[[int], str]
+) -> list[dict[str, Any]]:
     """Failures first, and then by margin. Only these tests' traces are loaded."""
     name, found = requirement.name, []
     rows = np.flatnonzero(ledger.judged[name] & requirement.temporal)
@@ -35,6 +37,7 @@ def worst_traces(ledger: Ledger, requirement: Requirement, journalled: Journalle
         failed_at = judged.time if judged.verdict == "fail" else None
         found.append(
             {
+                "test": name_of(row),
                 "inputs": in_words(test),
                 "verdict": judged.verdict,
                 "margin": f"{judged.margin:.4g}" if np.isfinite(judged.margin) else None,

@@ -1,0 +1,213 @@
+"""The library's front to campaigns. The command calls it too."""
+
+from __future__ import annotations
+
+import logging
+import os
+import shlex
+import sys
+from collections.abc import Sequence
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple, TextIO
+
+from gentv.campaigns.baseline import read_baseline
+from gentv.campaigns.folder import Folder
+from gentv.campaigns.run import run
+from gentv.campaigns.saving import Saver
+from gentv.campaigns.settings import Settings, seconds_of
+from gentv.campaigns.suite import as_suite, read_suite
+from gentv.campaigns.summary.content import summary
+from gentv.campaigns.summary.failures import Command, Failures
+from gentv.campaigns.summary.verdicts import verdicts_table
+from gentv.campaigns.summary.words import warnings
+from gentv.config import load_system
+from gentv.data.system import System
+from gentv.errors import GenTVError, unknown
+from gentv.execution.cluster import ClusterExecutor
+from gentv.execution.executor import Executor
+from gentv.files import PathLike, write_text
+from gentv.formats.tables import Format, Source, Table, read_table
+from gentv.report.campaign.page import render_page
+from gentv.simulators.checking import check_simulator
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+log = logging.getLogger(__name__)
+
+
+class Result(NamedTuple):
+    verdicts: pd.DataFrame
+    summary: dict[str, Any]
+
+
+def campaign(system: PathLike, tests: Source | None = None, output: PathLike | None = None, **flags: Any) -> Result:
+    """Run a suite, executing only the tests that are not safe to skip, as `gentv campaign` does.
+
+    Parameters
+    ----------
+    system : path
+        A system's YAML file, with its simulator.
+    tests : DataFrame or path, optional
+        A row per test. Without it, the campaign makes its own within `budget`.
+    output : path
+        The folder for the results and the journal. The same call with the same folder resumes.
+    **flags
+        The command's flags, such as `baseline="monday"`, `budget=200`, `find_failures=True` or `fail_on="new,error"`.
+        `time` is a text such as "90m", or a number of seconds.
+
+    Returns
+    -------
+    verdicts : DataFrame
+        What verdicts.csv holds.
+    summary : dict
+        What summary.json holds. Its `status` is "red" or "green"; a red one raises no error.
+
+    Examples
+    --------
+    >>> import gentv, pathlib
+    >>> _ = pathlib.Path("car.py").write_text("def brake(inputs, seed): return {'gap': 50 - inputs['speed']}")
+    >>> _ = pathlib.Path("car.yaml").write_text('''
+    ... car:
+    ...   inputs: {speed: {type: real, low: 0, high: 60}}
+    ...   requirements: {stops: {passes_if: gap > 0}}
+    ...   simulator: {_target_: car.brake}''')
+    >>> verdicts, summary = gentv.campaign("car.yaml", {"speed": [20, 55]}, output="monday")
+    >>> verdicts.verdict.tolist(), summary["status"]
+    (['pass', 'fail'], 'red')
+    """
+    if output is None:
+        raise GenTVError("give output, the folder for the campaign's results and its journal.")
+    accepted = set(conduct.__kwdefaults__ or ()) - {"progress"}
+    if strange := sorted(flags.keys() - accepted):
+        raise unknown("keyword", strange[0], sorted(accepted))
+    table, content = conduct(system, tests, output, **flags, progress=sys.stderr if sys.stderr.isatty() else None)
+    if content["stopped"] == "interrupt":
+        raise KeyboardInterrupt
+    return Result(_as_frame(table, tests), content)
+
+
+def conduct(
+    system: PathLike,
+    tests: Source | None,
+    output: PathLike,
+    *,
+    requirement: str | Sequence[str] | None = None,
+    xlsx: bool = False,
+    all: bool = False,
+    find_failures: bool = False,
+    baseline: PathLike | None = None,
+    budget: int | None = None,
+    time: str | float | None = None,
+    maxfail: int | None = None,
+    workers: int = 1,
+    profile: PathLike | None = None,
+    theta: float = 0.9,
+    max_missed: float | None = None,
+    certify: float | None = None,
+    method: str = "auto",
+    seed: int = 0,
+    junit: PathLike | None = None,
+    fail_on: str | Sequence[str] = (),
+    sheet: str | None = None,
+    header: int | str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    progress: TextIO | None = None,
+) -> tuple[Table, dict[str, Any]]:
+    """Writes every file, also after an interrupt. Gives the table of verdicts and the summary."""
+    if all and find_failures:
+        raise GenTVError("--all is not allowed with --find-failures. Give one of them.")
+    words = [word.strip() for each in _listed(fail_on) for word in each.split(",")]
+    mode: Any = "all" if all else "find-failures" if find_failures else "skip"
+    limits = budget, None if time is None else seconds_of(time), workers, maxfail
+    settings = Settings(theta, method, seed, mode, max_missed, certify, *limits, tuple(dict.fromkeys(words)))
+    _check(settings, tests is not None, baseline, output)
+    declared, folder = _system(system, _listed(requirement)), Folder(Path(output))
+    saver = Saver(folder, declared, bool(xlsx), Path(junit) if junit else None, makes_tests=tests is None)
+    path = os.fspath(tests) if isinstance(tests, str | os.PathLike) and tests != "-" else None
+    saver.check([os.fspath(system), path])
+    given = Format(encoding, decimal, sheet, header)
+    suite = None if tests is None else read_suite(read_table(tests, given), declared.space)
+    earlier = None
+    if suite and baseline:
+        earlier = read_baseline(Folder(Path(baseline)), declared.space, suite.tests, declared.requirements)
+    with (
+        ClusterExecutor(declared, folder.journal, system, os.fspath(profile))
+        if profile
+        else Executor(declared, folder.journal, workers=workers, progress=progress)
+    ) as executor:
+        saver.remove_reports()
+        outcome = run(declared, suite.tests if suite else None, executor, settings, earlier)
+
+    suite = suite or as_suite(outcome.ledger.columns)
+    command = _command(system, path, given) if path else _command(system, saver.table, Format())
+    failures, table = Failures(outcome, suite.id_of, command), verdicts_table(outcome, suite)
+    content = summary(outcome, declared.name, settings, failures, generated=tests is None)
+    saver.write(outcome, suite, table, content, command)
+    write_text(folder.page, render_page(outcome, declared, content, failures, executor.journalled))
+    for warning in warnings(content):
+        log.warning("%s", warning)
+    log.info("The verdicts are in %s, and the page is %s.", saver.table, folder.page)
+    if tests is None:
+        log.info("To read what was learned, give gentv explain %s.", " or ".join(map(str, saver.validators.values())))
+    return table, content
+
+
+def _listed(given: str | Sequence[str] | None) -> list[str]:
+    return [given] if isinstance(given, str) else list(given or ())
+
+
+def _check(settings: Settings, has_tests: bool, baseline: PathLike | None, output: PathLike) -> None:
+    if "new" in settings.fail_on and not baseline:
+        raise GenTVError(
+            "--fail-on new needs --baseline, the campaign to compare with. Without one, use --fail-on fail."
+        )
+    if baseline and Path(baseline).resolve() == Path(output).resolve():
+        raise GenTVError("--baseline and -o are the same folder, so the baseline would be lost. Give -o a new folder.")
+    if has_tests:
+        return
+    if settings.budget is None:
+        raise GenTVError("give TESTS, a table with a row per test; or --budget N, to have N tests made.")
+    for flag, is_given in {"all": settings.mode == "all", "baseline": baseline, "certify": settings.certify}.items():
+        if is_given:
+            raise GenTVError(f"--{flag} is about a suite. Give TESTS, such as those that an earlier campaign made.")
+
+
+def _system(path: PathLike, chosen: list[str]) -> System:
+    system = load_system(path)
+    if not system.simulator:
+        raise GenTVError(f"{path} has no `simulator`, so no test can be executed. Add one.")
+    check_simulator(system)
+    names = [each.name for each in system.requirements]
+    for name in chosen:
+        if name not in names:
+            raise unknown("requirement", name, names)
+    return replace(system, requirements=tuple(each for each in system.requirements if each.name in (chosen or names)))
+
+
+def _command(system: PathLike, tests: PathLike, given: Format) -> Command:
+    flags = [f"--{name}={value}" for name, value in asdict(given).items() if value is not None]
+    start = ["gentv", "run", os.fspath(system), os.fspath(tests), *flags]
+    return lambda name: shlex.join([*start, *([f"--test={name}"] if name.startswith("-") else ["--test", name])])
+
+
+def _as_frame(table: Table, tests: Source | None) -> pd.DataFrame:
+    """A column whose cells are all numbers becomes numbers, unless that would change a name such as `007`."""
+    import pandas as pd
+
+    def typed(cells: list[str]) -> pd.Series:
+        texts = pd.Series([each or None for each in cells])
+        if any(len(each) > 1 and each[0] == "0" and each[1].isdigit() for each in cells) or texts.isna().all():
+            return texts
+        try:
+            return pd.Series([int(each) for each in cells])
+        except ValueError:
+            try:
+                return texts.astype(float)
+            except ValueError:
+                return texts
+
+    frame = pd.concat([typed(table.text(at).to_pylist()) for at in range(len(table.names))], axis=1, keys=table.names)
+    return frame.set_axis(tests.index) if isinstance(tests, pd.DataFrame) else frame

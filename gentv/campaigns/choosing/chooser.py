@@ -1,0 +1,53 @@
+"""Chooses among a ledger's waiting tests, by a forecast for each requirement."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from gentv.campaigns.choosing.boundary import boundary
+from gentv.campaigns.choosing.forecast import Forecaster
+from gentv.campaigns.choosing.likeliest import in_turns, likeliest
+from gentv.campaigns.choosing.spread import spread
+from gentv.campaigns.ledger import Ledger
+from gentv.seeds import derive_seed
+
+ByRequirement = Mapping[str, np.ndarray]
+"""A number for each waiting test."""
+_NO_ROWS = np.empty(0, np.intp)
+
+
+class Chooser:
+    def __init__(self, ledger: Ledger, seed: int, stream: str = "campaign") -> None:
+        self._ledger, self.rng = ledger, np.random.default_rng(derive_seed(seed, stream))
+        self.forecaster = Forecaster.of(ledger, derive_seed(seed, "forecast"))
+        """It has learned nothing: take a `fresh` one from it."""
+        self.forecasters = {name: self.forecaster.fresh() for name in ledger.requirements}
+
+    def chances(self) -> dict[str, np.ndarray]:
+        ledger, rows = self._ledger, self._ledger.waiting()
+        return {
+            name: forecaster.chances(ledger.known(name), ledger.failed[name], ledger.margins[name], rows)
+            for name, forecaster in self.forecasters.items()
+        }
+
+    def likeliest(self, priorities: ByRequirement, count: int) -> np.ndarray:
+        rows = self._ledger.waiting()
+        return in_turns([likeliest(rows, each, count) for each in _telling(priorities)] or [_NO_ROWS], count)
+
+    def near_boundary(self, chances: ByRequirement, count: int) -> np.ndarray:
+        points, rows = self.forecaster.points, self._ledger.waiting()
+        rankings = [boundary(points, self._executed(), rows, each, count, self.rng) for each in _telling(chances)]
+        return in_turns(rankings or [_NO_ROWS], count)
+
+    def spread(self, count: int, chosen: np.ndarray = _NO_ROWS) -> np.ndarray:
+        """Far from the executed tests, and from those `chosen` for the same round."""
+        rows = np.setdiff1d(self._ledger.waiting(), chosen)
+        return spread(self.forecaster.points, np.r_[self._executed(), chosen], rows, count, self.rng)
+
+    def _executed(self) -> np.ndarray:
+        return np.flatnonzero(~self._ledger.pending & self._ledger.inside)
+
+
+def _telling(numbers: ByRequirement) -> list[np.ndarray]:
+    """Skip a requirement that cannot rank the tests yet."""
+    return [each for each in numbers.values() if np.ptp(each)]

@@ -1,0 +1,1 @@
+"""Whether tonight differs from the baseline by more than flakiness explains."""

@@ -1,0 +1,142 @@
+"""The odds that tonight's verdicts come from a change, and not from the flakiness that the baseline had.
+
+The odds are a Bayes factor. Without a change they reach 1/α on at most a share α of the nights, however the tests were
+chosen and however often one looks, provided that one of the explanations in flakiness.py fits the simulator.
+"""
+
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Literal
+
+import numpy as np
+from scipy.special import logsumexp
+
+from gentv.campaigns.gate.flakiness import NEAR, Explanations, Levels, Noise, chances_of_failing
+from gentv.campaigns.history import History
+
+Scope = Literal["tests", "region", "suite"]
+
+_TOLERATED = {-0.25: 0.2, 0.0: 0.6, 0.25: 0.2}
+"""Shifts of all levels that count as no change, with their weights. The old levels are only estimates."""
+_SHIFTS = (0.8, 1.5, 3, 6, 12, 25)
+_SHARES = (0.03, 0.1, 0.3, 0.6)
+"""Of the executed tests, how many may be broken, where it is more than a few."""
+_BROKEN = {0.999: 0.7, 0.9: 0.2, 0.6: 0.1}
+"""How often a broken test fails."""
+_IN_A_REGION = 0.85
+_BINS, _MOST_AXES = 6, 30
+_WEIGHTS = {"one": 0.25, "known flaky": 0.1, "many": 0.2, "region": 0.15, "suite": 0.3}
+_JUMP, _JUMP_BY_NOISE = 5, 0.002
+"""In standard deviations of the noise; and the chance that noise moves a test so far in all of several executions."""
+
+
+@dataclass(frozen=True)
+class Evidence:
+    log_odds: float
+    scope: Scope
+    """What has most likely moved, if anything has."""
+    before: np.ndarray
+    now: np.ndarray
+    """Each test's chance of failing, by that account."""
+    expected: np.ndarray
+    """Each test's chance of failing tonight, had nothing changed."""
+
+
+def weigh(
+    neighbours: np.ndarray,
+    before: History,
+    tonight: History,
+    points: np.ndarray,
+    noise: Noise,
+    given: Explanations,
+    direction: Literal[1, -1] = 1,
+) -> Evidence:
+    """Of the tests executed tonight. `direction` is 1 for a change towards failing, and -1 towards passing."""
+    jumped = _jumped(before, tonight, noise, direction)
+    # Tests that are alike are worked out once, which bounds the time on a large suite.
+    rounded = np.nan_to_num(np.arcsinh(np.c_[before.means, before.spreads] / noise.size).round(1), nan=99)
+    traits = np.c_[neighbours, rounded, before.passes, before.fails, tonight.passes, tonight.fails, jumped]
+    _, firsts, kinds, counts = np.unique(traits, axis=0, return_index=True, return_inverse=True, return_counts=True)
+    levels = Levels.of(neighbours[firsts], before.take(firsts), noise)
+    passes, fails = tonight.passes[firsts, None], tonight.fails[firsts, None]
+    trust = np.where(jumped[firsts], _JUMP_BY_NOISE, 1)
+
+    def likelihood(shift: float) -> np.ndarray:
+        failing = chances_of_failing(shift)[:, None]
+        return failing**fails * (1 - failing) ** passes
+
+    def log_fit(each_test: np.ndarray) -> np.ndarray:
+        return given.log_weight + np.log(each_test + 1e-300) @ counts
+
+    unchanged = levels.expected(likelihood(0), given, trust)
+    null = logsumexp(
+        [log_fit(levels.expected(likelihood(by), given, trust)) + np.log(weight) for by, weight in _TOLERATED.items()]
+    )
+    rates = np.array(list(_BROKEN)) if direction > 0 else 1 - np.array(list(_BROKEN))
+    broken = (rates**fails * (1 - rates) ** passes) @ list(_BROKEN.values())
+    # Each alternative is (the share of the tests that are broken, the shift of all levels, its weight).
+    alternatives = [(share, 0.0, weight) for share, weight in _shares(before.mixed[firsts], counts)]
+    alternatives += [(np.zeros(len(counts)), direction * by, _WEIGHTS["suite"] / len(_SHIFTS)) for by in _SHIFTS]
+    fits = np.array(
+        [
+            log_fit(levels.expected(likelihood(by), given) if by else (1 - share) * unchanged + share * broken)
+            + np.log(weight)
+            for share, by, weight in alternatives
+        ]
+    )
+    best, which = np.unravel_index(fits.argmax(), fits.shape)
+    (share, shift, _), scope = alternatives[best], "suite" if alternatives[best][1] else "tests"
+    share, chosen = share[kinds], Explanations(*(each[[which]] for each in given))
+    gains = np.log(1 - _IN_A_REGION + _IN_A_REGION * broken / (unchanged[which] + 1e-300))[kinds]
+    in_regions, inside = _regions(points, gains)
+    in_regions += log_fit(unchanged)[which] + np.log(_WEIGHTS["region"])
+    if in_regions > fits.max():
+        share, shift, scope = np.where(inside, _IN_A_REGION, 1 / len(kinds)), 0.0, "region"
+
+    def mean(values: np.ndarray, trust: np.ndarray | float = 1.0) -> np.ndarray:
+        return levels.expected(values * np.ones_like(likelihood(0)), chosen, trust)[0][kinds]
+
+    old, new, seen = chances_of_failing()[:, None], chances_of_failing(shift)[:, None], likelihood(shift)
+    trust = np.ones(len(trust)) if shift else trust
+    if_broken, total = share * broken[kinds], share * broken[kinds] + (1 - share) * mean(seen, trust) + 1e-300
+    return Evidence(
+        float(np.logaddexp(logsumexp(fits), in_regions) - null),
+        scope,  # type: ignore[arg-type]
+        before=(if_broken * mean(old) + (1 - share) * mean(old * seen, trust)) / total,
+        now=(if_broken * rates[0] + (1 - share) * mean(new * seen, trust)) / total,
+        expected=mean(old),
+    )
+
+
+def _shares(known_flaky: np.ndarray, counts: np.ndarray) -> list[tuple[np.ndarray, float]]:
+    """Tests that are known to be flaky are few and hard to convict, so they get odds of their own."""
+    ones = np.ones(len(counts))
+    return [
+        (ones / (counts.sum() + 1), _WEIGHTS["one"]),
+        (known_flaky / (counts @ known_flaky + 1), _WEIGHTS["known flaky"]),
+        *((ones * share, _WEIGHTS["many"] / len(_SHARES)) for share in _SHARES),
+    ]
+
+
+def _jumped(before: History, tonight: History, noise: Noise, direction: int) -> np.ndarray:
+    """Near the limit a verdict says little, but a margin that has moved far and stays there says much."""
+    size = np.fmax(noise.size, np.maximum(before.spreads, tonight.spreads))
+    with np.errstate(invalid="ignore"):
+        near, moved = np.abs(before.means) < NEAR * noise.size, direction * (before.means - tonight.means)
+        return near & (tonight.counts > 1) & (moved > _JUMP * size)
+
+
+def _regions(points: np.ndarray, gains: np.ndarray) -> tuple[float, np.ndarray]:
+    """Over all boxes in one or two inputs: the logarithm of the mean odds, and which tests lie in the best box.
+
+    `points` lie between 0 and 1, and `gains` are each test's log odds if it lies in a broken region.
+    """
+    bins = np.minimum(points[:, :_MOST_AXES] * _BINS, _BINS - 1).astype(int).T
+    low, high = np.triu_indices(_BINS + 1, 1)
+    spans = (low[:, None] <= np.arange(_BINS)) & (np.arange(_BINS) < high[:, None])
+    pairs = list(combinations(range(len(bins)), 2)) or [(0, 0)]
+    cells = [np.bincount(bins[a] * _BINS + bins[b], gains, _BINS**2).reshape(_BINS, _BINS) for a, b in pairs]
+    sums = spans @ np.array(cells) @ spans.T
+    pair, first, second = np.unravel_index(sums.argmax(), sums.shape)
+    inside = spans[first][bins[pairs[pair][0]]] & spans[second][bins[pairs[pair][1]]]
+    return float(logsumexp(sums) - np.log(sums.size)), inside

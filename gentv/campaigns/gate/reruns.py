@@ -1,0 +1,85 @@
+"""Which tests to execute again: a few to measure the flakiness, and those whose verdicts look changed."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from gentv.campaigns.choosing.forecast import Forecaster
+from gentv.campaigns.choosing.likeliest import in_turns, likeliest
+from gentv.campaigns.gate.comparison import Comparer, Comparison, neighbours_chances
+from gentv.campaigns.gate.flakiness import kind_of, reruns_needed
+from gentv.campaigns.history import History
+from gentv.campaigns.ledger import Ledger
+
+_FIRST = 4
+_SHARE, _FEWEST, _MOST = 0.04, 12, 60
+"""Of a suite, how many tests are rerun to measure a flaky simulator."""
+_SMALL_SUITE = 0.2
+"""The most that measuring adds to a small suite."""
+_USUAL, _TO_SETTLE = 2, 12
+"""Reruns of a verdict that looks changed: of any, and of the few that could turn the gate red alone."""
+_SUSPECTS = 3
+_UNEXPECTED = 0.35
+"""A verdict that had a greater chance proves nothing, however often it is repeated."""
+_COARSE_PROOF = 8
+"""Reruns of changed verdicts that have no margins, in all, which would show a rare flakiness that others missed."""
+
+
+def has_reruns(ledger: Ledger) -> bool:
+    """False once reruns were tried and all erred, as those of a table of single runs do."""
+    return not ledger.reruns or any(not each.error for reruns in ledger.reruns.values() for each in reruns)
+
+
+def measure(
+    ledger: Ledger, forecaster: Forecaster, earlier: Mapping[str, History], most: float, rng: np.random.Generator
+) -> None:
+    """Rerun at most so many tests, unless the nights before have measured enough."""
+    enough = min(np.clip(round(_SHARE * len(ledger)), _FEWEST, _MOST), max(_FIRST, int(_SMALL_SUITE * len(ledger))))
+    # One rerun tells whether the simulator gives any.
+    for count in (1, _FIRST, enough):
+        rankings, missing = [], 0
+        for name in ledger.requirements if has_reruns(ledger) else ():
+            histories = [tonight := History.of(ledger, name), *([earlier[name]] if name in earlier else [])]
+            wanted = count if kind_of(*histories) == "flaky" else min(count, max(_FIRST, reruns_needed(*histories)))
+            if (lacking := wanted - sum(int(each.reruns.sum()) for each in histories)) > 0:
+                rankings += _telling(tonight, forecaster if count > _FIRST else None, rng)
+                missing = max(missing, lacking)
+        if rankings:
+            rows = in_turns(rankings, len(ledger))
+            ledger.rerun(rows := rows[~np.isin(rows, list(ledger.reruns))][: int(min(missing, most))])
+            most -= len(rows)
+
+
+def _telling(tonight: History, forecaster: Forecaster | None, rng: np.random.Generator) -> list[np.ndarray]:
+    """The closest calls show the noise. Failures, and verdicts unlike their neighbours', show the glitches."""
+    rows = rng.permutation(np.flatnonzero(tonight.executed))
+    rankings = [rows[np.argsort(~tonight.failing[rows], kind="stable")]]
+    if tonight.is_graded:
+        rankings.insert(0, likeliest(rows, -np.nan_to_num(np.abs(tonight.means[rows]), nan=np.inf), len(rows)))
+    if forecaster:
+        chances = neighbours_chances(forecaster, tonight)[rows]
+        odd = likeliest(rows, np.where(tonight.failing[rows], 1 - chances, chances), len(rows))
+        rankings = [odd, rankings[0]] if tonight.is_graded else [odd]
+    return rankings
+
+
+def to_confirm(ledger: Ledger, name: str, comparer: Comparer, found: Comparison, is_last: bool) -> np.ndarray:
+    """The tests to rerun once more, the most telling first. `is_last` says that the search for changes is over."""
+    before, tonight = comparer.before, History.of(ledger, name)
+    made = np.zeros(len(ledger), int)
+    made[list(ledger.reruns)] = [len(each) for each in ledger.reruns.values()]
+    usable = tonight.executed & (made == tonight.reruns)
+    failing = usable & (tonight.passes == 0) & ((found.changes == "new failure") | found.unsettled)
+    passing = usable & (tonight.fails == 0) & before.failing & before.executed
+    chances = np.nan_to_num(np.where(tonight.failing, found.chances, 1 - found.chances), nan=1.0)
+    # Failures go before fixes, and those that are in doubt before those that are named.
+    order = np.lexsort((chances, found.changes == "new failure", ~failing))
+    if found.odds is None:
+        changed = order[(failing | passing)[order]]
+        few = not before.is_graded and made[changed].sum() < _COARSE_PROOF
+        return changed[(made[changed] == 0) | few]
+    wanted = (failing | passing) & (made < _USUAL) & (chances < _UNEXPECTED)
+    if is_last and not found.is_red:
+        suspects = order[(failing & (chances < 2 * _UNEXPECTED))[order]][:_SUSPECTS]
+        wanted[suspects] = made[suspects] < _TO_SETTLE
+    return order[wanted[order]]

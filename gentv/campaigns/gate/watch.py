@@ -1,0 +1,52 @@
+"""A campaign's comparison with its baseline, from round to round."""
+
+import numpy as np
+
+from gentv.campaigns.baseline import Baseline
+from gentv.campaigns.choosing.forecast import Forecaster
+from gentv.campaigns.choosing.likeliest import in_turns
+from gentv.campaigns.gate.comparison import FALSE_ALARMS, Comparer, Comparison
+from gentv.campaigns.gate.reruns import has_reruns, to_confirm
+from gentv.campaigns.history import History
+from gentv.campaigns.ledger import Ledger
+
+
+class Watch:
+    def __init__(self, ledger: Ledger, baseline: Baseline, forecaster: Forecaster) -> None:
+        self._ledger, risk = ledger, FALSE_ALARMS / len(ledger.requirements)
+        self._comparers = {
+            name: Comparer(baseline.requirements[name], baseline.added(name), forecaster, risk)
+            for name in ledger.requirements
+        }
+        self._latest: tuple[tuple[int, int], dict[str, Comparison]] | None = None
+
+    def comparisons(self) -> dict[str, Comparison]:
+        """By requirement, of the results so far."""
+        ledger = self._ledger
+        state = ledger.spent, sum(int(each.sum()) for each in ledger.judged.values())
+        if self._latest is None or self._latest[0] != state:
+            reruns = has_reruns(ledger)
+            found = {name: each.compare(History.of(ledger, name), reruns) for name, each in self._comparers.items()}
+            self._latest = state, found
+        return self._latest[1]
+
+    @property
+    def is_red(self) -> bool:
+        return any(each.is_red for each in self.comparisons().values())
+
+    def new_failures(self) -> np.ndarray:
+        return np.any([each.changes == "new failure" for each in self.comparisons().values()], axis=0)
+
+    def confirm(self, most: float, is_last: bool) -> None:
+        """Rerun at most so many of the verdicts that look changed."""
+        ledger = self._ledger
+        while most >= 1 and has_reruns(ledger):
+            rankings = [
+                to_confirm(ledger, name, self._comparers[name], found, is_last)
+                for name, found in self.comparisons().items()
+            ]
+            # One rerun tells whether the simulator gives any.
+            if not len(rows := in_turns(rankings, int(min(most, len(ledger))) if ledger.reruns else 1)):
+                return
+            ledger.rerun(rows)
+            most -= len(rows)

@@ -1,0 +1,53 @@
+"""What came of a campaign."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from gentv.campaigns.audit import Audit
+from gentv.campaigns.baseline import Baseline
+from gentv.campaigns.gate.comparison import Comparison
+from gentv.campaigns.gate.watch import Watch
+from gentv.campaigns.history import History, updated
+from gentv.campaigns.ledger import Ledger, Limit
+from gentv.campaigns.validators import Validators
+from gentv.validator.assertion import Assertion
+
+
+@dataclass(frozen=True)
+class Outcome:
+    ledger: Ledger
+    validators: Validators
+    audits: Mapping[str, Audit] = field(default_factory=dict)
+    """Empty unless the campaign ended on an audit. Only then are the pending tests' verdicts predicted."""
+    stopped: Limit | None = None
+    baseline: Baseline | None = None
+    watch: Watch | None = None
+    new_failures: Mapping[str, Sequence[Assertion]] = field(default_factory=dict)
+    """Assertions that say where they lie."""
+
+    @property
+    def predicted(self) -> np.ndarray:
+        return self.ledger.pending & bool(self.audits)
+
+    @property
+    def comparisons(self) -> Mapping[str, Comparison]:
+        """With the baseline, by requirement."""
+        return self.watch.comparisons() if self.watch else {}
+
+    def verdicts(self, requirement: str) -> np.ndarray:
+        """Each test's "pass" or "fail"; "error" where its execution gave neither, and "inconclusive" while pending."""
+        ledger = self.ledger
+        executed = np.where(ledger.judged[requirement], np.where(ledger.failed[requirement], "fail", "pass"), "error")
+        skipped = self.validators[requirement].decide(ledger.columns) if self.audits else "inconclusive"
+        return np.where(ledger.pending, skipped, executed)
+
+    def history(self, requirement: str, hand_on: bool = True) -> History:
+        """Tonight's results and predictions, added to the baseline's if those are to be handed on."""
+        said = self.verdicts(requirement)
+        said = np.where(np.isin(said, ("pass", "fail")), said, "")
+        tonight = replace(History.of(self.ledger, requirement), verdicts=said)
+        if not (self.baseline and hand_on):
+            return tonight
+        return updated(self.baseline.requirements[requirement], tonight, self.comparisons[requirement].moved)

@@ -1,0 +1,54 @@
+"""Carries out an audit: executes a random sample of the tests about to be skipped, and counts the wrong predictions."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from gentv.campaigns.audit import RISK, Audit, Counts, finding, is_over, stages
+from gentv.campaigns.ledger import Ledger
+from gentv.campaigns.settings import Settings
+from gentv.logic.evaluation import evaluate
+from gentv.validator.assertion import Assertion
+from gentv.validator.bounds import chance_of_at_most
+from gentv.validator.validator import Validator
+
+
+def audit(
+    ledger: Ledger, validators: Mapping[str, Validator], settings: Settings, attempt: int, rng: np.random.Generator
+) -> tuple[dict[str, Audit], np.ndarray]:
+    """Audit the pending tests, which the validators all decide. Gives the findings and the rows executed."""
+    order = rng.permutation(np.flatnonzero(ledger.pending))
+    said = {name: validator.decide(ledger.at(order)) for name, validator in validators.items()}
+    failures = [ledger.failed[name].sum() + settings.theta * (each == "fail").sum() for name, each in said.items()]
+    for stage in stages(len(order), failures, settings, attempt):
+        sample = order[: stage.size]
+        ledger.execute(sample[ledger.pending[sample]], "audit")
+        findings = {name: finding(_counts(ledger, name, said[name], sample), settings, stage.risk) for name in said}
+        if is_over(findings.values(), stage, len(order), settings):
+            break
+    return findings, sample
+
+
+def _counts(ledger: Ledger, requirement: str, said: np.ndarray, sample: np.ndarray) -> Counts:
+    """`said` holds the verdicts of the sample, then those of the skipped tests."""
+    sampled, rest = said[: len(sample)], said[len(sample) :]
+    judged, wrong = ledger.judged[requirement][sample], ledger.contradicts(requirement, sampled, sample)
+    passing, failed = sampled == "pass", ledger.failed[requirement]
+    masks = judged, wrong, judged & passing, wrong & passing, np.ones(len(rest)), rest == "pass", failed
+    return Counts(*(int(each.sum()) for each in masks))
+
+
+def refuted(
+    ledger: Ledger, requirement: str, validator: Validator, sample: np.ndarray, theta: float
+) -> list[Assertion]:
+    """The assertions that a random sample shows to be less precise than θ."""
+    sample = sample[ledger.judged[requirement][sample]]
+    columns = ledger.at(sample)
+    found = []
+    for assertion in validator.assertions:
+        agrees = ledger.failed[requirement][sample[evaluate(assertion.condition, columns)]] == (
+            assertion.verdict == "fail"
+        )
+        if chance_of_at_most(int(agrees.sum()), len(agrees), theta) <= RISK:
+            found.append(assertion)
+    return found

@@ -1,0 +1,91 @@
+"""A campaign's failures as a person goes through them: in groups, with the few to look at first."""
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from gentv.campaigns.choosing.forecast import Forecaster
+from gentv.campaigns.choosing.likeliest import in_turns
+from gentv.campaigns.outcome import Outcome
+from gentv.campaigns.summary.groups import extent, grouped
+from gentv.campaigns.summary.verdicts import remarks
+
+Command = Callable[[str], str]
+"""From a test's name to the command that executes it again."""
+_FIRST_TO_LOOK_AT, _SMALLEST_GROUP, _MOST_GROUPS = 5, 3, 8
+
+
+class Failures:
+    def __init__(self, outcome: Outcome, name_of: Callable[[int], str], command: Command) -> None:
+        self._outcome, self._ledger, self.name_of, self._command = outcome, outcome.ledger, name_of, command
+
+    @cached_property
+    def forecaster(self) -> Forecaster:
+        return Forecaster.of(self._ledger, 0)
+
+    @cached_property
+    def parts(self) -> dict[str, list[tuple[str | None, np.ndarray]]]:
+        """By requirement: where each group lies, and its rows in order. The failures in no group come last, as None."""
+        ledger, found = self._ledger, {}
+        for name in ledger.requirements:
+            groups = grouped(self.forecaster.points, ledger.known(name), ledger.failed[name])
+            groups = [each for each in groups[:_MOST_GROUPS] if len(each) >= _SMALLEST_GROUP]
+            others = np.setdiff1d(np.flatnonzero(ledger.failed[name]), np.concatenate([[], *groups]))
+            parts = [*((extent(ledger, each), each) for each in groups), (None, others)]
+            found[name] = [(where, self._in_order(name, rows)) for where, rows in parts if len(rows)]
+        return found
+
+    def groups(self, requirement: str) -> list[dict[str, Any]]:
+        return [
+            {
+                "where": where,
+                "failures": len(rows),
+                "new": int((self._urgency(requirement)[rows] == 0).sum()),
+                "example": self.name_of(rows[0]),
+            }
+            for where, rows in self.parts[requirement]
+        ]
+
+    def first_to_look_at(self) -> list[dict[str, Any]]:
+        """One of each group in turn. With a baseline, the new failures, or else those that may be new."""
+        for urgency in (0, 1) if self._outcome.baseline else (2,):
+            # A number stands for a requirement and a row, so that the groups of all requirements take turns.
+            rankings = [
+                at * len(self._ledger) + rows[self._urgency(name)[rows] == urgency]
+                for at, (name, parts) in enumerate(self.parts.items())
+                for _, rows in parts
+            ]
+            if rankings and len(chosen := in_turns(rankings, _FIRST_TO_LOOK_AT)):
+                pairs = (divmod(each, len(self._ledger)) for each in chosen.tolist())
+                return [self.described(self._ledger.requirements[at], row) for at, row in pairs]
+        return []
+
+    def described(self, requirement: str, row: int) -> dict[str, Any]:
+        execution, comparison = self._ledger.executions[row], self._outcome.comparisons.get(requirement)
+        margin = execution.judgements[requirement].margin
+        return {
+            "test": self.name_of(row),
+            "requirement": requirement,
+            "change": str(comparison.changes[row]) if comparison else "",
+            "margin": float(f"{margin:.4g}") if math.isfinite(margin) else None,
+            "seed": execution.seed,
+            "inputs": self._ledger.space.as_test(self._ledger.columns, row),
+            "remarks": [*filter(None, [execution.judgements[requirement].error]), *remarks(self._outcome, row)],
+            "command": self._command(self.name_of(row)),
+        }
+
+    def _urgency(self, requirement: str) -> np.ndarray:
+        """0 for a new failure, 1 for one that may be new, and 2 for any other."""
+        if (found := self._outcome.comparisons.get(requirement)) is None:
+            return np.full(len(self._ledger), 2)
+        return np.select([found.changes == "new failure", found.unsettled], [0, 1], 2)
+
+    def _in_order(self, requirement: str, rows: np.ndarray) -> np.ndarray:
+        """The most urgent first, then those that failed most often, then the worst margin."""
+        ledger = self._ledger
+        again = [sum(e.judgements[requirement].verdict == "pass" for e in ledger.reruns.get(r, ())) for r in rows]
+        margins = np.nan_to_num(ledger.margins[requirement][rows])
+        return rows[np.lexsort((margins, again, self._urgency(requirement)[rows]))]

@@ -1,0 +1,32 @@
+"""A campaign's summary for a CI job's page."""
+
+import re
+
+from gentv.campaigns.summary import words
+from gentv.campaigns.summary.answer import Content, answer
+
+
+def as_markdown(content: Content) -> str:
+    headline, why = answer(content)
+    lines = [f"## Campaign on {_literal(content['system'])}", "", f"**{_literal(headline)}**", ""]
+    lines += [f"{_literal(each)}\n" for each in why]
+    lines += [f"**Warning:** {_literal(each)}\n" for each in words.warnings(content)]
+    if tests := content["look_at"]:
+        columns = ["test", "requirement", *["change"] * bool(content["baseline"]), "margin", "seed"]
+        cells = [["" if each[key] is None else _literal(str(each[key])) for key in columns] for each in tests]
+        rows = [["look at first", *columns[1:]], ["---"] * len(columns), *cells]
+        lines += [*(f"| {' | '.join(row)} |" for row in rows), "", "To repeat the first:", ""]
+        lines += [*(f"    {line}" for line in tests[0]["command"].splitlines()), ""]
+    whole, *details = words.on_the_whole(content)
+    lines += [f"<details><summary>{whole}</summary>", "", *(f"- {each}" for each in details)]
+    for name, each in content["requirements"].items():
+        first, *others = words.on_requirement(content, each)
+        lines.append(f"- {_literal(f'{name}: {first}')}")
+        lines += [f"  - {_literal(line)}" for line in (*others, *words.on_groups(each))]
+    lines += [*(f"- {_literal(each)}" for each in words.on_the_end(content)), "", "</details>"]
+    return "\n".join(lines) + "\n"
+
+
+def _literal(text: str) -> str:
+    """A user's names and categories must not become links, markup or mentions."""
+    return re.sub(r"[\\`*_\[\]<>|~&#$@]|:(?=\S)|(?<=www)\.", r"\\\g<0>", " ".join(text.split()))
