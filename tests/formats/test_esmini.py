@@ -44,6 +44,11 @@ def test_two_entities_of_one_name_are_both_seen():
     assert read_trace(data)["Ego_clearance"].tolist() == [1, 1]
 
 
+def test_an_entity_at_an_unknown_place_leaves_the_clearance_unknown():
+    rows = [(time, {"Ego": 0, "Car": x, "Far": 50}) for time, x in enumerate((9, np.nan))]
+    np.testing.assert_array_equal(*signals(rows, "Ego_clearance"), [5, np.nan])
+
+
 def test_a_name_with_a_comma_is_refused():
     with pytest.raises(GenTVError, match="comma"):
         read_trace(log_of([(time, {"Ego": 0, "Car, red": 1}) for time in (0, 1)]))

@@ -94,7 +94,8 @@ def _by_entity(columns: Mapping[str, Any], declared: Collection[str], towing: Ma
     gaps: dict[tuple[str, str], np.ndarray] = {}
     if boxed := all(each in entity for entity in entities.values() for each in _BOX):
         for a, b in combinations(entities, 2):
-            gaps[a, b] = gaps[b, a] = _gap(entities[a], entities[b])
+            both = (entities[a][_NAME] != "") & (entities[b][_NAME] != "")
+            gaps[a, b] = gaps[b, a] = np.where(both, _gap(entities[a], entities[b]), np.inf)
     for name, entity in entities.items():
         parts = [each for each in entities if name in ahead[each]]
         ignored = [each for each in entities if each in ghosts or vehicle[each] == vehicle[name]]
@@ -104,7 +105,7 @@ def _by_entity(columns: Mapping[str, Any], declared: Collection[str], towing: Ma
             signals[f"{name}_collisions"] = np.where(absent, np.nan, hits)
         if boxed:
             apart = [gaps[part, other] for part in parts for other in entities if other not in ignored]
-            nearest = np.fmin.reduce([np.full(len(absent), np.inf), *apart])
+            nearest = np.min([np.full(len(absent), np.inf), *apart], axis=0)
             signals[f"{name}_clearance"] = np.where(absent, np.nan, nearest)
     return signals
 
