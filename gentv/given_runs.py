@@ -1,6 +1,6 @@
 """From a caller's arguments to runs: those to learn from, or those to hold against a validator."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -54,6 +54,8 @@ def read_training(
     sources = read_sources(runs, given, wanted)
     tables, reading = sources.tables, VerdictRule() if sources.is_judged else rule
     by_row = not sources.is_judged and (not declared or has_requirement(tables, requirement))
+    if declared and clock is None and clock_unit is None and _is_temporal(reading):
+        clock, clock_unit = _declared_clock(declared)
     rows = RowRule(run_id, requirement if by_row else None, clock, clock_unit)
     if declared:
         training = within_space(runs_in(declared.space, tables, reading, rows=rows))
@@ -89,8 +91,7 @@ def runs_for(validator: Validator, tables: Sequence[Table], rule: VerdictRule, r
         rule = VerdictRule("verdict")
     stored = fields.mapping(validator.provenance.get("rows", {}), "provenance: rows", vars(RowRule()))
     before = RowRule(**{key: fields.text(value, f"provenance: {key}") for key, value in stored.items()})
-    is_temporal = rule.passes_if is not None and Requirement("", parse_formula(rule.passes_if)).temporal
-    if before.clock and not is_temporal and tables[0].find(before.clock) is None:
+    if before.clock and not _is_temporal(rule) and tables[0].find(before.clock) is None:
         before = replace(before, clock=None, clock_unit=None)
     rows = replace(before.as_far_as(tables[0]), **(rows or RowRule()).as_dict())
     return runs_in(validator.space, tables, rule, validator.needed, rows)
@@ -111,6 +112,18 @@ def _listed(given: object) -> str | None:
 def as_names(given: Names) -> list[str]:
     several = isinstance(given, Iterable) and not isinstance(given, str)
     return [] if given is None else [str(name) for name in (given if several else [given])]
+
+
+def _is_temporal(rule: VerdictRule) -> bool:
+    return rule.passes_if is not None and Requirement("passes_if", parse_formula(rule.passes_if)).temporal
+
+
+def _declared_clock(system: System) -> tuple[str | None, str | None]:
+    """What the system's file says of the traces that its program writes holds for recorded ones too."""
+    trace = system.simulator.get("trace")
+    first = trace[0] if isinstance(trace, list) and trace else trace
+    name, unit = (first.get(key) if isinstance(first, Mapping) else None for key in ("clock", "clock_unit"))
+    return name and str(name), unit and str(unit)
 
 
 def _coded(runs: Any) -> list[str]:

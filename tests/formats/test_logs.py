@@ -125,8 +125,16 @@ def test_learn_says_how_it_read_the_traces(caplog):
     ],
 )
 def test_a_guess_about_traces_is_a_warning(change, warning, caplog):
-    read(linked(change), "always[0, 3](gap > 2)")
+    read(linked(change), "always(gap > 2) and mean(gap) > 0")
     assert pd.Series([caplog.text]).str.contains(warning)[0]
+
+
+def test_a_window_within_one_whole_step_asks_for_the_unit():
+    source = linked(lambda rows, _: rows.assign(time=(rows.time * 100).round()))
+    with pytest.raises(GenTVError, match=r"in steps of 10, which may be s, ms or us.*--clock-unit"):
+        read(source, "always[0, 3](gap > 2)")
+    assert read(source, "always[0, 3](gap > 2)", clock_unit="10 ms").fails.tolist() == FAILS
+    assert read(source, "always[0, 3](gap > 2)", clock_unit="s").fails.tolist() == (SPEEDS >= 10).tolist()
 
 
 def in_centimetres(rows, run):
@@ -155,9 +163,24 @@ def test_evaluate_keeps_the_unit_and_the_clock_of_learn(caplog):
     assert f"{FAILS.count(False)} runs pass and {sum(FAILS)} fail" in caplog.text
 
 
-def test_files_of_rows_without_a_clock():
-    source = linked(lambda rows, _: rows[["gap"]])
+def test_rows_without_a_clock():
+    source = linked(lambda rows, run: in_centimetres(rows[["gap"]], run))
     assert read(source, "min(gap) > 2", clock="none").fails.tolist() == FAILS
+    rows = log().drop(columns="time")
+    assert read(rows, "count(gap <= 2) == 0", clock="none", run_id="run_id").fails.tolist() == FAILS
+    with pytest.raises(GenTVError, match="--clock none"):
+        read(rows, "mean(gap) > 2", run_id="run_id")
+
+
+def test_learn_takes_the_clock_from_the_systems_file():
+    Path("car.yaml").write_text(
+        "car:\n  inputs: {speed: {type: real, low: 0, high: 20}}\n"
+        "  requirements: {far: {passes_if: 'always[0, 3](gap > 2)'}}\n"
+        "  simulator: {_target_: gentv.simulators.Program, command: [c], trace: {file: a, clock: k, clock_unit: ms}}\n"
+    )
+    source = linked(lambda rows, _: rows.assign(time=rows.time * 1000).rename(columns={"time": "k"}))
+    validator = gentv.learn(source, system="car.yaml", method="majority")
+    assert (validator.provenance["tests"], validator.provenance["rows"]) == (12, {"clock": "k", "clock_unit": "ms"})
 
 
 @pytest.mark.parametrize(
@@ -171,6 +194,11 @@ def test_files_of_rows_without_a_clock():
         "time,gap\n,Type: double\nUnit: ms,Unit: m\n,Interp: zoh\n"
         ",BlockPath: car/Radar 2\n,PortIndex: 1\n0,3\n500,1.5\n1000,4\n",
         "# Force coefficients\n# dragDir : (1 0 0)\n#\n# Time \tCd \tgap\n0 \t1\t3\n0.5 \t1\t1.5\n1 \t1\t4\n",
+        "time,gap\n,double\n0,3\n0.5,1.5\n1,4\n",
+        "time,x,time,gap\n,Class: int8,,Class: double\n0,1,0,3\n1,1,0.5,1.5\n,,1,4\n",
+        "# Residuals\n# Time   p   U   gap\n0   N/A   N/A   3\n0.5   1   1   1.5\n1   1   1   4\n",
+        "# Forces\n# Time    \tx gap\n0   \t1 3\n0.5 \t1 1.5\n1   \t1 4\n",
+        "# Time\t(x gap z)\n0\t(1 3 1)\n0.5\t(1 1.5 1)\n1\t(1 4 1)\n",
         "# Probe 0 (0 0 0)\n# Time gap\n0 3\n0.5 1.5\n1 4\n",
     ],
 )

@@ -13,6 +13,8 @@ from gentv.formats.tables.numbers import read_quantities
 from gentv.formats.tables.table import Table
 from gentv.formats.units import is_unit
 
+NO_CLOCK = "none"
+"""As --clock, it says that the rows are vehicles or events."""
 NAME_IT = "Name it with --clock, or with `clock` under `trace` in a system's file."
 GIVE_UNIT = "Give its unit with --clock-unit, or with `clock_unit` under `trace` in a system's file."
 
@@ -84,7 +86,10 @@ def clock_position(table: Table, chosen: str | None) -> int | None:
 def no_clock(source: str, names: Sequence[str], chosen: str | None = None) -> GenTVError:
     if chosen is not None:
         return GenTVError(f"{source}: {unknown('clock', chosen, names)} {NAME_IT}")
-    return GenTVError(f"{source} has no column named like time, only {', '.join(names[:20])}. {NAME_IT}")
+    return GenTVError(
+        f"{source} has no column named like time, only {', '.join(names[:20])}. {NAME_IT} "
+        "If its rows are vehicles or events, say --clock none, or list the file under `tables`."
+    )
 
 
 def bare_name(name: str) -> str:

@@ -10,12 +10,12 @@ import numpy as np
 from gentv.data.names import find_name
 from gentv.data.requirement import ERROR, PASS, VERDICT_WORDS, Judgement, Requirement, lasting
 from gentv.data.space import InputSpace
-from gentv.data.traces import OVER_TIME, SHORT_WINDOW, TIME, VALUES, is_table
+from gentv.data.traces import OVER_TIME, ROWS, SHORT_WINDOW, TIME, VALUES, is_table
 from gentv.errors import GenTVError
-from gentv.formats.logs.clocks import Clock, no_clock, read_clock
+from gentv.formats.logs.clocks import NO_CLOCK, Clock, no_clock, read_clock
 from gentv.formats.logs.linked_files import find_trace_column, linked_traces
 from gentv.formats.logs.list_cells import find_list, list_columns, listed_traces
-from gentv.formats.logs.notes import outline_of, report_reading, warn_of_short_passes
+from gentv.formats.logs.notes import outline_of, question_clock, report_reading, warn_of_short_passes
 from gentv.formats.logs.recording import Recording
 from gentv.formats.logs.tabular import clock_of_each, timed_rows
 from gentv.formats.logs.time_steps import Log, Steps
@@ -118,9 +118,14 @@ def judge_traces(
 def _needs_seconds(requirement: Requirement) -> bool:
     return bool(requirement.duration or TIME in requirement.outputs) or any(
         (isinstance(node, Temporal) and node.window != Window())
-        or (isinstance(node, Reduction) and node.kind == "mean")
+        or (isinstance(node, Reduction) and node.kind in ("mean", "count", "sum"))
         for node in walk(requirement.passes_if)
     )
+
+
+def _longest_window(requirement: Requirement) -> float:
+    ends = (node.window.end for node in walk(requirement.passes_if) if isinstance(node, Temporal))
+    return max((end for end in ends if end < math.inf), default=math.inf)
 
 
 def _in_files(
@@ -145,7 +150,7 @@ def _in_lists(table: Table, files: np.ndarray, requirement: Requirement, given: 
 
 def _in_rows(logged: Log, steps: Steps, requirement: Requirement, units: dict[str, str]) -> _Runs:
     table, (runs, order, *_) = logged.table, steps.parting
-    if steps.clock is None and _needs_seconds(requirement):
+    if steps.clock is None and logged.rule.clock != NO_CLOCK and _needs_seconds(requirement):
         raise no_clock(table.source, table.names)
     firsts = np.unique(runs, return_index=True)[1]
     merged, changing = first_values(table, runs, order, firsts)
@@ -185,7 +190,8 @@ def _recordings(
         for name, (seconds, timed) in own.items():
             outputs[name] = {TIME: seconds[run][timed[run]], VALUES: outputs[name][timed[run]]}
         time = clock.seconds[run][np.isfinite(clock.seconds[run])]
-        yield Recording(outputs | {TIME: time}, clock._replace(seconds=time))
+        is_timed = logged.rule.clock != NO_CLOCK
+        yield Recording(outputs | {TIME: time}, clock._replace(seconds=time)) if is_timed else Recording(outputs)
 
 
 def _column(table: Table, position: int, name: str, requirement: Requirement, units: dict[str, str]) -> np.ndarray:
@@ -217,11 +223,16 @@ def _judged(runs: _Runs, requirement: Requirement, rule: RowRule, units: dict[st
         if trace.clock and needs_seconds:
             trace.clock.check_seconds(table.row_place(row))
         outputs = _in_one_unit(trace, runs.signals, units, table, row)
+        if trace.clock is None and rule.clock == NO_CLOCK:
+            found = {name: trace.find(name, table.source) for name in runs.signals}
+            outputs = {ROWS: {ROWS: {name: outputs.get(name, outputs[key]) for name, key in found.items() if key}}}
         judged.append(requirement.judge(outputs | {name: values[row] for name, values in singles.items()}))
         if outline := outline_of(trace):
             outlines[row] = outline
-    used = {name: unit for name, unit in units.items() if name in requirement.outputs}
-    report_reading(list(outlines.values()), used, table.source, needs_seconds, is_chosen=bool(rule.clock))
+    if outlines:
+        report_reading(list(outlines.values()), {name: units[name] for name in requirement.outputs if name in units})
+    if outlines and needs_seconds:
+        question_clock(list(outlines.values()), _longest_window(requirement), table.source, bool(rule.clock))
     if sum(each.error.startswith(SHORT_WINDOW) for each in judged) > len(outlines) / 2:
         row = next(row for row, each in enumerate(judged) if each.error.startswith(SHORT_WINDOW))
         raise GenTVError(f"{table.row_place(row)}: {judged[row].error}.")

@@ -7,12 +7,11 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from gentv.data.names import folded
-from gentv.data.traces import ROWS
 from gentv.errors import GenTVError
+from gentv.formats.logs.clocks import NO_CLOCK
 from gentv.formats.logs.reading import read_file, recording_in
 from gentv.formats.logs.recording import Recording
-from gentv.formats.logs.tabular import columns_of
+from gentv.formats.logs.tabular import recording_of_rows
 from gentv.formats.readers.traces.catalog import READERS
 from gentv.formats.readers.traces.signals import TraceFormat
 from gentv.formats.tables.table import Table, is_text
@@ -44,7 +43,7 @@ def find_trace_column(table: Table, names: Collection[str], given: TraceFormat) 
                 problem += " A trace file's path starts from the table's folder." * (not there and row == rows[0])
                 continue
             present |= {name for name in names if recording.find(name, str(path))}
-            problem = problem or f"{path} has no signal {min(names)!r}, only {', '.join(recording.names[:20])}."
+            problem = problem or f"{path} has no signal {min(names)!r}, only {', '.join(list(recording.outputs)[:20])}."
             problem += recording.hint * (recording.hint not in problem)
             if len(present) == len(names):
                 break
@@ -73,8 +72,8 @@ def _read(path: Path, table: Table, given: TraceFormat) -> Recording:
 
 def _recording(path: Path, given: TraceFormat) -> Recording:
     content = read_file(path, str(path), given)
-    if isinstance(content, Table) and folded(given.clock or "") == "none":
-        return Recording({ROWS: {ROWS: columns_of(content)}})
+    if isinstance(content, Table) and given.clock == NO_CLOCK:
+        return recording_of_rows(content)
     return recording_in(content, given, str(path))
 
 

@@ -13,8 +13,8 @@ from gentv.formats.tables.table import Table, log
 
 _SHORT = 0.9
 """A trace under this share of the median length is worth a warning."""
-_LONG_STEP = 10
-"""Whole steps of this size are as likely milliseconds or microseconds."""
+_LONG_STEP, _LONG_RUN = 10, 1_000
+"""Whole numbers with such steps, or over such a length, are as likely milliseconds or microseconds."""
 
 
 class Outline(NamedTuple):
@@ -26,6 +26,8 @@ class Outline(NamedTuple):
     step: float
     is_whole: bool
     """Whether all its times are whole numbers."""
+    evenness: float
+    """The share of its steps that are about the usual one; 0 if it has but a few."""
     repeats: float
     """The share of its samples whose time is that of the sample before."""
     rivals: tuple[str, ...]
@@ -37,42 +39,43 @@ def outline_of(recording: Recording) -> Outline | None:
         return None
     time, own = np.asarray(time), recording.clock.seconds
     rivals = tuple(name for name in recording.outputs if name != TIME and find_clock([name], counters=False) == 0)
-    clock, repeats = (
-        recording.clock._replace(seconds=np.empty(0), start=0.0),
-        (np.diff(own) == 0).sum() / max(len(own), 1),
-    )
-    return Outline(clock, time[-1] - time[0], usual_step(own), not (time % 1).any(), repeats, rivals)
+    clock, steps, step = recording.clock._replace(seconds=np.empty(0), start=0.0), np.diff(own), usual_step(own)
+    evenness = np.mean(abs(steps - step) <= step / 4) if len(steps) >= 8 else 0
+    repeats = (steps == 0).sum() / max(len(own), 1)
+    return Outline(clock, time[-1] - time[0], step, not (time % 1).any(), float(evenness), repeats, rivals)
 
 
-def report_reading(
-    outlines: list[Outline], units: Mapping[str, str], source: str, needs_seconds: bool, is_chosen: bool
-) -> None:
-    if not outlines:
-        return
+def report_reading(outlines: list[Outline], units: Mapping[str, str]) -> None:
     clocks = " or ".join(list(dict.fromkeys(_described(each.clock) for each in outlines))[:3])
-    length, step = np.nanmedian([(each.length, each.step if each.step > 0 else 0) for each in outlines], axis=0)
+    length, step = np.median(np.nan_to_num([(each.length, each.step) for each in outlines]), axis=0)
     unit = "" if outlines[0].clock.only_counts else " s"
     stated = "".join(f" {name} is in {each}." for name, each in units.items())
     log.info(
-        f"Traces: the clock is {clocks}. A run usually lasts {length:.4g}{unit}, in steps of {step:.4g}{unit}.{stated}"
+        f"Traces: the clock is {clocks}. A run usually lasts {length:.6g}{unit}, in steps of {step:.4g}{unit}.{stated}"
     )
     if np.median([each.repeats for each in outlines]) > 0.25:
         log.warning(
             "The traces have several rows for one time, such as a row for each vehicle. They count as one signal, so "
             "only always(…), min and max speak of each. For any other formula, give one vehicle's rows."
         )
-    if not needs_seconds:
-        return
+
+
+def question_clock(outlines: list[Outline], window: float, source: str, is_chosen: bool) -> None:
+    """For a formula in which seconds matter. `window` is how far its longest one reaches."""
     if (rivals := outlines[0].rivals) and not is_chosen:
         log.warning(
             f"{outlines[0].clock.name!r} was taken for the clock, and not {rivals[0]!r}. --clock names another."
         )
-    bare = [each for each in outlines if not each.clock.unit]
-    if bare and all(each.is_whole for each in bare) and (step := np.median([e.step for e in bare])) >= _LONG_STEP:
-        said = f"the clock {bare[0].clock.name!r} states no unit, and rises in whole steps of about {step:,.0f}"
-        if is_stamp(bare[0].clock.name):
-            raise GenTVError(f"{source}: {said}, which may be s, ms or us. {GIVE_UNIT}")
-        log.warning(f"{source}: {said}. They were read as seconds. If they are not, add --clock-unit ms or us.")
+    if not (bare := [each for each in outlines if not each.clock.unit]) or not all(each.is_whole for each in bare):
+        return
+    length, step, evenness = np.median([(each.length, each.step, each.evenness) for each in bare], axis=0)
+    said = (
+        f"{source}: the clock {bare[0].clock.name!r} states no unit, and rises by {length:,.0f} in steps of {step:,.0f}"
+    )
+    if step >= _LONG_STEP and (is_stamp(bare[0].clock.name) or (window < step and evenness > 0.8)):
+        raise GenTVError(f"{said}, which may be s, ms or us. {GIVE_UNIT}")
+    if step >= _LONG_STEP or length >= _LONG_RUN:
+        log.warning(f"{said}. They were read as seconds. --clock-unit s confirms that, and --clock-unit ms changes it.")
 
 
 def warn_of_short_passes(table: Table, lengths: np.ndarray, passed: np.ndarray) -> None:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gentv.data.names import find_name
-from gentv.data.traces import ROWS, TIME, VALUES, find_output, find_outputs, is_table
+from gentv.data.traces import TIME, VALUES, find_output, find_outputs
 from gentv.errors import GenTVError
 from gentv.formats.logs.clocks import NAME_IT, Clock, find_clock, in_seconds, no_clock
 from gentv.formats.readers.traces.signals import Channel, TraceFormat
@@ -23,10 +23,6 @@ class Recording(NamedTuple):
     units: Mapping[str, str] = {}
     unread: Mapping[str, str] = {}
     """For a name that the file has and `outputs` lack, the reason and the remedy."""
-
-    @property
-    def names(self) -> list[str]:
-        return [name for key, value in self.outputs.items() for name in (value[ROWS] if is_table(value) else [key])]
 
     @property
     def hint(self) -> str:
@@ -83,7 +79,7 @@ def recording_of(signals: Sequence[Signal], clock: Clock | None, time: np.ndarra
     units, unread = {}, {}
     for name, alike in namesakes.items():
         names = [name]
-        if name == TIME or not all(_is_same(each, alike[0]) for each in alike[1:]):
+        if (name == TIME and time is not None) or not all(_is_same(each, alike[0]) for each in alike[1:]):
             are_apart = len({each.number for each in alike}) == len(alike)
             names = [f"{name} {each.number if are_apart else count}" for count, each in enumerate(alike, 1)]
             names = [each + "'" * (each in namesakes) for each in names]

@@ -13,6 +13,7 @@ from gentv.formats.logs.list_cells import holds_text, list_columns, listed_trace
 from gentv.formats.logs.recording import Recording, Signal, recording_of
 from gentv.formats.readers.traces.signals import TraceFormat
 from gentv.formats.tables.numbers import read_quantities, truth_values
+from gentv.formats.tables.row_kinds import MAX_HEADER_ROWS, quantities
 from gentv.formats.tables.table import Table
 from gentv.formats.units import split_unit
 
@@ -28,6 +29,7 @@ def recording_of_table(table: Table, given: TraceFormat) -> Recording:
     first = clock_position(table, given.clock)
     if first is None and (first := find_clock([_NUMBERED.sub("", name) for name in table.names])) is None:
         raise no_clock(table.source, table.names)
+    table = _without_labels(table, first)
     if not len(table):
         raise GenTVError(f"{table.source} has no samples. A trace needs a row for each time step.")
     owners = clock_of_each(table, first)
@@ -82,8 +84,23 @@ def timed_rows(table: Table, clock: int, seconds: np.ndarray, values: np.ndarray
 
 def columns_of(table: Table) -> dict[str, Any]:
     """Each column as numbers or text, for a table that has a row per vehicle or event and no clock."""
-    signals = [Signal(name, _signal(table, at)[0], at + 1) for at, name in enumerate(table.names)]
-    return recording_of(signals, None, None).outputs
+    return recording_of_rows(table).outputs
+
+
+def recording_of_rows(table: Table) -> Recording:
+    read = ((name, *_signal(table, at), at + 1) for at, name in enumerate(table.names))
+    return recording_of([Signal(name, values, number, unit=unit) for name, values, unit, number in read], None, None)
+
+
+def _without_labels(table: Table, clock: int) -> Table:
+    """Measurement tools put a type or a description under the names: a row of words that stand over numbers."""
+    top = list(zip(*(table.text(at)[: MAX_HEADER_ROWS + 1].to_pylist() for at in range(len(table.names))), strict=True))
+    count = next((at for at, row in enumerate(top) if quantities(row) or re.search(r"\d", row[clock])), 0)
+    heads_numbers = (
+        any(folded(a) not in MISSING and quantities([b]) for a, b in zip(row, top[count], strict=True))
+        for row in top[:count]
+    )
+    return table.take(np.arange(len(table)) >= count) if all(heads_numbers) else table
 
 
 def _rises(table: Table, position: int) -> bool:

@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 from gentv.data.names import words_of
 from gentv.data.requirement import ERROR
 from gentv.errors import GenTVError
-from gentv.formats.logs.clocks import Clock, clock_position, find_clock, is_stamp, read_clock, usual_step
+from gentv.formats.logs.clocks import NO_CLOCK, Clock, clock_position, find_clock, is_stamp, read_clock, usual_step
 from gentv.formats.logs.parting import LEAST_STEPS, Parting, parted
 from gentv.formats.tables.matching import distinct_cells, filled_down
 from gentv.formats.tables.numbers import read_numbers
@@ -67,6 +67,8 @@ class Log:
 
     def steps(self, inputs: Collection[int] = ()) -> Steps | None:
         """A time among the `inputs` is a setting, and no clock."""
+        if self.rule.clock == NO_CLOCK:
+            return self._as_told(None, None) if self.rule.run_id else None
         position, clock = self._named_clock()
         is_setting = position in inputs and not self.rule.clock
         if self.rule.run_id:
@@ -144,7 +146,7 @@ class Log:
                         continue
                     within = f"{names[ids[0]]!r} repeats" if ids else "the rows come in stretches"
                     steps = Steps(parting, each, at, sign=f"{within} while {each.name!r} rises", is_named=is_named)
-                    has_settings = self._has_settings(parting, ids)
+                    has_settings = self.has_setting(parting, set(range(len(names))) - {*ids, *self.judged})
                     certainty = self._certainty(steps, ids, groups, free - {*ids, at}, has_settings)
                     if certainty or (is_named and (not ids or ids == self._run_ids or self.rule.clock)):
                         found |= certainty == Certainty.SURE
@@ -229,9 +231,6 @@ class Log:
         for at in sorted(positions) if within.any() else ():
             if (np.diff(self._first_values[at][order])[within] > 0).mean() > 0.75:
                 yield at, _as_clock(self.table, at)
-
-    def _has_settings(self, parting: Parting, ids: Collection[int]) -> bool:
-        return self.has_setting(parting, set(range(len(self.table.names))) - {*ids, *self.judged})
 
     def has_setting(self, parting: Parting, positions: Collection[int]) -> bool:
         """Does one of these columns stay the same within each run, and tell some apart?"""

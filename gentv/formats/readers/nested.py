@@ -12,7 +12,6 @@ from gentv.formats.tables.body import tables_of
 from gentv.formats.tables.listings import VERDICT_KEYS
 from gentv.formats.tables.table import Format, Table, check_size, log, pick_part
 
-_TIME_KEYS = ("t", "time", "timestamp", "step", "frame")
 _TABLE_SCHEMA = "schema.fields"
 """Where pandas describes the columns."""
 _LEAST_RUNS = 10
@@ -50,21 +49,26 @@ def _is_one_run(content: Any, rows: list[Any]) -> bool:
     """A run with its own verdict may hold a list of obstacles or steps, which is no table of runs."""
     if not isinstance(content, Mapping) or not isinstance(rows[0], Mapping):
         return False
-    if len(rows) >= _LEAST_RUNS and not _has_time(rows[0]):
+    if len(rows) >= _LEAST_RUNS and not _rising_times(rows):
         return False
     return _has_verdict(content, MAX_DEPTH) and not _has_verdict(rows[0], MAX_DEPTH) and not _as_rows(content, "")
 
 
-def _has_time(record: Mapping[Any, Any]) -> bool:
-    return any(folded(str(key)) in _TIME_KEYS for key in record)
+def _rising_times(rows: list[Any]) -> list[str]:
+    """Empty unless the objects have a clock, and it rises."""
+    from gentv.formats.logs.clocks import find_clock  # That package reads its files through this one.
+
+    if (at := find_clock(list(map(str, keys := list(rows[0]))))) is None:
+        return []
+    cells = [cell_text(row.get(keys[at])) for row in rows]
+    numbers = [number for cell in cells if (number := as_number(cell)) is not None]
+    return cells if (numbers == sorted(numbers) if numbers else cells == sorted(cells)) else []
 
 
 def _is_trace(rows: list[Any]) -> bool:
     """Its time rises from about zero, as neither the dates nor the durations of runs do."""
-    key = next((key for key in rows[0] if folded(str(key)) in _TIME_KEYS), None)
-    times = [as_number(cell_text(row.get(key))) for row in rows]
-    known = [time for time in times if time is not None]
-    return len(known) == len(rows) > 1 and 0 <= known[0] <= known[1] / 2 and known == sorted(set(known))
+    known = [time for cell in _rising_times(rows) if (time := as_number(cell)) is not None]
+    return len(set(known)) == len(rows) > 1 and 0 <= known[0] <= known[1] / 2
 
 
 def _scalars(record: Mapping[Any, Any], depth: int) -> dict[Any, Any]:

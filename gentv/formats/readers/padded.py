@@ -11,6 +11,7 @@ from gentv.formats.tables.header import SAMPLE_ROWS, find_header
 from gentv.formats.tables.row_kinds import is_units_row
 
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
+_NO_NUMBER = ("nan", "-nan", "n/a", "inf", "-inf")
 _RULE = re.compile(r"[\s=+|-]*[=-]{2}[\s=+|-]*")
 
 
@@ -51,7 +52,7 @@ def padded_rows(lines: list[str], header: int | None = None) -> list[list[str]] 
 
 def _first_data_row(words: list[list[str]]) -> int | None:
     """The first of two lines running that are about as rich in numbers as the last lines are."""
-    counts = [numbers_in(row) for row in words]
+    counts = [numbers_in(row) + sum(word.lower() in _NO_NUMBER for word in row) for row in words]
     shares = [count / len(row) for count, row in zip(counts, words, strict=True)]
     usual_count, usual_share = (median_low(each[len(each) // 2 :]) for each in (counts, shares))
     alike = [n >= max(usual_count / 2, 1) and s >= usual_share * 0.45 for n, s in zip(counts, shares, strict=True)]

@@ -16,10 +16,10 @@ from gentv.formats.tables.row_kinds import (
     heads_numbers,
     heads_words,
     is_complete,
-    is_notes_row,
     is_prose,
     is_units_row,
     names_columns,
+    notes_among,
     numeric_columns,
     quantities,
 )
@@ -59,7 +59,7 @@ def find_layout(grid: Grid, given: int | str | None) -> Layout:
         )
     if named and not (named[0] >= 0 and named[-1] < len(rows) and any(filled(rows[at]) for at in named)):
         raise GenTVError(f"{grid.source}: --header is {given}, where there is nothing. Count rows as an editor does.")
-    notes = {at: row for at, row in enumerate(rows) if is_notes_row(row)}
+    notes = notes_among(rows)
     top, rows = rows, [[] if at in notes else row for at, row in enumerate(rows)]
     start = named[0] if named else find_header(rows)
     numeric = numeric_columns(rows[(named[-1] if named else start) + 1 :])

@@ -134,7 +134,7 @@ def _mean_prefixes(
         raise GenTVError(
             f"{table.place(position, first)}: {cells[first].as_py()!r} is ambiguous beside the bare number "
             f"{cells[int(bare.argmax())].as_py()}, since {written[0]!r} may be a unit or an SI prefix. Put the unit in "
-            f"the column's name, as in '{table.names[position]} [V]' or '{table.names[position]} [{written[0]}]', "
+            f"the column's name, as in '{table.names[position]} [V]' for a prefix or [{written[0]}] for the unit, "
             "or write plain numbers."
         )
     return False

@@ -13,9 +13,7 @@ _QUANTITY = re.compile(r"\s*(np\.\w+\()?[-+−]?[.,]?\d[\d.,]*([eE][-+]?\d+)?\)?
 _TYPE = re.compile(r"u?int(eger|\d*)|float\d*|double|real|number|numeric|str(ing)?|text|bool(ean)?|in(put)?|out(put)?")
 # Anything in brackets, or a ratio in another script, such as км/ч.
 _ANY_UNIT = re.compile(r"[\[(].*[])]|[^\x00-\x7f]{1,3}/[^\x00-\x7f]{1,3}")
-_NOTE = re.compile(
-    r"(Type|Units?|Interp|BlockPath|PortIndex|Enum|Name|Dimensions?|Source|SampleTime): ?(.*)", re.DOTALL
-)
+_NOTE = re.compile(r"[A-Z][A-Za-z ]{1,20}:(?!\d).*", re.DOTALL)
 _DASH = re.compile(r"[-–—]{1,2}|[\[(] ?[-–—1]? ?[])]")
 _NO_UNIT = ("", "-", "–", "—", "--", "1", "n/a", "unit", "units", "einheit", "#")
 _NO_NAME = (*MISSING, "-", "?", "true", "false", "inf", "-inf", "infinity", "error", "timeout", "skipped")
@@ -32,9 +30,15 @@ def unit_of(cell: str) -> str:
     return "" if folded(unit := _unbracketed(re.sub(r"^\s*Units?:", "", cell))) in _NO_UNIT else unit
 
 
-def is_notes_row(row: Row) -> bool:
-    """As Simulink writes them under the names: `Type: double`, `Unit: m/s`."""
-    return bool(filled(row)) and all(_NOTE.fullmatch(cell.strip()) for cell in row if cell.strip())
+def notes_among(rows: Sequence[Row]) -> dict[int, Row]:
+    """The rows under the names in which each cell has a label, as Simulink writes `Type: double` and `Unit: m/s`."""
+    notes: dict[int, Row] = {}
+    for at, row in enumerate(rows[1:], 1):
+        if filled(row) and all(_NOTE.fullmatch(cell.strip()) for cell in row if cell.strip()):
+            above = rows[at - 1]
+            are_names = filled(above) >= max(len(row), 2) and not quantities(above) and not is_prose(above)
+            notes |= {at: row} if at - 1 in notes or (are_names and not is_comment(above)) else {}
+    return notes
 
 
 def gives_units(row: Row, numeric: Sequence[int]) -> bool:

@@ -29,6 +29,6 @@ READERS = (
     TraceReader(is_mdf, read_mdf, ("mf4", "mdf")),
     TraceReader(is_mat, read_mat, ("mat",)),
     TraceReader(is_spice_raw, lambda data, source, _: read_spice_raw(data, source), ("raw",)),
-    TraceReader(is_xml_output, lambda data, source, given: read_xml_trace(data, source, given.element)),
+    TraceReader(is_xml_output, lambda data, source, given: read_xml_trace(data, source, given.element), ("xml",)),
     TraceReader(is_openfoam, read_openfoam),
 )
