@@ -4,6 +4,7 @@ python benchmarks/examples.py [ngspice] [sumo] [jsbsim] [--figure docs/images/co
 """
 
 import argparse
+import os
 import shutil
 import subprocess
 import sys
@@ -28,11 +29,11 @@ def campaign(folder: Path, output: str, *flags: str) -> pd.DataFrame:
     return pd.read_csv(folder / output / "verdicts.csv")
 
 
-def measure(name: str, folder: Path, figure: Path | None) -> dict[str, object]:
-    began = time.monotonic()
+def measure(name: str, folder: Path, figure: Path | None) -> dict[str, float]:
+    began, used = time.monotonic(), sum(os.times()[2:4])
     gentv(folder, "example", name, ".")
     first = campaign(folder, "first")
-    seconds = time.monotonic() - began
+    seconds, used = time.monotonic() - began, sum(os.times()[2:4]) - used
     if figure and name == "ngspice":
         draw(folder, first, figure)
     shutil.copytree(folder / "first/journal", folder / "all/journal")
@@ -40,12 +41,12 @@ def measure(name: str, folder: Path, figure: Path | None) -> dict[str, object]:
     shutil.copytree(folder / "changed", folder, dirs_exist_ok=True)
     second = campaign(folder, "second", "--baseline", "first")
     return {
-        "example": name,
         "tests": len(first),
         "failing": failing.sum(),
         "executed": (first.source == "executed").sum(),
         "failures missed": (failing & (first.verdict == "pass")).sum(),
-        "seconds to the page": round(seconds),
+        "seconds to the page": seconds,
+        "processor seconds": used,
         "new failures in the changed model": (second.change == "new failure").sum(),
     }
 
@@ -87,4 +88,5 @@ if __name__ == "__main__":
     args = parser.parse_args()
     for name in args.names:
         with tempfile.TemporaryDirectory() as scratch:
-            print(measure(name, Path(scratch), args.figure), flush=True)
+            figures = measure(name, Path(scratch), args.figure)
+        print(f"{name}:", ", ".join(f"{value:.0f} {what}" for what, value in figures.items()), flush=True)

@@ -15,8 +15,8 @@ buck:
   requirements:
     dip:
       passes_if: always(v(out) > 3.135)
-      on_pass: the output stays within 5%
-      on_fail: the output dips by more than 5%
+      on_pass: the output dips by less than 5%
+      on_fail: the output dips by 5% or more
   simulator:
     _target_: gentv.simulators.Program
     argv: [ngspice, -b, -n, -r, buck.raw, buck.cir]
