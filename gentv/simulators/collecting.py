@@ -1,6 +1,7 @@
 """Collects the files that a program wrote into the outputs of its execution."""
 
 import gzip
+import json
 import logging
 import re
 import zlib
@@ -20,6 +21,7 @@ from gentv.formats.logs import TraceFormat
 from gentv.formats.logs.reading import read_file, signals_of
 from gentv.formats.logs.tabular import columns_of
 from gentv.formats.readers import decoding
+from gentv.formats.readers.records import is_scalar, read_records
 from gentv.formats.readers.traces.xml_elements import closed, is_xml_output, read_xml_rows
 from gentv.formats.tables import Table
 from gentv.formats.tables.table import log as table_log
@@ -75,7 +77,8 @@ def _content(file: OutputFile, folder: Path, stdout: bytes) -> bytes:
 
 def _read(file: OutputFile, data: bytes) -> Outputs:
     given = TraceFormat(**file.layout)
-    data = _with_header(data, file) if file.columns and data.strip() else data
+    if file.columns and data.strip():
+        data, given = _with_header(data, file), replace(given, header=1)
     with _messages_about(file):
         if file.table is not None:
             return {file.table: {ROWS: _rows(file, data, given)}}
@@ -92,18 +95,20 @@ def _rows(file: OutputFile, data: bytes, given: TraceFormat) -> dict[str, list]:
         return {}
     if is_xml_output(data):
         table = read_xml_rows(data, file.source, given.element, file.optional)
+    elif (listed := _listed_columns(data)) is not None:
+        table = read_records(
+            [dict(zip(listed, row, strict=True)) for row in zip(*listed.values(), strict=True)], file.source
+        )
     elif isinstance(content := read_file(data, file.source, given), Table):
         table = content
     else:
         raise GenTVError(f"{file.source} is not one table of rows. List it under `trace`.")
+    if table.header_row and not given.header and _may_be_an_event(table):
+        raise GenTVError(
+            f"row {table.header_row} of {file.source} may be its header or an event. For a header, set "
+            f"`header: {table.header_row}` under `tables`. Otherwise name the columns with `columns`."
+        )
     if not len(table):
-        # A line such as "crash at 3 s" must not be taken for a header, and so for no event.
-        is_plain = len(table.names) > 1 and table.delimiter != " " and not any(map(_NOT_A_NAME.search, table.names))
-        if table.header_row and not is_plain and not given.header:
-            raise GenTVError(
-                f"{file.source} has no rows below what may be its header. If it is, set `header: {table.header_row}` "
-                "under `tables`. If it is an event, name the columns with `columns`."
-            )
         return {}
     # SUMO's CSV has tripinfo_timeLoss where its XML has timeLoss.
     own = f"{file.table}_" if all(name.startswith(f"{file.table}_") for name in table.names) else ""
@@ -112,6 +117,24 @@ def _rows(file: OutputFile, data: bytes, given: TraceFormat) -> dict[str, list]:
     return {
         name: values.tolist() for name, values in columns_of(table).items() if given.signals is None or name in kept
     }
+
+
+def _listed_columns(data: bytes) -> dict[str, list] | None:
+    """JSON with a list for each column, which a table of tests would take for one row."""
+    try:
+        lists = json.loads(data)
+    except (ValueError, RecursionError):
+        return None
+    if not isinstance(lists, dict) or not all(is_list(each) and all(map(is_scalar, each)) for each in lists.values()):
+        return None
+    return lists if len(set(map(len, lists.values()))) == 1 else None
+
+
+def _may_be_an_event(table: Table) -> bool:
+    """A line such as "crash at 3 s" must not be taken for the header, and so go uncounted."""
+    if len(table):
+        return any(as_number(name) is not None for name in table.names)
+    return len(table.names) == 1 or table.delimiter == " " or any(map(_NOT_A_NAME.search, table.names))
 
 
 def _picked(read: Any, file: OutputFile) -> Any:

@@ -56,7 +56,9 @@ def test_a_row_per_vehicle_has_a_plain_mean(collect, content):
     assert judged("mean(tripinfo.timeLoss) < 40", cars) == ("pass", 5)
 
 
-@pytest.mark.parametrize("content", ["", "\n", "[]", "time;collider\n", "<collisions>\n</collisions>", "<collisions/>"])
+@pytest.mark.parametrize(
+    "content", ["", "\n", "[]", '{"crashes": []}', "time;collider\n", "<collisions>\n</collisions>", "<collisions/>"]
+)
 def test_an_empty_file_of_events_means_that_none_happened(collect, content):
     assert judged("count(crashes) == 0", collect({"crashes.x": content}, tables=["crashes.x"]))[0] == "pass"
 
@@ -67,6 +69,7 @@ def test_an_empty_file_of_events_means_that_none_happened(collect, content):
         ('<collisions><collision time="4"/></collisions>', {}),
         ("<collisions><collision><time>4</time></collision></collisions>", {}),
         ("<log><events><collision/></events></log>", {"element": "collision"}),
+        ('<collision time="4"/>', {"element": "collision"}),
         ("time;collider\nsoon;bus\n", {}),
         ("4.5,bus\n", {"columns": ["time", "collider"]}),
         ('{"time": 4, "collider": "bus"}\n', {}),
@@ -82,9 +85,11 @@ def test_a_single_event_counts(collect, content, keys):
     [
         (None, {}, "wrote no e.x.*optional"),
         ("crash at 3 s\n", {}, "`columns`"),
+        ("crash at 3 s\ncrash at 5 s\n", {}, "`columns`"),
         ("Collision\n", {}, "`columns`"),
         ("4.5,bus\n", {}, "`columns`"),
         ('<log><collision time="4"/></log>', {"element": "crash"}, "no <crash>, only collision"),
+        ('<collision time="4"/>', {}, "`element: collision`"),
         ("<log><events/></log>", {}, "`element`"),
         (POSITIONS, {}, "timestep, vehicle.*`element`"),
         (TRIPS, {"where": {"type": "bus"}}, "unknown column 'type'"),
@@ -95,6 +100,11 @@ def test_a_single_event_counts(collect, content, keys):
 def test_doubt_about_a_table_is_never_taken_for_no_events(collect, content, keys, cause):
     with pytest.raises(GenTVError, match=cause):
         collect({} if content is None else {"e.x": content}, tables=[{"file": "e.x", **keys}])
+
+
+@pytest.mark.parametrize("content", ['{"time": [3, 5], "who": ["a", "b"]}', "time,who\n3,a\n5,b\n"])
+def test_a_tables_time_is_a_column_like_any_other(collect, content):
+    assert collect({"e.x": content}, tables=["e.x"]) == {"e": {"rows": {"time": [3, 5], "who": ["a", "b"]}}}
 
 
 def test_an_optional_table_may_be_missing(collect):

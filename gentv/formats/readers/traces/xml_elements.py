@@ -51,6 +51,13 @@ def read_xml_trace(data: bytes, source: str, element: str | None) -> Table | dic
 def read_xml_rows(data: bytes, source: str, element: str | None, optional: bool = False) -> Table:
     """A row for each `element`, by default each child of the root. Doubt about what a row is never gives none."""
     root = _parsed(data, source)
+    if element == root.tag:
+        return _table([_cells(root, Counter())], source)
+    if not len(root) and not optional and (_text(root) or root.attrib.keys() - {"version"}):
+        raise GenTVError(
+            f"{source} has values in its root and no other element. If that is a row, set `element: {root.tag}`. "
+            "If it means that nothing happened, set `optional: true`."
+        )
     kinds = list(dict.fromkeys(child.tag for child in root))
     rows, left_out = _rows(root, element or kinds[0]) if kinds else ([], Counter())
     is_wrapper = len(root) == 1 and not root[0].attrib and not any(_text(each) for each in (root[0], *root[0]))
@@ -139,7 +146,8 @@ def _cells(row: Element, repeated: Counter[str]) -> Cells:
             cells.setdefault(name, element.get("value", _text(element)))
         else:
             own = {f"{name}_{key}": value for key, value in element.items()}
-            cells = cells | own | ({name: _text(element)} if _text(element) else {}) | cells
+            for key, value in (own | ({name: _text(element)} if _text(element) else {})).items():
+                cells.setdefault(key, value)
     return cells
 
 
