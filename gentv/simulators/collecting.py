@@ -165,7 +165,13 @@ def _with_header(data: bytes, file: OutputFile) -> bytes:
     if delimiter is None and width == 2 * (len(names) - 1) and len(set(times)) == 1:
         # ngspice's wrdata writes the time before each signal.
         names = [each for name in names[1:] for each in (names[0], name)]
-    if width != len(names) > 1:
+    if len(names) == 1:
+        # Each line is one cell, whatever it holds.
+        return b"".join(
+            b'"%s"\n' % line.replace(b'"', b'""')
+            for line in [names[0].encode(), *filter(bytes.strip, data.splitlines())]
+        )
+    if width != len(names):
         raise GenTVError(f"{file.source} has {width} columns, but `columns` under `{file.section}` names {len(names)}.")
     return (delimiter or b" ").join(name.encode() for name in names) + b"\n" + data.removeprefix(b"\xef\xbb\xbf")
 

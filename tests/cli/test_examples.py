@@ -63,7 +63,8 @@ def test_a_campaign_finds_few_failures_and_the_changed_model_new_ones(command, e
     assert "<svg" in Path("first/report.html").read_text(encoding="utf-8")
     command("run", "system.yaml", "tests.csv", "--test", failed.name.iloc[0], code=1)
     shutil.copy(*copy[1:])
-    assert "new failure" in command(*second[1:], "--budget", 60, code=1).err
+    command(*second[1:], "--budget", 60, code=1)
+    assert (pd.read_csv("second/verdicts.csv").change == "new failure").sum() >= 3
 
 
 @pytest.mark.slow

@@ -70,6 +70,7 @@ def test_an_empty_file_of_events_means_that_none_happened(collect, content):
         ("<collisions><collision><time>4</time></collision></collisions>", {}),
         ("<log><events><collision/></events></log>", {"element": "collision"}),
         ('<collision time="4"/>', {"element": "collision"}),
+        ('crash at 3 s, of "a"\n', {"columns": ["line"]}),
         ("time;collider\nsoon;bus\n", {}),
         ("4.5,bus\n", {"columns": ["time", "collider"]}),
         ('{"time": 4, "collider": "bus"}\n', {}),
