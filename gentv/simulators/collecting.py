@@ -31,7 +31,6 @@ from gentv.simulators.outputs import Outputs
 log = logging.getLogger(__name__)
 _FLAG = re.compile(r"--(header|sheet|encoding|decimal|clock-unit|clock)\b(?: (?:N\b|COL\b|\.))?")
 _NOT_A_NAME = re.compile(r"(?<![\w.\[(#])\d|\w \w+ \w+ \w")
-_IF_ROWS = "If it has a row per vehicle or event, list it under `tables`"
 _being_read: ContextVar[OutputFile | None] = ContextVar("the file being read", default=None)
 _said: set[str] = set()
 
@@ -182,7 +181,8 @@ def _warn_of_vehicles(outputs: Outputs, file: OutputFile) -> None:
         if is_id and (values[1:] != values[:-1]).sum() > len(values) / 2:
             _say_once(
                 f"{file.source} is read as one trace, in which `mean` weighs each row by its time, but its {name} "
-                f"changes from row to row. {_IF_ROWS}, or pick one with `where`."
+                f"changes from row to row. If it has a row per vehicle or event, list it under `tables`, "
+                "or pick one with `where`."
             )
 
 
@@ -213,9 +213,7 @@ def _messages_about(file: OutputFile) -> Iterator[None]:
 
 
 def _with_keys(message: str, file: OutputFile) -> str:
-    message = re.sub(r" or --decimal ,|--clock\S*, or with ", "", message)
-    if "no column named like time" in message:
-        return f"{message} {_IF_ROWS}."
+    message = re.sub(r" or --decimal ,|--clock\S*, or with |say --clock none, or ", "", message)
     if "has no header" in message:
         return message.partition("Add a first row")[0] + f"Name them with `columns` under `{file.section}`."
     return _FLAG.sub(lambda flag: f"`{flag[1].replace('-', '_')}` under `{file.section}`", message)
