@@ -151,6 +151,15 @@ def test_errors_are_a_count_with_an_example_of_the_commonest_cause(caplog):
     assert '3 of 5 executions erred and give no verdict, 2 of them for one cause. For example, on {"x": 2}' in warning
 
 
+def test_a_record_has_the_time_of_all_its_attempts():
+    Path("crash-1").touch()
+    began = time.monotonic()
+    records = run([0, 1])
+    assert 0 < sum(each.seconds for each in records) < time.monotonic() - began
+    attempts = [json.loads(each) for each in next(Path("journal").rglob("*.jsonl")).read_text().splitlines()]
+    assert records[1].seconds == pytest.approx(sum(each["seconds"] for each in attempts[1:]))
+
+
 def test_a_longer_timeout_gives_only_the_hung_tests_another_try():
     Path("hang-1").touch()
     Path("crash-2").touch()

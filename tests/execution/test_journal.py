@@ -59,6 +59,14 @@ def test_a_record_that_another_writer_has_only_begun_is_read_once_whole(tmp_path
     assert [len(reader.attempts(key)) for key in "abc"] == [1, 1, 1]
 
 
+def test_only_errors_that_were_not_withdrawn_count_against_an_execution(tmp_path):
+    journal = Journal(tmp_path)
+    withdrawn, counted, _ = (journal.add("a", {"seconds": 1, "error": each}) for each in ("down", "crash", None))
+    journal.withdraw([withdrawn])
+    journal.close()
+    assert [each.id for each in Journal(tmp_path).failures("a")] == [counted]
+
+
 def test_traces_are_stored_but_not_held_in_memory(tmp_path):
     assert json.loads(filled(tmp_path, "a").read_text())["outputs"]["trace"] == [1, 2]
     assert Journal(tmp_path).attempts("a")[0].outputs == {"gap": 1.5}
