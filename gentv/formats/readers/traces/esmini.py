@@ -62,7 +62,8 @@ def read_esmini_log(data: bytes, source: str) -> dict[str, Any]:
         outputs = {name: values[kept] for name, values in outputs.items()}
     if len(outputs[TIME]) < 2:
         raise GenTVError(f"{source} has no samples after the start: the player ended before its first step.")
-    return outputs | _by_entity(outputs, (), {})
+    # What requirements usually read comes first, for wherever the outputs are listed.
+    return {TIME: outputs[TIME]} | _by_entity(outputs, (), {}) | outputs
 
 
 def with_scenario(outputs: Mapping[str, Any], declared: Collection[str], towing: Mapping[str, str]) -> dict[str, Any]:
