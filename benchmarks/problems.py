@@ -209,6 +209,58 @@ def control_points(rng: np.random.Generator, rows: int) -> tuple[pd.DataFrame, n
     return t, failing(t.to_numpy()[:, :count] @ rng.choice([1, 1, -1], count), rng.uniform(0.1, 0.5))
 
 
+def measured(rng: np.random.Generator, rows: int, count: int) -> tuple[pd.DataFrame, np.ndarray]:
+    """Inputs of unlike sizes, and the same between 0 and 1."""
+    shares, sizes = rng.random((rows, count)), 10 ** rng.uniform(-2, 3, count)
+    return pd.DataFrame((shares + rng.uniform(0, 1, count)) * sizes).add_prefix("x"), shares
+
+
+def bent(rng: np.random.Generator, shares: np.ndarray) -> np.ndarray:
+    """A sum in which every input matters, each along a curve of its own, with a little interplay. Of unit variance."""
+    count = shares.shape[1]
+    weights = rng.choice([-1, 1], count) * rng.gamma(2, 1, count)
+    total = (shares + 0.3) ** rng.uniform(0.3, 2, count) @ weights
+    return (total - total.mean()) / total.std() + 0.2 * network(rng, shares, 1.5)
+
+
+def dozen(rng: np.random.Generator, rows: int) -> tuple[pd.DataFrame, np.ndarray]:
+    """Ten to fourteen smooth inputs that all matter."""
+    t, shares = measured(rng, rows, rng.integers(10, 15))
+    return t, failing(bent(rng, shares), rng.uniform(0.1, 0.6))
+
+
+def dozen_factors(rng: np.random.Generator, rows: int) -> tuple[pd.DataFrame, np.ndarray]:
+    """Two products of powers of twelve inputs, added, as in a model of growth or of cost."""
+    t, shares = measured(rng, rows, 12)
+    parts = np.exp(np.log(shares + 0.7) @ (rng.normal(0, 1, (12, 1)) + rng.normal(0, 0.5, (12, 2))))
+    return t, failing((parts / parts.mean(axis=0)).sum(axis=1), rng.uniform(0.1, 0.6))
+
+
+def dozen_settings(rng: np.random.Generator, rows: int) -> tuple[pd.DataFrame, np.ndarray]:
+    """Seven smooth inputs, three switches and two categories, which all shift one threshold."""
+    t, shares = measured(rng, rows, 7)
+    load = bent(rng, shares)
+    for number in range(3):
+        t[f"on{number}"] = rng.integers(2, size=rows)
+        load += rng.normal(0, 0.7) * t[f"on{number}"].to_numpy()
+    for name, count in (("policy", 3), ("site", 5)):
+        codes = rng.integers(count, size=rows)
+        t[name] = [f"{name}{code}" for code in codes]
+        load += rng.normal(0, 0.6, count)[codes]
+    return t, failing(load, rng.uniform(0.1, 0.6))
+
+
+def options(rng: np.random.Generator, rows: int) -> tuple[pd.DataFrame, np.ndarray]:
+    """Three smooth inputs and five choices among named options."""
+    t, shares = measured(rng, rows, 3)
+    load = bent(rng, shares)
+    for number, count in enumerate((2, 2, 3, 3, 4)):
+        codes = rng.integers(count, size=rows)
+        t[f"choice{number}"] = np.array(list("abcd"))[codes]
+        load += rng.normal(0, 0.6, count)[codes]
+    return t, failing(load, rng.uniform(0.1, 0.6))
+
+
 def law(name: str, load: Callable[[pd.DataFrame], pd.Series], **ranges: tuple[float, float]) -> Problem:
     """A textbook formula with 3% noise, beside two inputs that do not matter."""
 
@@ -231,6 +283,7 @@ PROBLEMS: list[Problem] = [
     law("pipe", lambda t: t.flow**2 * t.length / t.bore**4, flow=(1, 8), length=(5, 60), bore=(2, 5)),
     law("energy", lambda t: t.mass * (t.v**2 / 2 + 9.81 * t.fall), mass=(50, 150), v=(1, 15), fall=(0, 8)),
     *(coin_flips, long_tails, resonance, crossing, control_points),
+    *(dozen, dozen_factors, dozen_settings, options),
 ]  # fmt: skip
 
 

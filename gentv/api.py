@@ -135,7 +135,7 @@ def learn(
     """
     theta, seed = _checked(theta, seed)
     fields.choice(method, "method", METHODS)
-    training, declared, demand, rule, rows = read_training(
+    training, declared, demand, rule, rows, columns = read_training(
         runs,
         Format(encoding, decimal, sheet, header),
         verdicts=(verdict, pass_value, passes_if, fail_value),
@@ -151,6 +151,7 @@ def learn(
         training,
         declared,
         features=_features(feature, training, declared, method),
+        outputs=columns,
         theta=theta,
         method=method,
         seed=seed,

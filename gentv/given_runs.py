@@ -29,6 +29,8 @@ class Training(NamedTuple):
     requirement: Requirement | None
     rule: VerdictRule
     rows: RowRule
+    columns: tuple[str, ...]
+    """The names of all the columns, outputs included."""
 
 
 def read_training(
@@ -62,7 +64,7 @@ def read_training(
     else:
         choices = replace(choices, categorical=[*choices.categorical, *_coded(runs)])
         training = infer_runs(tables, reading, sources.choices(choices), rows)
-    return Training(sources.completed(training), declared, demand, rule, rows)
+    return Training(sources.completed(training), declared, demand, rule, rows, tuple(tables[0].names))
 
 
 def read_runs(validator: Validator, runs: Source, given: Format, rule: VerdictRule, rows: RowRule) -> Runs:

@@ -8,7 +8,18 @@ from typing import Any
 from gentv.data import fields
 from gentv.data.space import InputSpace
 from gentv.errors import GenTVError
-from gentv.logic.conditions import And, Arithmetic, Comparison, Expression, Or, Variable, compare, variables, walk
+from gentv.logic.conditions import (
+    And,
+    Arithmetic,
+    Comparison,
+    Expression,
+    Or,
+    Variable,
+    compare,
+    numbers_in,
+    variables,
+    walk,
+)
 from gentv.logic.parsing import parse
 
 Quantities = Mapping[str, Expression]
@@ -37,7 +48,7 @@ def read_features(given: Any, space: InputSpace, where: str) -> dict[str, Expres
     """Quantities that are offered to a learner, which keeps arithmetic on signals to one time interval."""
     features = read_quantities(given, space, where)
     for name, expression in features.items():
-        if not space.may_combine(variables(expression)):
+        if not space.may_combine(numbers_in(expression)):
             raise GenTVError(f"{where}: {name} joins control points of different time intervals. Keep to one.")
     return features
 

@@ -17,12 +17,15 @@ from gentv.logic.conditions import (
     Arithmetic,
     Condition,
     Constant,
+    Indicator,
     Text,
     Variable,
     all_of,
     compare,
     comparisons,
+    numbers_in,
     variables,
+    walk,
 )
 from gentv.logic.control_points import Signal, Span
 from gentv.logic.domains import Domain
@@ -74,8 +77,9 @@ class InputSpace:
 
     def check(self, condition: Condition) -> None:
         """Refuse a condition that names an unknown input or category, or calculates with a category."""
-        for term in comparisons(condition):
-            for name in variables(term):
+        indicated = [node.comparison for node in walk(condition) if isinstance(node, Indicator)]
+        for term in (*indicated, *comparisons(condition)):
+            for name in numbers_in(term):
                 if name not in self.inputs:
                     raise GenTVError(f"in {term}: {unknown('input', name, self.inputs)}")
                 domain = self.inputs[name]

@@ -7,7 +7,7 @@ from functools import cache
 from typing import Any
 
 from gentv.data.space import InputSpace
-from gentv.logic.conditions import Arithmetic, Constant, Expression, Variable
+from gentv.logic.conditions import Constant, Expression, Indicator, Variable
 
 Powers = frozenset[tuple[str, float]]
 """A product of named factors."""
@@ -122,7 +122,8 @@ def _combined(expression: Expression, known: Mapping[str, Powers]) -> Powers | N
         return frozenset()
     if isinstance(expression, Variable):
         return known.get(expression.name)
-    assert isinstance(expression, Arithmetic)
+    if isinstance(expression, Indicator):
+        return None
     left, right = _combined(expression.left, known), _combined(expression.right, known)
     if left is None or right is None:
         return None

@@ -67,7 +67,7 @@ def _numeric(subject: Quantity, bounds: Sequence[Bound]) -> str:
     if shares and not words.unit and len(percentages) == len(shares):
         amounts, scale, aside = [f"{each}%" for each in percentages], f" of {words.percent_of}", ""
     else:
-        amounts, scale = [with_unit(value, words.unit, subject.digits) for value in values], ""
+        amounts, scale = [subject.written(value, words.unit) for value in values], ""
         aside = _rounded(shares, words.percent_of)
     limits = [f"{RELATION_WORDS[bound.relation]} {amount}" for bound, amount in zip(bounds, amounts, strict=True)]
     text = listing(limits, "but") + scale

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from gentv.data.glossary import MEMBERS_SLOT, Entry
 from gentv.data.space import InputSpace
 from gentv.english.notation import without_unit
-from gentv.english.phrases import instant, listing, number, period
-from gentv.logic.conditions import Arithmetic, Constant, Expression, Variable, variables
+from gentv.english.phrases import instant, listing, number, period, with_unit
+from gentv.logic.conditions import Arithmetic, Constant, Expression, Indicator, Variable, variables
 from gentv.logic.domains import Domain
 from gentv.logic.linear import exact
 
@@ -21,8 +21,8 @@ class Quantity:
     """Its `meaning` is the noun phrase, and is never blank."""
     domain: Domain | None = None
     """Known for a single input."""
-    digits: Callable[[float], str] = number
-    """How its bounds are written."""
+    written: Callable[[float, str], str] = with_unit
+    """How a bound is written with its unit."""
 
 
 @dataclass(frozen=True)
@@ -63,6 +63,10 @@ def noun(expression: Expression, space: InputSpace, *, with_units: bool) -> str:
     """Every operand that is itself a calculation stands in parentheses, so no precedence is left to the reader."""
     if isinstance(expression, Constant):
         return number(expression.value)
+    if isinstance(expression, Indicator):
+        named, value = _input(expression.name, space).words, expression.category.value
+        category = named.names.get(value, f"“{value}”" if isinstance(value, str) else number(value))
+        return f"(1 if {named.meaning} is {category}, otherwise 0)"
     chain = _chain(expression)
     words = _input(expression.name, space).words if isinstance(expression, Variable) else _group(chain, space)
     if words:
@@ -131,7 +135,7 @@ def _group(chain: list[tuple[str, Expression]], space: InputSpace) -> Entry | No
 
 def _is_linear(expression: Expression) -> bool:
     if not isinstance(expression, Arithmetic):
-        return True
+        return not isinstance(expression, Indicator)
     left, right = bool(variables(expression.left)), bool(variables(expression.right))
     if (expression.operator == "*" and left and right) or (expression.operator == "/" and right):
         return False

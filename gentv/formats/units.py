@@ -29,7 +29,8 @@ def split_unit(name: str) -> tuple[str, str]:
     """`speed [km/h]` is ("speed", "km/h"). `Label(Lidar)` and `pedal[0]` have no unit."""
     if len(name) < 200 and (found := _BRACKETED.fullmatch(name)) and is_unit(unit := found[2] or found[3] or found[4]):
         return found[1], unit
-    return name, ""
+    # A lone H or F may be any label, but in square brackets it is a unit.
+    return (name[:-3].rstrip(" _"), name[-2]) if name[1:].endswith(("[H]", "[F]")) else (name, "")
 
 
 def same_unit(one: str, other: str) -> bool:

@@ -28,6 +28,7 @@ def learn_described(
     system: System | None,
     *,
     features: Quantities,
+    outputs: tuple[str, ...],
     theta: float,
     method: str,
     seed: int,
@@ -36,7 +37,7 @@ def learn_described(
     estimate: bool,
     sample: bool,
 ) -> Validator:
-    procedure = Procedure(method, seed, certify, max_missed, system, features=features)
+    procedure = Procedure(method, seed, certify, max_missed, system, features=features, outputs=outputs)
     log.info(f"Learning from {len(runs):,} tests with {method}{', and cross-validating' * estimate} …")
     if estimate:
         from joblib import cpu_count

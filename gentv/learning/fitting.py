@@ -1,6 +1,6 @@
 """From a method's candidates to validators."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from gentv.data.formulas import Quantities, read_quantities
@@ -56,20 +56,28 @@ def fit(
         ranker = run if isinstance(run, Auto) else ranker
     model = risk_model(runs, seed, hints, ranker) if ranked else None
     built = validators(parts, thetas, ConflictFinder(runs.space), seed)
-    return {theta: named(replace(each, risk_model=model), method, hints) for theta, each in built.items()}
+    return {
+        theta: named(replace(each, risk_model=model), method, hints, outputs_of(system))
+        for theta, each in built.items()
+    }
 
 
-def named(validator: Validator, method: str, hints: Hints) -> Validator:
+def named(validator: Validator, method: str, hints: Hints, outputs: Collection[str] = ()) -> Validator:
     """With names for the quantities that its assertions share, if the method makes them share any."""
     if not method_named(method).designs_validators:
         return validator
     offered = read_quantities(hints.features, validator.space, "features")
-    return replace(validator, quantities=name_quantities(validator.assertions, validator.space, offered))
+    return replace(validator, quantities=name_quantities(validator.assertions, validator.space, offered, outputs))
 
 
 def risk_model(runs: Runs, seed: int, hints: Hints, trained: Auto | None = None) -> RiskModel:
     """Whichever method gave the assertions, `auto`'s teacher ranks the tests."""
     return (trained or Auto(runs, Settings(), hints)).risk_model(derive_seed(seed, "auto"))
+
+
+def outputs_of(system: System | None) -> list[str]:
+    """As far as its requirements name them."""
+    return [name for each in system.requirements for name in each.outputs] if system else []
 
 
 def hints_of(system: System | None, features: Quantities | None = None) -> Hints:

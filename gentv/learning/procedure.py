@@ -11,7 +11,7 @@ from gentv.errors import GenTVError
 from gentv.learners.catalog import method_named
 from gentv.learning import remarks
 from gentv.learning.certification import Certificate, certified
-from gentv.learning.fitting import fit, hints_of, named, risk_model
+from gentv.learning.fitting import fit, hints_of, named, outputs_of, risk_model
 from gentv.learning.missed import capped
 from gentv.validator.validator import Validator
 
@@ -38,6 +38,8 @@ class Procedure:
     ranked: bool = True
     features: Quantities | None = None
     """The quantities on offer; by default those of the system."""
+    outputs: tuple[str, ...] = ()
+    """The other columns of the runs, after which no quantity is to be named."""
 
     def __post_init__(self) -> None:
         if self.certify is not None and (not isinstance(self.certify, Real) or not 1e-12 <= self.certify <= 0.5):
@@ -82,7 +84,8 @@ class Procedure:
             warnings = remarks.on_repeats(validator, runs, self.aim(theta), certified=self.certify is not None)
             if self.aim(theta) == 1:
                 warnings += remarks.on_rare_failures(validator, runs)
-            validator = named(validator, self.method, hints_of(self.system, self.features))
+            outputs = [*self.outputs, *outputs_of(self.system)]
+            validator = named(validator, self.method, hints_of(self.system, self.features), outputs)
             results[theta] = replace(learned, validator=validator, warnings=learned.warnings + warnings)
         return results
 

@@ -71,6 +71,18 @@ class Text(_Printable):
 
 
 @dataclass(frozen=True, slots=True)
+class Indicator(_Printable):
+    """A category as a number, written `(road == "wet")`: 1 if the input has it, 0 if another, undefined if blank."""
+
+    name: str
+    category: Text | Constant
+
+    @property
+    def comparison(self) -> Comparison:
+        return Comparison("==", Variable(self.name), self.category)
+
+
+@dataclass(frozen=True, slots=True)
 class Arithmetic(_Printable):
     operator: str
     left: Expression
@@ -100,7 +112,7 @@ class Or(_Printable):
     """Whether it is written `x in (…)`."""
 
 
-Expression = Variable | Constant | Arithmetic
+Expression = Variable | Constant | Indicator | Arithmetic
 Condition = Comparison | And | Or
 Node = Expression | Text | Condition | Operator
 
@@ -160,6 +172,11 @@ def comparisons(condition: Node) -> list[Comparison]:
 
 def variables(node: Node) -> tuple[str, ...]:
     """The names that `node` mentions, in order of appearance."""
+    return tuple(dict.fromkeys(part.name for part in walk(node) if isinstance(part, Variable | Indicator)))
+
+
+def numbers_in(node: Node) -> tuple[str, ...]:
+    """The names that `node` mentions other than in indicators."""
     return tuple(dict.fromkeys(part.name for part in walk(node) if isinstance(part, Variable)))
 
 
@@ -174,8 +191,8 @@ def length(condition: Condition) -> int:
 def renamed(node: Any, names: Mapping[str, str]) -> Any:
     """The same tree with the variables in `names` renamed."""
     match node:
-        case Variable(name):
-            return Variable(names.get(name, name))
+        case Variable(name) | Indicator(name):
+            return replace(node, name=names.get(name, name))
         case Arithmetic() | Comparison():
             return type(node)(node.operator, renamed(node.left, names), renamed(node.right, names))
         case And(terms) | Or(terms):
@@ -190,6 +207,8 @@ def to_text(node: Node, name: Callable[[str], str] = name_text) -> str:
             return name(node.name)
         case Constant(value):
             return number_text(value)
+        case Indicator():
+            return f"({to_text(node.comparison, name)})"
         case Text(value):
             return json.dumps(value, ensure_ascii=False)
         case Arithmetic(operator, left, right):

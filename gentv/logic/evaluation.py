@@ -13,6 +13,7 @@ from gentv.logic.conditions import (
     Condition,
     Constant,
     Expression,
+    Indicator,
     Text,
     Variable,
 )
@@ -60,6 +61,10 @@ def _holds(condition: Condition, columns: Columns, rows: int) -> np.ndarray:
 def _value(expression: Expression, columns: Columns) -> Any:
     if isinstance(expression, Variable):
         return columns[expression.name]
+    if isinstance(expression, Indicator):
+        given = columns[expression.name]
+        blank = given == "" if isinstance(expression.category, Text) else np.isnan(given)
+        return np.where(blank, np.nan, given == expression.category.value)
     if isinstance(expression, Constant):
         return np.float64(expression.value)
     return calculate(expression.operator, _value(expression.left, columns), _value(expression.right, columns))

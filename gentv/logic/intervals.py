@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from functools import partial, reduce
 
-from gentv.logic.conditions import OPERATIONS, Arithmetic, Comparison, Constant, Expression, Text, Variable
+from gentv.logic.conditions import OPERATIONS, Arithmetic, Comparison, Constant, Expression, Indicator, Text, Variable
 from gentv.logic.linear import as_sum
 
 Interval = tuple[float, float]
@@ -33,6 +33,8 @@ def combine(operator: str, left: Interval, right: Interval) -> Interval:
 def extent(expression: Expression, box: Box) -> Interval:
     if isinstance(expression, Variable):
         return box[expression.name]
+    if isinstance(expression, Indicator):
+        return 0.0, 1.0
     if isinstance(expression, Constant):
         return expression.value, expression.value
     return combine(expression.operator, extent(expression.left, box), extent(expression.right, box))

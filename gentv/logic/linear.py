@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
 
-from gentv.logic.conditions import Arithmetic, Constant, Expression, Variable
+from gentv.logic.conditions import Arithmetic, Constant, Expression, Indicator, Variable
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ def natural_order(node: object) -> tuple[tuple[str, ...], str]:
 def as_sum(expression: Expression) -> Sum:
     if isinstance(expression, Constant):
         return Sum((), exact(expression.value))
-    if isinstance(expression, Variable):
+    if isinstance(expression, Variable | Indicator):
         return _atom(expression)
     operator, left, right = expression.operator, as_sum(expression.left), as_sum(expression.right)
     if operator in "+-":

@@ -16,6 +16,7 @@ from gentv.logic.conditions import (
     Condition,
     Constant,
     Expression,
+    Indicator,
     Or,
     Text,
     Variable,
@@ -145,6 +146,10 @@ class Reader:
             case ast.BinOp(left, op, right) if type(op) in _OPERATIONS:
                 operands = self.expression(left, depth + 1), self.expression(right, depth + 1)
                 return Arithmetic(_OPERATIONS[type(op)], *operands)
+            case ast.Compare(left, [ast.Eq()], [right]):
+                match self.comparison("==", left, right, depth):
+                    case Comparison(_, Variable(name), Text() | Constant() as category):
+                        return Indicator(name, category)
             case ast.Call():
                 raise Refusal("functions are not supported; for abs(x) < 1 write -1 < x < 1")
         raise Refusal("only names, numbers and + - * / can be compared")

@@ -1,6 +1,7 @@
 """Expressions as they are written, taken apart into summands and factors."""
 
 from collections import Counter
+from collections.abc import Collection
 
 from gentv.logic.conditions import Arithmetic, Constant, Expression
 
@@ -14,13 +15,13 @@ def summands(expression: Expression, sign: int = 1) -> list[tuple[int, Expressio
     return [(sign, expression)]
 
 
-def factors(expression: Expression) -> tuple[float, Counter[Expression]]:
-    """The number in front, and the power of every other factor."""
+def factors(expression: Expression, whole: Collection[Expression] = ()) -> tuple[float, Counter[Expression]]:
+    """The number in front, and the power of every other factor. Those in `whole` are not taken apart."""
     if isinstance(expression, Constant) and expression.value:
         return expression.value, Counter()
-    if not isinstance(expression, Arithmetic) or expression.operator in "+-":
+    if not isinstance(expression, Arithmetic) or expression.operator in "+-" or expression in whole:
         return 1.0, Counter([expression])
-    (weight, powers), (other, others) = factors(expression.left), factors(expression.right)
+    (weight, powers), (other, others) = factors(expression.left, whole), factors(expression.right, whole)
     if expression.operator == "*":
         powers.update(others)
         return weight * other, powers

@@ -7,7 +7,7 @@ from functools import reduce
 from operator import and_, or_
 from typing import NamedTuple
 
-from gentv.logic.conditions import And, Comparison, Condition, Constant, Expression, Text, Variable
+from gentv.logic.conditions import And, Comparison, Condition, Constant, Expression, Indicator, Text, Variable
 from gentv.logic.domains import Domains
 
 # A set of cells then takes 8 kB at most. Inputs that do not fit may have any of their signs in every cell.
@@ -59,6 +59,8 @@ class SignCells:
     def _signs(self, expression: Expression) -> _Signs:
         if isinstance(expression, Variable):
             return self._inputs[expression.name]
+        if isinstance(expression, Indicator):
+            return _Signs(0, self._all, self._all)
         if isinstance(expression, Constant):
             value = expression.value
             return _Signs(self._all * (value < 0), self._all * (value == 0), self._all * (value > 0))

@@ -18,6 +18,7 @@ from gentv.logic.conditions import (
     Condition,
     Constant,
     Expression,
+    Indicator,
     Text,
     Variable,
     all_of,
@@ -84,6 +85,8 @@ class Encoder:
     def _expression(self, node: Expression, guards: list[str], bounded: bool) -> str:
         if isinstance(node, Variable):
             return self.symbols[node.name]
+        if isinstance(node, Indicator):
+            return f"(ite {self.condition(node.comparison)} 1.0 0.0)"
         if isinstance(node, Constant):
             return _number(node.value)
         left, right = self._expression(node.left, guards, bounded), self._expression(node.right, guards, bounded)

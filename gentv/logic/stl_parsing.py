@@ -85,6 +85,8 @@ class _FormulaReader(Reader):
         return super().condition(node, depth)
 
     def expression(self, node: ast.expr, depth: int) -> Any:
+        if isinstance(node, ast.Compare):
+            raise Refusal("only names, numbers and + - * / can be compared")
         if not isinstance(node, ast.Call):
             return super().expression(node, depth)
         name = self._name(node.func)

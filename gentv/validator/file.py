@@ -16,6 +16,7 @@ from gentv.data.runs import VERDICTS
 from gentv.data.space import InputSpace
 from gentv.errors import GenTVError
 from gentv.files import PathLike, write_text
+from gentv.logic.conditions import Indicator, walk
 from gentv.logic.parsing import parse
 from gentv.validator.assertion import Assertion
 from gentv.validator.consistency import check_consistency
@@ -23,7 +24,7 @@ from gentv.validator.core import ValidatorCore
 from gentv.validator.quantities import unused_quantities
 from gentv.validator.risk import read_risk_model
 
-FORMAT, VERSION = "gentv-validator", 2
+FORMAT, VERSION = "gentv-validator", 3
 MAX_BYTES = 50_000_000
 MAX_ASSERTIONS = 5_000
 _KEYS = ("$schema", "format", "version", "theta", "assertions", "space", "outcomes", "provenance", "evidence")
@@ -40,8 +41,7 @@ def save(validator: ValidatorCore, path: PathLike) -> None:
     provenance.setdefault("assertions_hash", assertions_hash(validator))
     content = {
         "format": FORMAT,
-        # The lowest that holds it, so that an older GenTV opens what it can.
-        "version": VERSION if validator.quantities or validator.risk_model else 1,
+        "version": _lowest_version(validator),
         "theta": validator.theta,
         "quantities": {name: str(expression) for name, expression in validator.quantities.items()},
         "assertions": [_entry(each, validator.comments.get(str(each))) for each in validator.assertions],
@@ -74,6 +74,16 @@ def assertions_hash(validator: ValidatorCore) -> str:
 def was_edited(validator: ValidatorCore) -> bool:
     """If so, the stored figures describe other assertions than these."""
     return validator.provenance.get("assertions_hash", current := assertions_hash(validator)) != current
+
+
+def _lowest_version(validator: ValidatorCore) -> int:
+    """The lowest that holds it, so that an older GenTV opens what it can."""
+    ranked_by = [each.quantity for each in validator.risk_model.features] if validator.risk_model else []
+    conditions = [each.condition for each in (*validator.assertions, *validator.space.constraints)]
+    trees = (*conditions, *validator.quantities.values(), *ranked_by)
+    if any(isinstance(node, Indicator) for tree in trees for node in walk(tree)):
+        return 3
+    return 2 if validator.quantities or validator.risk_model else 1
 
 
 def _entry(assertion: Assertion, comment: str | None) -> dict[str, Any]:

@@ -19,6 +19,7 @@ from gentv.logic.conditions import (
     Condition,
     Constant,
     Expression,
+    Indicator,
     Text,
     Variable,
     variables,
@@ -188,6 +189,9 @@ def _test(condition: Condition) -> Callable[[Values], bool]:
 def _value(expression: Expression) -> Callable[[Values], Any]:
     if isinstance(expression, Variable):
         return itemgetter(expression.name)
+    if isinstance(expression, Indicator):
+        name, category = expression.name, expression.category.value
+        return lambda values: float(given == category) if (given := values[name]) == given != "" else math.nan
     if isinstance(expression, Constant):
         constant = expression.value
         return lambda _: constant

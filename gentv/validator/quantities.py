@@ -1,7 +1,7 @@
 """The formulas that assertions share, each under one name."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from itertools import count, product
 from math import inf
 
@@ -9,13 +9,13 @@ from gentv.data.formulas import Quantities, input_names, replaced
 from gentv.data.runs import VERDICTS
 from gentv.data.space import InputSpace
 from gentv.data.units import dimension_of, units_of
-from gentv.formats.units import split_unit
 from gentv.logic.conditions import (
     Arithmetic,
     Comparison,
     Condition,
     Constant,
     Expression,
+    Indicator,
     Or,
     Variable,
     comparisons,
@@ -25,14 +25,29 @@ from gentv.logic.intervals import Interval
 from gentv.logic.shapes import factors, summands
 from gentv.validator.assertion import Assertion
 
+_WORDS = {
+    "load": ("load", "demand", "severity"),
+    "reserve": ("reserve", "headroom", "leeway"),
+    "index": ("index", "gauge"),
+    "score": ("score", "rating", "tally"),
+    "total": ("total", "combined"),
+    "difference": ("difference", "excess"),
+}
+"""For each kind of quantity, the names to try in turn."""
+
 
 def unused_quantities(assertions: Iterable[Assertion], quantities: Quantities) -> list[str]:
     nodes = {node for each in assertions for node in walk(each.condition)} if quantities else set()
     return [name for name, expression in quantities.items() if expression not in nodes]
 
 
-def name_quantities(assertions: Sequence[Assertion], space: InputSpace, offered: Quantities) -> dict[str, Expression]:
-    """A name for each formula that is compared with a number, unless it is short and stands only once."""
+def name_quantities(
+    assertions: Sequence[Assertion], space: InputSpace, offered: Quantities, outputs: Collection[str] = ()
+) -> dict[str, Expression]:
+    """A name for each formula that is compared with a number, unless it is short and stands only once.
+
+    No name is part of that of an input or of one of the `outputs`: beside `load_step`, `load` would mislead.
+    """
     uses: Counter[Expression] = Counter()
     towards_failing: Counter[Expression] = Counter()
     for assertion in assertions:
@@ -42,6 +57,8 @@ def name_quantities(assertions: Sequence[Assertion], space: InputSpace, offered:
                 failing_above = (">" in term.operator) == (assertion.verdict == "fail")
                 towards_failing[term.left] += assertion.support * (1 if failing_above else -1)
     given = {expression: name for name, expression in offered.items()}
+    meanings = (entry.meaning for entry in space.glossary.entries.values())
+    spoken = " ".join([*input_names(space), *meanings, *outputs]).casefold()
     named: dict[str, Expression] = {}
     for expression, times in uses.most_common():
         if expression in given:
@@ -49,9 +66,9 @@ def name_quantities(assertions: Sequence[Assertion], space: InputSpace, offered:
         elif times > 1 or sum(not isinstance(node, Arithmetic) for node in walk(expression)) > 2:
             role = "load" if towards_failing[expression] >= 0 else "reserve"
             stem = _shape(expression, space) or ("index" if _has_band(expression, assertions) else role)
+            stem = next((word for word in _WORDS[stem] if word not in spoken), "quantity")
             names = (stem if number == 1 else f"{stem}_{number}" for number in count(1))
-            # The input `load [kg]` is shown as `load`.
-            taken = {*input_names(space), *(split_unit(name)[0] for name in space.inputs), *named, *offered}
+            taken = {*input_names(space), *outputs, *named, *offered}
             named[next(name for name in names if name not in taken)] = expression
     # An offered quantity keeps its name inside a larger formula too.
     nodes = {node for expression in uses for node in walk(expression)}
@@ -68,7 +85,7 @@ def is_score(expression: Expression, space: InputSpace) -> bool:
         return False
     inputs = [factor for _, powers in parts for factor in powers]
     have_units = all(isinstance(each, Variable) and units[each.name] for each in inputs)
-    return have_units or any(weight != 1 for weight, _ in parts)
+    return have_units or any(isinstance(each, Indicator) for each in inputs) or any(weight != 1 for weight, _ in parts)
 
 
 def with_names(condition: Condition, quantities: Quantities) -> Condition:

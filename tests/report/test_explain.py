@@ -183,7 +183,7 @@ def test_in_a_browser_a_tried_test_gets_the_verdict_and_the_assertion_of_predict
     conditions = {
         f"__proto__ / {b} > 20 and {sky} != {json.dumps(VALUE)}": "fail",
         f'__proto__ >= 10 or ({sky} == "1" and code == 0 and __proto__ > 0.1)': "fail",
-        f"__proto__ + {b} <= 0.3 and code != 0": "pass",
+        f"__proto__ + {b} - 3 * ({sky} == 'fog') <= 0.3 and code != 0": "pass",
         f"1 / (1 / {b}) == 0 or __proto__ < {b}": "pass",
     }
     validator = gentv.Validator(space, tuple(Assertion(parse(c), v, 1, 1) for c, v in conditions.items()), 0.9)

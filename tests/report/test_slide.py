@@ -12,6 +12,7 @@ from gentv.logic.conditions import And, Or, any_of
 from gentv.logic.evaluation import evaluate
 from gentv.logic.parsing import parse
 from gentv.report.explain.groups import grouped, membership, selectors_of
+from gentv.report.explain.page import render_page
 from gentv.report.explain.slide import table_of
 from gentv.report.explain.text import as_text, if_empty
 from gentv.validator.assertion import Assertion
@@ -57,16 +58,16 @@ def test_the_text_defines_each_quantity_once_and_tabulates_by_category():
 
 
 @pytest.mark.parametrize(
-    ("fails", "speed", "curvature"),
+    ("fails", "risk"),
     [
-        (["score > 3"], "towards failing", "towards passing"),
-        (["score < 3"], "towards passing", "towards failing"),
-        (["score < 1", "score > 3"], "raises it", "lowers it"),
+        (["score > 3"], "; more points mean more risk"),
+        (["score < 3"], "; more points mean less risk"),
+        (["score < 1", "score > 3"], ""),
     ],
 )
-def test_a_score_gives_each_inputs_weight_and_direction(fails, speed, curvature):
+def test_a_score_gives_each_inputs_points(fails, risk):
     text = " ".join(as_text(made({"score": "0.01 * speed - 3 * curvature"}, fails=fails), in_full=True).split())
-    assert f"curvature (1/m) −3 {curvature} 75% speed (m/s) +0.01 {speed} 25%" in text
+    assert f"points{risk} input points influence curvature −3 per 1 m⁻¹ 75% speed +0.1 per 10 m/s 25%" in text
 
 
 def test_assertions_without_a_tables_shape_are_only_listed():
@@ -121,3 +122,28 @@ def test_a_list_of_categories_stays_a_list():
     text = as_text(made({}, fails=['weather in ("rain", "fog") and speed >= 50']), in_full=False)
     assert '1. weather in ("rain", "fog") and speed ≥ 50 ⇒ fail' in text
     assert "rain, fog      –         speed ≥ 50" in text
+
+
+def test_a_limit_gets_a_prefix_where_that_is_easier_to_read():
+    space = read_space({"inputs": {"L": {"type": "real", "low": 1e-6, "high": 5e-5, "unit": "H"}}})
+    assertions = (Assertion(parse("L >= 2e-6 and L < 1.4e-5"), "fail", 1.0, 10),)
+    validator = gentv.Validator(space, assertions, 0.9)
+    text = as_text(validator, in_full=True)
+    assert "2 µH ≤ L < 14 µH" in text
+    assert "at least 2 µH but less than 14 µH" in text
+    page = render_page(validator)
+    assert "L (µH)" in page
+    assert "1 µH to 50 µH" in page
+
+
+@pytest.mark.parametrize(
+    ("learned", "legend"),
+    [(50, "the 50 training tests:"), (30, "50 executed tests (it learned from 30):"), (900, "50 sampled tests:")],
+)
+def test_the_page_gives_one_account_of_the_training_tests(learned, legend):
+    sample = {"inputs": ["speed"], "tests": [[speed, 1, 0] for speed in range(50)]}
+    page = render_page(
+        replace(made({}, passes=["speed < 60"]), provenance={"tests": learned}, evidence={"sample": sample})
+    )
+    assert f"from {learned} tests" in page
+    assert legend in page

@@ -16,7 +16,18 @@ from hypothesis import strategies as st
 from gentv import GenTVError, Validator
 from gentv.data.declaration import read_space
 from gentv.data.space import finite
-from gentv.logic.conditions import RELATIONS, And, Arithmetic, Comparison, Constant, Or, Variable, compare
+from gentv.logic.conditions import (
+    RELATIONS,
+    And,
+    Arithmetic,
+    Comparison,
+    Constant,
+    Indicator,
+    Or,
+    Text,
+    Variable,
+    compare,
+)
 from gentv.logic.parsing import parse
 from gentv.logic.printing import name_text
 from gentv.validator.assertion import Assertion
@@ -51,7 +62,8 @@ TESTS = [{name: values[_RNG.integers(len(values))] for name, values in CHOICES.i
 FRAME = pd.DataFrame(TESTS)
 
 expressions = st.recursive(
-    st.sampled_from([*map(Variable, ["ego speed", "ego_speed", "int", "pedal_0"]), *map(Constant, [0, -1, 2, 0.5])]),
+    st.sampled_from([*map(Variable, ["ego speed", "ego_speed", "int", "pedal_0"]), *map(Constant, [0, -1, 2, 0.5])])
+    | st.sampled_from([Indicator(ODD_NAME, Text(ODD_VALUE)), Indicator("map", Constant(5))]),
     lambda inner: st.builds(Arithmetic, st.sampled_from("+-*/"), inner, inner),
     max_leaves=4,
 )
@@ -75,6 +87,7 @@ AWKWARD = validator_of(
     ("ego_speed * ego_speed > 9 or 1 / (ego_speed * ego_speed) == 0", "fail"),
     (f"{compare(ODD_NAME, '==', ODD_VALUE)} and `ego speed` - (int - -1) <= -1", "pass"),
     ("map != 5 and (pedal_0 + pedal_1) * 2 < 1.5 and ego_speed != 8", "pass"),
+    (f'int + 3 * ({name_text(ODD_NAME)} == "fog") - 2 * (map == 2) < 0.5', "pass"),
 )
 SIMPLE = validator_of(("`ego speed` > 40", "fail"), (f"`ego speed` <= 3 and {compare(ODD_NAME, '!=', 'fog')}", "pass"))
 

@@ -56,8 +56,8 @@ def test_shared_formulas_are_named_by_what_they_do_and_never_after_an_input():
     }
     assertions = [Assertion(parse(text), verdict, 1, 9) for text, verdict in stated.items()]
     named = name_quantities(assertions, SPACE, {})
-    assert {name: str(each) for name, each in named.items()} == {"load_2": "v * v * bend", "reserve": "gap / v"}
-    assert str(shown := with_names(assertions[0].condition, named)) == "load_2 > 5 and reserve < 2"
+    assert {name: str(each) for name, each in named.items()} == {"demand": "v * v * bend", "reserve": "gap / v"}
+    assert str(shown := with_names(assertions[0].condition, named)) == "demand > 5 and reserve < 2"
     assert written_out(shown, named) == assertions[0].condition
     assert "headway" in name_quantities(assertions, SPACE, {"headway": formula("gap / v")})
 
@@ -86,7 +86,7 @@ def test_a_formula_with_a_band_has_a_neutral_name_whatever_the_supports(fails, p
 
 def test_a_formula_is_not_named_as_an_input_is_shown():
     space = read_space({"inputs": {each: {"type": "real", "low": 1, "high": 9} for each in ("v", "load [kg]")}})
-    assert list(name_quantities([Assertion(parse("v * v * `load [kg]` > 9"), "fail", 1, 9)], space, {})) == ["load_2"]
+    assert list(name_quantities([Assertion(parse("v * v * `load [kg]` > 9"), "fail", 1, 9)], space, {})) == ["demand"]
 
 
 @pytest.mark.parametrize(

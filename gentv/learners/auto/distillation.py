@@ -9,6 +9,7 @@ from gentv.data.runs import Runs
 from gentv.data.space import is_blank
 from gentv.learners.auto.parts import WHOLE, Parts
 from gentv.learners.auto.student.boosting import fit_risk_model
+from gentv.learners.auto.student.references import References
 from gentv.learners.auto.student.sample import draw_sample
 from gentv.learners.auto.student.search_space import search_space_of
 from gentv.learners.auto.student.selection import Entry, Student
@@ -37,7 +38,12 @@ class Distillation:
         self.chances = with_reruns(self.teacher.fail_chances(self.sample.columns, self.sample.size), self.sample)
         self.search = search_space_of(self.teacher, self.sample, self.chances, offered, parts.formulas)
         self._usual = self._student(_USUAL).explore()
-        self.search = self.search.settled(term.quantity for entry in self._usual for term in entry.rule)
+        references = References(runs.space, self.sample.columns, self.chances * (1 - self.chances), offered)
+        terms = [term for entry in self._usual for term in entry.rule]
+        self.search = self.search.settled(terms, references)
+        if any(self.search.vocabulary.is_formula(t.quantity) and t.quantity not in self.search.overall for t in terms):
+            # A rescaled formula has other round thresholds.
+            self._usual = self._student(_USUAL).learn()
 
     def candidates(self, theta: float, max_missed: float | None = None) -> list[Candidate]:
         """At most 12, of which no two can contradict each other. `max_missed` is 1 − θ unless it is given."""

@@ -3,13 +3,13 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import TypeVar
 
-from gentv.data.formulas import input_names, replaced
+from gentv.data.formulas import input_names
 from gentv.data.runs import Runs
 from gentv.data.space import InputSpace
 from gentv.english.notation import without_unit
-from gentv.logic.conditions import Variable
+from gentv.logic.conditions import renamed
 from gentv.validator.validator import Validator
 
 Value = TypeVar("Value")
@@ -34,10 +34,10 @@ def as_shown(validator: Validator) -> Validator:
         return validator
     return Validator(
         _space(validator.space, names),
-        tuple(replace(each, condition=_renamed(each.condition, names)) for each in validator.assertions),
+        tuple(replace(each, condition=renamed(each.condition, names)) for each in validator.assertions),
         validator.theta,
         outcomes=validator.outcomes,
-        quantities={name: _renamed(each, names) for name, each in validator.quantities.items()},
+        quantities={name: renamed(each, names) for name, each in validator.quantities.items()},
     )
 
 
@@ -52,13 +52,9 @@ def _space(space: InputSpace, names: Mapping[str, str]) -> InputSpace:
     return replace(
         space,
         inputs=_rekeyed(space.inputs, names),
-        constraints=tuple(replace(each, condition=_renamed(each.condition, names)) for each in space.constraints),
+        constraints=tuple(replace(each, condition=renamed(each.condition, names)) for each in space.constraints),
         glossary=replace(space.glossary, entries=_rekeyed(space.glossary.entries, names), sums=sums),
     )
-
-
-def _renamed(node: Any, names: Mapping[str, str]) -> Any:
-    return replaced(node, {Variable(name): Variable(short) for name, short in names.items()})
 
 
 def _rekeyed(by_name: Mapping[str, Value], names: Mapping[str, str]) -> dict[str, Value]:

@@ -5,7 +5,7 @@ from typing import Any
 
 from gentv.data.runs import Runs
 from gentv.english.assertions import in_named_english
-from gentv.english.notation import readable
+from gentv.english.notation import short_amount
 from gentv.logic.conditions import variables
 from gentv.logic.evaluation import evaluate
 from gentv.report.explain import curves, slide, text
@@ -34,7 +34,7 @@ def render_page(validator: Validator, runs: Runs | None = None) -> str:
     templates = environment()
     templates.filters |= {
         "share": lambda value: "too few" if value is None else share_text(value),
-        "readable": readable,
+        "short_amount": short_amount,
         "with_unit": with_unit,
     }
     return templates.get_template("explain/page.html.jinja").render(
@@ -50,7 +50,8 @@ def render_page(validator: Validator, runs: Runs | None = None) -> str:
         picture=whole,
         by_quantities=picture_by_quantities(rules, quantities, space, plotted),
         has_runs=plotted is not None,
-        are_training_tests=runs is None,
+        plotted_tests=whole and text.plotted_tests(validator, whole.plotted, whole.tests),
+        are_given_tests=runs is not None,
         fields=form_fields(shown, plotted, whole),
         trial=json.dumps(trial_data(shown, whole), separators=(",", ":"), allow_nan=False),
         cards=[

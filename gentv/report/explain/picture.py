@@ -9,7 +9,8 @@ import numpy as np
 from gentv.data.glossary import Entry
 from gentv.data.runs import Runs
 from gentv.data.space import InputSpace, is_blank
-from gentv.english.notation import readable, readable_name, without_unit
+from gentv.english.notation import amount, readable_name, without_unit
+from gentv.english.prefixes import better_unit
 from gentv.logic.conditions import Constant, Expression, Variable, comparisons, variables
 from gentv.logic.domains import Domain
 from gentv.logic.evaluation import Columns, evaluate, values_of
@@ -147,7 +148,7 @@ def _held(name: str, value: Any, space: InputSpace) -> str:
     if space.inputs[name].kind == "category":
         return value_label(name, value, space)
     unit = space.unit(name) if without_unit(name, space.unit(name)) == name else ""
-    return f"{readable(value)} {unit}".rstrip() if np.isfinite(value) else str(value)
+    return amount(value, unit) if np.isfinite(value) else str(value)
 
 
 def _axis(name: str, rules: Sequence[Rule], values: np.ndarray, space: InputSpace) -> Axis:
@@ -167,7 +168,9 @@ def _axis(name: str, rules: Sequence[Rule], values: np.ndarray, space: InputSpac
         finite = _without_outliers(finite)
     scale = Scale.covering(title, np.clip([*finite, *(value for _, value in bounds)], domain.low, domain.high))
     low, high = max(scale.low, domain.low), min(scale.high, domain.high)
-    return Scale(title, low, high) if high - low > (scale.high - scale.low) / 2 else scale
+    scale = Scale(title, low, high) if high - low > (scale.high - scale.low) / 2 else scale
+    shift, unit = better_unit(max(abs(scale.low), abs(scale.high)) / 2, space.unit(name))
+    return replace(scale, title=with_unit(name, unit), shift=shift) if title != name else scale
 
 
 def _log_scale(title: str, values: np.ndarray, bounds: Sequence[float]) -> LogScale | None:

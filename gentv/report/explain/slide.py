@@ -1,6 +1,5 @@
 """A validator as it would stand on a slide: its quantities, each defined once, and a table of passes and fails."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -11,30 +10,21 @@ from gentv.english.notation import (
     bounds_text,
     condition_text,
     formula,
-    readable,
+    ratios_of,
     readable_name,
-    weights,
     without_unit,
 )
 from gentv.english.plain import definition
 from gentv.logic.conditions import TRUE, Condition, Expression, Variable, comparisons, variables
 from gentv.report.explain.groups import Rule, grouped, in_order, selectors_of
-from gentv.report.explain.names import as_shown, bare_names, with_unit
+from gentv.report.explain.names import as_shown, bare_names
+from gentv.report.explain.points import Points, how_to_read, points_of
 from gentv.validator.assertion import Assertion
 from gentv.validator.quantities import is_score, with_names
 from gentv.validator.validator import Validator
 
 # Beyond these, the table is no easier to take in than the list of assertions.
 _MOST_ROWS, _MOST_ALTERNATIVES, _MOST_TERMS, _MOST_ASSERTIONS = 12, 3, 3, 100
-
-
-class Weight(NamedTuple):
-    input: str
-    weight: str
-    direction: str
-    """What more of the input does."""
-    influence: float | None
-    """Its share of how far the score moves when each input crosses its range."""
 
 
 @dataclass(frozen=True)
@@ -44,7 +34,7 @@ class Definition:
     unit: str
     """The quantity's own, or else those of its inputs. Empty where none is known."""
     english: str | None
-    weights: list[Weight]
+    points: list[Points]
     """Of a score; any other quantity has none."""
 
 
@@ -67,7 +57,7 @@ def rules_of(validator: Validator) -> list[Rule]:
 
 
 def named_condition(assertion: Assertion, validator: Validator) -> str:
-    return condition_text(with_names(assertion.condition, validator.quantities))
+    return condition_text(with_names(assertion.condition, validator.quantities), _units(validator))
 
 
 def used_quantities(validator: Validator) -> dict[str, Expression]:
@@ -79,7 +69,7 @@ def used_quantities(validator: Validator) -> dict[str, Expression]:
 def quantity_unit(expression: Expression, space: InputSpace) -> str:
     """Empty where it has none that can be written."""
     units = units_of(space)
-    unit = unit_of(expression, units) or ""
+    unit = "" if ratios_of(expression) else unit_of(expression, units) or ""
     # A unit that is only words, such as "per km", does not multiply out.
     return "" if any(f"({each})" in unit for each in units.values()) else unit
 
@@ -97,10 +87,14 @@ def units_note(validator: Validator) -> str:
 
 def definitions(validator: Validator) -> list[Definition]:
     return [
-        Definition(readable_name(name), formula(each), "", None, _weights(each, validator))
+        Definition(readable_name(name), how_to_read(each, validator), "", None, points_of(each, validator.space))
         if is_score(each, validator.space)
         else Definition(
-            readable_name(name), formula(each), _unit(each, validator), definition(name, each, validator.space), []
+            readable_name(name),
+            formula(each, _units(validator)),
+            _unit(each, validator),
+            definition(name, each, validator.space),
+            [],
         )
         for name, each in used_quantities(validator).items()
     ]
@@ -137,45 +131,22 @@ def _names_used(validator: Validator) -> set[str]:
 
 
 def _cell(conditions: Sequence[Condition], validator: Validator) -> list[str]:
-    return ["always" if each == TRUE else bounds_text(with_names(each, validator.quantities)) for each in conditions]
+    return [
+        "always" if each == TRUE else bounds_text(with_names(each, validator.quantities), _units(validator))
+        for each in conditions
+    ]
 
 
 def _unit(expression: Expression, validator: Validator) -> str:
     if unit := quantity_unit(expression, validator.space):
         return f"in {unit}"
     units = {name: unit for name, unit in units_of(validator.space).items() if without_unit(name, unit) == name}
+    referenced = {each.base for _, powers in ratios_of(expression) for each in powers if each.reference is not None}
+    units = {name: unit for name, unit in units.items() if Variable(name) not in referenced}
     known = [f"{readable_name(name)} in {units[name]}" for name in variables(expression) if units.get(name)]
     return "with " + ", ".join(known) if known else ""
 
 
-def _weights(score: Expression, validator: Validator) -> list[Weight]:
-    """The most influential input first."""
-    space, parts = validator.space, weights(score)
-    fails_above = {
-        (term.operator[0] == ">") == (each.verdict == "fail") if term.operator[0] in "<>" else None
-        for each in validator.assertions
-        for term in comparisons(each.condition)
-        if term.left == score
-    }
-    effects = ("lowers it", "raises it")
-    if fails_above in ({True}, {False}):
-        effects = (
-            ("towards passing", "towards failing") if True in fails_above else ("towards failing", "towards passing")
-        )
-    swings = [
-        abs(weight) * (space.inputs[part.name].high - space.inputs[part.name].low)
-        if isinstance(part, Variable)
-        else math.nan
-        for part, weight in parts
-    ]
-    total = sum(swings)
-    rows = [
-        Weight(
-            with_unit(part.name, space.unit(part.name)) if isinstance(part, Variable) else formula(part),
-            ("+" if weight > 0 else "−") + readable(abs(weight)),
-            effects[weight > 0],
-            swing / total if 0 < total < math.inf else None,
-        )
-        for (part, weight), swing in zip(parts, swings, strict=True)
-    ]
-    return sorted(rows, key=lambda row: -(row.influence or 0))
+def _units(validator: Validator) -> dict[str, str]:
+    own = {name: quantity_unit(each, validator.space) for name, each in validator.quantities.items()}
+    return units_of(validator.space) | own

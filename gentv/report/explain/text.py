@@ -70,6 +70,20 @@ def headline(validator: Validator) -> str:
     return text + (f" from {origin['tests']:,} tests" if isinstance(origin.get("tests"), int) else "")
 
 
+def plotted_tests(validator: Validator, plotted: int, kept: int) -> str:
+    """Which of the `kept` tests of the file a picture shows, in words that agree with the headline."""
+    learned = validator.provenance.get("tests")
+    some = f"{plotted} of " * (plotted < kept)
+    if not isinstance(learned, int) or kept == learned:
+        return f"{some}the {kept} training tests"
+    # A campaign goes on executing tests after it has learned, and a file keeps only so many.
+    return (
+        f"{some}{kept} executed tests (it learned from {learned:,})"
+        if kept > learned
+        else f"{some}{kept} sampled tests"
+    )
+
+
 def subject(validator: Validator) -> dict[str, str]:
     """The system and the requirement, as far as the file names them."""
     origin = validator.provenance
@@ -112,12 +126,12 @@ def _words(entry: object) -> str:
 
 
 def _defined(quantity: Definition, in_full: bool) -> list[str]:
-    if not quantity.weights:
+    if not quantity.points:
         line = f"  {quantity.name} = {quantity.formula}" + (f"   ({quantity.unit})" if quantity.unit else "")
         return [line, *([f"  {quantity.english}"] if in_full and quantity.english else [])]
-    rows = [[*each[:3], "" if each.influence is None else f"{each.influence:.0%}"] for each in quantity.weights]
-    grid = _aligned([["input", "weight", "more of it", "influence"], *rows])
-    return [f"  {quantity.name} = the sum of these inputs, each times its weight", *(f"  {line}" for line in grid)]
+    rows = [[*each[:3], "" if each.influence is None else f"{each.influence:.0%}"] for each in quantity.points]
+    grid = _aligned([["input", "points", "", "influence"], *rows])
+    return [f"  {quantity.name} = {quantity.formula}", *(f"  {line}" for line in grid)]
 
 
 def _tabulated(table: Table) -> list[str]:

@@ -13,6 +13,7 @@ const RELATIONS = {
 
 function value([kind, left, right], test) {
   if (kind === "input") return test[left];
+  if (kind === "is") return Number.isNaN(test[left]) ? NaN : Number(test[left] === right);
   return kind === "number" ? left : OPERATIONS[kind](value(left, test), value(right, test));
 }
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from gentv.data.runs import Runs
 from gentv.english.notation import readable, readable_name
-from gentv.logic.conditions import And, Arithmetic, Comparison, Constant, Or, Text, Variable, variables
+from gentv.logic.conditions import And, Arithmetic, Comparison, Constant, Indicator, Or, Text, Variable, variables
 from gentv.logic.domains import Domain
 from gentv.logic.printing import number_text
 from gentv.report.explain.groups import membership, value_label
@@ -60,6 +60,8 @@ def trial_data(validator: Validator, picture: Picture | None) -> dict[str, Any]:
         match node:
             case Variable(name):
                 return ["input", positions[name]]
+            case Indicator(name, category):
+                return ["is", positions[name], coded(name, category.value)]
             case Constant(value):
                 return ["number", value]
             case Comparison(operator, Variable(name), Constant(value) | Text(value)):

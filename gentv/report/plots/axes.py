@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from gentv.english.notation import readable
+from gentv.english.prefixes import shifted
 
 _PIXELS_PER_CHARACTER = 7
 _LONGEST_LABEL = 18
@@ -24,6 +25,8 @@ class Scale:
     high: float
     suffix: str = ""
     """What follows each tick's number, such as "%"."""
+    shift: int = 0
+    """By how many places the ticks' decimal point moves to the right, for a title whose unit has another prefix."""
 
     @classmethod
     def covering(cls, title: str, values: np.ndarray) -> "Scale":
@@ -51,7 +54,7 @@ class Scale:
             marks = [float(f"{count * step:.15g}") for count in counts]
             if ticks and len(marks) < 2:
                 break
-            ticks = [((mark - self.low) / span, readable(mark) + self.suffix) for mark in marks]
+            ticks = [((mark - self.low) / span, readable(shifted(mark, self.shift)) + self.suffix) for mark in marks]
             widest = max((len(label) for _, label in ticks), default=0)
             if len(ticks) <= 7 and (widest + 2) * _PIXELS_PER_CHARACTER <= step / span * pixels:
                 break

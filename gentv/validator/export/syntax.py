@@ -3,9 +3,19 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from gentv.logic.conditions import And, Arithmetic, Comparison, Condition, Constant, Expression, Text, Variable
+from gentv.logic.conditions import (
+    And,
+    Arithmetic,
+    Comparison,
+    Condition,
+    Constant,
+    Expression,
+    Indicator,
+    Text,
+    Variable,
+)
 
 _STRENGTH = {"+": 1, "-": 1, "*": 2}
 
@@ -61,6 +71,10 @@ class Syntax:
     def _value(self, node: Expression, strength: int = 0) -> str:
         if isinstance(node, Variable):
             return self.symbols[node.name]
+        if isinstance(node, Indicator):
+            # A blank meets neither comparison, and 0 / 0 is undefined.
+            same, other = (self.condition(replace(node.comparison, operator=each)) for each in ("==", "!="))
+            return f"{self.prefix}divide({same}, ({same}) + ({other}))"
         if isinstance(node, Constant):
             return repr(node.value)
         if node.operator == "/":

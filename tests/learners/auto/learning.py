@@ -5,7 +5,7 @@ import numpy as np
 from gentv.data.declaration import infer_space
 from gentv.data.runs import Runs
 from gentv.learners.auto.distillation import Distillation
-from gentv.logic.conditions import comparisons, variables
+from gentv.logic.conditions import comparisons, numbers_in, variables
 from gentv.validator.validator import build_validator
 
 
@@ -32,8 +32,8 @@ def learned(runs, theta=0.9):
         runs.space.check(assertion.condition)
         assert len({term.left for term in comparisons(assertion.condition) if term.operator != "=="}) <= 5
         for term in comparisons(assertion.condition):
-            names = variables(term)
-            assert len(names) == 1 or (len(names) <= 8 and runs.space.may_combine(names))
+            assert len(variables(term)) == 1 or runs.space.may_combine(numbers_in(term))
+            assert len(variables(term)) <= 16
     return validator
 
 

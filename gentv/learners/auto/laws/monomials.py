@@ -92,12 +92,16 @@ class Atoms:
         """Is their sum short enough to read, with an input of a difference standing nowhere else?"""
         used = {atom for term in terms for atom, power in enumerate(term) if power}
         names = [name for atom in used for name in self.names[atom]]
-        sizes = [1 if atom in self.offered else len(each) for atom, each in enumerate(self.names)]
-        operands = sum(abs(power) * size for term in terms for size, power in zip(sizes, term, strict=True))
-        short = operands <= (HIGHEST_DEGREE if len(terms) == 1 else _LONGEST_SUM) and len(set(names)) == len(names)
+        short = self.operands(terms) <= (HIGHEST_DEGREE if len(terms) == 1 else _LONGEST_SUM)
+        short &= len(set(names)) == len(names)
         # A sum that stands in two summands fits a curve along it, and names no quantity.
         repeated = any(sum(bool(term[atom]) for term in terms) > 1 for atom in range(self.simple, len(self)))
         return short and not repeated and (not self.space.signals or self.space.may_combine(names))
+
+    def operands(self, terms: Sequence[Monomial]) -> int:
+        """How many inputs their sum has when every power is written out. An offered quantity counts as one."""
+        sizes = [1 if atom in self.offered else len(each) for atom, each in enumerate(self.names)]
+        return sum(abs(power) * size for term in terms for size, power in zip(sizes, term, strict=True))
 
     def small_monomials(self, inputs: int) -> list[Monomial]:
         """Every monomial of that many of the most relevant inputs, up to a small degree."""

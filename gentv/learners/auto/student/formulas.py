@@ -1,4 +1,4 @@
-"""Sums, products and ratios of up to eight inputs, fitted to part the tests a rule wants from those it does not."""
+"""Weighted sums, products and ratios, fitted to part the tests a rule wants from those it does not."""
 
 from collections.abc import Iterator, Sequence
 
@@ -10,10 +10,11 @@ from gentv.learners.auto.laws.expressions import MOST_INPUTS, monomial, weighted
 from gentv.learners.auto.rounding import digits, significant
 from gentv.learners.auto.student.sample import Sample
 from gentv.learners.auto.student.terms import DIGIT_COST, OPERAND_COST, SHARED, reading_cost
-from gentv.logic.conditions import Expression, variables
+from gentv.logic.conditions import Expression, numbers_in
 from gentv.logic.evaluation import values_of
 
 _MOST_FACTORS = 4
+_LONGEST_SCORE = 20
 _MOST_ROWS = 1200
 
 
@@ -34,7 +35,7 @@ class FormulaFitter:
                     rows.append(np.where(np.isfinite(values), (values - given.mean()) / spread, 0))
                     spreads.append(spread)
         self.points, self.spreads = np.array(rows), np.array(spreads)
-        self.names = [frozenset(variables(atom)) for atom in self.atoms]
+        self.names = [frozenset(numbers_in(atom)) for atom in self.atoms]
         self._atom_costs = [reading_cost(atom) for atom in self.atoms]
         self._partners: dict[frozenset[str], np.ndarray] = {}
 
@@ -43,7 +44,7 @@ class FormulaFitter:
         if len(self.atoms) < 2 or min((gains > 0).sum(), (gains < 0).sum()) < 5:
             return None
         points = self.points[:, rows]
-        lines = [line for each in self._paths(*_thinned(points, gains)) for line in self._lines(*each)]
+        lines = [line for each in self._paths(*_thinned(points, gains), MOST_INPUTS) for line in self._lines(*each)]
         if not lines:
             return None
         sums = gains[((np.array(lines) * self.spreads) @ points).argsort(axis=1)].cumsum(axis=1)
@@ -56,7 +57,7 @@ class FormulaFitter:
             return []
         rows = np.argsort(chances, kind="stable")[:: -(-len(chances) // _MOST_ROWS)]
         fails, passes = chances[rows] / chances[rows].sum(), (1 - chances[rows]) / (1 - chances[rows]).sum()
-        paths = self._paths(self.points[:, np.r_[rows, rows]], np.r_[fails, -passes])
+        paths = self._paths(self.points[:, np.r_[rows, rows]], np.r_[fails, -passes], _LONGEST_SCORE)
         return [self._written(line) for each in paths for line in self._lines(*each)[:2]]
 
     def _lines(self, chosen: list[int], slopes: np.ndarray) -> list[np.ndarray]:
@@ -90,14 +91,14 @@ class FormulaFitter:
         plain = tuple(np.sign(r) if 0.7 < abs(r) < 1.4 else significant(r, 1) for r in ratios.tolist())
         return list(dict.fromkeys([plain, *rounded[::-1]]))
 
-    def _paths(self, points: np.ndarray, gains: np.ndarray) -> Iterator[tuple[list[int], np.ndarray]]:
+    def _paths(self, points: np.ndarray, gains: np.ndarray, most: int) -> Iterator[tuple[list[int], np.ndarray]]:
         """The atoms chosen so far and their slopes, after each choice from the second on."""
         wanted, stakes = gains > 0, np.abs(gains) / np.abs(gains).sum()
         chosen: list[int] = []
         features = np.ones((1, len(gains)))
         weights = np.array([np.log(stakes[wanted].sum() / stakes[~wanted].sum())])
         squares = points * points
-        for _ in range(_MOST_FACTORS if self.logs else MOST_INPUTS):
+        for _ in range(_MOST_FACTORS if self.logs else most):
             chances = expit(weights @ features)
             curvature = stakes * chances * (1 - chances)
             bent = features * curvature
@@ -117,7 +118,7 @@ class FormulaFitter:
         used = frozenset().union(*(self.names[atom] for atom in chosen))
         if used not in self._partners:
             joint = (used | names for names in self.names)
-            self._partners[used] = np.array([len(n) <= MOST_INPUTS and self.space.may_combine(n) for n in joint])
+            self._partners[used] = np.array([self.space.may_combine(n) for n in joint])
         allowed = self._partners[used].copy()
         allowed[chosen] = False
         return allowed

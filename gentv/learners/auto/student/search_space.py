@@ -1,21 +1,23 @@
 """What the rules may talk about: the inputs that matter, and the formulas that the teacher suggests."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
 import numpy as np
 
+from gentv.data.runs import Runs
 from gentv.learners.auto.design import Design
 from gentv.learners.auto.laws.expressions import monomial, weighted_sum
 from gentv.learners.auto.rounding import significant
 from gentv.learners.auto.student.formulas import FormulaFitter
+from gentv.learners.auto.student.references import References
 from gentv.learners.auto.student.sample import Sample
-from gentv.learners.auto.student.terms import Membership, Pattern, Quantity, Vocabulary
+from gentv.learners.auto.student.terms import Membership, Pattern, Quantity, Term, Vocabulary
 from gentv.learners.auto.teacher.ensemble import Teacher
 from gentv.learners.auto.teacher.sparse.factors import Product, Shape, Split
-from gentv.logic.conditions import Arithmetic, Expression, Variable
+from gentv.logic.conditions import Arithmetic, Constant, Expression, Indicator, Text, Variable
 from gentv.logic.domains import Category
 
 _MOST_NAMES = 16
@@ -43,10 +45,15 @@ class SearchSpace:
     """For each category input, the position of each test's value among the input's; one further for a blank."""
     inputs: tuple[str, ...]
 
-    def settled(self, used: Iterable[int]) -> "SearchSpace":
-        """With no more formulas to be fitted, and no others than those `used`, if there are any."""
-        formulas = tuple(each for each in dict.fromkeys(used) if self.vocabulary.is_formula(each))
-        return replace(self, overall=formulas or self.overall, partial=(), fitters=())
+    def settled(self, used: Sequence[Term], references: References) -> "SearchSpace":
+        """With no more formulas to be fitted. Only those `used` stay, if there are any, and they are rescaled."""
+        words, rescaled = self.vocabulary, []
+        formulas = [each for each in dict.fromkeys(term.quantity for term in used) if words.is_formula(each)]
+        for each in formulas or self.overall:
+            if isinstance(formula := words.quantities[each], Arithmetic):
+                limits = [words.thresholds[each][term.cut] for term in used if term.quantity == each]
+                rescaled.append(words.add_rescaled(references.rescaled(formula, limits), each))
+        return replace(self, overall=tuple(dict.fromkeys(rescaled)), partial=(), fitters=())
 
     @property
     def ranked_by(self) -> list[Expression]:
@@ -81,7 +88,7 @@ def search_space_of(
         numbers = [Variable(name) for name in names if name in summable]
         curves = _commonest(teacher, _curves, _MOST_CURVES, _LEAST_SHARE)
         fitters = [
-            FormulaFitter(numbers, sample),
+            FormulaFitter([*numbers, *_settings(names, design, sample.real)], sample),
             FormulaFitter([n for n in numbers if n.name in logged], sample, True),
         ]
         fitters += [FormulaFitter([*numbers, *curves], sample)] if curves else []
@@ -90,6 +97,22 @@ def search_space_of(
         overall = [*(teacher.lawful.formulas() if teacher.lawful else ()), *fitted]
     positions = (tuple(dict.fromkeys(map(words.add, each))) for each in (plain, overall, partial))
     return SearchSpace(words, next(positions), next(positions), next(positions), tuple(fitters), categories, (*inputs,))
+
+
+def _settings(names: Collection[str], design: Design, real: Runs) -> list[Expression]:
+    """The switches and categories that may earn points in a score."""
+    found: list[Expression] = []
+    for source, is_code in zip(design.sources, design.is_code, strict=True):
+        name = source.name
+        if name not in names or source.kind not in ("flag", "category"):
+            continue
+        if source.kind == "flag" and not is_code:
+            found.append(Variable(name))
+        # A category that no run had would get no points, which is a guess.
+        elif name not in real.space.spans and set(real.space.inputs[name].values) <= set(real.columns[name].tolist()):
+            value = source.settings[1] if source.kind == "flag" else source.category
+            found.append(Indicator(name, Text(value) if isinstance(value, str) else Constant(value)))
+    return found
 
 
 def _by_relevance(teacher: Teacher) -> list[str]:

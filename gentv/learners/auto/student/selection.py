@@ -43,18 +43,24 @@ class Student:
         self.gains = {verdict: each / price for verdict, each in gains.items()}
 
     def explore(self) -> list[Entry]:
-        """The best of the rules with freely fitted formulas, with the likeliest law alone, and with a formula fewer."""
-        search = replace(self.search, fitters=())
-        self.grower = Grower(replace(search, overall=search.overall[:_LAWS_ALONE], partial=()))
-        best = self.learn()
+        """Try several choices of formulas, and keep the rules that are worth the most."""
+        best = self._round_likeliest_law()
         if sum(np.maximum(each, 0).sum() for each in self.gains.values()) - self._worth(best, 0) < _WORTH_A_SEARCH:
             return best
         self.grower = Grower(self.search)
         free = self.learn()
-        search, best = replace(search, partial=tuple(self._formulas(free))), max(best, free, key=self._worth)
+        best = max(best, free, key=self._worth)
+        return self._with_formulas_banned(best, self._formulas(free))
+
+    def _round_likeliest_law(self) -> list[Entry]:
+        self.grower = Grower(replace(self.search, overall=self.search.overall[:_LAWS_ALONE], partial=(), fitters=()))
+        return self.learn()
+
+    def _with_formulas_banned(self, best: list[Entry], others: list[int]) -> list[Entry]:
+        """Ban each formula in turn, the least used first. A look-alike that it kept out may serve the rules better."""
+        search = replace(self.search, partial=tuple(others), fitters=())
         tried: set[int] = set()
         while len(tried) < _MOST_BANS and (untried := [each for each in self._formulas(best) if each not in tried]):
-            # The least used first. Without it, a look-alike that it kept out may serve all the rules better.
             tried.add(banned := untried[-1])
             self.grower = Grower(search, tried - set(self._formulas(best)) | {banned})
             rest = [entry for entry in best if all(term.quantity != banned for term in entry.rule)]

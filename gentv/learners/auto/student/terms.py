@@ -108,6 +108,8 @@ class Vocabulary:
             thresholds, places = _ladder(values)
             reading, price = TERM_COST + DIGIT_COST * places, reading_cost(quantity)
             price += ODDITY_COST * _oddities(quantity, self._units) + FORMULA_COST * isinstance(quantity, Arithmetic)
+            # `a + b - c >= 2` on switches is harder to read than the settings that it stands for.
+            price += ODDITY_COST * (isinstance(quantity, Arithmetic) and len(thresholds) <= MOST_TERMS)
             # Its author need not read it again.
             price *= quantity not in self._offered
         bins = np.where(np.isfinite(values), thresholds.searchsorted(values, side="right"), BLANK)
@@ -118,6 +120,12 @@ class Vocabulary:
         self.costs.append(np.concatenate([reading, np.full(BLANK - 1 - len(reading), np.inf)]))
         self.prices.append(price)
         return self.positions[quantity]
+
+    def add_rescaled(self, formula: Expression, original: int) -> int:
+        """Reference values make a formula no harder to read, so it keeps its price."""
+        position = self.add(formula)
+        self.prices[position] = self.prices[original]
+        return position
 
     def is_formula(self, quantity: int) -> bool:
         return isinstance(self.quantities[quantity], Arithmetic)

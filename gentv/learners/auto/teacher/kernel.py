@@ -90,7 +90,9 @@ def chances(means: np.ndarray, variances: np.ndarray) -> np.ndarray:
     return ndtr(means / np.sqrt(1 + variances))
 
 
-def tuned_kernel(points: np.ndarray, inputs: np.ndarray, targets: np.ndarray, regression: bool = False) -> Kernel:
+def tuned_kernel(
+    points: np.ndarray, inputs: np.ndarray, targets: np.ndarray, regression: bool = False, kind: type[Kernel] = Kernel
+) -> Kernel:
     """Adam's ascent of the evidence. `inputs` numbers the input of each column: a category's columns share scales."""
     inputs = np.unique(inputs, return_inverse=True)[1]
     count = inputs.max() + 1
@@ -99,7 +101,7 @@ def tuned_kernel(points: np.ndarray, inputs: np.ndarray, targets: np.ndarray, re
     logs, momentum, energy = start.copy(), np.zeros(len(start)), np.zeros(len(start))
     sites = _first_sites(targets, regression)
     for step in range(1, _TUNING_STEPS + 1):
-        kernel = Kernel(logs[:count][inputs], logs[count:-1][inputs], logs[-1])
+        kernel = kind(logs[:count][inputs], logs[count:-1][inputs], logs[-1])
         covariance, bumps, decay = kernel.parts(points, points)
         process = Process.of(kernel, points, covariance, sites)
         gradient = _gradient(process, bumps, decay, inputs) + _prior_gradient(logs - start, count)

@@ -26,6 +26,8 @@ _MOST_CONTEXT = 12
 """How many categories and switches may have thresholds of their own."""
 _AVERAGED = 6
 _WRITTEN = 3
+_INDISTINCT = 2.0
+"""In nats. The runs cannot tell two laws apart if they favour one by less than this, which is odds of 7 to 1."""
 _DRAWS = 16
 
 
@@ -35,16 +37,18 @@ class Lawful:
     search: LawSearch
     flags: np.ndarray
     """The design's columns that the context is made of."""
-    laws: list[Law]
+    found: list[Law]
+    """The likeliest first."""
     draws: list[np.ndarray]
+    """Of the weights, for each of the laws that are averaged."""
     offset: float
     held_out: HeldOut
 
     def fail_chances(self, columns: Columns, rows: int) -> np.ndarray:
         atoms = self.search.atoms.values_on(columns)
         context = _context(self.design, self.design.encode(columns, rows), self.flags)
-        total = np.zeros(rows)
-        for law, draws, share in zip(self.laws, self.draws, softmax([law.score for law in self.laws]), strict=True):
+        total, laws = np.zeros(rows), self.found[:_AVERAGED]
+        for law, draws, share in zip(laws, self.draws, softmax([law.score for law in laws]), strict=True):
             features = np.vstack([context, self.search.rows(law.terms, atoms, law.band)])
             total += share * expit(draws @ features).mean(axis=0)
         return shifted(np.minimum(total, 1), self.offset)
@@ -52,7 +56,7 @@ class Lawful:
     def formulas(self) -> list[Expression]:
         """The likeliest laws as quantities. The weights of a sum come at several degrees of roundness."""
         atoms, found = self.search.atoms, []
-        for law in self.laws[:_WRITTEN]:
+        for law in self._plainest()[:_WRITTEN]:
             parts = [atoms.written(term) for term in law.terms]
             slopes = law.weights[-len(parts) :] / [self.search.scaling(term, False)[2] for term in law.terms]
             with np.errstate(all="ignore"):
@@ -63,6 +67,12 @@ class Lawful:
                     rounded.insert(0, np.sign(ratios).tolist())
                 found += [weighted_sum(parts, weights) for weights in rounded]
         return found
+
+    def _plainest(self) -> list[Law]:
+        """The likeliest laws, less those that are longer than one which the runs support about as well."""
+        alike = [law for law in self.found if law.score > self.found[0].score - _INDISTINCT]
+        fewest = min(self.search.atoms.operands(law.terms) for law in alike)
+        return [law for law in self.found if self.search.atoms.operands(law.terms) <= fewest]
 
 
 def fit_lawful(
@@ -80,7 +90,8 @@ def fit_lawful(
     atoms = Atoms(names[:_MOST_INPUTS], offered, sums, kept, len(names))
     flags, cost = _telling_flags(design, rows, np.array(ranked[:_MOST_INPUTS]), relevance)
     search = LawSearch(atoms, _context(design, design.points[:, rows], flags), labels)
-    laws = sorted([*search.run(), *find_bands(search)], key=lambda law: -law.score)[:_AVERAGED]
+    found = sorted([*search.run(), *find_bands(search)], key=lambda law: -law.score)
+    laws = found[:_AVERAGED]
     draws, logits = [], []
     for law in laws:
         features = np.vstack([search.context, search.rows(law.terms, atoms.values, law.band)])
@@ -90,7 +101,7 @@ def fit_lawful(
     scores = [law.score for law in laws]
     shares = np.repeat(softmax(scores), _DRAWS)
     own = HeldOut.of_draws(np.vstack(logits), labels, shares).beside(logsumexp(scores) - cost)
-    lawful = Lawful(design, search, flags, laws, draws, offset, own)
+    lawful = Lawful(design, search, flags, found, draws, offset, own)
     if len(rows) == len(runs):
         return lawful
     # Most of these tests were not fitted, and a formula has too few weights to flatter the rest by much.
