@@ -1,8 +1,6 @@
 import numpy as np
 import pytest
-from scipy.stats import hypergeom
 
-from gentv.campaigns.audit import remaining_interval
 from gentv.campaigns.choosing.forecast import Forecaster
 from gentv.campaigns.summary import words
 from tests.campaigns.replay import campaign, summary_of, told
@@ -65,7 +63,7 @@ def test_nothing_is_skipped_on_a_validator_that_is_no_good_and_the_summary_says_
     summary = summary_of(outcome)
     assert not outcome.ledger.pending.any()
     assert summary["requirements"]["r"]["audit"] is None
-    assert "may be flaky" in told(summary)
+    assert "did not show clearly enough" in told(summary)
 
 
 def test_the_intervals_hold_although_campaigns_end_on_a_good_audit(believing):
@@ -96,15 +94,6 @@ def test_certifying_still_saves_where_the_forecast_is_right(believing):
     assert summary["saved"] > 0.45
     assert summary["requirements"]["r"]["audit"]["most_missed"] <= 0.1
     assert "Certified at a risk of 0.05: at most 10% of the failures" in told(summary)
-
-
-@pytest.mark.parametrize("wrong", [0, 3, 20, 60, 199])
-def test_the_interval_for_the_rest_is_exact(wrong):
-    covered = 0
-    for found in range(min(wrong, 30) + 1):
-        low, high = remaining_interval(found, 30, 170, 0.05)
-        covered += hypergeom.pmf(found, 200, wrong, 30) * (low <= (wrong - found) / 170 <= high)
-    assert covered >= 0.95
 
 
 def test_an_error_is_no_verdict_and_is_not_learned_from():

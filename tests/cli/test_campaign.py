@@ -160,7 +160,10 @@ def test_ci_gets_an_exit_code_junit_and_markdown(command, tests):
     assert [each.get("name") for each in cases] == ["<a>&\ufffd", *tests.name[1:]]
     expected = np.select([table.source == "predicted", table.verdict == "fail"], ["skipped", "failure"], "")
     assert ["".join(child.tag for child in each) for each in cases] == expected.tolist()
-    assert "a > 0 is broken, by 0." in next(ElementTree.parse("junit.xml").iter("failure")).get("message")
+    failure = next(ElementTree.parse("junit.xml").iter("failure"))
+    assert "a > 0 is broken, by 0." in failure.get("message")
+    assert failure.text.startswith(failure.get("message"))
+    assert "gentv run square.yaml tests.csv --test " in failure.text
     assert Path("out/summary.md").read_text().startswith("## Campaign on square\n\n**Red: ")
 
 
@@ -320,14 +323,18 @@ def test_files_of_an_earlier_campaign_are_not_taken_for_this_one(command, tests)
     assert not Path("out/summary.md").exists()
 
 
-def test_the_stored_history_serves_as_a_baseline(root, tmp_path):
+@pytest.mark.parametrize("version", [1, 2])
+def test_the_stored_history_serves_as_a_baseline(root, tmp_path, version):
     system = load_system(root / "conf/system/road.yaml")
-    shutil.copy(root / "tests/samples/campaign-2.json", tmp_path / "summary.json")
-    shutil.copy(root / "tests/samples/campaign-history-1.json", tmp_path / "history.json")
-    tests = typed_columns(read_table(gentv.example()), system.space)
+    shutil.copy(root / f"tests/samples/campaign-{version + 1}.json", tmp_path / "summary.json")
+    shutil.copy(root / f"tests/samples/campaign-history-{version}.json", tmp_path / "history.json")
+    tests = typed_columns(
+        read_table(gentv.example().with_name(f"road_{'runs' if version == 1 else 'tests'}.csv")), system.space
+    )
     earlier = read_baseline(Folder(tmp_path), system.space, tests, system.requirements).requirements["lane"]
     assert set(earlier.verdicts) == {"pass", "fail"}
     assert ((earlier.margins > 0) == (earlier.verdicts == "pass"))[earlier.executed].all()
+    assert earlier.counts.max() == 1 if version == 1 else earlier.mixed.any()
     (tmp_path / "history.json").write_text("{")
     with pytest.raises(gentv.GenTVError, match="is damaged"):
         read_baseline(Folder(tmp_path), system.space, tests, system.requirements)

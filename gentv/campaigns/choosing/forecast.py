@@ -52,6 +52,7 @@ class Forecaster:
     """Of the inputs, by their numbers."""
     _next_search: int = 0
     """How many tests must be known before a law is looked for again, after one that did not count."""
+    _trees: int = field(default_factory=lambda: _TREES)
     _kernels: dict[bool, tuple[Kernel, int, int]] = field(default_factory=dict)
 
     @classmethod
@@ -88,7 +89,7 @@ class Forecaster:
 
     def held_out(self, known: np.ndarray, failed: np.ndarray, margins: np.ndarray) -> np.ndarray:
         """For every test of the suite, its chance by the other tests' results alone. No law is looked for."""
-        self._next_search, result = len(self.points) + 1, np.empty(len(self.points))
+        self._next_search, self._trees, result = len(self.points) + 1, _TREES // 4, np.empty(len(self.points))
         folds = self._rng(known).permutation(len(self.points)) % _FOLDS
         for fold in np.unique(folds):
             asked = np.flatnonzero(folds == fold)
@@ -157,7 +158,7 @@ class Forecaster:
 
         kept, offset = case_control(labels, _MOST_TREE_TESTS, self._rng(known))
         trees = ExtraTreesClassifier(
-            self._affordable(_TREES), criterion="entropy", max_features=0.7, random_state=self.seed
+            self._affordable(self._trees), criterion="entropy", max_features=0.7, random_state=self.seed
         )
         trees.fit(self.points[known[kept]], labels[kept])
         return shifted(trees.predict_proba(self.points[asked])[:, 1], offset)

@@ -12,8 +12,8 @@ from gentv.campaigns.history import History
 from gentv.campaigns.ledger import Ledger
 
 _FIRST = 4
-_SHARE, _FEWEST, _MOST = 0.04, 12, 60
-"""Of a suite, how many tests are rerun to measure a flaky simulator."""
+_SHARE, _FEWEST, _MOST = 0.02, 6, 40
+"""Of a suite, how many tests are rerun to measure a flaky simulator. Later nights bring that up to the most."""
 _SMALL_SUITE = 0.2
 """The most that measuring adds to a small suite."""
 _USUAL, _TO_SETTLE = 2, 12
@@ -34,15 +34,16 @@ def measure(
     ledger: Ledger, forecaster: Forecaster, earlier: Mapping[str, History], most: float, rng: np.random.Generator
 ) -> None:
     """Rerun at most so many tests, unless the nights before have measured enough."""
-    enough = min(np.clip(round(_SHARE * len(ledger)), _FEWEST, _MOST), max(_FIRST, int(_SMALL_SUITE * len(ledger))))
-    # One rerun tells whether the simulator gives any.
-    for count in (1, _FIRST, enough):
+    if_flaky = _MOST if earlier else int(np.clip(round(_SHARE * len(ledger)), _FEWEST, _MOST))
+    # In steps, since each tells how many more are needed. The first tells whether the simulator gives reruns at all.
+    for count in (1, _FIRST, 2 * _FEWEST, _MOST):
         rankings, missing = [], 0
-        for name in ledger.requirements if has_reruns(ledger) else ():
+        for name in ledger.requirements if has_reruns(ledger) and most >= 1 else ():
             histories = [tonight := History.of(ledger, name), *([earlier[name]] if name in earlier else [])]
-            wanted = count if kind_of(*histories) == "flaky" else min(count, max(_FIRST, reruns_needed(*histories)))
+            wanted = if_flaky if kind_of(*histories) == "flaky" else max(_FIRST, reruns_needed(*histories))
+            wanted = min(wanted, count, max(_FIRST, int(_SMALL_SUITE * len(ledger))))
             if (lacking := wanted - sum(int(each.reruns.sum()) for each in histories)) > 0:
-                rankings += _telling(tonight, forecaster if count > _FIRST else None, rng)
+                rankings += _telling(tonight, None if earlier or count <= (_FIRST if tonight.is_graded else 1) else forecaster, rng)
                 missing = max(missing, lacking)
         if rankings:
             rows = in_turns(rankings, len(ledger))

@@ -176,10 +176,11 @@ def _why_little(content: Content) -> str:
             )
         if content["mode"] == "find-failures" and found > content["tests"] / 2:
             return f"most tests fail {name}, and --find-failures never predicts a failure."
+    kinds = {each["flakiness"]["kind"] for each in content["requirements"].values()}
+    cause = "The simulator is flaky" if "flaky" in kinds else "The verdict may hang on the inputs in an intricate way"
     return (
-        "the executed tests did not show clearly enough where the failures end. The simulator may be flaky, or the "
-        "verdict may hang on something that is no input. A larger --max-missed or a lower --theta skips more, at a "
-        "greater risk."
+        f"the executed tests did not show clearly enough where the failures end. {cause}. A larger --max-missed or a "
+        "lower --theta skips more, at a greater risk."
     )
 
 

@@ -1,0 +1,171 @@
+import numpy as np
+import pytest
+from scipy.special import ndtr
+
+from gentv.campaigns import loop
+from gentv.campaigns.baseline import Baseline
+from gentv.campaigns.choosing.forecast import Forecaster
+from gentv.campaigns.choosing.regressions import RegressionSearch
+from gentv.data.runs import Runs
+from tests.campaigns.replay import campaign, executed_once, summary_of, told
+from tests.known_truth import SQUARE, insisting
+
+X, Y = np.random.default_rng(0).random((2, 300))
+MEANS = 0.8 - X
+SUITE = Runs.of(SQUARE, {"x": X, "y": Y}, MEANS < 0)
+NOISE = 0.04
+SAFEST, CLOSEST = X.argmin(), np.where(MEANS > 0, MEANS, 9).argmin()
+
+
+@pytest.fixture(autouse=True)
+def quick_forecasts(monkeypatch):
+    """They know the old version, somewhat blurred. Learning them would take most of the time."""
+    chances = ndtr(-MEANS / (1.5 * NOISE))
+    monkeypatch.setattr(Forecaster, "chances", lambda self, known, failed, margins, asked: chances[asked])
+    monkeypatch.setattr(RegressionSearch, "_chances", lambda self, rows: chances[rows])
+
+
+def night(means=MEANS, noise=NOISE, seed=0, after=None, shown=float, **asked):
+    rng = np.random.default_rng(seed)
+    asked = {"mode": "all"} | asked
+    if after is not None:
+        asked["baseline"] = after if isinstance(after, Baseline) else Baseline("old", {"r": after.history("r")})
+    return campaign(
+        SUITE, insisting(passes="x < 0.7"), simulate=lambda row, _: shown(means[row] + noise * rng.normal()), **asked
+    )
+
+
+def named(outcome, change="new failure"):
+    return np.flatnonzero(outcome.comparisons["r"].changes == change).tolist()
+
+
+def broken(rows, means=MEANS, margin=-0.5):
+    return np.where(np.isin(np.arange(300), rows), margin, means)
+
+
+@pytest.mark.parametrize(("shown", "reruns"), [(float, 4), (np.sign, 12)])
+def test_a_few_reruns_show_a_deterministic_simulator(shown, reruns):
+    summary = summary_of(night(noise=0, shown=shown))
+    assert (summary["reruns"], summary["requirements"]["r"]["flakiness"]["kind"]) == (reruns, "deterministic")
+    assert f"Flakiness: none. All {reruns} reruns" in told(summary)
+
+
+@pytest.mark.parametrize("shown", [float, np.sign])
+def test_reruns_tell_about_how_many_tests_could_go_either_way(shown):
+    summary = summary_of(night(shown=shown))
+    found, truth = summary["requirements"]["r"]["flakiness"], (abs(MEANS) < 1.64 * NOISE).sum()
+    assert (summary["reruns"], found["kind"]) == (6, "flaky")
+    assert 0.5 * truth < found["either_way"] < 1.6 * truth
+    assert found["noise"] == (pytest.approx(NOISE, rel=0.5) if shown is float else None)
+
+
+def test_a_budget_that_covers_every_test_is_not_reported_as_spent_for_want_of_reruns():
+    outcome = night(budget=301)
+    assert (outcome.stopped, outcome.ledger.spent) == (None, 301)
+
+
+@pytest.mark.parametrize("shown", [float, np.sign])
+@pytest.mark.parametrize("row", [SAFEST, CLOSEST])
+def test_on_a_deterministic_simulator_one_new_failure_is_red_and_nothing_may_be_flaky(shown, row):
+    outcome = night(broken([row]), 0, after=night(noise=0, shown=shown), shown=shown)
+    assert (named(outcome), outcome.comparisons["r"].is_red) == ([row], True)
+    assert "be flaky" not in (text := told(summary_of(outcome)))
+    assert text.startswith("Red: 1 new failure.\nThe simulator is deterministic")
+    assert len(outcome.ledger.reruns[row]) == (1 if shown is float else 8)
+
+
+def test_a_failure_that_the_baseline_skipped_is_new_only_if_its_neighbours_passed():
+    old = night(noise=0).history("r")
+    close = np.flatnonzero((MEANS > 0) & (MEANS < 0.03))[0]
+    old.passes[[SAFEST, close]], old.means[[SAFEST, close]], old.reruns[0] = 0, np.nan, 9
+    baseline = Baseline("old", {"r": old.take(slice(None))})
+    assert named(night(broken([SAFEST]), 0, after=baseline)) == [SAFEST]
+    outcome = night(broken([close]), 0, after=baseline)
+    assert (named(outcome), named(outcome, "flaky"), outcome.comparisons["r"].is_red) == ([], [], False)
+    assert "1 failure may be older: the baseline never executed it" in told(summary_of(outcome))
+
+
+@pytest.mark.parametrize("shown", [float, np.sign])
+def test_nights_without_a_change_are_green_and_the_history_grows(shown):
+    outcome, flaky = night(shown=shown), 0
+    for seed in range(1, 6):
+        outcome = night(seed=seed, after=outcome, shown=shown, mode="skip", budget=80)
+        assert (outcome.comparisons["r"].is_red, named(outcome), named(outcome, "fixed")) == (False, [], [])
+        assert outcome.ledger.spent == 80
+        flaky += len(named(outcome, "flaky"))
+    assert flaky > 10
+    assert outcome.history("r").counts[abs(MEANS) < NOISE].mean() > 3
+
+
+def test_a_lucky_pass_in_a_released_baseline_is_flaky_and_the_summary_says_what_would_settle_it():
+    old = MEANS + NOISE * np.random.default_rng(5).normal(size=300)
+    old[lucky := np.argmin(abs(MEANS + 2.2 * NOISE))] = 0.01
+    outcome = night(after=executed_once(old))
+    assert (outcome.comparisons["r"].is_red, outcome.comparisons["r"].changes[lucky]) == (False, "flaky")
+    text = told(summary_of(outcome))
+    assert text.startswith("Green: no new failure was shown.")
+    assert "`gentv run` with --times 20 on the old version" in text
+    assert "at most 1 in 50 nights" in text
+
+
+@pytest.mark.parametrize("shown", [float, np.sign])
+def test_a_retuning_is_red_and_only_tests_that_fail_far_more_often_are_named(shown):
+    outcome = night(MEANS - 0.2, seed=1, after=night(shown=shown), shown=shown)
+    found, new = outcome.comparisons["r"], named(outcome)
+    assert found.is_red
+    assert (found.changes[(MEANS > 2 * NOISE) & (MEANS < 0.2 - 2 * NOISE)] == "new failure").mean() > 0.75
+    assert MEANS[new].min() > -0.5 * NOISE
+    # The history follows, so the same failures are not new again.
+    assert not night(MEANS - 0.2, seed=2, after=outcome, shown=shown).comparisons["r"].is_red
+
+
+def test_a_broken_corner_is_found_as_a_region():
+    corner = np.flatnonzero((X < 0.3) & (Y > 0.8))
+    outcome = night(broken(corner), seed=1, after=night(shown=np.sign), shown=np.sign)
+    assert (outcome.comparisons["r"].is_red, outcome.comparisons["r"].scope) == (True, "region")
+    assert set(corner) == set(named(outcome))
+
+
+def test_one_test_that_breaks_on_a_flaky_simulator_is_rerun_until_it_is_red():
+    outcome = night(broken([SAFEST]), seed=1, after=night())
+    assert named(outcome) == [SAFEST]
+    assert "times better than flakiness does" in told(summary_of(outcome))
+
+
+def test_a_test_that_was_skipped_on_monday_and_flaky_on_tuesday_is_new_when_it_breaks_on_wednesday():
+    monday = night().history("r")
+    monday.passes[CLOSEST], monday.fails[CLOSEST], monday.verdicts[CLOSEST] = 0, 0, "pass"
+    monday.means[CLOSEST], results, rng = np.nan, iter([-0.02, 0.03, 0.02, 0.01] * 5), np.random.default_rng(1)
+    tuesday = campaign(
+        SUITE,
+        insisting(),
+        simulate=lambda row, _: next(results) if row == CLOSEST else MEANS[row] + NOISE * rng.normal(),
+        baseline=Baseline("old", {"r": monday.take(slice(None))}),
+        mode="all",
+    )
+    assert (tuesday.comparisons["r"].changes[CLOSEST], tuesday.comparisons["r"].is_red) == ("flaky", False)
+    w=night(broken([CLOSEST]), seed=2, after=tuesday);print(tuesday.history('r').take(CLOSEST), w.history('r').take(CLOSEST), w.comparisons['r'].odds,w.comparisons['r'].chances[CLOSEST],tuesday.history('r').mixed.sum())
+    assert named(w) == [CLOSEST]
+
+
+def test_mended_tests_are_fixed_and_leave_the_night_green():
+    outcome = night(np.where(MEANS < -0.1, 0.5, MEANS), seed=1, after=night())
+    assert not outcome.comparisons["r"].is_red
+    assert set(named(outcome, "fixed")) >= set(np.flatnonzero(MEANS < -0.13))
+    assert not outcome.history("r").failing[MEANS < -0.13].any()
+
+
+def test_a_failing_test_that_is_new_to_the_suite_is_a_new_failure():
+    worst, old = X.argmax(), night().history("r")
+    old.fails[worst], old.verdicts[worst] = 0, ""
+    outcome = night(seed=1, after=Baseline("old", {"r": old.take(slice(None))}, np.arange(300) != worst))
+    assert named(outcome) == [worst]
+    assert "1 test that fails is not in the baseline" in told(summary_of(outcome))
+
+
+def test_a_changed_verdict_is_never_predicted(monkeypatch):
+    old = np.where(X < 0.1, -1.0, MEANS)
+    monkeypatch.setattr(loop, "_SEARCHED_FOR_CHANGES", 0.01)
+    outcome = night(noise=0, after=executed_once(old), mode="skip")
+    assert outcome.predicted.sum() > 20
+    assert named(outcome, "fixed") == np.flatnonzero(X < 0.1).tolist()

@@ -1,0 +1,119 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from gentv.campaigns.history import History, changes, updated
+from gentv.campaigns.ledger import Execution, Ledger
+from gentv.data.requirement import Judgement
+from tests.known_truth import SQUARE
+
+OTHERS = [[1.25], [2.25], [3.25], [4.25]]
+"""Tests that make the margins graded."""
+
+
+def night(*margins):
+    """Each test's margins tonight, in turn; None for an error, and a word for a prediction."""
+
+    def execute(rows, rerun):
+        for row in rows:
+            margin = margins[row][rerun]
+            judged = Judgement("error") if margin is None else Judgement("fail" if margin < 0 else "pass", margin)
+            yield row, Execution({"r": judged})
+
+    ledger = Ledger(SQUARE, dict.fromkeys("xy", np.zeros(len(margins))), ["r"], execute)
+    sizes = np.array([0 if isinstance(each, str) else len(each) for each in margins])
+    ledger.execute(np.flatnonzero(sizes), "")
+    for rerun in range(1, sizes.max()):
+        ledger.rerun(np.flatnonzero(sizes > rerun))
+    found = History.of(ledger, "r")
+    return replace(
+        found, verdicts=np.array([m if isinstance(m, str) else v for m, v in zip(margins, found.verdicts, strict=True)])
+    )
+
+
+def after(before, tonight, changed=False):
+    return updated(before, tonight, np.full(len(before), changed))
+
+
+def counts(history):
+    return history.passes[0], history.fails[0]
+
+
+def test_a_night_counts_its_verdicts_and_not_its_errors():
+    history = night([0.5, -0.5, None, 1.5], [None, 1.0], [2.0, 2.0 + 1e-12], [np.inf, -1.0])
+    assert (history.passes.tolist(), history.fails.tolist()) == ([2, 0, 2, 1], [1, 0, 0, 1])
+    assert history.reruns.tolist() == [2, 0, 1, 1]
+    assert history.spreads == pytest.approx([1, 0, 0, 2**0.5])
+    assert (history.means[0], history.margins[0], history.verdicts[1]) == (0.5, 0.5, "")
+
+
+def test_a_flaky_result_is_added_to_the_history_and_does_not_overwrite_it():
+    history = after(night([0.5, 0.7, 0.3]), night([-0.1, 0.3]))
+    assert (counts(history), history.failing[0], history.reruns[0]) == ((4, 1), False, 3)
+    assert history.means[0] == pytest.approx(0.34)
+    assert history.spreads[0] == pytest.approx(((2 * 0.04 + 0.08) / 3) ** 0.5)
+
+
+def test_a_test_that_has_changed_starts_anew_and_its_noise_is_remembered():
+    history = after(night([0.5, 0.7, 0.3]), night([-1.5]), changed=True)
+    assert (counts(history), history.means[0], history.spreads[0]) == ((0, 1), -1.5, pytest.approx(0.2))
+
+
+def test_a_result_beats_a_prediction_and_a_newer_prediction_an_older():
+    history = after(night([0.5], "pass", "pass", [-0.5], "fail"), night("fail", [-0.5], "fail", [None], ""))
+    assert history.verdicts.tolist() == ["pass", "fail", "fail", "fail", "fail"]
+    assert history.executed.tolist() == [True, True, False, True, False]
+
+
+@pytest.mark.parametrize(
+    ("before", "tonight", "expected"),
+    [
+        ([[0.5], *OTHERS], [[0.5], *OTHERS], (1, 0)),
+        ([[0.5], *OTHERS], [[0.5, -0.5], *OTHERS[::-1]], (1, 1)),
+        ([[-0.5], *OTHERS], [[-0.5], *OTHERS[::-1]], (0, 1)),
+        ([[0.5], *OTHERS], [[0.6], *OTHERS], (2, 0)),
+        ([[1], [1], [-1]], [[1], [1], [-1]], (1, 0)),
+        ([[1], [1], [-1]], [[1], [1], [1]], (2, 0)),
+        ([[1], *OTHERS], [[1], *OTHERS[::-1]], (2, 0)),
+    ],
+)
+def test_the_same_seed_on_the_same_simulator_is_counted_once(before, tonight, expected):
+    assert counts(after(night(*before), night(*tonight))) == expected
+
+
+def test_old_counts_fade_but_a_verdict_is_never_forgotten():
+    history = night([-0.5])
+    for number in range(60):
+        history = after(history, night([0.5 + number / 1000]))
+    assert history.fails[0] == 1
+    assert 28 <= history.passes[0] <= 31
+    assert history.means[0] == pytest.approx(0.555, abs=0.002)
+
+
+@pytest.mark.parametrize(
+    ("before", "tonight", "moved", "is_flaky", "change"),
+    [
+        ([1], [-1], True, True, "new failure"),
+        ([1], [-1, -1, 1], True, True, "new failure"),
+        ([1], [-1, 1], True, True, "flaky"),
+        ([1], [-1, -1], False, True, "flaky"),
+        ([1], [1], True, True, ""),
+        ([1], "fail", True, True, ""),
+        ([1], [None], True, True, ""),
+        ("pass", [-1], True, False, "new failure"),
+        ("pass", [-1], False, False, ""),
+        ("fail", [-1], True, True, "still failing"),
+        ("fail", [1], True, True, ""),
+        ([-1], [-1], True, False, "still failing"),
+        ([-1], [1], True, False, "fixed"),
+        ([-1], [1], False, True, "flaky"),
+        ([-1], [-1, 1, -1], False, True, "flaky"),
+        ([-1, 1, 1], [-1, -1], False, True, "flaky"),
+        ([-1, 1, -1], [-1, -1], False, True, "flaky"),
+        ([-1, 1, 1], [-1, -1], True, True, "new failure"),
+        ([-1, 1, 1], [1], False, True, ""),
+    ],
+)
+def test_what_counts_as_a_change(before, tonight, moved, is_flaky, change):
+    assert changes(night(before), night(tonight), np.array([moved]), np.array([moved]), is_flaky) == [change]
