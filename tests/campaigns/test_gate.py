@@ -119,6 +119,10 @@ def test_a_retuning_is_red_and_only_tests_that_fail_far_more_often_are_named(sho
     assert not night(MEANS - 0.2, seed=2, after=outcome, shown=shown).comparisons["r"].is_red
 
 
+def test_under_loud_noise_the_margins_show_a_retuning():
+    assert night(MEANS - 0.3, 0.3, seed=1, after=night(noise=0.3), mode="skip", budget=80).comparisons["r"].is_red
+
+
 def test_a_broken_corner_is_found_as_a_region():
     corner = np.flatnonzero((X < 0.3) & (Y > 0.8))
     outcome = night(broken(corner), seed=1, after=night(shown=np.sign), shown=np.sign)
@@ -144,8 +148,7 @@ def test_a_test_that_was_skipped_on_monday_and_flaky_on_tuesday_is_new_when_it_b
         mode="all",
     )
     assert (tuesday.comparisons["r"].changes[CLOSEST], tuesday.comparisons["r"].is_red) == ("flaky", False)
-    w=night(broken([CLOSEST]), seed=2, after=tuesday);print(tuesday.history('r').take(CLOSEST), w.history('r').take(CLOSEST), w.comparisons['r'].odds,w.comparisons['r'].chances[CLOSEST],tuesday.history('r').mixed.sum())
-    assert named(w) == [CLOSEST]
+    assert named(night(broken([CLOSEST]), seed=2, after=tuesday)) == [CLOSEST]
 
 
 def test_mended_tests_are_fixed_and_leave_the_night_green():

@@ -5,6 +5,7 @@ These are the Gaussian processes and the laws of `auto`'s teacher, which refit i
 
 from dataclasses import dataclass, field
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import expit, logit, softmax, stdtr
@@ -14,7 +15,7 @@ from gentv.campaigns.ledger import Ledger
 from gentv.data.runs import Runs
 from gentv.learners.auto.design import Design
 from gentv.learners.auto.teacher.dense import MOST_TESTS, MOST_TUNING_TESTS, Coordinates
-from gentv.learners.auto.teacher.kernel import Kernel, chances, fit_process, log_evidence, tuned_kernel
+from gentv.learners.auto.teacher.kernel import Kernel, Process, Sites, chances, fit_process, log_evidence, tuned_kernel
 from gentv.learners.auto.teacher.one_formula import Lawful, fit_lawful
 from gentv.learners.auto.thinning import case_control, shifted
 from gentv.seeds import derive_seed
@@ -105,6 +106,25 @@ class Forecaster:
         expected: np.ndarray | None = None,
     ) -> tuple[np.ndarray, float] | None:
         """The chances and their held-out log likelihood. With `expected` margins, it learns the change from those."""
+        if (fit := self._fit_margins(known, failed, margins, expected)) is None:
+            return None
+        held_out = _log_likelihood(fit.below_zero(fit.rows, *fit.process.left_out(fit.sites)), failed[fit.rows])
+        with _threads().limit(limits=1):
+            return fit.below_zero(asked, *fit.process.latent(self.points[asked])), held_out
+
+    def held_out_margins(self, known: np.ndarray, failed: np.ndarray, margins: np.ndarray) -> np.ndarray:
+        """For the `known` tests, the margin that the others suggest. NaN for the rest, and where margins say little."""
+        result = np.full(len(margins), np.nan)
+        if fit := self._fit_margins(known, failed, margins):
+            with _threads().limit(limits=1):
+                result[known] = fit.process.latent(self.points[known])[0]
+            result[fit.rows] = fit.process.left_out(fit.sites)[0]
+            result = (result.round(6) + fit.offsets) * fit.spread
+        return result
+
+    def _fit_margins(
+        self, known: np.ndarray, failed: np.ndarray, margins: np.ndarray, expected: np.ndarray | None = None
+    ) -> "_MarginFit | None":
         given = known[~np.isnan(margins[known])]
         finite = margins[given][np.isfinite(margins[given])]
         # A margin with two or three values, as of `collisions == 0`, says no more than the verdict.
@@ -114,17 +134,11 @@ class Forecaster:
         start = np.zeros(len(margins)) if expected is None else np.clip(expected, -far, far)
         target = np.clip(margins, -far, far) - start
         centre, spread = target[given].mean(), max(target[given].std(), 1e-3 * far)
-        standard, labels = (target[given] - centre) / spread, failed[given].astype(float)
+        standard = (target[given] - centre) / spread
         with _threads().limit(limits=1):
-            kernel, kept, _ = self._prepared(given, labels, standard, regression=True)
+            kernel, kept, _ = self._prepared(given, failed[given].astype(float), standard, regression=True)
             process, sites = fit_process(kernel, self.points[given[kept]], standard[kept], regression=True)
-
-            def below_zero(rows: np.ndarray, means: np.ndarray, variances: np.ndarray) -> np.ndarray:
-                scores = (means + (centre + start[rows]) / spread) / np.sqrt(variances + 1 / sites.precisions[0])
-                return stdtr(_TAIL_DEGREES, -scores)
-
-            held_out = below_zero(given[kept], *process.left_out(sites))
-            return below_zero(asked, *process.latent(self.points[asked])), _log_likelihood(held_out, labels[kept])
+        return _MarginFit(process, sites, given[kept], (centre + start) / spread, spread)
 
     def _by_verdicts(self, known: np.ndarray, labels: np.ndarray, asked: np.ndarray) -> list[tuple[np.ndarray, float]]:
         """The process, and then a law if one predicts the verdicts about as well."""
@@ -179,6 +193,20 @@ class Forecaster:
 
     def _rng(self, known: np.ndarray) -> np.random.Generator:
         return np.random.default_rng(derive_seed(self.seed, len(known)))
+
+
+class _MarginFit(NamedTuple):
+    """A test's margin is (the process's value + its offset) × the spread."""
+
+    process: Process
+    sites: Sites
+    rows: np.ndarray
+    """Those that the process was fitted on."""
+    offsets: np.ndarray
+    spread: float
+
+    def below_zero(self, rows: np.ndarray, means: np.ndarray, variances: np.ndarray) -> np.ndarray:
+        return stdtr(_TAIL_DEGREES, -(means + self.offsets[rows]) / np.sqrt(variances + 1 / self.sites.precisions[0]))
 
 
 @cache

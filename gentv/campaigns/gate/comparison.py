@@ -9,12 +9,12 @@ from scipy.stats import poisson, rankdata
 
 from gentv.campaigns.choosing.forecast import Forecaster
 from gentv.campaigns.gate.evidence import Scope, weigh
-from gentv.campaigns.gate.flakiness import Kind, explanations, kind_of, noise_of
+from gentv.campaigns.gate.flakiness import Kind, explanations, kind_of, noise_of, steadied
 from gentv.campaigns.history import History, changes, without_repeats
 
 FALSE_ALARMS = 0.02
 """The aim: the largest share of the nights without a change that are red."""
-_NAMED = 3
+_NAMED = 4
 """On a red night, a failure is new if its test now fails at least this many times as often as before."""
 _SUREST, _STEP = 0.002, 0.25
 """The neighbours never make a test surer than this. Their log odds are rounded to that step."""
@@ -33,7 +33,7 @@ class Comparison:
     odds: float | None
     """For a change against none. None on a deterministic simulator, where one changed verdict is proof."""
     chances: np.ndarray
-    """Of failing before tonight; NaN for a test that was not executed tonight."""
+    """Of tonight's verdict, had nothing changed; NaN where that is not known."""
     moved: np.ndarray
     """The tests whose old counts no longer hold."""
     unsettled: np.ndarray
@@ -51,6 +51,11 @@ class Comparer:
         return neighbours_chances(self._forecaster, self.before)
 
     @cached_property
+    def _neighbours_margins(self) -> np.ndarray:
+        known = np.flatnonzero(self.before.executed & self._forecaster.ledger.inside)
+        return self._forecaster.fresh().held_out_margins(known, self.before.failing, self.before.means)
+
+    @cached_property
     def _places(self) -> np.ndarray:
         return (rankdata(self._forecaster.points, axis=0) - 0.5) / len(self.before)
 
@@ -64,10 +69,16 @@ class Comparer:
         worse, better, moved = self._added.copy(), np.zeros(len(before), bool), np.zeros(len(before), bool)
         chances, scope, log_odds = np.full(len(before), np.nan), "tests", 0.0
         if len(rows):
-            tests = self._neighbours[rows], before.take(rows), fresh.take(rows), self._places[rows]
+            tests = (
+                self._neighbours[rows],
+                steadied(before, self._neighbours_margins, noise).take(rows),
+                fresh.take(rows),
+                self._places[rows],
+            )
             given = explanations(self._neighbours, before, noise)
             breaking, mending = (weigh(*tests, noise, given, direction) for direction in (1, -1))
-            chances[rows], scope, log_odds = breaking.expected, breaking.scope, breaking.log_odds
+            chances[rows] = np.where(tonight.failing[rows], breaking.expected, mending.expected)
+            scope, log_odds = breaking.scope, breaking.log_odds
             if log_odds >= -np.log(self._risk):
                 worse[rows] = breaking.now >= _NAMED * breaking.before
                 moved[rows] = worse[rows] | (scope == "suite")
@@ -83,7 +94,7 @@ class Comparer:
     def _without_chance(self, tonight: History, kind: Kind) -> Comparison:
         """Only a test that the baseline never executed leaves a doubt: it may have failed there too, unseen."""
         before, fails = self.before, tonight.fails > 0
-        worse, chances = self._added | before.executed, np.where(tonight.executed, before.failing, np.nan)
+        worse, chances = self._added | before.executed, np.where(before.executed, before.failing == fails, np.nan)
         if (unseen := tonight.executed & ~worse & ~before.failing)[fails].any():
             chances[unseen] = self._neighbours[unseen]
             too_many = poisson.sf((unseen & fails).sum() - 1, chances[unseen].sum()) <= self._risk

@@ -26,8 +26,14 @@ _BROKEN = {0.999: 0.7, 0.9: 0.2, 0.6: 0.1}
 _IN_A_REGION = 0.85
 _BINS, _MOST_AXES = 6, 30
 _WEIGHTS = {"one": 0.25, "known flaky": 0.1, "many": 0.2, "region": 0.15, "suite": 0.3}
-_JUMP, _JUMP_BY_NOISE = 5, 0.002
-"""In standard deviations of the noise; and the chance that noise moves a test so far in all of several executions."""
+_JUMP, _JUMP_RUNS = 5, 4
+"""A margin has jumped if it has moved by so many standard deviations of the noise, over so many executions."""
+_JUMP_BY_CHANCE = 0.01
+"""By Student's t, for so few executions. Twice as many square it."""
+_LEAST_PAIRS, _DRIFTS, _DRIFT_TOLERATED = 15, np.array([0.4, 0.8, 1.5]), 0.12
+"""For the drift of the margins. Its sizes are in standard deviations of the differences from the baseline."""
+_BY_MARGINS = 0.3
+"""The weight of that drift in the odds."""
 
 
 @dataclass(frozen=True)
@@ -39,7 +45,7 @@ class Evidence:
     now: np.ndarray
     """Each test's chance of failing, by that account."""
     expected: np.ndarray
-    """Each test's chance of failing tonight, had nothing changed."""
+    """About how likely each test was to give a result on this side tonight, had nothing changed."""
 
 
 def weigh(
@@ -52,25 +58,26 @@ def weigh(
     direction: Literal[1, -1] = 1,
 ) -> Evidence:
     """Of the tests executed tonight. `direction` is 1 for a change towards failing, and -1 towards passing."""
-    jumped = _jumped(before, tonight, noise, direction)
+    far = _moved_far(before, tonight, noise, direction)
+    jumped = far & (tonight.counts >= _JUMP_RUNS)
     # Tests that are alike are worked out once, which bounds the time on a large suite.
     rounded = np.nan_to_num(np.arcsinh(np.c_[before.means, before.spreads] / noise.size).round(1), nan=99)
     traits = np.c_[neighbours, rounded, before.passes, before.fails, tonight.passes, tonight.fails, jumped]
     _, firsts, kinds, counts = np.unique(traits, axis=0, return_index=True, return_inverse=True, return_counts=True)
     levels = Levels.of(neighbours[firsts], before.take(firsts), noise)
     passes, fails = tonight.passes[firsts, None], tonight.fails[firsts, None]
-    trust = np.where(jumped[firsts], _JUMP_BY_NOISE, 1)
+    by_chance = np.where(jumped[firsts, None], _JUMP_BY_CHANCE ** np.minimum((passes + fails) / _JUMP_RUNS, 2), 1)
 
     def likelihood(shift: float) -> np.ndarray:
         failing = chances_of_failing(shift)[:, None]
-        return failing**fails * (1 - failing) ** passes
+        return failing**fails * (1 - failing) ** passes * (1 if abs(shift) >= _JUMP else by_chance)
 
     def log_fit(each_test: np.ndarray) -> np.ndarray:
         return given.log_weight + np.log(each_test + 1e-300) @ counts
 
-    unchanged = levels.expected(likelihood(0), given, trust)
+    unchanged = levels.expected(likelihood(0), given)
     null = logsumexp(
-        [log_fit(levels.expected(likelihood(by), given, trust)) + np.log(weight) for by, weight in _TOLERATED.items()]
+        [log_fit(levels.expected(likelihood(by), given)) + np.log(weight) for by, weight in _TOLERATED.items()]
     )
     rates = np.array(list(_BROKEN)) if direction > 0 else 1 - np.array(list(_BROKEN))
     broken = (rates**fails * (1 - rates) ** passes) @ list(_BROKEN.values())
@@ -93,18 +100,19 @@ def weigh(
     if in_regions > fits.max():
         share, shift, scope = np.where(inside, _IN_A_REGION, 1 / len(kinds)), 0.0, "region"
 
-    def mean(values: np.ndarray, trust: np.ndarray | float = 1.0) -> np.ndarray:
-        return levels.expected(values * np.ones_like(likelihood(0)), chosen, trust)[0][kinds]
+    def mean(values: np.ndarray) -> np.ndarray:
+        return levels.expected(values * np.ones_like(likelihood(0)), chosen)[0][kinds]
 
     old, new, seen = chances_of_failing()[:, None], chances_of_failing(shift)[:, None], likelihood(shift)
-    trust = np.ones(len(trust)) if shift else trust
-    if_broken, total = share * broken[kinds], share * broken[kinds] + (1 - share) * mean(seen, trust) + 1e-300
+    if_broken, total = share * broken[kinds], share * broken[kinds] + (1 - share) * mean(seen) + 1e-300
+    by_verdicts = np.logaddexp(logsumexp(fits), in_regions) - null + np.log(1 - _BY_MARGINS)
+    by_margins = _drift(before, tonight, noise, direction) + np.log(_BY_MARGINS)
     return Evidence(
-        float(np.logaddexp(logsumexp(fits), in_regions) - null),
-        scope,  # type: ignore[arg-type]
-        before=(if_broken * mean(old) + (1 - share) * mean(old * seen, trust)) / total,
-        now=(if_broken * rates[0] + (1 - share) * mean(new * seen, trust)) / total,
-        expected=mean(old),
+        float(np.logaddexp(by_verdicts, by_margins) if noise.tests else by_verdicts - np.log(1 - _BY_MARGINS)),
+        "suite" if by_margins > max(by_verdicts, 0) else scope,  # type: ignore[arg-type]
+        before=(if_broken * mean(old) + (1 - share) * mean(old * seen)) / total,
+        now=(if_broken * rates[0] + (1 - share) * mean(new * seen)) / total,
+        expected=mean(old if direction > 0 else 1 - old) * np.where(far, _JUMP_BY_CHANCE, 1),
     )
 
 
@@ -118,12 +126,25 @@ def _shares(known_flaky: np.ndarray, counts: np.ndarray) -> list[tuple[np.ndarra
     ]
 
 
-def _jumped(before: History, tonight: History, noise: Noise, direction: int) -> np.ndarray:
+def _moved_far(before: History, tonight: History, noise: Noise, direction: int) -> np.ndarray:
     """Near the limit a verdict says little, but a margin that has moved far and stays there says much."""
     size = np.fmax(noise.size, np.maximum(before.spreads, tonight.spreads))
     with np.errstate(invalid="ignore"):
         near, moved = np.abs(before.means) < NEAR * noise.size, direction * (before.means - tonight.means)
-        return near & (tonight.counts > 1) & (moved > _JUMP * size)
+        return near & (moved > _JUMP * size)
+
+
+def _drift(before: History, tonight: History, noise: Noise, direction: int) -> float:
+    """The log odds that the margins near the limit have drifted. Under loud noise, verdicts show it later."""
+    near = (
+        (np.abs(before.means) < NEAR * noise.size) & np.isfinite(tonight.margins) & (tonight.margins != before.margins)
+    )
+    if near.sum() < _LEAST_PAIRS:
+        return 0.0
+    differences = direction * (before.means - tonight.margins)[near] / noise.size
+    differences = np.clip(differences, -2 * NEAR, 2 * NEAR)
+    drift, variance = differences.mean() / max(differences.std(ddof=1), 1), 1 / near.sum() + _DRIFT_TOLERATED**2
+    return float(logsumexp((drift**2 - (drift - _DRIFTS) ** 2) / (2 * variance)) - np.log(len(_DRIFTS)))
 
 
 def _regions(points: np.ndarray, gains: np.ndarray) -> tuple[float, np.ndarray]:

@@ -6,7 +6,7 @@ how common glitches are is never known exactly, so a grid of explanations stands
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from typing import Literal, NamedTuple
 
@@ -60,6 +60,20 @@ def noise_of(*histories: History) -> Noise:
     return Noise(float(np.quantile(spreads, 0.68) or spreads.max() / 1000), len(spreads))
 
 
+def steadied(history: History, suggested: np.ndarray, noise: Noise) -> History:
+    """Each mean margin is drawn towards the one `suggested` by its neighbours, as far as noise accounts for the gap.
+
+    Tonight's tests were chosen for their old margins, so many of those were lucky or unlucky.
+    """
+    gaps = history.means - suggested
+    if not noise.tests or not np.isfinite(gaps).any():
+        return history
+    usual = np.quantile(np.abs(gaps[np.isfinite(gaps)]), 0.68)
+    own, by_noise = max(usual**2 - noise.size**2, noise.size**2 / 2), noise.size**2 / np.maximum(history.counts, 1)
+    is_usual = np.abs(gaps) < NEAR * np.sqrt(own + by_noise)
+    return replace(history, means=history.means - np.where(is_usual, gaps, 0) * by_noise / (own + by_noise))
+
+
 def chances_of_failing(shift: float = 0.0) -> np.ndarray:
     """By glitch rate and level, after all levels have moved by `shift`."""
     glitches = np.array(list(GLITCHES))[:, None]
@@ -97,15 +111,12 @@ class Levels:
         by_margin = _normal(levels, 1 / np.sqrt(np.clip(before.counts, 1, 4)))
         return cls(weights / weights.sum(axis=-1, keepdims=True), by_margin, usable)
 
-    def expected(self, values: np.ndarray, given: Explanations, trust: np.ndarray | float = 1.0) -> np.ndarray:
-        """By explanation and test, the mean of `values`, which are by glitch rate, test and level.
-
-        `trust` scales the part that rests on the test's margin.
-        """
+    def expected(self, values: np.ndarray, given: Explanations) -> np.ndarray:
+        """By explanation and test, the mean of `values`, which are by glitch rate, test and level."""
         by_neighbours = np.einsum("sgtl,gtl->sgt", self.by_neighbours, values)[given.scatter, given.glitch]
         by_margin = np.einsum("ntl,gtl->ngt", self.by_margin, values)[given.noise, given.glitch]
         share = np.where(self.has_margin, given.misleading[:, None], 1)
-        return share * by_neighbours + (1 - share) * trust * by_margin
+        return share * by_neighbours + (1 - share) * by_margin
 
 
 def explanations(neighbours: np.ndarray, before: History, noise: Noise) -> Explanations:

@@ -43,7 +43,9 @@ def measure(
             wanted = if_flaky if kind_of(*histories) == "flaky" else max(_FIRST, reruns_needed(*histories))
             wanted = min(wanted, count, max(_FIRST, int(_SMALL_SUITE * len(ledger))))
             if (lacking := wanted - sum(int(each.reruns.sum()) for each in histories)) > 0:
-                rankings += _telling(tonight, None if earlier or count <= (_FIRST if tonight.is_graded else 1) else forecaster, rng)
+                rankings += _telling(
+                    tonight, None if earlier or count <= (_FIRST if tonight.is_graded else 1) else forecaster, rng
+                )
                 missing = max(missing, lacking)
         if rankings:
             rows = in_turns(rankings, len(ledger))
@@ -72,7 +74,7 @@ def to_confirm(ledger: Ledger, name: str, comparer: Comparer, found: Comparison,
     usable = tonight.executed & (made == tonight.reruns)
     failing = usable & (tonight.passes == 0) & ((found.changes == "new failure") | found.unsettled)
     passing = usable & (tonight.fails == 0) & before.failing & before.executed
-    chances = np.nan_to_num(np.where(tonight.failing, found.chances, 1 - found.chances), nan=1.0)
+    chances = np.nan_to_num(found.chances, nan=1.0)
     # Failures go before fixes, and those that are in doubt before those that are named.
     order = np.lexsort((chances, found.changes == "new failure", ~failing))
     if found.odds is None:
