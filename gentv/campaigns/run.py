@@ -9,6 +9,7 @@ import numpy as np
 from gentv.campaigns.audit import without
 from gentv.campaigns.baseline import Baseline
 from gentv.campaigns.choosing.exploration import candidates, explore, for_learning
+from gentv.campaigns.choosing.search.rounds import search
 from gentv.campaigns.gate.description import described
 from gentv.campaigns.ledger import Ledger, Limit, Stopped
 from gentv.campaigns.loop import run_campaign
@@ -16,6 +17,7 @@ from gentv.campaigns.outcome import Outcome
 from gentv.campaigns.rounds import Rounds
 from gentv.campaigns.settings import Settings
 from gentv.campaigns.validators import Learn, Validators
+from gentv.data.generation import random_tests
 from gentv.data.system import System
 from gentv.errors import GenTVError
 from gentv.execution.executor import Executor
@@ -42,11 +44,12 @@ def run(
 def _without_suite(system: System, executor: Executor, settings: Settings) -> Outcome:
     """The outcome's suite is the tests that were made and executed."""
     assert settings.budget is not None
-    pool, names = candidates(system.space, settings.budget, settings.seed), [each.name for each in system.requirements]
+    searching, names = settings.mode == "find-failures", [each.name for each in system.requirements]
+    pool = random_tests(system.space, 0, 0) if searching else candidates(system.space, settings.budget, settings.seed)
     made = Ledger(system.space, pool, names, Rounds(system, pool, executor, settings), maxfail=settings.maxfail)
     stopped: Limit | None = None
     try:
-        explore(made, settings.budget, settings.seed, settings.mode == "find-failures")
+        (search if searching else explore)(made, settings.budget, settings.seed)
     except Stopped as stop:
         stopped = stop.limit
     except KeyboardInterrupt:

@@ -18,6 +18,7 @@ from gentv.files import check_output
 
 if TYPE_CHECKING:
     from gentv.data.runs import Runs
+    from gentv.formats.tables import Table
 
 log = logging.getLogger(__name__)
 
@@ -27,7 +28,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("runs", metavar="RUNS", nargs="+", help="tables of the runs so far, or - for standard input")
     add("-n", dest="count", metavar="N", type=int, default=20, help="how many tests (default: 20)")
     add("--from", dest="offered", metavar="TESTS", help="choose among this table's rows instead of making tests")
-    add("--find-failures", action="store_true", help="the likeliest failures instead")
+    add("--find-failures", action="store_true", help="search for failures instead")
     add("--seed", type=int, default=0, help="the same seed and runs give the same tests (default: 0)")
     add("-o", "--output", metavar="FILE", help="write a .csv, .tsv or .xlsx file instead")
     add_verdict_options(parser, "which runs passed (give --verdict or --passes-if)")
@@ -36,9 +37,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from gentv.campaigns.choosing.suggestion import declared_tests, suggested, tests_like
-    from gentv.campaigns.suite import as_suite
-    from gentv.formats.tables import read_table, typed_columns
     from gentv.formats.tables.writing import check_suffix, print_csv, write_table
 
     if args.count < 1:
@@ -47,29 +45,36 @@ def run(args: argparse.Namespace) -> None:
         check_output(args.output, files_read(*args.runs, args.offered, args.system))
         check_suffix(args.output)
     runs = _runs(args)
-    if args.offered:
-        table = read_table(args.offered, file_format(args))
-        offered = typed_columns(table, runs.space)
-        if outside := int((~runs.space.contains(offered)).sum()):
-            log.warning(f"{outside:,} rows of {table.source} lie outside the inputs' ranges, and are not ranked.")
-    elif args.system:
-        offered = declared_tests(runs.space, args.count, args.seed)
-    else:
-        log.info("The tests keep to the values of the runs. For other ranges, or constraints, give --system.")
-        offered = tests_like(runs, args.count, args.seed)
-    rows = suggested(runs, offered, args.count, args.seed, args.find_failures)
-    if not len(rows):
+    chosen = _chosen(args, runs) if args.offered else _made(args, runs)
+    if not len(chosen.rows):
         raise GenTVError("no test is left that has not been run. Give wider ranges with --system, or more with --from.")
-    if len(rows) < args.count:
-        log.warning(f"Only {len(rows):,} tests are left that have not been run.")
-    if args.offered:
-        chosen = replace(table, cells=tuple(each.take(rows) for each in table.cells), rows=table.rows[rows])
-    else:
-        chosen = as_suite({name: values[rows] for name, values in offered.items()}).table
+    if len(chosen.rows) < args.count:
+        log.warning(f"Only {len(chosen.rows):,} tests are left that have not been run.")
     if args.output:
         write_table(chosen, args.output)
     else:
         print_csv(chosen, sys.stdout.buffer)
+
+
+def _chosen(args: argparse.Namespace, runs: Runs) -> Table:
+    from gentv.campaigns.choosing.suggestion import suggested
+    from gentv.formats.tables import read_table, typed_columns
+
+    table = read_table(args.offered, file_format(args))
+    offered = typed_columns(table, runs.space)
+    if outside := int((~runs.space.contains(offered)).sum()):
+        log.warning(f"{outside:,} rows of {table.source} lie outside the inputs' ranges, and are not ranked.")
+    rows = suggested(runs, offered, args.count, args.seed, args.find_failures)
+    return replace(table, cells=tuple(each.take(rows) for each in table.cells), rows=table.rows[rows])
+
+
+def _made(args: argparse.Namespace, runs: Runs) -> Table:
+    from gentv.campaigns.choosing.suggestion import new_tests
+    from gentv.campaigns.suite import as_suite
+
+    if not args.system:
+        log.info("The tests keep to the values of the runs. For other ranges, or constraints, give --system.")
+    return as_suite(new_tests(runs, args.count, args.seed, args.find_failures, declared=bool(args.system))).table
 
 
 def _runs(args: argparse.Namespace) -> Runs:

@@ -50,8 +50,27 @@ def test_a_system_gives_the_ranges_the_constraints_and_the_requirement(command, 
     runs.assign(gap=80 - runs.speed).to_csv("runs.csv", index=False)
     Path("rig.yaml").write_text(SYSTEM)
     tests = table_of(command("suggest", "runs.csv", "--system", "rig.yaml", "--find-failures"))
-    assert (tests.speed > 80).all()
+    assert (tests.speed > 80).mean() >= 0.5
     assert (tests.speed <= 40 * tests.gear).all()
+
+
+def test_the_search_keeps_to_the_values_of_the_runs_and_closes_in_on_a_rare_failure(command, runs):
+    def judged(tests):
+        return tests.assign(gap=(tests.speed - 61.37).abs() + (tests.gear != 5) + (tests.road != "wet") - 0.05)
+
+    table = judged(runs)
+    for _ in range(6):
+        table.to_csv("runs.csv", index=False)
+        tests = table_of(command("suggest", "runs.csv", "--passes-if", "gap > 0", "--find-failures", "-n", 4))
+        table = pd.concat([table, judged(tests)])
+    assert table.gap.min() < 0 < table.gap[:60].min()
+    assert table.speed.between(runs.speed.min(), runs.speed.max()).all()
+    assert set(table.gear) == {3, 5}
+
+
+def test_the_search_says_when_every_test_has_been_run(command):
+    Path("runs.csv").write_text("a,b,verdict\n0,0,pass\n0,1,pass\n1,0,pass\n1,1,fail\n")
+    assert "no test is left" in command(*SUGGEST, "--find-failures", code=2).err
 
 
 def test_from_a_suite_it_gives_whole_rows_that_have_not_been_run(command, runs):

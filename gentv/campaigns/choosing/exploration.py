@@ -1,14 +1,11 @@
-"""Tests of a campaign's own making: adaptive random at first, then near the boundary or the likeliest failures."""
+"""Tests of a campaign's own making, to learn from: adaptive random at first, and then near the boundary."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from gentv.campaigns.choosing.boundary import boundary
-from gentv.campaigns.choosing.forecast import Forecaster
-from gentv.campaigns.choosing.likeliest import in_turns, likeliest
-from gentv.campaigns.choosing.spread import spread
+from gentv.campaigns.choosing.chooser import Chooser
 from gentv.campaigns.ledger import Execution, Ledger
 from gentv.data.generation import adaptive_tests, random_tests
 from gentv.data.requirement import Judgement
@@ -59,38 +56,16 @@ def candidates(space: InputSpace, budget: int, seed: int) -> Batch:
     return taken(pool, np.unique(input_numbers(pool), return_index=True)[1])
 
 
-def explore(ledger: Ledger, budget: float, seed: int, find_failures: bool = False) -> None:
+def explore(ledger: Ledger, budget: float, seed: int) -> None:
     """Execute tests of a ledger of `candidates` until `budget` have been."""
     ledger.execute(np.flatnonzero(ledger.pending[: int(min(FIRST_TESTS, budget))]), "first")
-    chooser = Chooser(ledger, seed, find_failures)
+    chooser = Chooser(ledger, seed, "exploration")
     while ledger.pending.any() and (left := budget - len(ledger.executions)) > 0:
-        rows = chooser.next(max(_SMALLEST_ROUND, int(_GROWTH * len(ledger.executions))))
-        ledger.execute(rows[: int(min(left, len(rows)))], "likely" if find_failures else "boundary")
+        rows = instructive(chooser, max(_SMALLEST_ROUND, int(_GROWTH * len(ledger.executions))))
+        ledger.execute(rows[: int(min(left, len(rows)))], "boundary")
 
 
-class Chooser:
-    def __init__(self, ledger: Ledger, seed: int, find_failures: bool) -> None:
-        self._ledger, self._find_failures = ledger, find_failures
-        self._rng = np.random.default_rng(derive_seed(seed, "exploration"))
-        forecaster = Forecaster.of(ledger, derive_seed(seed, "forecast"))
-        self._points = forecaster.points
-        self._forecasters = {name: forecaster.fresh() for name in ledger.requirements}
-
-    def next(self, count: int) -> np.ndarray:
-        ledger, rows, rankings = self._ledger, self._ledger.waiting(), []
-        executed = np.flatnonzero(~ledger.pending & ledger.inside)
-        aimed = count if self._find_failures else count - round(_EXPLORING * count)
-        for name in ledger.requirements:
-            if np.ptp(chances := self._chances(name, rows)):
-                rankings.append(
-                    likeliest(rows, chances, aimed)
-                    if self._find_failures
-                    else boundary(self._points, executed, rows, chances, aimed, self._rng)
-                )
-        chosen = in_turns(rankings, aimed) if rankings else rows[:0]
-        far = spread(self._points, np.r_[executed, chosen], np.setdiff1d(rows, chosen), count - len(chosen), self._rng)
-        return np.r_[chosen, far]
-
-    def _chances(self, name: str, rows: np.ndarray) -> np.ndarray:
-        ledger = self._ledger
-        return self._forecasters[name].chances(ledger.known(name), ledger.failed[name], ledger.margins[name], rows)
+def instructive(chooser: Chooser, count: int) -> np.ndarray:
+    """The rows of a round: most near the boundary, and the others spread."""
+    chosen = chooser.near_boundary(chooser.chances(), count - round(_EXPLORING * count))
+    return np.r_[chosen, chooser.spread(count - len(chosen), chosen)]

@@ -10,7 +10,7 @@ import numpy as np
 from gentv.campaigns.choosing.forecast import Forecaster
 from gentv.campaigns.choosing.likeliest import in_turns
 from gentv.campaigns.outcome import Outcome
-from gentv.campaigns.summary.groups import extent, grouped
+from gentv.campaigns.summary.groups import extent, grouped, intricacy
 from gentv.campaigns.summary.verdicts import remarks
 
 Command = Callable[[str], str]
@@ -21,6 +21,8 @@ _FIRST_TO_LOOK_AT, _SMALLEST_GROUP, _MOST_GROUPS = 5, 3, 8
 class Failures:
     def __init__(self, outcome: Outcome, name_of: Callable[[int], str], command: Command) -> None:
         self._outcome, self._ledger, self.name_of, self._command = outcome, outcome.ledger, name_of, command
+        self._searched = "simple" in outcome.ledger.reasons.values()
+        """A search turns away from the failures that it has found, so even a single one stands for a region."""
 
     @cached_property
     def forecaster(self) -> Forecaster:
@@ -31,8 +33,8 @@ class Failures:
         """By requirement: where each group lies, and its rows in order. The failures in no group come last, as None."""
         ledger, found = self._ledger, {}
         for name in ledger.requirements:
-            groups = grouped(self.forecaster.points, ledger.known(name), ledger.failed[name])
-            groups = [each for each in groups[:_MOST_GROUPS] if len(each) >= _SMALLEST_GROUP]
+            groups = grouped(ledger, name)
+            groups = [each for each in groups[:_MOST_GROUPS] if len(each) >= _SMALLEST_GROUP or self._searched]
             others = np.setdiff1d(np.flatnonzero(ledger.failed[name]), np.concatenate([[], *groups]))
             parts = [*((extent(ledger, each), each) for each in groups), (None, others)]
             found[name] = [(where, self._in_order(name, rows)) for where, rows in parts if len(rows)]
@@ -84,8 +86,9 @@ class Failures:
         return np.select([found.changes == "new failure", found.unsettled], [0, 1], 2)
 
     def _in_order(self, requirement: str, rows: np.ndarray) -> np.ndarray:
-        """The most urgent first, then those that failed most often, then the worst margin."""
+        """The most urgent first, then those that failed most often, a search's simplest, and the worst margin."""
         ledger = self._ledger
         again = [sum(e.judgements[requirement].verdict == "pass" for e in ledger.reruns.get(r, ())) for r in rows]
         margins = np.nan_to_num(ledger.margins[requirement][rows])
-        return rows[np.lexsort((margins, again, self._urgency(requirement)[rows]))]
+        simple = intricacy(ledger.space, ledger.at(rows)) if self._searched else np.zeros(len(rows))
+        return rows[np.lexsort((margins, simple, again, self._urgency(requirement)[rows]))]

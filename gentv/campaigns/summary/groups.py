@@ -1,38 +1,67 @@
-"""Which failures lie together, and where."""
+"""Which failures lie together, where, and which are the simplest."""
 
 import numpy as np
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
+from threadpoolctl import threadpool_limits
 
+from gentv.campaigns.choosing.search.cube import Cube
+from gentv.campaigns.choosing.search.surface import Surface, plain_margins
 from gentv.campaigns.ledger import Ledger
+from gentv.data.space import InputSpace
+from gentv.logic.evaluation import Columns
 from gentv.logic.printing import name_text
 
-_NEIGHBOURS, _MOST_LINKED, _MOST_LEARNED = 8, 1000, 5000
-_FAILS_BETWEEN = 0.4
-"""Two failures are linked if the tests half way between them seem to fail at least this often."""
+_MOST_LEARNED, _MOST_LINKED, _MOST_LEADERS = 300, 500, 12
+_ON_THE_WAY = np.linspace(0, 1, 9)
 _NARROW, _MOST_INPUTS = 0.7, 3
 """An input describes a group if at most this share of the suite lies within the group's range of it."""
 
 
-def grouped(points: np.ndarray, known: np.ndarray, failed: np.ndarray) -> list[np.ndarray]:
-    """The rows of each group, the largest first. Failures lie together if no passing tests lie between them."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-    from scipy.spatial import KDTree
-    from sklearn.ensemble import ExtraTreesClassifier
-
-    rows = known[failed[known]]
-    if len(rows) < 2 or len(rows) == len(known):
+def grouped(ledger: Ledger, requirement: str) -> list[np.ndarray]:
+    """The rows of each group, the largest first. Groups are parted by a ridge in a forecast of the margin."""
+    known, cube = ledger.known(requirement), Cube(ledger.space)
+    failed, points = ledger.failed[requirement][known], cube.points(ledger.at(known))
+    if len(rows := known[failed]) < 2 or failed.all():
         return [rows] * bool(len(rows))
-    linked, passed = rows[:: len(rows) // _MOST_LINKED + 1], known[~failed[known]]
-    learned = np.r_[linked, passed[:: len(passed) // _MOST_LEARNED + 1]]
-    trees = ExtraTreesClassifier(50, max_features=None, random_state=0).fit(points[learned], failed[learned])
-    weights = np.sqrt(trees.feature_importances_)
-    tree = KDTree(points[linked] * weights)
-    seconds = tree.query(points[linked] * weights, k=list(range(2, min(_NEIGHBOURS + 1, len(linked)) + 1)))[1]
-    firsts, seconds = np.repeat(np.arange(len(linked)), seconds.shape[1]), seconds.ravel()
-    joined = trees.predict_proba((points[linked[firsts]] + points[linked[seconds]]) / 2)[:, 1] >= _FAILS_BETWEEN
-    links = coo_array((np.ones(joined.sum()), (firsts[joined], seconds[joined])), shape=(len(linked),) * 2)
-    labels = connected_components(links, directed=False)[1][tree.query(points[rows] * weights)[1]]
+    margins, linked = plain_margins(failed, ledger.margins[requirement][known]), points[failed]
+    linked = linked[:: len(linked) // _MOST_LINKED + 1]
+    with threadpool_limits(1):
+        surface = Surface(cube, points, margins, np.random.default_rng(0), _MOST_LEARNED)
+        ridges, ruler = _ridges(surface, linked), surface.ruler(points)
+    labels = ridges.argmin(axis=0)
+    if not np.ptp(margins[failed]):
+        # No failure is deeper than another, so a bend in a region would part it. Groups that touch are one.
+        labels = connected_components((ridges <= 0) @ (ridges <= 0).T)[1][labels]
+    labels = labels[KDTree(ruler(linked)).query(ruler(points[failed]))[1]]
     return sorted((rows[labels == each] for each in np.unique(labels)), key=lambda group: -len(group))
+
+
+def _ridges(surface: Surface, points: np.ndarray) -> np.ndarray:
+    """A row for each leader, which is above 0 for the points parted from it. The deepest point left leads next."""
+    heights, ridges = surface.at(points)[0].round(6), np.empty((0, len(points)))
+    while len(ridges) < _MOST_LEADERS and (parted := (ridges > 0).all(axis=0)).any():
+        leader = np.where(parted, heights, np.inf).argmin()
+        ways = [surface.at(points + share * (points[leader] - points)) for share in _ON_THE_WAY]
+        # Only a ridge that the forecast is fairly sure of counts, and it must rise halfway to a pass.
+        top = np.max([means - np.sqrt(variances + surface.noise) for means, variances in ways], axis=0)
+        ends = np.maximum(heights, heights[leader])
+        ridges = np.vstack([ridges, (top - (ends + ends.clip(surface.zero)) / 2).round(6)])
+    return ridges
+
+
+def intricacy(space: InputSpace, tests: Columns) -> np.ndarray:
+    """Lower for a simpler test: first by the steps in its signals, and then by its values inside their ranges."""
+    cube = Cube(space)
+    points = cube.points(tests)
+    inside = (points > 0) & (points < 1)
+    inside[:, list(cube.categories)] = False
+    steps = np.zeros(len(points))
+    for columns in cube.signals:
+        changes = np.diff(points[:, columns]) != 0
+        steps += changes.sum(axis=1)
+        inside[:, columns[1:]] &= changes
+    return steps * (points.shape[1] + 1) + inside.sum(axis=1)
 
 
 def extent(ledger: Ledger, rows: np.ndarray) -> str:

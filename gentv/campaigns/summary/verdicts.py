@@ -20,6 +20,8 @@ _WHY_EXECUTED = {
     "unsure": "not safe to skip",
     "undecided": "no assertion decided it",
     "likely": "likely to fail",
+    "simple": "a simple test to start from",
+    "search": "made in the search for failures",
     "boundary": "chosen to find the boundary",
     "baseline": "chosen to find changes",
     "audit": "audit",

@@ -1,0 +1,86 @@
+"""Tests as points of the unit cube, where the search varies them, and the way back to valid tests."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from gentv.data.distributions import categories
+from gentv.data.sampling import Batch
+from gentv.data.space import InputSpace, finite
+from gentv.logic.evaluation import Columns
+
+_DIGITS = 5
+"""Of an input's range. Someone has to read these values, and perhaps to set them by hand."""
+_HALVINGS = 8
+
+
+class Cube:
+    """A point has a coordinate for each input and control point. An input with `levels` takes only those values."""
+
+    def __init__(self, space: InputSpace, levels: Mapping[str, np.ndarray] | None = None) -> None:
+        self.space, domains = space, space.inputs
+        self._levels = {name: categories(each) for name, each in domains.items() if each.kind == "category"}
+        self._levels |= levels or {}
+        ends = [(0, len(self._levels[n]) - 1) if n in self._levels else (d.low, d.high) for n, d in domains.items()]
+        self._low, self._high = np.array(ends, float).T
+        self._width = np.where(self._high > self._low, self._high - self._low, 1)
+        whole = [name in self._levels or each.kind == "integer" for name, each in domains.items()]
+        decimals = np.where(whole, 0, _DIGITS - 1 - np.floor(np.log10(self._width)).clip(-290, 290))
+        # Two factors, as 0.001 is not exact in binary and 1,000 is.
+        self._finer, self._coarser = 10 ** decimals.clip(min=0), 10 ** (-decimals).clip(min=0)
+
+        column = {name: number for number, name in enumerate(domains)}
+        self.signals = [np.array([column[name] for name in each.points]) for each in space.signals]
+        self.singles = np.array([column[name] for name in domains if name not in space.spans], np.intp)
+        self.categories = {column[name]: len(self._levels[name]) for name, d in domains.items() if d.kind == "category"}
+        """How many values each has, by its coordinate."""
+
+    def points(self, tests: Columns) -> np.ndarray:
+        """A blank lies in the middle."""
+        values = np.empty((len(tests[self.space.names[0]]), len(self._low)))
+        for column, (name, domain) in enumerate(self.space.inputs.items()):
+            if name in self._levels:
+                places = {level: place for place, level in enumerate(self._levels[name].tolist())}
+                values[:, column] = [places.get(each, np.nan) for each in tests[name].tolist()]
+            else:
+                values[:, column] = finite(tests[name], domain)
+        return np.nan_to_num(((values - self._low) / self._width).clip(0, 1), nan=0.5)
+
+    def tests(self, points: np.ndarray) -> Batch:
+        return {
+            name: self._levels[name][values.astype(np.intp)] if name in self._levels else values
+            for name, values in zip(self.space.names, self._values(points).T, strict=True)
+        }
+
+    def valid(self, points: np.ndarray, anchors: np.ndarray) -> np.ndarray:
+        """The nearest tests of the right types and steps, less any that cannot be mended.
+
+        One that breaks a constraint is drawn towards its anchor, a valid point, and so comes to lie on the constraint.
+        """
+        points = self._snapped(points)
+        if not self.space.constraints or (met := self._meet(points)).all():
+            return points
+        rows = np.flatnonzero(~met)
+        outside, inside = points[rows], anchors[rows]
+        for _ in range(_HALVINGS):
+            middle = self._snapped((outside + inside) / 2)
+            meets = self._meet(middle)
+            inside[meets], outside[~meets] = middle[meets], middle[~meets]
+            met[rows[meets]] = True
+        points[rows] = inside
+        return points[met]
+
+    def _meet(self, points: np.ndarray) -> np.ndarray:
+        return self.space.contains(self.tests(points))
+
+    def _snapped(self, points: np.ndarray) -> np.ndarray:
+        return (self._values(points) - self._low) / self._width
+
+    def _values(self, points: np.ndarray) -> np.ndarray:
+        ticks = np.round((self._low + points * self._width) * self._finer / self._coarser)
+        for signal, columns in zip(self.space.signals, self.signals, strict=True):
+            if signal.max_step is not None:
+                step = np.floor(signal.max_step * self._finer[columns[0]] / self._coarser[columns[0]] + 1e-6)
+                for column in columns[1:]:
+                    ticks[:, column] = ticks[:, column].clip(ticks[:, column - 1] - step, ticks[:, column - 1] + step)
+        return (ticks * self._coarser / self._finer).clip(self._low, self._high) + 0.0
