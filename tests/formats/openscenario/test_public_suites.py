@@ -99,7 +99,7 @@ def test_every_variation_imports_with_its_count_and_gives_valid_scenarios(suites
         columns = typed_columns(table := read_table(tmp_path / "tests.csv"), system.space)
         assert len(table) == int(row["valid"])
         assert system.space.contains(columns).all()
-        template = Template(tmp_path / system.simulator["scenario"])
+        template = Template(tmp_path / system.simulator["scenario"], system.simulator.get("time_limit"))
         concrete = fromstring(template.concrete(system.space.as_test(columns, -1)))
         paths = [Path(path) for each in concrete.iter() if (path := each.get("filepath") or each.get("path"))]
         assert paths and all(path.is_absolute() and path.exists() for path in paths)
