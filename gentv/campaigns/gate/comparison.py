@@ -14,8 +14,6 @@ from gentv.campaigns.history import History, changes, without_repeats
 
 FALSE_ALARMS = 0.02
 """The aim: the largest share of the nights without a change that are red."""
-_NAMED = 4
-"""On a red night, a failure is new if its test now fails at least this many times as often as before."""
 _SUREST, _STEP = 0.002, 0.25
 """The neighbours never make a test surer than this. Their log odds are rounded to that step."""
 _SAFE = 0.01
@@ -80,10 +78,10 @@ class Comparer:
             chances[rows] = np.where(tonight.failing[rows], breaking.expected, mending.expected)
             scope, log_odds = breaking.scope, breaking.log_odds
             if log_odds >= -np.log(self._risk):
-                worse[rows] = breaking.now >= _NAMED * breaking.before
+                worse[rows] = breaking.moved
                 moved[rows] = worse[rows] | (scope == "suite")
             if mending.log_odds >= -np.log(self._risk):
-                better[rows] = 1 - mending.now >= _NAMED * (1 - mending.before)
+                better[rows] = mending.moved
                 moved[rows] |= better[rows] | (mending.scope == "suite")
         change = changes(before, tonight, worse, better, is_flaky=True)
         unsettled = (change == "flaky") & (tonight.passes == 0)

@@ -26,6 +26,8 @@ _BROKEN = {0.999: 0.7, 0.9: 0.2, 0.6: 0.1}
 _IN_A_REGION = 0.85
 _BINS, _MOST_AXES = 6, 30
 _WEIGHTS = {"one": 0.25, "known flaky": 0.1, "many": 0.2, "region": 0.15, "suite": 0.3}
+_MOVED = 4
+"""A test has moved if it now gives a verdict at least this many times as often as before."""
 _JUMP, _JUMP_RUNS = 5, 4
 """A margin has jumped if it has moved by so many standard deviations of the noise, over so many executions."""
 _JUMP_BY_CHANCE = 0.01
@@ -41,9 +43,8 @@ class Evidence:
     log_odds: float
     scope: Scope
     """What has most likely moved, if anything has."""
-    before: np.ndarray
-    now: np.ndarray
-    """Each test's chance of failing, by that account."""
+    moved: np.ndarray
+    """By that account, the tests whose verdicts tonight come from the change."""
     expected: np.ndarray
     """About how likely each test was to give a result on this side tonight, had nothing changed."""
 
@@ -107,11 +108,12 @@ def weigh(
     if_broken, total = share * broken[kinds], share * broken[kinds] + (1 - share) * mean(seen) + 1e-300
     by_verdicts = np.logaddexp(logsumexp(fits), in_regions) - null + np.log(1 - _BY_MARGINS)
     by_margins = _drift(before, tonight, noise, direction) + np.log(_BY_MARGINS)
+    was = (if_broken * mean(old) + (1 - share) * mean(old * seen)) / total
+    now = (if_broken * rates[0] + (1 - share) * mean(new * seen)) / total
     return Evidence(
         float(np.logaddexp(by_verdicts, by_margins) if noise.tests else by_verdicts - np.log(1 - _BY_MARGINS)),
         "suite" if by_margins > max(by_verdicts, 0) else scope,  # type: ignore[arg-type]
-        before=(if_broken * mean(old) + (1 - share) * mean(old * seen)) / total,
-        now=(if_broken * rates[0] + (1 - share) * mean(new * seen)) / total,
+        moved=jumped | (now >= _MOVED * was if direction > 0 else 1 - now >= _MOVED * (1 - was)),
         expected=mean(old if direction > 0 else 1 - old) * np.where(far, _JUMP_BY_CHANCE, 1),
     )
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
 
+from gentv.campaigns.folder import Folder
 from gentv.errors import GenTVError
 from gentv.formats.tables.table import log
 
@@ -62,8 +63,8 @@ def settings_in(files: Sequence[Path]) -> list[dict[str, str]]:
 
 def _tables_in(folder: Path, quiet: bool) -> list[Path]:
     """The files of the commonest kind, so that a README or a plot beside the runs does no harm."""
-    if (folder / "summary.json").is_file() and (campaign := sorted(folder.glob("verdicts.*"))):
-        return campaign[:1]
+    if (campaign := Folder(folder)).summary.is_file() and (verdicts := campaign.table()):
+        return [verdicts]
     found: list[Path] = []
     for parent, folders, names in os.walk(folder):
         folders[:] = [name for name in folders if not name.startswith((".", "__"))]
