@@ -194,6 +194,8 @@ def test_learn_takes_the_clock_from_the_systems_file():
         "time,gap\n,Type: double\nUnit: ms,Unit: m\n,Interp: zoh\n"
         ",BlockPath: car/Radar 2\n,PortIndex: 1\n0,3\n500,1.5\n1000,4\n",
         "# Force coefficients\n# dragDir : (1 0 0)\n#\n# Time \tCd \tgap\n0 \t1\t3\n0.5 \t1\t1.5\n1 \t1\t4\n",
+        "time,x,time,gap,\n\n,Type: int8,,Type: double,\n,,,,\n,Interp: zoh,,radar\n0,1,0,3\n1,1,0.5,1.5\n,,1,4\n",
+        "\ufeff# Probe 0 (0 0 0)\r# Time\t(x gap z)\r0\t(1 3 1)\r0.5\t(1 1.5 1)\r1\t(1 4 1)\r",
         "time,gap\n,double\n0,3\n0.5,1.5\n1,4\n",
         "time,x,time,gap\n,Class: int8,,Class: double\n0,1,0,3\n1,1,0.5,1.5\n,,1,4\n",
         "# Residuals\n# Time   p   U   gap\n0   N/A   N/A   3\n0.5   1   1   1.5\n1   1   1   4\n",

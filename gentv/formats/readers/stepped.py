@@ -7,17 +7,17 @@ from gentv.formats.tables.notation import PREFIXES
 
 MAX_BYTES = 1_000_000_000
 """Of the table, once each row has its run's parameters."""
-_STEP = re.compile(rb"^Step Information:([^\r\n]*)\r?$\n?", re.MULTILINE)
+_STEP = re.compile(rb"^Step Information:(.*)\n", re.MULTILINE)
 _PREFIXED = re.compile(rf"([-+]?[\d.]+)({'|'.join(PREFIXES)})")
 
 
 def is_stepped(head: bytes) -> bool:
-    return bool(re.match(rb"[^\n]*\t[^\n]*\nStep Information:", head))
+    return bool(re.match(rb"[^\r\n\t]*\t[^\r\n]*[\r\n]+Step Information:", head))
 
 
 def with_steps_as_columns(data: bytes, source: str) -> tuple[bytes, tuple[str, ...]]:
     """The text with a column for each parameter and `run`, and the parameters. Rows keep their numbers."""
-    header, *parts = _STEP.split(data.replace(b"\r\n", b"\n").rstrip(b"\n") + b"\n")
+    header, *parts = _STEP.split(re.sub(rb" *(\r\n?|\n)", b"\n", data).rstrip() + b"\n")
     steps = [dict(re.findall(r"(\S+)=(\S+)", line.decode())) for line in parts[::2]]
     if "run" not in map(str.lower, steps[0]):
         steps = [step | {"run": str(number)} for number, step in enumerate(steps, 1)]

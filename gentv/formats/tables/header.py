@@ -102,10 +102,10 @@ def find_layout(grid: Grid, given: int | str | None) -> Layout:
         )
     units_row = () if units is None else tuple(own[units])
     end = block[-1] + 1
-    while end in notes:
-        stated = [cell if cell.lstrip().startswith("Unit") else "" for cell in fitted(notes[end], width)]
+    for at in (at for at in notes if at >= end and not any(map(filled, rows[end:at]))):
+        stated = [cell if cell.lstrip().startswith("Unit") else "" for cell in fitted(notes[at], width)]
         units_row = tuple(map(max, stated, fitted(units_row, width))) if any(stated) else units_row
-        end += 1
+        end = at + 1
     return Layout(tuple(header), tuple(aliases), units_row, top[:end], position, numeric)
 
 

@@ -36,7 +36,8 @@ def with_elements(table: Table, lengths: Mapping[str, int]) -> Table:
         return table
     spread = {table.find(name): (name, length) for name, length in lengths.items() if length}
     check_size(table.source, len(table.names) + sum(lengths.values()))
-    aliases, columns = (*table.aliases, *[()] * len(table.names)), []
+    aliases = (*table.aliases, *[()] * len(table.names))
+    columns: list[tuple[str, pa.ChunkedArray, str, tuple[str, ...]]] = []
     for at, cells in enumerate(table.cells):
         if at in spread:
             (name, length), lists = spread[at], _split(as_text(cells))

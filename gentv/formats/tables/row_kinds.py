@@ -32,13 +32,22 @@ def unit_of(cell: str) -> str:
 
 def notes_among(rows: Sequence[Row]) -> dict[int, Row]:
     """The rows under the names in which each cell has a label, as Simulink writes `Type: double` and `Unit: m/s`."""
-    notes: dict[int, Row] = {}
-    for at, row in enumerate(rows[1:], 1):
-        if filled(row) and all(_NOTE.fullmatch(cell.strip()) for cell in row if cell.strip()):
-            above = rows[at - 1]
-            are_names = filled(above) >= max(len(row), 2) and not quantities(above) and not is_prose(above)
-            notes |= {at: row} if at - 1 in notes or (are_names and not is_comment(above)) else {}
+    notes, follows_names = {}, False
+    for at, row in enumerate(rows):
+        labelled = sum(bool(_NOTE.fullmatch(cell.strip())) for cell in row)
+        if follows_names and labelled >= filled(row) / 2 and not quantities(row):
+            notes |= {at: row} if labelled else {}
+        else:
+            follows_names = filled(row) > 1 and not (quantities(row) or is_prose(row) or is_comment(row))
+            # Above names that have labels themselves, such as `Ego: speed`, stands at most a title or a row of groups.
+            follows_names &= all(cell.strip() for cell in row[: filled(row)]) and _is_as_wide(
+                row, rows[at + 1 : at + 3]
+            )
     return notes
+
+
+def _is_as_wide(row: Row, others: Sequence[Row]) -> bool:
+    return not any(filled(other[filled(row) :]) for other in others)
 
 
 def gives_units(row: Row, numeric: Sequence[int]) -> bool:

@@ -131,6 +131,12 @@ def test_a_row_without_any_unit(row):
     assert runs_of(io.StringIO(DRIVE.to_csv(index=False).replace("\n", f"\n{row}\n", 1))).fails.tolist() == FAILS
 
 
+@pytest.mark.parametrize("above", ["", "Report,May\n", "Inputs,,Outputs\n"])
+def test_names_with_a_colon_are_no_notes(above):
+    text = above + DRIVE.to_csv(index=False, header=["Ego: speed", "Lead: gap", "Result: margin"])
+    assert runs_of(io.StringIO(text), "`Result: margin` > 0").fails.tolist() == FAILS
+
+
 @pytest.mark.parametrize("index", [["speed"], ["gap", "speed"], ["wind"]])
 def test_a_named_index_is_a_column(index, tmp_path):
     frame = DRIVE.set_axis(pd.RangeIndex(5, 65, 3, name="wind"))

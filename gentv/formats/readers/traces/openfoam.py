@@ -16,14 +16,18 @@ _NOT_FOUND = "-1e+300"
 
 def is_openfoam(data: bytes) -> bool:
     """Any other of its tables has a plain header, and is read as a table."""
-    if not (top := _TOP.match(data, 0, _HEAD_BYTES)) or not re.fullmatch(rb"\s*[-+.\deE]+\s[^,;]*", top[2]):
+    if b"#" not in data[:4]:
+        return False
+    if not (top := _TOP.match(_text(data[:_HEAD_BYTES]).encode())) or not re.fullmatch(
+        rb"\s*[-+.\deE]+\s[^,;]*", top[2]
+    ):
         return False
     has_vectors = b"(" in top[2] and re.search(rb"^# *Time\b", top[1], re.MULTILINE)
     return bool(has_vectors or re.search(rb"^# *Probe \d+ \(|^# *Time *\r?$|^# Time +\t", top[1], re.MULTILINE))
 
 
 def read_openfoam(data: bytes, source: str, _: TraceFormat) -> Table:
-    lines = data.decode(errors="replace").splitlines()
+    lines = _text(data).splitlines()
     given = {at: line for at, line in enumerate(lines, 1) if line.strip() and not line.lstrip().startswith("#")}
     sizes = _sizes(given[min(given)])
     check_size(source, sum(sizes), len(given))
@@ -33,6 +37,11 @@ def read_openfoam(data: bytes, source: str, _: TraceFormat) -> Table:
         if len(rows[-1]) != sum(sizes) or line.count("(") != line.count(")"):
             raise GenTVError(f"{source}, row {row} does not have {sum(sizes)} values. Was the run cut short?")
     return Table(source, ("Time", *names), text_columns(rows, sum(sizes)), np.array(list(given)), " ", ".")
+
+
+def _text(data: bytes) -> str:
+    encoding = "utf-16" if data.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig"
+    return data.decode(encoding, "replace").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _names(comments: str, sizes: list[int], source: str) -> list[str]:

@@ -52,7 +52,8 @@ def _joined(table: Table, other: Table, ids: list[str]) -> Table:
             f"{other.row_place(row)}: {', '.join(ids)} {', '.join(keys[row])} stands twice, so the file cannot be "
             f"joined to {table.source}. Name the columns that tell its rows apart with --run-id."
         )
-    if (row := next((row for row, key in enumerate(wanted) if key not in row_of), None)) is not None:
+    if lacking := [row for row, key in enumerate(wanted) if key not in row_of]:
+        row = lacking[0]
         raise GenTVError(
             f"{table.row_place(row)}: {other.source} has no {', '.join(ids)} {', '.join(wanted[row])}. Add it."
         )
