@@ -112,7 +112,7 @@ def check(writers, a, b, extra, formula, width):
 ARGUMENTS = (changes, changes, instants, formulas, st.sampled_from([np.float32, np.float64]))
 
 
-@settings(max_examples=30, derandomize=True, deadline=None)
+@settings(max_examples=12, derandomize=True, deadline=None)
 @given(*ARGUMENTS)
 @example({}, {}, set(), "always(a <= 0.3)", np.float32)
 @example(
@@ -127,8 +127,8 @@ def test_the_same_signals_give_the_same_verdict_and_margin(a, b, extra, formula,
 
 
 @pytest.mark.slow
-@settings(max_examples=100, derandomize=True, deadline=None)
+@settings(max_examples=60, derandomize=True, deadline=None)
 @given(*ARGUMENTS)
 @example({}, {}, set(), "always(a <= 0.3)", np.float32)
-def test_so_do_they_from_mdf(a, b, extra, formula, width):
-    check([as_mdf], a, b, extra, formula, width)
+def test_so_do_many_more_and_those_from_mdf(a, b, extra, formula, width):
+    check([*WRITERS, as_mdf], a, b, extra, formula, width)

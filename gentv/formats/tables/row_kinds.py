@@ -32,10 +32,13 @@ def unit_of(cell: str) -> str:
 
 def notes_among(rows: Sequence[Row]) -> dict[int, Row]:
     """The rows under the names in which each cell has a label, as Simulink writes `Type: double` and `Unit: m/s`."""
-    notes, follows_names = {}, False
+    notes: dict[int, Row] = {}
+    follows_names = False
     for at, row in enumerate(rows):
         labelled = sum(bool(_NOTE.fullmatch(cell.strip())) for cell in row)
-        if follows_names and labelled >= filled(row) / 2 and not quantities(row):
+        # The first column is the time, which has no note but its unit or type. A run's first cell has its name.
+        is_run = quantities(row) or not re.fullmatch(r"\s*((Units?|Type): ?\S*\s*)?", "".join(row[:1]))
+        if follows_names and labelled >= filled(row) / 2 and not is_run:
             notes |= {at: row} if labelled else {}
         else:
             follows_names = filled(row) > 1 and not (quantities(row) or is_prose(row) or is_comment(row))
@@ -43,7 +46,7 @@ def notes_among(rows: Sequence[Row]) -> dict[int, Row]:
             follows_names &= all(cell.strip() for cell in row[: filled(row)]) and _is_as_wide(
                 row, rows[at + 1 : at + 3]
             )
-    return notes
+    return notes if any(map(quantities, rows)) else {}
 
 
 def _is_as_wide(row: Row, others: Sequence[Row]) -> bool:

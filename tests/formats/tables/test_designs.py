@@ -137,6 +137,11 @@ def test_names_with_a_colon_are_no_notes(above):
     assert runs_of(io.StringIO(text), "`Result: margin` > 0").fails.tolist() == FAILS
 
 
+@pytest.mark.parametrize("last", ["dry", "30"])
+def test_runs_with_a_colon_are_no_notes(last):
+    assert len(read_table(io.StringIO(f"case,road,verdict\nTown: fog,,fail\nTown: sun,{last},pass\n"))) == 2
+
+
 @pytest.mark.parametrize("index", [["speed"], ["gap", "speed"], ["wind"]])
 def test_a_named_index_is_a_column(index, tmp_path):
     frame = DRIVE.set_axis(pd.RangeIndex(5, 65, 3, name="wind"))
