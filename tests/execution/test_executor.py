@@ -115,6 +115,7 @@ def test_a_job_given_twice_runs_once_unless_its_series_differs():
 def test_another_root_seed_rerun_or_series_is_another_execution(job, root_seed):
     (first,) = run([1])
     with Executor(read_system("brake", spec()), "journal", seed=root_seed) as executor:
+        assert executor.journalled(*job) is None
         (other,) = executor.run([job])
     assert not other.from_journal
     assert calls(field=2) == [first.seed, other.seed]
@@ -209,8 +210,16 @@ def test_a_misspelt_output_stops_the_run_and_its_executions_serve_once_it_is_men
 
 def test_a_requirement_on_an_output_that_was_never_given_executes_nothing():
     run([1])
-    assert "unknown output 'speed'" in run([1], passes_if="speed > 0")[0].error
+    (record,) = run([1], passes_if="speed > 0")
+    assert "unknown output 'speed'" in record.error
+    assert record.outputs is None
     assert calls() == [1]
+
+
+def test_a_stored_error_is_told_by_todays_requirement():
+    run([1])
+    run([2], passes_if="speed > 0", retries=0)
+    assert "'height'" in run([2], passes_if="height > 0", retries=0)[0].error
 
 
 def test_an_edited_script_runs_anew_unless_its_executions_are_reused(caplog):
@@ -224,18 +233,18 @@ def test_an_edited_script_runs_anew_unless_its_executions_are_reused(caplog):
         run([2], reuse=["sim-0"])
 
 
-@pytest.mark.parametrize("ending", [signal.SIGKILL, signal.SIGINT])
-def test_a_kill_ends_the_simulators_and_repeats_only_what_was_in_flight(ending):
+@pytest.mark.parametrize(("ending", "watch"), [(signal.SIGKILL, None), (signal.SIGINT, None), (signal.SIGINT, [])])
+def test_a_kill_ends_the_simulators_and_repeats_only_what_was_in_flight(ending, watch):
     for x in (5, 6):
         Path(f"hang-{x}").touch()
-    runner = start(0, 10, retries=0)
+    runner = start(0, 10, retries=0, watch=watch)
     wait_until(lambda: len(calls()) == 7)
     runner.send_signal(ending)
     runner.wait(60)
     wait_until(lambda: not any(map(is_running, calls(field=3))))
     for x in (5, 6):
         Path(f"hang-{x}").unlink()
-    assert all(record.outputs for record in run(range(10), retries=0))
+    assert all(record.outputs for record in run(range(10), retries=0, watch=watch))
     assert calls()[7:] == [5, 6, 7, 8, 9]
 
 

@@ -2,6 +2,7 @@
 
 import os
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -78,6 +79,11 @@ def test_a_watched_folder_counts_with_all_but_its_hidden_files(name, counts):
     Path("parts", name).parent.mkdir(exist_ok=True)
     Path("parts", name).write_text("2")
     assert (identity(execution={"watch": ["parts"]}) != before) == counts
+
+
+def test_a_scenarios_executions_carry_a_revision():
+    spec = read_spec(system(PROGRAM))
+    assert replace(spec, resolved={**spec.resolved, "scenario": "a.xosc"}).identity({})["scenario_revision"]
 
 
 def test_an_artifact_is_the_one_given_or_else_that_of_the_root_seed():

@@ -7,7 +7,7 @@ import pytest
 from gentv.data.system import read_system
 from gentv.errors import GenTVError
 from gentv.execution.executor import Executor
-from gentv.execution.journal import Journal
+from gentv.execution.journal import Journal, entries
 
 
 def filled(folder, keys="abc"):
@@ -47,7 +47,7 @@ def test_work_goes_on_after_a_torn_record(tmp_path):
 )
 def test_damage_costs_only_the_damaged_record(tmp_path, damage, left):
     (path := filled(tmp_path)).write_bytes(b"".join(damage(path.read_bytes().splitlines(keepends=True))))
-    assert held(tmp_path) == left
+    assert held(tmp_path) == left == "".join(each["key"] for each in entries(tmp_path))
 
 
 def test_a_record_that_another_writer_has_only_begun_is_read_once_whole(tmp_path):
