@@ -200,6 +200,12 @@ def test_a_system_judges_a_table_of_extremes(extra, caplog):
         read(table, "always(gap > 3)")
 
 
+def test_a_clock_that_cannot_be_read_does_not_turn_a_log_into_a_table_of_extremes():
+    tables, rule = read_tables(log().rename(columns={"time": "k [m]"})), VerdictRule(passes_if="always(gap > 3)")
+    with pytest.raises(GenTVError, match="no time"):
+        runs_in(read_space(SPACE), tables, rule, rows=RowRule(clock="k"))
+
+
 def test_the_aircraft_judges_a_table_of_single_values(root):
     signals = {"throttle": [0.5, 0.6, 0.7], "pitch_wheel": 0, "turn_knob": 0, "engaged": 1}
     table = pd.DataFrame({f"{name}_{point}": value for name, value in signals.items() for point in (0, 1)})

@@ -12,7 +12,7 @@ from gentv.data.requirement import ERROR, PASS, VERDICT_WORDS, Judgement, Requir
 from gentv.data.space import InputSpace
 from gentv.data.traces import OVER_TIME, ROWS, SHORT_WINDOW, TIME, VALUES, is_table
 from gentv.errors import GenTVError
-from gentv.formats.logs.clocks import NO_CLOCK, Clock, no_clock, read_clock
+from gentv.formats.logs.clocks import NO_CLOCK, Clock, find_clock, no_clock, read_clock
 from gentv.formats.logs.linked_files import find_trace_column, linked_traces
 from gentv.formats.logs.list_cells import find_list, list_columns, listed_traces
 from gentv.formats.logs.notes import outline_of, question_clock, report_reading, warn_of_short_passes
@@ -78,16 +78,17 @@ def judge_traces(
         runs = _in_lists(whole, files, requirement, given)
     else:
         runs = _in_files(whole, files, requirement, given, *linked)
-    absent = [name for name in requirement.timed - {TIME} if not find_name(name, whole.names)]
-    if not runs and linked and any(whole.find(name) is None and name + OVER_TIME not in whole.names for name in absent):
+    if not runs and linked and not all(_is_column(whole, name) for name in requirement.timed - {TIME}):
         raise GenTVError(str(linked))
     steps = None
     if not runs and not rule.is_each_row:
         try:
             steps = logged.steps()
-        except GenTVError:
-            if rule.run_id or not summaries:
+        except GenTVError as error:
+            # A clock that a system or a validator names need not be in a table of single values.
+            if rule.run_id or not summaries or (rule.clock and find_clock(whole.names, rule.clock) is not None):
                 raise
+            linked = linked or str(error)
         # Files of reruns can share their timestamps too, but no input tells those apart and stays the same in each.
         are_tests = (
             steps and (steps.certainty or steps.parting.starts_alike) and logged.has_setting(steps.parting, inputs)
@@ -198,6 +199,10 @@ def _column(table: Table, position: int, name: str, requirement: Requirement, un
     if not (as_text := bool(requirement.outputs[name])) and (unit := table.unit(position)):
         units.setdefault(name, unit)
     return output_column(table, position, as_text, units.get(name, ""))
+
+
+def _is_column(table: Table, name: str) -> bool:
+    return name + OVER_TIME in table.names or bool(find_name(name, table.names)) or table.find(name) is not None
 
 
 def _position(table: Table, name: str) -> int:
