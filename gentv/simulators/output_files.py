@@ -81,4 +81,6 @@ def _entry(given: Any, place: str, keys: tuple[str, ...], table: str | None = No
     columns, prefix = lists.pop("columns", ()), texts.pop("prefix", "")
     if table == "" or (table is None and texts.get("clock") == "none"):
         table = PureWindowsPath(file or "stdout").name.lstrip(".").partition(".")[0]
+    if table and lists.get("signals") == ():
+        raise GenTVError(f"{place}.signals is empty, which would leave no rows to count. Name a column, or remove it.")
     return OutputFile(file, table, {**texts, **lists}, where, columns, prefix, optional)

@@ -63,7 +63,7 @@ def test_a_campaign_finds_few_failures_and_the_changed_model_new_ones(command, e
     assert "<svg" in Path("first/report.html").read_text(encoding="utf-8")
     command("run", "system.yaml", "tests.csv", "--test", failed.name.iloc[0], code=1)
     shutil.copy(*copy[1:])
-    command(*second[1:], "--budget", 60, code=1)
+    command(*second[1:], "--budget", 80, code=1)
     assert (pd.read_csv("second/verdicts.csv").change == "new failure").sum() >= 3
 
 
@@ -77,7 +77,7 @@ def test_the_mean_over_vehicles_is_sumos_own(command, example, ending):
     edit("system.yaml", ", where: {vType: side_car}, signals: [depart, timeLoss, waitingTime]", "")
     edit(
         "system.yaml",
-        "mean(side.timeLoss) < 50",
+        "mean(side.timeLoss) < 25",
         "mean(side.timeLoss) < 9" if ending == "xml" else "mean(tripinfo_timeLoss) < 9",
     )
     out = command("run", "system.yaml", "--keep", "kept").out

@@ -83,6 +83,7 @@ def test_an_edit_to_its_files_makes_another_simulator(name):
         ({"trace": {"file": "out.csv", "blanks": "skip"}}, "trace.blanks"),
         ({"tables": ["a.xml", "a.csv"]}, "two tables are called 'a'"),
         ({"tables": [{"file": "a.xml", "clock": "t"}]}, "unknown key 'clock'"),
+        ({"tables": [{"file": "a.xml", "signals": []}]}, "no rows to count"),
         ({"error_if": "(oops"}, "error_if is no regular expression"),
         ({"error_if": "oops|"}, "matches any output"),
         ({"stdout": {"gap": "gap"}}, "one .group."),

@@ -6,14 +6,14 @@
 junction:
   description: At which traffic does a side road that gives way need a traffic light?
   inputs:
-    main_flow: {type: integer, low: 100, high: 700, unit: veh/h}
-    truck_flow: {type: integer, low: 10, high: 100, unit: veh/h}
-    side_flow: {type: integer, low: 50, high: 350, unit: veh/h}
+    main_flow: {type: integer, low: 100, high: 550, unit: veh/h}
+    truck_flow: {type: integer, low: 10, high: 60, unit: veh/h}
+    side_flow: {type: integer, low: 50, high: 280, unit: veh/h}
   requirements:
     delay:
-      passes_if: mean(side.timeLoss) < 50 and count(collisions) == 0
-      on_pass: drivers on the side road lose under 50 s on average
-      on_fail: drivers on the side road lose 50 s or more on average, or two vehicles collide
+      passes_if: mean(side.timeLoss) < 25 and count(collisions) == 0
+      on_pass: drivers on the side road lose under 25 s on average
+      on_fail: drivers on the side road lose 25 s or more on average, or two vehicles collide
   simulator:
     _target_: gentv.simulators.Program
     argv: [sumo, -c, junction.sumocfg, --seed, "{{seed}}"]

@@ -3,5 +3,5 @@
 <additional>
     <vType id="main_car"/>
     <vType id="truck" vClass="truck"/>
-    <vType id="side_car" jmTimegapMinor="3"/>
+    <vType id="side_car" jmTimegapMinor="5"/>
 </additional>
