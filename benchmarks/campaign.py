@@ -15,6 +15,7 @@ from tables import as_runs, shuffled_tables, table_arguments
 from gentv.campaigns.ledger import Execution, Ledger
 from gentv.campaigns.loop import run_campaign
 from gentv.campaigns.settings import Settings
+from gentv.campaigns.summary.remainder import remainder
 from gentv.data.requirement import Judgement
 from gentv.data.runs import Runs
 from gentv.learning.fitting import fit
@@ -31,6 +32,9 @@ def replay(runs: Runs, settings: Settings) -> dict[str, float]:
     outcome = run_campaign(ledger, partial(fit, settings.method), settings)
     said, audit = outcome.verdicts("r"), outcome.audits.get("r")
     missed, wrong = (said == "pass")[runs.failed], (said != truth)[outcome.predicted]
+    forecast = (answer := remainder(outcome, "r"))["forecast"]
+    low, high = forecast["failures_left"] if forecast else (0, 0)
+    left = (ledger.pending & runs.failed & (said != "fail")).sum()
     return {
         "executed": 1 - ledger.pending.mean(),
         "found": 1 - ledger.pending[runs.failed].mean(),
@@ -38,6 +42,10 @@ def replay(runs: Runs, settings: Settings) -> dict[str, float]:
         "wrong": wrong.mean() if audit else np.nan,
         "held": audit.interval[0] <= wrong.mean() <= audit.interval[1] if audit else np.nan,
         "left_held": audit.left[0] <= missed.sum() <= audit.left[1] if audit else np.nan,
+        "range_held": low <= left <= high if forecast else np.nan,
+        "range_width": high - low if forecast else np.nan,
+        "bound_width": audit.left[1] - audit.left[0] if audit else np.nan,
+        "rate_error": abs(answer["failure_rate"]["likely"] / runs.failed.mean() - 1),
         "audit": Counter(ledger.reasons.values())["audit"],
         "cpu_s": time.process_time() - started,
     }

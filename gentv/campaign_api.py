@@ -106,6 +106,7 @@ def conduct(
     theta: float = 0.9,
     max_missed: float | None = None,
     certify: float | None = None,
+    audit: int | None = None,
     method: str = "auto",
     seed: int = 0,
     junit: PathLike | None = None,
@@ -122,7 +123,7 @@ def conduct(
     words = [word.strip() for each in _listed(fail_on) for word in each.split(",")]
     mode: Any = "all" if all else "find-failures" if find_failures else "skip"
     limits = budget, None if time is None else seconds_of(time), workers, maxfail
-    settings = Settings(theta, method, seed, mode, max_missed, certify, *limits, tuple(dict.fromkeys(words)))
+    settings = Settings(theta, method, seed, mode, max_missed, certify, *limits, tuple(dict.fromkeys(words)), audit)
     _check(settings, tests is not None, baseline, output)
     declared, folder = _system(system, _listed(requirement)), Folder(Path(output))
     saver = Saver(folder, declared, bool(xlsx), Path(junit) if junit else None, makes_tests=tests is None)

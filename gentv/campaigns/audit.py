@@ -23,8 +23,10 @@ _LARGE = 15
 """With this many times the sample still to skip, the next stage costs under 7% of the saving."""
 _HOPELESS = 0.7
 """In multiples of 1 − θ, the error rate at which even the largest sample is unlikely to convince."""
-_SHARE_OF_A_LARGE_SUITE = 0.02
-"""Auditing this share of the skipped tests costs next to nothing, and narrows the interval of the missed failures."""
+_HITS, _LEAST_SHARE, _MOST_SHARE = 4, 0.02, 0.06
+"""The audit is the only guard against a cause of failure that the forecast has no hint of. Within these shares of the
+skipped tests, it is large enough to meet so many failures of a cause that is as common as all the known ones together.
+"""
 
 
 class Stage(NamedTuple):
@@ -66,6 +68,8 @@ class Audit:
     likely_missed: float
     """That share, were the skipped tests just like the audited ones."""
     convincing: bool
+    risk: float = RISK
+    """Its part of the campaign's."""
 
 
 def smallest_audit(theta: float) -> int:
@@ -77,7 +81,8 @@ def stages(pending: int, failures: Collection[float], settings: Settings, attemp
     risk = (RISK if settings.certify is None else settings.certify / len(failures)) / 2**attempt
     sizes = [_size(allowed, settings.theta) for allowed, _ in _STAGES]
     if settings.certify is None:
-        scale = max(1, _SHARE_OF_A_LARGE_SUITE * pending / sizes[0])
+        share = np.clip(_HITS / max(min(failures), 1), _LEAST_SHARE, _MOST_SHARE)
+        scale = max(1, max(share * pending, settings.audit or 0) / sizes[0])
         return [Stage(round(scale * size), risk * part) for size, (_, part) in zip(sizes, _STAGES, strict=True)]
     from scipy.stats import binom
 
@@ -88,7 +93,7 @@ def stages(pending: int, failures: Collection[float], settings: Settings, attemp
             # So large that, were there one missed failure too many, more than `found` of them would be in it.
             chances = binom.cdf(found, too_many, np.arange(pending + 1) / pending)
             size = max(size, int((chances > risk * part / 2).sum()))
-        result.append(Stage(size, risk * part))
+        result.append(Stage(max(size, settings.audit or 0), risk * part))
     return result
 
 
@@ -106,7 +111,7 @@ def finding(counts: Counts, settings: Settings, risk: float) -> Audit:
         convincing = precise and likely_missed <= settings.cap
     else:
         convincing = bounds[1] <= limit and most_missed <= settings.cap + 1e-12
-    return Audit(audited, wrong, skipped, bounds, missed, (fewest, most), most_missed, likely_missed, convincing)
+    return Audit(audited, wrong, skipped, bounds, missed, (fewest, most), most_missed, likely_missed, convincing, risk)
 
 
 def is_over(findings: Collection[Audit], stage: Stage, pending: int, settings: Settings) -> bool:
@@ -115,6 +120,20 @@ def is_over(findings: Collection[Audit], stage: Stage, pending: int, settings: S
     # In a large suite, twice the sample is a small price for an interval that stays within θ.
     worth_more = pending > _LARGE * stage.size and any(each.interval[1] > 1 - settings.theta for each in findings)
     return any(_hopeless(each, settings) for each in unsettled) or not (unsettled or worth_more)
+
+
+def size_to_halve(audit: Audit, passing: int) -> int | None:
+    """How large a sample would halve the bound on the failures left, if it found them as often as this one did.
+
+    `passing` counts the skipped tests that are called passing.
+    """
+    total, share = audit.audited + audit.skipped, passing / max(audit.skipped, 1)
+
+    def is_enough(size: int) -> bool:
+        missed, left = round(audit.missed * size / audit.audited), round(share * (total - size))
+        return remaining_interval(missed, round(share * size), left, audit.risk)[1] * left <= audit.left[1] / 2
+
+    return bisect_left(range(total), True, lo=audit.audited, key=is_enough) if audit.left[1] > 1 else None
 
 
 def without(audit: Audit, tests: int, wrong: int, missed: int) -> Audit:

@@ -61,6 +61,8 @@ class Ledger:
         self._execute, self._budget, self._maxfail = execute, budget, maxfail
         self.inside = space.contains(columns)
         self.pending = np.ones(len(self.inside), bool)
+        self.deferred = np.zeros(len(self), bool)
+        """The tests that are likely to err. They are executed last, and never predicted."""
         self.judged = {name: np.zeros(len(self), bool) for name in requirements}
         self.failed = {name: np.zeros(len(self), bool) for name in requirements}
         self.margins = {name: np.full(len(self), np.nan) for name in requirements}
@@ -83,12 +85,18 @@ class Ledger:
         """The tests that failed any requirement."""
         return np.any(list(self.failed.values()), axis=0)
 
+    @property
+    def erred(self) -> np.ndarray:
+        """The executed tests that lack a verdict."""
+        return ~self.pending & ~np.all(list(self.judged.values()), axis=0)
+
     def add(self, tests: Columns) -> np.ndarray:
         """Append tests that were made on the way, and give their rows. `columns` grows in place, as others hold it."""
         assert isinstance(self.columns, dict)
         first, inside = len(self), self.space.contains(tests)
         self.columns.update({name: np.append(values, tests[name]) for name, values in self.columns.items()})
         self.inside, self.pending = np.append(self.inside, inside), np.append(self.pending, np.ones_like(inside))
+        self.deferred = np.append(self.deferred, np.zeros_like(inside))
         for table, blank in ((self.judged, False), (self.failed, False), (self.margins, np.nan)):
             table.update({name: np.append(values, np.full(len(inside), blank)) for name, values in table.items()})
         return np.arange(first, len(self))
@@ -125,7 +133,7 @@ class Ledger:
 
     def waiting(self) -> np.ndarray:
         """The rows that are still to be executed, and that a model can speak of."""
-        return np.flatnonzero(self.pending & self.inside)
+        return np.flatnonzero(self.pending & self.inside & ~self.deferred)
 
     def known(self, requirement: str) -> np.ndarray:
         """The rows that have a verdict and lie in the input space."""

@@ -45,11 +45,14 @@ def run_campaign(
 ) -> Outcome:
     chooser = Chooser(ledger, settings.seed)
     watch = Watch(ledger, baseline, chooser.forecaster) if baseline else None
-    outcome = Outcome(ledger, Validators(ledger, learn, settings, tell), baseline=baseline, watch=watch)
+    outcome = Outcome(
+        ledger, Validators(ledger, learn, settings, tell), baseline=baseline, watch=watch, chooser=chooser
+    )
     try:
         campaign = _Campaign(outcome, chooser, settings, tell)
         audits = campaign.run()
-        outcome = replace(outcome, audits=audits if ledger.pending.any() else {})
+        outcome = replace(outcome, audits=audits if len(ledger.waiting()) else {})
+        ledger.execute(np.flatnonzero(ledger.pending & ledger.deferred), "erring")
         # Every test has its verdict by now, so a limit that ends the reruns leaves nothing to go on with.
         with suppress(Stopped):
             campaign.rerun(math.inf, math.inf, is_last=True)
@@ -88,7 +91,7 @@ class _Campaign:
         ledger.execute(np.flatnonzero(~ledger.inside), "outside")
         if self.baseline and self.watch:
             self._search_for_changes(self.baseline, self.watch)
-        while settings.mode == "find-failures" and settings.limited and ledger.pending.any():
+        while settings.mode == "find-failures" and settings.limited and len(self._waiting()):
             self._round(self.chooser.chances(), "likely")
             self._tell_failures()
         return self._settle()
@@ -123,7 +126,7 @@ class _Campaign:
     def _settle(self) -> dict[str, Audit]:
         """Execute until the rest is safe to skip, assertions decide it, and an audit agrees."""
         ledger, settings, attempt = self.ledger, self.settings, 0
-        while len(rows := ledger.waiting()) > smallest_audit(settings.theta):
+        while len(rows := self._waiting()) > smallest_audit(settings.theta):
             chances = self.chooser.chances()
             said = {name: self._skippable(name, each) for name, each in chances.items()}
             safe = np.all([each != "inconclusive" for each in said.values()], axis=0)
@@ -159,11 +162,12 @@ class _Campaign:
             rows[undecided],
             np.max([np.minimum(p, 1 - p)[safe] for p in chances.values()], axis=0)[undecided],
         )
-        # Larger than other rounds, since learning assertions costs ten times what a forecast does.
-        size = max(2 * SMALLEST_ROUND, round_size(ledger) // 2, len(rows) // 3)
+        # Larger than other rounds, since learning assertions costs ten times what a forecast does. It at most doubles
+        # the executions, because a few easy tests are often all that the learner lacks.
+        size = max(2 * SMALLEST_ROUND, round_size(ledger) // 2, min(len(rows) // 3, len(ledger.executions)))
         if len(rows) <= size:
             ledger.execute(rows, "undecided")
-            return bool(ledger.pending.sum() > smallest_audit(self.settings.theta))
+            return bool(len(ledger.waiting()) > smallest_audit(self.settings.theta))
         self.validators.raise_learner_cap()
         ledger.execute(likeliest(rows, uncertainties, size // 2), "undecided")
         # The learner has seen mostly hard tests, and needs easy ones too before it trusts an assertion.
@@ -177,12 +181,16 @@ class _Campaign:
         self.ledger.execute(self.chooser.spread(size - len(chosen)), "spread")
 
     def _skippable(self, name: str, chances: np.ndarray) -> np.ndarray:
-        said = self.guards[name].skippable(chances)
+        said = self.guards[name].skippable(chances, self.chooser.record(name))
         if self.baseline:
             # A change is never predicted.
             before = self.baseline.requirements[name].take(self.ledger.waiting())
             said[((said == "fail") != before.failing) | before.mixed] = "inconclusive"
         return said
+
+    def _waiting(self) -> np.ndarray:
+        self.chooser.defer_errors()
+        return self.ledger.waiting()
 
     def _tell_failures(self) -> None:
         self.tell(f"{len(self.ledger.executions):,} executed, {self.ledger.failing.sum():,} of them failing")

@@ -2,11 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
 from gentv.campaigns.audit import Audit
 from gentv.campaigns.baseline import Baseline
+from gentv.campaigns.choosing.chooser import Chooser
+from gentv.campaigns.estimate import Forecasts
 from gentv.campaigns.gate.comparison import Comparison
 from gentv.campaigns.gate.watch import Watch
 from gentv.campaigns.history import History, updated
@@ -24,24 +27,34 @@ class Outcome:
     stopped: Limit | None = None
     baseline: Baseline | None = None
     watch: Watch | None = None
+    chooser: Chooser | None = None
     new_failures: Mapping[str, Sequence[Assertion]] = field(default_factory=dict)
-    """Assertions that say where they lie."""
+    errors: Sequence[Assertion] = ()
+    """These two hold assertions that say where such tests lie."""
 
     @property
     def predicted(self) -> np.ndarray:
-        return self.ledger.pending & bool(self.audits)
+        return self.ledger.pending & ~self.ledger.deferred & bool(self.audits)
 
     @property
     def comparisons(self) -> Mapping[str, Comparison]:
         """With the baseline, by requirement."""
         return self.watch.comparisons() if self.watch else {}
 
+    @cached_property
+    def forecasts(self) -> Mapping[str, Forecasts]:
+        """By requirement, for the waiting tests. None are made for an interrupted campaign, or one without a suite."""
+        ledger, chooser = self.ledger, self.chooser
+        if chooser is None or self.stopped == "interrupt" or not len(ledger.waiting()):
+            return {}
+        return {name: Forecasts(chances, *chooser.record(name)) for name, chances in chooser.chances().items()}
+
     def verdicts(self, requirement: str) -> np.ndarray:
         """Each test's "pass" or "fail"; "error" where its execution gave neither, and "inconclusive" while pending."""
         ledger = self.ledger
         executed = np.where(ledger.judged[requirement], np.where(ledger.failed[requirement], "fail", "pass"), "error")
         skipped = self.validators[requirement].decide(ledger.columns) if self.audits else "inconclusive"
-        return np.where(ledger.pending, skipped, executed)
+        return np.select([self.predicted, ledger.pending], [skipped, "inconclusive"], executed)
 
     def history(self, requirement: str, hand_on: bool = True) -> History:
         """Tonight's results and predictions, added to the baseline's if those are to be handed on."""

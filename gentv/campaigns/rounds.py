@@ -3,6 +3,8 @@
 import time
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from gentv.campaigns.ledger import Execution, Stopped
 from gentv.campaigns.settings import Settings
 from gentv.data.requirement import Judgement
@@ -25,9 +27,13 @@ class Rounds:
         self._executed, self._seconds = 0, 0.0
         self._first_executions: dict[str, tuple[int, bool]] = {}
         """By the journal's key: the test's row, and whether the journal had its result."""
+        self.deferred: np.ndarray | None = None
+        """The ledger's mask of the tests that are expected to err."""
         executor.may_start = self._in_time
 
     def __call__(self, rows: Sequence[int], rerun: int) -> Iterator[tuple[int, Execution]]:
+        if self.deferred is not None and self.deferred[rows].any():
+            self._executor.expect_errors()
         size = self._workers if self._stops_early else len(rows)
         for start in range(0, len(rows), size or 1):
             yield from self._round(rows[start : start + size], rerun)

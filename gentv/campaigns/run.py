@@ -10,7 +10,7 @@ from gentv.campaigns.audit import without
 from gentv.campaigns.baseline import Baseline
 from gentv.campaigns.choosing.exploration import candidates, explore, for_learning
 from gentv.campaigns.choosing.search.rounds import search
-from gentv.campaigns.gate.description import described
+from gentv.campaigns.description import described
 from gentv.campaigns.ledger import Ledger, Limit, Stopped
 from gentv.campaigns.loop import run_campaign
 from gentv.campaigns.outcome import Outcome
@@ -37,6 +37,7 @@ def run(
     rounds = Rounds(system, tests, executor, settings, baseline.stored.night + 1 if baseline else 0)
     names, learn = [each.name for each in system.requirements], _learner(system, settings)
     ledger = Ledger(system.space, tests, names, rounds, settings.budget, settings.maxfail)
+    rounds.deferred = ledger.deferred
     outcome = run_campaign(ledger, learn, settings, baseline, log.info)
     return _finished(outcome if outcome.stopped == "maxfail" else _with_known(outcome, rounds), learn, settings)
 
@@ -82,10 +83,14 @@ def _finished(outcome: Outcome, learn: Learn, settings: Settings) -> Outcome:
         if not outcome.audits:
             outcome.validators.relearn(for_the_rest=False)
         unguarded, seed = partial(learn, max_missed=1), derive_seed(settings.seed, "new failures")
-        found = {n: described(ledger, n, each.changes, unguarded, seed) for n, each in outcome.comparisons.items()}
+        found = {}
+        for name, each in outcome.comparisons.items():
+            passed = (each.changes == "") & ledger.judged[name] & ~ledger.failed[name]
+            found[name] = described(ledger, each.changes == "new failure", passed, unguarded, seed)
+        errors = described(ledger, ledger.erred, ~ledger.pending, unguarded, seed)
     except KeyboardInterrupt:
         return replace(outcome, stopped="interrupt")
-    return replace(outcome, new_failures=found)
+    return replace(outcome, new_failures=found, errors=errors)
 
 
 def _with_known(outcome: Outcome, rounds: Rounds) -> Outcome:
@@ -101,6 +106,7 @@ def _with_known(outcome: Outcome, rounds: Rounds) -> Outcome:
         if row in ledger.reasons:
             ledger.record(row, execution, ledger.reasons[row])
     rows = np.array([row for row, reason in ledger.reasons.items() if reason == "journal"], np.intp)
+    rows = rows[~ledger.deferred[rows]]
     if not len(rows):
         return outcome
     for name, found in outcome.audits.items():

@@ -31,10 +31,12 @@ class Settings:
     maxfail: int | None = None
     fail_on: tuple[str, ...] = ()
     """Of FAIL_ON, what makes the campaign red."""
+    audit: int | None = None
+    """The least size of an audit."""
 
     def __post_init__(self) -> None:
         kinds = dict.fromkeys(("theta", "max_missed", "certify"), Real)
-        for name, kind in (kinds | dict.fromkeys(("seed", "budget", "workers", "maxfail"), Integral)).items():
+        for name, kind in (kinds | dict.fromkeys(("seed", "budget", "workers", "maxfail", "audit"), Integral)).items():
             value = getattr(self, name)
             if value is None and getattr(Settings, name) is None:
                 continue
@@ -50,8 +52,9 @@ class Settings:
             raise unknown("method", self.method, METHODS)
         if self.budget is not None and self.budget < 1:
             raise GenTVError(f"--budget is {self.budget}, but it is a number of executions. Give 1 or more.")
-        if self.maxfail is not None and self.maxfail < 1:
-            raise GenTVError(f"--maxfail is {self.maxfail}, but it is a number of failures. Give 1 or more.")
+        for flag, count in (("maxfail", self.maxfail), ("audit", self.audit)):
+            if count is not None and count < 1:
+                raise GenTVError(f"--{flag} is {count}, but it is a number of tests. Give 1 or more.")
         if strange := [each for each in self.fail_on if each not in FAIL_ON]:
             raise GenTVError(f"--fail-on: {strange[0]!r} is not one of {', '.join(FAIL_ON)}.")
         # The two flags mean what they mean for `gentv learn`, and are checked alike.

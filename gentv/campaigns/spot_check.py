@@ -16,8 +16,8 @@ from gentv.validator.validator import Validator
 def audit(
     ledger: Ledger, validators: Mapping[str, Validator], settings: Settings, attempt: int, rng: np.random.Generator
 ) -> tuple[dict[str, Audit], np.ndarray]:
-    """Audit the pending tests, which the validators all decide. Gives the findings and the rows executed."""
-    order = rng.permutation(np.flatnonzero(ledger.pending))
+    """Audit the waiting tests, which the validators all decide. Gives the findings and the rows executed."""
+    order = rng.permutation(ledger.waiting())
     said = {name: validator.decide(ledger.at(order)) for name, validator in validators.items()}
     failures = [ledger.failed[name].sum() + settings.theta * (each == "fail").sum() for name, each in said.items()]
     for stage in stages(len(order), failures, settings, attempt):

@@ -18,7 +18,7 @@ from gentv.validator.validator import Validator
 _STRICTER = 0.7
 """After an audit that fell short, the share of wrong verdicts that learning allows shrinks by this factor."""
 _CAP_FACTOR = 3
-"""Where assertions leave many safe tests undecided, the learner's own cap on missed failures is raised by this factor.
+"""Each time assertions leave many safe tests undecided, the learner's cap on missed failures grows by this factor.
 
 The campaign's cap stays, as a test is skipped only if the forecast finds it safe too.
 """
@@ -35,7 +35,7 @@ class Validators(Mapping[str, Validator]):
         self._ledger, self._learn, self._settings, self._tell = ledger, learn, settings, tell
         self._current = {name: Validator(ledger.space, (), settings.theta) for name in ledger.requirements}
         self._thetas = dict.fromkeys(ledger.requirements, settings.theta)
-        self._cap_raised = False
+        self._cap_factor = 1
         self.withdrawn: dict[str, list[Assertion]] = {name: [] for name in ledger.requirements}
 
     def __getitem__(self, requirement: str) -> Validator:
@@ -54,14 +54,14 @@ class Validators(Mapping[str, Validator]):
             if len(runs := self._ledger.runs(name)):
                 unfailing = for_the_rest and evidence(self._ledger, name, settings.cap) == "no failure"
                 seed = derive_seed(settings.seed, name, len(runs))
-                factor = _CAP_FACTOR if self._cap_raised and for_the_rest else 1
+                factor = self._cap_factor if for_the_rest else 1
                 cap = 1 if unfailing else min(round(settings.cap * factor, 12), 1)
                 learned = self._learn(runs, [theta], seed, max_missed=cap)[theta]
                 provenance = {"tests": len(runs), "max_missed": cap}
                 self._keep(name, replace(learned, theta=settings.theta, provenance=provenance))
 
     def raise_learner_cap(self) -> None:
-        self._cap_raised = True
+        self._cap_factor *= _CAP_FACTOR
 
     def raise_theta(self, requirement: str) -> None:
         self._thetas[requirement] = round(1 - (1 - self._thetas[requirement]) * _STRICTER, 6)

@@ -39,6 +39,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--theta", type=float, default=0.9, help="the precision asked of predictions (default: 0.9)")
     add("--max-missed", metavar="SHARE", type=float, help="of the failures, to be called passing (default: 1 - θ)")
     add("--certify", metavar="δ", type=float, help="guarantee both by a larger audit, at a risk of δ such as 0.05")
+    add("--audit", metavar="N", type=int, help="audit at least this many, for a tighter bound on the failures left")
     add("--method", default="auto", help="how to learn, as for `gentv learn` (default: auto)")
     add("--seed", type=int, default=0, help="for the choice of tests and for learning (default: 0)")
 

@@ -20,7 +20,7 @@ class ErrorStreaks:
     """
 
     def __init__(self, system: str, journal: Journal, stop_after: int) -> None:
-        self._system, self._journal, self._stop_after = system, journal, stop_after
+        self._system, self._journal, self.stop_after = system, journal, stop_after
         self._keys: list[str] = []
         self._erred: set[int] = set()
         self._broken_from: int | None = None
@@ -29,7 +29,7 @@ class ErrorStreaks:
     @property
     def patience(self) -> int:
         """How many errors in a row stop the run if they begin now; 0 if none do."""
-        return self._stop_after * (PATIENCE_LATER if len(self._erred) < len(self._keys) else 1)
+        return self.stop_after * (PATIENCE_LATER if len(self._erred) < len(self._keys) else 1)
 
     def ticket(self, key: str) -> int:
         """The place in the row of an execution that has no attempt yet."""
@@ -41,12 +41,12 @@ class ErrorStreaks:
         with self._lock:
             self._erred.add(ticket)
             first = last = ticket
-            while self._stop_after and first - 1 in self._erred:
+            while self.stop_after and first - 1 in self._erred:
                 first -= 1
             while last + 1 in self._erred:
                 last += 1
             length = last - first + 1
-            if not self._stop_after or length < self._stop_after * (PATIENCE_LATER if first else 1):
+            if not self.stop_after or length < self.stop_after * (PATIENCE_LATER if first else 1):
                 return
             self._broken_from = first
         which = f"{length} executions in a row" if first else f"the first {length} executions"

@@ -126,6 +126,10 @@ class Executor:
         record = self._records.stored(job.key(self._seed))
         return record and self._records.hand_out([(job, record)])[0]
 
+    def expect_errors(self) -> None:
+        """From now on, errors in a row do not stop the run."""
+        self._streaks.stop_after = 0
+
     def revised(self) -> list[Job]:
         """The jobs whose record has changed since it was last given: later runs have shown it to be short, or whole."""
         return self._records.revised()

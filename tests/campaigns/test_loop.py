@@ -46,7 +46,7 @@ def test_rare_failures_are_executed_although_an_assertion_calls_them_passing():
     assert summary["saved"] > 0.45
     order = np.array(summary["order"]["tests"])
     assert set(order[np.array(summary["requirements"]["r"]["failures_at"]) - 1]) == set(np.flatnonzero(suite.failed))
-    assert f"Failures found: {suite.failed.sum()}. With 95% confidence, 0 to " in told(summary)
+    assert f"Failures found: {suite.failed.sum()}. The forecast expects 0 to " in told(summary)
 
 
 def test_a_refuted_assertion_is_withdrawn_for_good_and_its_tests_are_executed(believing):
@@ -128,7 +128,7 @@ def test_a_suite_too_small_to_audit_is_executed(tests):
 def test_learning_is_repeated_a_logarithmic_number_of_times(believing):
     sizes, suite = [], believing(sampled(beyond(0.5), 20_000), beyond(0.5))
     campaign(suite, lambda runs, *rest: sizes.append(len(runs)) or insisting()(runs, *rest))
-    assert len(sizes) < 8
+    assert len(sizes) < 2 * np.log2(20_000 / 20)
 
 
 @pytest.mark.parametrize("margins", [False, True])
@@ -146,3 +146,36 @@ def test_a_search_without_a_budget_executes_every_failure_and_predicts_only_pass
     outcome = campaign(suite, insisting(passes="x < 0.7", fails="x > 0.7"), mode="find-failures")
     assert set(outcome.verdicts("r")[outcome.predicted]) == {"pass"}
     assert missed(outcome, suite) == 0
+
+
+def test_tests_that_err_go_last_and_are_never_predicted():
+    suite = sampled(beyond(0.8), 600)
+    erring = suite.columns["y"] < 0.15
+    learn, margin = insisting(passes="x < 0.8"), 0.8 - suite.columns["x"]
+    outcome = campaign(suite, learn, erring=erring.__getitem__, margin=margin)
+    assert erring[list(outcome.ledger.executions)[:150]].mean() < 0.15
+    assert outcome.predicted.mean() > 0.3
+    assert (outcome.verdicts("r")[erring] == "error").mean() > 0.95
+    stopped = campaign(suite, learn, erring=erring.__getitem__, margin=margin, budget=outcome.ledger.spent - 40)
+    assert (stopped.predicted == outcome.predicted).all()
+    assert "put last as likely to err, and not reached" in words.warnings(summary_of(stopped))[1]
+
+
+def test_a_large_suite_gives_the_learner_a_few_easy_tests_and_spends_the_rest_on_the_audit(believing):
+    suite = believing(sampled(beyond(0.997), 20_000), beyond(0.997))
+    summary = summary_of(
+        campaign(suite, lambda runs, *rest: insisting(passes=f"x < {int(len(runs) > 200)}")(runs, *rest))
+    )
+    assert summary["executed_as"]["undecided"] < 400
+    assert 1000 < summary["executed_as"]["audit"] <= 1200
+    found = summary["requirements"]["r"]
+    assert found["forecast"]["failures_left"][1] < found["audit"]["failures_left"][1] / 4
+    assert found["failure_rate"]["likely"] == pytest.approx(suite.failed.mean(), rel=0.02)
+
+
+def test_a_larger_audit_is_asked_for_by_its_size(believing):
+    suite, learn = believing(sampled(beyond(0.9), 1500), beyond(0.9)), insisting(passes="x <= 0.9")
+    first = summary_of(campaign(suite, learn))["requirements"]["r"]["audit"]
+    second = summary_of(campaign(suite, learn, audit=first["to_halve"]))["requirements"]["r"]["audit"]
+    assert second["tests"] == first["to_halve"]
+    assert second["failures_left"][1] <= first["failures_left"][1] / 2

@@ -13,6 +13,8 @@ from gentv.seeds import derive_seed
 
 ByRequirement = Mapping[str, np.ndarray]
 """A number for each waiting test."""
+_FEWEST_ERRORS, _ERRING = 2, 0.35
+"""After so many errors, a test with this chance of erring is deferred."""
 _NO_ROWS = np.empty(0, np.intp)
 
 
@@ -22,13 +24,29 @@ class Chooser:
         self.forecaster = Forecaster.of(ledger, derive_seed(seed, "forecast"))
         """It has learned nothing: take a `fresh` one from it."""
         self.forecasters = {name: self.forecaster.fresh() for name in ledger.requirements}
+        self._of_errors = self.forecaster.fresh()
+        self._forecasts = {name: np.full(len(ledger), np.nan) for name in ledger.requirements}
 
     def chances(self) -> dict[str, np.ndarray]:
-        ledger, rows = self._ledger, self._ledger.waiting()
-        return {
-            name: forecaster.chances(ledger.known(name), ledger.failed[name], ledger.margins[name], rows)
-            for name, forecaster in self.forecasters.items()
-        }
+        ledger, rows, found = self._ledger, self._ledger.waiting(), {}
+        for name, forecaster in self.forecasters.items():
+            found[name] = forecaster.chances(ledger.known(name), ledger.failed[name], ledger.margins[name], rows)
+            self._forecasts[name][rows] = found[name]
+        return found
+
+    def record(self, requirement: str) -> tuple[np.ndarray, np.ndarray]:
+        """For the later half of the executed tests: the last chance that each was given, and whether it failed."""
+        ledger, forecasts = self._ledger, self._forecasts[requirement]
+        rows = np.array(list(ledger.executions), np.intp)[len(ledger.executions) // 2 :]
+        rows = rows[ledger.judged[requirement][rows] & ~np.isnan(forecasts[rows])]
+        return forecasts[rows], ledger.failed[requirement][rows]
+
+    def defer_errors(self) -> None:
+        """An error teaches the forecast of failures nothing, so such tests would stay the least sure for ever."""
+        ledger, known = self._ledger, self._executed()
+        if ledger.erred[known].sum() >= _FEWEST_ERRORS and len(rows := np.flatnonzero(ledger.pending & ledger.inside)):
+            chances = self._of_errors.chances(known, ledger.erred, np.full(len(ledger), np.nan), rows)
+            ledger.deferred[rows] = chances > _ERRING
 
     def likeliest(self, priorities: ByRequirement, count: int) -> np.ndarray:
         rows = self._ledger.waiting()

@@ -12,8 +12,6 @@ Evidence = Literal["enough", "few failures", "no failure"]
 
 _AIM = 0.8
 """The part of the cap that the forecast may use up, until an audit falls short."""
-_RECENT = 0.5
-"""The part of the executions, the latest, by which the forecast is corrected."""
 _MOST_WRONG = 3.0
 """In multiples of 1 − θ, the largest chance of a wrong verdict that one skipped test may have."""
 _UNFAILING, _USUAL_CAP = 0.5, 0.1
@@ -34,16 +32,19 @@ class Guard:
 
     def __init__(self, ledger: Ledger, requirement: str, settings: Settings) -> None:
         self._ledger, self._name, self._settings = ledger, requirement, settings
-        self._forecasts = np.full(len(ledger), np.nan)
         self._aim = _AIM
 
     def tighten(self) -> None:
         self._aim /= 2
 
-    def skippable(self, chances: np.ndarray) -> np.ndarray:
-        """For each waiting test the verdict that it may be skipped with, or "inconclusive"."""
+    def skippable(self, chances: np.ndarray, record: tuple[np.ndarray, np.ndarray]) -> np.ndarray:
+        """For each waiting test the verdict that it may be skipped with, or "inconclusive".
+
+        `record` is the forecast's. It is scaled by the failures lately found over those forecast, since far from every
+        executed test it falls back to a chance of about 1 in 100, however clean the suite is.
+        """
         ledger, cap = self._ledger, self._settings.cap
-        self._forecasts[ledger.waiting()] = chances
+        correction = (record[1].sum() + 1) / (record[0].sum() + 1)
         wrong = min(_MOST_WRONG * (1 - self._settings.theta), 0.5)
         passing, failing = chances < wrong, (1 - chances < wrong) & self._common(chances)
         if (known := evidence(ledger, self._name, cap)) != "enough":
@@ -51,7 +52,7 @@ class Guard:
         elif cap < 1:
             order, failures = np.argsort(chances, kind="stable"), ledger.failed[self._name].sum()
             allowed = self._aim * cap * (failures + chances[~passing].sum())
-            passing[order[np.cumsum(chances[order]) * self._correction() > allowed]] = False
+            passing[order[np.cumsum(chances[order]) * correction > allowed]] = False
         return np.select([passing, failing], ["pass", "fail"], "inconclusive")
 
     def urgency(self, chances: np.ndarray, said: np.ndarray) -> np.ndarray:
@@ -66,13 +67,3 @@ class Guard:
     def _common(self, chances: np.ndarray) -> bool:
         """Only then is a failure predicted. Rare ones cost little to execute, and an engineer wants their outputs."""
         return self._settings.mode == "skip" and self._rate(chances) > 1 - self._settings.theta
-
-    def _correction(self) -> float:
-        """The failures that were lately found, over those forecast.
-
-        Far from every executed test the forecast falls back to a chance of about 1 in 100, however clean the suite is.
-        """
-        ledger = self._ledger
-        rows = np.array(list(ledger.executions), np.intp)[int((1 - _RECENT) * len(ledger.executions)) :]
-        rows = rows[ledger.judged[self._name][rows] & ~np.isnan(self._forecasts[rows])]
-        return float((ledger.failed[self._name][rows].sum() + 1) / (self._forecasts[rows].sum() + 1))

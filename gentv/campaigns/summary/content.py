@@ -1,6 +1,7 @@
 """The content of summary.json, from which every account of a campaign is written."""
 
 from collections import Counter
+from collections.abc import Sequence
 from functools import partial
 from itertools import groupby
 from statistics import fmean
@@ -8,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from gentv.campaigns.audit import RISK
+from gentv.campaigns.audit import RISK, size_to_halve
 from gentv.campaigns.choosing.forecast import Forecaster
 from gentv.campaigns.gate.comparison import FALSE_ALARMS, neighbours_chances
 from gentv.campaigns.gate.flakiness import either_way, kind_of, noise_of
@@ -17,7 +18,9 @@ from gentv.campaigns.history import CHANGES, History
 from gentv.campaigns.outcome import Outcome
 from gentv.campaigns.settings import Settings
 from gentv.campaigns.summary.failures import Failures
+from gentv.campaigns.summary.remainder import remainder
 from gentv.campaigns.summary.verdicts import change_column, output_columns
+from gentv.validator.assertion import Assertion
 
 FORMAT, VERSION = "gentv-campaign", 3
 
@@ -45,6 +48,7 @@ def summary(
         "method": settings.method,
         "seed": settings.seed,
         "mode": settings.mode,
+        "has_distributions": bool(ledger.space.distributions),
         "generated": generated,
         "max_missed": settings.cap,
         "certify": settings.certify,
@@ -59,6 +63,8 @@ def summary(
         "reruns": len(reruns),
         "results": {"new": len(results) - journalled, "from_journal": journalled},
         "errors": sum(bool(each.error) for each in ledger.executions.values()),
+        "errors_at": _described(outcome.errors),
+        "likely_to_err": int((ledger.pending & ledger.deferred).sum()),
         "saved": predicted / len(ledger),
         "seconds_spent": round(sum(each.seconds for each in results), 3),
         "seconds_saved": round(predicted * fmean(audited or [0]), 3),
@@ -100,6 +106,7 @@ def _of_requirement(outcome: Outcome, name: str, settings: Settings, failures: F
         "missed": found.missed,
         "failures_left": list(found.left),
         "most_missed": found.most_missed,
+        "to_halve": size_to_halve(found, counts["predicted"]["pass"]),
         "confidence": 1 - (settings.certify or RISK),
     }
     order = np.array(list(ledger.executions), np.intp)
@@ -107,6 +114,7 @@ def _of_requirement(outcome: Outcome, name: str, settings: Settings, failures: F
         "audit": audit,
         "withdrawn": [str(each) for each in outcome.validators.withdrawn[name]],
         "failures_at": _positions(ledger.failed[name][order]),
+        **remainder(outcome, name),
         "groups": failures.groups(name),
         "flakiness": _flakiness(outcome, name, failures.forecaster),
     }
@@ -128,10 +136,7 @@ def _of_requirement(outcome: Outcome, name: str, settings: Settings, failures: F
             "new_not_executed_before": int((new & ~earlier.executed).sum()),
             "old_failures_not_executed": int((ledger.pending & earlier.failing).sum()),
             "new_failures_at": _positions(new[order]),
-            "assertions": [
-                {"condition": str(each.condition), "confidence": each.confidence, "support": each.support}
-                for each in outcome.new_failures.get(name, ())
-            ],
+            "assertions": _described(outcome.new_failures.get(name, ())),
         }
     }
 
@@ -151,6 +156,10 @@ def _flakiness(outcome: Outcome, name: str, forecaster: Forecaster) -> dict[str,
         "either_way": either_way(history, neighbours) if kind == "flaky" else 0,
         "tests": int(history.executed.sum()),
     }
+
+
+def _described(assertions: Sequence[Assertion]) -> list[dict[str, Any]]:
+    return [{"condition": str(e.condition), "confidence": e.confidence, "support": e.support} for e in assertions]
 
 
 def _counted(change: np.ndarray) -> dict[str, Any]:

@@ -24,6 +24,7 @@ _WHY_EXECUTED = {
     "search": "made in the search for failures",
     "boundary": "chosen to find the boundary",
     "baseline": "chosen to find changes",
+    "erring": "put last, as likely to err",
     "audit": "audit",
     "few left": "too few tests left to audit",
     "all": "all tests were asked for",
@@ -90,6 +91,7 @@ def reasons(outcome: Outcome) -> np.ndarray:
         for assertion in reversed(validator.assertions):
             deciding[evaluate(assertion.condition, ledger.columns)] = str(assertion)
         texts += np.where(texts == "", "", "; ").astype(object) + (f"{name}: " if several else "") + deciding
+    texts[ledger.deferred] = f"likely to err, and {_WHY_PENDING.get(outcome.stopped or '')}"
     for row, execution in ledger.executions.items():
         texts[row] = f"error: {execution.error}" if execution.error else _WHY_EXECUTED[ledger.reasons[row]]
     remarked = set(ledger.reruns).union(*(np.flatnonzero(_is_news(each)) for each in outcome.comparisons.values()))

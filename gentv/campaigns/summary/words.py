@@ -1,5 +1,8 @@
 """A campaign's summary in sentences."""
 
+from collections.abc import Callable, Sequence
+from typing import Any
+
 from gentv.campaigns.audit import smallest_audit
 from gentv.campaigns.summary.answer import Content, answer, counted
 from gentv.validator.bounds import failures_needed
@@ -49,7 +52,13 @@ def on_the_whole(content: Content) -> list[str]:
 def on_requirement(content: Content, each: Content) -> list[str]:
     sources = ("executed", "predicted") if content["predicted"] else ("executed",)
     counts = (f"{source} {each[source]['pass']:,} pass and {each[source]['fail']:,} fail" for source in sources)
-    parts = _on_failures(content, each), _on_audit(each), _on_flakiness(each["flakiness"]), _on_changes(each)
+    parts = (
+        _on_failures(content, each),
+        _on_rate(content, each),
+        _on_audit(each),
+        _on_flakiness(each["flakiness"]),
+        _on_changes(each),
+    )
     return [f"{'; '.join(counts)}.", *(line for part in parts for line in part)]
 
 
@@ -84,6 +93,12 @@ def warnings(content: Content) -> list[str]:
     found = []
     if content["errors"]:
         found.append(f"{counted(content['errors'], 'test')} erred and gave no verdict; the column `reason` says why.")
+    found += [
+        f"Executions err where {each['condition']} ({each['confidence']:.0%} of {each['support']:,} there)."
+        for each in content["errors_at"]
+    ]
+    if count := content["likely_to_err"]:
+        found.append(f"{counted(count, 'test was', 'tests were')} put last as likely to err, and not reached.")
     for name, each in content["requirements"].items():
         if each["predicted"]["pass"] and not each["executed"]["fail"]:
             found.append(
@@ -108,18 +123,26 @@ def _on_flakiness(found: Content) -> list[str]:
 
 
 def _on_failures(content: Content, each: Content) -> list[str]:
-    found, audit = f"Failures found: {each['executed']['fail']:,}.", each["audit"]
-    if content["pending"]:
+    found, audit, forecast = f"Failures found: {each['executed']['fail']:,}.", each["audit"], each["forecast"]
+    if not audit and not content["pending"]:
+        return []
+    among = f"{each['predicted']['pass']:,} tests predicted to pass" if audit else "pending tests"
+    lines = [found]
+    if forecast:
+        lines[0] += (
+            f" The forecast expects {_span(forecast['failures_left'])} more among the {among}. That range trusts the "
+            f"forecast, and is meant to hold {10 * forecast['confidence']:g} times in 10."
+        )
+    if not audit:
         recent = max(int(content["executed"] * _RECENT), 1)
         late = sum(at > content["executed"] - recent for at in each["failures_at"])
-        return [f"{found} The last {recent:,} executions found {late:,}. Any of the pending tests may fail."]
-    if not audit:
-        return []
-    low, high = audit["failures_left"]
-    lines = [
-        f"{found} With {_percent(audit['confidence'])} confidence, {low:,} to {high:,} more are among the "
-        f"{each['predicted']['pass']:,} tests predicted to pass."
-    ]
+        return [*lines, f"The last {recent:,} executions found {late:,}. Without an audit, any pending test may fail."]
+    lines.append(
+        f"The audit's bound, which assumes nothing: with {_percent(audit['confidence'])} confidence, "
+        f"{_span(audit['failures_left'])} failures are among the {among}."
+    )
+    if size := audit["to_halve"]:
+        lines[-1] += f" About {size - audit['tests']:,} more executions would halve it: add --audit {size}."
     cap = _percent(content["max_missed"])
     if content["certify"] and content["max_missed"] < 1:
         lines.append(
@@ -130,6 +153,29 @@ def _on_failures(content: Content, each: Content) -> list[str]:
             f"The aim is to miss at most {cap} of the failures. To have the audit prove it, add --certify 0.05."
         )
     return lines
+
+
+def _on_rate(content: Content, each: Content) -> list[str]:
+    if not (rate := each["failure_rate"]):
+        return []
+    line = f"Failure rate of the suite: {_share(rate['likely'])}"
+    if each["forecast"]:
+        line += f" ({_span(rate['forecast'], _share)} by the forecast"
+        line += f"; {_span(rate['bound'], _share)} by the audit)" if each["audit"] else ")"
+    if content["has_distributions"]:
+        line += (
+            ". If `gentv generate` made the suite, the probability of failing under the declared distributions is "
+            + _span(rate["if_sampled"], _share)
+        )
+    return [f"{line}."]
+
+
+def _span(ends: Sequence[Any], text: Callable[[Any], str] = "{:,}".format) -> str:
+    return " to ".join(dict.fromkeys(map(text, ends)))
+
+
+def _share(share: float) -> str:
+    return f"{100 * share:.1f}%" if share >= 0.01 else f"{100 * share:.2g}%"
 
 
 def _on_audit(each: Content) -> list[str]:

@@ -1,10 +1,11 @@
-"""Assertions that say where the new failures lie."""
+"""Assertions that say where some of the executed tests lie, such as the new failures."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from gentv.campaigns.ledger import Ledger
+from gentv.data.runs import Runs
 from gentv.learning.ladder import Fit
 from gentv.logic.evaluation import evaluate
 from gentv.validator.assertion import Assertion
@@ -13,11 +14,10 @@ _FEWEST = 3
 _THETAS = (0.9, 0.7, 0.5)
 
 
-def described(ledger: Ledger, requirement: str, changes: np.ndarray, learn: Fit, seed: int) -> list[Assertion]:
-    """They tell the new failures from the tests that passed. The most precise that cover half of them."""
-    known = ledger.known(requirement)
-    kept = (changes[known] == "new failure") | ((changes[known] == "") & ~ledger.failed[requirement][known])
-    runs = replace(ledger.runs(requirement).take(kept), margin=None, untried=None)
+def described(ledger: Ledger, these: np.ndarray, others: np.ndarray, learn: Fit, seed: int) -> list[Assertion]:
+    """The most precise assertions that tell half of `these` tests from the `others`. Both are masks."""
+    rows = np.flatnonzero((these | others) & ledger.inside)
+    runs = replace(Runs.of(ledger.space, ledger.at(rows), these[rows]), selected=True)
     if runs.failed.sum() < _FEWEST:
         return []
     best: tuple[int, list[Assertion]] = (0, [])

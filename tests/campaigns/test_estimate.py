@@ -1,0 +1,34 @@
+import numpy as np
+import pytest
+from scipy.special import expit
+
+from gentv.campaigns.audit import Counts, finding, size_to_halve
+from gentv.campaigns.estimate import Forecasts, failures_among
+from gentv.campaigns.settings import Settings
+
+
+@pytest.mark.parametrize("centre", [-6, -3, 0])
+@pytest.mark.parametrize("error", [-1, 0, 1])
+def test_the_range_holds_also_where_the_forecast_is_off_by_a_factor(centre, error):
+    rng, held = np.random.default_rng(0), []
+    for _ in range(30):
+        left, earlier = rng.normal(centre, 1.5, 1000), rng.normal(centre + 2, 2, 200)
+        truth, failed = (rng.random(len(each)) < expit(each + error) for each in (left, earlier))
+        found = failures_among(Forecasts(expit(left), expit(earlier), failed), int(failed.sum()))
+        held.append(found.low <= truth.sum() <= found.high)
+        assert found.high - found.low < 3 * truth.sum() + 20
+    assert np.mean(held) >= 0.85
+
+
+def test_failures_that_were_forecast_and_never_came_narrow_the_range():
+    left, earlier = np.full(10_000, 0.001), np.full(200, 0.1)
+    refuted, borne_out = (failures_among(Forecasts(left, earlier, np.arange(200) < each), 20) for each in (0, 20))
+    assert refuted.high <= 3 <= borne_out.low < 10 < borne_out.high
+
+
+def test_the_audit_that_is_advised_does_halve_the_bound():
+    def bound(size):
+        return finding(Counts(size, 0, size, 0, 2000 - size, 2000 - size, 60), Settings(), 0.01)
+
+    size = size_to_halve(bound(50), 1950)
+    assert bound(size).left[1] <= bound(50).left[1] / 2 < bound(size - 1).left[1]
