@@ -22,7 +22,9 @@ _EDGES = np.r_[-np.inf, (LEVELS[1:] + LEVELS[:-1]) / 2, np.inf]
 _SCATTERS = (0.4, 0.8, 1.5, 3, 7, 20, 100)
 """How far the levels of neighbours lie apart. With a large one, nearly every test always gives the same verdict."""
 GLITCHES = {1e-4: 0.5, 0.003: 0.2, 0.012: 0.15, 0.035: 0.1, 0.1: 0.05}
-"""The share of all executions that fail for no reason in the test, with its weight."""
+"""The share of all executions that fail for no reason in the test, with its weight. The same share of the tests are
+erratic: their chance of failing is anything from 0 to 1, wherever they lie.
+"""
 _NOISE_FACTORS = np.array([0.7, 1, 1.5, 2.3])
 _MISLEADING = {0.005: 0.4, 0.04: 0.25, 0.2: 0.2, 0.6: 0.1, 1: 0.05}
 """The share of the tests whose margin says nothing of their chance, as where a run either crashes or keeps clear."""
@@ -160,7 +162,8 @@ def _by_neighbours(neighbours: np.ndarray, passes: np.ndarray, fails: np.ndarray
     own = np.maximum((neighbours - glitches) / (1 - glitches), neighbours / 10)
     failing = chances_of_failing()[:, None]
     counted = failing ** fails[:, None] * (1 - failing) ** passes[:, None]
-    return _normal(ndtri(own) * np.sqrt(1 + scatters**2), scatters) * counted + 1e-300
+    usual, erratic = _normal(ndtri(own) * np.sqrt(1 + scatters**2), scatters), glitches[..., None]
+    return ((1 - erratic) * usual + erratic * _normal(np.zeros(1), np.ones(1))) * counted + 1e-300
 
 
 def _normal(centres: np.ndarray, widths: np.ndarray) -> np.ndarray:
