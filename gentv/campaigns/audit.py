@@ -19,6 +19,8 @@ RISK = 0.05
 _STAGES = ((5, 0.35), (10, 0.35), (20, 0.2), (40, 0.1))
 # To certify: the missed failures that a stage can find and still convince, and its part of the risk.
 _CERTIFYING_STAGES = ((0, 0.5), (1, 0.25), (3, 0.15), (7, 0.1))
+_USEFUL = 0.75
+"""A stage that takes more of the tests would save next to nothing, so its risk goes to the smaller ones."""
 _LARGE = 15
 """With this many times the sample still to skip, the next stage costs under 7% of the saving."""
 _HOPELESS = 0.7
@@ -83,7 +85,9 @@ def stages(pending: int, failures: Collection[float], settings: Settings, attemp
     if settings.certify is None:
         share = np.clip(_HITS / max(min(failures), 1), _LEAST_SHARE, _MOST_SHARE)
         scale = max(1, max(share * pending, settings.audit or 0) / sizes[0])
-        return [Stage(round(scale * size), risk * part) for size, (_, part) in zip(sizes, _STAGES, strict=True)]
+        planned = [(round(scale * size), part) for size, (_, part) in zip(sizes, _STAGES, strict=True)]
+        useful = [each for each in planned if each[0] <= _USEFUL * pending] or planned[:1]
+        return [Stage(size, risk * part / sum(part for _, part in useful)) for size, part in useful]
     from scipy.stats import binom
 
     result = []

@@ -77,6 +77,12 @@ def test_the_stages_have_the_sizes_that_the_manual_gives():
     assert [each.size for each in stages(1000, [50], Settings(theta=0.95), 1)] == [100, 200, 400, 800]
 
 
+@pytest.mark.parametrize("pending", [70, 80, 107, 140, 300, 800])
+def test_in_a_small_suite_a_first_sample_without_an_error_convinces(pending):
+    stage = stages(pending, [12], USUAL, 1)[0]
+    assert finding(counts(50, skipped=pending - 50, skipped_passing=pending - 50), USUAL, stage.risk).convincing
+
+
 def test_a_certifying_stage_is_large_enough_to_convince():
     stage = stages(2000, [80], CERTIFYING, 1)[0]
     for share, convincing in ((1, True), (0.8, False)):

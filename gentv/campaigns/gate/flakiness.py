@@ -5,7 +5,7 @@ chance that a normal noise leaves it there, or else by a glitch that can strike 
 how common glitches are is never known exactly, so a grid of explanations stands for both.
 """
 
-from collections.abc import Callable
+import math
 from dataclasses import dataclass, replace
 from itertools import product
 from typing import Literal, NamedTuple
@@ -32,6 +32,10 @@ NEAR = 3
 """In standard deviations of the noise."""
 _EITHER_WAY = 1.64
 """The level within which each verdict has a chance of at least 1 in 20."""
+_IN_DOUBT = 0.47
+"""How far from even the neighbours may put the chance of such a test."""
+_NEARER = 0.75
+"""The share of the rerun tests on which the noise is measured. Far beyond the limit it is often far louder."""
 _EXACT_RERUNS, _COARSE_RERUNS = 3, 12
 """How many reruns must agree to show that a simulator is deterministic: to the digit, or only in their verdicts."""
 
@@ -55,10 +59,14 @@ class Noise(NamedTuple):
 
 
 def noise_of(*histories: History) -> Noise:
-    """A quantile, not a mean, so that a few glitches do not pass for noise in every test."""
-    spreads = np.concatenate([each.spreads[each.reruns > 0] for each in histories])
+    """Of the tests nearer the limit. A quantile, so that a few glitches do not pass for noise in every test."""
+    spreads, means = (
+        np.concatenate([getattr(h, key)[h.reruns > 0] for h in histories]) for key in ("spreads", "means")
+    )
     if not histories[0].is_graded or not spreads.any():
         return Noise(np.nan, 0)
+    near = spreads[np.argsort(np.abs(means), kind="stable")[: math.ceil(_NEARER * len(spreads))]]
+    spreads = near if near.any() else spreads
     return Noise(float(np.quantile(spreads, 0.68) or spreads.max() / 1000), len(spreads))
 
 
@@ -132,12 +140,13 @@ def explanations(neighbours: np.ndarray, before: History, noise: Noise) -> Expla
     return Explanations(scatter, glitch, factor, share, weights - logsumexp(weights))
 
 
-def either_way(history: History, by_neighbours: Callable[[], np.ndarray]) -> int:
+def either_way(history: History, neighbours: np.ndarray) -> int:
     """About how many of the executed tests give each verdict at least 1 time in 20."""
-    noise = noise_of(history)
-    if noise.tests:
-        return int((history.mixed | (np.abs(history.means) < _EITHER_WAY * noise.size)).sum())
-    kinds, counts = _alike(neighbours := by_neighbours(), history)
+    if (noise := noise_of(history)).tests:
+        # Safe tests may be far quieter than those on which the noise was measured, so the neighbours have a say too.
+        close = (np.abs(history.means) < _EITHER_WAY * noise.size) & (np.abs(neighbours - 0.5) < _IN_DOUBT)
+        return int((close | history.mixed).sum())
+    kinds, counts = _alike(neighbours, history)
     weights, fit = _by_neighbours(*kinds), _log_fit(neighbours, history)
     near = weights[..., np.abs(LEVELS) < _EITHER_WAY].sum(axis=-1) / weights.sum(axis=-1)
     return max(round(float(np.sum(near @ counts * np.exp(fit - logsumexp(fit))))), int(history.mixed.sum()))

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from functools import partial
 from itertools import groupby
 from statistics import fmean
 from typing import Any
@@ -145,7 +144,6 @@ def _flakiness(outcome: Outcome, name: str, forecaster: Forecaster) -> dict[str,
     """By the reruns of all nights so far."""
     history, tonight = outcome.history(name), History.of(outcome.ledger, name)
     kind, noise = kind_of(history), noise_of(history).size
-    neighbours = partial(neighbours_chances, forecaster, history)
     return {
         "kind": kind,
         "has_reruns": has_reruns(outcome.ledger),
@@ -153,7 +151,7 @@ def _flakiness(outcome: Outcome, name: str, forecaster: Forecaster) -> dict[str,
         "both_verdicts": int(history.mixed.sum()),
         "both_verdicts_tonight": int(tonight.mixed.sum()),
         "noise": float(f"{noise:.2g}") if np.isfinite(noise) else None,
-        "either_way": either_way(history, neighbours) if kind == "flaky" else 0,
+        "either_way": either_way(history, neighbours_chances(forecaster, history)) if kind == "flaky" else 0,
         "tests": int(history.executed.sum()),
     }
 
