@@ -1,11 +1,11 @@
 """Breeds points on a forecast, and takes the best for each of several aims."""
 
 from collections.abc import Callable, Sequence
-from functools import partial
 
 import numpy as np
 from scipy.special import log_ndtr, ndtr
 
+from gentv.campaigns.choosing.search.moves import SMALLEST_STEP
 from gentv.campaigns.choosing.search.offers import Offers
 from gentv.campaigns.choosing.search.surface import Surface
 
@@ -14,6 +14,7 @@ Aim = Callable[[Surface, np.ndarray, np.ndarray, np.ndarray], np.ndarray]
 
 _BROOD, _GENERATIONS = 300, 2
 _GLANCE = 15
+"""`nearby` and `afresh` look at so few points, which leaves much to chance."""
 
 
 def lower(surface: Surface, means: np.ndarray, deviations: np.ndarray, gaps: np.ndarray) -> np.ndarray:
@@ -36,43 +37,59 @@ def nearby(surface: Surface, means: np.ndarray, deviations: np.ndarray, gaps: np
     return lower(surface, means, deviations, gaps)
 
 
+def afresh(surface: Surface, means: np.ndarray, deviations: np.ndarray, gaps: np.ndarray) -> np.ndarray:
+    """The best of a few new simple tests."""
+    return lower(surface, means, deviations, gaps)
+
+
 def aimed(
-    surface: Surface, offers: Offers, aims: Sequence[Aim], gaps: Callable[[np.ndarray], np.ndarray] | None = None
+    surface: Surface,
+    offers: Offers,
+    aims: Sequence[Aim],
+    gaps: Callable[[np.ndarray], np.ndarray] = lambda points: np.ones(len(points)),
+    per_step: float = 0.0,
 ) -> np.ndarray:
-    """Take a point for each aim, or fewer if the offers run out. `gaps` gives distances from the known failures."""
-    rng, gaps_of = offers.rng, gaps or (lambda points: np.ones(len(points)))
-    brood = max(_BROOD, 10 * len(aims))
-    favoured = partial(_favoured, rng)
-    points = offers.varied(favoured(surface.ranked, brood, 4), favoured(surface.ranked, brood, 8))
-    plain = len(points)
-    points = np.vstack([points, offers.simple(brood // 3)])
-    if not len(points):
-        return points
-    (means, variances), apart = surface.at(points), gaps_of(points)
-    bred = [each for each in dict.fromkeys(aims) if each is not nearby]
+    """Take a point for each aim, or fewer if the offers run out.
+
+    `gaps` gives distances from the known failures. A point's score falls by `per_step` for each step in its signals.
+    """
+
+    def described(points: np.ndarray) -> np.ndarray:
+        steps = sum((np.abs(np.diff(points[:, each])) > SMALLEST_STEP).sum(axis=1) for each in offers.cube.signals)
+        return np.vstack([*surface.at(points), gaps(points), np.zeros(len(points)) + per_step * steps])
+
+    def scores(aim: Aim, among: np.ndarray | slice) -> np.ndarray:
+        means, variances, apart, costs = facts[:, among]
+        # Rounded, so that the last digits of a linear algebra library do not turn a resumed campaign aside.
+        return (aim(surface, means, np.sqrt(variances), apart) - costs).round(6)
+
+    rng, brood = offers.rng, max(_BROOD, 10 * len(aims))
+    near = offers.varied(_favoured(rng, surface.ranked, brood, 4), _favoured(rng, surface.ranked, brood, 8))
+    if not aims or not len(points := np.vstack([near, offers.simple(brood)])):
+        return near[:0]
+    facts, glances = described(points), {nearby: np.arange(len(near)), afresh: np.arange(len(near), len(points))}
+    bred = [each for each in dict.fromkeys(aims) if each not in glances]
     for _ in range(_GENERATIONS if bred else 0):
-        orders = [np.argsort(-aim(surface, means, np.sqrt(variances), apart).round(6), kind="stable") for aim in bred]
-        parents = points[np.concatenate([favoured(each, brood // len(bred), 10) for each in orders])]
+        orders = [np.argsort(-scores(aim, slice(None)), kind="stable") for aim in bred]
+        parents = points[np.concatenate([_favoured(rng, each, brood // len(bred), 10) for each in orders])]
         if len(new := offers.varied(parents, rng.permutation(parents))):
-            points, apart = np.vstack([points, new]), np.append(apart, gaps_of(new))
-            means, variances = np.hstack([(means, variances), surface.at(new)])
+            points, facts = np.vstack([points, new]), np.hstack([facts, described(new)])
 
     covariances, shrinkings = surface.covariances(points), np.empty((0, len(points)))
     free, rows = np.ones(len(points), bool), []
     for aim in aims:
         among = np.flatnonzero(free)
-        if aim is nearby and free[:plain].any():
-            among = rng.permutation(among[among < plain])[:_GLANCE]
+        if aim in glances and len(few := np.intersect1d(among, glances[aim])):
+            among = rng.permutation(few)[:_GLANCE]
         if not len(among):
             break
-        # Rounded, so that the last digits of a linear algebra library do not turn a resumed campaign aside.
-        rows.append(row := among[aim(surface, means[among], np.sqrt(variances[among]), apart[among]).round(6).argmax()])
+        rows.append(row := among[scores(aim, among).argmax()])
         free &= (points != points[row]).any(axis=1)
         # The later choices count on what this one will teach, and so look elsewhere.
         shared = covariances(row) - shrinkings[:, row] @ shrinkings
         shrinkings = np.vstack([shrinkings, shared / np.sqrt(max(shared[row], 0) + surface.noise)])
-        variances = np.maximum(variances - shrinkings[-1] ** 2, 1e-9)
-        surface.lowest = min(surface.lowest, means[row])
+        facts[1] = np.maximum(facts[1] - shrinkings[-1] ** 2, 1e-9)
+        surface.lowest = min(surface.lowest, facts[0, row])
     return offers.take(points[rows])
 
 

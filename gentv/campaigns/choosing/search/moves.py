@@ -5,8 +5,10 @@ import numpy as np
 from gentv.campaigns.choosing.search.cube import Cube
 
 Rng = np.random.Generator
-_MOST_PIECES = 5
-_WAVES = 0.25
+SMALLEST_STEP = 0.02
+"""A smaller change in a signal starts no new piece."""
+_PIECES = (1, 1, 2, 2, 2, 3, 3, 4, 5)
+_WAVES = 0.2
 """The share of the simple signals that swing between two levels."""
 
 
@@ -15,12 +17,22 @@ def simple_points(cube: Cube, count: int, rng: Rng) -> np.ndarray:
     points = _levels((count, len(cube.space.names)), rng, rng.random((count, 1)))
     for columns in cube.signals:
         length = len(columns)
-        cuts = rng.random((count, _MOST_PIECES - 1)) * (np.arange(1, _MOST_PIECES) <= rng.integers(5, size=(count, 1)))
-        pieces = (cuts[:, None] > (np.arange(length)[:, None] + 0.5) / length).sum(axis=2)
-        steps = np.take_along_axis(_levels((count, _MOST_PIECES), rng), pieces, axis=1)
+        # Cuts lean to the start and the end, so that short pieces are as common as long ones.
+        cuts = np.ceil(rng.beta(0.6, 0.6, (count, max(_PIECES) - 1)) * (length - 1))
+        cuts[np.arange(1, max(_PIECES)) >= rng.choice(_PIECES, (count, 1))] = length
+        pieces = (cuts[:, None] <= np.arange(length)[:, None]).sum(axis=2)
+        steps = np.take_along_axis(_levels((count, max(_PIECES)), rng), pieces, axis=1)
         points[:, columns] = np.where(rng.random((count, 1)) < _WAVES, _waves(count, length, rng), steps)
     for column, values in cube.categories.items():
         points[:, column] = rng.integers(values, size=count) / max(values - 1, 1)
+    return points
+
+
+def corners(cube: Cube, count: int, rng: Rng) -> np.ndarray:
+    """The simplest points: every signal is constant, and every number at an end of its range."""
+    points = simple_points(cube, count, rng)
+    for columns in (*cube.signals, *([each] for each in cube.singles if each not in cube.categories)):
+        points[:, columns] = rng.integers(2, size=(count, 1))
     return points
 
 
@@ -55,7 +67,7 @@ def _varied_signals(
     times = (np.arange(length) + 0.5) / length
     middle, half = timing.random((count, 1)), length ** -timing.random((count, 1)) / 2
     window = np.abs(times - middle) <= half + 0.25 / length
-    pieces = np.cumsum(np.abs(np.diff(old, prepend=old[:, :1])) > 0.02, axis=1)
+    pieces = np.cumsum(np.abs(np.diff(old, prepend=old[:, :1])) > SMALLEST_STEP, axis=1)
     piece = pieces == np.take_along_axis(pieces, (middle * length).astype(np.intp), axis=1)
     delay = timing.choice([-1, 1], (count, 1)) * length ** -timing.uniform(0.3, 1, (count, 1))
     step, level, mean = sizes * rng.normal(size=(count, 1)), _levels((count, 1), rng), old.mean(axis=1, keepdims=True)

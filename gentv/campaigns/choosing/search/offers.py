@@ -1,5 +1,7 @@
 """The points that a round may choose among: valid, not tried before, and not where executions err."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.spatial.distance import cdist
 
@@ -7,6 +9,7 @@ from gentv.campaigns.choosing.search.cube import Cube
 from gentv.campaigns.choosing.search.moves import simple_points, varied
 from gentv.campaigns.choosing.search.surface import traits
 
+Source = Callable[[Cube, int, np.random.Generator], np.ndarray]
 _PER_START = 3
 """A start is the farthest from all earlier tests of so many simple points. More would leave only corners."""
 _NEIGHBOURS = 2000
@@ -49,9 +52,10 @@ class Offers:
         self._seen |= {each.tobytes() for each in points}
         return points
 
-    def starts(self, count: int) -> np.ndarray:
-        """Take simple points that are spread out."""
-        offered, first = self.simple(max(10 * _PER_START * count, 100))[: _PER_START * count], len(self._tried)
+    def starts(self, count: int, source: Source = simple_points) -> np.ndarray:
+        """Take points of the source that are spread out."""
+        drawn = source(self.cube, max(10 * _PER_START * count, 100), self.rng)
+        offered, first = self.usable(drawn)[: _PER_START * count], len(self._tried)
         for group in np.array_split(offered, min(count, len(offered))) if len(offered) else ():
             gaps = cdist(group, self._tried[-_NEIGHBOURS:]).min(axis=1, initial=np.inf)
             self.take(group[[gaps.round(9).argmax()]])

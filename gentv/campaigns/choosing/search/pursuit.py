@@ -5,17 +5,19 @@ from itertools import cycle, islice
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from gentv.campaigns.choosing.search.aiming import Aim, aimed, failing, failing_elsewhere, lower, nearby
+from gentv.campaigns.choosing.search.aiming import Aim, afresh, aimed, failing, failing_elsewhere, lower, nearby
 from gentv.campaigns.choosing.search.moves import simple_points
 from gentv.campaigns.choosing.search.offers import Offers
 from gentv.campaigns.choosing.search.surface import Surface
 
 _FEWEST_TESTS = 4
-_NEAR, _CLOSE, _PATIENCE, _GAIN = 0.3, 2, 8, 0.1
-"""A dip stalls once so many tests near its bottom, with at most twice its margin, have not taken a tenth off it."""
+_NEAR, _CLOSE, _PATIENCE, _GAIN = 0.3, 4, 8, 0.1
+"""A dip stalls once so many tests near its bottom, with up to 4 times its margin, have not taken a tenth off it."""
 _MOST_DIPS, _MOST_FAILURES = 20, 500
 _AIMS = (lower, failing, nearby, failing)
-_AIMS_ELSEWHERE = (lower, failing, nearby)
+_AIMS_ELSEWHERE = (lower, failing, afresh, nearby)
+_PER_STEP = 0.2
+"""Variations gather ever more steps. The search elsewhere keeps to signals of few, which are far fewer to try."""
 
 
 def pursued(offers: Offers, points: np.ndarray, margins: np.ndarray, count: int) -> np.ndarray:
@@ -43,7 +45,8 @@ def pursued(offers: Offers, points: np.ndarray, margins: np.ndarray, count: int)
         return first
     if not np.ptp(margins[~failed]):
         return np.vstack([first, offers.starts(left)])
-    return np.vstack([first, aimed(Surface(cube, points, lifted, rng), offers, _in_turn(_AIMS_ELSEWHERE, left))])
+    aims = _in_turn(_AIMS_ELSEWHERE, left, rng.integers(len(_AIMS_ELSEWHERE)))
+    return np.vstack([first, aimed(Surface(cube, points, lifted, rng), offers, aims, per_step=_PER_STEP)])
 
 
 def _lifted(places: np.ndarray, margins: np.ndarray, gaps: np.ndarray) -> np.ndarray | None:

@@ -8,6 +8,7 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from gentv.campaigns.choosing.search.cube import Cube
+from gentv.campaigns.choosing.search.moves import corners
 from gentv.campaigns.choosing.search.offers import Offers
 from gentv.campaigns.choosing.search.pursuit import pursued
 from gentv.campaigns.choosing.search.surface import plain_margins
@@ -18,7 +19,7 @@ from gentv.data.space import InputSpace
 from gentv.seeds import derive_seed
 
 _FIRST_ROUND, _SMALLEST_ROUND, _LARGEST_ROUND, _GROWTH = 8, 4, 200, 1 / 10
-_ANCHORS = 500
+_CORNERS, _ANCHORS = 3, 500
 _TURNS_UNTIL_FAILED = 3
 """A requirement that has not failed yet gets so many tests for each one of a requirement that has."""
 
@@ -48,8 +49,8 @@ class Search:
         offers = Offers(self._cube, self._anchors, points, erred, rng)
         chosen = points[:0]
         if not len(ledger):
-            middle = offers.take(offers.usable(np.full((1, points.shape[1]), 0.5)))
-            chosen = np.vstack([offers.starts(count - len(middle)), middle])
+            ends, middle = offers.starts(_CORNERS, corners), offers.usable(np.full((1, points.shape[1]), 0.5))
+            chosen = np.vstack([ends, offers.take(middle)])[:count]
         # More threads would add in another order.
         with self._threads.limit(limits=1):
             while len(chosen) < count:
