@@ -16,7 +16,7 @@ _NEAR, _CLOSE, _PATIENCE, _GAIN = 0.3, 4, 8, 0.1
 _MOST_DIPS, _MOST_FAILURES = 20, 500
 _AIMS = (lower, failing, nearby, failing)
 _AIMS_ELSEWHERE = (lower, failing, afresh, nearby)
-_PER_STEP = 0.2
+_PER_STEP = 0.3
 """Variations gather ever more steps. The search elsewhere keeps to signals of few, which are far fewer to try."""
 
 

@@ -43,7 +43,7 @@ class Surface:
         self._cube, self._centre = cube, np.hstack(blocks).mean(axis=0)
         heights, self.zero = _heights(margins[kept])
         places, groups = self._places(points[kept]), [n for n, each in enumerate(blocks) for _ in each.T]
-        self._kernel = _SmoothKernel(*tuned_kernel(places, np.array(groups), heights, regression=True))
+        self._kernel = tuned_kernel(places, np.array(groups), heights, regression=True, kind=_SmoothKernel)
         self._process, sites = fit_process(self._kernel, places, heights, regression=True)
         self.noise = float(1 / sites.precisions[0])
         smoothed = heights - self.noise * self._process.weights
