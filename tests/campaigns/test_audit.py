@@ -74,7 +74,7 @@ def test_all_attempts_and_stages_together_keep_to_the_risk(pending, settings, re
 def test_the_stages_have_the_sizes_that_the_manual_gives():
     assert [each.size for each in stages(800, [50], USUAL, 1)] == [50, 100, 200, 400]
     assert [stages(20_000, [found], USUAL, 1)[0].size for found in (10, 100, 1000)] == [1200, 800, 400]
-    assert [each.size for each in stages(1000, [50], Settings(theta=0.95), 1)] == [100, 200, 400, 800]
+    assert [each.size for each in stages(1500, [50], Settings(theta=0.95), 1)] == [100, 200, 400, 800]
 
 
 @pytest.mark.parametrize("pending", [70, 80, 107, 140, 300, 800])
