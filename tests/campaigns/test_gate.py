@@ -6,6 +6,7 @@ from gentv.campaigns import loop
 from gentv.campaigns.baseline import Baseline
 from gentv.campaigns.choosing.forecast import Forecaster
 from gentv.campaigns.choosing.regressions import RegressionSearch
+from gentv.campaigns.gate.margins import evened, quietening
 from gentv.data.runs import Runs
 from tests.campaigns.replay import campaign, executed_once, summary_of, told
 from tests.known_truth import SQUARE, insisting
@@ -121,6 +122,18 @@ def test_a_retuning_is_red_and_only_tests_that_fail_far_more_often_are_named(sho
 
 def test_under_loud_noise_the_margins_show_a_retuning():
     assert night(MEANS - 0.3, 0.3, seed=1, after=night(noise=0.3), mode="skip", budget=80).comparisons["r"].is_red
+
+
+def test_noise_that_grows_towards_the_limit_is_evened_out():
+    rng = np.random.default_rng(0)
+    usual = 50 - rng.uniform(5, 80, 400)
+    first, second = 50 - (50 - usual) * rng.lognormal(0, 0.2, (2, 400))
+    rate = quietening(executed_once(first).requirements["r"], usual)
+    differences = evened(first, rate) - evened(second, rate)
+    assert (first - second)[usual < 0].std() > 3 * (first - second)[usual > 25].std()
+    assert differences[usual < 0].std() < 2 * differences[usual > 25].std()
+    assert (np.sign(evened(first, rate)) == np.sign(first)).all()
+    assert quietening(executed_once(usual + rng.normal(0, 5, 400)).requirements["r"], usual) == 0
 
 
 def test_a_broken_corner_is_found_as_a_region():

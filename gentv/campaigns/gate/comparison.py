@@ -9,7 +9,8 @@ from scipy.stats import poisson, rankdata
 
 from gentv.campaigns.choosing.forecast import Forecaster
 from gentv.campaigns.gate.evidence import Scope, weigh
-from gentv.campaigns.gate.flakiness import Kind, explanations, kind_of, noise_of, steadied
+from gentv.campaigns.gate.flakiness import Kind, explanations, kind_of, noise_of
+from gentv.campaigns.gate.margins import evened, evened_history, quietening, steadied
 from gentv.campaigns.history import History, changes, without_repeats
 
 FALSE_ALARMS = 0.02
@@ -62,17 +63,14 @@ class Comparer:
         kind = kind_of(self.before, tonight)
         if kind == "deterministic" or (kind == "unmeasured" and not has_reruns):
             return self._without_chance(tonight, kind)
-        before, fresh = self.before, without_repeats(self.before, tonight)
-        rows, noise = np.flatnonzero(fresh.executed & ~self._added), noise_of(before, tonight)
+        before, rate = self.before, quietening(self.before, self._neighbours_margins)
+        old, fresh = (evened_history(each, rate) for each in (before, without_repeats(before, tonight)))
+        rows, noise = np.flatnonzero(fresh.executed & ~self._added), noise_of(old, fresh)
         worse, better, moved = self._added.copy(), np.zeros(len(before), bool), np.zeros(len(before), bool)
         chances, scope, log_odds = np.full(len(before), np.nan), "tests", 0.0
         if len(rows):
-            tests = (
-                self._neighbours[rows],
-                steadied(before, self._neighbours_margins, noise).take(rows),
-                fresh.take(rows),
-                self._places[rows],
-            )
+            old = steadied(old, evened(self._neighbours_margins, rate), noise)
+            tests = self._neighbours[rows], old.take(rows), fresh.take(rows), self._places[rows]
             given = explanations(self._neighbours, before, noise)
             breaking, mending = (weigh(*tests, noise, given, direction) for direction in (1, -1))
             chances[rows] = np.where(tonight.failing[rows], breaking.expected, mending.expected)

@@ -6,7 +6,7 @@ how common glitches are is never known exactly, so a grid of explanations stands
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import product
 from typing import Literal, NamedTuple
 
@@ -68,20 +68,6 @@ def noise_of(*histories: History) -> Noise:
     near = spreads[np.argsort(np.abs(means), kind="stable")[: math.ceil(_NEARER * len(spreads))]]
     spreads = near if near.any() else spreads
     return Noise(float(np.quantile(spreads, 0.68) or spreads.max() / 1000), len(spreads))
-
-
-def steadied(history: History, suggested: np.ndarray, noise: Noise) -> History:
-    """Each mean margin is drawn towards the one `suggested` by its neighbours, as far as noise accounts for the gap.
-
-    Tonight's tests were chosen for their old margins, so many of those were lucky or unlucky.
-    """
-    gaps = history.means - suggested
-    if not noise.tests or not np.isfinite(gaps).any():
-        return history
-    usual = np.quantile(np.abs(gaps[np.isfinite(gaps)]), 0.68)
-    own, by_noise = max(usual**2 - noise.size**2, noise.size**2 / 2), noise.size**2 / np.maximum(history.counts, 1)
-    is_usual = np.abs(gaps) < NEAR * np.sqrt(own + by_noise)
-    return replace(history, means=history.means - np.where(is_usual, gaps, 0) * by_noise / (own + by_noise))
 
 
 def chances_of_failing(shift: float = 0.0) -> np.ndarray:
