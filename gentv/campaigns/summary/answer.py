@@ -81,6 +81,7 @@ def _on_gate(content: Content, name: str, each: Content) -> list[str]:
     ]
     if count := changes["unsettled"]:
         failures = counted(count, "more failure" if changes["new failure"] else "failure")
+        alone = " one by one" * changes["red"]
         if changes["odds"] is None:
             lines.append(
                 f"{failures} may be older: the baseline never executed {'it' if count == 1 else 'them'}. To settle "
@@ -88,7 +89,7 @@ def _on_gate(content: Content, name: str, each: Content) -> list[str]:
             )
         else:
             lines.append(
-                f"{failures} cannot be told from flakiness. To settle one, use `gentv run` with --times 20 on the old "
+                f"{failures} cannot be told from flakiness{alone}. To settle one, use `gentv run` with --times 20 on the old "
                 f"version and on the new.{f' {aim}' * (not changes['red'])}"
             )
     return [f"{name}: {line}" for line in lines] if len(content["requirements"]) > 1 else lines

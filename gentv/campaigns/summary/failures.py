@@ -86,9 +86,11 @@ class Failures:
         return np.select([found.changes == "new failure", found.unsettled], [0, 1], 2)
 
     def _in_order(self, requirement: str, rows: np.ndarray) -> np.ndarray:
-        """The most urgent first, then those that failed most often, a search's simplest, and the worst margin."""
+        """The most urgent first, then the least expected, the steadiest, a search's simplest and the worst margin."""
+        comparison = self._outcome.comparisons.get(requirement)
+        expected = np.nan_to_num(comparison.chances[rows]).round(1) if comparison else np.zeros(len(rows))
         ledger = self._ledger
         again = [sum(e.judgements[requirement].verdict == "pass" for e in ledger.reruns.get(r, ())) for r in rows]
         margins = np.nan_to_num(ledger.margins[requirement][rows])
         simple = intricacy(ledger.space, ledger.at(rows)) if self._searched else np.zeros(len(rows))
-        return rows[np.lexsort((margins, simple, again, self._urgency(requirement)[rows]))]
+        return rows[np.lexsort((margins, simple, np.array(again), expected, self._urgency(requirement)[rows]))]
