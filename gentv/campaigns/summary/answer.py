@@ -89,7 +89,7 @@ def _on_gate(content: Content, name: str, each: Content) -> list[str]:
             )
         else:
             lines.append(
-                f"{failures} cannot be told from flakiness{alone}. To settle one, use `gentv run` with --times 20 on the old "
-                f"version and on the new.{f' {aim}' * (not changes['red'])}"
+                f"{failures} cannot be told from flakiness{alone}. To settle one, use `gentv run` with "
+                f"--times 20 on the old version and on the new.{f' {aim}' * (not changes['red'])}"
             )
     return [f"{name}: {line}" for line in lines] if len(content["requirements"]) > 1 else lines
