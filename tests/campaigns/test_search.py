@@ -123,6 +123,11 @@ def test_results_that_are_all_alike_get_spread_tests(margin):
     assert np.histogram(ledger.columns["a"], 3, (0, 1))[0].min() > 3
 
 
+def test_the_largest_float_as_a_margin_does_no_harm():
+    ledger = searched(reals("ab"), 16, holds=lambda a, b: -1.7e308 if a > 0.7 else 1e-9 * (1 + b))
+    assert ledger.failing[8:].any()
+
+
 def test_a_space_of_few_tests_is_used_up():
     ledger = searched({"inputs": {"n": {"type": "integer", "low": -10, "high": 14}}}, 100, holds=lambda n: 12.5 - n)
     assert sorted(ledger.columns["n"]) == list(range(-10, 15))

@@ -42,10 +42,8 @@ def new_tests(runs: Runs, count: int, seed: int, find_failures: bool, declared: 
     if not find_failures:
         offered = _declared_tests(runs.space, count, seed) if declared else _tests_like(runs, count, seed)
         return taken(offered, suggested(runs, offered, count, seed, find_failures))
-    space, levels = runs.space, {}
-    if not declared:
-        domains, levels = _as_run(runs)
-        space = replace(space, inputs=domains)
+    domains, levels = (dict(runs.space.inputs), {}) if declared else _as_run(runs)
+    space = replace(runs.space, inputs=domains)
     return Search(space, seed, levels).next(_ledger(runs, {name: runs.columns[name] for name in space.names}), count)
 
 

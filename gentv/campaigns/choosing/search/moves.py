@@ -31,7 +31,7 @@ def simple_points(cube: Cube, count: int, rng: Rng) -> np.ndarray:
 def corners(cube: Cube, count: int, rng: Rng) -> np.ndarray:
     """The simplest points: every signal is constant, and every number at an end of its range."""
     points = simple_points(cube, count, rng)
-    for columns in (*cube.signals, *([each] for each in cube.singles if each not in cube.categories)):
+    for columns in (*cube.signals, *np.setdiff1d(cube.singles, list(cube.categories)).astype(np.intp)[:, None]):
         points[:, columns] = rng.integers(2, size=(count, 1))
     return points
 
@@ -54,15 +54,16 @@ def varied(cube: Cube, parents: np.ndarray, mates: np.ndarray, rng: Rng) -> np.n
     # The signals of a test often take the same move at the same time, so that they stay in step.
     shared = rng.integers(2**32)
     for number, columns in enumerate(cube.signals, len(cube.singles)):
-        signals = (each[:, columns] for each in (parents, mates, fresh))
-        moved = _varied_signals(*signals, 2 * sizes, np.random.default_rng(shared), rng)
-        points[:, columns] = np.where(changed[:, [number]], moved, parents[:, columns])
+        old, mate, new = (each[:, columns] for each in (parents, mates, fresh))
+        moved = _varied_signals(old, mate, new, 2 * sizes, np.random.default_rng(shared), rng)
+        points[:, columns] = np.where(changed[:, [number]], moved, old)
     return points.clip(0, 1)
 
 
 def _varied_signals(
     old: np.ndarray, mate: np.ndarray, new: np.ndarray, sizes: np.ndarray, timing: Rng, rng: Rng
 ) -> np.ndarray:
+    """Each row takes one move: on a `window` of time, on the `piece` or the level at its middle, or on the whole."""
     count, length = old.shape
     times = (np.arange(length) + 0.5) / length
     middle, half = timing.random((count, 1)), length ** -timing.random((count, 1)) / 2

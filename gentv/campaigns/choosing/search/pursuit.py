@@ -1,7 +1,5 @@
 """The pursuit of one requirement: down its margin, and away from where that has stalled or has failed already."""
 
-from itertools import cycle, islice
-
 import numpy as np
 from scipy.spatial.distance import cdist
 
@@ -68,5 +66,5 @@ def _lifted(places: np.ndarray, margins: np.ndarray, gaps: np.ndarray) -> np.nda
     return lifted
 
 
-def _in_turn(aims: tuple[Aim, ...], count: int, first: int = 0) -> list[Aim]:
-    return list(islice(cycle(aims), first, first + count))
+def _in_turn(aims: tuple[Aim, ...], count: int | np.integer, first: int | np.integer = 0) -> list[Aim]:
+    return [aims[each % len(aims)] for each in range(first, first + count)]

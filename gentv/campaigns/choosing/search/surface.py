@@ -95,7 +95,8 @@ def plain_margins(failed: np.ndarray, margins: np.ndarray) -> np.ndarray:
     passing = sizes[~failed & (sizes > 0)]
     usual = np.median(passing) if len(passing) else 1.0
     blank = np.where(failed, usual / 2, np.where(margins == 0, passing.min(initial=usual) / 2, usual))
-    return np.where(failed, -1, 1) * np.where(sizes > 0, sizes, blank)
+    # A simulator may give the largest float for a crash, and ratios of margins must not overflow.
+    return np.where(failed, -1, 1) * np.where(sizes > 0, sizes, blank).clip(1e-100, 1e100)
 
 
 def _heights(margins: np.ndarray) -> tuple[np.ndarray, float]:
