@@ -56,6 +56,7 @@ def learn(
     encoding: str | None = None,
     decimal: str | None = None,
     header: int | str | None = None,
+    summary_rows: str | None = None,
 ) -> Validator:
     """Learn a validator from past runs. The arguments are the flags of `gentv learn`.
 
@@ -114,6 +115,8 @@ def learn(
         The decimal mark, where the cells leave it open.
     header : int or str, optional
         The row of the header, counted from 1, or its rows, as in "3-4". By default it is looked for.
+    summary_rows : {"drop", "keep"}, optional
+        What to do with rows of a file that look like a mean or a total of the others. By default they are dropped.
 
     Returns
     -------
@@ -137,7 +140,7 @@ def learn(
     fields.choice(method, "method", METHODS)
     training, declared, demand, rule, rows, columns = read_training(
         runs,
-        Format(encoding, decimal, sheet, header),
+        Format(encoding, decimal, sheet, header, summary_rows),
         verdicts=(verdict, pass_value, passes_if, fail_value),
         columns=(inputs, ignore, categorical),
         system=system,
@@ -187,6 +190,7 @@ def evaluate(
     encoding: str | None = None,
     decimal: str | None = None,
     header: int | str | None = None,
+    summary_rows: str | None = None,
 ) -> Scorecard:
     """Measure a validator on newer runs, and find the assertions that no longer hold.
 
@@ -201,7 +205,7 @@ def evaluate(
         Which runs passed, as for `learn`. By default the verdicts are read as those of the training runs were.
     run_id, requirement, clock, clock_unit : str, optional
         What a row is and which column is the time, as for `learn`. By default as for the training runs.
-    sheet, encoding, decimal, header : optional
+    sheet, encoding, decimal, header, summary_rows : optional
         What a file leaves open, as for `learn`.
 
     Returns
@@ -227,7 +231,7 @@ def evaluate(
     validator = validator if isinstance(validator, Validator) else load(validator)
     rule = verdict_rule(verdict, pass_value, passes_if, fail_value)
     rows = RowRule(run_id, requirement, clock, clock_unit)
-    tests = read_runs(validator, runs, Format(encoding, decimal, sheet, header), rule, rows)
+    tests = read_runs(validator, runs, Format(encoding, decimal, sheet, header, summary_rows), rule, rows)
     if data_hash(tests) == validator.provenance.get("data_hash"):
         log.warning("These are the runs that the validator was learned from, so the figures flatter it.")
     return scorecard(validator, tests)

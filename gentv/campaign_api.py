@@ -115,6 +115,7 @@ def conduct(
     header: int | str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    summary_rows: str | None = None,
     progress: TextIO | None = None,
 ) -> tuple[Table, dict[str, Any]]:
     """Writes every file, also after an interrupt. Gives the table of verdicts and the summary."""
@@ -129,7 +130,7 @@ def conduct(
     saver = Saver(folder, declared, bool(xlsx), Path(junit) if junit else None, makes_tests=tests is None)
     path = os.fspath(tests) if isinstance(tests, str | os.PathLike) and tests != "-" else None
     saver.check([os.fspath(system), path])
-    given = Format(encoding, decimal, sheet, header)
+    given = Format(encoding, decimal, sheet, header, summary_rows)
     suite = None if tests is None else read_suite(read_table(tests, given), declared.space)
     earlier = None
     if suite and baseline:
@@ -189,7 +190,7 @@ def _system(path: PathLike, chosen: list[str]) -> System:
 
 
 def _command(system: PathLike, tests: PathLike, given: Format) -> Command:
-    flags = [f"--{name}={value}" for name, value in asdict(given).items() if value is not None]
+    flags = [f"--{name.replace('_', '-')}={value}" for name, value in asdict(given).items() if value is not None]
     start = ["gentv", "run", os.fspath(system), os.fspath(tests), *flags]
     return lambda name: shlex.join([*start, *([f"--test={name}"] if name.startswith("-") else ["--test", name])])
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import sys
 from collections.abc import Collection
 from typing import TYPE_CHECKING, Any
 
@@ -18,20 +19,24 @@ def add_format_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--header", metavar="N", help="the row of the header, or its rows, as in 3-4")
     group.add_argument("--encoding", metavar="NAME", help="the encoding of a text file, such as cp1251")
     group.add_argument("--decimal", metavar="MARK", choices=(".", ","), help="the decimal mark: . or ,")
+    group.add_argument(
+        "--summary-rows", choices=("drop", "keep"), help="keep rows that look like a Mean or a Total of the others"
+    )
 
 
 def file_format(args: argparse.Namespace) -> Format:
     from gentv.formats.tables import Format
 
-    return Format(args.encoding, args.decimal, args.sheet, args.header)
+    return Format(args.encoding, args.decimal, args.sheet, args.header, args.summary_rows)
 
 
 class _Once(argparse.Action):
-    """For a flag of which the last would silently win, though the user may mean both."""
+    """The last one wins, as a script that overrides a default expects. But the user may have meant both."""
 
     def __call__(self, parser: argparse.ArgumentParser, args: Any, value: Any, flag: str | None = None) -> None:
         if getattr(args, self.dest) not in (None, value):
-            parser.error(f"{flag} is given twice. Give it once" + ", with `and`" * (flag == "--passes-if"))
+            remedy = " To require both, join them with `and`." * (flag == "--passes-if")
+            print(f"WARNING: {flag} is given twice, and only the last counts: {value!r}.{remedy}", file=sys.stderr)
         setattr(args, self.dest, value)
 
 

@@ -142,9 +142,17 @@ def test_a_row_of_dashes_is_a_row_of_units(learn, check):
     assert check() == ["", "pass", "fail"]
 
 
-def test_a_second_condition_does_not_replace_the_first(command):
-    said = command("learn", "runs.csv", "--passes-if", "gap > 2", "--passes-if", "speed < 9", code=2).err
-    assert "--passes-if is given twice" in said
+def test_a_second_condition_replaces_the_first_with_a_warning(learn):
+    _, said = learn("centre-point", "runs.csv --passes-if 'margin > 99' --passes-if 'margin > 0'")
+    assert "13 runs pass and 4 fail" in said
+    assert "--passes-if is given twice" in warnings_in(said)
+
+
+def test_rows_that_look_like_summaries_can_be_kept(learn, command):
+    validator, _ = learn("summary-rows", "runs.csv --passes-if 'margin > 0' --summary-rows keep")
+    assert validator.provenance["tests"] == 84
+    assert "add --summary-rows keep" in command("evaluate", "v.json", "runs.csv").err
+    assert len(command("check", "v.json", "runs.csv", "--summary-rows", "keep").out.splitlines()) == 85
 
 
 def test_every_exit_code_but_the_passing_one_fails(learn, check):

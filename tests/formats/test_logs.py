@@ -120,6 +120,7 @@ def test_learn_says_how_it_read_the_traces(caplog):
     [
         (lambda rows, _: rows.assign(time=(rows.time * 100).round()), "read as seconds.*--clock-unit"),
         (lambda rows, _: rows.assign(sim_time=rows.time / 2), "not 'sim_time'. --clock"),
+        (lambda rows, _: rows.assign(can_time=rows.time * 2), "not 'can_time'. --clock"),
         (lambda rows, _: rows.loc[rows.index.repeat(2)], "several rows for one time"),
         (lambda rows, run: rows.rename(columns={"gap": "gap" if run else "gap [m]"}), "no unit for 'gap'"),
     ],
@@ -135,6 +136,94 @@ def test_a_window_within_one_whole_step_asks_for_the_unit():
         read(source, "always[0, 3](gap > 2)")
     assert read(source, "always[0, 3](gap > 2)", clock_unit="10 ms").fails.tolist() == FAILS
     assert read(source, "always[0, 3](gap > 2)", clock_unit="s").fails.tolist() == (SPEEDS >= 10).tolist()
+
+
+def on_clock(time, name="time"):
+    """The gap is least halfway through."""
+    return linked(
+        lambda rows, _: pd.DataFrame({name: time, "gap": np.where(time == time[len(time) // 2], rows.gap.min(), 9)})
+    )
+
+
+@pytest.mark.parametrize("step", [1, 2.5, 10, 16.7])
+def test_a_bare_clock_that_the_window_fits_in_milliseconds_is_asked_for(step):
+    source = on_clock(np.arange(0, 2100, step))
+    with pytest.raises(GenTVError, match=r"may be s, ms or us.*--clock-unit"):
+        read(source, "always[0, 2](gap > 2)")
+    assert read(source, "always[0, 2](gap > 2)", clock_unit="ms").fails.tolist() == FAILS
+
+
+@pytest.mark.parametrize("passes_if", ["always(time < 2 implies gap > 2)", "always(eventually[0, 5](gap > 2))"])
+def test_so_it_is_for_a_limit_on_the_time_and_a_sliding_window(passes_if):
+    with pytest.raises(GenTVError, match="may be s, ms or us"):
+        read(on_clock(np.arange(0, 3000, 5)), passes_if)
+
+
+@pytest.mark.parametrize(
+    ("name", "step", "passes_if"),
+    [
+        ("time", 1, "always(gap <= 2 implies always[0, 2](gap > 2))"),
+        ("time", 20, "always(gap <= 2 implies always[0, 60](gap > 2))"),
+        ("time", 60, "always[0, 86400](gap > 2)"),
+        ("timestep_time", 1, "always[0, 2](gap > 2) and min(gap) > 2"),
+    ],
+)
+def test_a_long_log_in_whole_seconds_is_read(name, step, passes_if):
+    assert read(on_clock(np.arange(1800) * step, name), passes_if).fails.tolist() == FAILS
+
+
+def test_sumos_steps_without_a_vehicle_are_no_gaps(caplog):
+    def written(rows, _):
+        return rows.assign(gap=rows.gap.where(rows.time.between(0.5, 3))).rename(columns={"time": "timestep_time"})
+
+    assert read(linked(written), "always[0, 2](gap > 2)").fails.tolist() == FAILS
+    assert "first vehicle, which comes as late as 0.5 s" in caplog.text
+
+
+def test_each_signal_may_have_a_clock_named_after_it():
+    def written(rows, _):
+        return pd.DataFrame({"v.time": rows.time / 10, "v": 1, "gap.time": rows.time, "gap": rows.gap})
+
+    assert read(linked(written), "always[0, 3](gap > 2)").fails.tolist() == FAILS
+    assert not read(linked(written), "always[0, 0.3](gap > speed - 20 and gap > 11.6 - speed)").fails.any()
+
+
+def test_a_unit_in_round_brackets_is_converted_and_a_remark_is_not():
+    def written(rows, run):
+        return rows.assign(gap=rows.gap * 1.8 + 32 if run % 2 else rows.gap).set_axis(
+            ["time", f"gap ({'CF'[run % 2]})"], axis=1
+        )
+
+    assert read(linked(written)).fails.tolist() == FAILS
+    assert read(linked(lambda rows, run: rows.rename(columns={"gap": f"gap (car {run})"}))).fails.tolist() == FAILS
+
+
+@pytest.mark.parametrize("form", ["{}", "always({})"])
+def test_unlike_units_are_not_compared_as_they_stand(form):
+    rows = log().assign(limit=200).rename(columns={"gap": "gap [m]", "limit": "limit [cm]"})
+    with pytest.raises(GenTVError, match=r"compares m with cm\. Write limit \* 0\.01 on the right"):
+        read(rows, form.format("gap > limit"))
+    assert read(rows, form.format("gap > limit * 0.01")).fails.tolist() == FAILS
+
+
+@pytest.mark.parametrize(
+    ("cells", "warning"),
+    [(["250m", "400m"], "unit m, and not the SI prefix"), (["250 mV", "1.2"], "taken to be in mV")],
+)
+def test_a_guess_about_an_outputs_unit_is_a_warning(cells, warning, caplog):
+    read(pd.DataFrame({"speed": SPEEDS, "ripple": cells * 6}), "ripple > 0.5")
+    assert warning in caplog.text
+
+
+def test_a_list_without_brackets_is_not_dropped_as_a_remark(caplog):
+    read(pd.DataFrame({"speed": SPEEDS, "pedal": [f"{each}; 0.5" for each in SPEEDS], "gap": 10 - SPEEDS}), "gap > 2")
+    assert "Left out (lists or objects): pedal" in caplog.text
+
+
+def test_a_frame_that_was_saved_transposed_is_called_so():
+    pd.DataFrame({"speed": SPEEDS, "gap": 10 - SPEEDS}).T.to_csv("runs.csv")
+    with pytest.raises(GenTVError, match="seems to be transposed"):
+        read("runs.csv", "gap > 2")
 
 
 def in_centimetres(rows, run):
@@ -168,6 +257,10 @@ def test_rows_without_a_clock():
     assert read(source, "min(gap) > 2", clock="none").fails.tolist() == FAILS
     rows = log().drop(columns="time")
     assert read(rows, "count(gap <= 2) == 0", clock="none", run_id="run_id").fails.tolist() == FAILS
+    files = [each.drop(columns="run_id") for _, each in rows.groupby("run_id")]
+    assert read(files, "count(gap <= 2) == 0", clock="none").fails.tolist() == FAILS
+    with pytest.raises(GenTVError, match=r"no clock to part its rows by.*--run-id"):
+        read(rows, "mean(gap) > 2", clock="none")
     with pytest.raises(GenTVError, match="--clock none"):
         read(rows, "mean(gap) > 2", run_id="run_id")
 

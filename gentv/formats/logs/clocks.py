@@ -33,6 +33,9 @@ _PER_SECOND |= {"secs": 1, "msec": 1e3, "millis": 1e3, "milliseconds": 1e3, "use
 _PER_SECOND |= {"nsec": 1e9, "nanoseconds": 1e9, "min": 1 / 60, "minutes": 1 / 60, "h": 1 / 3600, "hours": 1 / 3600}
 # As in time_ms and timeMs.
 _SUFFIX = re.compile(rf"(?:[-_ /]|(?<=[a-z])(?=[A-Z]))((?i:{'|'.join(_PER_SECOND)}))$")
+SUMO_CLOCK = "timestep_time"
+_PROGRAMS_UNITS = {"%time": "ns", "tout": "s", SUMO_CLOCK: "s", "step_time": "s"}
+"""The clocks of ROS, Simulink and SUMO, which always count the same unit."""
 _EPOCH = (1e9, 4e9)
 """Seconds from 1970 to 2001 and to 2096. A clock that starts at a thousand times that counts milliseconds."""
 
@@ -101,6 +104,11 @@ def is_stamp(name: str) -> bool:
     return bool(re.fullmatch(_STAMP, _key(name)))
 
 
+def may_be_clock(name: str) -> bool:
+    """As `can_time` may, if its values rise."""
+    return find_clock([name], counters=False) == 0 or not {"time", "timestamp"}.isdisjoint(words_of(name).split())
+
+
 def read_clock(table: Table, position: int, given_unit: str | None = None, is_chosen: bool = False) -> Clock:
     name, text = table.names[position], table.text(position)
     first = next((cell for cell in map(str.strip, text[:100].to_pylist()) if cell), "")
@@ -131,8 +139,7 @@ def in_seconds(
         raise GenTVError(f"{said} is in {stated!r}, which is no unit of time that is known. {GIVE_UNIT}")
     start = values[np.isfinite(values).argmax()] if len(values) else 0
     dated = [each for each in ("s", "ms", "us", "ns") if _EPOCH[0] <= start / _PER_SECOND[each] < _EPOCH[1]]
-    # ROS heads its nanoseconds with %time.
-    unit = given_unit or stated or next(iter(dated), "ns" if name == "%time" else "")
+    unit = given_unit or stated or next(iter(dated), _PROGRAMS_UNITS.get(name, ""))
     only_counts = not unit and not is_chosen and bool(re.fullmatch(_NAMES[-1], _key(name)))
     return Clock(name, values / per_second(unit or "s"), unit, only_counts, bool(dated))
 
@@ -157,7 +164,7 @@ def _key(name: str) -> str:
 def _stated(name: str, unit: str) -> str:
     if found := UNIT.search(name) or _SUFFIX.search(name):
         unit = found[found.lastindex or 0]
-    return "" if (unit := unit.strip(" []()")) in ("-", "1") else unit
+    return "" if (unit := unit.strip(" []()")) == "-" or unit.isdigit() else unit
 
 
 def _measures_something_else(unit: str) -> bool:

@@ -124,11 +124,6 @@ def _needs_seconds(requirement: Requirement) -> bool:
     )
 
 
-def _longest_window(requirement: Requirement) -> float:
-    ends = (node.window.end for node in walk(requirement.passes_if) if isinstance(node, Temporal))
-    return max((end for end in ends if end < math.inf), default=math.inf)
-
-
 def _in_files(
     table: Table, files: np.ndarray, requirement: Requirement, given: TraceFormat, position: int, signals: set[str]
 ) -> _Runs:
@@ -237,7 +232,7 @@ def _judged(runs: _Runs, requirement: Requirement, rule: RowRule, units: dict[st
     if outlines:
         report_reading(list(outlines.values()), {name: units[name] for name in requirement.outputs if name in units})
     if outlines and needs_seconds:
-        question_clock(list(outlines.values()), _longest_window(requirement), table.source, bool(rule.clock))
+        question_clock(list(outlines.values()), requirement, table.source, bool(rule.clock))
     if sum(each.error.startswith(SHORT_WINDOW) for each in judged) > len(outlines) / 2:
         row = next(row for row, each in enumerate(judged) if each.error.startswith(SHORT_WINDOW))
         raise GenTVError(f"{table.row_place(row)}: {judged[row].error}.")

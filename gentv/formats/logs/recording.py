@@ -12,7 +12,7 @@ from gentv.data.traces import TIME, VALUES, find_output, find_outputs
 from gentv.errors import GenTVError
 from gentv.formats.logs.clocks import NAME_IT, Clock, find_clock, in_seconds, no_clock
 from gentv.formats.readers.traces.signals import Channel, TraceFormat
-from gentv.formats.units import converted, split_unit
+from gentv.formats.units import are_known, converted, split_unit
 
 
 class Recording(NamedTuple):
@@ -42,8 +42,11 @@ class Recording(NamedTuple):
         return find_output(bare, self.outputs) if unit and bare else None
 
     def unit(self, output: str) -> str:
-        bracketed = re.search(r"\[\s*([^][\d-][^][]*)\]$", output)
-        return self.units.get(output) or split_unit(output)[1] or (bracketed[1].strip() if bracketed else "")
+        if unit := self.units.get(output) or split_unit(output)[1]:
+            return unit
+        # Round brackets may hold any remark, as in `speed (ego)`.
+        found = re.search(r"\[\s*([^][\d-][^][]*)\]$| \(([^\d()][^()]*)\)$", output)
+        return found[1].strip() if found and found[1] else found[2] if found and are_known(found[2]) else ""
 
     def in_unit(self, output: str, wanted: str, source: str) -> Any:
         value, unit = self.outputs[output], self.unit(output)

@@ -8,13 +8,13 @@ import numpy as np
 from gentv.data.names import MISSING, folded, squeezed
 from gentv.data.space import is_blank
 from gentv.errors import GenTVError
-from gentv.formats.logs.clocks import bare_name, clock_position, find_clock, no_clock, read_clock
+from gentv.formats.logs.clocks import SUMO_CLOCK, bare_name, clock_position, find_clock, no_clock, read_clock
 from gentv.formats.logs.list_cells import holds_text, list_columns, listed_traces
 from gentv.formats.logs.recording import Recording, Signal, recording_of
 from gentv.formats.readers.traces.signals import TraceFormat
 from gentv.formats.tables.numbers import read_quantities, truth_values
 from gentv.formats.tables.row_kinds import MAX_HEADER_ROWS, quantities
-from gentv.formats.tables.table import Table
+from gentv.formats.tables.table import Table, is_empty
 from gentv.formats.units import split_unit
 
 _NUMBERED = re.compile(r"(?i)(?<=time)[._ ]?\d+\b")
@@ -27,9 +27,12 @@ def recording_of_table(table: Table, given: TraceFormat) -> Recording:
         read = next(listed_traces(table, lists, {name: holds_text(table, each) for name, each in lists.items()}, given))
         return read._replace(outputs=singles | read.outputs)
     first = clock_position(table, given.clock)
-    if first is None and (first := find_clock([_NUMBERED.sub("", name) for name in table.names])) is None:
+    if first is None and (first := _first_of_several_clocks(table)) is None:
         raise no_clock(table.source, table.names)
     table = _without_labels(table, first)
+    if table.names[first] == SUMO_CLOCK and len(table.names) > 1:
+        # SUMO writes the time alone while there is no vehicle.
+        table = table.take(~np.all([is_empty(each) for at, each in enumerate(table.cells) if at != first], axis=0))
     if not len(table):
         raise GenTVError(f"{table.source} has no samples. A trace needs a row for each time step.")
     owners = clock_of_each(table, first)
@@ -45,6 +48,14 @@ def recording_of_table(table: Table, given: TraceFormat) -> Recording:
             signals.append(Signal(name, values[timed], position + 1, None if is_shared else seconds[timed], unit))
     time = time if is_shared else np.unique(np.concatenate([each.seconds for each in clocks.values()]))
     return recording_of(signals, clocks[first], time[np.isfinite(time)])
+
+
+def _first_of_several_clocks(table: Table) -> int | None:
+    """Where none is plainly called `time`: each has a number, or the name of its signal."""
+    if (numbered := find_clock([_NUMBERED.sub("", name) for name in table.names])) is not None:
+        return numbered
+    own = _own_clocks(table)
+    return min(own.values()) if len(own) == len(table.names) else None
 
 
 def clock_of_each(table: Table, first: int) -> list[int]:
@@ -64,6 +75,13 @@ def clock_of_each(table: Table, first: int) -> list[int]:
     follows = further[-1] == len(keys) - 1 and further[0] > 0
     places = np.searchsorted(further, range(len(keys)), "left" if follows else "right") - (not follows)
     owners = [further[max(place, 0)] for place in places.tolist()]
+    own = _own_clocks(table)
+    return [own.get(at, owner) for at, owner in enumerate(owners)]
+
+
+def _own_clocks(table: Table) -> dict[int, int]:
+    """For a column such as `brake` and for the `brake_time` beside it, the position of the latter."""
+    keys, owners = [squeezed(bare_name(name)) for name in table.names], {}
     for at, name in enumerate(table.names):
         signal = squeezed(split_unit(name)[0])
         for own in (own for own in (at - 1, at + 1) if 0 <= own < len(keys)):

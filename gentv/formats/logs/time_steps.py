@@ -68,7 +68,11 @@ class Log:
     def steps(self, inputs: Collection[int] = ()) -> Steps | None:
         """A time among the `inputs` is a setting, and no clock."""
         if self.rule.clock == NO_CLOCK:
-            return self._as_told(None, None) if self.rule.run_id else None
+            if not self.rule.run_id and self.codes is None and len(self.tables) == 1:
+                raise GenTVError(
+                    f"{self.table.source} has no clock to part its rows by. Name the runs' id with --run-id COL."
+                )
+            return self._as_told(None, None) if self.rule.run_id or self.codes is None else None
         position, clock = self._named_clock()
         is_setting = position in inputs and not self.rule.clock
         if self.rule.run_id:
@@ -90,8 +94,8 @@ class Log:
 
     def report(self, steps: Steps) -> None:
         said = f"The {len(self.table):,} rows were read as {steps.parting.run_count:,} runs"
-        if self.rule.run_id:
-            log.info(f"Rows: those with the same {self.rule.run_id} are one run. {said}.")
+        if self.rule.run_id or self.rule.clock == NO_CLOCK:
+            log.info(f"Rows: those with the same {self.rule.run_id or 'file'} are one run. {said}.")
         elif self.rule.clock:
             log.info(f"Rows: time steps, since {steps.sign}. {said}.")
         else:

@@ -51,6 +51,7 @@ def tables_of(grids: Iterator[Grid], given: Format) -> Iterator[Table]:
                 replace(empty, cells=part.columns, rows=part.rows),
                 at_top=number == 0 or part is not parts[0],
                 at_end=whole.is_last or part is not parts[-1],
+                given=given,
             )
             for part in parts
         ]

@@ -214,11 +214,13 @@ def _check_header(header: Row, row: int, source: str, rows: Sequence[Row]) -> No
     numbers = [cell.strip() for cell in header if numbers_in([cell])]
     counts_up = len(numbers) < filled(header) and numbers == [str(position) for position in range(len(numbers))]
     if len(numbers) >= filled(header) / 2 and not counts_up:
+        # pandas leaves the corner blank, above the labels.
+        labels = [each[0].strip() for each in rows if filled(each)][not header[0].strip() :]
         raise GenTVError(
             f"{source} has no header: row {row} holds numbers ({shown(header)}). "
             "Add a first row that names the columns, or point to it with --header N."
             + TRANSPOSED
-            * all(each[0].strip()[:1].isalpha() for each in rows if filled(each))
+            * (len(labels) > 1 and all(each[:1].isalpha() for each in labels))
         )
 
 

@@ -38,6 +38,8 @@ class Quantities(NamedTuple):
     """Whether cells carried a unit of their own."""
     prefixed: int = 0
     """How many cells are written as 4.7k is."""
+    doubt: str = ""
+    """What was guessed about the unit, to follow the column's name."""
 
 
 def read_numbers(table: Table, position: int, unit: str = "") -> Numbers:
@@ -78,7 +80,13 @@ def read_quantities(table: Table, position: int, unit: str = "", percentages_as:
         values[which] = _in_unit(values[which], each, target, table, position)
     if not unit and not all(same_unit(each, target) for each in written) and own not in ("%", FRACTION):
         table.warn_once(f"{table.source}: {table.names[position]!r} has several units. All were converted to {target}.")
-    return Quantities(values, words, target, bool(written))
+    doubt = ""
+    if written and not stated and own != "%":
+        if are_prefixes(table.text(position), written):
+            doubt = f"was read as having the unit {own}, and not the SI prefix"
+        elif (values[bare] != 0).any():
+            doubt = f"has bare numbers beside ones with a unit, and they were taken to be in {target}"
+    return Quantities(values, words, target, bool(written), doubt=doubt)
 
 
 def number_column(table: Table, position: int, remedy: str = "", read: Quantities | None = None) -> np.ndarray:

@@ -87,6 +87,8 @@ def read_batches(source: Source, given: Format | None = None) -> Iterator[Table]
 def _tables(source: Source, given: Format, is_held: bool) -> Iterator[Table]:
     if given.decimal not in (None, ".", ","):
         raise unknown("decimal mark", given.decimal, ("'.'", "','"))
+    if given.summary_rows not in (None, "drop", "keep"):
+        raise unknown("summary_rows", given.summary_rows, ("drop", "keep"))
     if isinstance(source, str | os.PathLike) or hasattr(source, "read"):
         with opened(source, is_held=is_held) as data:
             yield from _file_tables(data, given, is_held)

@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 
 from gentv.data.names import MISSING, as_number, folded
 from gentv.formats.readers.grid import Row, filled
-from gentv.formats.tables.table import NOT_CALCULATED, Table, as_mask, is_empty, log
+from gentv.formats.tables.table import NOT_CALCULATED, Format, Table, as_mask, is_empty, log
 
 _STATISTICS: dict[str, Callable[[np.ndarray], float]] = {
     r"(grand |sub-?)?totals?|sum(me)?|gesamt|Σ|σ": np.sum,
@@ -44,8 +44,8 @@ _CHANCE, _CHANCE_WITH_GAPS = 1e-5, 1e-3
 _MOST_UNLABELLED, _COLUMNS_COMPARED = 7, 6
 
 
-def without_summaries(table: Table, *, at_top: bool, at_end: bool) -> Table:
-    if len(table) <= _LEAST_RUNS or len(table.cells) < 2:
+def without_summaries(table: Table, *, at_top: bool, at_end: bool, given: Format) -> Table:
+    if given.summary_rows == "keep" or len(table) <= _LEAST_RUNS or len(table.cells) < 2:
         return table
     dropped = _subtotals(table)
     is_numbered = as_number(_row(table, len(table) // 2)[0]) is not None
@@ -65,7 +65,7 @@ def without_summaries(table: Table, *, at_top: bool, at_end: bool) -> Table:
         labels = [_any_label(_row(table, index)) for index in np.flatnonzero(dropped)[:8].tolist()]
         log.warning(
             f"{table.source}: {dropped.sum():,} row(s) from row {table.rows[dropped][0]} on sum the others up "
-            f"({', '.join(labels)}), and were left out. If they are tests, give them other labels."
+            f"({', '.join(labels)}), and were left out. If they are tests, add --summary-rows keep."
         )
     return table.take(~dropped)
 

@@ -37,6 +37,8 @@ class Format:
     """A sheet of a workbook, a table of a database, or the key or variable that holds the runs."""
     header: int | str | None = None
     """The row of the header, counted from 1, or its rows, as in "3-4"."""
+    summary_rows: str | None = None
+    """`keep` if rows that look like a Mean or a Total are runs; by default `drop`."""
 
 
 @dataclass(frozen=True, eq=False)

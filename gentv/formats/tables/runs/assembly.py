@@ -170,6 +170,7 @@ def _executions(
     if not isinstance(read, Executions):
         rule = rule if read is None else replace(rule, passes_if=str(read.passes_if))
         read = one_row_per_run(Executions(tables, read_verdicts(tables, rule)), rows, inputs, ignored)
+    rule.check_units()
     tables, verdicts, changing = read
     report_verdicts(tables, verdicts)
     kept = [each.codes != ERROR for each in verdicts]

@@ -43,6 +43,7 @@ _DATE = re.compile(
 )
 _TIME_OF_DAY = re.compile(r"\d\d?:\d\d:00")
 _WITH_UNIT = re.compile(r"[$€£]?\s?[-+]?\d[\d.,]*\s?[^\d\s]{0,8}")
+_SEVERAL_VALUES = re.compile(r"\{.*\}|[\[(].*[])]|[-+.\deE]+([ ,;|]+[-+.\deE]+)+", re.DOTALL)
 # Seconds to nanoseconds since 1970, a spreadsheet's days, and dates as YYYYMMDD.
 _EPOCHS = (*((6e8 * scale, 4e9 * scale) for scale in (1, 1e3, 1e6, 1e9)), (32_000, 73_000), (19_900_101, 21_000_101))
 _RISK = 0.001
@@ -91,7 +92,7 @@ def why_not_text(name: str, cells: Sequence[str], rows: int) -> str | None:
         return INDEX
     if many and sum(bool(_WITH_UNIT.fullmatch(cell)) for cell in sample) > len(sample) / 2:
         return "numbers in no one unit"
-    if many and all(re.fullmatch(r"\{.*\}|[\[(].*[])]", cell, re.DOTALL) for cell in sample):
+    if many and all(map(_SEVERAL_VALUES.fullmatch, sample)):
         return "lists or objects"
     if _REMARK.fullmatch(words) or sum(map(len, sample)) > 80 * len(sample):
         return "free text"

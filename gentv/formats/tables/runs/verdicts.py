@@ -18,8 +18,9 @@ from gentv.formats.tables.own_columns import own_positions, refuse_own
 from gentv.formats.tables.runs.pass_values import Tally, listed, meanings_around, meanings_by_convention
 from gentv.formats.tables.table import Table, log
 from gentv.formats.tables.vocabulary import FAMILIES, NO_VERDICT, TRUTHS, conventional_verdict, verdict_key
-from gentv.logic.conditions import Text, comparisons, variables
-from gentv.logic.stl import Formula
+from gentv.formats.units import converted
+from gentv.logic.conditions import Text, Variable, comparisons, to_text, variables
+from gentv.logic.stl import Abs, Formula
 from gentv.logic.stl_parsing import parse_formula
 
 __all__ = ["VerdictRule", "Verdicts", "conventional_verdict", "holds_verdicts", "read_verdicts", "report_verdicts"]
@@ -57,6 +58,18 @@ class VerdictRule:
         return (
             list(variables(parse_formula(self.passes_if))) if self.passes_if else [self.verdict] if self.verdict else []
         )
+
+    def check_units(self) -> None:
+        """Once the `units` are known: 30 m/s is not below 100 km/h."""
+        for term in comparisons(parse_formula(self.passes_if)) if self.passes_if else ():
+            sides = [each.operands[0] if isinstance(each, Abs) else each for each in (term.left, term.right)]
+            left, right = (self.units.get(each.name, "") if isinstance(each, Variable) else "" for each in sides)
+            same = converted(np.array([0.0, 1.0]), right, left) if left and right else None
+            if same is not None and same.tolist() != [0, 1]:
+                scaled = f"{to_text(term.right)} * {same[1] - same[0]:.10g}" + f" {same[0]:+.10g}" * bool(same[0])
+                raise GenTVError(
+                    f"{term} compares {left} with {right}. Write {scaled} on the right, or save both in one unit."
+                )
 
     def as_dict(self) -> dict[str, str]:
         return {key: value for key, value in vars(self).items() if isinstance(value, str)}
@@ -166,8 +179,13 @@ def _from_condition(tables: Sequence[Table], passes_if: str, units: dict[str, st
     requirement, first = Requirement("passes_if", condition), tables[0]
     for name in (name for name, texts in requirement.outputs.items() if not texts and name not in units):
         stated = (table.unit(table.position(name)) for table in tables)
-        if unit := read_quantities(first, first.position(name)).unit or next(filter(None, stated), ""):
+        read = read_quantities(first, first.position(name))
+        if unit := read.unit or next(filter(None, stated), ""):
             units[name] = unit
+        if read.doubt:
+            log.warning(
+                f"{first.source}: {name!r} {read.doubt}. Put its unit in the column's name, as in '{name} [V]'."
+            )
     if percentages := [name for name, unit in units.items() if unit == "%"]:
         log.warning(f"{listed(percentages)} holds percentages. In --passes-if, write 30 for 30%, and not 0.3.")
     how = f"a run passes if {condition}" + "".join(f", with {name} in {unit}" for name, unit in units.items())
