@@ -107,6 +107,24 @@ def test_a_module_that_only_some_tests_load_counts_and_so_does_a_cached_one(monk
     assert execute(x=2) == (3, False)
 
 
+@pytest.mark.parametrize(
+    "start",
+    [
+        "subprocess.run(['cp', 'my model.txt', 'out.txt'])",
+        "subprocess.run(['dd', 'if=../my model.txt', 'of=../out.txt'], cwd='sub')",
+        "subprocess.run('cat <\"my model.txt\" > out.txt', shell=True)",
+        "os.system('cp \"my model.txt\" out.txt')",
+    ],
+)
+def test_a_file_that_a_wrapper_names_to_its_program_counts(start):
+    write({"sim.py": script("import os, subprocess", f"({start}, int(open('out.txt').read()))[1]")})
+    write({"my model.txt": "1", "out.txt": "0", "sub/notes.txt": ""})
+    assert [execute(FUNCTION), execute(FUNCTION)] == [(1, False), (1, True)]
+    assert watched() == {"my model.txt"}
+    write({"my model.txt": "2"})
+    assert execute(FUNCTION) == (2, False)
+
+
 def test_an_optional_module_that_is_written_later_counts():
     write({"sim.py": script("try:\n    from local import K\nexcept ImportError:\n    K = 1", "K")})
     assert [execute(), execute()] == [(1, False), (1, True)]

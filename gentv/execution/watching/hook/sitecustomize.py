@@ -15,6 +15,7 @@ _HERE = os.path.dirname(__file__)
 _REPORT = os.environ.get("GENTV_LOADED_FILES", "")
 _CACHES = getattr(sys, "pycache_prefix", None) or _HERE
 _NOT_OWN = (os.path.dirname(os.__file__) + os.sep, os.path.join(sys.prefix, "share", ""), _CACHES + os.sep)
+_BETWEEN_PARTS = dict.fromkeys(map(ord, "=,;<\"'"), "\0")
 _told = set()
 _written = {_REPORT}
 
@@ -51,6 +52,16 @@ def _opened(given, to_write=False):
     return True
 
 
+def _started(folder, arguments):
+    """Another program does not report, so count every file that its command line names, as in --net=town.xml."""
+    for argument in map(os.fsdecode, arguments):
+        parts = argument.translate(_BETWEEN_PARTS).split("\0")
+        for word in {argument}.union(parts, " ".join(parts).split()):
+            path = os.path.join(os.fsdecode(folder), word)
+            if os.path.isfile(path):
+                _opened(path)
+
+
 def _audit(event, details):
     usable = True
     try:
@@ -60,10 +71,12 @@ def _audit(event, details):
             _opened(getattr(details[0], "co_filename", ""))
         elif event == "import" and details[1]:  # A compiled module.
             _opened(details[1])
-        elif event == "ctypes.dlopen":
+        elif event in ("ctypes.dlopen", "sqlite3.connect"):
             _opened(details[0])
         elif event == "subprocess.Popen":
-            _opened(os.path.join(details[2] or "", details[0]))
+            _started(details[2] or "", [details[0] or ""] + (details[1] if type(details[1]) is list else [details[1]]))
+        elif event == "os.system":
+            _started("", details)
     except (OSError, TypeError, ValueError):  # It is no file's name.
         pass
     # The import system then compiles the source. Any other reader, such as one that copies a folder, is left alone.
