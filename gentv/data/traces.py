@@ -14,6 +14,8 @@ ROWS = "rows"
 """`{"rows": {"delay": […], …}}` is a table with a row per vehicle or event. It has no clock."""
 CUT_SHORT = "(cut short)"
 """An output that says why the run was ended before its time, as in "it timed out after 30 s"."""
+SEEMS_SHORT = "it ended after"
+"""How that reason begins where the run ended by itself, and is only far shorter than the others."""
 SHORT_WINDOW = "a window is far shorter than the trace's time step"
 """How that error begins."""
 OVER_TIME = "(t)"
@@ -118,7 +120,12 @@ def find_outputs(name: str, outputs: Mapping[str, Any], over_time: bool = False)
     found = list(dict.fromkeys(spellings[at][1] for at in find_name(name, [each for each, _ in spellings])))
     if len(found) > 1 and (kept := [each for each in found if each.output.endswith(OVER_TIME) == over_time]):
         return kept
-    return found or empty
+    return found or empty or [Place(each) for each in outputs if _ends_in(each, name) and not is_trace(outputs[each])]
+
+
+def _ends_in(output: str, name: str) -> bool:
+    """Systems' files name a printed `position/distance-mt` as `mt`, which is all that `stdout: pairs` once kept."""
+    return " " not in output and output.endswith(("/" + name, "-" + name, "#" + name))
 
 
 def find_output(name: str, outputs: Mapping[str, Any]) -> str | None:

@@ -50,13 +50,11 @@ class Tail:
             end = lines.rfind(b"\n") + 1 if chunk and len(self._open_line) < _CHUNK else len(lines)
             # A line without an end is searched in overlapping pieces.
             self._open_line = lines[end:] if len(self._open_line) < _CHUNK else lines[-LOG_BYTES:]
-            self._search(printed_text(lines[:end]))
+            self._search(printed_text(lines[:end]).splitlines())
 
-    def _search(self, text: str) -> None:
+    def _search(self, lines: Sequence[str]) -> None:
         for pattern in self._sought:
-            # All lines at once is quick, but may match across their ends.
-            is_possible = pattern not in self.found and pattern.search(text)
-            if is_possible and (match := next(filter(None, map(pattern.search, text.splitlines())), None)):
+            if pattern not in self.found and (match := next(filter(None, map(pattern.search, lines)), None)):
                 self.found[pattern] = match.string[max(match.start() - 100, 0) : match.start() + 200].strip()
 
     def text(self, size: int = LOG_BYTES) -> str:

@@ -113,6 +113,15 @@ def test_outputs_from_stdout(stdout, printed, outputs):
     assert python(f"print({printed!r})", stdout=stdout) == {"exit_code": 0, **outputs}
 
 
+@pytest.mark.parametrize(
+    ("printed", "verdict"),
+    [("position/distance-mt = 7", "fail"), ("a/x-mt = 7, mt = 1", "pass"), ("a/x-mt = 7, a/y-mt = 1", "error")],
+)
+def test_the_last_part_of_a_printed_name_will_do_if_it_means_one_output(printed, verdict):
+    (requirement,) = system(passes_if="mt < 5").requirements
+    assert requirement.judge(python(f"print({printed!r})", stdout="pairs")).verdict == verdict
+
+
 def test_a_trace_from_stdout():
     assert python("print('t,x\\n0,1\\n1,2')", stdout="trace")["x"].tolist() == [1, 2]
 
@@ -140,6 +149,12 @@ def test_error_if_finds_its_line_wherever_it_stands(stream, rest):
     assert python(code, stdout="pairs", error_if="^too small")["exit_code"] == 0
     with pytest.raises(SimulationError, match="printed 'TRAN: step too small'"):
         python(code, stdout="pairs", error_if=["diverged", "too small$"])
+
+
+@pytest.mark.parametrize("error_if", ["^diverged", r"\Adiverged\Z", r"diverged(?!\s)"])
+def test_a_report_of_progress_that_returns_the_carriage_is_a_line(error_if):
+    with pytest.raises(SimulationError, match="printed 'diverged'"):
+        python(r"print('10%\rdiverged\r20%\ngap = 3')", stdout="pairs", error_if=error_if)
 
 
 @given(st.lists(st.integers(0, 30)))
