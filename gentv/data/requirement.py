@@ -13,6 +13,7 @@ from gentv.data.misfits import misfit
 from gentv.data.names import NO_CATEGORY, folded, match_category
 from gentv.data.traces import (
     CUT_SHORT,
+    SEEMS_SHORT,
     SHORT_WINDOW,
     TIME,
     Place,
@@ -207,14 +208,14 @@ class Requirement:
     def _why_too_early(self, measured: Measured, outputs: Mapping[str, Any], holds: bool, fails: bool) -> str | None:
         """Was the run cut short, and could what is missing undo its verdict?"""
         time, columns = measured.time, measured.columns
-        if why := outputs.get(CUT_SHORT):
+        # A run that ended early by itself, as after a crash, keeps its failure.
+        if (why := outputs.get(CUT_SHORT)) and not (fails and str(why).startswith(SEEMS_SHORT)):
             if holds:
                 # Single values sum up the run so far. They can show a failure, but not that none would follow.
                 columns = {
                     **columns,
                     **{n: np.array([""], object) if self.outputs[n] else _NO_NUMBER for n in self.single},
                 }
-        # A run that ended early by itself, as after a crash, keeps its failure.
         elif holds and self.duration and len(time) and ends_early(time, self.duration):
             why = f"its trace ends at {time[-1]:g} s, short of the system's duration of {self.duration:g} s"
         else:

@@ -22,8 +22,13 @@ DESCRIPTION = "simulator.json"
 _LOADED, _LOADED_VERSION = "loaded", 1
 # In a description, beside the identity. Only folders that list no loaded files have `adopted` and `imports`.
 _NOTES = {"version", "generation", "may_end_early", "adopted", "imports"}
-_PARTS = {"files": "files", "artifacts": "artifacts"}
-_PARTS |= dict.fromkeys(("revision", "scenario_revision", "user_revision"), "revision")
+_PARTS = {
+    "files": "files",
+    "artifacts": "artifacts",
+    "revision": "revision",
+    "user_revision": "revision",
+    "scenario_revision": "GenTV has corrected how it writes a scenario or reads its log, which can change a verdict",
+}
 _NAMES_SHOWN = 3
 
 
@@ -53,7 +58,8 @@ def open_journal(root: Path, spec: SimulatorSpec, artifacts: Mapping[str, Path])
             spec.system.name,
         )
     description = {key: value for key, value in description.items() if key != "may_end_early"}
-    description |= {"may_end_early": True} if spec.execution.may_end_early else {}
+    if spec.execution.may_end_early is not None:
+        description["may_end_early"] = spec.may_end_early
     if fingerprint(description) != fingerprint(earlier.get(folder)):
         write_json(folder / DESCRIPTION, description)
     reused = [*adopted_by(folder), *(folder.parent / name for name in spec.execution.reuse if name != folder.name)]
@@ -93,7 +99,9 @@ def version_of(folder: Path) -> str:
 
 def may_end_early(folder: Path) -> bool:
     """As `SimulatorSpec.may_end_early`, for a reader that has only the journal."""
-    return not read_json(folder / DESCRIPTION).keys().isdisjoint(["may_end_early", "revision"])
+    description = read_json(folder / DESCRIPTION)
+    plays_scenario = description.get("kind") == "Program" and "scenario" in description.get("settings", ())
+    return bool(description.get("may_end_early", plays_scenario or "revision" in description))
 
 
 def loaded_by(folder: Path) -> list[tuple[str, str | None]]:

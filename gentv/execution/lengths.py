@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from gentv.data.traces import TIME, has_own_clock, is_list, samples
+from gentv.data.traces import SEEMS_SHORT, TIME, has_own_clock, is_list, samples
 
 # Lengths within this share of each other are the same: a log may leave out a step or two.
 _SAME = 0.99
@@ -47,7 +47,7 @@ class Fellows:
         if not length < shortest:
             return None
         return (
-            f"it ended after {length:.3g} s, where other runs last {usual:.3g} s "
+            f"{SEEMS_SHORT} {length:.3g} s, where other runs last {usual:.3g} s "
             "(if runs may rightly end so early, set `may_end_early: true` under `execution`)"
         )
 

@@ -18,7 +18,7 @@ class ExecutionSettings:
     stop_after: int = 5
     max_parallel: int | None = None
     substeps: int = 20
-    may_end_early: bool = False
+    may_end_early: bool | None = None
     revision: str = ""
     watch: tuple[str, ...] | None = None
     reuse: tuple[str, ...] = ()

@@ -60,7 +60,12 @@ class SimulatorSpec:
     @property
     def may_end_early(self) -> bool:
         """Whether a short run is a whole one. An FMU and the built-in systems know when theirs is not."""
-        return self.execution.may_end_early or not self.runs_users_code
+        given = self.execution.may_end_early
+        return not self.runs_users_code or (self.plays_scenario if given is None else given)
+
+    @property
+    def plays_scenario(self) -> bool:
+        return self.kind == "Program" and "scenario" in self.resolved
 
     @property
     def python_path(self) -> str:
@@ -74,7 +79,7 @@ class SimulatorSpec:
             "kind": self.kind,
             "settings": self.declared,
             "revision": getattr(Fmu(**self.resolved) if self.kind == "Fmu" else built_in, "revision", None),
-            "scenario_revision": self.kind == "Program" and "scenario" in self.resolved and _SCENARIO_REVISION,
+            "scenario_revision": self.plays_scenario and _SCENARIO_REVISION,
             "user_revision": self.execution.revision,
             "files": [_content_hash(path) for path in self.files],
             "artifacts": {name: _content_hash(path) for name, path in artifacts.items()},

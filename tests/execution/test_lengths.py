@@ -10,6 +10,7 @@ from gentv.data.dataset import read_dataset
 from gentv.data.system import read_system
 from gentv.data.traces import CUT_SHORT
 from gentv.execution.executor import Executor, Job
+from gentv.execution.folders import may_end_early
 from gentv.execution.lengths import Fellows, run_length
 from gentv.results.journal import read_journal
 from gentv.simulators.outputs import SimulationError
@@ -103,6 +104,23 @@ def test_a_short_run_is_no_pass_and_its_failure_stands(workers, caplog):
     assert verdicts(spec(may_end_early=True), range(6))[:2] == ["pass", "fail"]
 
 
+@pytest.mark.parametrize("passes_if", ["eventually(time > 5)", "final(time) > 5", "mean(time) > 1"])
+def test_a_run_that_ends_by_itself_short_of_its_goal_keeps_its_failure(passes_if):
+    assert verdicts(spec(passes_if), range(6)) == ["fail", "fail", "pass", "pass", "pass", "pass"]
+
+
+@pytest.mark.parametrize(("execution", "first"), [({}, "pass"), ({"may_end_early": False}, "error")])
+def test_the_scenarios_of_a_suite_may_differ_in_length(execution, first):
+    parameter = '<ParameterDeclaration name="x" parameterType="int" value="0"/>'
+    Path("s.xosc").write_text(
+        f"<OpenSCENARIO><ParameterDeclarations>{parameter}</ParameterDeclarations><Storyboard/></OpenSCENARIO>"
+    )
+    player = {"_target_": "gentv.simulators.Program", "argv": ["true", "{{scenario}}"], "scenario": "s.xosc"}
+    assert verdicts(spec(**execution) | {"simulator": player | {"trace": "t.csv"}}, range(6))[0] == first
+    (folder,) = Path("journal/s").glob("sim-*")
+    assert may_end_early(folder) == (first == "pass")
+
+
 def test_a_first_run_that_later_proves_short_is_revised_also_on_resuming():
     for _ in ("executed", "resumed"):
         with Executor(read_system("s", spec()), "journal") as executor:
@@ -123,10 +141,10 @@ def test_the_workflow_passes_no_short_run(passes_if):
     assert runs.columns["x"][~runs.failed].min() == 2
 
 
-@pytest.mark.parametrize(("may_end_early", "first"), [(False, "error"), (True, "pass")])
-def test_a_journal_that_is_learned_from_passes_no_short_run(may_end_early, first):
-    verdicts(spec(may_end_early=not may_end_early), range(4))
-    verdicts(spec(may_end_early=may_end_early), range(4))
+@pytest.mark.parametrize(("may", "first"), [(False, "error"), (True, "pass")])
+def test_a_journal_that_is_learned_from_passes_no_short_run(may, first):
+    verdicts(spec(may_end_early=not may), range(4))
+    verdicts(spec(may_end_early=may), range(4))
     table = read_journal(Path("journal"), "always(v < 5)", None).table
     assert [word for _, word in sorted(zip(*(table.text(at).to_pylist() for at in (0, 1)), strict=True))] == [
         first,

@@ -40,7 +40,6 @@ _TEXT = """\
     error_if: 'Expr \\$.* = [^=\\n]*([*%!&|(]| / |(?<![\\w.])[\\d.]+[eE][-+]?\\d)[^=\\n]*$'
   execution:
     timeout: 600  # seconds of real time, in case esmini hangs
-    may_end_early: true  # the stop trigger decides, so one scenario may last ten times as long as another
     retries: 0  # esmini would do the same again
     stop_after: 50  # dozens of scenarios that cannot be played can lie in a row, also at the start of a suite
 """

@@ -391,7 +391,6 @@ def test_only_a_scenario_that_might_not_end_gets_a_time_limit(rule, limit):
     with_entities(objects("Ego"), f"<Storyboard>{trigger}</Storyboard>")
     assert main(["import", "v.xosc", "-o", "out"]) == 0
     assert load_system("out/system.yaml").simulator.get("time_limit") == limit
-    assert load_system("out/system.yaml").execution["may_end_early"]
 
 
 @pytest.mark.parametrize(
