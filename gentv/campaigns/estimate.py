@@ -9,6 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 CONFIDENCE = 0.9
+_QUANTILES = (0.01, 0.5, 0.95)
+"""Wider than the confidence needs, and more so at the low end, since forecasts tend to expect too many."""
 _DRAWS = 4000
 _PRIOR = 0.7
 """The forecast as it stands counts as this many surprises that were both expected and seen."""
@@ -55,7 +57,5 @@ def failures_among(forecasts: Forecasts, found: int) -> Range:
             surprises += rng.binomial(len(own), np.minimum(share, 1), _DRAWS)
         counts += mine.sum() - surprises if is_failing else surprises
     counts += rng.poisson(rng.exponential(_UNFORESEEN * found, _DRAWS))
-    ends = np.quantile(
-        np.minimum(counts, len(left)), [(1 - CONFIDENCE) / 2, 0.5, (1 + CONFIDENCE) / 2], method="nearest"
-    )
+    ends = np.quantile(np.minimum(counts, len(left)), _QUANTILES, method="nearest")
     return Range(*map(int, ends))
