@@ -73,3 +73,10 @@ def shares(said: np.ndarray, table: pd.DataFrame) -> dict[str, float]:
         "skipped": decided.mean(),
         "wrong": ((said == "fail") != failed)[decided].mean() if decided.any() else np.nan,
     }
+
+
+def nets(said: np.ndarray, table: pd.DataFrame, theta: float) -> dict[str, float]:
+    """As validators.py defines them."""
+    found, price = {key: np.nan_to_num(share) for key, share in shares(said, table).items()}, theta / (1 - theta)
+    net = found["skipped"] * (1 - (1 + price) * found["wrong"])
+    return {"net": net, "safe_net": net - price * max(0.5 - (table.verdict == "fail").mean(), 0) * found["missed"]}

@@ -1,6 +1,6 @@
-"""Score `gentv.learn` on held-out tests of any folder of tables, beside a black box and with parts of `auto` left out.
+"""Score `gentv.learn` on held-out tests of any folder of tables, beside a black box.
 
-python benchmarks/validators.py FOLDER [--train 200] [--rare] [--margins] [--learners gentv stack no_laws]
+python benchmarks/validators.py FOLDER [--train 200] [--rare] [--margins] [--learners gentv stack]
 
 missed    share of the failing tests that are called passing
 skipped   share of the tests that get a verdict
@@ -16,7 +16,6 @@ import argparse
 import ast
 import re
 from collections import Counter
-from dataclasses import fields
 from functools import partial
 
 import numpy as np
@@ -28,15 +27,12 @@ from sklearn.metrics import roc_auc_score
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
-from tables import as_runs, inputs_of, shares, splits, table_arguments
+from tables import inputs_of, nets, shares, splits, table_arguments
 
 import gentv
-from gentv.learners.auto.distillation import Distillation
-from gentv.learners.auto.parts import Parts
 from gentv.logic.conditions import comparisons, to_text
 from gentv.logic.shapes import factors, summands
-from gentv.seeds import derive_seed
-from gentv.validator.validator import Validator, build_validator
+from gentv.validator.validator import Validator
 
 Result = tuple[np.ndarray, np.ndarray, Validator | None]
 """Verdicts, risks, and the validator if there is one."""
@@ -49,13 +45,6 @@ def as_shipped(train: pd.DataFrame, test: pd.DataFrame, seed: int, args: argpars
     else:
         validator = learn(train.drop(columns="margin", errors="ignore"), verdict="verdict", seed=seed)
     return validator.predict(test).to_numpy(str), validator.risk(test).to_numpy(), validator
-
-
-def without(part: str, train: pd.DataFrame, test: pd.DataFrame, seed: int, args: argparse.Namespace) -> Result:
-    runs, columns = as_runs(train, args.margins), inputs_of(test)
-    distilled = Distillation(runs, derive_seed(seed, "auto"), parts=Parts(**{part: False}))
-    validator = build_validator(distilled.candidates(args.theta), runs, args.theta, seed)
-    return validator.decide(columns), distilled.risk_model().chances(columns, len(test)), validator
 
 
 def stack(train: pd.DataFrame, test: pd.DataFrame, seed: int, args: argparse.Namespace) -> Result:
@@ -72,7 +61,7 @@ def stack(train: pd.DataFrame, test: pd.DataFrame, seed: int, args: argparse.Nam
     return np.select([risk >= args.theta, risk * miss <= 1 - risk], ["fail", "pass"], "inconclusive"), risk, None
 
 
-LEARNERS = {"gentv": as_shipped, "stack": stack} | {f"no_{p.name}": partial(without, p.name) for p in fields(Parts)}
+LEARNERS = {"gentv": as_shipped, "stack": stack}
 
 
 def effort(validator: Validator) -> int:
@@ -96,9 +85,7 @@ def main_quantity(validator: Validator) -> str:
 
 def score(learner: str, train: pd.DataFrame, test: pd.DataFrame, seed: int, args: argparse.Namespace) -> dict:
     said, risk, validator = LEARNERS[learner](train, test, seed, args)
-    failed, price, row = (test.verdict == "fail").to_numpy(), args.theta / (1 - args.theta), shares(said, test)
-    row["net"] = row["skipped"] * (1 - (1 + price) * np.nan_to_num(row["wrong"]))
-    row["safe_net"] = row["net"] - price * max(0.5 - failed.mean(), 0) * np.nan_to_num(row["missed"])
+    failed, row = (test.verdict == "fail").to_numpy(), shares(said, test) | nets(said, test, args.theta)
     row["auc"] = roc_auc_score(failed, risk) if 0 < failed.mean() < 1 else np.nan
     return row | ({"effort": effort(validator), "agreeing": main_quantity(validator)} if validator else {})
 

@@ -7,7 +7,6 @@ import numpy as np
 
 from gentv.data.runs import Runs
 from gentv.data.space import is_blank
-from gentv.learners.auto.parts import WHOLE, Parts
 from gentv.learners.auto.student.boosting import fit_risk_model
 from gentv.learners.auto.student.references import References
 from gentv.learners.auto.student.sample import draw_sample
@@ -30,20 +29,17 @@ _MOST_RETRIES = 6
 
 
 class Distillation:
-    def __init__(self, runs: Runs, seed: int, offered: Sequence[Expression] = (), parts: Parts = WHOLE) -> None:
+    def __init__(self, runs: Runs, seed: int, offered: Sequence[Expression] = ()) -> None:
         self.runs = runs = _in_order_of_names(runs)
         for_teacher, for_sample = (np.random.default_rng(derive_seed("auto", n, seed)) for n in ("teacher", "sample"))
-        self.teacher = train_teacher(runs, for_teacher, offered, parts)
+        self.teacher = train_teacher(runs, for_teacher, offered)
         self.sample = draw_sample(runs, for_sample)
         self.chances = with_reruns(self.teacher.fail_chances(self.sample.columns, self.sample.size), self.sample)
-        self.search = search_space_of(self.teacher, self.sample, self.chances, offered, parts.formulas)
-        self._usual = self._student(_USUAL).explore()
+        self.search = search_space_of(self.teacher, self.sample, self.chances, offered)
+        entries = self._student(_USUAL).explore()
         references = References(runs.space, self.sample.columns, self.chances * (1 - self.chances), offered)
-        terms = [term for entry in self._usual for term in entry.rule]
-        self.search = self.search.settled(terms, references)
-        if any(self.search.vocabulary.is_formula(t.quantity) and t.quantity not in self.search.overall for t in terms):
-            # A rescaled formula has other round thresholds.
-            self._usual = self._student(_USUAL).learn()
+        self.search, rescaled = self.search.settled([term for entry in entries for term in entry.rule], references)
+        self._usual = self._student(_USUAL).carried_over(entries, rescaled)
 
     def candidates(self, theta: float, max_missed: float | None = None) -> list[Candidate]:
         """At most 12, of which no two can contradict each other. `max_missed` is 1 − θ unless it is given."""

@@ -35,7 +35,7 @@ class HeldOut(NamedTuple):
 
     log_likelihood: float
     complexity: float = 0.0
-    """By how much that exceeds its evidence. Leaving one run out does not undo the choices that the run helped make."""
+    """The log likelihood less the evidence. It is large where the member chose among many models on these runs."""
 
     @property
     def evidence(self) -> float:
@@ -85,7 +85,7 @@ def fit_logistic(features: np.ndarray, labels: np.ndarray, start: np.ndarray, sc
     spreads = _spreads(count, scale)
     weights, logits = start, start @ features
     height = _log_posterior(logits, labels, weights, spreads)
-    if height < -0.7 * len(labels):  # worse than a coin: Newton would crawl back from there
+    if height < -0.7 * len(labels):  # worse than guessing, so zero is the better start
         weights, logits = np.zeros(count), np.zeros(len(labels))
         height = -np.log(2) * len(labels)
     for _ in range(rounds):
@@ -121,7 +121,7 @@ def updated_scale(fit: Fit, scale: float) -> float:
 
 
 def draw_weights(fit: Fit, labels: np.ndarray, scale: float, rng: np.random.Generator, draws: int = 4) -> np.ndarray:
-    """Hamiltonian draws. Where the verdicts separate cleanly, the Laplace approximation alone is far too timid."""
+    """Hamiltonian draws. Where the verdicts separate cleanly, the Laplace approximation understates the weights."""
     whitener, spreads = fit.whitener(), _spreads(len(fit.weights), scale)
     weights = np.tile(fit.weights, (draws, 1))
 

@@ -1,10 +1,15 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.stats import spearmanr
 
 from gentv.data.declaration import read_space
 from gentv.data.runs import Runs
+from gentv.learners.auto.design import Design
+from gentv.learners.auto.laws.search import Law
 from gentv.learners.auto.laws.totals import like_totals
+from gentv.learners.auto.teacher.one_formula import fit_lawful
 from gentv.learning.procedure import Procedure
 from gentv.logic.conditions import comparisons
 from gentv.logic.evaluation import evaluate, values_of
@@ -58,3 +63,13 @@ def test_like_inputs_that_hardly_ever_vary_make_no_total():
     space = read_space({"inputs": {name: {"type": "real", "low": 0, "high": 9, "unit": "m"} for name in "abc"}})
     runs = Runs.of(space, dict.fromkeys("abc", np.zeros(50)), np.arange(50) < 10)
     assert like_totals("abc", runs) == []
+
+
+@pytest.mark.parametrize(("lead", "written"), [(1, "a * b"), (3, "a * a * a * b * b")])
+def test_the_shorter_law_is_written_unless_the_runs_clearly_favour_the_longer(lead, written):
+    columns = uniform(60, a=(1, 10), b=(1, 10))
+    runs = runs_of(columns, columns["a"] * columns["b"] > 30)
+    member = fit_lawful(runs, Design(runs), np.ones(2), (), np.random.default_rng(0))
+    idle = (0,) * (len(member.search.atoms) - 2)
+    laws = [Law(score, ((*powers, *idle),), np.ones(2), 1) for score, powers in ((lead, (3, 2)), (0, (1, 1)))]
+    assert str(replace(member, found=laws).formulas()[0]) == written

@@ -89,12 +89,12 @@ class Atoms:
         return cost
 
     def may_combine(self, terms: Sequence[Monomial]) -> bool:
-        """Is their sum short enough to read, with an input of a difference standing nowhere else?"""
+        """Is their sum short enough to read? An input inside a sum or difference may not also stand outside it."""
         used = {atom for term in terms for atom, power in enumerate(term) if power}
         names = [name for atom in used for name in self.names[atom]]
         short = self.operands(terms) <= (HIGHEST_DEGREE if len(terms) == 1 else _LONGEST_SUM)
         short &= len(set(names)) == len(names)
-        # A sum that stands in two summands fits a curve along it, and names no quantity.
+        # `(a + b) − 3 × (a + b)²` only bends the scale of `a + b`, which a threshold on that does as well.
         repeated = any(sum(bool(term[atom]) for term in terms) > 1 for atom in range(self.simple, len(self)))
         return short and not repeated and (not self.space.signals or self.space.may_combine(names))
 

@@ -16,9 +16,10 @@ Terms = tuple[Monomial, ...]
 _MOST_TERMS = 3
 _EXPANSIONS = 12
 _PAIR_TURNS = (2, 6)
+"""After these expansions, all sums of two small monomials are tried."""
 _NEWTON_STEPS = 10
 _BLUNTED = 6
-"""The median log odds."""
+"""The median size to which a law's log odds are scaled down before its neighbours are compared."""
 _RETRIED = 24
 """How many neighbours of a formula get a whole fit, after all have had a score test."""
 _PAIRED_INPUTS = 4
@@ -52,7 +53,7 @@ class LawSearch:
         expanded: set[Terms] = set()
         for turn in range(_EXPANSIONS):
             waiting = [law for law in self.found.values() if law.terms not in expanded]
-            # Each length has its turn, as a sum pays only once all its terms are right.
+            # Take turns among the lengths. A sum scores badly until all its terms are right, and would never be tried.
             waiting = [law for law in waiting if len(law.terms) == turn % (_MOST_TERMS + 1)] or waiting
             if not waiting:
                 break
@@ -120,7 +121,7 @@ class LawSearch:
                 yield (*others, changed)
                 yield (*terms, changed)
             if len(terms) == 1:
-                # The same threshold with one factor taken across, where a further term can join it.
+                # `a × b < c` is also `a − c / b < 0`. Written so, a further term can be added to it.
                 for atom in np.flatnonzero(term):
                     across = tuple(-power * (at == atom) for at, power in enumerate(term))
                     rest = tuple(power * (at != atom) for at, power in enumerate(term))
@@ -137,7 +138,7 @@ class LawSearch:
                 yield (*term[:atom], power, *term[atom + 1 :])
 
     def _tidy(self, candidates: Iterable[Terms]) -> dict[int, list[Terms]]:
-        """The new and lawful ones, by their length."""
+        """Those that are allowed and not fitted yet, by their number of terms."""
         by_length = defaultdict(list)
         sets = (tuple(sorted({term for term in terms if any(term)}, reverse=True)) for terms in candidates)
         for terms in dict.fromkeys((self.atoms.canonical(each[0]),) if len(each) == 1 else each for each in sets):
@@ -149,14 +150,14 @@ class LawSearch:
     def _newton_step(self, law: Law) -> tuple[np.ndarray, np.ndarray]:
         """The weights and the weighted targets of the least squares that would improve on `law`."""
         logits = law.weights @ self.features(law.terms)
-        # Blunted, since a sharp fit has too few tests near its threshold to judge another formula by.
+        # A sharp fit has too few tests near its threshold to judge another formula by, so soften it.
         logits *= min(1, _BLUNTED / (np.median(np.abs(logits)) + 1e-9))
         chances = expit(logits)
         stakes = chances * (1 - chances)
         return stakes, stakes * logits + self.labels - chances
 
     def _promising_pairs(self, law: Law) -> list[Terms]:
-        """Of all sums of two small monomials, which may lie many edits away, those that best take `law`'s next step."""
+        """The sums of two small monomials that promise the best fit. Single edits of `law` may never reach them."""
         monomials, (stakes, pulls) = self.atoms.small_monomials(_PAIRED_INPUTS), self._newton_step(law)
         rows, context = np.array([self._row(each, False) for each in monomials]), self.context
         normal = (context * stakes) @ context.T + 0.01 * np.eye(len(context))
@@ -169,7 +170,7 @@ class LawSearch:
         return [(monomials[a[each]], monomials[b[each]]) for each in np.argsort(-scores, kind="stable")[: 3 * _RETRIED]]
 
     def _promising(self, law: Law) -> list[Terms]:
-        """The neighbours that best take `law`'s next step."""
+        """The neighbours of `law` that fit best after one Newton step, which is far cheaper than a whole fit."""
         stakes, pulls = self._newton_step(law)
         ranked = []
         for group in self._tidy(self._neighbours(law.terms)).values():

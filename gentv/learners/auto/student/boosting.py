@@ -1,6 +1,6 @@
 """The teacher's chances as a `RiskModel`: a linear trend, and boosted trees that ask one question per level.
 
-A library's booster could be stored only through its private fields, and this one fits a teacher without noise.
+A library's booster could be saved only through its private fields. A simple one does here, as the chances are smooth.
 """
 
 from collections.abc import Sequence

@@ -9,19 +9,18 @@ import numpy as np
 
 from gentv.data.runs import Runs
 from gentv.learners.auto.design import Design
-from gentv.learners.auto.laws.expressions import monomial, weighted_sum
-from gentv.learners.auto.rounding import significant
+from gentv.learners.auto.laws.expressions import weighted_sum
 from gentv.learners.auto.student.formulas import FormulaFitter
 from gentv.learners.auto.student.references import References
 from gentv.learners.auto.student.sample import Sample
 from gentv.learners.auto.student.terms import Membership, Pattern, Quantity, Term, Vocabulary
 from gentv.learners.auto.teacher.ensemble import Teacher
-from gentv.learners.auto.teacher.sparse.factors import Product, Shape, Split
+from gentv.learners.auto.teacher.sparse.factors import Product, Shape
 from gentv.logic.conditions import Arithmetic, Constant, Expression, Indicator, Text, Variable
 from gentv.logic.domains import Category
 
 _MOST_NAMES = 16
-_MOST_FORMULAS = 8
+_MOST_PATTERNS = 8
 _MOST_CURVES = 6
 _LEAST_SHARE = 0.1
 """A curve that fewer of the sparse models share is noise."""
@@ -45,15 +44,18 @@ class SearchSpace:
     """For each category input, the position of each test's value among the input's; one further for a blank."""
     inputs: tuple[str, ...]
 
-    def settled(self, used: Sequence[Term], references: References) -> "SearchSpace":
-        """With no more formulas to be fitted. Only those `used` stay, if there are any, and they are rescaled."""
-        words, rescaled = self.vocabulary, []
+    def settled(self, used: Sequence[Term], references: References) -> tuple["SearchSpace", dict[int, int]]:
+        """With no more formulas to be fitted. Only those `used` stay, if there are any, and they are rescaled.
+
+        Also gives the position of each one's rescaled form.
+        """
+        words, rescaled = self.vocabulary, {}
         formulas = [each for each in dict.fromkeys(term.quantity for term in used) if words.is_formula(each)]
         for each in formulas or self.overall:
             if isinstance(formula := words.quantities[each], Arithmetic):
                 limits = [words.thresholds[each][term.cut] for term in used if term.quantity == each]
-                rescaled.append(words.add_rescaled(references.rescaled(formula, limits), each))
-        return replace(self, overall=tuple(dict.fromkeys(rescaled)), partial=(), fitters=())
+                rescaled[each] = words.add_rescaled(references.rescaled(formula, limits), each)
+        return replace(self, overall=tuple(dict.fromkeys(rescaled.values())), partial=(), fitters=()), rescaled
 
     @property
     def ranked_by(self) -> list[Expression]:
@@ -63,7 +65,7 @@ class SearchSpace:
 
 
 def search_space_of(
-    teacher: Teacher, sample: Sample, chances: np.ndarray, offered: Sequence[Expression], formulas: bool = True
+    teacher: Teacher, sample: Sample, chances: np.ndarray, offered: Sequence[Expression]
 ) -> SearchSpace:
     design, space, words = teacher.design, sample.real.space, Vocabulary(sample, offered)
     inputs = _by_relevance(teacher)
@@ -79,23 +81,19 @@ def search_space_of(
         for name in categories
         for value in space.inputs[name].values[: 2 if len(space.inputs[name].values) <= 2 else 0]
     ]
-    plain += [*offered, *_commonest(teacher, _patterns, _MOST_FORMULAS, _LEAST_SHARE)]
-    overall: list[Expression] = []
-    partial, fitters = [], []
-    if formulas:
-        summable = {design.sources[column].name for column in np.flatnonzero(design.is_summable)}
-        logged = {source.name for source in design.sources if source.kind == "log"}
-        numbers = [Variable(name) for name in names if name in summable]
-        curves = _commonest(teacher, _curves, _MOST_CURVES, _LEAST_SHARE)
-        fitters = [
-            FormulaFitter([*numbers, *_settings(names, design, sample.real)], sample),
-            FormulaFitter([n for n in numbers if n.name in logged], sample, True),
-        ]
-        fitters += [FormulaFitter([*numbers, *curves], sample)] if curves else []
-        partial = curves + _commonest(teacher, _formulas, _MOST_FORMULAS)
-        fitted = (formula for fitter in fitters for formula in fitter.fit_chances(chances))
-        overall = [*(teacher.lawful.formulas() if teacher.lawful else ()), *fitted]
-    positions = (tuple(dict.fromkeys(map(words.add, each))) for each in (plain, overall, partial))
+    plain += [*offered, *_commonest(teacher, _patterns, _MOST_PATTERNS, _LEAST_SHARE)]
+    summable = {design.sources[column].name for column in np.flatnonzero(design.is_summable)}
+    logged = {source.name for source in design.sources if source.kind == "log"}
+    numbers = [Variable(name) for name in names if name in summable]
+    curves = _commonest(teacher, _curves, _MOST_CURVES, _LEAST_SHARE)
+    fitters = [
+        FormulaFitter([*numbers, *_settings(names, design, sample.real)], sample),
+        FormulaFitter([n for n in numbers if n.name in logged], sample, True),
+    ]
+    fitters += [FormulaFitter([*numbers, *curves], sample)] if curves else []
+    fitted = (formula for fitter in fitters for formula in fitter.fit_chances(chances))
+    overall = [*(teacher.lawful.formulas() if teacher.lawful else ()), *fitted]
+    positions = (tuple(dict.fromkeys(map(words.add, each))) for each in (plain, overall, curves))
     return SearchSpace(words, next(positions), next(positions), next(positions), tuple(fitters), categories, (*inputs,))
 
 
@@ -146,12 +144,6 @@ def _inputs(columns: list[int] | tuple[int, ...], design: Design) -> list[Expres
     return [Variable(design.sources[column].name) for column in columns]
 
 
-def _formulas(product: Product, design: Design) -> list[Expression]:
-    """The product's tilted steps."""
-    steps = [split for split, _ in product if split.shape == Shape.STEP and len(split.columns) > 1]
-    return [_along(step, design) for step in steps if not any(design.is_code[list(step.columns)])]
-
-
 def _patterns(product: Product, design: Design) -> list[Pattern]:
     """The settings of the product's switches. Its opposite takes one term, where plain rules would take one each."""
     settings = {
@@ -160,17 +152,6 @@ def _patterns(product: Product, design: Design) -> list[Pattern]:
         if (source := design.sources[split.columns[0]]).kind == "flag"
     }
     return [Pattern(tuple((name, own, other) for name, (own, other) in sorted(settings.items())))][: len(settings) > 1]
-
-
-def _along(split: Split, design: Design) -> Expression:
-    inputs = _inputs(split.columns, design)
-    slopes = np.array(split.slopes) / design.spreads[list(split.columns)]
-    if design.is_log[split.columns[0]]:
-        powers = np.round(2 * slopes / np.abs(slopes).max()).astype(int)
-        return monomial(inputs, (powers // np.gcd.reduce(powers)).tolist())
-    with np.errstate(over="ignore"):
-        ratios = np.nan_to_num(slopes / slopes[np.abs(split.slopes).argmax()], posinf=0, neginf=0)
-    return weighted_sum(inputs, [significant(ratio, 1) for ratio in ratios])
 
 
 def _curves(product: Product, design: Design) -> list[Expression]:

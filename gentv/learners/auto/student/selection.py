@@ -10,16 +10,16 @@ import numpy as np
 from gentv.data.runs import VERDICTS, Verdict
 from gentv.learners.auto.student.growing import Grower
 from gentv.learners.auto.student.search_space import SearchSpace
-from gentv.learners.auto.student.terms import MOST_TERMS, RULE_COST, SHARED, TERM_COST, Rule
+from gentv.learners.auto.student.terms import MOST_TERMS, RULE_COST, SHARED, TERM_COST, Rule, Term
 
 MOST_RULES = 12
 _LEAST_SUPPORT = 3
-_LIST_PRICE_AT, _PRICE_RANGE = 400, (0.5, 3)
-"""The number of runs at which reading costs what terms.py says, and the bounds of the factor for any other."""
+_LIST_PRICE_AT, _PRICE_RANGE = 200, (0.5, 3)
+"""The costs in terms.py hold for this many runs. For other numbers they are multiplied by a factor in this range."""
 _WORTH_OF_A_CHOSEN_TEST = 4
-"""In random tests. One that was chosen for being hard to call shows that much more of the boundary."""
+"""A test that a campaign chose near the boundary counts as this many random ones."""
 _PRESSURES = (0, 1, 30)
-"""The weights of real counterexamples against the teacher's word: none, equal, and overriding."""
+"""How much a real counterexample weighs against the teacher's chances, in one attempt after another."""
 _LAWS_ALONE = 3
 _MOST_BANS = 3
 _WORTH_A_SEARCH = 0.02
@@ -67,6 +67,20 @@ class Student:
             best = max(best, self.learn(rest), key=self._worth)
         return best
 
+    def carried_over(self, entries: list[Entry], rescaled: Mapping[int, int]) -> list[Entry]:
+        """The same rules on the rescaled formulas, which have other round thresholds."""
+        if all(old == new for old, new in rescaled.items()):
+            return entries
+
+        def moved(term: Term) -> Term:
+            return self.words.carried_over(term, rescaled[term.quantity]) if term.quantity in rescaled else term
+
+        kept: list[Entry] = []
+        for entry in (Entry(verdict, tuple(map(moved, rule))) for verdict, rule in entries):
+            if self._holds(entry) and all(self.words.apart(entry.rule, r) for r in self._rivals(kept, entry.verdict)):
+                kept.append(entry)
+        return self.learn(kept) if entries else []
+
     def learn(self, start: Sequence[Entry] = ()) -> list[Entry]:
         entries = list(start)
         promises = dict.fromkeys(VERDICTS, np.inf)
@@ -100,7 +114,7 @@ class Student:
         return gained - share_of_cost * self.words.cost([entry.rule for entry in entries])
 
     def _paying(self, entries: list[Entry]) -> list[Entry]:
-        """Without the rules that are not worth their whole cost, now that no more will come to share it."""
+        """Drop the rules that gain less than they cost. While rules were added, each bore only part of its cost."""
         while entries:
             fewer = max(([other for other in entries if other is not entry] for entry in entries), key=self._worth)
             if self._worth(fewer) <= self._worth(entries):
@@ -168,7 +182,7 @@ class Student:
         return None
 
     def _own_cuts(self, rule: Rule, rivals: list[Rule], gains: np.ndarray) -> Iterator[tuple[float, Rule]]:
-        """`rule` with a rival's term negated, and what that loses for each overlap it settles."""
+        """Ways to keep `rule` clear of a rival by adding the opposite of its term, each with its loss per rival."""
         words, worth = self.words, self.grower.worth(rule, gains)
         clashing = [rival for rival in rivals if not words.apart(rival, rule)]
         parted = [rival for rival in rivals if rival not in clashing]

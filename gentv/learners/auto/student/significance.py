@@ -11,10 +11,10 @@ _P_VALUE = 0.25
 
 
 def beyond_chance(candidates: list[Candidate], runs: Runs, theta: float) -> list[Candidate]:
-    """Drop a verdict's least precise rules while a precision of just θ would look as good one time in four.
+    """Drop a verdict's least precise rules until the rest are significantly more precise than θ (a binomial test).
 
-    A rate a little under θ often shows as a little over it. Rules that then hold gain next to nothing, and rules that
-    do not lose a lot. Rules without a counterexample stay, since no small table could pass the test.
+    A precision a little under θ often shows as a little over it on the runs. Such rules gain little if they are sound,
+    and lose much if not. Rules without a counterexample stay, since no small table could pass the test.
     """
     covered = {each: evaluate(each.condition, runs.columns) for each in candidates}
     kept = []

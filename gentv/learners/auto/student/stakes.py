@@ -9,9 +9,9 @@ from gentv.learners.auto.student.sample import Sample
 from gentv.validator.bounds import failures_needed
 
 _RERUN_PRIOR = 2.0
-"""The teacher's word on a setting counts for as much as this many reruns of it."""
+"""The teacher's chance for a test counts for as much as this many reruns of it."""
 _SUREST_ERRORS, _SUREST_RANGE = 4, (0.002, 0.05)
-"""n runs cannot show an error rate below about 4 / n, so rules are not designed for one. Within these bounds."""
+"""n runs cannot show an error rate below about 4 / n, so rules aim no lower. That rate is kept within the range."""
 _CAUTION_STEP = 1.7
 
 
@@ -26,7 +26,7 @@ class Stakes:
     def gains(self, sample: Sample, chances: np.ndarray) -> dict[Verdict, np.ndarray]:
         """A right verdict gains 1, and a wrong one costs θ / (1 − θ). So a verdict pays where it is likelier than θ."""
         real = sample.real
-        # Under a half, both verdicts would pay; and no chance ever reaches 1.
+        # With θ under a half both verdicts would pay for one test, and with θ = 1 neither ever would.
         bar = min(max(self.theta, 0.5), 1 - float(np.clip(_SUREST_ERRORS / len(real), *_SUREST_RANGE)))
         error = miss = bar / (1 - bar)
         if self.max_missed < 1:

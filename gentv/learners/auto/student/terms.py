@@ -1,4 +1,4 @@
-"""The relational terms that a rule may use: quantities, each with a ladder of round thresholds."""
+"""The relational terms that a rule may use: quantities, each with a list of round thresholds."""
 
 from __future__ import annotations
 
@@ -110,7 +110,7 @@ class Vocabulary:
             price += ODDITY_COST * _oddities(quantity, self._units) + FORMULA_COST * isinstance(quantity, Arithmetic)
             # `a + b - c >= 2` on switches is harder to read than the settings that it stands for.
             price += ODDITY_COST * (isinstance(quantity, Arithmetic) and len(thresholds) <= MOST_TERMS)
-            # Its author need not read it again.
+            # A quantity that the user offered costs nothing to read.
             price *= quantity not in self._offered
         bins = np.where(np.isfinite(values), thresholds.searchsorted(values, side="right"), BLANK)
         self.positions[quantity] = len(self.quantities)
@@ -126,6 +126,14 @@ class Vocabulary:
         position = self.add(formula)
         self.prices[position] = self.prices[original]
         return position
+
+    def carried_over(self, term: Term, quantity: int) -> Term:
+        """The term on a rescaled form of its quantity that covers most nearly the same tests."""
+        old, new = self.bins[term.quantity], self.bins[quantity]
+        above = term.above == (np.corrcoef(old[old != BLANK], new[old != BLANK])[0, 1] > 0)
+        below = np.bincount(new, minlength=BLANK + 1)[:BLANK].cumsum()
+        covered = (below[-1] - below if above else below)[: len(self.thresholds[quantity])]
+        return Term(quantity, bool(above), int(np.abs(covered - self.covers((term,)).sum()).argmin()))
 
     def is_formula(self, quantity: int) -> bool:
         return isinstance(self.quantities[quantity], Arithmetic)
@@ -198,8 +206,8 @@ def _ladder(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         return np.empty(0), np.empty(0)
     levels = np.unique(given[np.linspace(0, len(given) - 1, BLANK - 2).astype(int)])
     lows, highs = levels[:-1], levels[1:]
-    # A threshold keeps off the levels, where the order of the arithmetic would decide the side, and well off them
-    # where they are few and far between. Between neighbouring whole numbers, it is the upper one.
+    # A threshold must not equal a value that tests have, or rounding would decide their side. Where there are few
+    # values, it keeps to the middle half of each gap. Between neighbouring whole numbers it is the upper one.
     gaps, whole = highs - lows, (given == np.floor(given)).all()
     inset = np.where(whole & (gaps == 1), 0, gaps * (0.25 if len(levels) < 32 else 0 if whole else 1e-6))
     lows, highs = lows + inset, highs - inset

@@ -1,7 +1,7 @@
-"""The dense member of the teacher: a Gaussian process, in which every input may matter a little.
+"""A Gaussian process with a scale for each input, for verdicts or for margins.
 
-scikit-learn's takes tens of seconds to learn a scale for each input, and its Laplace approximation is too timid about
-the small chances on which a pass depends. Expectation propagation is not, and gives held-out chances for nothing.
+scikit-learn's takes tens of seconds to learn a scale for each input, and its Laplace approximation overstates the
+small chances on which a pass depends. Expectation propagation does not, and gives held-out chances at no extra cost.
 """
 
 from dataclasses import dataclass
@@ -93,7 +93,7 @@ def chances(means: np.ndarray, variances: np.ndarray) -> np.ndarray:
 def tuned_kernel(
     points: np.ndarray, inputs: np.ndarray, targets: np.ndarray, regression: bool = False, kind: type[Kernel] = Kernel
 ) -> Kernel:
-    """Adam's ascent of the evidence. `inputs` numbers the input of each column: a category's columns share scales."""
+    """Maximise the evidence with Adam. `inputs` numbers the input of each column: a category's columns share scales."""
     inputs = np.unique(inputs, return_inverse=True)[1]
     count = inputs.max() + 1
     start = np.r_[np.full(count, -np.log(count) / 2), np.full(count, -np.log(count) / 2), 0.0]
@@ -156,6 +156,6 @@ def _gradient(process: Process, bumps: np.ndarray, decay: np.ndarray, inputs: np
 
 
 def _prior_gradient(moved: np.ndarray, count: int) -> np.ndarray:
-    """The scales of a kind keep together unless the runs part them, and their mean is held only loosely."""
+    """The prior pulls each input's scale towards the mean of all, and that mean weakly towards its start."""
     groups = (moved[:count], moved[count:-1], moved[-1:])
     return -np.concatenate([(each - each.mean()) / _SCALE_SPREAD**2 + each.mean() / len(each) / 2 for each in groups])

@@ -1,4 +1,4 @@
-"""The local member of the teacher: extra trees, which stay unsure round each failure that no formula explains."""
+"""The local member of the teacher: extra trees. They raise the risk near a failure that no formula explains."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -14,8 +14,6 @@ from gentv.logic.evaluation import Columns
 _TREES = 150
 _PRIOR_SHARE = 1 / 120
 """Added to either verdict's votes, since none of the trees voting for it does not rule it out."""
-_COMPLEXITY = 9.0
-"""In nats, as for a small model of another kind. Fitted on the development problems."""
 
 
 @dataclass(frozen=True)
@@ -38,7 +36,7 @@ def fit_local(coordinates: Coordinates, rng: np.random.Generator) -> Local:
     features = _features(forest.fit(coordinates.points, labels).oob_prediction_)
     calibration = fit_many(features[None], labels)[0][0]
     held_out = HeldOut.of_chances(expit(calibration @ features), labels)
-    return Local(coordinates, forest, calibration, held_out._replace(complexity=_COMPLEXITY))
+    return Local(coordinates, forest, calibration, held_out)
 
 
 def _features(votes: np.ndarray) -> np.ndarray:

@@ -58,7 +58,8 @@ def margin_members(
         features = np.array([np.ones(len(left_out)), left_out])
         (start,), (scale,), _ = fit_many(features[None], design.labels)
         draws = draw_weights(fit_logistic(features, design.labels, start, scale), design.labels, scale, rng, 32)
-        # A higher margin cannot mean failing. The mean of the other runs says so only by giving the one away.
+        # A higher margin cannot mean failing. It only seems to where the inputs explain nothing: leaving out a
+        # failing run then raises the mean of the rest.
         if draws[:, 1].mean() >= 0:
             continue
         held_out = HeldOut.of_draws(draws @ features, design.labels)

@@ -63,7 +63,7 @@ class Chain:
         _, self.products, self.fit = options[pick(np.array([option.weight for option in options]), self.rng)[0]]
 
     def _add_product(self) -> None:
-        """A new product starts from nothing, or from one of the model's: whole, shortened or with its other side."""
+        """Start from nothing, or from one of the model's products, perhaps less a factor or with a step reversed."""
         parent: Product = ()
         if self.products and self.rng.random() < 0.65:
             parent = self.products[self.rng.integers(len(self.products))]
@@ -101,7 +101,7 @@ class Chain:
         return options
 
     def _extension(self, base: Option, parent: Product, present: Product) -> Option | None:
-        """`base` with one extension of `parent`, drawn by a score test and weighted to stand for them all."""
+        """`base` plus `parent` times one more factor. Promising factors are drawn more often, and weigh less."""
         pool = self.pools[-1 if len(parent) < _MOST_FACTORS - 1 and self.rng.random() < 0.25 else 0]
         splits = splits_of([*base.products, parent])
         reused: list[Product] = [(Factor(split, side),) for split in splits for side in split.sides]

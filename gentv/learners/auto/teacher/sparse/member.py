@@ -19,7 +19,7 @@ _SEARCH_ROUNDS = (5, 12)
 """The fewest, after which a walk may be cut short, and the most."""
 _THOROUGH_ROUNDS = (8, 30)
 _MODEL_ROUNDS = (3, 5, 8)
-"""After each of these, every chain gives a model: for a walk that is far behind, behind, and ahead."""
+"""How many models each chain gives if the member is far behind its best rival, behind it, or ahead of it."""
 _FAR_BEHIND = 12.0
 """In nats. It leaves the member about a sixth of its rival's weight."""
 
