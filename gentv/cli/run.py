@@ -87,6 +87,8 @@ def _test(args: argparse.Namespace, space: InputSpace) -> tuple[dict[str, Any], 
     if args.tests:
         suite = read_suite(read_table(args.tests, file_format(args)), space)
         row = suite.find(args.test)
+        if args.test.isdecimal() and args.test not in suite.ids:
+            log.info("No test is named %s, so it is taken for a place in %s, counted from 1.", args.test, args.tests)
         columns = {name: values[[row]] for name, values in suite.tests.items()}
     else:
         columns = _middle(space, given)

@@ -61,8 +61,10 @@ def _what_it_did(trial: Trial, judged: Judged) -> Iterator[str]:
     if trial.outputs is not None:
         described = list(_described(trial.outputs))
         yield f"outputs, after {trial.seconds:.2f} s"
-        yield from _aligned(described[:MOST_OUTPUTS])
-        if rest := [name.strip() for name, _ in described[MOST_OUTPUTS:]]:
+        # Only its number of rows shows that a table was picked wrongly.
+        always = {CUT_SHORT, *(_written(name) for name, value in trial.outputs.items() if is_table(value))}
+        yield from _aligned([each for at, each in enumerate(described) if at < MOST_OUTPUTS or each[0] in always])
+        if rest := [name.strip() for name, _ in described[MOST_OUTPUTS:] if name not in always]:
             yield f"  and {len(rest):,} more: {', '.join(rest[:500])}{', …' * (len(rest) > 500)}"
     printed = trial.error.log if trial.error else trial.started.child.log() if trial.started else ""
     went_wrong = any(each.verdict == "error" for each in judged.values()) or CUT_SHORT in (trial.outputs or ())

@@ -8,6 +8,8 @@ import yaml
 
 from gentv.config import load_system
 from gentv.execution.executor import Executor
+from gentv.execution.trial import Trial
+from gentv.report import trial as words
 
 MODEL = """
 import json, sys
@@ -123,6 +125,15 @@ def test_a_signal_is_set_whole_or_by_its_points(command, write):
     Path("model.py").write_text("def simulate(inputs, seed):\n    return {'gap': sum(inputs['pedal'])}")
     write("function", duration=3, inputs={"pedal": {"type": "signal", "low": 0, "high": 9, "points": 3}})
     assert "pedal  1,2,7\n" in command("run", "s.yaml", "--set", "pedal=1,2,3", "--set", "pedal_2=7").out
+
+
+def test_a_table_shows_its_rows_however_many_outputs_come_before_it(write):
+    write()
+    outputs = {f"x{at}": at for at in range(100)} | {"gap": 3, "stalls": {"rows": {"id": [1, 2]}}}
+    trial = Trial(0, 0, outputs, None, None)
+    shown = "\n".join(words.in_full(trial, words.judgements(trial, load_system("s.yaml"))))
+    assert "a table of 2 rows" in shown
+    assert "and 42 more: x60" in shown
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,9 @@
 import os
 import shutil
+import sqlite3
 import sys
 import time
+from contextlib import closing
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -123,6 +125,14 @@ def test_a_file_that_a_wrapper_names_to_its_program_counts(start):
     assert watched() == {"my model.txt"}
     write({"my model.txt": "2"})
     assert execute(FUNCTION) == (2, False)
+
+
+def test_a_database_that_is_only_read_counts():
+    write({"sim.py": script("import sqlite3", "sqlite3.connect('k.db').execute('pragma user_version').fetchone()[0]")})
+    for gain in (1, 2):
+        with closing(sqlite3.connect("k.db")) as database:
+            database.execute(f"pragma user_version = {gain}")
+        assert execute() == (gain, False)
 
 
 def test_an_optional_module_that_is_written_later_counts():
