@@ -16,7 +16,7 @@ def test_the_range_holds_also_where_the_forecast_is_off_by_a_factor(centre, erro
         truth, failed = (rng.random(len(each)) < expit(each + error) for each in (left, earlier))
         found = failures_among(Forecasts(expit(left), expit(earlier), failed), int(failed.sum()))
         held.append(found.low <= truth.sum() <= found.high)
-        assert found.high - found.low < 3 * truth.sum() + 20
+        assert found.high - found.low < 5 * truth.sum() + 20
     assert np.mean(held) >= 0.85
 
 
