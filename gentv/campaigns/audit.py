@@ -148,6 +148,12 @@ def without(audit: Audit, tests: int, wrong: int, missed: int) -> Audit:
     return replace(audit, skipped=rest, interval=(low, high), left=(fewest, most))
 
 
+def set_aside(audit: Audit, tests: int) -> Audit:
+    """The audit, for the tests that are still skipped once so many are not, of which any number may be wrong."""
+    least, most = without(audit, tests, tests, tests), without(audit, tests, 0, 0)
+    return replace(most, interval=(least.interval[0], most.interval[1]), left=(least.left[0], most.left[1]))
+
+
 def remaining_interval(wrong: int, audited: int, skipped: int, risk: float) -> tuple[float, float]:
     """The exact (hypergeometric) interval for the share of wrong ones among the tests that a sample left."""
     from scipy.stats import hypergeom

@@ -58,7 +58,7 @@ class Ledger:
         maxfail: int | None = None,
     ) -> None:
         self.space, self.columns, self.requirements = space, columns, tuple(requirements)
-        self._execute, self._budget, self._maxfail = execute, budget, maxfail
+        self._execute, self._budget, self.maxfail = execute, budget, maxfail
         self.inside = space.contains(columns)
         self.pending = np.ones(len(self.inside), bool)
         self.deferred = np.zeros(len(self), bool)
@@ -106,7 +106,7 @@ class Ledger:
         for row, execution in self._within_budget(rows, 0):
             self.spent += row not in self.executions
             self.record(row, execution, self.reasons.get(row, reason))
-            if self._maxfail and self.failing.sum() >= self._maxfail:
+            if self.maxfail and self.failing.sum() >= self.maxfail:
                 raise Stopped("maxfail")
 
     def rerun(self, rows: np.ndarray) -> None:

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from gentv.campaigns.audit import Audit, smallest_audit
+from gentv.campaigns.audit import Audit, set_aside, smallest_audit
 from gentv.campaigns.baseline import Baseline
 from gentv.campaigns.choosing.chooser import Chooser
 from gentv.campaigns.choosing.likeliest import in_turns, likeliest
@@ -45,6 +45,9 @@ def run_campaign(
 ) -> Outcome:
     chooser = Chooser(ledger, settings.seed)
     watch = Watch(ledger, baseline, chooser.forecaster) if baseline else None
+    if baseline:
+        # Only new failures count then. Stopping at an old one would leave the night green, and the rest unseen.
+        ledger.maxfail = None
     outcome = Outcome(
         ledger, Validators(ledger, learn, settings, tell), baseline=baseline, watch=watch, chooser=chooser
     )
@@ -83,7 +86,7 @@ class _Campaign:
 
     def run(self) -> dict[str, Audit]:
         ledger, settings = self.ledger, self.settings
-        if settings.mode == "all" and not (self.baseline and settings.limited):
+        if settings.mode == "all" and not (self.baseline and (settings.limited or settings.maxfail)):
             ledger.execute(np.flatnonzero(ledger.pending), "all")
             return {}
         if not self.baseline:
@@ -110,7 +113,8 @@ class _Campaign:
         }
         self.chooser.forecasters = {name: each.forecaster for name, each in searches.items()}
         found, reserve = False, min(_LAST_EXECUTIONS, ledger.left / 5)
-        while ledger.pending.any() and (limited or found or 1 - ledger.pending.mean() < _SEARCHED_FOR_CHANGES):
+        to_the_end = limited or self.settings.mode == "all"
+        while ledger.pending.any() and (to_the_end or found or 1 - ledger.pending.mean() < _SEARCHED_FOR_CHANGES):
             size = max(round_size(ledger), FIRST_TESTS * (not ledger.executions))
             # A failure in the very last round could not be confirmed, so the rounds shrink towards the end.
             size = int(min(size, max(ledger.left - reserve, (ledger.left + 3) / 2)))
@@ -122,6 +126,14 @@ class _Campaign:
             is_free = not limited or (is_last and not watch.is_red)
             self.rerun(min(ledger.left / 4, size / 4), ledger.left if is_free else max(allowed, 1), is_last)
             found = bool(watch.new_failures()[rows].any())
+            self._stop_at_maxfail()
+
+    def _stop_at_maxfail(self) -> None:
+        watch, most = self.watch, self.settings.maxfail
+        if watch and most and self.ledger.pending.any() and watch.new_failures().sum() >= most:
+            self.rerun(math.inf, math.inf, is_last=False)
+            if watch.new_failures().sum() >= most:
+                raise Stopped("maxfail")
 
     def _settle(self) -> dict[str, Audit]:
         """Execute until the rest is safe to skip, assertions decide it, and an audit agrees."""
@@ -145,10 +157,26 @@ class _Campaign:
                 if not found.convincing:
                     self.guards[name].tighten()
                     self.validators.raise_theta(name)
-            if not self.validators.withdraw(sample) and all(each.convincing for each in audits.values()):
+            convincing = not self.validators.withdraw(sample) and all(each.convincing for each in audits.values())
+            if convincing and (audits := self._without_erring(audits, sample)):
                 return audits
         ledger.execute(rows, "few left")
         return {}
+
+    def _without_erring(self, audits: dict[str, Audit], sample: np.ndarray) -> dict[str, Audit]:
+        """The sample may be the first to show where executions err. Empty if the audits do not cover what is left."""
+        ledger, skipped = self.ledger, len(self.ledger.waiting())
+        if not ledger.erred[sample].any():
+            return audits
+        # A test that was deferred during the audit had no chance to be in its sample.
+        deferred = ledger.deferred.copy()
+        self.chooser.defer_errors()
+        ledger.deferred |= deferred
+        if not (left := len(ledger.waiting())):
+            return {}
+        audits = {name: set_aside(each, skipped - left) for name, each in audits.items()}
+        too_wide = any(each.interval[1] > 1 - self.settings.theta + 1e-12 for each in audits.values())
+        return {} if self.settings.certify and too_wide else audits
 
     def _leave_decided(
         self, rows: np.ndarray, said: Mapping[str, np.ndarray], chances: Mapping[str, np.ndarray], safe: np.ndarray
@@ -189,6 +217,7 @@ class _Campaign:
         return said
 
     def _waiting(self) -> np.ndarray:
+        self._stop_at_maxfail()
         self.chooser.defer_errors()
         return self.ledger.waiting()
 

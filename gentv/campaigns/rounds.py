@@ -14,6 +14,9 @@ from gentv.execution.executor import Executor, Unfinished
 from gentv.execution.records import Job
 from gentv.logic.evaluation import Columns
 
+_BROKEN_DOWN = 10
+"""After so many errors in a row, the simulator may have stopped working for all tests, and more are not excused."""
+
 
 class Rounds:
     """`night` counts the baselines that came before. Each night's reruns get other seeds, so that they add evidence."""
@@ -24,7 +27,7 @@ class Rounds:
         self._workers = executor.at_once(settings.workers)
         self._stops_early = bool(settings.maxfail) and not isinstance(executor, ClusterExecutor)
         self._deadline = None if settings.seconds is None else time.monotonic() + settings.seconds
-        self._executed, self._seconds = 0, 0.0
+        self._executed, self._seconds, self._errors_in_a_row = 0, 0.0, 0
         self._first_executions: dict[str, tuple[int, bool]] = {}
         """By the journal's key: the test's row, and whether the journal had its result."""
         self.deferred: np.ndarray | None = None
@@ -32,11 +35,14 @@ class Rounds:
         executor.may_start = self._in_time
 
     def __call__(self, rows: Sequence[int], rerun: int) -> Iterator[tuple[int, Execution]]:
-        if self.deferred is not None and self.deferred[rows].any():
+        if self.deferred is not None and self.deferred[rows].any() and self._errors_in_a_row < _BROKEN_DOWN:
             self._executor.expect_errors()
         size = self._workers if self._stops_early else len(rows)
         for start in range(0, len(rows), size or 1):
-            yield from self._round(rows[start : start + size], rerun)
+            for row, execution in self._round(rows[start : start + size], rerun):
+                if not rerun:
+                    self._errors_in_a_row = self._errors_in_a_row + 1 if execution.error else 0
+                yield row, execution
 
     def journalled(self, row: int, rerun: int = 0, is_old: bool = True) -> Execution | None:
         if (record := self._executor.journalled(*self._job(row, rerun))) is None:

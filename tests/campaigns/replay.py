@@ -14,16 +14,18 @@ from gentv.data.requirement import Judgement
 
 
 def campaign(suite, learn, erring=lambda row: False, margin=None, baseline=None, simulate=None, **asked):
-    """`simulate` gives the margin of a row's rerun, for a simulator that is flaky."""
+    """`simulate` gives the margin of a row's rerun, for a simulator that is flaky, or None for a crash."""
     executed, settings = [], Settings(**asked)
 
     def execute(rows, rerun):
         for row in rows:
             executed.append((row, rerun))
             judgement = Judgement("fail" if suite.failed[row] else "pass", np.nan if margin is None else margin[row])
-            if simulate:
-                judgement = Judgement("fail" if (given := simulate(row, rerun)) < 0 else "pass", given)
-            yield row, Execution({"r": Judgement("error", error="crash") if erring(row) else judgement}, 2.0)
+            if simulate and (given := simulate(row, rerun)) is not None:
+                judgement = Judgement("fail" if given < 0 else "pass", given)
+            elif simulate or erring(row):
+                judgement = Judgement("error", error="crash")
+            yield row, Execution({"r": judgement}, 2.0)
 
     ledger = Ledger(suite.space, suite.columns, ["r"], execute, settings.budget, settings.maxfail)
     outcome = run_campaign(ledger, lambda *given, max_missed: learn(*given), settings, baseline)

@@ -6,7 +6,19 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import hypergeom
 
-from gentv.campaigns.audit import RISK, Audit, Counts, Stage, finding, is_over, remaining_interval, stages, without
+from gentv.campaigns.audit import (
+    RISK,
+    Audit,
+    Counts,
+    Stage,
+    finding,
+    is_over,
+    remaining_interval,
+    set_aside,
+    size_to_halve,
+    stages,
+    without,
+)
 from gentv.campaigns.ledger import Execution, Ledger
 from gentv.campaigns.settings import Settings
 from gentv.campaigns.spot_check import audit, refuted
@@ -166,3 +178,52 @@ def test_a_wrong_failure_is_no_missed_one_and_an_error_is_not_audited():
     assert (findings["r"].audited, findings["r"].wrong) == (len(x), ((x >= 0.5) & (x <= 0.7)).sum())
     assert (findings["r"].missed, findings["r"].skipped) == (0, 1000 - len(sample))
     assert list(map(str, refuted(ledger, "r", validators["r"], sample, 0.9))) == ["x >= 0.5 ⇒ fail"]
+
+
+def test_a_wrong_pass_is_a_missed_failure_among_the_tests_called_passing():
+    suite = sampled(beyond(0.4), 1000)
+    validators, ledger = {"r": stating(suite, passes="x < 0.6", fails="x >= 0.6")}, ledger_of(suite)
+    findings, sample = audit(ledger, validators, USUAL, 1, np.random.default_rng(0))
+    passing, failed = suite.columns["x"] < 0.6, suite.failed
+    missed, rest = (passing & failed)[sample].sum(), passing[ledger.pending].sum()
+    expected = Counts(
+        len(sample), missed, passing[sample].sum(), missed, 1000 - len(sample), rest, failed[sample].sum()
+    )
+    assert missed > 0
+    assert findings["r"] == finding(expected, USUAL, findings["r"].risk)
+    assert list(map(str, refuted(ledger, "r", validators["r"], sample, 0.9))) == ["x < 0.6 ⇒ pass"]
+
+
+def test_the_failures_that_are_predicted_make_a_large_audit_smaller():
+    suite = sampled(beyond(0.98), 5000)
+    validators = {"r": stating(suite, passes="x <= 0.98", fails="x > 0.98")}
+    sample = audit(ledger_of(suite), validators, USUAL, 1, np.random.default_rng(0))[1]
+    assert len(sample) == round(5000 * 4 / (0.9 * suite.failed.sum()))
+
+
+def test_the_test_of_precision_has_just_the_risk_of_its_stage():
+    chance = hypergeom.cdf(3, 1100, 3 + 101, 100)
+    assert [finding(counts(wrong=3), USUAL, by * chance).convincing for by in (0.99, 1.01)] == [False, True]
+
+
+def test_each_certifying_stage_convinces_with_the_missed_failures_that_it_allows_for():
+    for stage, missed in zip(stages(4000, [200], CERTIFYING, 1), (0, 1, 3, 7), strict=True):
+        for size, convincing in ((stage.size, True), (int(0.85 * stage.size), False)):
+            found = counts(size, missed, missed, 4000 - size, 4000 - size, 200 + missed)
+            assert finding(found, CERTIFYING, stage.risk).convincing == convincing
+    assert stages(4000, [200], Settings(certify=0.05, max_missed=1), 1)[0].size == 50
+
+
+@pytest.mark.parametrize("missed", [0, 2])
+def test_the_size_that_halves_the_bound_is_the_smallest_that_does(missed):
+    def audited(size):
+        seen = round(missed * size / 100)
+        return finding(counts(size, seen, seen, 3000 - size, 3000 - size), USUAL, 0.01)
+
+    size = size_to_halve(audited(100), 2900)
+    assert audited(size).left[1] <= audited(100).left[1] / 2 < audited(size - 1).left[1]
+
+
+def test_tests_that_are_set_aside_may_have_been_all_of_the_wrong_ones_or_none():
+    after = set_aside(Audit(100, 3, 1000, (0.03, 0.1), 1, (25, 60), 0, 0, True), tests=20)
+    assert (after.skipped, after.left, after.interval) == (980, (5, 60), pytest.approx((10 / 980, 100 / 980)))

@@ -185,3 +185,45 @@ def test_a_changed_verdict_is_never_predicted(monkeypatch):
     outcome = night(noise=0, after=executed_once(old), mode="skip")
     assert outcome.predicted.sum() > 20
     assert named(outcome, "fixed") == np.flatnonzero(X < 0.1).tolist()
+
+
+@pytest.mark.parametrize("noise", [0, NOISE])
+@pytest.mark.parametrize("mode", ["all", "skip"])
+def test_with_a_baseline_maxfail_counts_only_new_failures_that_were_rerun(noise, mode):
+    monday = night(noise=noise)
+    assert night(noise=noise, seed=1, after=monday, mode=mode, maxfail=1).stopped is None
+    outcome = night(MEANS - 0.3, noise, seed=1, after=monday, mode=mode, maxfail=2)
+    assert (outcome.stopped, outcome.comparisons["r"].is_red) == ("maxfail", True)
+    assert len(set(named(outcome)) & set(outcome.ledger.reruns)) >= 2
+    assert outcome.ledger.pending.sum() > 200
+
+
+@pytest.mark.parametrize(("crashes", "kind"), [(2, "flaky"), (999, "unmeasured")])
+def test_a_rerun_that_crashes_is_not_taken_for_a_simulator_without_reruns(crashes, kind):
+    rng, reruns = np.random.default_rng(1), []
+
+    def simulate(row, rerun):
+        reruns.extend([row] * bool(rerun))
+        return None if rerun and len(reruns) <= crashes else MEANS[row] + NOISE * rng.normal()
+
+    old = executed_once(MEANS + NOISE * rng.normal(size=300))
+    found = campaign(SUITE, insisting(), simulate=simulate, baseline=old, mode="all").comparisons["r"]
+    assert (found.kind, found.is_red) == (kind, kind == "unmeasured")
+    assert kind == "flaky" or len(reruns) == 3
+
+
+def test_a_change_that_makes_safe_tests_flaky_is_red_although_each_passes_when_rerun():
+    erratic = set(np.flatnonzero(MEANS > 0.2)[::4].tolist())
+    outcome = campaign(
+        SUITE,
+        insisting(),
+        simulate=lambda row, rerun: -0.5 if row in erratic and not rerun else MEANS[row],
+        baseline=Baseline("old", {"r": night(noise=0).history("r")}),
+        mode="all",
+    )
+    assert told(summary_of(outcome)).startswith("Red: more tests fail than flakiness explains.")
+
+
+def test_a_green_answer_owns_up_to_a_failure_in_a_rerun():
+    outcome = campaign(SUITE, insisting(), simulate=lambda row, rerun: 1 + X[row] - 3 * rerun, mode="all")
+    assert "Besides, 6 tests passed at first and failed when rerun." in told(summary_of(outcome))

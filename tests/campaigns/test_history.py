@@ -58,6 +58,7 @@ def test_a_flaky_result_is_added_to_the_history_and_does_not_overwrite_it():
 def test_a_test_that_has_changed_starts_anew_and_its_noise_is_remembered():
     history = after(night([0.5, 0.7, 0.3]), night([-1.5]), changed=True)
     assert (counts(history), history.means[0], history.spreads[0]) == ((0, 1), -1.5, pytest.approx(0.2))
+    assert history.reruns[0] == 2
 
 
 def test_a_result_beats_a_prediction_and_a_newer_prediction_an_older():
@@ -75,6 +76,7 @@ def test_a_result_beats_a_prediction_and_a_newer_prediction_an_older():
         ([[0.5], *OTHERS], [[0.6], *OTHERS], (2, 0)),
         ([[1], [1], [-1]], [[1], [1], [-1]], (1, 0)),
         ([[1], [1], [-1]], [[1], [1], [1]], (2, 0)),
+        ([[1], [1], [-1]], [[1], "pass", [-1]], (1, 0)),
         ([[1], *OTHERS], [[1], *OTHERS[::-1]], (2, 0)),
     ],
 )
@@ -108,6 +110,7 @@ def test_old_counts_fade_but_a_verdict_is_never_forgotten():
         ([-1], [-1], True, False, "still failing"),
         ([-1], [1], True, False, "fixed"),
         ([-1], [1], False, True, "flaky"),
+        ([-1], [1, -1], True, True, "flaky"),
         ([-1], [-1, 1, -1], False, True, "flaky"),
         ([-1, 1, 1], [-1, -1], False, True, "flaky"),
         ([-1, 1, -1], [-1, -1], False, True, "flaky"),
@@ -117,3 +120,17 @@ def test_old_counts_fade_but_a_verdict_is_never_forgotten():
 )
 def test_what_counts_as_a_change(before, tonight, moved, is_flaky, change):
     assert changes(night(before), night(tonight), np.array([moved]), np.array([moved]), is_flaky) == [change]
+
+
+def test_rounding_is_no_flakiness_at_any_scale():
+    history = night([2e6, 2e6 + 1e-5], [2e-6, 2.001e-6])
+    assert (history.spreads > 0).tolist() == [False, True]
+
+
+def test_a_night_keeps_the_latest_verdict_and_a_single_rerun_its_spread():
+    history = after(night([0.5, 0.7]), night([-0.1]))
+    assert (history.verdicts[0], history.spreads[0]) == ("fail", pytest.approx(0.02**0.5))
+
+
+def test_an_infinite_margin_does_not_stay_in_the_mean():
+    assert after(night([np.inf]), night([0.5])).means[0] == 0.5

@@ -1,6 +1,9 @@
 import numpy as np
 import pytest
 
+from gentv.campaigns import spot_check
+from gentv.campaigns.audit import stages
+from gentv.campaigns.choosing.chooser import Chooser
 from gentv.campaigns.choosing.forecast import Forecaster
 from gentv.campaigns.summary import words
 from tests.campaigns.replay import campaign, summary_of, told
@@ -179,3 +182,30 @@ def test_a_larger_audit_is_asked_for_by_its_size(believing):
     second = summary_of(campaign(suite, learn, audit=first["to_halve"]))["requirements"]["r"]["audit"]
     assert second["tests"] == first["to_halve"]
     assert second["failures_left"][1] <= first["failures_left"][1] / 2
+
+
+@pytest.mark.parametrize("certify", [None, 0.05])
+def test_errors_that_only_the_audit_meets_are_not_predicted_to_pass(monkeypatch, certify):
+    suite = sampled(beyond(0.3), 1500)
+    x, erring = suite.columns["x"], suite.columns["x"] < 0.07
+
+    def chances(self, known, failed, margins, asked):
+        is_of_errors = (failed[known] == erring[known]).all()
+        return (erring if is_of_errors else x > 0.3)[asked].astype(float)
+
+    monkeypatch.setattr(Forecaster, "chances", chances)
+    monkeypatch.setattr(
+        Chooser, "spread", lambda self, count: self._ledger.waiting()[x[self._ledger.waiting()] > 0.1][:count]
+    )
+    outcome = campaign(suite, insisting(passes="x <= 0.3", fails="x > 0.3"), erring.__getitem__, certify=certify)
+    assert {outcome.ledger.reasons.get(row) for row in np.flatnonzero(erring)} == {"audit", "erring"}
+    assert outcome.audits["r"].skipped == outcome.predicted.sum() > 700
+    assert not certify or outcome.audits["r"].interval[1] <= 0.1
+
+
+def test_each_audit_of_a_campaign_gets_half_the_risk_of_the_one_before(believing, monkeypatch):
+    attempts, suite = [], believing(sampled(beyond(0.5), 1500), lambda x, y: (x > 0.5) & (x <= 0.8))
+    monkeypatch.setattr(spot_check, "stages", lambda *given: attempts.append(given[-1]) or stages(*given))
+    outcome = campaign(suite, insisting(passes=["x < 0.5", "x > 0.8"], fails="x > 0.5 and x <= 0.8"))
+    assert attempts == [1, 2]
+    assert outcome.audits["r"].risk == pytest.approx(0.05 / 4 * 0.35)

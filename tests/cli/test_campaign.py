@@ -107,7 +107,7 @@ def test_an_interrupted_campaign_resumes_to_the_same_verdicts_and_repeats_no_exe
     for name in ("verdicts.csv", "validator.json"):
         assert Path("parts", name).read_bytes() == Path("whole", name).read_bytes()
     assert len(keys) == len(set(keys)) == read("whole")[1]["executed"]
-    assert read("parts")[1]["results"] == {"new": len(keys) + 1 - 45, "from_journal": 45}
+    assert read("parts")[1]["results"] == {"new": len(keys) + 3 - 45, "from_journal": 45}
 
 
 def test_a_larger_budget_goes_on_from_a_smaller_one(command, tests):

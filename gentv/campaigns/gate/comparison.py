@@ -83,7 +83,9 @@ class Comparer:
                 moved[rows] |= better[rows] | (mending.scope == "suite")
         change = changes(before, tonight, worse, better, is_flaky=True)
         unsettled = (change == "flaky") & (tonight.passes == 0)
-        is_red = (change == "new failure").any() or (log_odds >= -np.log(self._risk) and unsettled.any())
+        # A change may also make safe tests erratic, so that none of them fails every time.
+        has_failed = ((change == "flaky") & (tonight.fails > 0)).any()
+        is_red = (change == "new failure").any() or (log_odds >= -np.log(self._risk) and has_failed)
         odds = float(np.exp(min(log_odds, 200)))
         return Comparison(change, bool(is_red), kind, scope, odds, chances, moved, unsettled)  # type: ignore[arg-type]
 

@@ -11,6 +11,8 @@ from gentv.campaigns.gate.flakiness import kind_of, reruns_needed
 from gentv.campaigns.history import History
 from gentv.campaigns.ledger import Ledger
 
+_TRIES = 3
+"""So many reruns must err before no more are tried, since any one may crash by chance."""
 _FIRST = 4
 _SHARE, _FEWEST, _MOST = 0.02, 6, 40
 """Of a suite, how many tests are rerun to measure a flaky simulator. Later nights bring that up to the most."""
@@ -27,7 +29,15 @@ _COARSE_PROOF = 8
 
 def has_reruns(ledger: Ledger) -> bool:
     """False once reruns were tried and all erred, as those of a table of single runs do."""
-    return not ledger.reruns or any(not each.error for reruns in ledger.reruns.values() for each in reruns)
+    judgements = (each for made in ledger.reruns.values() for rerun in made for each in rerun.judgements.values())
+    return not ledger.reruns or any(each.verdict != "error" for each in judgements)
+
+
+def worth_trying(ledger: Ledger) -> int:
+    """How many tests may be rerun at once. It is only a few, until one shows that the simulator gives reruns."""
+    if not ledger.reruns:
+        return 1
+    return len(ledger) if has_reruns(ledger) else max(_TRIES - len(ledger.reruns), 0)
 
 
 def measure(
@@ -38,7 +48,7 @@ def measure(
     # In steps, since each tells how many more are needed. The first tells whether the simulator gives reruns at all.
     for count in (1, _FIRST, 2 * _FEWEST, _MOST):
         rankings, missing = [], 0
-        for name in ledger.requirements if has_reruns(ledger) and most >= 1 else ():
+        for name in ledger.requirements if worth_trying(ledger) and most >= 1 else ():
             histories = [tonight := History.of(ledger, name), *([earlier[name]] if name in earlier else [])]
             wanted = if_flaky if kind_of(*histories) == "flaky" else max(_FIRST, reruns_needed(*histories))
             wanted = min(wanted, count, max(_FIRST, int(_SMALL_SUITE * len(ledger))))
@@ -49,7 +59,9 @@ def measure(
                 missing = max(missing, lacking)
         if rankings:
             rows = in_turns(rankings, len(ledger))
-            ledger.rerun(rows := rows[~np.isin(rows, list(ledger.reruns))][: int(min(missing, most))])
+            ledger.rerun(
+                rows := rows[~np.isin(rows, list(ledger.reruns))][: int(min(missing, most, worth_trying(ledger)))]
+            )
             most -= len(rows)
 
 

@@ -6,7 +6,7 @@ from gentv.campaigns.baseline import Baseline
 from gentv.campaigns.choosing.forecast import Forecaster
 from gentv.campaigns.choosing.likeliest import in_turns
 from gentv.campaigns.gate.comparison import FALSE_ALARMS, Comparer, Comparison
-from gentv.campaigns.gate.reruns import has_reruns, to_confirm
+from gentv.campaigns.gate.reruns import has_reruns, to_confirm, worth_trying
 from gentv.campaigns.history import History
 from gentv.campaigns.ledger import Ledger
 
@@ -40,13 +40,12 @@ class Watch:
     def confirm(self, most: float, is_last: bool) -> None:
         """Rerun at most so many of the verdicts that look changed."""
         ledger = self._ledger
-        while most >= 1 and has_reruns(ledger):
+        while count := int(min(max(most, 0), worth_trying(ledger))):
             rankings = [
                 to_confirm(ledger, name, self._comparers[name], found, is_last)
                 for name, found in self.comparisons().items()
             ]
-            # One rerun tells whether the simulator gives any.
-            if not len(rows := in_turns(rankings, int(min(most, len(ledger))) if ledger.reruns else 1)):
+            if not len(rows := in_turns(rankings, count)):
                 return
             ledger.rerun(rows)
             most -= len(rows)

@@ -23,6 +23,8 @@ def answer(content: Content) -> tuple[str, list[str]]:
     lines = [line for name, each in content["requirements"].items() for line in _on_gate(content, name, each)]
     present = {"new": _is_worse(content), "fail": _failing(content, "executed"), "error": content["errors"]}
     besides = [reasons[word] for word in reasons if present[word] and word not in asked]
+    if not present["fail"] and (count := _failed_when_rerun(content)):
+        besides.append(f"{counted(count, 'test')} passed at first and failed when rerun")
     if content["pending"]:
         besides.append(f"{counted(content['pending'], 'test was', 'tests were')} not executed")
     return headline, lines + [f"Besides, {'; '.join(besides)}."] * bool(besides)
@@ -30,6 +32,10 @@ def answer(content: Content) -> tuple[str, list[str]]:
 
 def _failing(content: Content, source: str) -> int:
     return sum(each[source]["fail"] for each in content["requirements"].values())
+
+
+def _failed_when_rerun(content: Content) -> int:
+    return max(each["flakiness"]["both_verdicts_tonight"] for each in content["requirements"].values())
 
 
 def _is_worse(content: Content) -> bool:

@@ -86,7 +86,7 @@ def on_the_end(content: Content) -> list[str]:
 def _one_line(content: Content, test: Content) -> str:
     parts = [test["requirement"] * (len(content["requirements"]) > 1), test["change"]]
     parts += ["" if test["margin"] is None else f"margin {test['margin']:g}", f"seed {test['seed']}"]
-    return f"{test['test']}: {', '.join(filter(None, parts))}"
+    return f"{' '.join(test['test'].splitlines())}: {', '.join(filter(None, parts))}"
 
 
 def warnings(content: Content) -> list[str]:
@@ -136,7 +136,8 @@ def _on_failures(content: Content, each: Content) -> list[str]:
     if not audit:
         recent = max(int(content["executed"] * _RECENT), 1)
         late = sum(at > content["executed"] - recent for at in each["failures_at"])
-        return [*lines, f"The last {recent:,} executions found {late:,}. Without an audit, any pending test may fail."]
+        last = counted(recent, "execution").removeprefix("1 ")
+        return [*lines, f"The last {last} found {late:,}. Without an audit, any pending test may fail."]
     lines.append(
         f"The audit's bound, which assumes nothing: with {_percent(audit['confidence'])} confidence, "
         f"{_span(audit['failures_left'])} failures are among the {among}."
@@ -158,7 +159,7 @@ def _on_failures(content: Content, each: Content) -> list[str]:
 def _on_rate(content: Content, each: Content) -> list[str]:
     if not (rate := each["failure_rate"]):
         return []
-    line = f"Failure rate of the suite: {_share(rate['likely'])}"
+    line = f"Failure rate of the suite{', less the tests that err' * bool(content['errors'])}: {_share(rate['likely'])}"
     if each["forecast"]:
         line += f" ({_span(rate['forecast'], _share)} by the forecast"
         line += f"; {_span(rate['bound'], _share)} by the audit)" if each["audit"] else ")"
