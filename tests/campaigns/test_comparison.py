@@ -1,0 +1,107 @@
+"""What follows from the odds and from the neighbours' chances, which are given here."""
+
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from gentv.campaigns.baseline import Baseline
+from gentv.campaigns.gate import comparison
+from gentv.campaigns.gate.comparison import Comparer
+from gentv.campaigns.gate.evidence import Evidence
+from gentv.campaigns.gate.watch import Watch
+from gentv.campaigns.ledger import Execution, Ledger
+from gentv.campaigns.outcome import Outcome
+from gentv.data.requirement import Judgement
+from tests.campaigns.histories import night
+from tests.known_truth import SQUARE
+
+POINTS = SimpleNamespace(points=np.zeros((4, 1)))
+BEFORE = [0.5, 0.6], [-0.5], [0.3], [0.2]
+TONIGHT = [-0.4], [0.4], [-0.1], [0.1]
+
+
+@pytest.fixture
+def given(monkeypatch):
+    def give(breaking=1, mending=1, scope="tests", moved=(0, 1), neighbours=0.1):
+        def weigh(*arguments):
+            odds = breaking if arguments[-1] > 0 else mending
+            return Evidence(np.log(odds), scope, np.isin(np.arange(4), moved), np.full(4, 0.1))
+
+        monkeypatch.setattr(comparison, "weigh", weigh)
+        monkeypatch.setattr(Comparer, "_neighbours", np.broadcast_to(neighbours, 4))
+        monkeypatch.setattr(Comparer, "_neighbours_margins", np.full(4, np.nan))
+
+    return give
+
+
+def compared(before=BEFORE, tonight=TONIGHT, **more):
+    return Comparer(night(*before), np.zeros(4, bool), POINTS, 0.02).compare(night(*tonight), **more)
+
+
+@pytest.mark.parametrize(
+    ("odds", "changes", "is_red", "moved"),
+    [
+        ({"breaking": 49, "mending": 49}, ["flaky", "flaky", "flaky", ""], False, []),
+        ({"breaking": 51, "moved": [0]}, ["new failure", "flaky", "flaky", ""], True, [0]),
+        ({"breaking": 51, "moved": []}, ["flaky", "flaky", "flaky", ""], True, []),
+        ({"breaking": 51, "moved": [0], "scope": "suite"}, ["new failure", "flaky", "flaky", ""], True, [0, 1, 2, 3]),
+        ({"mending": 51, "moved": [1]}, ["flaky", "fixed", "flaky", ""], False, [1]),
+        ({"mending": 51, "moved": [1], "scope": "suite"}, ["flaky", "fixed", "flaky", ""], False, [0, 1, 2, 3]),
+    ],
+)
+def test_nothing_has_changed_until_the_odds_reach_the_aim(given, odds, changes, is_red, moved):
+    given(**odds)
+    found = compared()
+    assert (found.changes.tolist(), found.is_red, np.flatnonzero(found.moved).tolist()) == (changes, is_red, moved)
+    assert found.odds == pytest.approx(odds.get("breaking", 1))
+    assert found.unsettled.tolist() == [changes[0] == "flaky", False, True, False]
+
+
+def test_no_odds_make_a_night_red_on_which_nothing_failed(given):
+    given(breaking=1e6)
+    assert not compared(tonight=[[0.1], [0.2], [0.15], [0.05]]).is_red
+
+
+@pytest.mark.parametrize(
+    ("tonight", "neighbours", "changes"),
+    [
+        ([[1], [-1], [1], [1]], 0.009, ["", "new failure", "", ""]),
+        ([[1], [-1], [1], [1]], 0.011, ["", "", "", ""]),
+        ([[1], [-1], [-1], [1]], 0.05, ["", "new failure", "new failure", ""]),
+        ([[1], [-1], [-1], [1]], 0.1, ["", "", "", ""]),
+        ([[-1], [-1], [-1], [1]], [0.9, 0.49, 0.51, 0.5], ["new failure", "new failure", "", ""]),
+    ],
+)
+def test_without_chance_a_skipped_test_is_new_if_it_was_safe_or_others_broke_too(given, tonight, neighbours, changes):
+    given(neighbours=neighbours)
+    found = compared([[1], "pass", "pass", "pass"], tonight, has_reruns=False)
+    assert (found.changes.tolist(), found.is_red, found.odds) == (changes, any(changes), None)
+    assert found.unsettled.tolist() == [each == [-1] and not new for each, new in zip(tonight, changes, strict=True)]
+
+
+def watched(names):
+    ledger = Ledger(SQUARE, dict.fromkeys("xy", np.zeros(4)), names, None)
+    for row, (margin,) in enumerate(TONIGHT):
+        ledger.record(row, Execution(dict.fromkeys(names, Judgement("fail" if margin < 0 else "pass", margin))), "")
+    baseline = Baseline("old", dict.fromkeys(names, night(*BEFORE)))
+    return Outcome(ledger, {}, baseline=baseline, watch=Watch(ledger, baseline, POINTS))
+
+
+@pytest.mark.parametrize(("names", "is_red"), [("a", True), ("ab", False)])
+def test_the_requirements_share_the_aim(given, names, is_red):
+    given(breaking=99)
+    assert watched(names).watch.is_red == is_red
+
+
+def test_only_a_test_that_has_moved_starts_its_count_anew(given):
+    given(breaking=99, moved=[0])
+    outcome = watched("a")
+    assert (outcome.history("a").passes.tolist(), outcome.history("a").fails.tolist()) == ([0, 1, 1, 2], [1, 1, 1, 0])
+    assert outcome.history("a", hand_on=False).counts.tolist() == [1] * 4
+
+
+def test_without_an_audit_no_test_is_predicted():
+    outcome = Outcome(Ledger(SQUARE, dict.fromkeys("xy", np.zeros(2)), ["r"], None), {})
+    assert (outcome.predicted.any(), outcome.verdicts("r").tolist()) == (False, ["inconclusive"] * 2)
+    assert outcome.history("r").verdicts.tolist() == ["", ""]
