@@ -79,7 +79,8 @@ def was_edited(validator: ValidatorCore) -> bool:
 def _lowest_version(validator: ValidatorCore) -> int:
     """The lowest that holds it, so that an older GenTV opens what it can."""
     ranked_by = [each.quantity for each in validator.risk_model.features] if validator.risk_model else []
-    conditions = [each.condition for each in (*validator.assertions, *validator.space.constraints)]
+    conditions = [each.condition for each in validator.assertions]
+    conditions += [each.condition for each in validator.space.constraints]
     trees = (*conditions, *validator.quantities.values(), *ranked_by)
     if any(isinstance(node, Indicator) for tree in trees for node in walk(tree)):
         return 3
