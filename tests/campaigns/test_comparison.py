@@ -14,7 +14,7 @@ from gentv.campaigns.ledger import Execution, Ledger
 from gentv.campaigns.outcome import Outcome
 from gentv.data.requirement import Judgement
 from tests.campaigns.histories import night
-from tests.known_truth import SQUARE
+from tests.known_truth import SQUARE, beyond, sampled, stating
 
 POINTS = SimpleNamespace(points=np.zeros((4, 1)))
 BEFORE = [0.5, 0.6], [-0.5], [0.3], [0.2]
@@ -46,6 +46,7 @@ def compared(before=BEFORE, tonight=TONIGHT, **more):
         ({"breaking": 51, "moved": [0]}, ["new failure", "flaky", "flaky", ""], True, [0]),
         ({"breaking": 51, "moved": []}, ["flaky", "flaky", "flaky", ""], True, []),
         ({"breaking": 51, "moved": [0], "scope": "suite"}, ["new failure", "flaky", "flaky", ""], True, [0, 1, 2, 3]),
+        ({"breaking": 51, "mending": 51}, ["new failure", "fixed", "flaky", ""], True, [0, 1]),
         ({"mending": 51, "moved": [1]}, ["flaky", "fixed", "flaky", ""], False, [1]),
         ({"mending": 51, "moved": [1], "scope": "suite"}, ["flaky", "fixed", "flaky", ""], False, [0, 1, 2, 3]),
     ],
@@ -77,6 +78,7 @@ def test_without_chance_a_skipped_test_is_new_if_it_was_safe_or_others_broke_too
     given(neighbours=neighbours)
     found = compared([[1], "pass", "pass", "pass"], tonight, has_reruns=False)
     assert (found.changes.tolist(), found.is_red, found.odds) == (changes, any(changes), None)
+    assert found.moved.all()
     assert found.unsettled.tolist() == [each == [-1] and not new for each, new in zip(tonight, changes, strict=True)]
 
 
@@ -101,7 +103,36 @@ def test_only_a_test_that_has_moved_starts_its_count_anew(given):
     assert outcome.history("a", hand_on=False).counts.tolist() == [1] * 4
 
 
-def test_without_an_audit_no_test_is_predicted():
-    outcome = Outcome(Ledger(SQUARE, dict.fromkeys("xy", np.zeros(2)), ["r"], None), {})
-    assert (outcome.predicted.any(), outcome.verdicts("r").tolist()) == (False, ["inconclusive"] * 2)
-    assert outcome.history("r").verdicts.tolist() == ["", ""]
+@pytest.mark.parametrize(
+    ("before", "tonight", "has_reruns", "kind"),
+    [
+        ([0.5, 0.6], [-0.4, -0.4, -0.4, -0.4], True, "flaky"),
+        ([0.5, 0.6], [-0.4], False, "flaky"),
+        ([0.5] * 4, [-0.4, -0.3], True, "flaky"),
+        ([0.5], [-0.4], True, "unmeasured"),
+        ([0.5] * 4, [-0.4], True, "deterministic"),
+    ],
+)
+def test_one_changed_verdict_is_proof_only_if_no_night_has_seen_flakiness(given, before, tonight, has_reruns, kind):
+    given()
+    found = compared([before, *BEFORE[1:]], [tonight, *TONIGHT[1:]], has_reruns=has_reruns)
+    assert (found.kind, found.is_red) == (kind, kind == "deterministic")
+
+
+def test_a_failing_test_that_was_added_is_red_at_any_odds(given):
+    given()
+    comparer = Comparer(night("", *BEFORE[1:3], [0.5, 0.6]), np.arange(4) == 0, POINTS, 0.02)
+    found = comparer.compare(night([-0.4], "", "", ""))
+    assert (found.changes[0], found.is_red, found.odds) == ("new failure", True, 1)
+
+
+@pytest.mark.parametrize(("audits", "skipped"), [({}, "inconclusive"), ({"r": "convincing"}, "fail")])
+def test_a_verdict_is_the_executed_one_and_is_predicted_only_after_an_audit(audits, skipped):
+    suite = sampled(beyond(0), 5)
+    ledger = Ledger(SQUARE, suite.columns, ["r"], None)
+    for row, verdict in enumerate(("pass", "fail", "error")):
+        ledger.record(row, Execution({"r": Judgement(verdict)}), "")
+    ledger.deferred[4] = True
+    outcome = Outcome(ledger, {"r": stating(suite, fails="x >= 0")}, audits)
+    assert outcome.verdicts("r").tolist() == ["pass", "fail", "error", skipped, "inconclusive"]
+    assert outcome.history("r").verdicts.tolist() == ["pass", "fail", "", "fail" * bool(audits), ""]

@@ -72,3 +72,8 @@ def test_only_sure_verdicts_are_skipped_and_failures_only_where_they_are_common(
 def test_rare_failures_go_first_and_otherwise_the_least_sure_tests(failures, order):
     urgency = guard(failures).urgency(np.array([0.25, 0.35, 0.55, 0.8]), np.array(["pass", *["inconclusive"] * 3]))
     assert np.argsort(-urgency).tolist() == order
+
+
+def test_an_unsure_test_is_not_skipped_although_nothing_has_failed():
+    assert passing(guard(0), [0.29, 0.31]) == [True, False]
+    assert passing(guard(0, theta=0.5), [0.49, 0.51]) == [True, False]
