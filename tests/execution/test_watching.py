@@ -105,7 +105,9 @@ def test_a_module_that_only_some_tests_load_counts_and_so_does_a_cached_one(monk
     assert list(Path(caches).rglob("rare.*.pyc"))
     shutil.rmtree("out")
     execute(x=2)
+    before = Path("rare.py").stat()
     write({"rare.py": "K = 3"})
+    os.utime("rare.py", ns=(before.st_atime_ns, before.st_mtime_ns))
     assert execute(x=2) == (3, False)
 
 

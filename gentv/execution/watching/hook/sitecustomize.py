@@ -32,20 +32,26 @@ def _is_installed(path):
     return path.startswith(_NOT_OWN) or "site-packages" in path or "dist-packages" in path
 
 
+def _is_current(cache, sources):
+    """Python trusts its cache by the source's size and second, which a quick edit or another file may share."""
+    source = os.path.join(sources, os.path.basename(cache).partition(".")[0] + ".py")
+    return _is_installed(source) or os.stat(source).st_ctime_ns < os.stat(cache).st_mtime_ns
+
+
 def _opened(given, to_write=False):
     """Returns whether the file may be used."""
     path = os.fsdecode(given)
     path = path if os.path.isabs(path) else os.path.join(os.getcwd(), path)
+    if path.startswith(_CACHES + os.sep) and path.endswith(".pyc"):  # They lie in a copy of the sources' folders.
+        return _is_current(path, os.path.dirname(path)[len(_CACHES) :])
     if path in _written or _is_installed(path):
         return True
     if to_write:
         _written.add(path)
         return True
-    changed, (folder, name) = os.stat(path).st_mtime_ns, os.path.split(path)
-    if os.path.basename(folder) == "__pycache__":
-        source = os.path.join(os.path.dirname(folder), name.partition(".")[0] + ".py")
-        # Python trusts its cache by the source's size and second, which another file moved into its place may share.
-        return os.stat(source).st_ctime_ns < changed
+    if os.path.basename(os.path.dirname(path)) == "__pycache__":
+        return _is_current(path, os.path.dirname(os.path.dirname(path)))
+    changed = os.stat(path).st_mtime_ns
     if (path, changed) not in _told:
         _told.add((path, changed))
         _tell(b"r", path)
