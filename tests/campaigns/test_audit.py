@@ -2,7 +2,7 @@ from itertools import product
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from scipy.stats import hypergeom
 
@@ -76,6 +76,7 @@ def test_the_failures_left_are_among_the_tests_called_passing():
 
 
 @given(st.integers(60, 20_000), st.sampled_from([USUAL, Settings(certify=0.2), Settings(theta=0.8)]), st.integers(1, 3))
+@example(2000, CERTIFYING, 2)
 def test_all_attempts_and_stages_together_keep_to_the_risk(pending, settings, requirements):
     plans = [stages(pending, [50] * requirements, settings, attempt) for attempt in range(1, 9)]
     allowed = settings.certify / requirements if settings.certify else RISK
