@@ -19,7 +19,8 @@ def answer(content: Content) -> tuple[str, list[str]]:
     """A headline, and the sentences that qualify it."""
     reasons = {"new": _on_new_failures(content), "fail": _on_failures(content), "error": _on_errors(content)}
     asked = content["red_for"] or content["fail_on"] or ["new" if content["baseline"] else "fail"]
-    headline = f"{content['status'].capitalize()}: {'; '.join(reasons[word] for word in reasons if word in asked)}."
+    status = "Green so far" if content["stopped"] == "interrupt" and not content["red_for"] else content["status"]
+    headline = f"{status.capitalize()}: {'; '.join(reasons[word] for word in reasons if word in asked)}."
     lines = [line for name, each in content["requirements"].items() for line in _on_gate(content, name, each)]
     present = {"new": _is_worse(content), "fail": _failing(content, "executed"), "error": content["errors"]}
     besides = [reasons[word] for word in reasons if present[word] and word not in asked]
@@ -46,9 +47,9 @@ def _on_failures(content: Content) -> str:
     found, predicted = _failing(content, "executed"), _failing(content, "predicted")
     if not found + predicted:
         return "no executed test failed"
-    return f"{counted(found, 'failure was', 'failures were')} found" + f", and {predicted:,} more predicted" * bool(
-        predicted
-    )
+    kind = "failure" if len(content["requirements"]) == 1 else "failing verdict"
+    more = f", and {predicted:,} more predicted" if predicted else ""
+    return f"{counted(found, f'{kind} was', f'{kind}s were')} found{more}"
 
 
 def _on_errors(content: Content) -> str:
@@ -64,10 +65,8 @@ def _on_new_failures(content: Content) -> str:
 def _on_gate(content: Content, name: str, each: Content) -> list[str]:
     if not (changes := each["changes"]):
         return []
-    lines, aim = (
-        [],
-        f"The aim is to be red on at most 1 in {1 / changes['false_alarm_rate']:.0f} nights without a change.",
-    )
+    lines, nights = [], 1 / changes["false_alarm_rate"]
+    aim = f"The aim is to be red on at most 1 in {nights:.0f} nights without a change."
     if added := changes["new_added"]:
         lines.append(f"{counted(added, 'test that fails is', 'tests that fail are')} not in the baseline.")
     if changes["red"] and changes["odds"] is None and changes["new failure"] > added:

@@ -83,7 +83,8 @@ class Failures:
         """0 for a new failure, 1 for one that may be new, and 2 for any other."""
         if (found := self._outcome.comparisons.get(requirement)) is None:
             return np.full(len(self._ledger), 2)
-        return np.select([found.changes == "new failure", found.unsettled], [0, 1], 2)
+        in_doubt = found.unsettled | ((found.changes == "flaky") & found.is_red)
+        return np.select([found.changes == "new failure", in_doubt], [0, 1], 2)
 
     def _in_order(self, requirement: str, rows: np.ndarray) -> np.ndarray:
         """The most urgent first, then the least expected, the steadiest, a search's simplest and the worst margin."""
