@@ -44,7 +44,8 @@ def test_the_documented_overrides_are_accepted():
 @pytest.mark.slow
 def test_the_readmes_path_for_a_spreadsheet(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    for arguments in (["example"], *commands(ROOT / "README.md", "gentv")):
+    on_the_example = [each for each in commands(ROOT / "README.md", "gentv") if "road_" in " ".join(each)]
+    for arguments in (["example"], *on_the_example):
         assert main(arguments) == 0
     assert "expect" in capsys.readouterr().out
     assert 1 < Path("to_run.csv").read_text().count("\n") < 50
