@@ -118,7 +118,7 @@ class _Campaign:
             size = max(round_size(ledger), FIRST_TESTS * (not ledger.executions))
             # A failure in the very last round could not be confirmed, so the rounds shrink towards the end.
             size = int(min(size, max(ledger.left - reserve, (ledger.left + 3) / 2)))
-            rows = in_turns([each.next(size, self.rng) for each in searches.values()], size)
+            rows = in_turns([each.next(size, watch.has_lead(name), self.rng) for name, each in searches.items()], size)
             ledger.execute(rows, "baseline")
             self._tell_failures()
             reruns, is_last = ledger.spent - len(ledger.executions), ledger.left <= reserve

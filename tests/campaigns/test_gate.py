@@ -60,6 +60,17 @@ def test_reruns_tell_about_how_many_tests_could_go_either_way(shown):
     assert found["noise"] == (pytest.approx(NOISE, rel=0.5) if shown is float else None)
 
 
+def test_glitches_that_were_rerun_for_looking_odd_do_not_pass_for_the_noise():
+    rng = np.random.default_rng(0)
+
+    def simulate(row, rerun):
+        return -X[row] - 0.5 if not rerun and row % 20 == 0 else MEANS[row] + 0.01 * rng.normal()
+
+    found = summary_of(campaign(SUITE, insisting(), simulate=simulate, mode="all"))["requirements"]["r"]["flakiness"]
+    assert found["both_verdicts"] > 1
+    assert found["noise"] < 0.1
+
+
 def test_a_budget_that_covers_every_test_is_not_reported_as_spent_for_want_of_reruns():
     outcome = night(budget=301)
     assert (outcome.stopped, outcome.ledger.spent) == (None, 301)
@@ -96,6 +107,11 @@ def test_nights_without_a_change_are_green_and_the_history_grows(shown):
         flaky += len(named(outcome, "flaky"))
     assert flaky > 10
     assert outcome.history("r").counts[abs(MEANS) < NOISE].mean() > 3
+
+
+def test_flaky_tests_near_the_limit_do_not_keep_a_quiet_night_from_searching_the_rest():
+    executed = ~night(seed=1, after=night(), mode="skip", budget=60).ledger.pending
+    assert (MEANS[executed] > 3 * NOISE).mean() > 0.55
 
 
 def test_a_lucky_pass_in_a_released_baseline_is_flaky_and_the_summary_says_what_would_settle_it():

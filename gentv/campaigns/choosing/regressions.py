@@ -18,7 +18,7 @@ _PROMISING = 0.1
 """A test that is less likely to fail than this gives way to other kinds."""
 _LEAST_LIKELY, _MOST_LIKELY = 0.25, 0.92
 """The share of a round that goes to the likeliest new failures."""
-_OLD_FAILURES = 0.2
+_OLD_FAILURES = 0.125
 """The share of the rest of a round that looks whether the baseline's failures are fixed. The others are spread."""
 _NEIGHBOURS = 5
 
@@ -35,14 +35,15 @@ class RegressionSearch:
         self._of_change = self.forecaster.fresh()
         self._of_new_failures = self.forecaster.fresh()
 
-    def next(self, count: int, rng: np.random.Generator) -> np.ndarray:
+    def next(self, count: int, has_lead: bool, rng: np.random.Generator) -> np.ndarray:
+        """Without a lead, likely failures are only the flaky tests near the limit, and most of the round is spread."""
         ledger, waiting = self._ledger, self._ledger.waiting()
         old, rows = waiting[self._failed_before[waiting]], waiting[~self._failed_before[waiting]]
         # Among equal chances, the smallest old margin goes first.
         rows = rng.permutation(rows)
         rows = rows[np.argsort(self._margins[rows], kind="stable")]
         chances = self._chances(rows)
-        promising = np.clip((chances >= _PROMISING).sum(), _LEAST_LIKELY * count, _MOST_LIKELY * count)
+        promising = np.clip((chances >= _PROMISING).sum() * has_lead, _LEAST_LIKELY * count, _MOST_LIKELY * count)
         likely = likeliest(rows, chances, round(promising))
         wanted = max(int(_OLD_FAILURES * (count - len(likely)) + rng.random()), count - len(rows))
         old = likeliest(old, self._margins[old], wanted)

@@ -34,8 +34,8 @@ _EITHER_WAY = 1.64
 """The level within which each verdict has a chance of at least 1 in 20."""
 _IN_DOUBT = 0.47
 """How far from even the neighbours may put the chance of such a test."""
-_NEARER = 0.75
-"""The share of the rerun tests on which the noise is measured. Far beyond the limit it is often far louder."""
+_NEARER = 0.5
+"""The share of the rerun tests on which the noise is measured. Those far from the limit were rerun for looking odd."""
 _EXACT_RERUNS, _COARSE_RERUNS = 3, 12
 """How many reruns must agree to show that a simulator is deterministic: to the digit, or only in their verdicts."""
 
@@ -60,12 +60,14 @@ class Noise(NamedTuple):
 
 def noise_of(*histories: History) -> Noise:
     """Of the tests nearer the limit. A quantile, so that a few glitches do not pass for noise in every test."""
-    spreads, means = (
-        np.concatenate([getattr(h, key)[h.reruns > 0] for h in histories]) for key in ("spreads", "means")
+    spreads, margins = (
+        np.concatenate([getattr(h, key)[h.reruns > 0] for h in histories]) for key in ("spreads", "margins")
     )
     if not histories[0].is_graded or not spreads.any():
         return Noise(np.nan, 0)
-    near = spreads[np.argsort(np.abs(means), kind="stable")[: math.ceil(_NEARER * len(spreads))]]
+    near = spreads[
+        np.argsort(np.abs(margins), kind="stable")[: max(math.ceil(_NEARER * len(spreads)), _EXACT_RERUNS + 1)]
+    ]
     spreads = near if near.any() else spreads
     return Noise(float(np.quantile(spreads, 0.68) or spreads.max() / 1000), len(spreads))
 

@@ -15,7 +15,7 @@ _TRIES = 3
 """So many reruns must err before no more are tried, since any one may crash by chance."""
 _FIRST = 4
 _SHARE, _FEWEST, _MOST = 0.02, 6, 40
-"""Of a suite, how many tests are rerun to measure a flaky simulator. Later nights bring that up to the most."""
+"""Of a suite, how many tests are rerun to measure a flaky simulator. Each night adds a few, up to the most."""
 _SMALL_SUITE = 0.2
 """The most that measuring adds to a small suite."""
 _USUAL, _TO_SETTLE = 2, 12
@@ -44,7 +44,8 @@ def measure(
     ledger: Ledger, forecaster: Forecaster, earlier: Mapping[str, History], most: float, rng: np.random.Generator
 ) -> None:
     """Rerun at most so many tests, unless the nights before have measured enough."""
-    if_flaky = _MOST if earlier else int(np.clip(round(_SHARE * len(ledger)), _FEWEST, _MOST))
+    so_far = max((int(each.reruns.sum()) for each in earlier.values()), default=0)
+    if_flaky = int(np.clip(max(round(_SHARE * len(ledger)), so_far + _FEWEST), _FEWEST, _MOST))
     # In steps, since each tells how many more are needed. The first tells whether the simulator gives reruns at all.
     for count in (1, _FIRST, 2 * _FEWEST, _MOST):
         rankings, missing = [], 0
@@ -53,15 +54,13 @@ def measure(
             wanted = if_flaky if kind_of(*histories) == "flaky" else max(_FIRST, reruns_needed(*histories))
             wanted = min(wanted, count, max(_FIRST, int(_SMALL_SUITE * len(ledger))))
             if (lacking := wanted - sum(int(each.reruns.sum()) for each in histories)) > 0:
-                rankings += _telling(
-                    tonight, None if earlier or count <= (_FIRST if tonight.is_graded else 1) else forecaster, rng
-                )
+                is_quick = bool(earlier) or count <= (_FIRST if tonight.is_graded else 1)
+                rankings += _telling(tonight, None if is_quick else forecaster, rng)
                 missing = max(missing, lacking)
         if rankings:
             rows = in_turns(rankings, len(ledger))
-            ledger.rerun(
-                rows := rows[~np.isin(rows, list(ledger.reruns))][: int(min(missing, most, worth_trying(ledger)))]
-            )
+            rows = rows[~np.isin(rows, list(ledger.reruns))][: int(min(missing, most, worth_trying(ledger)))]
+            ledger.rerun(rows)
             most -= len(rows)
 
 

@@ -10,6 +10,8 @@ from gentv.campaigns.gate.reruns import has_reruns, to_confirm, worth_trying
 from gentv.campaigns.history import History
 from gentv.campaigns.ledger import Ledger
 
+_UNLIKELY = 0.1
+
 
 class Watch:
     def __init__(self, ledger: Ledger, baseline: Baseline, forecaster: Forecaster) -> None:
@@ -33,6 +35,11 @@ class Watch:
     @property
     def is_red(self) -> bool:
         return any(each.is_red for each in self.comparisons().values())
+
+    def has_lead(self, requirement: str) -> bool:
+        """Is there a sign of a change, even one that is too weak to make the night red?"""
+        found = self.comparisons()[requirement]
+        return found.odds is None or found.odds > 1 or bool((found.chances[found.unsettled] < _UNLIKELY).any())
 
     def new_failures(self) -> np.ndarray:
         return np.any([each.changes == "new failure" for each in self.comparisons().values()], axis=0)
