@@ -11,7 +11,7 @@ from gentv.errors import GenTVError
 
 @dataclass(frozen=True)
 class ExecutionSettings:
-    """docs/new-systems.md says how to choose them."""
+    """docs/executions.md says how to choose them."""
 
     timeout: float | None = 3600.0
     retries: int = 2

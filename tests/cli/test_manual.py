@@ -1,4 +1,4 @@
-"""The examples in docs/cli.md and docs/validator-format.md."""
+"""The examples in docs/spreadsheet.md, docs/cli.md and docs/validator-format.md."""
 
 import re
 import runpy
@@ -21,9 +21,10 @@ def run_all(command, scripts):
 
 @pytest.mark.slow
 def test_the_tour_shortens_the_list_of_tests(command, root):
-    run_all(command, blocks(root, "cli.md", "sh"))
+    run_all(command, blocks(root, "spreadsheet.md", "sh"))
     assert 1 < Path("to_run.csv").read_text().count("\n") < 50
-    assert all(map(Path.exists, map(Path, ("validator.html", "validator.c", "study/Snakefile"))))
+    assert Path("tonight.csv").read_text().count("\n") == 21
+    assert Path("validator.html").exists()
 
 
 @pytest.mark.slow

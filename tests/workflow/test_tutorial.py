@@ -1,4 +1,4 @@
-"""Follows docs/tutorial.md, docs/own-study.md and docs/new-systems.md to the letter."""
+"""Follows docs/tutorial.md, docs/wrappers.md, docs/own-study.md and docs/new-systems.md to the letter."""
 
 import csv
 import os
@@ -26,7 +26,7 @@ def rows(path):
 
 @pytest.mark.slow
 def test_the_tutorial_catches_the_regression(root, tmp_path):
-    page = (root / "docs/tutorial.md").read_text(encoding="utf-8").partition("\n## Wrapping")[0]
+    page = (root / "docs/tutorial.md").read_text(encoding="utf-8")
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
     done = []
     for name, text in re.findall(r'^```\w+(?: title="(.+?)")?\n(.*?)^```', page, re.MULTILINE | re.DOTALL):
@@ -82,7 +82,7 @@ def test_a_study_goes_from_nothing_to_rq2(root, workflow):
 
 
 def test_the_matlab_wrapper_keeps_the_chatter_of_a_stand_in_from_the_outputs(root, tmp_path):
-    wrapper = files_in((root / "docs/tutorial.md").read_text(encoding="utf-8"))["run_matlab.py"]
+    wrapper = files_in((root / "docs/wrappers.md").read_text(encoding="utf-8"))["run_matlab.py"]
     (tmp_path / "matlab").write_text('#!/bin/sh\ncp "$REQUEST" "$OUTPUTS"; printf "MATLAB is closing"\n')
     (tmp_path / "matlab").chmod(0o755)
     command = Command([sys.executable, "-c", wrapper], env={"PATH": f"{tmp_path}:{os.environ['PATH']}"})
