@@ -50,21 +50,21 @@ def over_theta(means: pd.DataFrame, metric: str) -> Figure:
     ways = WAYS[:1] if metric == "relative_accuracy" else WAYS
     figure, panels = _panels(len(ways), width=5.2 if len(ways) > 1 else 7.5)
     for axes, way in zip(panels, ways, strict=True):
-        lines = _by_method(means[means["empty"] == way], "theta", metric, means).sort_index()
-        for method in lines:
-            style = METHODS[method]
-            dashes = ":" if method == "majority" else "-"
-            axes.plot(
-                lines.index,
-                lines[method],
-                dashes,
-                color=style.colour,
-                marker=style.marker,
-                markersize=5,
-                label=style.label,
-            )
+        _lines(axes, means[means["empty"] == way], "theta", metric, means)
         axes.set(xlabel="Verdict threshold θ", title=_WAY_TITLES[way] if len(ways) > 1 else "")
     panels[0].set(ylabel=_AXIS_LABELS[metric], ylim=(None if metric == "relative_accuracy" else -0.02, 1.02))
+    return _with_legend(figure)
+
+
+def missed_figure(means: pd.DataFrame) -> Figure:
+    """Missed failures over θ, and against the tests skipped, since a validator that decides nothing misses nothing."""
+    figure, (by_theta, by_skipped) = _panels(2, width=5.2)
+    counted = means[means["empty"] == "counted"].assign(skipped=lambda table: 1 - table["inconclusive"])
+    _lines(by_theta, counted, "theta", "missed", means)
+    _lines(by_skipped, counted, "skipped", "missed", means)
+    by_theta.set(xlabel="Verdict threshold θ", ylabel="Failing tests that are called passing")
+    by_skipped.set(xlabel="Tests that get a verdict, with a point for each θ", xlim=(-0.02, 1.02))
+    by_skipped.xaxis.set_major_formatter(PercentFormatter(1))
     return _with_legend(figure)
 
 
@@ -90,6 +90,17 @@ def over_systems(means: pd.DataFrame, metrics: tuple[str, ...]) -> Figure:
 def _by_method(part: pd.DataFrame, key: str, metric: str, whole: pd.DataFrame) -> pd.DataFrame:
     table = part.pivot(index=key, columns="method", values=metric)
     return table.reindex(index=whole[key].unique(), columns=whole["method"].unique())
+
+
+def _lines(axes: Axes, part: pd.DataFrame, x: str, y: str, whole: pd.DataFrame) -> None:
+    for method in whole["method"].unique():
+        style = METHODS[method]
+        # A θ without a value is a gap in the line.
+        points = part[part["method"] == method].set_index("theta", drop=False).reindex(sorted(set(whole["theta"])))
+        dashes = ":" if method == "majority" else "-"
+        axes.plot(
+            points[x], points[y], dashes, color=style.colour, marker=style.marker, markersize=5, label=style.label
+        )
 
 
 def _bars(axes: Axes, table: pd.DataFrame) -> None:

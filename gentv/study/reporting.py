@@ -71,7 +71,8 @@ def _accuracy(out: Path, published: Published) -> Section:
         f"Tests that get their right verdict (accuracy): {_ranking(by_method['accuracy'], descending=True)}.",
     ]
     figures = {
-        "fail_as_pass": "Failing tests that are predicted to pass.",
+        "missed": "Missed failures: the share of the failing tests that are called passing.",
+        "fail_as_pass": "The same tests as a share of all tests, which is the paper's measure.",
         "accuracy": "Accuracy: the share of all tests that get their right verdict.",
         "accuracy_by_system": "Accuracy on each case study, as a mean over runs and θ.",
         "relative_accuracy": "Relative accuracy: the share of the decided tests that get their right verdict.",

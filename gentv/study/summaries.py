@@ -12,7 +12,7 @@ from gentv.evaluation.flakiness import flakiness
 from gentv.evaluation.metrics import METRICS
 from gentv.evaluation.statistics import WAYS, against, compare, means, robustness
 from gentv.files import PathLike
-from gentv.report.figures import flakiness_figure, over_ranges, over_systems, over_theta, save_figure
+from gentv.report.figures import flakiness_figure, missed_figure, over_ranges, over_systems, over_theta, save_figure
 from gentv.report.tables import write_csv, write_table
 
 # The method that the paper sets against the others on each metric.
@@ -42,6 +42,7 @@ def summarise_rq2(scores: Sequence[PathLike], folder: Path) -> None:
         write_table(folder / f"tables/tests_{metric}", _test_table(tests, metric))
         figure = over_theta(by_theta, metric) if metric.endswith("accuracy") else over_ranges(by_range, metric)
         save_figure(folder / f"figures/{metric}", figure)
+    save_figure(folder / "figures/missed", missed_figure(by_theta))
     save_figure(folder / "figures/accuracy_by_system", over_systems(by_system, ("accuracy",)))
 
 

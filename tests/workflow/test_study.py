@@ -63,7 +63,7 @@ def test_the_whole_study_gives_the_same_bytes_on_one_core_and_eight(workflow):
 
     page = (out / "report.html").read_text()
     assert "braking on &lt;b&gt;ice&lt;/b&gt; &amp; snow" in page
-    assert page.count('<img src="data:image/svg+xml') == 7
+    assert page.count('<img src="data:image/svg+xml') == 8
     assert "does not hold" in page
     assert page.index("Conclusion") < page.index("RQ1")
     assert not re.search(r"\b(dt|dr|gp_[a-z]+)\b|<td[^>]*>0\.\d{3}<", re.sub(r'src="[^"]*"', "", page))

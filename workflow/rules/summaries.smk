@@ -29,7 +29,7 @@ rule summarise_rq2:
         table("rq2/summary"),
         [table(f"rq2/tables/{name}") for name in ("by_theta", "by_system", "sizes")],
         [table(f"rq2/tables/tests_{metric}") for metric in METRICS],
-        [figure(f"rq2/figures/{name}") for name in (*METRICS, "accuracy_by_system")],
+        [figure(f"rq2/figures/{name}") for name in (*METRICS, "missed", "accuracy_by_system")],
     log:
         f"{LOGS}/summarise_rq2.log",
     conda:
