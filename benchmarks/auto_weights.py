@@ -18,7 +18,7 @@ from threadpoolctl import threadpool_limits
 
 from gentv.learners.auto.logistic import HeldOut
 from gentv.learners.auto.teacher.ensemble import WEIGHTING, Teacher, Weighting, train_teacher
-from gentv.logic.evaluation import Columns
+from gentv.logic.arrays import Columns
 
 BOUNDS = Weighting((0, 1), (0, 1), (-5, 5), (-5, 5), (-5, 5), (0, 1))  # type: ignore[arg-type]
 

@@ -11,10 +11,10 @@ import pandas as pd
 from campaign_simulated import Version, system_arguments, version
 
 from gentv.campaigns.choosing.exploration import boundary_tests, for_learning
-from gentv.data.generation import adaptive_tests, random_tests
+from gentv.data.adaptive_random import adaptive_tests, random_tests
 from gentv.data.runs import Runs
 from gentv.learning.fitting import fit
-from gentv.logic.evaluation import Columns
+from gentv.logic.arrays import Columns
 
 SYSTEMS, THETA = ("road", "road_dnn", "router", "aircraft"), 0.9
 

@@ -14,7 +14,7 @@ from gentv.campaigns.summary.content import summary
 from gentv.campaigns.summary.failures import Failures
 from gentv.campaigns.summary.words import for_terminal
 from gentv.config import load_system
-from gentv.data.generation import random_tests
+from gentv.data.adaptive_random import random_tests
 from gentv.execution.executor import Executor
 
 

@@ -19,8 +19,8 @@ from gentv.campaigns.history import History
 from gentv.campaigns.ledger import Execution, Ledger
 from gentv.campaigns.loop import run_campaign
 from gentv.campaigns.settings import Settings
-from gentv.data.generation import random_tests
-from gentv.logic.evaluation import Columns
+from gentv.data.adaptive_random import random_tests
+from gentv.logic.arrays import Columns
 
 CHANGES = {
     "road": ({"latency": 0.1}, {"latency": 1.0}),

@@ -14,7 +14,7 @@ from gentv.campaigns.ledger import Execution
 from gentv.campaigns.rounds import Rounds
 from gentv.campaigns.settings import Settings
 from gentv.execution.executor import Executor
-from gentv.logic.evaluation import Columns
+from gentv.logic.arrays import Columns
 
 
 def system_arguments(description: str | None, systems: Sequence[str], seeds: int) -> argparse.ArgumentParser:

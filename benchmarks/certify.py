@@ -16,7 +16,7 @@ import pandas as pd
 from gentv.data.declaration import read_space
 from gentv.data.runs import Runs
 from gentv.learning.procedure import Procedure
-from gentv.logic.evaluation import Columns
+from gentv.logic.arrays import Columns
 from gentv.validator.validator import Validator
 
 SPACE = read_space({"inputs": {name: {"type": "real", "low": 0, "high": 1} for name in "abc"}})

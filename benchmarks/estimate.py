@@ -13,7 +13,7 @@ from joblib import Parallel, delayed
 from tables import as_runs, inputs_of, shares, splits, table_arguments
 
 from gentv.learning.cross_validation import cross_validate
-from gentv.learning.estimate import estimate
+from gentv.learning.expectation import estimate
 from gentv.learning.procedure import Procedure
 
 

@@ -12,7 +12,7 @@ import time
 from pathlib import Path
 
 from gentv.config import load_system
-from gentv.data.generation import random_tests
+from gentv.data.adaptive_random import random_tests
 from gentv.data.system import System, read_system
 from gentv.execution.executor import Executor
 

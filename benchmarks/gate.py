@@ -29,7 +29,7 @@ from gentv.campaigns.outcome import Outcome
 from gentv.campaigns.settings import Settings
 from gentv.data.declaration import infer_space
 from gentv.data.requirement import Judgement
-from gentv.logic.evaluation import Columns
+from gentv.logic.arrays import Columns
 
 Rng = np.random.Generator
 DRAWS = 100

@@ -19,8 +19,8 @@ from gentv.data.runs import Runs
 from gentv.learners.gp.fitness import ochiai
 from gentv.learners.gp.grammar import Grammar
 from gentv.learners.gp.search import Settings, evolve
+from gentv.logic.arrays import evaluate
 from gentv.logic.conditions import RELATIONS
-from gentv.logic.evaluation import evaluate
 from gentv.logic.parsing import parse
 
 SPACE = read_space({"inputs": {name: {"type": "real", "low": 0, "high": 100} for name in "abcdef"}})

@@ -17,8 +17,8 @@ from gentv.learners.learner import ANY_THETA
 from gentv.logic.conditions import TRUE, Condition
 from gentv.study.learning import read_candidates
 from gentv.validator.assertion import Assertion
-from gentv.validator.conflicts import ConflictFinder, common_input
-from gentv.validator.pruning import consistent_sets, prune
+from gentv.validator.consistency.conflicts import ConflictFinder, common_input
+from gentv.validator.consistency.pruning import consistent_sets, prune
 
 THETAS = [round(0.5 + 0.05 * step, 2) for step in range(11)]
 TARGET = 20  # times as fast

@@ -15,8 +15,8 @@ from search_problems import CONFIRMING, DESIGNING, Problem
 
 from gentv.campaigns.choosing.search.rounds import search
 from gentv.campaigns.ledger import Execution, Ledger, Stopped
+from gentv.data.adaptive_random import random_tests
 from gentv.data.declaration import read_space
-from gentv.data.generation import random_tests
 from gentv.data.requirement import Judgement
 
 

@@ -12,7 +12,7 @@ import pandas as pd
 
 from gentv.data.declaration import infer_space
 from gentv.data.runs import Runs
-from gentv.logic.evaluation import Columns
+from gentv.logic.arrays import Columns
 
 RARE = 0.04
 HELD_OUT = 2000

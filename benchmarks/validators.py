@@ -30,8 +30,8 @@ from sklearn.svm import SVC
 from tables import inputs_of, nets, shares, splits, table_arguments
 
 import gentv
+from gentv.logic.algebra.shapes import factors, summands
 from gentv.logic.conditions import comparisons, to_text
-from gentv.logic.shapes import factors, summands
 from gentv.validator.validator import Validator
 
 Result = tuple[np.ndarray, np.ndarray, Validator | None]

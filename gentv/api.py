@@ -23,7 +23,7 @@ from gentv.given_runs import Names, as_names, read_runs, read_training, verdict_
 from gentv.given_runs import runs_for as runs_for  # Released under this module.
 from gentv.learners.catalog import METHODS
 from gentv.learning.described import learn_described
-from gentv.validator.file import assertions_hash
+from gentv.validator.storage import assertions_hash
 from gentv.validator.validator import Validator, load
 
 log = logging.getLogger(__name__)

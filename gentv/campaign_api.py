@@ -29,7 +29,7 @@ from gentv.execution.executor import Executor
 from gentv.files import PathLike, write_text
 from gentv.formats.tables import Format, Source, Table, read_table
 from gentv.report.campaign.page import render_page
-from gentv.simulators.checking import check_simulator
+from gentv.simulators.setup.preflight import check_simulator
 
 if TYPE_CHECKING:
     import pandas as pd

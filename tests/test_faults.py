@@ -9,9 +9,9 @@ import pytest
 
 import gentv
 from gentv.learners.catalog import METHODS
+from gentv.logic.algebra.implication import implies
+from gentv.logic.arrays import evaluate
 from gentv.logic.conditions import And, Comparison, walk
-from gentv.logic.evaluation import evaluate
-from gentv.logic.implication import implies
 from gentv.report.explain.page import render_page
 
 ROWS = 80

@@ -20,7 +20,7 @@ from gentv.execution.journal import Journal, LostTraces
 from gentv.execution.records import Job
 from gentv.files import json_text, read_json, write_text
 from gentv.formats.tables import read_table, typed_columns
-from gentv.logic.evaluation import Columns
+from gentv.logic.arrays import Columns
 
 FORMAT, VERSION = "gentv-campaign-history", 2
 

@@ -7,7 +7,7 @@ import numpy as np
 from gentv.campaigns.ledger import Ledger
 from gentv.data.runs import Runs
 from gentv.learning.ladder import Fit
-from gentv.logic.evaluation import evaluate
+from gentv.logic.arrays import evaluate
 from gentv.validator.assertion import Assertion
 
 _FEWEST = 3

@@ -10,7 +10,7 @@ import numpy as np
 from gentv.data.requirement import Judgement
 from gentv.data.runs import Runs, mean_margins
 from gentv.data.space import InputSpace
-from gentv.logic.evaluation import Columns
+from gentv.logic.arrays import Columns
 
 Limit = Literal["budget", "time", "maxfail", "interrupt"]
 

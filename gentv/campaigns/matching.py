@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from gentv.data.space import InputSpace
-from gentv.logic.evaluation import Columns
+from gentv.logic.arrays import Columns
 
 _ROUNDING = 1e-8
 """A share of a column's largest value. A spreadsheet keeps 15 digits, and may write as few as 9 to a text file."""

@@ -12,7 +12,7 @@ from gentv.data.system import System
 from gentv.execution.cluster import ClusterExecutor
 from gentv.execution.executor import Executor, Unfinished
 from gentv.execution.records import Job
-from gentv.logic.evaluation import Columns
+from gentv.logic.arrays import Columns
 
 _BROKEN_DOWN = 10
 """After so many errors in a row, the simulator may have stopped working for all tests, and more are not excused."""

@@ -17,12 +17,12 @@ from gentv.campaigns.outcome import Outcome
 from gentv.campaigns.rounds import Rounds
 from gentv.campaigns.settings import Settings
 from gentv.campaigns.validators import Learn, Validators
-from gentv.data.generation import random_tests
+from gentv.data.adaptive_random import random_tests
 from gentv.data.system import System
 from gentv.errors import GenTVError
 from gentv.execution.executor import Executor
 from gentv.learning.fitting import fit
-from gentv.logic.evaluation import Columns
+from gentv.logic.arrays import Columns
 from gentv.seeds import derive_seed
 
 log = logging.getLogger(__name__)

@@ -7,7 +7,7 @@ import numpy as np
 from gentv.campaigns.audit import RISK, Audit, Counts, finding, is_over, stages
 from gentv.campaigns.ledger import Ledger
 from gentv.campaigns.settings import Settings
-from gentv.logic.evaluation import evaluate
+from gentv.logic.arrays import evaluate
 from gentv.validator.assertion import Assertion
 from gentv.validator.bounds import chance_of_at_most
 from gentv.validator.validator import Validator

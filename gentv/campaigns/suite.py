@@ -14,7 +14,7 @@ from gentv.errors import GenTVError, unknown
 from gentv.formats.tables import Table, read_table, typed_columns
 from gentv.formats.tables.matching import input_positions
 from gentv.formats.tables.writing import with_columns
-from gentv.logic.evaluation import Columns
+from gentv.logic.arrays import Columns
 
 _NAME_COLUMNS = ("name", "test", "test_name", "test_id", "id", "scenario")
 

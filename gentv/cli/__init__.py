@@ -15,7 +15,7 @@ from importlib import import_module
 from typing import NoReturn
 
 from gentv import __version__
-from gentv.cli.output import printable
+from gentv.cli.terminal import printable
 from gentv.errors import GenTVError
 
 COMMANDS = (

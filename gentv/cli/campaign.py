@@ -10,7 +10,7 @@ import logging
 import sys
 
 from gentv.cli.options import add_format_options
-from gentv.cli.output import say
+from gentv.cli.terminal import say
 
 log = logging.getLogger(__name__)
 

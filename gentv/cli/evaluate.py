@@ -7,7 +7,7 @@ import argparse
 import json
 
 from gentv.cli.options import add_format_options, add_verdict_options, passed_on
-from gentv.cli.output import say
+from gentv.cli.terminal import say
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -10,7 +10,7 @@ import shlex
 import shutil
 from pathlib import Path
 
-from gentv.cli.output import copy_new, say
+from gentv.cli.terminal import copy_new, say
 from gentv.errors import GenTVError
 
 _EXAMPLES = Path(__file__).parent.parent / "examples"

@@ -5,7 +5,7 @@ import logging
 from pathlib import Path
 
 from gentv.cli.options import add_format_options, add_verdict_options, file_format, files_read
-from gentv.cli.output import say
+from gentv.cli.terminal import say
 from gentv.errors import GenTVError
 from gentv.files import check_not_a_table, check_output
 

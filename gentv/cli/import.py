@@ -9,7 +9,7 @@ import logging
 import shlex
 from pathlib import Path
 
-from gentv.cli.output import say
+from gentv.cli.terminal import say
 from gentv.errors import GenTVError
 from gentv.files import check_output
 

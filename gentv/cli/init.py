@@ -6,7 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from gentv.cli.output import copy_new, say
+from gentv.cli.terminal import copy_new, say
 from gentv.errors import GenTVError
 from gentv.files import write_text
 

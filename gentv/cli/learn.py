@@ -8,7 +8,7 @@ import argparse
 import logging
 
 from gentv.cli.options import add_format_options, add_input_options, add_verdict_options, files_read, passed_on
-from gentv.cli.output import say
+from gentv.cli.terminal import say
 from gentv.files import check_not_a_table, check_output
 from gentv.learners.catalog import METHODS
 

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from gentv.cli.options import add_format_options, file_format
-from gentv.cli.output import say
+from gentv.cli.terminal import say
 from gentv.errors import GenTVError, unknown
 from gentv.files import check_output
 
@@ -37,10 +37,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from gentv.config import load_system
+    from gentv.execution.bench import open_bench
     from gentv.execution.executor import Job
-    from gentv.execution.trial import open_bench
-    from gentv.report import trial as words
-    from gentv.simulators.checking import check_simulator
+    from gentv.report import single_run as words
+    from gentv.simulators.setup.preflight import check_simulator
 
     keep = _checked(args)
     system = load_system(args.system)

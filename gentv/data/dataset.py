@@ -10,7 +10,7 @@ from gentv.data.requirement import FAIL, PASS, VERDICT_WORDS
 from gentv.data.runs import Runs, mean_margins
 from gentv.data.space import InputSpace
 from gentv.files import PathLike, replacing
-from gentv.logic.evaluation import Columns
+from gentv.logic.arrays import Columns
 from gentv.logic.printing import number_text
 
 

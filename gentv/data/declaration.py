@@ -15,9 +15,9 @@ from gentv.data.distributions import DISTRIBUTION_KEYS, Distribution, read_distr
 from gentv.data.glossary import ENTRY_KEYS, read_glossary
 from gentv.data.space import Constraint, InputSpace, is_blank, step_limits
 from gentv.errors import GenTVError
+from gentv.logic.arrays import Columns
 from gentv.logic.control_points import Signal, spans_of
 from gentv.logic.domains import Domain
-from gentv.logic.evaluation import Columns
 from gentv.logic.parsing import parse
 
 SPACE_KEYS = ("duration", "inputs", "constraints", "glossary")

@@ -29,9 +29,9 @@ from gentv.data.traces import (
     widened,
 )
 from gentv.errors import GenTVError
+from gentv.logic.arrays import Columns
 from gentv.logic.conditions import Arithmetic, Comparison, Text, Variable, comparisons, operands, variables, walk
 from gentv.logic.diagnosis import Curve, curves, settled_at
-from gentv.logic.evaluation import Columns
 from gentv.logic.robustness import Measured, is_blank
 from gentv.logic.stl import Abs, Formula, Reduction, Temporal, outside, over_time
 from gentv.logic.timeline import TooManyInstants

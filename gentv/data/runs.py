@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 
 from gentv.data.space import InputSpace
-from gentv.logic.evaluation import Columns
+from gentv.logic.arrays import Columns
 
 Verdict = Literal["pass", "fail"]
 VERDICTS: tuple[Verdict, Verdict] = ("fail", "pass")

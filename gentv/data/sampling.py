@@ -9,10 +9,10 @@ import numpy as np
 from gentv.data.runs import input_numbers
 from gentv.data.space import InputSpace
 from gentv.errors import GenTVError
+from gentv.logic.algebra.smt import solve
+from gentv.logic.arrays import evaluate
 from gentv.logic.conditions import variables
 from gentv.logic.domains import Domain
-from gentv.logic.evaluation import evaluate
-from gentv.logic.smt import solve
 from gentv.seeds import derive_seed
 
 log = logging.getLogger(__name__)

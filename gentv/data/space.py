@@ -13,6 +13,7 @@ import numpy as np
 from gentv.data.distributions import Distribution, categories
 from gentv.data.glossary import Glossary
 from gentv.errors import GenTVError, unknown
+from gentv.logic.arrays import Columns, evaluate
 from gentv.logic.conditions import (
     Arithmetic,
     Condition,
@@ -29,7 +30,6 @@ from gentv.logic.conditions import (
 )
 from gentv.logic.control_points import Signal, Span
 from gentv.logic.domains import Domain
-from gentv.logic.evaluation import Columns, evaluate
 from gentv.logic.printing import name_text, number_text
 
 

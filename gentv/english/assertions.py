@@ -23,7 +23,7 @@ from gentv.logic.conditions import (
 )
 from gentv.logic.control_points import ForAll, Formula, Junction, Span, to_formula
 from gentv.validator.assertion import Assertion, Candidate
-from gentv.validator.quantities import with_names
+from gentv.validator.naming import with_names
 from gentv.validator.validator import Validator
 
 _PLAIN_OUTCOMES = {"pass": "the test passes", "fail": "the test fails"}

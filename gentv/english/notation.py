@@ -10,6 +10,7 @@ from typing import NamedTuple
 from gentv.english.phrases import with_unit
 from gentv.english.prefixes import prefixed
 from gentv.formats.units import same_unit, split_unit
+from gentv.logic.algebra.shapes import summands
 from gentv.logic.conditions import (
     And,
     Arithmetic,
@@ -25,7 +26,6 @@ from gentv.logic.conditions import (
     variables,
 )
 from gentv.logic.printing import name_text, number_text
-from gentv.logic.shapes import summands
 
 Units = Mapping[str, str]
 """Of inputs and quantities, by name."""

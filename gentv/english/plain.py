@@ -8,8 +8,8 @@ from gentv.data.space import InputSpace
 from gentv.data.units import units_of
 from gentv.english.notation import Ratio, amount, formula, fraction_of, ratios_of, readable, reference_text
 from gentv.english.quantities import Nouns, Quantity, noun, quantity, scale_words, shared_unit
+from gentv.logic.algebra.shapes import summands
 from gentv.logic.conditions import Arithmetic, Constant, Expression, Indicator, Variable
-from gentv.logic.shapes import summands
 
 _POWERS = {1: "", 2: " squared", 3: " cubed"}
 _LONGEST_PHRASE = 140

@@ -9,9 +9,9 @@ from typing import NamedTuple
 from gentv.data.glossary import Entry
 from gentv.english.phrases import listing, with_unit
 from gentv.english.quantities import Quantity
+from gentv.logic.algebra.sums import as_constant, exact
 from gentv.logic.conditions import RELATIONS
 from gentv.logic.domains import Category
-from gentv.logic.linear import as_constant, exact
 from gentv.logic.printing import number_text
 
 RELATION_WORDS = {"<": "less than", "<=": "at most", ">": "more than", ">=": "at least", "==": "exactly", "!=": "not"}

@@ -7,9 +7,9 @@ from gentv.data.glossary import MEMBERS_SLOT, Entry
 from gentv.data.space import InputSpace
 from gentv.english.notation import without_unit
 from gentv.english.phrases import instant, listing, number, period, with_unit
+from gentv.logic.algebra.sums import exact
 from gentv.logic.conditions import Arithmetic, Constant, Expression, Indicator, Variable, variables
 from gentv.logic.domains import Domain
-from gentv.logic.linear import exact
 
 _OPERATORS = {"+": "plus", "-": "minus", "*": "times", "/": "divided by"}
 _MOST_NAMES_LISTED = 3

@@ -7,7 +7,7 @@ import numpy as np
 
 from gentv.data.runs import Runs
 from gentv.learning.splitting import distinct_tests
-from gentv.logic.evaluation import evaluate
+from gentv.logic.arrays import evaluate
 from gentv.validator.assertion import Assertion
 from gentv.validator.bounds import chance_of_at_most, share_interval, share_text
 from gentv.validator.validator import Validator

@@ -14,9 +14,9 @@ from gentv.data.system import System
 from gentv.errors import GenTVError
 from gentv.files import file_hash, replacing
 from gentv.seeds import derive_seed
-from gentv.simulators.checking import check_call
-from gentv.simulators.locating import Target, find_target, search_folders
-from gentv.simulators.specification import fingerprint
+from gentv.simulators.setup.locating import Target, find_target, search_folders
+from gentv.simulators.setup.preflight import check_call
+from gentv.simulators.setup.spec import fingerprint
 
 
 @dataclass(frozen=True)

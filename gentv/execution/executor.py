@@ -14,18 +14,18 @@ from gentv.data.traces import CUT_SHORT, is_trace
 from gentv.errors import GenTVError
 from gentv.execution.artifacts import read_artifacts
 from gentv.execution.error_streaks import ErrorStreaks
-from gentv.execution.folders import open_journal
 from gentv.execution.journal import LostTraces
 from gentv.execution.locks import RETRY_SECONDS, Claims, seat
 from gentv.execution.records import Job, Record, Records
+from gentv.execution.versions import open_journal
 from gentv.execution.watching.own_files import OwnFiles
-from gentv.execution.watching.recorder import Recorder
+from gentv.execution.watching.watcher import Watcher
 from gentv.files import PathLike
 from gentv.progress import Progress
-from gentv.simulators.isolated import Isolated
 from gentv.simulators.outputs import SimulationError
+from gentv.simulators.processes.isolated import Isolated
+from gentv.simulators.setup.spec import read_spec
 from gentv.simulators.signals import with_linear_signals
-from gentv.simulators.specification import read_spec
 
 ROUNDS = "cluster"
 """Beside the journal, the folder in which a cluster's jobs are given their rounds."""
@@ -40,7 +40,7 @@ class Unfinished(Exception):
 class _Worker(NamedTuple):
     simulator: Callable[..., Any]
     report: Path | None
-    """Where it tells the recorder which files it loads."""
+    """Where it tells the watcher which files it loads."""
 
 
 class Executor:
@@ -73,7 +73,7 @@ class Executor:
         self._records = Records(self._spec, self.journal)
         self._streaks = ErrorStreaks(system.name, self.journal, self._settings.stop_after)
         self._own_files = OwnFiles(self._spec, [root, root.parent / ROUNDS, *self._artifacts.values()])
-        self._recorder: Recorder | None = None
+        self._watcher: Watcher | None = None
         self._workers: list[_Worker] = []
         self._cancel = threading.Event()
         self.may_start: Callable[[], bool] = lambda: True
@@ -156,9 +156,9 @@ class Executor:
             return self._workers[0]
         if not self._own_files.are_watched:
             return _Worker(self._spec.build(self._artifacts, self._cancel), None)
-        self._recorder = self._recorder or Recorder(self._own_files, self.journal.folder)
-        report = self._recorder.new_report()
-        env = self._recorder.environment(report, self._spec.python_path)
+        self._watcher = self._watcher or Watcher(self._own_files, self.journal.folder)
+        report = self._watcher.new_report()
+        env = self._watcher.environment(report, self._spec.python_path)
         return _Worker(self._spec.build(self._artifacts, self._cancel, env), report)
 
     def _work(self, worker: _Worker, queue: deque[tuple[str, Job]], claims: Claims, bar: Progress) -> None:
@@ -188,7 +188,7 @@ class Executor:
         while (record := self._records.stored(key)) is None:
             if entry and not self.may_start():
                 return
-            with self._recorder.watching(worker.report) if self._recorder and worker.report else nullcontext():
+            with self._watcher.watching(worker.report) if self._watcher and worker.report else nullcontext():
                 entry = self._attempt(worker.simulator, job)
             if "error" in entry and self._cancel.is_set():
                 return
@@ -255,6 +255,6 @@ class Executor:
         while self._workers:
             if isinstance(simulator := self._workers.pop().simulator, Isolated):
                 simulator.close()
-        if self._recorder:
-            self._recorder.close()
-            self._recorder = None
+        if self._watcher:
+            self._watcher.close()
+            self._watcher = None

@@ -11,7 +11,7 @@ from gentv.data import fields
 from gentv.execution.error_streaks import describe
 from gentv.execution.journal import Attempt, Journal, LostTraces
 from gentv.execution.lengths import Fellows
-from gentv.simulators.specification import SimulatorSpec, fingerprint
+from gentv.simulators.setup.spec import SimulatorSpec, fingerprint
 
 log = logging.getLogger(__name__)
 

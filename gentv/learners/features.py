@@ -9,9 +9,9 @@ from itertools import combinations, islice
 import numpy as np
 
 from gentv.data.runs import Runs
+from gentv.logic.arrays import evaluate, values_of
 from gentv.logic.conditions import Arithmetic, Comparison, Expression, Variable, compare
 from gentv.logic.domains import Category
-from gentv.logic.evaluation import evaluate, values_of
 
 # The sums double with each input. This admits all those of nine inputs but the longest two.
 MAX_SUMS = 500

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from gentv.data.runs import VERDICTS, Runs
+from gentv.logic.arrays import evaluate
 from gentv.logic.conditions import any_of
-from gentv.logic.evaluation import evaluate
 from gentv.validator.assertion import Candidate
 
 # The first trials are random, to give the optimiser something to model. Optuna's own ten would be all of RIPPER's.

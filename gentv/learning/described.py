@@ -7,7 +7,7 @@ from typing import Any
 from gentv.data.formulas import Quantities
 from gentv.data.runs import Runs
 from gentv.data.system import System
-from gentv.learning import estimate as estimates
+from gentv.learning import expectation
 from gentv.learning.cross_validation import cross_validate
 from gentv.learning.procedure import Procedure
 from gentv.learning.remarks import on_estimate
@@ -54,8 +54,8 @@ def learn_described(
         "warnings": warnings,
     }
     if folds:
-        curve = {each: estimates.estimate(by_theta[each].validator, runs, folds) for each in sorted(by_theta)}
-        evidence |= estimates_entry(list(curve.values()), theta) | {"ranking": estimates.ranking_curve(folds)}
+        curve = {each: expectation.estimate(by_theta[each].validator, runs, folds) for each in sorted(by_theta)}
+        evidence |= estimates_entry(list(curve.values()), theta) | {"ranking": expectation.ranking_curve(folds)}
         # With a handful of failures, only an interval that lies wholly over the aim says anything.
         missed = curve[theta].missed_interval[0] if curve[theta].missed is None else curve[theta].missed
         warnings += on_estimate(missed, procedure.aim(theta))

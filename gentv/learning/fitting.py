@@ -12,9 +12,9 @@ from gentv.learners.learner import Hints
 from gentv.learners.running import Scored, prepare, scored_run
 from gentv.seeds import derive_seed
 from gentv.validator.assertion import Assertion
-from gentv.validator.conflicts import ConflictFinder
-from gentv.validator.pruning import consistent_sets
-from gentv.validator.quantities import name_quantities
+from gentv.validator.consistency.conflicts import ConflictFinder
+from gentv.validator.consistency.pruning import consistent_sets
+from gentv.validator.naming import name_quantities
 from gentv.validator.risk import RiskModel
 from gentv.validator.validator import Validator, in_reading_order
 

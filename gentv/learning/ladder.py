@@ -8,9 +8,9 @@ import numpy as np
 
 from gentv.data.runs import Runs, Verdict
 from gentv.learning.narrowing import narrowed
-from gentv.logic.evaluation import evaluate
+from gentv.logic.arrays import evaluate
 from gentv.validator.assertion import Assertion, Candidate, score
-from gentv.validator.conflicts import ConflictFinder
+from gentv.validator.consistency.conflicts import ConflictFinder
 from gentv.validator.validator import Validator, in_reading_order
 
 Fit = Callable[[Runs, Sequence[float], int], Mapping[float, Validator]]

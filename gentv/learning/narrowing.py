@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from gentv.logic.arrays import Columns, evaluate, values_of
 from gentv.logic.conditions import Arithmetic, Comparison, Condition, Constant, Text, compare, comparisons
-from gentv.logic.evaluation import Columns, evaluate, values_of
 
 
 def narrowed(condition: Condition, columns: Columns, share: float) -> Condition:

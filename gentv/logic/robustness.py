@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gentv.logic import windows
+from gentv.logic.arrays import Columns
 from gentv.logic.conditions import (
     OPERATIONS,
     RELATIONS,
@@ -26,7 +27,6 @@ from gentv.logic.conditions import (
     variables,
     walk,
 )
-from gentv.logic.evaluation import Columns
 from gentv.logic.stl import (
     Abs,
     Formula,

@@ -16,10 +16,10 @@ from gentv.formats.tables import Format, Source, Table, typed_columns
 from gentv.formats.tables.runs.assembly import read_tables
 from gentv.formats.tables.runs.inference import Choices
 from gentv.formats.tables.runs.verdicts import VerdictRule
-from gentv.results.campaign import added_outputs, chose_its_tests, read_campaign
-from gentv.results.journal import read_journal
+from gentv.results.from_campaign import added_outputs, chose_its_tests, read_campaign
+from gentv.results.from_journal import read_journal
+from gentv.results.from_study import by_execution, rerun_columns, split_in
 from gentv.results.part import Part
-from gentv.results.study import by_execution, rerun_columns, split_in
 
 log = logging.getLogger(__name__)
 _JOURNAL_DEPTH = 3

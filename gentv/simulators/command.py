@@ -9,7 +9,7 @@ from typing import Any
 
 from gentv.files import PathLike
 from gentv.simulators.outputs import Outputs, SimulationError, plain_outputs
-from gentv.simulators.process import Child, Started
+from gentv.simulators.processes.child import Child, Started
 
 # Enough of a bad line to recognise it in an error message.
 _QUOTED_CHARACTERS = 200

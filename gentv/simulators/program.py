@@ -15,7 +15,7 @@ from gentv.files import PathLike
 from gentv.simulators.output_files import inside, read_file_settings
 from gentv.simulators.outputs import Outputs, SimulationError, cut_short
 from gentv.simulators.placeholders import TemplateFile, fill_argument, placeholders
-from gentv.simulators.process import Child, Started
+from gentv.simulators.processes.child import Child, Started
 from gentv.simulators.stdout import printed_outputs, read_error_if, read_style
 
 EXIT_CODE = "exit_code"

@@ -12,7 +12,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from gentv.data.generation import adaptive_tests, random_tests
+from gentv.data.adaptive_random import adaptive_tests, random_tests
 from gentv.data.requirement import Judgement
 from gentv.data.space import InputSpace
 from gentv.data.system import System, read_system
@@ -23,9 +23,9 @@ from gentv.execution.executor import Executor
 from gentv.execution.journal import Journal
 from gentv.execution.records import Job, Record
 from gentv.files import PathLike, replacing, write_json, write_text
-from gentv.logic.evaluation import Columns
+from gentv.logic.arrays import Columns
 from gentv.seeds import derive_seed
-from gentv.simulators.specification import fingerprint
+from gentv.simulators.setup.spec import fingerprint
 
 log = logging.getLogger(__name__)
 VERSION = 2

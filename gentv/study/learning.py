@@ -6,9 +6,9 @@ from dataclasses import replace
 from functools import cache
 from typing import Any
 
+from gentv.data.adaptive_random import random_tests
 from gentv.data.dataset import read_dataset
 from gentv.data.declaration import read_space
-from gentv.data.generation import random_tests
 from gentv.errors import GenTVError
 from gentv.files import PathLike, read_json, write_json
 from gentv.learners.learner import Hints

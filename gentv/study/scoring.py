@@ -21,7 +21,7 @@ from gentv.learning.fitting import named, validators
 from gentv.logic.conditions import variables
 from gentv.seeds import derive_seed
 from gentv.study.learning import read_candidates
-from gentv.validator.conflicts import ConflictFinder
+from gentv.validator.consistency.conflicts import ConflictFinder
 from gentv.validator.validator import Validator
 
 log = logging.getLogger(__name__)

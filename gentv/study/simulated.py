@@ -3,15 +3,15 @@
 from functools import cached_property
 from typing import Any
 
+from gentv.data.adaptive_random import random_tests
 from gentv.data.declaration import without_glossary
-from gentv.data.generation import random_tests
 from gentv.data.system import System
 from gentv.errors import GenTVError
 from gentv.execution.artifacts import read_artifacts
-from gentv.execution.folders import choose_folder, name_of
+from gentv.execution.versions import choose_folder, name_of
 from gentv.execution.watching.own_files import OwnFiles
-from gentv.simulators.checking import check_simulator
-from gentv.simulators.specification import read_spec
+from gentv.simulators.setup.preflight import check_simulator
+from gentv.simulators.setup.spec import read_spec
 from gentv.study.execution import pool_size
 from gentv.study.plan import Study
 

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from gentv.data.runs import Runs, Verdict
+from gentv.logic.algebra.simplifying import simplify
+from gentv.logic.arrays import evaluate
 from gentv.logic.conditions import Condition, comparisons
-from gentv.logic.evaluation import evaluate
-from gentv.logic.simplifying import simplify
 
 
 @dataclass(frozen=True)

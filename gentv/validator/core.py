@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from gentv.data.space import InputSpace
+from gentv.logic.arrays import Columns, evaluate
 from gentv.logic.conditions import Expression, variables
-from gentv.logic.evaluation import Columns, evaluate
 from gentv.validator.assertion import Assertion
 from gentv.validator.risk import RiskModel
 

@@ -11,8 +11,8 @@ from gentv.data.space import InputSpace, is_blank
 from gentv.formats.tables import Table, read_table
 from gentv.formats.tables.list_elements import with_elements_for
 from gentv.formats.tables.matching import needed_positions, typed_column
+from gentv.logic.arrays import evaluate
 from gentv.logic.conditions import variables
-from gentv.logic.evaluation import evaluate
 from gentv.logic.printing import name_text
 from gentv.validator.core import ValidatorCore
 

@@ -13,7 +13,7 @@ import pyarrow as pa
 from gentv.formats.tables import Table, read_table, typed_columns
 from gentv.formats.tables.writing import with_columns
 from gentv.validator.core import ValidatorCore
-from gentv.validator.file import was_edited
+from gentv.validator.storage import was_edited
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -10,9 +10,9 @@ from gentv.data import fields
 from gentv.data.formulas import read_expression
 from gentv.data.space import InputSpace
 from gentv.errors import GenTVError
+from gentv.logic.arrays import Columns, values_of
 from gentv.logic.conditions import Expression, Variable, compare, variables
 from gentv.logic.domains import Category
-from gentv.logic.evaluation import Columns, values_of
 
 _DEEPEST = 10
 _LARGEST = 1e6

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 from gentv.data.runs import Runs
 from gentv.files import PathLike
 from gentv.validator.assertion import Assertion, Candidate, score
-from gentv.validator.conflicts import ConflictFinder
+from gentv.validator.consistency.conflicts import ConflictFinder
+from gentv.validator.consistency.pruning import consistent_sets
 from gentv.validator.core import ValidatorCore
-from gentv.validator.pruning import consistent_sets
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -122,7 +122,7 @@ class Validator(ValidatorCore):
         path : str or Path
             A file of that name is replaced, but only once the new one is whole.
         """
-        from gentv.validator.file import save
+        from gentv.validator.storage import save
 
         save(self, path)
 
@@ -182,7 +182,7 @@ def load(path: PathLike) -> Validator:
     >>> gentv.load("validator.json").theta
     0.8
     """
-    from gentv.validator.file import read
+    from gentv.validator.storage import read
 
     return read(path, Validator)
 

@@ -1,6 +1,6 @@
 import pytest
 
-from gentv.alignment.sampling import stratified_sample
+from gentv.alignment.stratified import stratified_sample
 from gentv.logic.conditions import compare
 from gentv.validator.assertion import Assertion
 

@@ -13,9 +13,9 @@ from gentv.alignment.documents import read_document
 from gentv.alignment.labels.items import Item
 from gentv.alignment.labels.judge import judge
 from gentv.alignment.labels.scale import Label
-from gentv.alignment.retrieval.records import Query
+from gentv.alignment.retrieval.cache import ReplyCache
+from gentv.alignment.retrieval.query import Query
 from gentv.alignment.retrieval.remote import announce_retrieval, retrieve_remotely
-from gentv.alignment.retrieval.replies import ReplyCache
 from gentv.alignment.retrieval.service import Service
 from gentv.alignment.retrieval.settings import DEFAULT_MODEL, ServiceSettings, read_retriever
 from gentv.alignment.retrieval.stores import Stores

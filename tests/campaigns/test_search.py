@@ -10,8 +10,8 @@ from gentv.campaigns.choosing.search.rounds import Search, search
 from gentv.campaigns.choosing.search.surface import plain_margins
 from gentv.campaigns.ledger import Execution, Ledger, Stopped
 from gentv.campaigns.summary.groups import grouped, intricacy
+from gentv.data.adaptive_random import random_tests
 from gentv.data.declaration import read_space
-from gentv.data.generation import random_tests
 from gentv.data.requirement import Judgement
 from gentv.data.runs import input_numbers
 

@@ -173,7 +173,7 @@ def test_help_lists_every_method_and_loads_nothing_heavy():
         [sys.executable, "-X", "importtime", "-m", "gentv", "learn", "--help"], capture_output=True, text=True
     )
     assert all(method in done.stdout for method in METHODS)
-    assert "gentv.cli.output" in done.stderr
+    assert "gentv.cli.terminal" in done.stderr
     assert not re.search(r"numpy|pandas|pyarrow|z3|hydra", done.stderr)
 
 

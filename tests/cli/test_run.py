@@ -7,9 +7,9 @@ import pytest
 import yaml
 
 from gentv.config import load_system
+from gentv.execution.bench import Trial
 from gentv.execution.executor import Executor
-from gentv.execution.trial import Trial
-from gentv.report import trial as words
+from gentv.report import single_run as words
 
 MODEL = """
 import json, sys

@@ -13,8 +13,8 @@ from gentv.data.formulas import read_expression
 from gentv.english.assertions import facets, in_english, in_named_english
 from gentv.english.notation import formula, readable
 from gentv.english.plain import definition
+from gentv.logic.arrays import evaluate
 from gentv.logic.conditions import RELATIONS, And, Arithmetic, Comparison, Constant, Or, Variable, compare
-from gentv.logic.evaluation import evaluate
 from gentv.logic.parsing import parse
 from gentv.validator.assertion import Assertion, Candidate
 from gentv.validator.validator import Validator

@@ -10,11 +10,11 @@ from gentv.data.dataset import read_dataset
 from gentv.data.system import read_system
 from gentv.data.traces import CUT_SHORT
 from gentv.execution.executor import Executor, Job
-from gentv.execution.folders import may_end_early
 from gentv.execution.lengths import Fellows, run_length
-from gentv.results.journal import read_journal
+from gentv.execution.versions import may_end_early
+from gentv.results.from_journal import read_journal
 from gentv.simulators.outputs import SimulationError
-from gentv.simulators.specification import SimulatorSpec
+from gentv.simulators.setup.spec import SimulatorSpec
 from gentv.study.execution import execute
 from gentv.study.verdicts import judge_executions
 

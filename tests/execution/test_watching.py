@@ -11,9 +11,9 @@ import pytest
 
 from gentv.data.system import read_system
 from gentv.execution.executor import Executor
-from gentv.execution.folders import loaded_by, version_of
-from gentv.execution.watching import recorder
-from gentv.results.journal import read_journal
+from gentv.execution.versions import loaded_by, version_of
+from gentv.execution.watching import watcher
+from gentv.results.from_journal import read_journal
 from gentv.study.simulated import Simulated
 
 COMMAND = {"_target_": "gentv.simulators.Command", "argv": ["python", "sim.py"]}
@@ -234,7 +234,7 @@ def test_paths_after_home_count_on_any_system(monkeypatch, is_told):
         raise OSError
 
     if not is_told:
-        monkeypatch.setattr(recorder, "FolderReads", refused)
+        monkeypatch.setattr(watcher, "FolderReads", refused)
     write({"maps/1.txt": "y=1\n", "../parts/top.txt": "# part.lib\n", "../parts/part.lib": "", "tests.csv": ""})
     write({"../parts/unused.lib": "", "run.sh": "cat '{{home}}/../parts/top.txt' {{home}}/../parts/part.lib >&2"})
     execute(
@@ -291,7 +291,7 @@ def sample(root, name, monkeypatch):
     time.sleep(0.02)
     shutil.copytree(root / "tests/samples" / name, "out/journal", copy_function=shutil.copyfile)
     span = {"time": time.time(), "seconds": 0}
-    monkeypatch.setattr("gentv.execution.watching.released.entries", lambda _: [span])
+    monkeypatch.setattr("gentv.execution.watching.old_journals.entries", lambda _: [span])
     time.sleep(0.02)
 
 

@@ -12,11 +12,11 @@ from gentv.learners.features import round_between
 from gentv.learners.learner import Hints
 from gentv.learners.running import prepare, scored_run
 from gentv.learning.fitting import fit, validators
+from gentv.logic.arrays import evaluate
 from gentv.logic.conditions import variables
-from gentv.logic.evaluation import evaluate
 from gentv.logic.parsing import parse
 from gentv.validator.assertion import Assertion
-from gentv.validator.conflicts import ConflictFinder
+from gentv.validator.consistency.conflicts import ConflictFinder
 
 QUICK = {"dt": {"trials": 8, "folds": 3}, "dr": {"trials": 1, "folds": 2}}
 

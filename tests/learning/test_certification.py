@@ -3,7 +3,7 @@ import pytest
 
 from gentv.learning.certification import certified
 from gentv.learning.missed import capped
-from gentv.validator.conflicts import ConflictFinder
+from gentv.validator.consistency.conflicts import ConflictFinder
 from tests.known_truth import beyond, insisting, sampled, stating
 
 SPLIT = insisting(passes="x < 0.5", fails="x > 0.5")

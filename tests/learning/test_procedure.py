@@ -13,9 +13,9 @@ from gentv.evaluation.scorecard import scorecard
 from gentv.learners.catalog import METHODS
 from gentv.learning import procedure
 from gentv.learning.cross_validation import cross_validate
-from gentv.learning.estimate import estimate, ranking_curve
+from gentv.learning.expectation import estimate, ranking_curve
 from gentv.learning.procedure import Procedure
-from gentv.validator.conflicts import ConflictFinder
+from gentv.validator.consistency.conflicts import ConflictFinder
 from tests.known_truth import SQUARE, beyond, insisting, sampled, stating
 
 MAJORITY = {"method": "majority", "theta": 0.9, "seed": 0}

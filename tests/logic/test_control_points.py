@@ -4,10 +4,10 @@ from hypothesis import strategies as st
 
 from gentv.data.declaration import read_space
 from gentv.errors import GenTVError
+from gentv.logic.algebra.simplifying import simplify
 from gentv.logic.conditions import all_of, any_of, compare
 from gentv.logic.control_points import ForAll, Span, formula_text, to_condition, to_formula
 from gentv.logic.parsing import parse
-from gentv.logic.simplifying import simplify
 
 
 def signal(**extra):

@@ -3,13 +3,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from gentv.logic.algebra.implication import implies
+from gentv.logic.algebra.intervals import implied_bounds, impossible
+from gentv.logic.algebra.simplifying import simplify
+from gentv.logic.algebra.smt import solve
+from gentv.logic.arrays import evaluate
 from gentv.logic.conditions import And, Comparison, Or, compare, comparisons
-from gentv.logic.evaluation import evaluate
-from gentv.logic.implication import implies
-from gentv.logic.intervals import implied_bounds, impossible
 from gentv.logic.parsing import parse
-from gentv.logic.simplifying import simplify
-from gentv.logic.smt import solve
 from tests.strategies import SPACE, as_columns, conditions, expressions, holds, points
 
 EXACT = conditions(expressions(operations="+-*"))

@@ -5,12 +5,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gentv.logic import signs
+from gentv.logic.algebra import signs
+from gentv.logic.algebra.signs import SignCells
+from gentv.logic.arrays import evaluate
 from gentv.logic.conditions import OPERATIONS, RELATIONS, Arithmetic, Comparison, Constant, Variable, all_of
 from gentv.logic.domains import Domain
-from gentv.logic.evaluation import evaluate
 from gentv.logic.parsing import parse
-from gentv.logic.signs import SignCells
 
 DOMAINS = {
     name: Domain(kind="real", low=low, high=high) for name, low, high in [("x", -2, 2), ("y", 0, 2), ("z", -2, -1)]

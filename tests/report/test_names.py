@@ -11,7 +11,7 @@ from gentv.report.explain.names import bare_names
 from gentv.report.explain.page import render_page
 from gentv.report.explain.text import as_text
 from gentv.validator.assertion import Assertion
-from gentv.validator.file import assertions_hash
+from gentv.validator.storage import assertions_hash
 
 
 def made(units, condition="True", **formulas):

@@ -7,7 +7,7 @@ import gentv
 from gentv.data.declaration import read_space
 from gentv.data.formulas import read_expression
 from gentv.data.runs import Runs
-from gentv.logic.evaluation import values_of
+from gentv.logic.arrays import values_of
 from gentv.logic.parsing import parse
 from gentv.report.explain.page import render_page
 from gentv.report.explain.picture import picture, picture_by_quantities

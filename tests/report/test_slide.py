@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 import gentv
 from gentv.data.declaration import read_space
 from gentv.data.formulas import read_quantities, written_out
+from gentv.logic.arrays import evaluate
 from gentv.logic.conditions import And, Or, any_of
-from gentv.logic.evaluation import evaluate
 from gentv.logic.parsing import parse
 from gentv.report.explain.groups import grouped, membership, selectors_of
 from gentv.report.explain.page import render_page

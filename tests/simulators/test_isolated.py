@@ -3,7 +3,7 @@ from contextlib import closing
 import pytest
 
 from gentv.simulators import Function, SimulationError
-from gentv.simulators.isolated import Isolated
+from gentv.simulators.processes.isolated import Isolated
 
 MODEL = """
 import ctypes, os, random, sys

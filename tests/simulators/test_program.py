@@ -15,8 +15,8 @@ from gentv.errors import GenTVError
 from gentv.execution.executor import Executor
 from gentv.simulators import Program, SimulationError
 from gentv.simulators.placeholders import TemplateFile, fill_argument
-from gentv.simulators.process import Tail
-from gentv.simulators.specification import read_spec
+from gentv.simulators.processes.child import Tail
+from gentv.simulators.setup.spec import read_spec
 
 SCRIPT = """
 import os, sys

@@ -2,7 +2,7 @@ import numpy as np
 
 from gentv.campaigns.choosing.exploration import boundary_tests
 from gentv.config import load_study
-from gentv.data.generation import adaptive_tests
+from gentv.data.adaptive_random import adaptive_tests
 from gentv.data.requirement import Judgement
 from gentv.files import read_json
 from gentv.seeds import derive_seed

@@ -9,8 +9,8 @@ from scipy.stats import binom, binomtest
 from gentv.data.runs import Runs
 from gentv.learning.narrowing import narrowed
 from gentv.learning.splitting import distinct_tests, folds, input_numbers, one_execution_each
+from gentv.logic.arrays import evaluate
 from gentv.logic.conditions import TRUE
-from gentv.logic.evaluation import evaluate
 from gentv.logic.parsing import parse
 from gentv.validator.assertion import Assertion
 from gentv.validator.bounds import chance_of_at_most, interval, trials_to_show

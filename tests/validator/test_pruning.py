@@ -5,13 +5,13 @@ from hypothesis import strategies as st
 
 from gentv.data.declaration import read_space
 from gentv.data.runs import Runs
+from gentv.logic.algebra.smt import Solution
 from gentv.logic.conditions import length
 from gentv.logic.parsing import parse
-from gentv.logic.smt import Solution
-from gentv.validator import conflicts
 from gentv.validator.assertion import Assertion, Candidate, score
-from gentv.validator.conflicts import ConflictFinder, common_input
-from gentv.validator.pruning import consistent_sets, prune
+from gentv.validator.consistency import conflicts
+from gentv.validator.consistency.conflicts import ConflictFinder, common_input
+from gentv.validator.consistency.pruning import consistent_sets, prune
 from tests.strategies import SPACE, conditions, holds, points
 
 WHOLE = {"type": "integer", "low": -3, "high": 3}

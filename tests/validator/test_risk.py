@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import gentv
-from gentv.validator import file
+from gentv.validator import storage
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 SAMPLE = SAMPLES / "validator-2.json"
@@ -28,10 +28,10 @@ def test_a_version_2_file_opens_whole_and_is_saved_back_unchanged(tmp_path):
     assert validator.predict(TESTS).tolist() == ["pass", "fail", "inconclusive"]
     assert validator.risk(TESTS)[:2].to_dict() == pytest.approx({"a": 0.008869106, "b": 0.996384392})
     assert {name: str(each) for name, each in validator.quantities.items()} == {"load": "speed * speed / radius"}
-    assert not file.was_edited(validator)
+    assert not storage.was_edited(validator)
     validator.save(tmp_path / "again.json")
     assert (tmp_path / "again.json").read_text() == SAMPLE.read_text()
-    schema = json.loads(Path(file.__file__).with_name("validator.schema.json").read_text())
+    schema = json.loads(Path(storage.__file__).with_name("validator.schema.json").read_text())
     jsonschema.validate(json.loads(SAMPLE.read_text()), schema)
 
 

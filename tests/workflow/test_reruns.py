@@ -91,7 +91,7 @@ def test_an_edit_to_a_learner_repeats_that_learner(finished):
 
 
 def test_an_edit_to_pruning_repeats_no_learning(finished):
-    with edited(finished.folder / "gentv/validator/pruning.py", lambda text: text + "# edited\n"):
+    with edited(finished.folder / "gentv/validator/consistency/pruning.py", lambda text: text + "# edited\n"):
         rules = planned(finished).rules
     assert "score" in rules
     assert "learn" not in rules

@@ -12,7 +12,7 @@ from bm25s.stopwords import STOPWORDS_EN_PLUS
 from sklearn.feature_extraction.text import TfidfVectorizer
 
 from gentv.alignment.documents import Document, Sentence
-from gentv.alignment.retrieval.records import Finding, Query
+from gentv.alignment.retrieval.query import Finding, Query
 from gentv.alignment.retrieval.settings import FEWEST, MOST, LocalSettings
 from gentv.alignment.verbatim import fingerprint
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from gentv.alignment.documents import Sentence
-from gentv.alignment.retrieval.records import Query
+from gentv.alignment.retrieval.query import Query
 from gentv.alignment.retrieval.settings import FEWEST, MOST
 
 NOTHING = "NONE"

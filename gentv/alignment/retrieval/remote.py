@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from gentv.alignment.documents import Sentence
 from gentv.alignment.retrieval.local import shortlist
 from gentv.alignment.retrieval.prompts import INSTRUCTIONS, quotations, retrieval_input
-from gentv.alignment.retrieval.records import Finding, Query
+from gentv.alignment.retrieval.query import Finding, Query
 from gentv.alignment.retrieval.responses import Reply, concordance_of
 from gentv.alignment.retrieval.service import Question, Service
 from gentv.alignment.retrieval.settings import FEWEST, MOST, ServiceSettings

@@ -7,7 +7,7 @@ import numpy as np
 
 from gentv.campaigns.choosing.chooser import Chooser
 from gentv.campaigns.ledger import Execution, Ledger
-from gentv.data.generation import adaptive_tests, random_tests
+from gentv.data.adaptive_random import adaptive_tests, random_tests
 from gentv.data.requirement import Judgement
 from gentv.data.runs import Runs, input_numbers
 from gentv.data.sampling import Batch, joined, taken

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gentv.data.generation import CANDIDATES
+from gentv.data.adaptive_random import CANDIDATES
 
 _MOST_NEIGHBOURS = 2000
 """Distances are measured to this many of the tests before, so that a large round takes linear time."""

@@ -13,8 +13,8 @@ from gentv.data.requirement import Judgement
 from gentv.data.runs import Runs, input_numbers
 from gentv.data.sampling import Batch, joined, size, taken
 from gentv.data.space import InputSpace, is_blank
+from gentv.logic.arrays import Columns
 from gentv.logic.domains import Domain
-from gentv.logic.evaluation import Columns
 from gentv.seeds import derive_seed
 
 _DIGITS = 4

@@ -9,7 +9,7 @@ from gentv.campaigns.choosing.search.cube import Cube
 from gentv.campaigns.choosing.search.surface import Surface, plain_margins
 from gentv.campaigns.ledger import Ledger
 from gentv.data.space import InputSpace
-from gentv.logic.evaluation import Columns
+from gentv.logic.arrays import Columns
 from gentv.logic.printing import name_text
 
 _MOST_LEARNED, _MOST_LINKED, _MOST_LEADERS = 300, 500, 12

@@ -11,7 +11,7 @@ from gentv.campaigns.outcome import Outcome
 from gentv.campaigns.suite import Suite, cell
 from gentv.data.names import folded
 from gentv.formats.tables import Table
-from gentv.logic.evaluation import evaluate
+from gentv.logic.arrays import evaluate
 
 _WHY_EXECUTED = {
     "first": "drawn at random to start from",

@@ -13,7 +13,7 @@ from itertools import islice
 from pathlib import Path
 
 from gentv.files import file_hash
-from gentv.simulators.specification import SimulatorSpec
+from gentv.simulators.setup.spec import SimulatorSpec
 
 _PACKAGE = Path(__file__).resolve().parents[2]
 _INSTALLED = {"site-packages", "dist-packages", "__pycache__"}

@@ -5,6 +5,7 @@ import numpy as np
 from gentv.formats.openscenario.expressions import Operation, Reference, Tree, calculate, parse_expression
 from gentv.formats.openscenario.parameters import Parameter
 from gentv.formats.openscenario.variation import Suite
+from gentv.logic.arrays import evaluate
 from gentv.logic.conditions import (
     OPERATIONS,
     Arithmetic,
@@ -19,7 +20,6 @@ from gentv.logic.conditions import (
     variables,
     walk,
 )
-from gentv.logic.evaluation import evaluate
 
 # Parameters that are defined by others are written out, which can double the size at each step.
 MAX_TERMS = 90

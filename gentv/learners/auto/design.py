@@ -7,8 +7,8 @@ import numpy as np
 
 from gentv.data.runs import Runs
 from gentv.data.space import is_blank
+from gentv.logic.arrays import Columns
 from gentv.logic.domains import Category
-from gentv.logic.evaluation import Columns
 
 MOST_INPUTS = 4
 """How many inputs one step of the sparse member may combine."""

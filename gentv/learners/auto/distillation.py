@@ -16,11 +16,11 @@ from gentv.learners.auto.student.significance import beyond_chance
 from gentv.learners.auto.student.stakes import Stakes, with_reruns
 from gentv.learners.auto.student.wording import as_condition
 from gentv.learners.auto.teacher.ensemble import train_teacher
+from gentv.logic.algebra.sums import natural_order
 from gentv.logic.conditions import Expression, variables
-from gentv.logic.linear import natural_order
 from gentv.seeds import derive_seed
 from gentv.validator.assertion import Candidate
-from gentv.validator.redundancy import without_redundant_terms
+from gentv.validator.consistency.redundancy import without_redundant_terms
 from gentv.validator.risk import RiskModel
 
 _USUAL = Stakes(0.9, 0.1)

@@ -9,6 +9,7 @@ from typing import Any
 from deap import gp
 
 from gentv.data.space import InputSpace
+from gentv.logic.algebra.intervals import Interval, combine
 from gentv.logic.conditions import (
     OPERATIONS,
     RELATIONS,
@@ -19,7 +20,6 @@ from gentv.logic.conditions import (
     any_of,
     compare,
 )
-from gentv.logic.intervals import Interval, combine
 
 
 class Sort(IntEnum):

@@ -7,6 +7,10 @@ from fractions import Fraction
 import numpy as np
 
 from gentv.data.runs import Runs
+from gentv.logic.algebra.intervals import impossible
+from gentv.logic.algebra.simplifying import sum_against_zero
+from gentv.logic.algebra.sums import Sum, as_sum
+from gentv.logic.arrays import evaluate
 from gentv.logic.conditions import (
     FALSE,
     NEGATED,
@@ -20,10 +24,6 @@ from gentv.logic.conditions import (
     any_of,
     variables,
 )
-from gentv.logic.evaluation import evaluate
-from gentv.logic.intervals import impossible
-from gentv.logic.linear import Sum, as_sum
-from gentv.logic.simplifying import sum_against_zero
 
 # Significant digits to try, from what reads well to nearly all that a float has.
 _DIGITS = (3, 4, 6, 9, 12, 15)

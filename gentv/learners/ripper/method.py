@@ -11,8 +11,8 @@ from gentv.data.runs import VERDICTS, Runs
 from gentv.learners.features import Feature, features_of
 from gentv.learners.learner import ANY_THETA, Hints, Run, seeded_globals
 from gentv.learners.tuning import Inducer, subsample, tune
+from gentv.logic.arrays import evaluate
 from gentv.logic.conditions import TRUE, Comparison, all_of, variables
-from gentv.logic.evaluation import evaluate
 from gentv.validator.assertion import Candidate
 
 # RIPPER's time grows steeply with both. The rules are still measured on every test.

@@ -8,7 +8,7 @@ import numpy as np
 from gentv.data import fields
 from gentv.data.runs import Runs
 from gentv.evaluation.scorecard import scorecard
-from gentv.learning.estimate import HANDFUL
+from gentv.learning.expectation import HANDFUL
 from gentv.report.plots.axes import Frame, Scale
 from gentv.report.plots.paths import line
 from gentv.validator.bounds import share_text

@@ -7,6 +7,7 @@ from itertools import product
 
 from gentv.data.runs import Verdict
 from gentv.data.space import InputSpace
+from gentv.logic.algebra.implication import implies
 from gentv.logic.conditions import (
     FALSE,
     RELATIONS,
@@ -25,7 +26,6 @@ from gentv.logic.conditions import (
     variables,
 )
 from gentv.logic.domains import Category
-from gentv.logic.implication import implies
 from gentv.logic.printing import number_text
 
 Rule = tuple[Condition, Verdict]

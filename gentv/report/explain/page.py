@@ -6,8 +6,8 @@ from typing import Any
 from gentv.data.runs import Runs
 from gentv.english.assertions import in_named_english
 from gentv.english.notation import short_amount
+from gentv.logic.arrays import evaluate
 from gentv.logic.conditions import variables
-from gentv.logic.evaluation import evaluate
 from gentv.report.explain import curves, slide, text
 from gentv.report.explain.names import as_shown, runs_as_shown, with_unit
 from gentv.report.explain.picture import kinds_of, picture, picture_by_quantities
@@ -17,7 +17,7 @@ from gentv.report.templates import environment
 from gentv.validator.assertion import Assertion
 from gentv.validator.bounds import share_text
 from gentv.validator.evidence import sampled, stored_sample, stored_sentences
-from gentv.validator.file import was_edited
+from gentv.validator.storage import was_edited
 from gentv.validator.validator import Validator
 
 MAX_PLOTS = 60

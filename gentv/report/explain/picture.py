@@ -11,9 +11,9 @@ from gentv.data.runs import Runs
 from gentv.data.space import InputSpace, is_blank
 from gentv.english.notation import amount, readable_name, without_unit
 from gentv.english.prefixes import better_unit
+from gentv.logic.arrays import Columns, evaluate, values_of
 from gentv.logic.conditions import Constant, Expression, Variable, comparisons, variables
 from gentv.logic.domains import Domain
-from gentv.logic.evaluation import Columns, evaluate, values_of
 from gentv.report.explain.groups import Group, Rule, membership, value_label
 from gentv.report.explain.names import with_unit
 from gentv.report.explain.slide import quantity_unit
@@ -21,7 +21,7 @@ from gentv.report.explain.views import FAIL, NEITHER, PASS, View, best_view, hol
 from gentv.report.plots import paths
 from gentv.report.plots.axes import Axis, Bands, Frame, LogScale, Scale
 from gentv.seeds import derive_seed
-from gentv.validator.quantities import with_names
+from gentv.validator.naming import with_names
 
 _FEW = 6
 _DRAWN_TESTS = 400

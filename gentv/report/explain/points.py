@@ -7,8 +7,8 @@ from typing import NamedTuple
 from gentv.data.space import InputSpace
 from gentv.english.notation import amount, formula, readable
 from gentv.english.prefixes import shifted
+from gentv.logic.algebra.shapes import factors, summands
 from gentv.logic.conditions import Expression, Indicator, Variable, comparisons
-from gentv.logic.shapes import factors, summands
 from gentv.report.explain.groups import value_label
 from gentv.validator.validator import Validator
 

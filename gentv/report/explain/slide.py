@@ -20,7 +20,7 @@ from gentv.report.explain.groups import Rule, grouped, in_order, selectors_of
 from gentv.report.explain.names import as_shown, bare_names
 from gentv.report.explain.points import Points, how_to_read, points_of
 from gentv.validator.assertion import Assertion
-from gentv.validator.quantities import is_score, with_names
+from gentv.validator.naming import is_score, with_names
 from gentv.validator.validator import Validator
 
 # Beyond these, the table is no easier to take in than the list of assertions.

@@ -12,8 +12,8 @@ from gentv.report.explain.slide import Definition, Table, definitions, named_con
 from gentv.validator.assertion import Assertion
 from gentv.validator.bounds import interval, share_text
 from gentv.validator.evidence import stored_sentences
-from gentv.validator.file import was_edited
-from gentv.validator.quantities import with_names
+from gentv.validator.naming import with_names
+from gentv.validator.storage import was_edited
 from gentv.validator.validator import Validator
 
 EDITED = (

@@ -11,8 +11,8 @@ from gentv.errors import GenTVError, unknown
 from gentv.files import PathLike
 from gentv.simulators.fmu.timing import input_table, read_timing
 from gentv.simulators.fmu.variables import Variable
-from gentv.simulators.isolated import Isolated
 from gentv.simulators.outputs import LARGEST_OUTPUTS, Outputs, SimulationError, plain_outputs
+from gentv.simulators.processes.isolated import Isolated
 
 if TYPE_CHECKING:
     from gentv.data.space import InputSpace

@@ -7,7 +7,7 @@ from typing import Any
 
 from gentv.alignment.labels.items import Item
 from gentv.alignment.retrieval.local import retrieve_locally
-from gentv.alignment.retrieval.records import Finding, Query
+from gentv.alignment.retrieval.query import Finding, Query
 from gentv.alignment.retrieval.remote import announce_retrieval, retrieve_remotely
 from gentv.alignment.retrieval.service import Service
 from gentv.alignment.retrieval.settings import FEWEST, LocalSettings, read_retriever

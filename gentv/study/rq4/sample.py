@@ -4,7 +4,7 @@ import logging
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from gentv.alignment.sampling import stratified_sample
+from gentv.alignment.stratified import stratified_sample
 from gentv.data.declaration import read_space
 from gentv.files import PathLike, write_json
 from gentv.learners.catalog import METHODS

@@ -1,8 +1,8 @@
 """A validator as SMT-LIB 2 definitions, over exact numbers."""
 
 from gentv.data.runs import VERDICTS
+from gentv.logic.algebra.smt import Encoder
 from gentv.logic.conditions import any_of
-from gentv.logic.smt import Encoder
 from gentv.validator.core import ValidatorCore
 from gentv.validator.export.syntax import identifiers
 

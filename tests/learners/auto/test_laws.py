@@ -11,8 +11,8 @@ from gentv.learners.auto.laws.search import Law
 from gentv.learners.auto.laws.totals import like_totals
 from gentv.learners.auto.teacher.one_formula import fit_lawful
 from gentv.learning.procedure import Procedure
+from gentv.logic.arrays import evaluate, values_of
 from gentv.logic.conditions import comparisons
-from gentv.logic.evaluation import evaluate, values_of
 from gentv.logic.parsing import parse
 from tests.learners.auto.learning import held_out_net, runs_of, uniform
 

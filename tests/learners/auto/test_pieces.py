@@ -14,9 +14,9 @@ from gentv.learners.auto.student.sample import draw_sample
 from gentv.learners.auto.student.terms import Membership, Term, Vocabulary
 from gentv.learners.auto.student.wording import as_condition
 from gentv.learners.auto.teacher.ensemble import train_teacher
+from gentv.logic.algebra.smt import solve
+from gentv.logic.arrays import evaluate
 from gentv.logic.conditions import Arithmetic, Variable
-from gentv.logic.evaluation import evaluate
-from gentv.logic.smt import solve
 
 A, B, C = map(Variable, "abc")
 

@@ -6,8 +6,8 @@ from gentv.data.declaration import infer_space, read_space
 from gentv.data.runs import Runs
 from gentv.learners.auto.distillation import Distillation
 from gentv.learning.procedure import Procedure
+from gentv.logic.algebra.smt import solve
 from gentv.logic.conditions import TRUE, Constant, all_of, walk
-from gentv.logic.smt import solve
 from gentv.validator.assertion import Candidate
 from tests.learners.auto.learning import five_numbers, held_out_net, learned, mentioned, net, propose, runs_of, uniform
 

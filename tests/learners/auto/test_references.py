@@ -11,8 +11,8 @@ from gentv.data.formulas import read_expression
 from gentv.data.units import units_of
 from gentv.english.notation import formula
 from gentv.learners.auto.student.references import References
+from gentv.logic.arrays import values_of
 from gentv.logic.conditions import comparisons
-from gentv.logic.evaluation import values_of
 from gentv.report.explain.text import as_text
 
 RANGES = {"L": (5e-6, 15e-6, "H"), "C": (5e-5, 15e-5, "F"), "step": (1, 3, "A"), "esr": (0.01, 0.09, "Ω")}

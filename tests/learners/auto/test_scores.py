@@ -12,7 +12,7 @@ from gentv.logic.conditions import Indicator, walk
 from gentv.logic.parsing import parse
 from gentv.logic.stl_parsing import parse_formula
 from gentv.report.explain.text import as_text
-from gentv.validator import file
+from gentv.validator import storage
 from tests.learners.auto.learning import held_out_net, learned, mentioned, uniform
 
 SAMPLE = Path(__file__).parents[2] / "samples" / "validator-3.json"
@@ -68,7 +68,7 @@ def test_a_version_3_file_opens_whole_and_shows_its_points(tmp_path):
     )
     validator.save(tmp_path / "again.json")
     assert (tmp_path / "again.json").read_text() == SAMPLE.read_text()
-    schema = json.loads(Path(file.__file__).with_name("validator.schema.json").read_text())
+    schema = json.loads(Path(storage.__file__).with_name("validator.schema.json").read_text())
     jsonschema.validate(json.loads(SAMPLE.read_text()), schema)
 
 

@@ -9,8 +9,8 @@ from gentv.data.system import read_system
 from gentv.errors import GenTVError
 from gentv.execution.executor import Executor
 from gentv.simulators import Fmu, SimulationError
-from gentv.simulators.checking import check_simulator
-from gentv.simulators.specification import SimulatorSpec, read_spec
+from gentv.simulators.setup.preflight import check_simulator
+from gentv.simulators.setup.spec import SimulatorSpec, read_spec
 
 pytest.importorskip("fmpy")
 from tests.simulators.fmu.building import compile_library, pack

@@ -7,7 +7,7 @@ import numpy as np
 from gentv.data.distributions import categories
 from gentv.data.sampling import Batch
 from gentv.data.space import InputSpace, finite
-from gentv.logic.evaluation import Columns
+from gentv.logic.arrays import Columns
 
 _DIGITS = 5
 """Of an input's range. Someone has to read these values, and perhaps to set them by hand."""

@@ -13,7 +13,7 @@ from gentv.campaigns.choosing.search.offers import Offers
 from gentv.campaigns.choosing.search.pursuit import pursued
 from gentv.campaigns.choosing.search.surface import plain_margins
 from gentv.campaigns.ledger import Ledger
-from gentv.data.generation import random_tests
+from gentv.data.adaptive_random import random_tests
 from gentv.data.sampling import Batch, size
 from gentv.data.space import InputSpace
 from gentv.seeds import derive_seed

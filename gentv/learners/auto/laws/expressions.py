@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from gentv.learners.auto.laws.monomials import product
+from gentv.logic.algebra.shapes import summands
+from gentv.logic.algebra.sums import natural_order
 from gentv.logic.conditions import Arithmetic, Constant, Expression
-from gentv.logic.linear import natural_order
-from gentv.logic.shapes import summands
 
 MOST_INPUTS = 8
 

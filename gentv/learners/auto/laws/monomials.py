@@ -8,9 +8,9 @@ import numpy as np
 
 from gentv.data.runs import Runs
 from gentv.data.units import dimension_of, units_of
+from gentv.logic.algebra.shapes import summands
+from gentv.logic.arrays import Columns, values_of
 from gentv.logic.conditions import Arithmetic, Constant, Expression, Variable, variables
-from gentv.logic.evaluation import Columns, values_of
-from gentv.logic.shapes import summands
 
 Monomial = tuple[int, ...]
 """A power for each atom."""

@@ -11,8 +11,8 @@ from scipy.special import logit
 from gentv.data.space import is_blank
 from gentv.learners.auto.rounding import significant
 from gentv.learners.auto.student.sample import Sample
+from gentv.logic.arrays import values_of
 from gentv.logic.conditions import Expression, Variable
-from gentv.logic.evaluation import values_of
 from gentv.validator.risk import Predictor, RiskModel, Tree
 
 _TREES = 48

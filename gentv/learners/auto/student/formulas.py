@@ -10,8 +10,8 @@ from gentv.learners.auto.laws.expressions import MOST_INPUTS, monomial, weighted
 from gentv.learners.auto.rounding import digits, significant
 from gentv.learners.auto.student.sample import Sample
 from gentv.learners.auto.student.terms import DIGIT_COST, OPERAND_COST, SHARED, reading_cost
+from gentv.logic.arrays import values_of
 from gentv.logic.conditions import Expression, numbers_in
-from gentv.logic.evaluation import values_of
 
 _MOST_FACTORS = 4
 _LONGEST_SCORE = 20

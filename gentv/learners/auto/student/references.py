@@ -13,10 +13,10 @@ import numpy as np
 from gentv.data.space import InputSpace
 from gentv.learners.auto.laws.expressions import weighted_sum
 from gentv.learners.auto.rounding import significant
+from gentv.logic.algebra.shapes import factors, summands
+from gentv.logic.arrays import Columns, values_of
 from gentv.logic.conditions import Arithmetic, Constant, Expression, Variable
-from gentv.logic.evaluation import Columns, values_of
-from gentv.logic.shapes import factors, summands
-from gentv.validator.quantities import is_score
+from gentv.validator.naming import is_score
 
 _PLAIN = (0.1, 100)
 """A formula whose limits and weights all lie in this range stays as it is, as `speed² / radius < 7` does."""

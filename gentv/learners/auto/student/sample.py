@@ -6,7 +6,7 @@ import numpy as np
 
 from gentv.data.runs import Runs, input_numbers
 from gentv.learners.auto.student.copula import draw_inputs
-from gentv.logic.evaluation import Columns
+from gentv.logic.arrays import Columns
 
 _SIZE = 5000
 _STAPLE = 5

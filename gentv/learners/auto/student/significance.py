@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import betainc
 
 from gentv.data.runs import VERDICTS, Runs
-from gentv.logic.evaluation import evaluate
+from gentv.logic.arrays import evaluate
 from gentv.validator.assertion import Candidate
 
 _P_VALUE = 0.25

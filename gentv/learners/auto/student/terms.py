@@ -13,10 +13,10 @@ from gentv.data.space import is_blank
 from gentv.data.units import dimension_of, units_of
 from gentv.learners.auto.rounding import digits, roundest
 from gentv.learners.auto.student.sample import Sample
+from gentv.logic.algebra.shapes import summands
+from gentv.logic.arrays import values_of
 from gentv.logic.conditions import Arithmetic, Constant, Expression, variables, walk
 from gentv.logic.domains import Category
-from gentv.logic.evaluation import values_of
-from gentv.logic.shapes import summands
 
 MOST_TERMS = 5
 _REMEMBERED = 2000

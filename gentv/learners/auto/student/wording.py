@@ -3,8 +3,8 @@
 import numpy as np
 
 from gentv.learners.auto.student.terms import Membership, Pattern, Rule, Term, Vocabulary
+from gentv.logic.algebra.sums import natural_order
 from gentv.logic.conditions import Condition, Variable, all_of, among, any_of, compare
-from gentv.logic.linear import natural_order
 
 
 def as_condition(rule: Rule, words: Vocabulary) -> Condition:

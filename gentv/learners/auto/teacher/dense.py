@@ -8,7 +8,7 @@ from gentv.learners.auto.design import Design
 from gentv.learners.auto.logistic import HeldOut
 from gentv.learners.auto.teacher.kernel import Process, chances, fit_process, log_evidence, tuned_kernel
 from gentv.learners.auto.thinning import case_control, shifted
-from gentv.logic.evaluation import Columns
+from gentv.logic.arrays import Columns
 
 # Time grows with the cube of both.
 MOST_TUNING_TESTS = 260

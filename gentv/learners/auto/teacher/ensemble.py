@@ -17,8 +17,8 @@ from gentv.learners.auto.teacher.one_formula import Lawful, fit_lawful
 from gentv.learners.auto.teacher.sparse.member import Sparse, fit_sparse
 from gentv.learners.auto.teacher.sparse.pools import factor_pools
 from gentv.learners.auto.thinning import case_control
+from gentv.logic.arrays import Columns
 from gentv.logic.conditions import Expression
-from gentv.logic.evaluation import Columns
 
 _MOST_TESTS = 4000
 _SUREST = 1e-4

@@ -9,7 +9,7 @@ from scipy.special import expit, logit
 from gentv.learners.auto.laws.search import fit_many
 from gentv.learners.auto.logistic import HeldOut
 from gentv.learners.auto.teacher.dense import Coordinates
-from gentv.logic.evaluation import Columns
+from gentv.logic.arrays import Columns
 
 _TREES = 150
 _PRIOR_SHARE = 1 / 120

@@ -15,7 +15,7 @@ from gentv.learners.auto.teacher.sparse.factors import Factor, Product, product_
 from gentv.learners.auto.teacher.sparse.pools import FactorPool
 from gentv.learners.auto.teacher.sparse.prior import input_costs
 from gentv.learners.auto.thinning import case_control
-from gentv.logic.evaluation import Columns
+from gentv.logic.arrays import Columns
 
 _MOST_PRODUCTS = 20
 _LEAST_TESTS = 20

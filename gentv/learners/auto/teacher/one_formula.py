@@ -17,8 +17,8 @@ from gentv.learners.auto.laws.totals import like_pairs, like_totals
 from gentv.learners.auto.logistic import HeldOut, draw_weights, fit_logistic
 from gentv.learners.auto.rounding import significant
 from gentv.learners.auto.thinning import case_control, shifted
+from gentv.logic.arrays import Columns, values_of
 from gentv.logic.conditions import Expression
-from gentv.logic.evaluation import Columns, values_of
 
 _MOST_TESTS = 600
 _MOST_INPUTS = 6

@@ -12,7 +12,7 @@ from gentv.learners.auto.logistic import HeldOut, draw_weights
 from gentv.learners.auto.teacher.sparse.chain import Chain
 from gentv.learners.auto.teacher.sparse.factors import Factor, Product, product_values
 from gentv.learners.auto.teacher.sparse.pools import FactorPool
-from gentv.logic.evaluation import Columns
+from gentv.logic.arrays import Columns
 
 _CHAINS = 4
 _SEARCH_ROUNDS = (5, 12)

@@ -12,9 +12,9 @@ import numpy as np
 from gentv.data.requirement import Requirement
 from gentv.data.space import InputSpace
 from gentv.errors import GenTVError
-from gentv.execution.folders import DESCRIPTION, adopted_by, loaded_by, may_end_early, version_of
 from gentv.execution.journal import Journal, entries
 from gentv.execution.lengths import Fellows
+from gentv.execution.versions import DESCRIPTION, adopted_by, loaded_by, may_end_early, version_of
 from gentv.formats.tables import read_table
 from gentv.logic.stl_parsing import parse_formula
 from gentv.results.part import Part

@@ -4,8 +4,8 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+from gentv.logic.algebra.sums import as_sum
 from gentv.logic.conditions import MIRRORED, NEGATED, RELATIONS, And, Arithmetic, Comparison, Condition, Or, Text
-from gentv.logic.linear import as_sum
 
 
 class Bound(NamedTuple):

@@ -9,6 +9,8 @@ from gentv.data.formulas import Quantities, input_names, replaced
 from gentv.data.runs import VERDICTS
 from gentv.data.space import InputSpace
 from gentv.data.units import dimension_of, units_of
+from gentv.logic.algebra.intervals import Interval
+from gentv.logic.algebra.shapes import factors, summands
 from gentv.logic.conditions import (
     Arithmetic,
     Comparison,
@@ -21,8 +23,6 @@ from gentv.logic.conditions import (
     comparisons,
     walk,
 )
-from gentv.logic.intervals import Interval
-from gentv.logic.shapes import factors, summands
 from gentv.validator.assertion import Assertion
 
 _WORDS = {

@@ -7,11 +7,11 @@ from typing import Any
 from gentv.campaigns.baseline import read_history
 from gentv.campaigns.folder import Folder, verdict_column
 from gentv.errors import GenTVError, unknown
-from gentv.execution.folders import version_of
+from gentv.execution.versions import version_of
 from gentv.formats.tables import Format, Table, read_table
 from gentv.formats.tables.matching import input_positions
 from gentv.formats.tables.own_columns import own_positions, stem_of, with_users_names
-from gentv.results.journal import simulators_in
+from gentv.results.from_journal import simulators_in
 from gentv.results.part import Part
 
 

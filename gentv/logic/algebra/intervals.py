@@ -4,8 +4,8 @@ import math
 from collections.abc import Mapping
 from functools import partial, reduce
 
+from gentv.logic.algebra.sums import as_sum
 from gentv.logic.conditions import OPERATIONS, Arithmetic, Comparison, Constant, Expression, Indicator, Text, Variable
-from gentv.logic.linear import as_sum
 
 Interval = tuple[float, float]
 Box = Mapping[str, Interval]

@@ -3,9 +3,9 @@
 from collections.abc import Collection
 
 from gentv.data.space import InputSpace
+from gentv.logic.arrays import Columns, evaluate
 from gentv.logic.conditions import NEGATED, And, Comparison, Condition, all_of, variables
-from gentv.logic.evaluation import Columns, evaluate
-from gentv.validator.conflicts import common_input
+from gentv.validator.consistency.conflicts import common_input
 
 
 def without_redundant_terms(

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, Literal
 
+from gentv.logic.algebra.sums import exact
 from gentv.logic.conditions import (
     And,
     Arithmetic,
@@ -26,7 +27,6 @@ from gentv.logic.conditions import (
     walk,
 )
 from gentv.logic.domains import Category, Domain, Domains
-from gentv.logic.linear import exact
 
 # The effort limit is repeatable and normally strikes first; the clock is there because it bounds nothing in time.
 EFFORT_LIMIT = 300_000

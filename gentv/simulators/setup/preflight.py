@@ -11,8 +11,8 @@ from gentv.data.traces import OVER_TIME, TIME
 from gentv.errors import GenTVError, unknown
 from gentv.simulators.fmu import Fmu
 from gentv.simulators.fmu.adapter import MOST_TRACE_VALUES
-from gentv.simulators.locating import Target
-from gentv.simulators.specification import SimulatorSpec, read_spec
+from gentv.simulators.setup.locating import Target
+from gentv.simulators.setup.spec import SimulatorSpec, read_spec
 
 log = logging.getLogger(__name__)
 

@@ -9,10 +9,10 @@ import pytest
 
 from gentv.data.system import read_system
 from gentv.execution.executor import Executor
-from gentv.execution.folders import add_loaded, name_of, open_journal, version_of
 from gentv.execution.journal import Journal
+from gentv.execution.versions import add_loaded, name_of, open_journal, version_of
 from gentv.files import file_hash, write_json
-from gentv.simulators.specification import read_spec
+from gentv.simulators.setup.spec import read_spec
 
 COMMAND = {"_target_": "gentv.simulators.Command", "argv": ["python", "sim.py"]}
 PROGRAM = {"_target_": "gentv.simulators.Program", "argv": ["cat", "{{x}}"], "stdout": "pairs"}

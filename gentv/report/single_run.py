@@ -12,7 +12,7 @@ from gentv.data.requirement import Judgement
 from gentv.data.system import System
 from gentv.data.traces import CUT_SHORT, ROWS, TIME, VALUES, has_own_clock, is_list, is_table, samples
 from gentv.errors import GenTVError
-from gentv.execution.trial import Trial, command_line
+from gentv.execution.bench import Trial, command_line
 from gentv.logic.conditions import variables
 from gentv.logic.printing import name_text, number_text
 from gentv.logic.stl_parsing import parse_formula

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import IO, Any, NamedTuple
 
 from gentv.simulators.outputs import LARGEST_OUTPUTS, SimulationError, printed_text
-from gentv.simulators.process_tree import new_tree
+from gentv.simulators.processes.tree import new_tree
 
 # Enough of stderr for a traceback, and little enough to journal with every error.
 LOG_BYTES = 8000

@@ -12,10 +12,10 @@ from typing import Any, NamedTuple
 
 from gentv.errors import GenTVError, unknown
 from gentv.execution.journal import VERSION, Journal
+from gentv.execution.watching.old_journals import vouched_for
 from gentv.execution.watching.own_files import OwnFiles
-from gentv.execution.watching.released import vouched_for
 from gentv.files import read_json, write_json
-from gentv.simulators.specification import SimulatorSpec, fingerprint
+from gentv.simulators.setup.spec import SimulatorSpec, fingerprint
 
 log = logging.getLogger(__name__)
 DESCRIPTION = "simulator.json"

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from gentv.simulators.outputs import Outputs, SimulationError
-from gentv.simulators.process import Child
+from gentv.simulators.processes.child import Child
 
 # Imports and loading a model may take far longer than an execution.
 SHORTEST_START_TIMEOUT = 120.0
@@ -17,8 +17,8 @@ SHORTEST_START_TIMEOUT = 120.0
 GRACE_SECONDS = 2.0
 # Executions run side by side, one to a core.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-_PACKAGE_HOME = str(Path(__file__).resolve().parents[2])
-_SERVE = "import sys; sys.path.append(sys.argv.pop()); from gentv.simulators.worker import serve; serve()"
+_PACKAGE_HOME = str(Path(__file__).resolve().parents[3])
+_SERVE = "import sys; sys.path.append(sys.argv.pop()); from gentv.simulators.processes.worker import serve; serve()"
 
 
 class Isolated:

@@ -11,10 +11,10 @@ import gentv
 from gentv.config import load_system
 from gentv.report.explain.page import render_page
 from gentv.report.explain.text import as_text
-from gentv.validator import file
+from gentv.validator import storage
 
 SAMPLE = Path(__file__).parents[1] / "samples" / "validator-1.json"
-SCHEMA = json.loads(Path(file.__file__).with_name("validator.schema.json").read_text())
+SCHEMA = json.loads(Path(storage.__file__).with_name("validator.schema.json").read_text())
 
 
 @pytest.fixture
@@ -33,7 +33,7 @@ def test_a_version_1_file_opens_and_is_saved_back_unchanged(tmp_path):
     first = validator.assertions[0]
     assert (str(first), first.confidence, first.support) == ('speed > 90 and weather == "fog" ⇒ fail', 0.95, 20)
     assert validator.predict_one({"speed": 91, "weather": "fog", "pedal": [0, 0, 0]}) == "fail"
-    assert not file.was_edited(validator)
+    assert not storage.was_edited(validator)
     validator.save(tmp_path / "again.json")
     assert (tmp_path / "again.json").read_text() == SAMPLE.read_text()
 

@@ -14,12 +14,12 @@ from gentv.data.system import System
 from gentv.execution.artifacts import Artifact, read_artifacts
 from gentv.execution.executor import Job
 from gentv.files import write_json, write_text
-from gentv.simulators.isolated import Isolated
 from gentv.simulators.outputs import Outputs, SimulationError, plain_outputs
-from gentv.simulators.process import Started
+from gentv.simulators.processes.child import Started
+from gentv.simulators.processes.isolated import Isolated
 from gentv.simulators.program import Program
+from gentv.simulators.setup.spec import read_spec
 from gentv.simulators.signals import with_linear_signals
-from gentv.simulators.specification import read_spec
 
 log = logging.getLogger(__name__)
 

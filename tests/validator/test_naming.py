@@ -6,8 +6,8 @@ from gentv.data.formulas import read_expression, written_out
 from gentv.data.units import dimension_of, unit_of, units_of
 from gentv.logic.parsing import parse
 from gentv.validator.assertion import Assertion
-from gentv.validator.quantities import is_score, name_quantities, with_names
-from gentv.validator.redundancy import without_redundant_terms
+from gentv.validator.consistency.redundancy import without_redundant_terms
+from gentv.validator.naming import is_score, name_quantities, with_names
 
 UNITS = {"v": "km/h", "u": "km/h", "gap": "m", "delay": "s", "bend": "per km", "cars": "cars", "load": ""}
 SPACE = read_space({"inputs": {name: {"type": "real", "low": 1, "high": 9, "unit": u} for name, u in UNITS.items()}})

@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from gentv.data.adaptive_random import adaptive_tests, coordinates, random_tests
 from gentv.data.declaration import read_space
-from gentv.data.generation import adaptive_tests, coordinates, random_tests
 from gentv.errors import GenTVError
 
 

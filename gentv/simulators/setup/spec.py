@@ -15,13 +15,13 @@ from gentv.data.system import System
 from gentv.errors import GenTVError
 from gentv.files import file_hash
 from gentv.simulators.command import Command
-from gentv.simulators.command_lines import resolve_command, resolve_program
 from gentv.simulators.fmu import Fmu
-from gentv.simulators.isolated import Isolated
-from gentv.simulators.locating import Folders, Target, find_path, find_target, search_folders
+from gentv.simulators.processes.isolated import Isolated
 from gentv.simulators.program import Program
 from gentv.simulators.recorded import Recorded
-from gentv.simulators.settings import ExecutionSettings, read_settings
+from gentv.simulators.setup.execution_settings import ExecutionSettings, read_settings
+from gentv.simulators.setup.locating import Folders, Target, find_path, find_target, search_folders
+from gentv.simulators.setup.resolving import resolve_command, resolve_program
 
 _ADAPTERS = {
     f"gentv.simulators.{module}{name}": name

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-from gentv.execution.folders import add_loaded, loaded_by
+from gentv.execution.versions import add_loaded, loaded_by
 from gentv.execution.watching.folder_reads import FolderReads
 from gentv.execution.watching.own_files import OwnFiles, declares_system
 
@@ -19,7 +19,7 @@ _HOOK = Path(__file__).resolve().parent / "hook"
 _TICK = 0.02
 
 
-class Recorder:
+class Watcher:
     """Safe to share between threads. Each has a report of its own, to which its simulator's Pythons append."""
 
     def __init__(self, own: OwnFiles, folder: Path) -> None:

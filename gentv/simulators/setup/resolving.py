@@ -10,9 +10,9 @@ from typing import Any
 from gentv.data import fields
 from gentv.data.system import System
 from gentv.errors import GenTVError, unknown
-from gentv.simulators.locating import Folders, find_path, home_of, looked_in
 from gentv.simulators.placeholders import placeholders
 from gentv.simulators.program import EXIT_CODE, Program
+from gentv.simulators.setup.locating import Folders, find_path, home_of, looked_in
 
 # An argument with another suffix may well be a file that the program writes.
 SCRIPT_SUFFIXES = (".py", ".m", ".slx", ".mdl", ".sh", ".r", ".jl", ".js", ".lua", ".pl", ".rb", ".jar", ".mos", ".fmu")

@@ -4,11 +4,11 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from gentv.logic.algebra.implication import as_bound, contradict
+from gentv.logic.algebra.intervals import Interval, implied_bounds, impossible
+from gentv.logic.algebra.signs import SignCells
 from gentv.logic.conditions import And, Comparison, Condition, Constant, Variable, variables
 from gentv.logic.domains import Domains
-from gentv.logic.implication import as_bound, contradict
-from gentv.logic.intervals import Interval, implied_bounds, impossible
-from gentv.logic.signs import SignCells
 
 # Below this, a float can tell a whole number from its neighbours.
 _LARGEST_EXACT = 2**52

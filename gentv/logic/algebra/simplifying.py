@@ -5,6 +5,8 @@ from fractions import Fraction
 from functools import lru_cache
 from itertools import combinations
 
+from gentv.logic.algebra.implication import as_bound, contradict, implies
+from gentv.logic.algebra.sums import Sum, as_constant, as_expression, as_sum, natural_order
 from gentv.logic.conditions import (
     FALSE,
     MIRRORED,
@@ -21,8 +23,6 @@ from gentv.logic.conditions import (
     variables,
     walk,
 )
-from gentv.logic.implication import as_bound, contradict, implies
-from gentv.logic.linear import Sum, as_constant, as_expression, as_sum, natural_order
 
 _LOWER_BOUNDS_FIRST = ("==", ">", ">=", "<", "<=", "!=")
 

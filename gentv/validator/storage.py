@@ -19,9 +19,9 @@ from gentv.files import PathLike, write_text
 from gentv.logic.conditions import Indicator, walk
 from gentv.logic.parsing import parse
 from gentv.validator.assertion import Assertion
-from gentv.validator.consistency import check_consistency
+from gentv.validator.consistency.conflicts import check_consistency
 from gentv.validator.core import ValidatorCore
-from gentv.validator.quantities import unused_quantities
+from gentv.validator.naming import unused_quantities
 from gentv.validator.risk import read_risk_model
 
 FORMAT, VERSION = "gentv-validator", 3

@@ -6,9 +6,9 @@ import pytest
 
 from gentv.data.system import read_system
 from gentv.errors import GenTVError
-from gentv.simulators.checking import check_simulator
+from gentv.simulators.setup.preflight import check_simulator
+from gentv.simulators.setup.spec import read_spec
 from gentv.simulators.signals import interpolated
-from gentv.simulators.specification import read_spec
 
 COMMAND = "gentv.simulators.Command"
 BRAKE = """
@@ -135,5 +135,5 @@ def test_interpolation_passes_through_the_control_points():
 
 
 def test_a_worker_starts_without_numpy():
-    script = "import sys, gentv.simulators.worker; sys.exit('numpy' in sys.modules)"
+    script = "import sys, gentv.simulators.processes.worker; sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from gentv.logic.conditions import length
 from gentv.validator.assertion import Assertion
-from gentv.validator.conflicts import ConflictFinder
+from gentv.validator.consistency.conflicts import ConflictFinder
 
 
 def consistent_sets(
