@@ -30,6 +30,8 @@ class Runs:
     """Whether GenTV chose these tests, as a campaign does. Then they are no random sample of the tests to come."""
     untried: Columns | None = None
     """The rest of the suite that they were chosen from, where that is what a validator is to decide."""
+    erred: Columns | None = None
+    """The inputs of the executions that gave no verdict, and are not among the tests."""
 
     @classmethod
     def of(cls, space: InputSpace, columns: Columns, failed: np.ndarray, margin: np.ndarray | None = None) -> Runs:

@@ -90,3 +90,29 @@ def test_runs_that_all_pass_get_tests_spread_over_the_ranges(command, runs):
 @pytest.mark.parametrize(("flags", "says"), [(["-n", 0], "1 or more"), (["-o", "runs.csv"], "would be lost")])
 def test_a_mistake_is_refused(command, runs, flags, says):
     assert says in command(*SUGGEST, *flags, code=2).err
+
+
+@pytest.mark.parametrize("flags", [[], ["--find-failures"], ["--from", "tests.csv", "--find-failures"]])
+def test_it_keeps_away_from_where_runs_gave_no_verdict(command, runs, flags):
+    erred = (runs.road == "wet") & (runs.gear == 5)
+    gaps = (125 - runs.speed - 10 * (runs.road == "wet") - 3 * runs.gear).where(~erred)
+    runs.assign(gap=gaps).to_csv("runs.csv", index=False)
+    pd.concat([runs.assign(speed=runs.speed + 0.01), runs]).to_csv("tests.csv", index=False)
+    tests = table_of(command("suggest", "runs.csv", "--passes-if", "gap > 0", *flags))
+    assert len(tests) == 20
+    assert not ((tests.road == "wet") & (tests.gear == 5)).any()
+
+
+def test_a_test_that_erred_is_not_suggested_again(command):
+    Path("runs.csv").write_text("a,b,verdict\n0,0,pass\n0,1,error\n1,1,fail\n")
+    assert table_of(command(*SUGGEST)).to_numpy().tolist() == [[1, 0]]
+
+
+@pytest.mark.parametrize("flags", [[], ["--find-failures"]])
+@pytest.mark.parametrize("declared", [False, True])
+def test_neither_infinity_nor_its_stand_in_is_offered(command, runs, flags, declared):
+    finite = runs.speed < 110
+    runs.assign(speed=runs.speed.where(finite, np.inf), gap=109 - runs.speed).to_csv("runs.csv", index=False)
+    Path("rig.yaml").write_text(SYSTEM.replace("high: 200", "high: 120, infinite: [high]"))
+    reading = ["--system", "rig.yaml"] if declared else ["--passes-if", "gap > 0"]
+    assert table_of(command("suggest", "runs.csv", *reading, *flags)).speed.max() < (120 if declared else 110)

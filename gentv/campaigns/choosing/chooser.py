@@ -5,16 +5,16 @@ from collections.abc import Mapping
 import numpy as np
 
 from gentv.campaigns.choosing.boundary import boundary
+from gentv.campaigns.choosing.errors import LIKELY, ErrorForecast
 from gentv.campaigns.choosing.forecast import Forecaster
 from gentv.campaigns.choosing.likeliest import in_turns, likeliest
+from gentv.campaigns.choosing.search.cube import Cube
 from gentv.campaigns.choosing.spread import spread
 from gentv.campaigns.ledger import Ledger
 from gentv.seeds import derive_seed
 
 ByRequirement = Mapping[str, np.ndarray]
 """A number for each waiting test."""
-_FEWEST_ERRORS, _ERRING = 2, 0.35
-"""After so many errors, a test with this chance of erring is deferred."""
 _NO_ROWS = np.empty(0, np.intp)
 
 
@@ -24,7 +24,6 @@ class Chooser:
         self.forecaster = Forecaster.of(ledger, derive_seed(seed, "forecast"))
         """It has learned nothing: take a `fresh` one from it."""
         self.forecasters = {name: self.forecaster.fresh() for name in ledger.requirements}
-        self._of_errors = self.forecaster.fresh()
         self._forecasts = {name: np.full(len(ledger), np.nan) for name in ledger.requirements}
 
     def chances(self) -> dict[str, np.ndarray]:
@@ -44,9 +43,10 @@ class Chooser:
     def defer_errors(self) -> None:
         """An error teaches the forecast of failures nothing, so such tests would stay the least sure for ever."""
         ledger, known = self._ledger, self._executed()
-        if ledger.erred[known].sum() >= _FEWEST_ERRORS and len(rows := np.flatnonzero(ledger.pending & ledger.inside)):
-            chances = self._of_errors.chances(known, ledger.erred, np.full(len(ledger), np.nan), rows)
-            ledger.deferred[rows] = chances > _ERRING
+        if ledger.erred[known].any() and len(rows := np.flatnonzero(ledger.pending & ledger.inside)):
+            points = (cube := Cube(ledger.space)).points(ledger.columns)
+            forecast = ErrorForecast(cube, points[known], ledger.erred[known], self.forecaster.seed)
+            ledger.deferred[rows] = forecast.chances(points[rows]) > LIKELY
 
     def likeliest(self, priorities: ByRequirement, count: int) -> np.ndarray:
         rows = self._ledger.waiting()

@@ -61,11 +61,18 @@ def explore(ledger: Ledger, budget: float, seed: int) -> None:
     ledger.execute(np.flatnonzero(ledger.pending[: int(min(FIRST_TESTS, budget))]), "first")
     chooser = Chooser(ledger, seed, "exploration")
     while ledger.pending.any() and (left := budget - len(ledger.executions)) > 0:
-        rows = instructive(chooser, max(_SMALLEST_ROUND, int(_GROWTH * len(ledger.executions))))
+        rows = next_round(ledger, chooser, max(_SMALLEST_ROUND, int(_GROWTH * len(ledger.executions))))
         ledger.execute(rows[: int(min(left, len(rows)))], "boundary")
 
 
-def instructive(chooser: Chooser, count: int) -> np.ndarray:
-    """The rows of a round: most near the boundary, and the others spread."""
-    chosen = chooser.near_boundary(chooser.chances(), count - round(_EXPLORING * count))
-    return np.r_[chosen, chooser.spread(count - len(chosen), chosen)]
+def next_round(ledger: Ledger, chooser: Chooser, count: int, find_failures: bool = False) -> np.ndarray:
+    """Rows near the boundary, or the likeliest failures; then spread ones, and last those that are likely to err."""
+    chooser.defer_errors()
+    chosen = ledger.waiting()
+    if len(chosen):
+        if find_failures:
+            chosen = chooser.likeliest(chooser.chances(), count)
+        else:
+            chosen = chooser.near_boundary(chooser.chances(), count - round(_EXPLORING * count))
+        chosen = np.r_[chosen, chooser.spread(count - len(chosen), chosen)]
+    return np.r_[chosen, np.flatnonzero(ledger.pending & ledger.deferred)][:count]

@@ -1,18 +1,20 @@
 """One round of exploration or search from a table of runs, for a rig that GenTV cannot drive."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from gentv.campaigns.choosing.chooser import Chooser
-from gentv.campaigns.choosing.exploration import candidates, instructive
+from gentv.campaigns.choosing.exploration import candidates, next_round
 from gentv.campaigns.choosing.search.rounds import Search
 from gentv.campaigns.ledger import Execution, Ledger
 from gentv.data.requirement import Judgement
 from gentv.data.runs import Runs, input_numbers
 from gentv.data.sampling import Batch, joined, size, taken
 from gentv.data.space import InputSpace, is_blank
+from gentv.errors import GenTVError
 from gentv.logic.arrays import Columns
 from gentv.logic.domains import Domain
 from gentv.seeds import derive_seed
@@ -20,31 +22,27 @@ from gentv.seeds import derive_seed
 _DIGITS = 4
 """Of an input's range. Someone may have to set these values by hand."""
 _LEAST_OFFERED, _OFFERED_PER_TEST = 5000, 20
+_NEAR_AN_END = 0.01
 
 
 def suggested(runs: Runs, offered: Columns, count: int, seed: int, find_failures: bool) -> np.ndarray:
     """The rows of `offered` to execute next, the most wanted first. None has been run, and none repeats another."""
-    columns = joined([{name: each[name] for name in runs.space.names} for each in (runs.columns, offered)])
-    ledger = _ledger(runs, columns)
-    firsts = np.isin(np.arange(len(ledger)), np.unique(input_numbers(columns), return_index=True)[1])
+    ledger = _ledger(runs)
+    first = len(ledger)
+    ledger.add(offered)
+    firsts = np.isin(np.arange(len(ledger)), np.unique(input_numbers(ledger.columns), return_index=True)[1])
     ledger.inside &= firsts | ~ledger.pending
-    if not len(ledger.waiting()):
-        return ledger.waiting()
-    chooser = Chooser(ledger, derive_seed(seed, len(runs)), "exploration")
-    if not find_failures:
-        return instructive(chooser, count) - len(runs)
-    chosen = chooser.likeliest(chooser.chances(), count)
-    return np.r_[chosen, chooser.spread(count - len(chosen), chosen)] - len(runs)
+    return next_round(ledger, Chooser(ledger, derive_seed(seed, first), "exploration"), count, find_failures) - first
 
 
 def new_tests(runs: Runs, count: int, seed: int, find_failures: bool, declared: bool) -> Batch:
     """The tests to execute next: anywhere in a `declared` space, or else within the values of the runs."""
-    if not find_failures:
-        offered = _declared_tests(runs.space, count, seed) if declared else _tests_like(runs, count, seed)
-        return taken(offered, suggested(runs, offered, count, seed, find_failures))
-    domains, levels = (dict(runs.space.inputs), {}) if declared else _as_run(runs)
+    domains, levels = (_short_of_infinity(runs.space), {}) if declared else _as_run(runs)
     space = replace(runs.space, inputs=domains)
-    return Search(space, seed, levels).next(_ledger(runs, {name: runs.columns[name] for name in space.names}), count)
+    if find_failures:
+        return Search(space, seed, levels).next(_ledger(runs), count)
+    offered = _declared_tests(space, count, seed) if declared else _tests_like(space, levels, count, seed, len(runs))
+    return taken(offered, suggested(runs, offered, count, seed, find_failures))
 
 
 def _declared_tests(space: InputSpace, count: int, seed: int) -> Batch:
@@ -57,11 +55,11 @@ def _declared_tests(space: InputSpace, count: int, seed: int) -> Batch:
     return taken(rounded, valid) if valid.sum() > size(pool) / 2 else pool
 
 
-def _tests_like(runs: Runs, count: int, seed: int) -> Batch:
+def _tests_like(space: InputSpace, levels: Mapping[str, np.ndarray], count: int, seed: int, runs: int) -> Batch:
     """Tests to choose from where only runs say what a rig can do: within their ranges, and on their few levels."""
-    rng, total = np.random.default_rng(derive_seed(seed, len(runs))), max(_LEAST_OFFERED, _OFFERED_PER_TEST * count)
-    (domains, levels), tests = _as_run(runs), {}
-    for name, domain in domains.items():
+    rng, total = np.random.default_rng(derive_seed(seed, runs)), max(_LEAST_OFFERED, _OFFERED_PER_TEST * count)
+    tests = {}
+    for name, domain in space.inputs.items():
         if name in levels:
             tests[name] = rng.choice(levels[name], total)
         else:
@@ -74,23 +72,38 @@ def _as_run(runs: Runs) -> tuple[dict[str, Domain], dict[str, np.ndarray]]:
     """Each input's domain as far as the runs have tried it, and the levels of the inputs that have few."""
     domains, levels = dict(runs.space.inputs), {}
     for name, domain in runs.space.inputs.items():
-        values = np.unique((column := runs.columns[name])[~is_blank(column)])
+        column = runs.columns[name]
+        values = np.unique(column[~is_blank(column) & ~np.isin(column, list(domain.stand_ins.values()))])
+        if not len(values):
+            raise GenTVError(f"the input {name!r} is infinite in every run. Give its range with --system.")
         if domain.kind == "category" or len(values) <= max(len(runs) / 3, 2):
             levels[name] = values
         else:
-            low, *_, high = values[np.isfinite(values)].tolist() * 2
-            domains[name] = replace(
-                domain, kind="real" if (np.floor(values) < values).any() else "integer", low=low, high=high
-            )
+            is_real = (np.floor(values) < values).any()
+            domains[name] = Domain(kind="real" if is_real else "integer", low=float(values[0]), high=float(values[-1]))
     return domains, levels
 
 
-def _ledger(runs: Runs, columns: Columns) -> Ledger:
-    """Its first rows are the runs."""
-    ledger = Ledger(runs.space, columns, [""], lambda rows, rerun: ())
+def _short_of_infinity(space: InputSpace) -> dict[str, Domain]:
+    """The end of a range that stands in for infinity is no value to set a rig to."""
+    domains = dict(space.inputs)
+    for name, domain in space.inputs.items():
+        for end in domain.infinite:
+            share = _NEAR_AN_END if end == "low" else 1 - _NEAR_AN_END
+            value = _rounded(np.array([domain.low + share * (domain.high - domain.low)]), domain.low, domain.high)[0]
+            domains[name] = replace(domains[name], infinite=(), **{end: value.item()})
+    return domains
+
+
+def _ledger(runs: Runs) -> Ledger:
+    """The runs with a verdict, and then those that erred."""
+    parts = [{name: each[name] for name in runs.space.names} for each in (runs.columns, runs.erred) if each]
+    ledger = Ledger(runs.space, joined(parts), [""], lambda rows, rerun: ())
     margins = np.full(len(runs), np.nan) if runs.margin is None else runs.margin
     for row, (failed, margin) in enumerate(zip(runs.failed.tolist(), margins.tolist(), strict=True)):
         ledger.record(row, Execution({"": Judgement("fail" if failed else "pass", margin)}), "")
+    for row in range(len(runs), len(ledger)):
+        ledger.record(row, Execution({"": Judgement("error")}), "")
     return ledger
 
 

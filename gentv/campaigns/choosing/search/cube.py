@@ -12,6 +12,8 @@ from gentv.logic.arrays import Columns
 _DIGITS = 5
 """Of an input's range. Someone has to read these values, and perhaps to set them by hand."""
 _HALVINGS = 8
+_PARTS = 5
+"""A signal is seen as the means of so many stretches of time, among other traits."""
 
 
 class Cube:
@@ -39,9 +41,11 @@ class Cube:
         """A blank lies in the middle."""
         values = np.empty((len(tests[self.space.names[0]]), len(self._low)))
         for column, (name, domain) in enumerate(self.space.inputs.items()):
-            if name in self._levels:
+            if domain.kind == "category":
                 places = {level: place for place, level in enumerate(self._levels[name].tolist())}
                 values[:, column] = [places.get(each, np.nan) for each in tests[name].tolist()]
+            elif (levels := self._levels.get(name)) is not None:
+                values[:, column] = np.interp(tests[name], levels, np.arange(len(levels)))
             else:
                 values[:, column] = finite(tests[name], domain)
         return np.nan_to_num(((values - self._low) / self._width).clip(0, 1), nan=0.5)
@@ -69,6 +73,26 @@ class Cube:
             met[rows[meets]] = True
         points[rows] = inside
         return points[met]
+
+    def traits(self, points: np.ndarray) -> list[np.ndarray]:
+        """Blocks of columns. A forecast learns how much each block matters, which takes far fewer tests than learning
+        it for each control point. A signal's spectrum tells its rhythm, whenever that starts.
+        """
+        blocks = []
+        for column in self.singles:
+            values, count = points[:, [column]], self.categories.get(column)
+            blocks.append(0.6 * (np.round(values * (count - 1)) == np.arange(count)) if count else values)
+        for columns in self.signals:
+            signal, length = points[:, columns], len(columns)
+            blocks += [each.mean(axis=1, keepdims=True) for each in np.array_split(signal, min(length, _PARTS), axis=1)]
+            if length > _PARTS:
+                mean = signal.mean(axis=1, keepdims=True)
+                blocks += [
+                    mean,
+                    signal / np.sqrt(length),
+                    1.5 * np.abs(np.fft.rfft(signal - mean, 2 * length)) / length,
+                ]
+        return blocks
 
     def _meet(self, points: np.ndarray) -> np.ndarray:
         return self.space.contains(self.tests(points))

@@ -46,7 +46,7 @@ class Search:
         """Tests that the ledger does not hold, the most promising first; fewer than `count` if no more are found."""
         rng, tried = np.random.default_rng(derive_seed(self._seed, "search", len(ledger))), ledger.columns
         points, erred = self._cube.points(tried), ~np.any(list(ledger.judged.values()), axis=0)
-        offers = Offers(self._cube, self._anchors, points, erred, rng)
+        offers = Offers(self._cube, self._anchors, points[ledger.inside], erred[ledger.inside], rng)
         chosen = points[:0]
         if not len(ledger):
             ends, middle = offers.starts(_CORNERS, corners), offers.usable(np.full((1, points.shape[1]), 0.5))

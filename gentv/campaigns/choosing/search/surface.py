@@ -7,8 +7,6 @@ import numpy as np
 from gentv.campaigns.choosing.search.cube import Cube
 from gentv.learners.auto.teacher.kernel import Kernel, fit_process, tuned_kernel
 
-_PARTS = 5
-"""A signal is seen as the means of so many stretches of time, among other traits."""
 _SCALE = 3
 """Gives a coordinate about the unit spread that the kernel expects."""
 _ZOOM = 20
@@ -39,7 +37,7 @@ class Surface:
         order = np.argsort(np.abs(margins), kind="stable")
         ends = [np.where(margins > 0, margins, np.inf).argmin(), margins.argmin(), margins.argmax()]
         kept = np.union1d(np.r_[order[:_CLOSEST], rng.permutation(order[_CLOSEST:])][:most], ends)
-        blocks = traits(cube, points[kept])
+        blocks = cube.traits(points[kept])
         self._cube, self._centre = cube, np.hstack(blocks).mean(axis=0)
         heights, self.zero = _heights(margins[kept])
         places, groups = self._places(points[kept]), [n for n, each in enumerate(blocks) for _ in each.T]
@@ -69,24 +67,7 @@ class Surface:
         return lambda points: self._places(points) * weights
 
     def _places(self, points: np.ndarray) -> np.ndarray:
-        return _SCALE * (np.hstack(traits(self._cube, points)) - self._centre)
-
-
-def traits(cube: Cube, points: np.ndarray) -> list[np.ndarray]:
-    """Blocks of columns. The forecast learns how much each block matters, which takes far fewer tests than learning
-    it for each control point. A signal's spectrum tells its rhythm, whenever that starts.
-    """
-    blocks = []
-    for column in cube.singles:
-        values, count = points[:, [column]], cube.categories.get(column)
-        blocks.append(0.6 * (np.round(values * (count - 1)) == np.arange(count)) if count else values)
-    for columns in cube.signals:
-        signal, length = points[:, columns], len(columns)
-        blocks += [each.mean(axis=1, keepdims=True) for each in np.array_split(signal, min(length, _PARTS), axis=1)]
-        if length > _PARTS:
-            mean = signal.mean(axis=1, keepdims=True)
-            blocks += [mean, signal / np.sqrt(length), 1.5 * np.abs(np.fft.rfft(signal - mean, 2 * length)) / length]
-    return blocks
+        return _SCALE * (np.hstack(self._cube.traits(points)) - self._centre)
 
 
 def plain_margins(failed: np.ndarray, margins: np.ndarray) -> np.ndarray:

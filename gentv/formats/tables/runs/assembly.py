@@ -5,6 +5,7 @@ import json
 import os
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -15,6 +16,7 @@ from gentv.data.declaration import infer_space
 from gentv.data.names import find_name
 from gentv.data.requirement import ERROR, FAIL, Requirement
 from gentv.data.runs import Runs, mean_margins
+from gentv.data.sampling import Batch, joined, taken
 from gentv.data.space import InputSpace, finite, is_blank
 from gentv.errors import GenTVError
 from gentv.formats.logs.judging import judge_traces
@@ -80,7 +82,7 @@ def infer_runs(tables: Sequence[Table], rule: VerdictRule, choices: Choices, row
     ignored = positions_of(first, choices.ignore) + [
         at for at in range(len(first.names)) if chosen and at not in chosen
     ]
-    executions, kept = _executions(tables, rule, rows or RowRule(), named, ignored)
+    executions, kept, erred = _executions(tables, rule, rows or RowRule(), named, ignored)
     failed = np.concatenate([each.codes for each in executions.verdicts]) == FAIL
     inferred = infer_inputs(executions, failed, choices)
     for name in [] if choices.inputs else outputs_among(inferred.columns, kept):
@@ -88,15 +90,16 @@ def infer_runs(tables: Sequence[Table], rule: VerdictRule, choices: Choices, row
     if not inferred.inputs:
         reasons = "; ".join(f"{', '.join(names)} ({reason})" for reason, names in inferred.left_out.items())
         raise GenTVError(f"no column is left as an input: {reasons}. Name the inputs with --inputs.")
-    joined = {name: np.concatenate(files) for name, files in inferred.columns.items()}
+    whole = {name: np.concatenate(files) for name, files in inferred.columns.items()}
     categorical = [name for name, column in inferred.inputs.items() if column.is_category]
-    space = infer_space(joined, categorical, {name: column.unit for name, column in inferred.inputs.items()})
-    _describe(space, joined, inferred)
+    space = infer_space(whole, categorical, {name: column.unit for name, column in inferred.inputs.items()})
+    _describe(space, whole, inferred)
     columns = {name: [finite(each, space.inputs[name]) for each in files] for name, files in inferred.columns.items()}
-    warn_of_outputs(joined, failed, {first.names[position] for position in named})
+    warn_of_outputs(whole, failed, {first.names[position] for position in named})
     if not choices.inputs:
-        warn_of_hidden_reruns(joined)
-    return replace(_grouped(space, columns, executions.verdicts, kept), selected=any(map(was_selected, tables)))
+        warn_of_hidden_reruns(whole)
+    runs = _grouped(space, columns, executions.verdicts, kept)
+    return replace(runs, selected=any(map(was_selected, tables)), erred=_inputs_of(erred, space))
 
 
 def runs_in(
@@ -110,12 +113,13 @@ def runs_in(
     tables = [with_elements_for(table, space.names) for table in joined_on_id(tables, rule, rows or RowRule())]
     inputs = input_positions(tables[0], space.names).values()
     others = [position for position in range(len(tables[0].names)) if position not in inputs]
-    executions, kept = _executions(tables, rule, rows or RowRule(), inputs, others, space)
+    executions, kept, erred = _executions(tables, rule, rows or RowRule(), inputs, others, space)
     typed = [typed_columns(table, space, needed) for table in executions.tables]
     columns = {name: [each[name] for each in typed] for name in space.names if all(name in each for each in typed)}
     if not columns:
         raise GenTVError(f"{tables[0].source} has none of the inputs {', '.join(space.names)}. Add their columns.")
-    return replace(_grouped(space, columns, executions.verdicts, kept), selected=any(map(was_selected, tables)))
+    runs = _grouped(space, columns, executions.verdicts, kept)
+    return replace(runs, selected=any(map(was_selected, tables)), erred=_inputs_of(erred, space))
 
 
 def within_space(runs: Runs) -> Runs:
@@ -159,8 +163,8 @@ def _executions(
     inputs: Collection[int],
     ignored: Collection[int],
     space: InputSpace | None = None,
-) -> tuple[Executions, list[np.ndarray]]:
-    """The runs that were executed and have a verdict; and for each table, which of its runs those are."""
+) -> tuple[Executions, list[np.ndarray], list[Table]]:
+    """The runs that were executed and have a verdict; for each table, which of its runs those are; and the others."""
     tables = [executed_only(table) for table in tables]
     if rows.requirement is not None:
         tables = only_requirement(tables, rows.requirement)
@@ -174,9 +178,20 @@ def _executions(
     tables, verdicts, changing = read
     report_verdicts(tables, verdicts)
     kept = [each.codes != ERROR for each in verdicts]
+    erred = [table.take(~which) for table, which in zip(tables, kept, strict=True) if not which.all()]
     tables = [table.take(which) for table, which in zip(tables, kept, strict=True)]
     verdicts = [v._replace(codes=v.codes[at], margins=v.margins[at]) for v, at in zip(verdicts, kept, strict=True)]
-    return Executions(tables, verdicts, changing), kept
+    return Executions(tables, verdicts, changing), kept, erred
+
+
+def _inputs_of(erred: Sequence[Table], space: InputSpace) -> Batch | None:
+    """A row without a verdict need not be a run at all, so one that cannot be read is no reason to refuse the table."""
+    typed = []
+    for table in erred:
+        with suppress(GenTVError):
+            columns = typed_columns(table, space)
+            typed.append(taken(columns, ~np.any([is_blank(each) for each in columns.values()], axis=0)))
+    return joined(typed) if typed else None
 
 
 def _grouped(space: InputSpace, columns: Files, verdicts: Sequence[Verdicts], kept: Sequence[np.ndarray]) -> Runs:
