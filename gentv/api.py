@@ -23,6 +23,7 @@ from gentv.given_runs import Names, as_names, read_runs, read_training, verdict_
 from gentv.given_runs import runs_for as runs_for  # Released under this module.
 from gentv.learners.catalog import METHODS
 from gentv.learning.described import learn_described
+from gentv.learning.procedure import Procedure
 from gentv.validator.storage import assertions_hash
 from gentv.validator.validator import Validator, load
 
@@ -149,20 +150,9 @@ def learn(
         clock=clock,
         clock_unit=clock_unit,
     )
-
-    validator = learn_described(
-        training,
-        declared,
-        features=_features(feature, training, declared, method),
-        outputs=columns,
-        theta=theta,
-        method=method,
-        seed=seed,
-        certify=certify,
-        max_missed=max_missed,
-        estimate=estimate,
-        sample=sample,
-    )
+    features = _features(feature, training, declared, method)
+    procedure = Procedure(method, seed, certify, max_missed, declared, features=features, outputs=columns)
+    validator = learn_described(procedure, training, theta, estimate=estimate, sample=sample)
     provenance = {"gentv_version": __version__, "method": method, "seed": seed, **_origin(training, rule, rows)}
     provenance |= {"system": declared.name} if declared else {}
     if demand or (requirement and not rows.requirement):

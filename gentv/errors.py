@@ -1,6 +1,7 @@
 """The one error that a user's mistake raises."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 
@@ -25,3 +26,12 @@ def unknown(what: str, given: object, accepted: Iterable[object]) -> GenTVError:
     hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
     listed = ", ".join(names[:30]) + (", …" if len(names) > 30 else "")
     return GenTVError(f"unknown {what} {given!r}.{hint} Accepted: {listed or 'none'}.")
+
+
+@contextmanager
+def about(place: object) -> Iterator[None]:
+    """Put `place` before the message of any error in the block, so that the user knows where to look."""
+    try:
+        yield
+    except GenTVError as error:
+        raise GenTVError(f"{place}: {error}") from None

@@ -12,7 +12,7 @@ import numpy as np
 
 from gentv.data.distributions import Distribution, categories
 from gentv.data.glossary import Glossary
-from gentv.errors import GenTVError, unknown
+from gentv.errors import GenTVError, about, unknown
 from gentv.logic.arrays import Columns, evaluate
 from gentv.logic.conditions import (
     Arithmetic,
@@ -136,10 +136,8 @@ class InputSpace:
         for name, domain in self.inputs.items():
             share = shares[name]
             if name in distributions:
-                try:
+                with about(f"the distribution of {name!r}"):
                     columns[name] = distributions[name].at(share)
-                except GenTVError as error:
-                    raise GenTVError(f"the distribution of {name!r}: {error}") from None
                 continue
             if domain.kind == "category":
                 columns[name] = categories(domain)[(share * len(domain.values)).astype(np.intp)]

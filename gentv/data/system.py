@@ -11,7 +11,7 @@ from gentv.data.declaration import SPACE_KEYS, read_space
 from gentv.data.formulas import read_features
 from gentv.data.requirement import Requirement, lasting
 from gentv.data.space import InputSpace
-from gentv.errors import GenTVError
+from gentv.errors import GenTVError, about
 from gentv.logic.stl_parsing import parse_formula
 
 _SECTIONS = ("simulator", "artifacts", "execution", "recorded", "budget", "features")
@@ -53,12 +53,10 @@ class System:
 
 
 def read_system(name: str, spec: Mapping[str, Any], folder: Path = Path()) -> System:
-    try:
+    with about(f"system {name!r}"):
         return _read_system(
             _plain_name(name), fields.mapping(spec, "its file", _KEYS, ["inputs", "requirements"]), folder
         )
-    except GenTVError as error:
-        raise GenTVError(f"system {name!r}: {error}") from None
 
 
 def _read_system(name: str, spec: dict[str, Any], folder: Path) -> System:

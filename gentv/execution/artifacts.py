@@ -11,7 +11,7 @@ from typing import Any
 
 from gentv.data import fields
 from gentv.data.system import System
-from gentv.errors import GenTVError
+from gentv.errors import GenTVError, about
 from gentv.files import file_hash, replacing
 from gentv.seeds import derive_seed
 from gentv.simulators.setup.locating import Target, find_target, search_folders
@@ -58,10 +58,8 @@ class Artifact:
 
 
 def read_artifacts(system: System) -> dict[str, Artifact]:
-    try:
+    with about(f"system {system.name!r}"):
         return {name: _artifact(system, name, spec) for name, spec in system.artifacts.items()}
-    except GenTVError as error:
-        raise GenTVError(f"system {system.name!r}: {error}") from None
 
 
 def _artifact(system: System, name: Any, spec: Any) -> Artifact:

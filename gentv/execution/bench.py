@@ -12,7 +12,7 @@ from typing import Any
 
 from gentv.data.system import System
 from gentv.execution.artifacts import Artifact, read_artifacts
-from gentv.execution.executor import Job
+from gentv.execution.records import Job
 from gentv.files import write_json, write_text
 from gentv.simulators.outputs import Outputs, SimulationError, plain_outputs
 from gentv.simulators.processes.child import Started
@@ -85,7 +85,7 @@ def command_line(started: Started) -> str:
 
 def _found(artifact: Artifact, journals: Sequence[Path], spare: Path) -> Path:
     for journal in journals:
-        if any((journal / artifact.system).glob(f"artifacts/{artifact.name}-{artifact.recipe(0)}*")):
+        if artifact.path_in(journal, 0).exists():
             log.info("The artifact %s is the one in %s.", artifact.name, journal)
             return artifact.kept_in(journal, 0)
     log.warning("No campaign's folder here holds the artifact %s, so it is made anew, and may differ.", artifact.name)

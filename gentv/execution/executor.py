@@ -15,7 +15,7 @@ from gentv.errors import GenTVError
 from gentv.execution.artifacts import read_artifacts
 from gentv.execution.error_streaks import ErrorStreaks
 from gentv.execution.journal import LostTraces
-from gentv.execution.locks import RETRY_SECONDS, Claims, seat
+from gentv.execution.locks import RETRY_SECONDS, claim, seat
 from gentv.execution.records import Job, Record, Records
 from gentv.execution.versions import open_journal
 from gentv.execution.watching.own_files import OwnFiles
@@ -88,7 +88,12 @@ class Executor:
             self._records.report_errors()
 
     def close(self) -> None:
-        self._end_workers()
+        while self._workers:
+            if isinstance(simulator := self._workers.pop().simulator, Isolated):
+                simulator.close()
+        if self._watcher:
+            self._watcher.close()
+            self._watcher = None
         self._streaks.settle()
         self.journal.close()
 
@@ -139,10 +144,9 @@ class Executor:
         while len(self._workers) < count:
             self._workers.append(self._new_worker())
         self._cancel.clear()
-        claims = Claims(self.journal.folder)
         with ThreadPoolExecutor(count) as pool:
             try:
-                threads = [pool.submit(self._work, each, queue, claims, bar) for each in self._workers[:count]]
+                threads = [pool.submit(self._work, each, queue, bar) for each in self._workers[:count]]
                 for thread in wait(threads, return_when=FIRST_EXCEPTION).done:
                     thread.result()
             except BaseException:
@@ -161,7 +165,7 @@ class Executor:
         env = self._watcher.environment(report, self._spec.python_path)
         return _Worker(self._spec.build(self._artifacts, self._cancel, env), report)
 
-    def _work(self, worker: _Worker, queue: deque[tuple[str, Job]], claims: Claims, bar: Progress) -> None:
+    def _work(self, worker: _Worker, queue: deque[tuple[str, Job]], bar: Progress) -> None:
         def has_work() -> bool:
             return bool(queue) and not self._cancel.is_set() and self.may_start()
 
@@ -172,7 +176,7 @@ class Executor:
                     key, job = queue.popleft()
                 except IndexError:
                     break
-                with claims.claim(key) as ours:
+                with claim(self.journal.folder, key) as ours:
                     if ours:
                         self.journal.refresh()
                         self._execute(worker, key, job, bar)
@@ -250,11 +254,3 @@ class Executor:
                 "The run was stopped after its first execution, which is kept. "
                 "If only some tests give that output, set `stop_after: 0` under `execution` in the system's file."
             )
-
-    def _end_workers(self) -> None:
-        while self._workers:
-            if isinstance(simulator := self._workers.pop().simulator, Isolated):
-                simulator.close()
-        if self._watcher:
-            self._watcher.close()
-            self._watcher = None

@@ -14,30 +14,27 @@ from gentv.errors import GenTVError
 RETRY_SECONDS = 0.05
 
 
-class Claims:
-    """Keeps two processes from running one execution at once. Where there are no locks, both may run it."""
+@contextmanager
+def claim(folder: Path, key: str) -> Iterator[bool]:
+    """Keeps two processes from running the same execution, and yields whether this one got it.
 
-    def __init__(self, folder: Path) -> None:
-        self._folder = folder
-
-    @contextmanager
-    def claim(self, key: str) -> Iterator[bool]:
-        """Yields whether the execution is ours. An empty file stands for it meanwhile."""
-        path = self._folder / f"{key}.lock"
-        try:
-            held = _try_lock(path)
-            ours = held is not None
-        except OSError:
-            held, ours = None, True
-        try:
-            yield ours
-        finally:
-            if held is not None:
-                _unlock(held)
-            # Two others may now each lock a file of this name. Both then find the execution in the journal.
-            if ours:
-                with suppress(OSError):
-                    path.unlink()
+    On a file system without locks, both may run it.
+    """
+    path = folder / f"{key}.lock"
+    try:
+        held = _try_lock(path)
+        ours = held is not None
+    except OSError:
+        held, ours = None, True
+    try:
+        yield ours
+    finally:
+        if held is not None:
+            _unlock(held)
+        # Two others may now each lock a file of this name. Both then find the execution in the journal.
+        if ours:
+            with suppress(OSError):
+                path.unlink()
 
 
 @contextmanager

@@ -14,14 +14,14 @@ from gentv.errors import GenTVError, unknown
 from gentv.execution.journal import VERSION, Journal
 from gentv.execution.watching.old_journals import vouched_for
 from gentv.execution.watching.own_files import OwnFiles
+from gentv.execution.watching.watcher import LOADED, add_loaded, loaded_by
 from gentv.files import read_json, write_json
 from gentv.simulators.setup.spec import SimulatorSpec, fingerprint
 
 log = logging.getLogger(__name__)
 DESCRIPTION = "simulator.json"
-_LOADED, _LOADED_VERSION = "loaded", 1
-# In a description, beside the identity. Only folders that list no loaded files have `adopted` and `imports`.
-_NOTES = {"version", "generation", "may_end_early", "adopted", "imports"}
+# The keys of a description that are no part of the simulator's identity. `adopted` and `imports` are of older releases.
+_NOTES = {"version", "generation", "may_end_early", "duration", "adopted", "imports"}
 _PARTS = {
     "files": "files",
     "artifacts": "artifacts",
@@ -57,9 +57,11 @@ def open_journal(root: Path, spec: SimulatorSpec, artifacts: Mapping[str, Path])
             folder.name,
             spec.system.name,
         )
-    description = {key: value for key, value in description.items() if key != "may_end_early"}
+    # These two tell a reader who has no system's file which runs are whole.
+    notes = {"may_end_early": None, "duration": spec.system.space.declaration.get("duration")}
     if spec.execution.may_end_early is not None:
-        description["may_end_early"] = spec.may_end_early
+        notes["may_end_early"] = spec.may_end_early
+    description = {key: value for key, value in (description | notes).items() if value is not None}
     if fingerprint(description) != fingerprint(earlier.get(folder)):
         write_json(folder / DESCRIPTION, description)
     reused = [*adopted_by(folder), *(folder.parent / name for name in spec.execution.reuse if name != folder.name)]
@@ -72,7 +74,7 @@ def choose_folder(root: Path, system: str, identity: Mapping[str, Any], own: Own
     family = {folder: each for folder, each in _descriptions(root / system).items() if name_of(_identity(each)) == name}
     for folder in sorted(family, key=lambda each: (family[each].get("generation", -1), "imports" not in family[each])):
         description = family[folder]
-        if "generation" in description or (folder / _LOADED).is_dir():
+        if "generation" in description or (folder / LOADED).is_dir():
             if all(state(file) == content for file, content in loaded_by(folder)):
                 return Choice(folder, description)
             continue
@@ -104,24 +106,9 @@ def may_end_early(folder: Path) -> bool:
     return bool(description.get("may_end_early", plays_scenario or "revision" in description))
 
 
-def loaded_by(folder: Path) -> list[tuple[str, str | None]]:
-    """Each file that the folder's executions loaded, with its state. One that changed meanwhile is there twice."""
-    found = []
-    for path in sorted((folder / _LOADED).glob("[!.]*.json")):
-        try:
-            content = read_json(path)
-            if content["version"] != _LOADED_VERSION:
-                raise GenTVError(f"{path} is of version {content['version']}, not {_LOADED_VERSION}. Upgrade GenTV.")
-            found += content["files"].items()
-        except (ValueError, KeyError, TypeError, AttributeError):
-            found.append((f"the damaged list {path}", "lost"))
-    return found
-
-
-def add_loaded(folder: Path, files: Mapping[str, str | None]) -> None:
-    """Each addition is a file of its own, so that jobs on several nodes need no lock."""
-    content = {"version": _LOADED_VERSION, "files": dict(sorted(files.items()))}
-    write_json(folder / _LOADED / f"{fingerprint(content)[:16]}.json", content)
+def declared_duration(folder: Path) -> float | None:
+    """The `duration` in the system's file when the folder was last used, if it had one."""
+    return read_json(folder / DESCRIPTION).get("duration")
 
 
 def adopted_by(folder: Path) -> list[Path]:

@@ -4,9 +4,7 @@ import logging
 from dataclasses import replace
 from typing import Any
 
-from gentv.data.formulas import Quantities
 from gentv.data.runs import Runs
-from gentv.data.system import System
 from gentv.learning import expectation
 from gentv.learning.cross_validation import cross_validate
 from gentv.learning.procedure import Procedure
@@ -23,22 +21,8 @@ _SELECTED = (
 log = logging.getLogger(__name__)
 
 
-def learn_described(
-    runs: Runs,
-    system: System | None,
-    *,
-    features: Quantities,
-    outputs: tuple[str, ...],
-    theta: float,
-    method: str,
-    seed: int,
-    certify: float | None,
-    max_missed: float | None,
-    estimate: bool,
-    sample: bool,
-) -> Validator:
-    procedure = Procedure(method, seed, certify, max_missed, system, features=features, outputs=outputs)
-    log.info(f"Learning from {len(runs):,} tests with {method}{', and cross-validating' * estimate} …")
+def learn_described(procedure: Procedure, runs: Runs, theta: float, *, estimate: bool, sample: bool) -> Validator:
+    log.info(f"Learning from {len(runs):,} tests with {procedure.method}{', and cross-validating' * estimate} …")
     if estimate:
         from joblib import cpu_count
 
@@ -62,5 +46,5 @@ def learn_described(
     for warning in warnings:
         log.warning(warning)
     if sample:
-        evidence["sample"] = sample_entry(runs, learned.validator.needed, seed)
+        evidence["sample"] = sample_entry(runs, learned.validator.needed, procedure.seed)
     return replace(learned.validator, evidence={key: value for key, value in evidence.items() if value})

@@ -68,3 +68,8 @@ def _value(expression: Expression, columns: Columns) -> Any:
     if isinstance(expression, Constant):
         return np.float64(expression.value)
     return calculate(expression.operator, _value(expression.left, columns), _value(expression.right, columns))
+
+
+def pack(mask: np.ndarray) -> int:
+    """A set of tests as the bits of one integer, on which `&`, `|` and counting cost almost nothing."""
+    return int.from_bytes(np.packbits(mask).tobytes())

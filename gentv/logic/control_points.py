@@ -1,4 +1,4 @@
-"""Conditions over control points, rewritten to and from ∀t formulas over piecewise-constant signals."""
+"""Signals that are given as control points, and the paper's reading of a condition on them as a ∀t formula."""
 
 from __future__ import annotations
 
@@ -6,8 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from gentv.errors import GenTVError
-from gentv.logic.conditions import And, Comparison, Condition, Or, all_of, any_of, renamed, to_text, variables
+from gentv.logic.conditions import And, Comparison, Condition, Or, all_of, renamed, to_text, variables
 from gentv.logic.printing import name_text, number_text
 
 
@@ -35,9 +34,6 @@ class Signal:
     spans: tuple[Span, ...]
     max_step: float | None = None
     linear: bool = False
-
-    def point_at(self, time: float) -> str | None:
-        return next((point for point, span in zip(self.points, self.spans, strict=True) if time in span), None)
 
 
 @dataclass(frozen=True)
@@ -82,27 +78,6 @@ def to_formula(condition: Condition, signals: Sequence[Signal]) -> Formula | Non
     if isinstance(condition, And):
         formulas = _merged(formulas)
     return formulas[0] if len(formulas) == 1 else Junction("or" if isinstance(condition, Or) else "and", (*formulas,))
-
-
-def to_condition(formula: Formula, signals: Sequence[Signal]) -> Condition:
-    """The condition over control points that holds exactly where `formula` does."""
-    if isinstance(formula, Junction):
-        join = all_of if formula.connective == "and" else any_of
-        return join(to_condition(term, signals) for term in formula.terms)
-    body = formula.body if isinstance(formula, ForAll) else formula
-    used = [signal for signal in signals if signal.name in variables(body)]
-    if not used:
-        return body
-    if not isinstance(formula, ForAll) or any(signal.linear for signal in used):
-        raise GenTVError(f"{body} needs a ∀t over piecewise-constant signals to be read over control points.")
-    changes = {formula.span.start, *(span.start for signal in used for span in signal.spans)}
-    terms = []
-    for time in sorted(time for time in changes if time in formula.span):
-        points = {signal.name: point for signal in used if (point := signal.point_at(time))}
-        if len(points) < len(used):
-            raise GenTVError(f"the interval {formula.span} lies outside the time for which the signals are defined.")
-        terms.append(renamed(body, points))
-    return all_of(terms)
 
 
 def formula_text(formula: Formula, signals: Sequence[Signal]) -> str:

@@ -9,12 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from gentv.data.requirement import Requirement
+from gentv.data.requirement import Requirement, lasting
 from gentv.data.space import InputSpace
 from gentv.errors import GenTVError
 from gentv.execution.journal import Journal, entries
 from gentv.execution.lengths import Fellows
-from gentv.execution.versions import DESCRIPTION, adopted_by, loaded_by, may_end_early, version_of
+from gentv.execution.versions import DESCRIPTION, adopted_by, declared_duration, may_end_early, version_of
+from gentv.execution.watching.watcher import loaded_by
 from gentv.formats.tables import read_table
 from gentv.logic.stl_parsing import parse_formula
 from gentv.results.part import Part
@@ -50,9 +51,13 @@ def read_journal(path: Path, passes_if: str | None, space: InputSpace | None) ->
         )
     if mixed := [name for name, states in Counter(name for name, _ in set(loaded_by(folder))).items() if states > 1]:
         log.warning(f"{folder} mixes versions of the simulator: its executions loaded different {min(mixed)}.")
-    requirement, journal = Requirement("passes_if", parse_formula(passes_if)), Journal(folder, adopted_by(folder))
-    lines = sorted((each for part in journal.folders for each in entries(part)), key=_order)
-    tests, runs, fellows = [], [], Fellows()
+    # As in a campaign, a trace that ends before the system's duration cannot pass.
+    duration = (space and space.declaration.get("duration")) or declared_duration(folder)
+    requirement = lasting(Requirement("passes_if", parse_formula(passes_if)), {"duration": duration})
+    journal = Journal(folder, adopted_by(folder))
+    # By key, since the order of execution differs with the number of workers.
+    lines = sorted((each for part in journal.folders for each in entries(part)), key=lambda each: each["key"])
+    tests, runs, fellows = [], [], Fellows(duration or 0)
     for key, inputs in {each["key"]: each["inputs"] for each in lines}.items():
         attempts = sorted(journal.attempts(key), key=lambda each: each.error is not None)
         if attempt := next((each for each in attempts if each.all_outputs), None):
@@ -73,11 +78,6 @@ def read_journal(path: Path, passes_if: str | None, space: InputSpace | None) ->
     return Part(
         table, margins=margins, version=frozenset([version_of(folder)]), time=simulators[folder], is_judged=True
     )
-
-
-def _order(entry: Mapping[str, Any]) -> str:
-    """By key, since the order of execution differs with the number of workers."""
-    return str(entry["key"])
 
 
 def _flattened(inputs: Mapping[str, Any], space: InputSpace | None) -> dict[str, Any]:

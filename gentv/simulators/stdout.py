@@ -53,9 +53,8 @@ def printed_outputs(stdout: bytes, style: Style) -> Outputs:
         return {name: printed_value(found[-1]) for name, pattern in style.items() if (found := pattern.findall(text))}
     if style == "pairs":
         return {name: printed_value(value) for name, value in _PAIR.findall(text)}
-    for start in reversed(list(re.finditer(r"^\{", text, re.MULTILINE))):
+    # Only the last object counts. An earlier one is a progress report.
+    if starts := list(re.finditer(r"^\{", text, re.MULTILINE)):
         with suppress(ValueError, RecursionError):
-            return plain_outputs(json.JSONDecoder().raw_decode(text, start.start())[0])
-        # An earlier object would be a report on the way, not the result.
-        break
+            return plain_outputs(json.JSONDecoder().raw_decode(text, starts[-1].start())[0])
     raise SimulationError(f'its stdout ends {text.strip()[-200:]!r}, with no whole JSON object such as {{"gap": 3.2}}')

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 from gentv.data.runs import Runs, Verdict
 from gentv.logic.algebra.simplifying import simplify
 from gentv.logic.arrays import evaluate
-from gentv.logic.conditions import Condition, comparisons
+from gentv.logic.conditions import Condition, comparisons, length
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,11 @@ class Assertion:
     def size(self) -> int:
         """The number of relational terms."""
         return len(comparisons(self.condition))
+
+    @cached_property
+    def length(self) -> int:
+        """The number of operators, which is the paper's measure for pruning."""
+        return length(self.condition)
 
     def __str__(self) -> str:
         return f"{self.condition} ⇒ {self.verdict}"

@@ -1,6 +1,7 @@
 """Exact binomial bounds on a share."""
 
 import math
+from bisect import bisect_left
 
 from gentv.validator.assertion import Assertion
 
@@ -30,13 +31,14 @@ def trials_to_show(observed: float, limit: float, risk: float) -> float:
     """The fewest trials in which a share of `observed` proves to be below `limit`; infinite where none would do."""
     if observed >= limit * (1 - 1e-6):
         return math.inf
-    low, high = 0, 1
-    while chance_of_at_most(observed * high, high, limit) > risk:
-        low, high = high, 2 * high
-    while high - low > 1:
-        middle = (low + high) // 2
-        low, high = (middle, high) if chance_of_at_most(observed * middle, middle, limit) > risk else (low, middle)
-    return high
+
+    def is_enough(trials: int) -> bool:
+        return chance_of_at_most(observed * trials, trials, limit) <= risk
+
+    high = 1
+    while not is_enough(high):
+        high *= 2
+    return bisect_left(range(high), True, high // 2 + 1, key=is_enough)
 
 
 def failures_needed(max_missed: float) -> float:

@@ -127,10 +127,11 @@ def _reader(name: str, space: InputSpace) -> Reader:
 
 
 def _as_a_cell(value: Any, space: InputSpace, name: str) -> float:
-    """Slow, but a value with a unit then means the same here as in a table."""
-    from gentv.validator.prediction import read_value
+    """Read `30%`, `20 m/s` or a duration exactly as `predict` reads a cell. It is slow, so plain numbers skip it."""
+    from gentv.formats.tables import read_table
+    from gentv.formats.tables.matching import typed_column
 
-    return read_value(value, space, name)
+    return float(typed_column(read_table([{name: value}]), 0, space, name)[0])
 
 
 def _is_missing(value: Any) -> bool:

@@ -1,23 +1,17 @@
 """Verdicts for a user's table, each with its reason."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from gentv.data.space import InputSpace, is_blank
-from gentv.formats.tables import Table, read_table
+from gentv.data.space import is_blank
+from gentv.formats.tables import Table
 from gentv.formats.tables.list_elements import with_elements_for
 from gentv.formats.tables.matching import needed_positions, typed_column
 from gentv.logic.arrays import evaluate
 from gentv.logic.conditions import variables
 from gentv.logic.printing import name_text
 from gentv.validator.core import ValidatorCore
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,16 +58,3 @@ def predict_table(validator: ValidatorCore, table: Table) -> Predictions:
     for which, why in reversed(breaches):
         give(which, "inconclusive", f"outside the input space: {why}")
     return Predictions(outcomes, codes)
-
-
-def read_value(value: Any, space: InputSpace, name: str) -> float:
-    """One value of a numeric input, read as `predict` reads a cell: `30%`, `20 m/s` or a duration."""
-    return float(typed_column(read_table([{name: value}]), 0, space, name)[0])
-
-
-def prediction_frame(validator: ValidatorCore, tests: Any) -> pd.DataFrame:
-    import pandas as pd
-
-    predictions = predict_table(validator, read_table(tests))
-    frame = pd.DataFrame(predictions.outcomes, columns=["prediction", "reason"]).take(predictions.codes)
-    return frame.set_axis(tests.index if isinstance(tests, pd.DataFrame) else pd.RangeIndex(len(frame)))

@@ -1,23 +1,16 @@
 """The risk of each test in a user's table."""
 
-from __future__ import annotations
-
 import logging
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pyarrow as pa
 
-from gentv.formats.tables import Table, read_table, typed_columns
+from gentv.formats.tables import Table, typed_columns
 from gentv.formats.tables.writing import with_columns
 from gentv.validator.core import ValidatorCore
 from gentv.validator.storage import was_edited
-
-if TYPE_CHECKING:
-    import pandas as pd
-
 
 _DIGITS = 4
 
@@ -56,10 +49,3 @@ def _sorted(parts: list[tuple[Table, np.ndarray]], most: int | None) -> tuple[Ta
     cells = tuple(pa.chunked_array(chunks, pa.string()).take(order) for chunks in columns)
     rows = np.concatenate([table.rows for table in tables])[order]
     return replace(tables[0], cells=cells, rows=rows, origins=None), risks[order]
-
-
-def risk_series(validator: ValidatorCore, tests: Any) -> pd.Series:
-    import pandas as pd
-
-    risks = table_risks(validator, read_table(tests))
-    return pd.Series(risks, tests.index if isinstance(tests, pd.DataFrame) else None, name="risk")

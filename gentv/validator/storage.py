@@ -14,7 +14,7 @@ from gentv.data.declaration import read_space
 from gentv.data.formulas import Quantities, read_quantities, written_out
 from gentv.data.runs import VERDICTS
 from gentv.data.space import InputSpace
-from gentv.errors import GenTVError
+from gentv.errors import GenTVError, about
 from gentv.files import PathLike, write_text
 from gentv.logic.conditions import Indicator, walk
 from gentv.logic.parsing import parse
@@ -91,11 +91,7 @@ def _entry(assertion: Assertion, comment: str | None) -> dict[str, Any]:
     entry: dict[str, Any] = {"condition": str(assertion.condition), "verdict": assertion.verdict}
     if not math.isnan(assertion.confidence):
         entry["confidence"] = assertion.confidence
-    return (
-        entry
-        | ({"support": assertion.support} if assertion.support else {})
-        | ({"comment": comment} if comment else {})
-    )
+    return entry | {key: value for key, value in (("support", assertion.support), ("comment", comment)) if value}
 
 
 def _laid_out(value: Any, indent: str) -> str:
@@ -186,10 +182,8 @@ def _validator(content: Any, kind: type[Kind]) -> Kind:
 def _assertion(entry: Any, where: str, space: InputSpace, quantities: Quantities) -> Assertion:
     """One that was written by hand has a confidence of NaN and a support of 0."""
     entry = fields.mapping(entry, where, _ASSERTION_KEYS, required=("condition", "verdict"))
-    try:
+    with about(where):
         space.check(condition := written_out(parse(entry["condition"]), quantities))
-    except GenTVError as error:
-        raise GenTVError(f"{where}: {error}") from None
     confidence, support = entry.get("confidence"), entry.get("support")
     return Assertion(
         condition,

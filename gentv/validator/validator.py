@@ -78,9 +78,14 @@ class Validator(ValidatorCore):
         DataFrame
             `prediction`, and as `reason` the assertion that decided the test or why none did.
         """
-        from gentv.validator.prediction import prediction_frame
+        import pandas as pd
 
-        return prediction_frame(self, tests)
+        from gentv.formats.tables import read_table
+        from gentv.validator.prediction import predict_table
+
+        predictions = predict_table(self, read_table(tests))
+        frame = pd.DataFrame(predictions.outcomes, columns=["prediction", "reason"]).take(predictions.codes)
+        return frame.set_axis(tests.index if isinstance(tests, pd.DataFrame) else pd.RangeIndex(len(frame)))
 
     def risk(self, tests: Any) -> pd.Series:
         """Give each test's chance of failing, to run the likeliest failures first. It never decides a verdict.
@@ -95,9 +100,13 @@ class Validator(ValidatorCore):
         Series
             From 0 to 1, under the frame's index.
         """
-        from gentv.validator.ranking import risk_series
+        import pandas as pd
 
-        return risk_series(self, tests)
+        from gentv.formats.tables import read_table
+        from gentv.validator.ranking import table_risks
+
+        risks = table_risks(self, read_table(tests))
+        return pd.Series(risks, tests.index if isinstance(tests, pd.DataFrame) else None, name="risk")
 
     def predict_one(self, test: Mapping[str, Any]) -> str:
         """Give one test's verdict, quickly enough for a runtime monitor.

@@ -4,17 +4,16 @@ import pytest
 
 from gentv.errors import GenTVError
 from gentv.execution import locks
-from gentv.execution.locks import Claims, seat
+from gentv.execution.locks import claim, seat
 
 
 def test_a_claim_excludes_only_its_own_key_and_leaves_no_file(tmp_path):
-    first, second = Claims(tmp_path), Claims(tmp_path)
-    with first.claim("a") as mine:
-        with second.claim("a") as same, second.claim("b") as other:
+    with claim(tmp_path, "a") as mine:
+        with claim(tmp_path, "a") as same, claim(tmp_path, "b") as other:
             assert (mine, same, other) == (True, False, True)
-        with second.claim("a") as still:
+        with claim(tmp_path, "a") as still:
             assert not still
-    with second.claim("a") as later:
+    with claim(tmp_path, "a") as later:
         assert later
     assert not list(tmp_path.iterdir())
 
@@ -24,7 +23,7 @@ def test_without_locks_every_claim_succeeds_and_a_cap_is_refused(tmp_path, monke
         raise OSError(errno.ENOLCK, "No locks available")
 
     monkeypatch.setattr(locks, "lock_descriptor", no_locks)
-    with Claims(tmp_path).claim("a") as first, Claims(tmp_path).claim("a") as second:
+    with claim(tmp_path, "a") as first, claim(tmp_path, "a") as second:
         assert first and second
     with pytest.raises(GenTVError, match="No locks available"), seat(tmp_path, 1, lambda: True):
         pass

@@ -34,7 +34,7 @@ def nights(tmp_path_factory):
 def learned_from(monkeypatch):
     def runs_of(*arguments, **options):
         seen, learn = [], api.learn_described
-        monkeypatch.setattr(api, "learn_described", lambda runs, *a, **k: seen.append(runs) or learn(runs, *a, **k))
+        monkeypatch.setattr(api, "learn_described", lambda *given, **k: seen.append(given[1]) or learn(*given, **k))
         gentv.learn(*arguments, method="dt", **options)
         return seen[0]
 
@@ -111,3 +111,17 @@ def test_runs_that_no_assertion_applies_to_are_not_said_to_bear_it_out(nights):
     told = str(gentv.evaluate(nights / "old/validator.json", {"x": [70, 80], "v": ["pass", "fail"]}, "v"))
     assert "Most often, x is outside 0 to 60." in told
     assert told.endswith("they say nothing about the validator.")
+
+
+def test_a_run_that_ends_before_the_duration_is_no_pass_in_a_journal_either(tmp_path, learned_from):
+    system = tmp_path / "s.yaml"
+    system.write_text(SYSTEM.replace("y > 0", "always(y > 0)") + "  duration: 10\n  execution: {retries: 0}\n")
+    (tmp_path / "sim.py").write_text(
+        "def run(inputs, seed):\n"
+        "    time = list(range(8 if inputs['x'] == 30 else 11))\n"
+        "    return {'time': time, 'y': [38 - inputs['x'] - each for each in time]}\n"
+    )
+    verdicts, _ = gentv.campaign(system, {"x": [10, 20, 30, 40, 50]}, tmp_path / "night", all=True, method="majority")
+    assert verdicts.verdict.tolist() == ["pass", "pass", "error", "fail", "fail"]
+    for options in ({"system": system}, {"passes_if": "always(y > 0)"}):
+        assert sorted(learned_from(tmp_path / "night/journal", **options).columns["x"]) == [10, 20, 40, 50]

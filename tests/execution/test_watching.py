@@ -11,8 +11,9 @@ import pytest
 
 from gentv.data.system import read_system
 from gentv.execution.executor import Executor
-from gentv.execution.versions import loaded_by, version_of
+from gentv.execution.versions import version_of
 from gentv.execution.watching import watcher
+from gentv.execution.watching.watcher import loaded_by
 from gentv.results.from_journal import read_journal
 from gentv.study.simulated import Simulated
 

@@ -11,8 +11,7 @@ from gentv.learners.gp.fitness import naish, ochiai, tarantula
 from gentv.learners.gp.grammar import AGAINST_ZERO, AND, ARITHMETIC, NUMBER, OR, TRUTH, Grammar, decode
 from gentv.learners.gp.polishing import Polisher
 from gentv.learners.gp.search import Settings, evolve
-from gentv.logic.arrays import evaluate
-from gentv.logic.bits import pack
+from gentv.logic.arrays import evaluate, pack
 from gentv.logic.conditions import And, Arithmetic, Constant, Or, comparisons, variables, walk
 from gentv.logic.parsing import parse
 

@@ -3,10 +3,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gentv.data.declaration import read_space
-from gentv.errors import GenTVError
 from gentv.logic.algebra.simplifying import simplify
-from gentv.logic.conditions import all_of, any_of, compare
-from gentv.logic.control_points import ForAll, Span, formula_text, to_condition, to_formula
+from gentv.logic.conditions import all_of, any_of, compare, renamed, variables
+from gentv.logic.control_points import ForAll, Junction, Span, formula_text, to_formula
 from gentv.logic.parsing import parse
 
 
@@ -30,6 +29,20 @@ AUTOPILOT = read_space(
 SIGNALS = AUTOPILOT.signals
 
 
+def to_condition(formula):
+    """The way back: a term for each stretch of time in which none of the formula's signals changes."""
+    if isinstance(formula, Junction):
+        return (all_of if formula.connective == "and" else any_of)(map(to_condition, formula.terms))
+    if not isinstance(formula, ForAll):
+        return formula
+    used = [each for each in SIGNALS if each.name in variables(formula.body)]
+    points = [(each.name, point, span) for each in used for point, span in zip(each.points, each.spans, strict=True)]
+    changes = {formula.span.start, *(span.start for _, _, span in points if span.start in formula.span)}
+    return all_of(
+        renamed(formula.body, {name: point for name, point, span in points if time in span}) for time in sorted(changes)
+    )
+
+
 def reading(text):
     return formula_text(to_formula(parse(text), SIGNALS), SIGNALS)
 
@@ -37,7 +50,7 @@ def reading(text):
 def test_the_papers_example_of_merged_intervals():
     text = "p_2 < -0.5 and p_3 < -0.5 and p_4 < -0.5 and e_0 == 1 and e_1 == 1 and e_2 == 1 and e_3 == 1 and e_4 == 1"
     assert reading(text) == "(∀t ∈ [200, 500): p(t) < -0.5) and (∀t ∈ [0, 500): e(t) == 1)"
-    assert to_condition(to_formula(parse(text), SIGNALS), SIGNALS) == parse(text)
+    assert to_condition(to_formula(parse(text), SIGNALS)) == parse(text)
 
 
 def test_the_papers_example_of_arithmetic():
@@ -72,15 +85,9 @@ def test_a_linear_signal_has_no_reading():
     assert to_formula(parse("ramp_0 > 0 and p_0 > 0"), SIGNALS) is None
 
 
-def test_a_formula_is_cut_wherever_a_signal_changes():
-    formula = ForAll(Span(150, 320), parse("p < th"))
-    assert to_condition(formula, SIGNALS) == parse("p_1 < th_0 and p_2 < th_0 and p_2 < th_1 and p_3 < th_1")
-    assert to_formula(to_condition(formula, SIGNALS), SIGNALS) == ForAll(Span(100, 400), parse("p < th"))
-
-
-def test_a_formula_beyond_the_duration_is_refused():
-    with pytest.raises(GenTVError, match="outside"):
-        to_condition(ForAll(Span(600, 700), parse("p < 0")), SIGNALS)
+def test_terms_over_signals_with_different_control_points_are_merged():
+    condition = parse("p_1 < th_0 and p_2 < th_0 and p_2 < th_1 and p_3 < th_1")
+    assert to_formula(condition, SIGNALS) == ForAll(Span(100, 400), parse("p < th"))
 
 
 POINTS = [name for name in AUTOPILOT.names if not name.startswith("ramp")]
@@ -89,4 +96,4 @@ TERMS = st.builds(compare, st.sampled_from(POINTS), st.sampled_from(["<", ">="])
 
 @given(st.lists(st.lists(TERMS, min_size=1, max_size=8).map(all_of), min_size=1, max_size=3).map(any_of))
 def test_there_and_back_keeps_the_condition(condition):
-    assert simplify(to_condition(to_formula(condition, SIGNALS), SIGNALS)) == simplify(condition)
+    assert simplify(to_condition(to_formula(condition, SIGNALS))) == simplify(condition)

@@ -5,15 +5,18 @@ import os
 import tempfile
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-from gentv.execution.versions import add_loaded, loaded_by
+from gentv.errors import GenTVError
 from gentv.execution.watching.folder_reads import FolderReads
 from gentv.execution.watching.own_files import OwnFiles, declares_system
+from gentv.files import read_json, write_json
+from gentv.simulators.setup.spec import fingerprint
 
 log = logging.getLogger(__name__)
+LOADED, _LOADED_VERSION = "loaded", 1
 _HOOK = Path(__file__).resolve().parent / "hook"
 # Files are dated by a clock that ticks up to this seldom, in seconds.
 _TICK = 0.02
@@ -122,3 +125,23 @@ def _last_change(path: Path) -> int:
         return 0
     dates = [status.st_ctime_ns, *[status.st_mtime_ns] * (status.st_mtime <= time.time() + 1)]
     return max(dates) if path.is_file() else 0
+
+
+def loaded_by(folder: Path) -> list[tuple[str, str | None]]:
+    """Each file that the folder's executions loaded, with its state. One that changed meanwhile is there twice."""
+    found = []
+    for path in sorted((folder / LOADED).glob("[!.]*.json")):
+        try:
+            content = read_json(path)
+            if content["version"] != _LOADED_VERSION:
+                raise GenTVError(f"{path} is of version {content['version']}, not {_LOADED_VERSION}. Upgrade GenTV.")
+            found += content["files"].items()
+        except (ValueError, KeyError, TypeError, AttributeError):
+            found.append((f"the damaged list {path}", "lost"))
+    return found
+
+
+def add_loaded(folder: Path, files: Mapping[str, str | None]) -> None:
+    """Each addition is a file of its own, so that jobs on several nodes need no lock."""
+    content = {"version": _LOADED_VERSION, "files": dict(sorted(files.items()))}
+    write_json(folder / LOADED / f"{fingerprint(content)[:16]}.json", content)

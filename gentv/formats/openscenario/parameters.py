@@ -11,7 +11,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from gentv.data import fields
-from gentv.errors import GenTVError, unknown
+from gentv.errors import GenTVError, about, unknown
 from gentv.formats.openscenario.documents import attribute
 from gentv.formats.openscenario.expressions import calculate, joined, parameters_in, parse_expression, plain_decimal
 from gentv.logic.conditions import RELATIONS
@@ -114,10 +114,8 @@ def resolve(parameters: Mapping[str, Parameter], given: Mapping[str, Choice], co
         circle = " → ".join(reversed(error.args[1][-8:]))
         raise GenTVError(f"parameters are defined by each other without end: {circle}. Give one a value.") from None
     for name in filter(parameters.__contains__, order):
-        try:
+        with about(f"the parameter {name}"):
             values[name] = _chosen(parameters[name], choices[name], values)
-        except GenTVError as error:
-            raise GenTVError(f"the parameter {name}: {error}") from None
     return values
 
 
@@ -128,10 +126,8 @@ def allowed(parameter: Parameter, values: Values) -> np.ndarray:
     for group in parameter.groups:
         within = np.ones(len(own), bool)
         for relation, text in group:
-            try:
+            with about(f"a constraint of {parameter.name}"):
                 left, right = own, np.broadcast_to(value_of(parameter, text, values), len(own))
-            except GenTVError as error:
-                raise GenTVError(f"a constraint of {parameter.name}: {error}") from None
             if parameter.type == "string" and relation not in ("==", "!="):
                 # Lane ids are declared as strings, and ordered as numbers.
                 left, right = numbers(left), numbers(right)

@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from gentv.data.distributions import Curve, lognormal, weighted
-from gentv.errors import GenTVError
+from gentv.errors import GenTVError, about
 from gentv.formats.openscenario.deterministic import declared, unsupported
 from gentv.formats.openscenario.documents import attribute, child, children, decimal
 from gentv.formats.openscenario.parameters import WHOLE, Choice, Parameter
@@ -31,10 +31,8 @@ class Draws:
         uniform = rng.random((count, len(self._distributions), 2))
         choices = {}
         for column, (parameter, element) in enumerate(self._distributions):
-            try:
+            with about(f"the distribution of {parameter.name}"):
                 choices[parameter.name] = _drawn(parameter, element, *uniform[:, column].T)
-            except GenTVError as error:
-                raise GenTVError(f"the distribution of {parameter.name}: {error}") from None
         return choices
 
 

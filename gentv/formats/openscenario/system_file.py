@@ -8,7 +8,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from gentv.errors import GenTVError
+from gentv.errors import GenTVError, about
 from gentv.formats.openscenario.constraints import constraints_of, is_number
 from gentv.formats.openscenario.variation import Suite
 from gentv.logic.printing import name_text
@@ -52,10 +52,8 @@ _TIME_LIMIT = """\
 
 def system_text(suite: Suite, variation: Path, folder: Path) -> str:
     """`folder` is where the file will lie."""
-    try:
+    with about(suite.template.path):
         ego = suite.template.entities.ego(suite.meanings)
-    except GenTVError as error:
-        raise GenTVError(f"{suite.template.path}: {error}") from None
     conditions, left_out = constraints_of(suite)
     constraints = ["  constraints:\n"] * bool(conditions) + [f"    - {_yaml(str(each))}\n" for each in conditions]
     if left_out:

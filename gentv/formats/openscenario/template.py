@@ -10,7 +10,7 @@ import numpy as np
 
 from gentv.data import fields
 from gentv.data.traces import CUT_SHORT
-from gentv.errors import GenTVError, unknown
+from gentv.errors import GenTVError, about, unknown
 from gentv.formats.openscenario.documents import located, read_document
 from gentv.formats.openscenario.ending import add_time_limit, ends_by_the_clock, reached
 from gentv.formats.openscenario.entities import Entities
@@ -33,13 +33,11 @@ class Template:
             raise GenTVError(
                 f"{path} is no scenario: it has no <Storyboard>. Give the template that a variation names."
             )
-        try:
+        with about(path):
             for element in root.iter():
                 _prepare_numbers(element)
             self.parameters = read_parameters(root)
             self.entities = Entities(root)
-        except GenTVError as error:
-            raise GenTVError(f"{path}: {error}") from None
         self.always_ends = ends_by_the_clock(storyboard)
         if time_limit is not None:
             add_time_limit(storyboard, fields.number(time_limit, "time_limit", 0))
@@ -130,15 +128,13 @@ class Template:
 
     def _written(self, name: str, value: Any) -> str:
         parameter = self.parameters[name]
-        try:
+        with about(f"the parameter {name}"):
             if isinstance(value, str):
                 if value.startswith("$") or not value.isprintable():
                     raise GenTVError(f"a player would not take {value!r:.80} as plain text. Change the value.")
                 value = parameter.literal(value)
             if not parameter.fits(np.array([value]))[0]:
                 raise GenTVError(f"{value!r} is no {parameter.type}. Change the value.")
-        except GenTVError as error:
-            raise GenTVError(f"the parameter {name}: {error}") from None
         return parameter.written(value)
 
 

@@ -11,7 +11,7 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from gentv.errors import GenTVError
+from gentv.errors import GenTVError, about
 from gentv.formats.openscenario.deterministic import Combinations
 from gentv.formats.openscenario.disputes import Disputes
 from gentv.formats.openscenario.documents import attribute, child, located, read_document
@@ -57,10 +57,8 @@ def read_variation(path: Path, sample: int | None = None, seed: int | None = Non
         raise GenTVError(
             f"{path} has no <ParameterValueDistribution>. Give a variation file, not a scenario or catalog."
         )
-    try:
+    with about(path):
         return _expanded(variation, path.resolve().parent, sample, seed)
-    except GenTVError as error:
-        raise GenTVError(f"{path}: {error}") from None
 
 
 def _expanded(variation: Element, folder: Path, sample: int | None, seed: int | None) -> Suite:

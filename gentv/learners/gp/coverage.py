@@ -7,8 +7,7 @@ import numpy as np
 
 from gentv.data.runs import Runs
 from gentv.learners.gp.grammar import AND, NUMBER, OR, Gene
-from gentv.logic.arrays import calculate, evaluate
-from gentv.logic.bits import pack
+from gentv.logic.arrays import calculate, evaluate, pack
 from gentv.logic.conditions import RELATIONS, Constant, Variable
 
 

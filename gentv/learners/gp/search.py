@@ -16,7 +16,7 @@ from gentv.learners.gp.grammar import TRUTH, Gene, Grammar, Sort, decode
 from gentv.learners.gp.polishing import Polisher
 from gentv.learners.learner import ANY_THETA, Hints, Run, seeded_globals
 from gentv.learners.tuning import subsample
-from gentv.logic.bits import pack
+from gentv.logic.arrays import pack
 from gentv.logic.conditions import Condition
 from gentv.seeds import derive_seed
 from gentv.validator.assertion import Candidate

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from gentv.data import fields
-from gentv.errors import GenTVError, unknown
+from gentv.errors import GenTVError, about, unknown
 from gentv.files import PathLike
 from gentv.simulators.fmu.timing import input_table, read_timing
 from gentv.simulators.fmu.variables import Variable
@@ -100,10 +100,8 @@ class Fmu:
         """Refuse a space in which some test could not reach the FMU as it is."""
         first_points = {signal.name: signal.points[0] for signal in space.signals}
         for name, variable in self._targets(space.declaration["inputs"]).items():
-            try:
+            with about(f"input {name!r}"):
                 variable.check_domain(space.inputs[first_points.get(name, name)])
-            except GenTVError as error:
-                raise GenTVError(f"input {name!r}: {error}") from None
 
     def __call__(self, inputs: Mapping[str, Any], seed: int) -> Outputs:
         import fmpy

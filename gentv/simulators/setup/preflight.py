@@ -8,21 +8,19 @@ from collections.abc import Collection, Sequence
 
 from gentv.data.system import System
 from gentv.data.traces import OVER_TIME, TIME
-from gentv.errors import GenTVError, unknown
+from gentv.errors import GenTVError, about, unknown
 from gentv.simulators.fmu import Fmu
 from gentv.simulators.fmu.adapter import MOST_TRACE_VALUES
 from gentv.simulators.setup.locating import Target
-from gentv.simulators.setup.spec import SimulatorSpec, read_spec
+from gentv.simulators.setup.spec import KINDS, SimulatorSpec, read_spec
 
 log = logging.getLogger(__name__)
 
 
 def check_simulator(system: System) -> None:
     spec = read_spec(system)
-    try:
+    with about(f"system {system.name!r}"):
         _check(spec)
-    except GenTVError as error:
-        raise GenTVError(f"system {system.name!r}: {error}") from None
 
 
 def check_call(target: Target, positional: Sequence[str], keywords: Collection[str]) -> None:
@@ -37,7 +35,7 @@ def check_call(target: Target, positional: Sequence[str], keywords: Collection[s
     mentioned = {getattr(node, field, None) for node in ast.walk(module) for field in ("name", "asname", "id")}
     defined = {node.name: node for node in module.body if isinstance(node, ast.FunctionDef | ast.ClassDef)}
     if not mentioned & {name, "*", "__getattr__"}:
-        adapters = ("Command", "Program", "Function", "Fmu", "Recorded") if target.module == "gentv.simulators" else ()
+        adapters = KINDS if target.module == "gentv.simulators" else ()
         raise unknown(f"function or class of {target.module}", name, [*defined, *adapters])
     found = defined.get(target.attribute)
     if isinstance(found, ast.ClassDef):

@@ -1,4 +1,4 @@
-"""The settings of the two adapters that start a program, with the program and its files found."""
+"""Checks the `simulator` section for each kind of adapter, and finds the program and the files that it names."""
 
 import shutil
 import sys
@@ -10,15 +10,19 @@ from typing import Any
 from gentv.data import fields
 from gentv.data.system import System
 from gentv.errors import GenTVError, unknown
+from gentv.simulators.fmu import Fmu
 from gentv.simulators.placeholders import placeholders
 from gentv.simulators.program import EXIT_CODE, Program
 from gentv.simulators.setup.locating import Folders, find_path, home_of, looked_in
+
+Resolved = tuple[dict[str, Any], list[Path]]
+"""The adapter's arguments, and the files that make up the simulator."""
 
 # An argument with another suffix may well be a file that the program writes.
 SCRIPT_SUFFIXES = (".py", ".m", ".slx", ".mdl", ".sh", ".r", ".jl", ".js", ".lua", ".pl", ".rb", ".jar", ".mos", ".fmu")
 
 
-def resolve_command(declared: dict[str, Any], folders: Folders, _: System) -> tuple[dict[str, Any], list[Path]]:
+def resolve_command(declared: dict[str, Any], folders: Folders, _: System) -> Resolved:
     fields.mapping(declared, "simulator", ("argv", "timeout", "cwd", "env"), ["argv"])
     argv = [str(argument) for argument in fields.sequence(declared["argv"], "simulator.argv")]
     if not argv:
@@ -49,7 +53,7 @@ def resolve_command(declared: dict[str, Any], folders: Folders, _: System) -> tu
     return {"argv": [program, *argv[1:]], "cwd": cwd, "env": env}, files
 
 
-def resolve_program(declared: dict[str, Any], folders: Folders, system: System) -> tuple[dict[str, Any], list[Path]]:
+def resolve_program(declared: dict[str, Any], folders: Folders, system: System) -> Resolved:
     fields.mapping(declared, "simulator", ("timeout", *Program.settings), ["argv"])
     resolved = {key: value for key, value in declared.items() if value is not None}
     for key in ("templates", "files"):
@@ -83,6 +87,30 @@ def resolve_program(declared: dict[str, Any], folders: Folders, system: System) 
         categories = {name: domain.values for name, domain in system.space.inputs.items() if domain.is_text}
         files += filter(Path.exists, program.scenario.files(categories))
     return resolved, files
+
+
+def resolve_fmu(declared: dict[str, Any], folders: Folders, system: System) -> Resolved:
+    fields.mapping(declared, "simulator", ("timeout", *Fmu.settings), ["path"])
+    path = find_path(fields.text(declared["path"], "simulator.path"), folders, "the FMU")
+    signals = {
+        signal.name: {"times": [span.start for span in signal.spans], "linear": signal.linear}
+        for signal in system.space.signals
+    }
+    duration = system.space.declaration.get("duration")
+    return declared | {"path": str(path), "duration": duration, "signals": signals}, [path]
+
+
+def resolve_recorded(declared: dict[str, Any], folders: Folders, system: System) -> Resolved:
+    tables = fields.mapping(declared, "simulator", ("tables", "timeout"), ["tables"])["tables"]
+    names = [tables] if isinstance(tables, str) else fields.sequence(tables, "simulator.tables")
+    paths = [find_path(fields.text(name, "a table"), folders, "the table") for name in names]
+    spellings: dict[str, list[str]] = {}
+    for name, texts in (output for each in system.requirements for output in each.outputs.items()):
+        spellings[name] = sorted({*spellings.get(name, ()), *texts})
+    return {"tables": paths, "spellings": spellings}, paths
+
+
+RESOLVERS = {"Command": resolve_command, "Program": resolve_program, "Fmu": resolve_fmu, "Recorded": resolve_recorded}
 
 
 def _sources(given: Any, folders: Folders, where: str) -> dict[str, Path]:

@@ -12,7 +12,7 @@ from typing import Any
 
 from gentv.data import fields
 from gentv.data.system import System
-from gentv.errors import GenTVError
+from gentv.errors import GenTVError, about
 from gentv.files import file_hash
 from gentv.simulators.command import Command
 from gentv.simulators.fmu import Fmu
@@ -20,14 +20,11 @@ from gentv.simulators.processes.isolated import Isolated
 from gentv.simulators.program import Program
 from gentv.simulators.recorded import Recorded
 from gentv.simulators.setup.execution_settings import ExecutionSettings, read_settings
-from gentv.simulators.setup.locating import Folders, Target, find_path, find_target, search_folders
-from gentv.simulators.setup.resolving import resolve_command, resolve_program
+from gentv.simulators.setup.locating import Target, find_path, find_target, search_folders
+from gentv.simulators.setup.resolving import RESOLVERS
 
-_ADAPTERS = {
-    f"gentv.simulators.{module}{name}": name
-    for name in ("Command", "Program", "Function", "Fmu", "Recorded")
-    for module in ("", f"{name.lower()}.")
-}
+KINDS = ("Command", "Program", "Function", "Fmu", "Recorded")
+_ADAPTERS = {f"gentv.simulators.{module}{name}": name for name in KINDS for module in ("", f"{name.lower()}.")}
 _SCENARIO_REVISION = 1
 """Raised when a concrete scenario or the reading of its log changes, so that journalled results are not reused."""
 
@@ -36,7 +33,7 @@ _SCENARIO_REVISION = 1
 class SimulatorSpec:
     system: System
     kind: str
-    """Command, Program, Function, Fmu or Recorded. A function or class named directly is a Function."""
+    """One of KINDS. A function or class named directly is a Function."""
     execution: ExecutionSettings
     declared: Mapping[str, Any]
     """The settings as they are written, so that moving the project changes nothing."""
@@ -107,10 +104,8 @@ class SimulatorSpec:
 
 
 def read_spec(system: System) -> SimulatorSpec:
-    try:
+    with about(f"system {system.name!r}"):
         return _read_spec(system)
-    except GenTVError as error:
-        raise GenTVError(f"system {system.name!r}: {error}") from None
 
 
 def fingerprint(content: Any) -> str:
@@ -143,33 +138,11 @@ def _read_spec(system: System) -> SimulatorSpec:
         resolved, files = declared, [] if target.built_in else [target.file]
         declared = {**declared, "function": str(target)}
     else:
-        resolvers = {"Command": resolve_command, "Program": resolve_program, "Fmu": _fmu, "Recorded": _recorded}
-        resolved, files = resolvers[kind](declared, folders, system)
+        resolved, files = RESOLVERS[kind](declared, folders, system)
     named = tuple(files)
     if execution.watch is not None:
         files = [find_path(each, folders, "execution.watch:") for each in execution.watch]
     return SimulatorSpec(system, kind, execution, declared, resolved, tuple(files), target, named)
-
-
-def _fmu(declared: dict[str, Any], folders: Folders, system: System) -> tuple[dict[str, Any], list[Path]]:
-    fields.mapping(declared, "simulator", ("timeout", *Fmu.settings), ["path"])
-    path = find_path(fields.text(declared["path"], "simulator.path"), folders, "the FMU")
-    signals = {
-        signal.name: {"times": [span.start for span in signal.spans], "linear": signal.linear}
-        for signal in system.space.signals
-    }
-    duration = system.space.declaration.get("duration")
-    return declared | {"path": str(path), "duration": duration, "signals": signals}, [path]
-
-
-def _recorded(declared: dict[str, Any], folders: Folders, system: System) -> tuple[dict[str, Any], list[Path]]:
-    tables = fields.mapping(declared, "simulator", ("tables", "timeout"), ["tables"])["tables"]
-    names = [tables] if isinstance(tables, str) else fields.sequence(tables, "simulator.tables")
-    paths = [find_path(fields.text(name, "a table"), folders, "the table") for name in names]
-    spellings: dict[str, list[str]] = {}
-    for name, texts in (output for each in system.requirements for output in each.outputs.items()):
-        spellings[name] = sorted({*spellings.get(name, ()), *texts})
-    return {"tables": paths, "spellings": spellings}, paths
 
 
 def _content_hash(path: Path) -> str:

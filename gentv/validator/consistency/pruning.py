@@ -1,9 +1,8 @@
 """The paper's third step: keep the assertions that reach θ, then prune until they are consistent."""
 
 import random
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
-from gentv.logic.conditions import length
 from gentv.validator.assertion import Assertion
 from gentv.validator.consistency.conflicts import ConflictFinder
 
@@ -15,28 +14,13 @@ def consistent_sets(
     lowest = min(thetas)
     eligible = [each for each in assertions if each.confidence >= lowest]
     edges = finder.conflicts(eligible)
-    lengths = _lengths(eligible, edges)
-    return {theta: _pruned(eligible, edges, lengths, theta, seed) for theta in thetas}
+    return {theta: prune(eligible, edges, theta, seed) for theta in thetas}
 
 
 def prune(
     assertions: Sequence[Assertion], edges: Sequence[tuple[int, int]], theta: float, seed: int
 ) -> list[Assertion]:
     """Algorithm 1: drop the shortest conflicting assertion; among those the most conflicting; among those a pass."""
-    return _pruned(assertions, edges, _lengths(assertions, edges), theta, seed)
-
-
-def _lengths(assertions: Sequence[Assertion], edges: Sequence[tuple[int, int]]) -> dict[int, int]:
-    return {vertex: length(assertions[vertex].condition) for vertex in set().union(*edges)}
-
-
-def _pruned(
-    assertions: Sequence[Assertion],
-    edges: Sequence[tuple[int, int]],
-    lengths: Mapping[int, int],
-    theta: float,
-    seed: int,
-) -> list[Assertion]:
     neighbours: dict[int, set[int]] = {i: set() for i, each in enumerate(assertions) if each.confidence >= theta}
     for first, second in edges:
         if first in neighbours and second in neighbours:
@@ -44,7 +28,7 @@ def _pruned(
             neighbours[second].add(first)
     by_length: dict[int, list[int]] = {}
     for vertex in filter(neighbours.get, neighbours):
-        by_length.setdefault(lengths[vertex], []).append(vertex)
+        by_length.setdefault(assertions[vertex].length, []).append(vertex)
     rng = random.Random(seed)
     for _, shortest in sorted(by_length.items()):
         while shortest := [vertex for vertex in shortest if neighbours.get(vertex)]:

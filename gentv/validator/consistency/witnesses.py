@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 
 from gentv.data.space import InputSpace
-from gentv.logic.arrays import Columns, evaluate, values_of
-from gentv.logic.bits import pack
+from gentv.logic.arrays import Columns, evaluate, pack, values_of
 from gentv.logic.conditions import And, Arithmetic, Comparison, Condition, Or, Text
 
 # A term's inputs then fit in a kilobyte. A conflict that the sample misses only costs a call to Z3.
