@@ -11,7 +11,7 @@ from random import Random
 import numpy as np
 
 from gentv.data.requirement import Requirement
-from gentv.logic.stl_parsing import parse_formula
+from gentv.logic.temporal.syntax import parse_formula
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from formulas import ask_rtamt, random_trace

@@ -16,7 +16,7 @@ from gentv.formats.tables.runs.inference import Choices
 from gentv.formats.tables.runs.long_format import has_requirement
 from gentv.formats.tables.runs.row_rule import RowRule
 from gentv.formats.tables.runs.verdicts import VerdictRule
-from gentv.logic.stl_parsing import parse_formula
+from gentv.logic.temporal.syntax import parse_formula
 from gentv.results.sources import Wanted, read_sources
 from gentv.validator.validator import Validator
 

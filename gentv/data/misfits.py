@@ -9,7 +9,16 @@ import numpy as np
 from gentv.data.traces import CUT_SHORT, ROWS, TIME, Place, is_list, is_table, is_trace, row_count
 from gentv.errors import unknown
 from gentv.logic.conditions import Variable, variables, walk
-from gentv.logic.stl import Formula, Reduction, Temporal, Window, outside, over_time, runs_through, walk_outside
+from gentv.logic.temporal.operators import (
+    Formula,
+    Reduction,
+    Temporal,
+    Window,
+    outside,
+    over_time,
+    runs_through,
+    walk_outside,
+)
 
 _AS_TABLE = 'name its file under `tables` in the system\'s file, or give it as {"rows": {"delay": […], …}}'
 

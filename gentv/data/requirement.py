@@ -31,10 +31,10 @@ from gentv.data.traces import (
 from gentv.errors import GenTVError
 from gentv.logic.arrays import Columns
 from gentv.logic.conditions import Arithmetic, Comparison, Text, Variable, comparisons, operands, variables, walk
-from gentv.logic.diagnosis import Curve, curves, settled_at
-from gentv.logic.robustness import Measured, is_blank
-from gentv.logic.stl import Abs, Formula, Reduction, Temporal, outside, over_time
-from gentv.logic.timeline import TooManyInstants
+from gentv.logic.temporal.diagnosis import Curve, curves, settled_at
+from gentv.logic.temporal.operators import Abs, Formula, Reduction, Temporal, outside, over_time
+from gentv.logic.temporal.robustness import Measured, is_blank
+from gentv.logic.temporal.timeline import TooManyInstants
 
 PASS, FAIL, ERROR = 0, 1, -1
 VERDICT_WORDS = {PASS: "pass", FAIL: "fail", ERROR: "error"}

@@ -12,7 +12,7 @@ from gentv.data.formulas import read_features
 from gentv.data.requirement import Requirement, lasting
 from gentv.data.space import InputSpace
 from gentv.errors import GenTVError, about
-from gentv.logic.stl_parsing import parse_formula
+from gentv.logic.temporal.syntax import parse_formula
 
 _SECTIONS = ("simulator", "artifacts", "execution", "recorded", "budget", "features")
 _KEYS = ("description", *SPACE_KEYS, "requirements", *_SECTIONS, "constants", "documents")

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeGuard
 import numpy as np
 
 from gentv.data.names import find_name
-from gentv.logic.timeline import Clock
+from gentv.logic.temporal.timeline import Clock
 
 TIME, VALUES = "time", "values"
 ROWS = "rows"

@@ -19,7 +19,6 @@ from gentv.simulators.processes.child import Started
 from gentv.simulators.processes.isolated import Isolated
 from gentv.simulators.program import Program
 from gentv.simulators.setup.spec import read_spec
-from gentv.simulators.signals import with_linear_signals
 
 log = logging.getLogger(__name__)
 
@@ -44,7 +43,7 @@ class Bench:
 
     def run(self, job: Job, test: Mapping[str, Any], keep: Path | None = None) -> Trial:
         """Execute `test` with the seed that a campaign gives `job`. `keep` is an empty or new folder to leave it in."""
-        inputs, seed = with_linear_signals(test, self._spec.linear, self._spec.execution.substeps), job.seed()
+        inputs, seed = self._spec.inputs_for(test), job.seed()
         simulator, error, began = self._simulator, None, time.monotonic()
         outputs: Outputs | None
         try:

@@ -25,7 +25,6 @@ from gentv.progress import Progress
 from gentv.simulators.outputs import SimulationError
 from gentv.simulators.processes.isolated import Isolated
 from gentv.simulators.setup.spec import read_spec
-from gentv.simulators.signals import with_linear_signals
 
 ROUNDS = "cluster"
 """Beside the journal, the folder in which a cluster's jobs are given their rounds."""
@@ -210,7 +209,7 @@ class Executor:
     def _attempt(self, simulator: Callable[..., Any], job: Job) -> dict[str, Any]:
         """The journal's entry for one attempt."""
         seed = job.seed(self._seed)
-        inputs = with_linear_signals(job.test, self._spec.linear, self._settings.substeps)
+        inputs = self._spec.inputs_for(job.test)
         entry: dict[str, Any] = {"inputs": job.test, "rerun": job.rerun, "series": job.series, "seed": seed}
         started, failure = time.monotonic(), None
         try:

@@ -38,7 +38,7 @@ class _Printable:
 
 
 class Operator(_Printable):
-    """The base of the nodes in `stl`, which requirements may hold and assertions may not."""
+    """The base of the temporal nodes, which requirements may hold and assertions may not."""
 
     __slots__ = ()
     operands: tuple[Any, ...]

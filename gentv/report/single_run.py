@@ -15,7 +15,7 @@ from gentv.errors import GenTVError
 from gentv.execution.bench import Trial, command_line
 from gentv.logic.conditions import variables
 from gentv.logic.printing import name_text, number_text
-from gentv.logic.stl_parsing import parse_formula
+from gentv.logic.temporal.syntax import parse_formula
 
 MOST_OUTPUTS = 60
 LOG_LINES = 20

@@ -17,7 +17,7 @@ from gentv.execution.lengths import Fellows
 from gentv.execution.versions import DESCRIPTION, adopted_by, declared_duration, may_end_early, version_of
 from gentv.execution.watching.watcher import loaded_by
 from gentv.formats.tables import read_table
-from gentv.logic.stl_parsing import parse_formula
+from gentv.logic.temporal.syntax import parse_formula
 from gentv.results.part import Part
 
 log = logging.getLogger(__name__)

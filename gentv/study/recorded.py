@@ -18,7 +18,7 @@ from gentv.data.space import InputSpace, is_blank
 from gentv.data.system import System
 from gentv.errors import GenTVError
 from gentv.files import PathLike, file_hash
-from gentv.logic.stl_parsing import parse_formula
+from gentv.logic.temporal.syntax import parse_formula
 
 if TYPE_CHECKING:
     from gentv.formats.tables import Table

@@ -16,7 +16,7 @@ from gentv.data.requirement import VERDICT_WORDS, Judgement, Requirement, lastin
 from gentv.errors import GenTVError
 from gentv.execution.journal import Journal
 from gentv.files import PathLike, read_json
-from gentv.logic.stl_parsing import parse_formula
+from gentv.logic.temporal.syntax import parse_formula
 
 log = logging.getLogger(__name__)
 

@@ -10,7 +10,7 @@ from gentv.data.requirement import Requirement, lasting
 from gentv.data.system import read_system
 from gentv.data.traces import CUT_SHORT, SHORT_WINDOW, widened
 from gentv.errors import GenTVError
-from gentv.logic.stl_parsing import parse_formula
+from gentv.logic.temporal.syntax import parse_formula
 
 RUN = {
     "time": [10, 11, 12, 13, 14],

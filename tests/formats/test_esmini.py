@@ -4,7 +4,7 @@ import pytest
 from gentv.data.requirement import Requirement
 from gentv.errors import GenTVError
 from gentv.formats.logs import read_trace
-from gentv.logic.stl_parsing import parse_formula
+from gentv.logic.temporal.syntax import parse_formula
 from tests.esmini_logs import log_of
 
 

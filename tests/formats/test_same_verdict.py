@@ -13,7 +13,7 @@ from scipy.io import savemat
 
 from gentv.data.requirement import Requirement
 from gentv.formats.logs import read_trace
-from gentv.logic.stl_parsing import parse_formula
+from gentv.logic.temporal.syntax import parse_formula
 
 END = 40
 """In tenths of a second, as are all times here."""

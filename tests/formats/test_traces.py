@@ -6,7 +6,7 @@ from scipy.io import savemat
 from gentv.data.requirement import Requirement
 from gentv.errors import GenTVError
 from gentv.formats.logs import TraceFormat, read_trace
-from gentv.logic.stl_parsing import parse_formula
+from gentv.logic.temporal.syntax import parse_formula
 
 TIME, GAP = np.array([0, 0.5, 1]), np.array([3, 1.5, 4])
 ESMINI = "Number of Vehicles: 2\nIndex [-], TimeStamp [s], " + "".join(

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from gentv.errors import GenTVError
 from gentv.logic.parsing import parse
-from gentv.logic.stl_parsing import parse_formula
+from gentv.logic.temporal.syntax import parse_formula
 from tests import formulas
 
 

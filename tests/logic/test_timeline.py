@@ -8,11 +8,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gentv.data.requirement import Requirement
-from gentv.logic import timeline
 from gentv.logic.conditions import And, Comparison, Or
-from gentv.logic.robustness import Measured
-from gentv.logic.stl import Implies, Not, Temporal, outside
-from gentv.logic.stl_parsing import parse_formula
+from gentv.logic.temporal import timeline
+from gentv.logic.temporal.operators import Implies, Not, Temporal, outside
+from gentv.logic.temporal.robustness import Measured
+from gentv.logic.temporal.syntax import parse_formula
 from tests import formulas
 
 

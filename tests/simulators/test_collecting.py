@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 
 from gentv.data.requirement import Requirement
 from gentv.errors import GenTVError
-from gentv.logic.stl_parsing import parse_formula
-from gentv.simulators.collecting import read_outputs, read_unfinished_outputs
-from gentv.simulators.output_files import read_file_settings
+from gentv.logic.temporal.syntax import parse_formula
+from gentv.simulators.program.collecting import read_outputs, read_unfinished_outputs
+from gentv.simulators.program.file_settings import read_file_settings
 
 TRIPS = """<?xml version="1.0"?><!-- by hand -->
 <tripinfos xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance" xsi:noNamespaceSchemaLocation="a.xsd">

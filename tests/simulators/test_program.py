@@ -14,8 +14,8 @@ from gentv.data.system import read_system
 from gentv.errors import GenTVError
 from gentv.execution.executor import Executor
 from gentv.simulators import Program, SimulationError
-from gentv.simulators.placeholders import TemplateFile, fill_argument
 from gentv.simulators.processes.child import Tail
+from gentv.simulators.program.placeholders import TemplateFile, fill_argument
 from gentv.simulators.setup.spec import read_spec
 
 SCRIPT = """

@@ -7,8 +7,7 @@ import pytest
 from gentv.data.system import read_system
 from gentv.errors import GenTVError
 from gentv.simulators.setup.preflight import check_simulator
-from gentv.simulators.setup.spec import read_spec
-from gentv.simulators.signals import interpolated
+from gentv.simulators.setup.spec import interpolated, read_spec
 
 COMMAND = "gentv.simulators.Command"
 BRAKE = """

@@ -29,8 +29,8 @@ from gentv.formats.tables.runs.verdicts import Verdicts
 from gentv.formats.tables.table import Table, is_empty, log
 from gentv.formats.units import split_unit
 from gentv.logic.conditions import walk
-from gentv.logic.stl import Reduction, Temporal, Window
-from gentv.logic.stl_extremes import extremes, on_extremes
+from gentv.logic.temporal.extremes import extremes, on_extremes
+from gentv.logic.temporal.operators import Reduction, Temporal, Window
 
 _CODES = {word: code for code, word in VERDICT_WORDS.items()}
 

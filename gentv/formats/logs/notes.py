@@ -13,7 +13,7 @@ from gentv.formats.logs.clocks import GIVE_UNIT, SUMO_CLOCK, Clock, is_stamp, ma
 from gentv.formats.logs.recording import Recording
 from gentv.formats.tables.table import Table, log
 from gentv.logic.conditions import Constant, Variable, comparisons, walk
-from gentv.logic.stl import Formula, Reduction, Temporal, over_time
+from gentv.logic.temporal.operators import Formula, Reduction, Temporal, over_time
 
 _SHORT = 0.9
 """A trace under this share of the median length is worth a warning."""

@@ -10,7 +10,7 @@ from gentv.data.requirement import Requirement
 from gentv.english.notation import readable
 from gentv.execution.executor import Record
 from gentv.execution.journal import LostTraces
-from gentv.logic.diagnosis import Curve
+from gentv.logic.temporal.diagnosis import Curve
 from gentv.report.plots.axes import Frame, Scale
 from gentv.report.plots.paths import line
 

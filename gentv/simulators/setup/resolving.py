@@ -11,8 +11,8 @@ from gentv.data import fields
 from gentv.data.system import System
 from gentv.errors import GenTVError, unknown
 from gentv.simulators.fmu import Fmu
-from gentv.simulators.placeholders import placeholders
-from gentv.simulators.program import EXIT_CODE, Program
+from gentv.simulators.program.adapter import EXIT_CODE, Program
+from gentv.simulators.program.placeholders import placeholders
 from gentv.simulators.setup.locating import Folders, find_path, home_of, looked_in
 
 Resolved = tuple[dict[str, Any], list[Path]]

@@ -5,8 +5,9 @@ import json
 import os
 import pkgutil
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -68,6 +69,11 @@ class SimulatorSpec:
     def python_path(self) -> str:
         env = self.resolved["env"] if self.kind in ("Command", "Program") else {}
         return str(env.get("PYTHONPATH", os.environ.get("PYTHONPATH", "")))
+
+    def inputs_for(self, test: Mapping[str, Any]) -> dict[str, Any]:
+        """The test as the simulator gets it: a linear signal's control points are joined by `substeps` samples."""
+        linear, substeps = self.linear, self.execution.substeps
+        return {name: interpolated(value, substeps) if name in linear else value for name, value in test.items()}
 
     def identity(self, artifacts: Mapping[str, Path]) -> dict[str, Any]:
         """All that outputs are known to depend on before an execution, besides a test and its seed."""
@@ -143,6 +149,11 @@ def _read_spec(system: System) -> SimulatorSpec:
     if execution.watch is not None:
         files = [find_path(each, folders, "execution.watch:") for each in execution.watch]
     return SimulatorSpec(system, kind, execution, declared, resolved, tuple(files), target, named)
+
+
+def interpolated(points: Sequence[float], substeps: int) -> list[float]:
+    between = [a + (b - a) * step / substeps for a, b in pairwise(points) for step in range(substeps)]
+    return [*between, points[-1]]
 
 
 def _content_hash(path: Path) -> str:

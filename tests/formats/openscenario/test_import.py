@@ -17,7 +17,7 @@ from gentv.formats.openscenario.expressions import constant
 from gentv.formats.openscenario.parameters import Parameter
 from gentv.formats.openscenario.template import Template
 from gentv.formats.openscenario.variation import read_variation
-from gentv.logic.stl_parsing import parse_formula
+from gentv.logic.temporal.syntax import parse_formula
 from gentv.simulators import Program
 from tests.esmini_logs import log_of
 

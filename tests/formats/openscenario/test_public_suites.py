@@ -17,7 +17,7 @@ from gentv.execution.executor import Executor
 from gentv.formats.logs import read_trace
 from gentv.formats.openscenario.template import Template
 from gentv.formats.tables import read_table, typed_columns
-from gentv.logic.stl_parsing import parse_formula
+from gentv.logic.temporal.syntax import parse_formula
 
 CCRS = "ncap/OpenSCENARIO/NCAP/AEB_C2C_2023/Variations/NCAP_AEB_C2C_CCRs_Variation_2023.xosc"
 CUT_IN = "alks/alks_scenario_4_4_1_cut_in_no_collision_variation.xosc"

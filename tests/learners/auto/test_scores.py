@@ -10,7 +10,7 @@ from gentv.data.declaration import read_space
 from gentv.data.runs import Runs
 from gentv.logic.conditions import Indicator, walk
 from gentv.logic.parsing import parse
-from gentv.logic.stl_parsing import parse_formula
+from gentv.logic.temporal.syntax import parse_formula
 from gentv.report.explain.text import as_text
 from gentv.validator import storage
 from tests.learners.auto.learning import held_out_net, learned, mentioned, uniform

@@ -7,8 +7,7 @@ from benchmarks.system_rates import CONF, call
 from gentv.data.system import read_system
 from gentv.errors import GenTVError
 from gentv.simulators.setup.preflight import check_simulator
-from gentv.simulators.setup.spec import fingerprint, read_spec
-from gentv.simulators.signals import interpolated
+from gentv.simulators.setup.spec import fingerprint, interpolated, read_spec
 from gentv.simulators.systems.aircraft import Aircraft
 
 NOMINAL = {"throttle": [0.8, 0.8], "pitch_wheel": [0, 0], "turn_knob": [0, 0], "engaged": [1, 1]}

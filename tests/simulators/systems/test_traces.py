@@ -2,7 +2,7 @@ import pytest
 
 from benchmarks.system_rates import call, load, random_tests
 from gentv.data.requirement import Requirement
-from gentv.logic.stl_parsing import parse_formula
+from gentv.logic.temporal.syntax import parse_formula
 
 
 @pytest.mark.parametrize(

@@ -38,7 +38,7 @@ from gentv.formats.tables.sources import Source, read_files
 from gentv.formats.tables.stacking import merged_by_folder, stacked
 from gentv.formats.tables.table import Format, Table, end_to_end, log
 from gentv.logic.domains import Domain
-from gentv.logic.stl_parsing import parse_formula
+from gentv.logic.temporal.syntax import parse_formula
 
 _REMEDIES = {
     "lists or objects": "To use their values as inputs, give each a column of its own.",

@@ -20,8 +20,8 @@ from gentv.formats.tables.table import Table, log
 from gentv.formats.tables.vocabulary import FAMILIES, NO_VERDICT, TRUTHS, conventional_verdict, verdict_key
 from gentv.formats.units import converted
 from gentv.logic.conditions import Text, Variable, comparisons, to_text, variables
-from gentv.logic.stl import Abs, Formula
-from gentv.logic.stl_parsing import parse_formula
+from gentv.logic.temporal.operators import Abs, Formula
+from gentv.logic.temporal.syntax import parse_formula
 
 __all__ = ["VerdictRule", "Verdicts", "conventional_verdict", "holds_verdicts", "read_verdicts", "report_verdicts"]
 

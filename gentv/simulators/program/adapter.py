@@ -1,4 +1,4 @@
-"""A command-line simulator as it is, with no wrapper."""
+"""One execution of a program: write its input files, run it, and read its outputs."""
 
 import os
 import re
@@ -12,11 +12,11 @@ from typing import Any, ClassVar
 from gentv.data import fields
 from gentv.errors import GenTVError, unknown
 from gentv.files import PathLike
-from gentv.simulators.output_files import inside, read_file_settings
 from gentv.simulators.outputs import Outputs, SimulationError, cut_short
-from gentv.simulators.placeholders import TemplateFile, fill_argument, placeholders
 from gentv.simulators.processes.child import Child, Started
-from gentv.simulators.stdout import printed_outputs, read_error_if, read_style
+from gentv.simulators.program.file_settings import inside, read_file_settings
+from gentv.simulators.program.placeholders import TemplateFile, fill_argument, placeholders
+from gentv.simulators.program.stdout import printed_outputs, read_error_if, read_style
 
 EXIT_CODE = "exit_code"
 # SPICE says so when it gives up, and then writes the trace so far and exits with 0.
@@ -182,7 +182,7 @@ class Program:
         if line := child.stderr.found.get(_GAVE_UP) or child.stdout.found.get(_GAVE_UP):
             outputs = cut_short(outputs, f"it printed {line!r}")
         if self.output_files:
-            from gentv.simulators.collecting import read_outputs
+            from gentv.simulators.program.collecting import read_outputs
 
             outputs |= read_outputs(self.output_files, folder, printed)
         return {EXIT_CODE: code} | (self.scenario.played(inputs, outputs) if self.scenario else outputs)
@@ -193,7 +193,7 @@ class Program:
 
     def _written_so_far(self, folder: Path, child: Child, why: str) -> Outputs | None:
         """Traces and tables only: a single value that was printed on the way is no result."""
-        from gentv.simulators.collecting import read_unfinished_outputs
+        from gentv.simulators.program.collecting import read_unfinished_outputs
 
         printed = bytes(child.stdout.data) if len(child.stdout.data) < child.stdout.size else b""
         outputs = read_unfinished_outputs(self.output_files, folder, printed)

@@ -10,7 +10,7 @@ from typing import Any
 from gentv.errors import unknown
 from gentv.logic.conditions import Constant, Variable, variables
 from gentv.logic.parsing import MAX_DEPTH, TOKEN, Reader, Refusal
-from gentv.logic.stl import REDUCTIONS, Abs, Formula, Implies, Not, Reduction, Temporal, Window
+from gentv.logic.temporal.operators import REDUCTIONS, Abs, Formula, Implies, Not, Reduction, Temporal, Window
 
 _OPERAND_COUNTS = {"always": 1, "eventually": 1, "until": 2, "implies": 2}
 _FUNCTIONS = ("abs", *REDUCTIONS)

@@ -25,8 +25,8 @@ from gentv.formats.readers.records import is_scalar, read_records
 from gentv.formats.readers.traces.xml_elements import closed, is_xml_output, read_xml_rows
 from gentv.formats.tables import Table
 from gentv.formats.tables.table import log as table_log
-from gentv.simulators.output_files import OutputFile
 from gentv.simulators.outputs import Outputs
+from gentv.simulators.program.file_settings import OutputFile
 
 log = logging.getLogger(__name__)
 _FLAG = re.compile(r"--(header|sheet|encoding|decimal|clock-unit|clock)\b(?: (?:N\b|COL\b|\.))?")

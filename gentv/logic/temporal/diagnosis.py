@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gentv.logic.conditions import MIRRORED, And, Comparison, Or, Text, operands, variables
-from gentv.logic.robustness import Measured
-from gentv.logic.stl import Formula, Implies, Not, Reduction, Temporal, Window, over_time
+from gentv.logic.temporal.operators import Formula, Implies, Not, Reduction, Temporal, Window, over_time
+from gentv.logic.temporal.robustness import Measured
 
 
 class Curve(NamedTuple):

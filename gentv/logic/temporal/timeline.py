@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from gentv.logic.conditions import operands, walk
-from gentv.logic.stl import Formula, Temporal, Window, over_time
-from gentv.logic.windows import Ranges
+from gentv.logic.temporal.operators import Formula, Temporal, Window, over_time
+from gentv.logic.temporal.windows import Ranges
 
 MOST_ADDED_INSTANTS = 4_000_000
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from gentv.logic.conditions import And, Comparison, Constant, Or, Variable, comparisons, variables
-from gentv.logic.stl import Formula, Implies, Not, Temporal, Window, over_time
+from gentv.logic.temporal.operators import Formula, Implies, Not, Temporal, Window, over_time
 
 
 def extremes(formula: Formula) -> dict[str, str] | None:

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from gentv.logic.conditions import Arithmetic, Comparison, Constant, walk
-from gentv.logic.stl import Abs, Reduction
+from gentv.logic.temporal.operators import Abs, Reduction
 
 _DRIFTS = {"max": 1.0, "count": 1.0, "min": -1.0}
 

@@ -12,7 +12,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gentv.logic import windows
 from gentv.logic.arrays import Columns
 from gentv.logic.conditions import (
     OPERATIONS,
@@ -27,7 +26,8 @@ from gentv.logic.conditions import (
     variables,
     walk,
 )
-from gentv.logic.stl import (
+from gentv.logic.temporal import windows
+from gentv.logic.temporal.operators import (
     Abs,
     Formula,
     Implies,
@@ -39,8 +39,8 @@ from gentv.logic.stl import (
     runs_through,
     walk_outside,
 )
-from gentv.logic.timeline import Clock, Timeline
-from gentv.logic.unfinished import is_final
+from gentv.logic.temporal.timeline import Clock, Timeline
+from gentv.logic.temporal.unfinished import is_final
 
 # Stands for a margin of zero where the sign has to carry the verdict.
 _BARELY = np.finfo(float).tiny
