@@ -1,4 +1,7 @@
-"""Learn readable test validators from the runs of slow, flaky simulators."""
+"""Learn readable test validators from the runs of slow, flaky simulators.
+
+Start with `gentv.learn` or `gentv.campaign`. docs/architecture.md is the map of the package.
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any

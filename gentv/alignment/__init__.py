@@ -1,1 +1,5 @@
-"""The documentation that bears on an assertion, and labels for how well the two agree."""
+"""The paper's RQ4: do the learned assertions agree with a system's documentation?
+
+`documents.py` reads the documentation, `retrieval/` finds the sentences that bear on an assertion, and `labels/`
+collects people's ratings of the two.
+"""

@@ -10,7 +10,7 @@ from gentv.validator.assertion import Assertion
 def stratified_sample(assertions: Iterable[Assertion], size: int, confidence: float, seed: int) -> list[Assertion]:
     """Up to `size` of those that reach `confidence`. Where one verdict has too few, the other makes up for it.
 
-    Each assertion draws its own lot, so a few more candidates change only a few members of the sample.
+    The order is a hash of each assertion's own text, so a few more candidates change only a few members of the sample.
     """
     distinct = {str(each): each for each in assertions if each.confidence >= confidence}
     drawn = [distinct[text] for text in sorted(distinct, key=lambda text: (derive_seed(seed, text), text))]

@@ -1,4 +1,4 @@
-"""What the subcommands print, and where they may write."""
+"""What the subcommands share for their output: safe printing, and copying without overwriting."""
 
 import re
 from collections.abc import Mapping

@@ -1,1 +1,5 @@
-"""Input spaces and systems, tables of runs, and reading users' files."""
+"""The things that all other packages talk about.
+
+Start at `space.py` (a system's inputs), `runs.py` (tests with verdicts) and `requirement.py` (outputs to a verdict).
+`system.py` reads a system's file.
+"""

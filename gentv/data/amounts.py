@@ -13,12 +13,12 @@ log = logging.getLogger(__name__)
 _AMOUNT = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?+)(\s*)([^\d\s.,].*?)\s*")
 _PREFIXED = re.compile(r"[pnuµμmkMG](H|F|s|V|A|W|Hz|[ΩΩ]|ohm|m|N|Pa|J)")
 _KEYS = ("low", "high", "max_step", "maximum", "mean", "std", "mode")
-# 2 °C of spread are 2 K, not 275.
+# These keys are differences, so a unit's offset does not apply: a spread of 2 °C is 2 K, not 275 K.
 _DIFFERENCES = ("max_step", "std")
 
 
 def with_plain_numbers(spec: Mapping[str, Any]) -> dict[str, Any]:
-    """Of a space's declaration. Whatever is no amount is left for its reader to check."""
+    """An input space's declaration, with each number that has a unit converted. Other values are left as they are."""
     plain = dict(spec)
     if "duration" in spec:
         plain["duration"] = _in(spec["duration"], "s", "duration")

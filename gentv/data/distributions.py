@@ -91,7 +91,7 @@ def lognormal(mean: float, variance: float) -> tuple[float, ...]:
 
 
 def read_distribution(given: Mapping[str, Any], domain: Domain, where: str) -> Distribution | None:
-    """That of an input's declaration, if it has one."""
+    """The distribution that an input declares, if any."""
     if "weights" in given:
         return Weights(domain, _weights(given["weights"], domain, f"{where}: weights"))
     if "distribution" not in given:

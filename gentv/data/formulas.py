@@ -1,30 +1,18 @@
 """Formulas over the inputs that a user gives a name, such as `ttc = gap / closing_speed`."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from itertools import islice
 from typing import Any
 
 from gentv.data import fields
 from gentv.data.space import InputSpace
 from gentv.errors import GenTVError
-from gentv.logic.conditions import (
-    And,
-    Arithmetic,
-    Comparison,
-    Expression,
-    Or,
-    Variable,
-    compare,
-    numbers_in,
-    variables,
-    walk,
-)
+from gentv.logic.conditions import Comparison, Expression, Variable, compare, numbers_in, replaced, variables, walk
 from gentv.logic.parsing import parse
 
 Quantities = Mapping[str, Expression]
 _MOST_NODES = 100
-"""Names that build on each other could otherwise double a formula again and again."""
+"""Of a formula that is written out. Without a limit, names that build on each other could double it at each step."""
 
 
 def read_quantities(given: Any, space: InputSpace, where: str) -> dict[str, Expression]:
@@ -67,16 +55,6 @@ def read_expression(text: Any, where: str) -> Expression:
 def written_out(node: Any, quantities: Quantities) -> Any:
     """A condition or an expression over the inputs alone."""
     return replaced(node, {Variable(name): expression for name, expression in quantities.items()})
-
-
-def replaced(node: Any, replacements: Mapping[Any, Expression]) -> Any:
-    if isinstance(node, And | Or):
-        return replace(node, terms=tuple(replaced(term, replacements) for term in node.terms))
-    if node in replacements:
-        return replacements[node]
-    if isinstance(node, Arithmetic | Comparison):
-        return type(node)(node.operator, replaced(node.left, replacements), replaced(node.right, replacements))
-    return node
 
 
 def input_names(space: InputSpace) -> set[str]:

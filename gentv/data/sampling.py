@@ -19,7 +19,7 @@ log = logging.getLogger(__name__)
 
 Batch = dict[str, np.ndarray]
 
-# Fixed, like all sizes here: a sequence must not depend on how much of it is asked for.
+# No size here depends on the count that is asked for, or a larger count would give other first tests.
 _BATCH = 4096
 _TRIAL_BATCHES = 50
 _FEWEST_HITS = 200
@@ -46,7 +46,7 @@ def suite_tests(space: InputSpace, count: int, seed: int) -> Batch:
     stream = _valid_batches(_Source(space, rng, draw, for_suite=True))
     if space.distributions or any(each.kind == "real" and each.low < each.high for each in space.inputs.values()):
         return _first(count, stream)
-    # The tests are countable, and all count the same, so a repeat would only take the place of a new one.
+    # With only categories and whole numbers, draws repeat. Put every new test before any repeat.
     pool = _first(2 * count + _BATCH, stream)
     numbers = input_numbers(pool)
     order = numbers.argsort(kind="stable")
@@ -72,7 +72,7 @@ class _Source:
     space: InputSpace
     rng: np.random.Generator
     draw: Callable[[int], Batch]
-    """So many tests within the ranges, valid or not."""
+    """Draws a number of tests within the ranges, whether or not they meet the constraints."""
     for_suite: bool = False
     """A suite follows the declared distributions, and may be large."""
 

@@ -64,7 +64,7 @@ class InputSpace:
         return {point: span for s in self.signals for point, span in zip(s.points, s.spans, strict=True)}
 
     def unit(self, name: str) -> str:
-        """That of an input or a control point, or ""."""
+        """The unit of an input or a control point, or "" if it has none."""
         owner = next((signal.name for signal in self.signals if name in signal.points), name)
         return entry.unit if (entry := self.glossary.entries.get(owner)) else ""
 

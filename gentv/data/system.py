@@ -107,7 +107,7 @@ def _requirement(name: Any, spec: Any) -> Requirement:
 
 
 def _says_seconds(trace: Any) -> bool:
-    """Another unit may itself be the mistake, as `ms` is on a clock in microseconds."""
+    """Whether the user gave `clock_unit: s`. Any other unit may itself be wrong, so the clock is still checked."""
     files = trace if isinstance(trace, list) else [trace]
     return any(isinstance(each, Mapping) and each.get("clock_unit") == "s" for each in files)
 

@@ -1,4 +1,4 @@
-"""One execution outside any journal, as the executor would make it, with all that it leaves behind."""
+"""Executes one test for `gentv run`: as a campaign would, but with no journal, and keeping its files on request."""
 
 import logging
 import shlex
@@ -92,7 +92,7 @@ def _found(artifact: Artifact, journals: Sequence[Path], spare: Path) -> Path:
 
 
 def _leave(trial: Trial, inputs: Mapping[str, Any], folder: Path) -> None:
-    """The names begin alike, so that none takes the place of a program's own file."""
+    """Write the files of --keep. Their names begin with gentv-, so that none replaces one of the program's."""
     write_json(folder / "gentv-inputs.json", {"inputs": inputs, "seed": trial.seed})
     if trial.outputs is not None:
         write_json(folder / "gentv-outputs.json", plain_outputs(trial.outputs))

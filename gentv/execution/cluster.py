@@ -138,14 +138,14 @@ def _cause(folder: Path) -> str:
 
 
 def read_round(path: PathLike) -> dict[str, Any]:
-    """For a job, which then finds the simulator's files where the campaign did."""
+    """Called by a job on a node. It also changes to the campaign's directory, so that relative paths hold."""
     setup = read_json(path)
     os.chdir(setup["directory"])
     return setup
 
 
 class _ShardStreaks(ErrorStreaks):
-    """A shard sees too few of the executions to stop a campaign or forgive an error. It only gives up its own share."""
+    """A shard sees only a part of the executions, so a streak stops the shard, and the campaign decides the rest."""
 
     def execution_erred(self, ticket: int, test: Mapping[str, Any], error: str) -> None:
         try:

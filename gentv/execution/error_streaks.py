@@ -8,15 +8,16 @@ from typing import Any
 from gentv.errors import GenTVError
 from gentv.execution.journal import Journal
 
-# Further into a run it takes more errors, since some tests may simply crash the simulator.
+# Once an execution has worked, a streak must be this many times as long: some tests may simply crash the simulator.
 PATIENCE_LATER = 5
 _LINES_SHOWN = 12
 
 
 class ErrorStreaks:
-    """Watches for executions that err in a row. Those that stop a run are not held against their tests.
+    """Stops the run when too many executions in a row err. Those executions are tried anew in the next run.
 
-    The row is in the order of their starts: in that of their ends, quick crashes would overtake slow successes.
+    Executions are counted in the order in which they start. Counted as they end, quick crashes would overtake slow
+    successes and look like a streak.
     """
 
     def __init__(self, system: str, journal: Journal, stop_after: int) -> None:
@@ -32,7 +33,7 @@ class ErrorStreaks:
         return self.stop_after * (PATIENCE_LATER if len(self._erred) < len(self._keys) else 1)
 
     def ticket(self, key: str) -> int:
-        """The place in the row of an execution that has no attempt yet."""
+        """Number an execution as it starts, for `execution_erred`."""
         with self._lock:
             self._keys.append(key)
             return len(self._keys) - 1
@@ -58,7 +59,7 @@ class ErrorStreaks:
         )
 
     def settle(self) -> None:
-        """Call when no execution is under way. Errors do not count either if the simulator has never worked."""
+        """Withdraw the errors that stopped the run, or all if the simulator has never worked. Call it when idle."""
         since = self._broken_from if self._journal.has_outputs() else 0
         if since is not None:
             self._journal.withdraw(each.id for key in self._keys[since:] for each in self._journal.failures(key))

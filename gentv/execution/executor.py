@@ -28,7 +28,7 @@ from gentv.simulators.setup.spec import read_spec
 
 ROUNDS = "cluster"
 """Beside the journal, the folder in which a cluster's jobs are given their rounds."""
-# In characters. A run that looks whole may prove short beside its fellows, and the end of its output then says why.
+# How many characters of a successful run's log are kept. If the run later proves too short, they may say why.
 _LOG_OF_A_SUCCESS = 600
 
 
@@ -104,7 +104,7 @@ class Executor:
         for key, job in keyed:
             distinct.setdefault(key, job)
         new: set[str] = set()
-        # Once more if another process has meanwhile withdrawn its errors, or a cluster's job has left some undone.
+        # This repeats if another process has meanwhile withdrawn its errors, or a cluster's job left tests undone.
         while pending := deque(item for item in distinct.items() if self._records.stored(item[0]) is None):
             if not self.may_start():
                 raise Unfinished
@@ -182,7 +182,7 @@ class Executor:
                 if not ours:
                     queue.append((key, job))
                     self._cancel.wait(RETRY_SECONDS)
-            # An idle worker may still hold the licence that its seat stands for.
+            # `max_parallel` often counts licences, and an idle worker may still hold one.
             if seats and isinstance(worker.simulator, Isolated):
                 worker.simulator.close()
 
@@ -203,7 +203,7 @@ class Executor:
             self._streaks.execution_erred(ticket, job.test, record.error)
 
     def _ticket(self, key: str) -> int | None:
-        # A test that has erred before, and is given another try, says nothing about the simulator by erring again.
+        # A test that has erred before does not count towards a streak of errors.
         return None if self.journal.failures(key) or self._records.stored(key) else self._streaks.ticket(key)
 
     def _attempt(self, simulator: Callable[..., Any], job: Job) -> dict[str, Any]:
@@ -233,7 +233,7 @@ class Executor:
     def _stop_at_misfit(self, attempt_id: str, outputs: Mapping[str, Any]) -> None:
         """A signal that is missing, or a trace in place of a number, is a mistake that no retry mends.
 
-        A missing single value is left to the streaks: many simulators leave one out when a test goes wrong.
+        A missing single value does not stop the run: many simulators leave one out when a test goes wrong.
         """
         system = self._spec.system
         over_time = (

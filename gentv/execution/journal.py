@@ -45,7 +45,7 @@ class Attempt:
     line: tuple[str, int] | None = None
     """The file and the offset of its line, if it has more outputs than those."""
     length: float | None = None
-    """Of its traces, where its line says so."""
+    """How many seconds its traces cover, if the line says so."""
 
     @property
     def whole_length(self) -> float:
@@ -57,17 +57,15 @@ class Attempt:
         return math.nan
 
     def cut_short(self, why: str | None) -> "Attempt":
-        """With that reason among its outputs, if there is one."""
+        """A copy that is marked as cut short for this reason. Without a reason, the attempt itself."""
         return replace(self, outputs={**(self.outputs or {}), CUT_SHORT: why}) if why else self
 
     @property
     def all_outputs(self) -> Mapping[str, Any] | None:
         """With its traces, which are read from disk only if one is asked for."""
-        return (
-            self.outputs
-            if self.outputs is None or self.line is None
-            else _StoredOutputs(self.outputs, self.line, self.id)
-        )
+        if self.outputs is None or self.line is None:
+            return self.outputs
+        return _StoredOutputs(self.outputs, self.line, self.id)
 
 
 class LostTraces(GenTVError):

@@ -1,4 +1,4 @@
-"""Notices a run that is far shorter than its fellows, as when a solver gives up and still exits with 0."""
+"""Notices a run that is far shorter than the others, as when a solver gives up and still exits with 0."""
 
 import math
 from bisect import bisect_left, insort
@@ -11,9 +11,10 @@ from gentv.data.traces import SEEMS_SHORT, TIME, has_own_clock, is_list, samples
 
 # Lengths within this share of each other are the same: a log may leave out a step or two.
 _SAME = 0.99
-# Of the distance from the median to the upper quartile. In a normal distribution that is four standard deviations.
+# A short run lies below the median by this many times the distance from the median to the upper quartile.
+# In a normal distribution that is four standard deviations.
 _SPREADS = 6
-# So few runs say little about how much lengths rightly differ.
+# Fewer runs than this say little about the normal spread of lengths.
 _FEW = 5
 
 
@@ -28,8 +29,8 @@ def run_length(outputs: Mapping[str, Any]) -> float:
     return float(np.ptp(instants)) if len(instants) else 0.0
 
 
-class Fellows:
-    """The lengths of a simulator's runs. What it says of them does not depend on the order in which they came."""
+class UsualLengths:
+    """Collects the lengths of a simulator's runs, and tells which are too short. The order of the runs is ignored."""
 
     def __init__(self, duration: float = 0) -> None:
         """A run that lasts the system's `duration` is whole, whatever the others do."""
@@ -53,11 +54,11 @@ class Fellows:
 
     def _usual_and_shortest(self) -> tuple[float, float]:
         lengths, count = self._lengths, len(self._lengths)
-        # Even most runs may have given up. The others then end together, far beyond them.
+        # If many runs end together and the rest are under half as long, the rest gave up, even if they are most.
         whole = bisect_left(lengths, _SAME * lengths[-1])
         if count - whole >= max(2, count / 4) and whole == bisect_left(lengths, lengths[-1] / 2):
             return lengths[-1], lengths[-1] / 2
-        # Giving up only ever shortens a run, so the longer half shows how much lengths rightly differ.
+        # Giving up only shortens a run, so the normal spread is measured on the longer half.
         median = lengths[count // 2]
         upper = lengths[min(max(3 * count // 4, count // 2 + _FEW), count - 1)]
         return median, min(median / (4 if count < _FEW else 2), median - _SPREADS * (upper - median))

@@ -1,4 +1,4 @@
-"""What executors that share a journal agree on, through locks that the system frees when their holder dies."""
+"""File locks for the processes that share a journal. The operating system frees them when their holder dies."""
 
 import os
 import time
@@ -31,7 +31,7 @@ def claim(folder: Path, key: str) -> Iterator[bool]:
     finally:
         if held is not None:
             _unlock(held)
-        # Two others may now each lock a file of this name. Both then find the execution in the journal.
+        # After this, two processes can each lock a file of this name. That is harmless: the result is journalled.
         if ours:
             with suppress(OSError):
                 path.unlink()
@@ -39,7 +39,10 @@ def claim(folder: Path, key: str) -> Iterator[bool]:
 
 @contextmanager
 def seat(folder: Path, seats: int | None, wanted: Callable[[], bool]) -> Iterator[bool]:
-    """Wait, while it is `wanted`, for one of the `seats` that all jobs on all nodes share. Yields whether it came."""
+    """Limits the executions on all nodes together to `seats` at a time.
+
+    It waits for a free seat for as long as `wanted()` is true, and yields whether it got one.
+    """
     held = None
     while seats and wanted() and (held := _free_seat(folder, seats)) is None:
         time.sleep(RETRY_SECONDS)

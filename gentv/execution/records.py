@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from gentv.data import fields
 from gentv.execution.error_streaks import describe
 from gentv.execution.journal import Attempt, Journal, LostTraces
-from gentv.execution.lengths import Fellows
+from gentv.execution.lengths import UsualLengths
 from gentv.simulators.setup.spec import SimulatorSpec, fingerprint
 
 log = logging.getLogger(__name__)
@@ -44,7 +44,7 @@ class Record:
     """Its traces stay in the journal, and are read whenever one is asked for."""
     error: str | None
     seconds: float
-    """Of all its attempts, whenever they were made."""
+    """The time that all its attempts took, including those of earlier runs of GenTV."""
     from_journal: bool
     key: str = field(default="", compare=False)
     """What the journal knows the execution by."""
@@ -65,19 +65,23 @@ class _HandedOut(NamedTuple):
 
 
 class Records:
-    """A run's fellows are the records that were handed out, and not the whole journal, which holds more on resuming."""
+    """Turns the journal's attempts into a record for each execution.
+
+    A run's length is compared only with the runs that were handed out so far. After a resume the journal holds later
+    runs too, and using those would change the result.
+    """
 
     def __init__(self, spec: SimulatorSpec, journal: Journal) -> None:
         self._spec, self._journal = spec, journal
         self._problems: dict[str, str | None] = {}
         self._unjudged: set[str] = set()
         self._handed_out: dict[str, _HandedOut] = {}
-        self._fellows = Fellows(fields.number(spec.system.space.declaration.get("duration") or 0, "duration", 0))
+        self._lengths = UsualLengths(fields.number(spec.system.space.declaration.get("duration") or 0, "duration", 0))
         self.has_judged = False
         """Whether any outputs have given a verdict."""
 
     def stored(self, key: str, from_journal: bool = True) -> Record | None:
-        """Whatever its fellows are. None while the execution has attempts left."""
+        """The record, before its length is checked. None if the execution still has to be attempted."""
         attempts = self._journal.attempts(key)
         seconds = sum(each.seconds for each in attempts)
         last = None
@@ -116,25 +120,25 @@ class Records:
         return None
 
     def hand_out(self, stored: Sequence[tuple[Job, Record]]) -> list[Record]:
-        """The records, each judged against its fellows. Those given here are among them."""
+        """The records, with any run that is far shorter than the others marked as cut short."""
         for job, record in stored:
             if record.key not in self._handed_out:
                 self._handed_out[record.key] = _HandedOut(job, self._length(record))
-                self._fellows.add(self._handed_out[record.key].length)
-        return [self._among_fellows(record) for _, record in stored]
+                self._lengths.add(self._handed_out[record.key].length)
+        return [self._checked_for_length(record) for _, record in stored]
 
     def revised(self) -> list[Job]:
         handed_out = self._handed_out.values()
-        return [each.job for each in handed_out if each.is_short != bool(self._fellows.why_short(each.length))]
+        return [each.job for each in handed_out if each.is_short != bool(self._lengths.why_short(each.length))]
 
     def report_errors(self) -> None:
         """A count, and one example of the commonest cause."""
-        # A table that has no further run of a test has not erred.
+        # It is no error that recorded tables hold fewer reruns than were asked for.
         is_live = self._spec.kind != "Recorded"
         erred = {key: each for key, each in self._handed_out.items() if each.error and (is_live or not each.job.rerun)}
         if not erred:
             return
-        # Errors of one cause differ in their numbers.
+        # Messages that differ only in their numbers have the same cause.
         causes = {key: "".join(filter(str.isalpha, str(each.error))) for key, each in erred.items()}
         cause, count = Counter(causes.values()).most_common(1)[0]
         key = next(key for key in causes if causes[key] == cause)
@@ -149,18 +153,18 @@ class Records:
         )
 
     def _had_its_time(self, attempt: Attempt) -> bool:
-        """One that met a shorter timeout than today's is tried again."""
+        """False if it timed out under a shorter limit than today's, in which case it is tried again."""
         return attempt.timeout is None or attempt.timeout >= (self._spec.execution.timeout or math.inf)
 
     def _length(self, record: Record) -> float:
-        """NaN for a run that is no one's fellow."""
+        """NaN for a run whose length is not compared with the others."""
         if self._spec.may_end_early or record.outputs is None or record.attempt is None:
             return math.nan
         return record.attempt.whole_length
 
-    def _among_fellows(self, record: Record) -> Record:
+    def _checked_for_length(self, record: Record) -> Record:
         known = self._handed_out[record.key]
-        if (why := self._fellows.why_short(known.length)) and record.attempt:
+        if (why := self._lengths.why_short(known.length)) and record.attempt:
             attempt = record.attempt.cut_short(why)
             problem = self.unusable(attempt.all_outputs or {})
             record = replace(record, outputs=None if problem else attempt.all_outputs, error=problem, attempt=attempt)

@@ -1,7 +1,8 @@
-"""A system's journal has a folder for each simulator it has had: each set of settings, files and artifacts.
+"""Chooses the journal's folder for a simulator. Each version of the simulator has a folder of its own.
 
-The settings, and the files that they name, are known beforehand: they are the simulator's identity. The other files are
-known only once an execution has loaded them. So one identity may have several folders, each with its list of those.
+A version is known in two steps. Its identity is a hash of the settings and of the files that they name, and is known
+before any execution. The other files that it loads show only during an execution, and are listed in the folder. So one
+identity may have several folders, and the right one is that whose listed files are all unchanged.
 """
 
 import logging
@@ -36,7 +37,7 @@ class Choice(NamedTuple):
     folder: Path
     description: dict[str, Any]
     vouched: dict[str, str | None] | None = None
-    """For a folder that does not say what its executions loaded: all that they may have."""
+    """For an old folder with no list of loaded files: every file that its executions may have loaded."""
 
 
 def open_journal(root: Path, spec: SimulatorSpec, artifacts: Mapping[str, Path]) -> Journal:
@@ -91,7 +92,7 @@ def name_of(identity: Any) -> str:
 
 
 def version_of(folder: Path) -> str:
-    """Equal for the folders of two journals only if their executions were of one simulator."""
+    """A name for the simulator's version, by which the folders of different journals can be compared."""
     description = read_json(folder / DESCRIPTION)
     loaded = sorted({(name, state) for name, state in loaded_by(folder) if state})
     if not loaded and "generation" not in description:

@@ -15,9 +15,9 @@ class Method:
     marker: str
     """Matplotlib's. With the colour, it stands for the method in every figure."""
     module: str = ""
-    """Named, not imported: a job loads one learner, and is repeated only when that one's code changes."""
+    """Its module's name. It is imported late, so that a study's job depends on the code of one learner only."""
     needs: tuple[str, ...] = ()
-    """The fields of `Hints` that it reads. A change to any other does not repeat it."""
+    """The fields of `Hints` that it reads. A change to another field does not repeat its jobs."""
     shares_settings: str = ""
     """The key under `learner` in the config, where that is not the method's own name."""
     fixed: Mapping[str, Any] = field(default_factory=dict)
@@ -25,7 +25,7 @@ class Method:
     pools: tuple[str, ...] = ()
     """Instead of a module: the methods whose candidates it prunes together."""
     designs_validators: bool = False
-    """Whether its settings take `thetas` and `max_missed`, and it gives a whole validator for each θ, guard and all."""
+    """Whether it proposes a whole validator for each θ, and limits missed failures itself. Only `auto` does."""
 
     @property
     def section(self) -> str:

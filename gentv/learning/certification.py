@@ -14,11 +14,11 @@ from gentv.validator.validator import Validator
 
 _AMPLE_CALIBRATION = 2000
 _AMPLE_SHARE = 5
-"""Half of the tests calibrate; once that is ample, a fifth."""
+"""Half of the tests are held out for calibration, up to _AMPLE_CALIBRATION of them, but never under a fifth."""
 _LUCK = 1.2
-"""A rung is worth testing if it could be proved with this many times the tests that it can expect, and no error."""
+"""A rung is not tested if it would fail even with no error and this many times the tests that it can expect."""
 _ROOM_TO_SPARE = 50
-"""A rung is safe if its training figures would be proved at this small a part of the risk."""
+"""A rung counts as safe if its p-value on the training tests is this many times smaller than the risk."""
 
 Plan = dict[Rung, float]
 
@@ -105,8 +105,8 @@ def _tests_for(calibration: float) -> int:
 def _plan(claim: _Claim, rungs: Sequence[Rung], training: Runs, calibration: int, risk: float) -> Plan:
     """The rungs to test, narrowest first, each with its share of the risk. It sees no calibration test.
 
-    Risk spread over all rungs proves little from few tests, so it starts at two: the rung whose training figures are
-    the most convincing, and, in case those flatter, the narrowest whose figures would do with room to spare.
+    Spread over all rungs, the risk would be too thin to prove anything from few tests. So two rungs get half each: the
+    one that looks best on the training tests, and the narrowest safe one, in case the training tests mislead.
     """
     scale = calibration / len(training)
     failures = scale * float(training.fail_share.sum())
@@ -153,8 +153,8 @@ def _counts(rung: Rung, verdict: Verdict, calibration: Runs) -> tuple[int, int]:
 def _shortfall(
     claim: _Claim, rungs: Sequence[Rung], runs: Runs, calibration: Runs, tests: int, risk: float
 ) -> Calibration:
-    """The rung that came nearest, and the tests it lacks if its rates persist."""
-    # Roughly what one rung of one verdict is granted.
+    """Where no rung was proved: the counts of the one that came nearest, and how many more tests it would need."""
+    # Two verdicts with two rungs each share the risk.
     granted = risk / 4
     failures = int(calibration.fails.sum())
     seen = [_counts(rung, claim.verdict, calibration) for rung in rungs]

@@ -20,7 +20,7 @@ FOLDS = 5
 _ENOUGH_HELD_OUT = 2000
 """With this many held-out tests a share is known to about two points, and further folds only cost time."""
 _LEAST_FOR_WORKERS = 40
-"""Tests. Fewer are learned sooner than a worker starts."""
+"""With fewer tests than this, learning is quicker than starting a worker."""
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,7 @@ def _fold(procedure: Procedure, training: Runs, held_out: Runs, thetas: Sequence
 
 
 def _in_own_space(training: Runs) -> Runs:
-    """A space that was inferred from held-out tests too would never find one of them outside it."""
+    """Infer the ranges anew from the training tests alone, so that held-out tests can lie outside, as new ones can."""
     declared = training.space.declaration
     given = {name: values for name, values in training.columns.items() if not is_blank(values).all()}
     # The end of such a range stands in for infinity in the columns, and has to stay where it is.

@@ -1,4 +1,4 @@
-"""A learned validator together with all that its file says about how it was learned."""
+"""Learns a validator for `gentv.learn`, and attaches the notes, estimates and sample that `gentv explain` shows."""
 
 import logging
 from dataclasses import replace
@@ -13,7 +13,7 @@ from gentv.validator.evidence import estimates_entry, sample_entry
 from gentv.validator.validator import Validator
 
 _THETAS = (0.8, 0.9, 0.95, 0.99)
-"""Of the trade-off that a reader chooses θ by."""
+"""These are cross-validated too, so that the user can see what another θ would give."""
 _SELECTED = (
     "GenTV chose these tests for being risky or hard to call, so the figures hold for such tests, not for a suite."
 )
@@ -40,7 +40,7 @@ def learn_described(procedure: Procedure, runs: Runs, theta: float, *, estimate:
     if folds:
         curve = {each: expectation.estimate(by_theta[each].validator, runs, folds) for each in sorted(by_theta)}
         evidence |= estimates_entry(list(curve.values()), theta) | {"ranking": expectation.ranking_curve(folds)}
-        # With a handful of failures, only an interval that lies wholly over the aim says anything.
+        # With only a handful of failures, warn only if the whole interval lies above the aim.
         missed = curve[theta].missed_interval[0] if curve[theta].missed is None else curve[theta].missed
         warnings += on_estimate(missed, procedure.aim(theta))
     for warning in warnings:

@@ -15,7 +15,7 @@ from gentv.validator.validator import Validator
 HANDFUL = 30
 """A share of fewer tests than this is given as an interval only."""
 _LEAST_RANKED = 5
-"""Held-out failures. Fewer make no curve."""
+"""With fewer held-out failures than this, no ranking curve is given."""
 _PASS = 1
 _SHARES_RUN = (0.01, 0.02, 0.05, *(step / 20 for step in range(2, 21)))
 
@@ -61,8 +61,10 @@ class Estimate:
 
 
 def estimate(validator: Validator, runs: Runs, folds: Sequence[Fold]) -> Estimate:
-    """Each share is the worse of two: what the folds held out, and the validator's own training figure less what
-    training figures flattered the folds. The second matters where it decides more than they did.
+    """Each share is estimated in two ways, and the worse counts.
+
+    The first is the folds' result on their held-out tests. The second is this validator's result on its training tests,
+    corrected by the folds' gap between training and held-out tests. It matters if this validator is bolder than theirs.
     """
     own = Tally.of(validator, distinct_tests(runs))
     seen, held_out = ([getattr(fold, part)[validator.theta] for fold in folds] for part in ("seen", "held_out"))
@@ -75,7 +77,7 @@ def estimate(validator: Validator, runs: Runs, folds: Sequence[Fold]) -> Estimat
         for key in ("decided", "wrong")
     )
     skipped = min(decided.sum() / tests, own_decided.sum())
-    # A verdict that no fold issued has not been tried, however many tests the other one decided.
+    # If this validator gives a verdict that no fold gave, the folds say nothing about its errors.
     trials = decided.sum() * all(decided[issues] > 0)
     errors = max(_share(wrong.sum(), trials), _share(own_wrong.sum(), own_decided.sum()))
     # A fold without pass assertions misses nothing, which says nothing about a validator that has some.

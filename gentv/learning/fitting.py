@@ -22,7 +22,7 @@ from gentv.validator.validator import Validator, in_reading_order
 def validators(
     parts: Sequence[Scored], thetas: Sequence[float], finder: ConflictFinder, seed: int
 ) -> dict[float, Validator]:
-    """A validator for each θ from the union of `parts`, one run of each member of a method."""
+    """A validator for each θ. `parts` holds the assertions of one run of a method, or of each member of an ensemble."""
     served: dict[tuple[float, ...], list[float]] = {}
     for theta in thetas:
         keys = tuple(min((key for key in part if key >= theta), default=max(part)) for part in parts)
@@ -76,7 +76,7 @@ def risk_model(runs: Runs, seed: int, hints: Hints, trained: Auto | None = None)
 
 
 def outputs_of(system: System | None) -> list[str]:
-    """As far as its requirements name them."""
+    """The outputs that the system's requirements name."""
     return [name for each in system.requirements for name in each.outputs] if system else []
 
 

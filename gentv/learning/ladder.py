@@ -1,4 +1,8 @@
-"""Ever more cautious versions of a validator, one verdict at a time, for held-out tests to choose among."""
+"""Ever more cautious versions of a validator's assertions, for held-out tests to choose among.
+
+Each version is a rung, and holds the assertions of one verdict. A higher rung is learned at a stricter θ, or has its
+thresholds moved inwards, so it decides fewer tests and errs less.
+"""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -9,6 +13,7 @@ import numpy as np
 from gentv.data.runs import Runs, Verdict
 from gentv.learning.narrowing import narrowed
 from gentv.logic.arrays import evaluate
+from gentv.logic.conditions import any_of
 from gentv.validator.assertion import Assertion, Candidate, score
 from gentv.validator.consistency.conflicts import ConflictFinder
 from gentv.validator.validator import Validator, in_reading_order
@@ -17,13 +22,13 @@ Fit = Callable[[Runs, Sequence[float], int], Mapping[float, Validator]]
 """(runs, thetas, seed) to a validator for each θ."""
 
 READABLE_ASSERTIONS = 12
-# Few, so that the ladders of several θ share their fits.
+# The stricter thetas come from this short list, so that the ladders of several θ can share their fits.
 _STRICT = (0.8, 0.95, 0.99, 0.999)
 # From bold to cautious: which of the three thetas to learn at, and the share of its tests each assertion gives up.
 _STEPS = ((0, 0.0), (0, 0.04), (1, 0.0), (1, 0.05), (1, 0.12), (2, 0.05), (2, 0.15), (2, 0.3), (2, 0.5))
 RUNGS = len(_STEPS)
 _LEAST_SUPPORT = 0.2
-"""Of a cautious rung's assertions, as a share of the widest one's."""
+"""On a cautious rung, an assertion must cover this share of the tests that the widest one covers."""
 
 
 @dataclass(frozen=True)
@@ -89,7 +94,7 @@ def with_rungs(base: Validator, rungs: Iterable[Rung]) -> Validator:
 def _with_margin(validator: Validator, verdict: Verdict, runs: Runs, share: float, wary: bool) -> list[Assertion]:
     assertions = [each for each in validator.assertions if each.verdict == verdict]
     if wary and assertions:
-        # A handful of tests that agree is what chance produces most, and adds little.
+        # An assertion on a handful of tests is the likeliest to be chance, and decides little.
         least = max(each.support for each in assertions) * _LEAST_SUPPORT
         assertions = [each for each in assertions if each.support >= least]
     if not share:
@@ -101,7 +106,4 @@ def _with_margin(validator: Validator, verdict: Verdict, runs: Runs, share: floa
 
 
 def _covered(assertions: Iterable[Assertion], runs: Runs) -> np.ndarray:
-    covered = np.zeros(len(runs), bool)
-    for assertion in assertions:
-        covered |= evaluate(assertion.condition, runs.columns)
-    return covered & runs.space.contains(runs.columns)
+    return evaluate(any_of(each.condition for each in assertions), runs.columns) & runs.space.contains(runs.columns)

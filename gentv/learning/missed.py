@@ -26,7 +26,7 @@ class Missed:
 
 
 def allowed_error(runs: Runs, max_missed: float | None) -> float:
-    """The error rate at which a pass verdict for all passing tests would use half of the cap."""
+    """The share of wrong pass verdicts that would use up half of the cap, if every passing test were skipped."""
     failing = float(runs.fail_share.mean())
     return 1.0 if max_missed is None or failing == 1 else max_missed / 2 * failing / (1 - failing)
 

@@ -15,7 +15,7 @@ Remarks = tuple[tuple[str, ...], tuple[str, ...]]
 _RARE = 0.1
 _TOO_MANY_MISSED = 0.5
 _UNEVEN = 0.1
-"""The share of the runs that would have to move to other tests for all to be run equally often."""
+"""Repeats are uneven if more than this share of the runs would have to move for all tests to have equally many."""
 _FEW_LEFT = 2
 """There is little new to try once half of the combinations of the values seen have been run."""
 

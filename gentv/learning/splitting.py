@@ -37,7 +37,7 @@ def folds(runs: Runs, count: int, seed: int) -> Iterator[tuple[Runs, Runs]]:
 def one_execution_each(runs: Runs, seed: int) -> Runs:
     """One execution of each distinct input, drawn at random.
 
-    Reruns of a test are not independent trials. One each are, and they have the same expectation.
+    A binomial bound needs independent trials, which reruns of one test are not. Drawing one keeps the failure rate.
     """
     tests = distinct_tests(runs)
     return Runs.of(tests.space, tests.columns, np.random.default_rng(seed).random(len(tests)) < tests.fail_share)

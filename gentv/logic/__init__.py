@@ -1,1 +1,4 @@
-"""Conditions as immutable trees: evaluate, simplify, print, parse, solve, and rewrite over time."""
+"""Conditions such as `speed > 90 and weather == "fog"`, as immutable trees. Nothing here knows of systems or files.
+
+Start at `conditions.py`. `parsing.py` reads them from text, and `arrays.py` evaluates them on tests.
+"""

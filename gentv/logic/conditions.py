@@ -102,7 +102,7 @@ class Comparison(_Printable):
 class And(_Printable):
     terms: tuple[Condition, ...]
     listed: bool = field(default=False, compare=False)
-    """Whether it is written `x not in (…)`. Make such a one with `among`."""
+    """Whether it is written `x not in (…)`. `among` builds these."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -188,16 +188,20 @@ def length(condition: Condition) -> int:
     )
 
 
-def renamed(node: Any, names: Mapping[str, str]) -> Any:
-    """The same tree with the variables in `names` renamed."""
-    match node:
-        case Variable(name) | Indicator(name):
-            return replace(node, name=names.get(name, name))
-        case Arithmetic() | Comparison():
-            return type(node)(node.operator, renamed(node.left, names), renamed(node.right, names))
-        case And(terms) | Or(terms):
-            return replace(node, terms=tuple(renamed(term, names) for term in terms))
+def replaced(node: Any, replacements: Mapping[Any, Expression]) -> Any:
+    """The same tree with each expression in `replacements` exchanged, the outermost first."""
+    if isinstance(node, And | Or):
+        return replace(node, terms=tuple(replaced(term, replacements) for term in node.terms))
+    if node in replacements:
+        return replacements[node]
+    if isinstance(node, Arithmetic | Comparison):
+        return type(node)(node.operator, replaced(node.left, replacements), replaced(node.right, replacements))
     return node
+
+
+def renamed(node: Any, names: Mapping[str, str]) -> Any:
+    leaves = (each for each in walk(node) if isinstance(each, Variable | Indicator) and each.name in names)
+    return replaced(node, {each: replace(each, name=names[each.name]) for each in leaves})
 
 
 def to_text(node: Node, name: Callable[[str], str] = name_text) -> str:

@@ -1,1 +1,4 @@
-"""What GenTV itself wrote, read back as runs: a campaign, a journal or a study's data."""
+"""Reads GenTV's own results back as runs, for `learn`, `evaluate` and `explain`.
+
+`sources.py` tells what a path holds, and hands it to the reader for a campaign, a journal or a study.
+"""

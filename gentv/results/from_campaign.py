@@ -20,7 +20,7 @@ def chose_its_tests(summary: dict[str, Any]) -> bool:
 
 
 def read_campaign(path: Path, given: Format, requirement: str | None, is_needed: bool) -> Part | None:
-    """`is_needed` says that nothing but `requirement` tells which runs passed."""
+    """None if `path` is no campaign's. `is_needed` is true if the caller gave no other rule for the verdicts."""
     folder = Folder.holding(path)
     if (file := folder.table() if path == folder.path else path) is None or (summary := folder.read_summary()) is None:
         return None

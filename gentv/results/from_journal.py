@@ -13,7 +13,7 @@ from gentv.data.requirement import Requirement, lasting
 from gentv.data.space import InputSpace
 from gentv.errors import GenTVError
 from gentv.execution.journal import Journal, entries
-from gentv.execution.lengths import Fellows
+from gentv.execution.lengths import UsualLengths
 from gentv.execution.versions import DESCRIPTION, adopted_by, declared_duration, may_end_early, version_of
 from gentv.execution.watching.watcher import loaded_by
 from gentv.formats.tables import read_table
@@ -57,16 +57,16 @@ def read_journal(path: Path, passes_if: str | None, space: InputSpace | None) ->
     journal = Journal(folder, adopted_by(folder))
     # By key, since the order of execution differs with the number of workers.
     lines = sorted((each for part in journal.folders for each in entries(part)), key=lambda each: each["key"])
-    tests, runs, fellows = [], [], Fellows(duration or 0)
+    tests, runs, lengths = [], [], UsualLengths(duration or 0)
     for key, inputs in {each["key"]: each["inputs"] for each in lines}.items():
         attempts = sorted(journal.attempts(key), key=lambda each: each.error is not None)
         if attempt := next((each for each in attempts if each.all_outputs), None):
             tests.append(_flattened(inputs, space))
             runs.append(attempt)
     for attempt in () if may_end_early(folder) else runs:
-        fellows.add(attempt.whole_length)
+        lengths.add(attempt.whole_length)
     judged = [
-        requirement.judge(each.cut_short(fellows.why_short(each.whole_length)).all_outputs or {}) for each in runs
+        requirement.judge(each.cut_short(lengths.why_short(each.whole_length)).all_outputs or {}) for each in runs
     ]
     if all(each.verdict == "error" for each in judged):
         why = judged[0].error if judged else "all of them erred"

@@ -23,11 +23,13 @@ from gentv.results.part import Part
 
 log = logging.getLogger(__name__)
 _JOURNAL_DEPTH = 3
-"""From a simulator's folder up to its campaign's."""
+"""How many levels a simulator's folder lies below its campaign's."""
 
 
 @dataclass(frozen=True)
 class Wanted:
+    """Which verdicts the caller wants to read."""
+
     rule: VerdictRule
     """As the user gave it."""
     passes_if: str | None = None
@@ -133,7 +135,7 @@ def _plain(table: Table, rule: VerdictRule) -> Part:
 
 
 def _of_one_version(parts: list[Part]) -> list[Part]:
-    """A verdict that differs between two versions is a change, and no sign of flakiness."""
+    """Keep the results of the latest version of the simulator. Mixed with older ones, a change would look flaky."""
     versioned = [each for each in parts if each.version is not None]
     if len(versioned) < 2:
         return parts

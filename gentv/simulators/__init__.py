@@ -1,4 +1,8 @@
-"""Inputs and a seed in, outputs out: adapters for a user's simulator, and the built-in systems."""
+"""A simulator takes a test's inputs and a seed, and gives outputs. It never gives a verdict.
+
+The five adapters below wrap a user's simulator, and `command.py` is the shortest. `setup/` builds one from a system's
+file, and `systems/` holds the built-in simulators.
+"""
 
 from gentv.simulators.command import Command
 from gentv.simulators.fmu import Fmu

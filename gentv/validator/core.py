@@ -1,4 +1,4 @@
-"""What a validator holds, and how it decides typed columns. Its file, exports and tables are built on this."""
+"""What a validator holds, and how it decides tests. Its file and exports need only this part of `Validator`."""
 
 import math
 from collections.abc import Mapping
@@ -58,10 +58,10 @@ class ValidatorCore:
         stated = [each for each in self.assertions if not model or not each.support]
         confidences = [self.theta if math.isnan(each.confidence) else each.confidence for each in stated]
         for confidence, each in sorted(zip(confidences, stated, strict=True), key=lambda pair: pair[0]):
-            # Half a test of each verdict, so that a wide assertion counts as surer than a narrow one.
+            # Add half a passing and half a failing test, so that a wide assertion counts as surer than a narrow one.
             sure = (confidence * each.support + 0.5) / (each.support + 1) if each.support else confidence
             chances[evaluate(each.condition, columns, rows) & inside] = sure if each.verdict == "fail" else 1 - sure
-        # Nor of a new category of an input that matters. A number beyond its range is read as the range's end.
+        # A test with an unknown category is never ranked as safe. A number beyond its range is read as the range's end.
         categories = {name: columns[name] for name in self.needed if self.space.inputs[name].kind == "category"}
         for new, _ in self.space.breaches(categories):
             chances[new] = np.maximum(chances[new], _UNKNOWN)

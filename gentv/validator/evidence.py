@@ -32,7 +32,7 @@ def sampled(runs: Runs, seed: int) -> Runs:
 
 
 def sample_entry(runs: Runs, needed: Sequence[str], seed: int) -> dict[str, Any]:
-    """The inputs that the assertions mention; and a few more, for second axes and assertions added by hand."""
+    """A sample of the tests, with the inputs that the assertions mention and a few more for the plots."""
     spare = [name for name in runs.space.names if name not in needed][: max(_SAMPLE_INPUTS - len(needed), 0)]
     names = [name for name in runs.space.names if name in needed or name in spare]
     runs = sampled(runs, seed)

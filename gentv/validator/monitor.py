@@ -1,4 +1,4 @@
-"""One test at a time, without arrays: conditions become nested closures over plain floats."""
+"""`predict_one`: a verdict for one test in microseconds. Conditions become nested closures, which need no NumPy."""
 
 import math
 from collections.abc import Callable, Mapping, Sequence

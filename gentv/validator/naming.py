@@ -1,11 +1,11 @@
-"""The formulas that assertions share, each under one name."""
+"""Gives a name, such as `load` or `score`, to each formula that several assertions share."""
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from itertools import count, product
 from math import inf
 
-from gentv.data.formulas import Quantities, input_names, replaced
+from gentv.data.formulas import Quantities, input_names
 from gentv.data.runs import VERDICTS
 from gentv.data.space import InputSpace
 from gentv.data.units import dimension_of, units_of
@@ -21,6 +21,7 @@ from gentv.logic.conditions import (
     Or,
     Variable,
     comparisons,
+    replaced,
     walk,
 )
 from gentv.validator.assertion import Assertion

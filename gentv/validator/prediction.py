@@ -26,7 +26,7 @@ class Predictions:
 
 
 def predict_table(validator: ValidatorCore, table: Table) -> Predictions:
-    """Agrees with `Validator.decide`. Every reason starts with a word of ours, so none can be a formula."""
+    """The verdicts of `Validator.decide`. No reason starts with a user's name, which a spreadsheet might calculate."""
     space = validator.space
     outcomes = [("inconclusive", "no assertion applies")]
     codes = np.zeros(len(table), np.int32)

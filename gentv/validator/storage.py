@@ -72,12 +72,12 @@ def assertions_hash(validator: ValidatorCore) -> str:
 
 
 def was_edited(validator: ValidatorCore) -> bool:
-    """If so, the stored figures describe other assertions than these."""
+    """Whether the assertions were changed by hand, so that the stored figures no longer describe them."""
     return validator.provenance.get("assertions_hash", current := assertions_hash(validator)) != current
 
 
 def _lowest_version(validator: ValidatorCore) -> int:
-    """The lowest that holds it, so that an older GenTV opens what it can."""
+    """The oldest format that can hold this validator, so that older releases can open it too."""
     ranked_by = [each.quantity for each in validator.risk_model.features] if validator.risk_model else []
     conditions = [each.condition for each in validator.assertions]
     conditions += [each.condition for each in validator.space.constraints]

@@ -10,7 +10,7 @@ from gentv.data.dataset import read_dataset
 from gentv.data.system import read_system
 from gentv.data.traces import CUT_SHORT
 from gentv.execution.executor import Executor, Job
-from gentv.execution.lengths import Fellows, run_length
+from gentv.execution.lengths import UsualLengths, run_length
 from gentv.execution.versions import may_end_early
 from gentv.results.from_journal import read_journal
 from gentv.simulators.outputs import SimulationError
@@ -53,10 +53,10 @@ def verdicts(declared, xs, workers=1):
 
 
 def short(lengths, duration=0):
-    fellows = Fellows(duration)
+    usual = UsualLengths(duration)
     for length in lengths:
-        fellows.add(length)
-    return sorted(each for each in lengths if fellows.why_short(each))
+        usual.add(length)
+    return sorted(each for each in lengths if usual.why_short(each))
 
 
 @pytest.mark.parametrize(
@@ -74,7 +74,7 @@ def short(lengths, duration=0):
         ([math.nan, math.nan, 7], []),
     ],
 )
-def test_a_run_is_short_only_beyond_the_spread_of_its_fellows(lengths, expected):
+def test_a_run_is_short_only_beyond_the_spread_of_the_others(lengths, expected):
     assert short(lengths) == expected
 
 

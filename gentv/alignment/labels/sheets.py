@@ -24,7 +24,7 @@ def read_sheets(folder: Path) -> list[Sheet]:
 
 
 def update_sheets(folder: Path, items: Sequence[Item], overlap: float, seed: int) -> None:
-    """See to it that each item is in a sheet. What a touched sheet lacks goes into a further one beside it."""
+    """Put each item in a sheet. If someone has written in a sheet already, new items go into another beside it."""
     sheets = read_sheets(folder)
     held = {(mark.annotator, mark.item) for sheet in sheets if sheet.is_touched for mark in sheet.marks}
     shares = assign(items, overlap, seed)

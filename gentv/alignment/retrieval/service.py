@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from openai import OpenAI
 
 _ATTEMPTS = 2
-"""At a usable reply. Each is paid for, and a fault that comes twice seldom goes away."""
+"""How often a question is sent if its reply is unusable. Each try costs money, and a second fault seldom clears."""
 _UNCONFIRMED = "a reply that an earlier GenTV cached quotes nothing, and its file search may have failed"
 
 
@@ -31,7 +31,7 @@ class Question:
     instructions: str
     input: str
     repetition: int = 0
-    """Asking again on purpose is another question."""
+    """Numbers the deliberate repeats of a question, so that each is cached by itself."""
     documents: tuple[Document, ...] = ()
     """To be searched in a vector store."""
     input_without_store: str = ""

@@ -1,1 +1,5 @@
-"""Which of the user's files a simulator really loads, so that an edit to one makes it another simulator."""
+"""Finds which of the user's files a simulator loads, so that results are not reused after one is edited.
+
+Start at `watcher.py`. Python reports what it opens through `hook/`, and Linux reports for other programs through
+`folder_reads.py`. `own_files.py` says which of those files count.
+"""

@@ -1,4 +1,4 @@
-"""Whether a journal that does not say which files its executions loaded can still be trusted."""
+"""Older releases did not list the files that executions loaded. For their journals, the files' dates must tell."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -17,7 +17,7 @@ _SLACK_SECONDS = 0.05
 def vouched_for(
     own: OwnFiles, description: Path, folders: Sequence[Path], imports: Sequence[Sequence[str]]
 ) -> dict[str, str | None] | None:
-    """All that the executions may have loaded, if none of it has changed since. Otherwise None.
+    """The hash of each file that the executions may have loaded, or None if one of them has changed since.
 
     `imports` are the names and hashes of the modules that the description lists, without their folders.
     """
@@ -40,5 +40,5 @@ def vouched_for(
         if (is_listed and namesakes[path.name] == 1) or is_empty_module or date < min(spans)[0]:
             loaded[own.names(path)[0]] = content
         elif path.suffix == ".py" or not any(start - _SLACK_SECONDS <= date <= end for start, end in spans):
-            return None  # Anything else was written by an execution.
+            return None  # It was edited. Only a data file that changed during an execution is taken for an output.
     return dict(loaded)

@@ -1,4 +1,4 @@
-"""The user's own files, as against those of Python, the system and GenTV: which they are, and what they hold."""
+"""Tells the user's own files from those of Python, the operating system and GenTV, and names and hashes them."""
 
 import importlib.util
 import json
@@ -21,19 +21,19 @@ _SYSTEM_FOLDERS = ("/proc", "/sys", "/dev", "/run", "/etc", "/usr", "/lib", "/li
 _CODE = (".py", ".pyc", ".so", ".pyd", ".dll", ".dylib")
 _AFTER_HOME = re.compile(r"\{\{ *home *\}\}((?:[/\\][\w.+@~-]*)*)")
 _IMPORT = "import "
-# The nearest come first. A system's file that lies in a user's home folder must not cost a walk through all of it.
+# A search of folders stops here, nearest first: the system's file may lie in a user's large home folder.
 MOST_FOLDERS = 5000
 _BYTES_SEARCHED = 2**22
 
 
 class OwnFiles:
-    """A file goes by its path from the system's folder, so that moving the project changes nothing."""
+    """Files are named by their path from the system's folder (`home`), so that moving the project changes nothing."""
 
     def __init__(self, spec: SimulatorSpec, outputs: Iterable[Path] = ()) -> None:
         """`outputs` are files and folders that GenTV writes."""
         self._spec, self._given_home, self._home = spec, spec.system.folder.absolute(), spec.system.folder.resolve()
         self._outputs = [_PACKAGE, *(each.resolve() for each in outputs)]
-        # Those are part of the simulator's identity, or `watch` has left them out.
+        # These need no watching: they are part of the simulator's identity, or `watch` leaves them out on purpose.
         self._declared = {each.resolve() for each in (*spec.files, *spec.named_files)}
         self._code_only = spec.execution.watch is not None
         self.are_watched = any(map(_is_python, spec.files)) if self._code_only else spec.runs_users_code
@@ -48,9 +48,8 @@ class OwnFiles:
         elif self.are_watched and spec.kind in ("Command", "Program"):
             cwd = Path(spec.resolved.get("cwd") or self._home)
             search = _AFTER_HOME.sub(r".\1", spec.resolved["env"].get("PYTHONPATH", "")).split(os.pathsep)
-            folders += [cwd / each for each in search if each] + [cwd] * (
-                "-m" in spec.resolved["argv"] and bool(folders)
-            )
+            runs_a_module = "-m" in spec.resolved["argv"] and bool(folders)
+            folders += [cwd / each for each in search if each] + [cwd] * runs_a_module
         return [each for each in dict.fromkeys(map(Path.resolve, folders)) if _INSTALLED.isdisjoint(each.parts)]
 
     @cached_property
@@ -61,6 +60,7 @@ class OwnFiles:
         return [self._normal(self._home / each.lstrip("/\\")) for each in _AFTER_HOME.findall(self._settings_text)]
 
     def counts(self, path: Path) -> bool:
+        """Whether an edit to this file makes a new version of the simulator."""
         real = path.resolve()
         is_ours = real in self._declared or any(map(real.is_relative_to, self._outputs))
         if is_ours or not self.are_watched or not _INSTALLED.isdisjoint(path.parts):
@@ -97,13 +97,13 @@ class OwnFiles:
             return None
 
     def places_through_home(self) -> Iterator[Path]:
-        """The folders in which such a program may read, and the links to files in them."""
+        """What to watch for a program that is given `{{home}}`: the folders below it, and the links in those."""
         for folder, files in self._walk(self._data_folders):
             yield folder
             yield from filter(Path.is_symlink, files)
 
     def possible(self) -> list[Path]:
-        """For executions whose reads are not known: all modules, and the files that the settings or those name."""
+        """A cautious guess for when nothing reports: all modules, and each file that they or the settings name."""
         found = {each for _, files in self._walk(self.code_folders) for each in files if each.suffix in _CODE}
         folders = [*self.code_folders, *(self._data_folders if self.through_home else ())]
         others = {each for _, files in self._walk(folders) for each in files if not declares_system(each)}

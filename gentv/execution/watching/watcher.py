@@ -18,12 +18,12 @@ from gentv.simulators.setup.spec import fingerprint
 log = logging.getLogger(__name__)
 LOADED, _LOADED_VERSION = "loaded", 1
 _HOOK = Path(__file__).resolve().parent / "hook"
-# Files are dated by a clock that ticks up to this seldom, in seconds.
+# The coarsest step, in seconds, of the clock that dates files.
 _TICK = 0.02
 
 
 class Watcher:
-    """Safe to share between threads. Each has a report of its own, to which its simulator's Pythons append."""
+    """Safe to share between threads. Each has a report: a file in which its Python processes list what they open."""
 
     def __init__(self, own: OwnFiles, folder: Path) -> None:
         self._own, self._folder, self._known = own, folder, dict(loaded_by(folder))
@@ -53,7 +53,7 @@ class Watcher:
 
     @staticmethod
     def environment(report: Path, search_path: str) -> dict[str, str]:
-        """For a simulator whose PYTHONPATH would be `search_path`."""
+        """The variables that make Python write to `report`. `search_path` is the simulator's own PYTHONPATH."""
         return {
             "GENTV_LOADED_FILES": str(report),
             "PYTHONPATH": os.pathsep.join(filter(None, [str(_HOOK), search_path])),
@@ -61,10 +61,10 @@ class Watcher:
 
     @contextmanager
     def watching(self, report: Path) -> Iterator[None]:
-        """Goes round one attempt."""
+        """Record the files that are loaded during the block, which is one attempt."""
         with self._lock:
             if self._reads and not self._under_way:
-                self._reads.since_last_asked()  # No execution made those.
+                self._reads.since_last_asked()  # Discard the reads from between executions.
             os.utime(report)
             self._under_way[report] = report.stat().st_mtime_ns
         try:

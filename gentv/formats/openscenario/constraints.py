@@ -30,7 +30,7 @@ class _Inexpressible(Exception):
 
 
 def constraints_of(suite: Suite) -> tuple[list[Condition], list[str]]:
-    """Those that say more than the inputs' ranges do, and the parameters whose constraints cannot be written."""
+    """The constraints that the inputs' ranges do not imply, and the parameters whose constraints cannot be written."""
     writer, conditions, left_out = _Writer(suite), [], []
     for parameter in suite.template.parameters.values():
         bounds = [text for group in parameter.groups for _, text in group]

@@ -19,7 +19,7 @@ class Disputes:
     """Collects them over a suite's tests, to warn once for each."""
 
     def __init__(self, own: Iterable[str], in_catalogs: Iterable[str]) -> None:
-        """Both are values of attributes. A catalog has parameters of its own, which are not known here."""
+        """The attribute values of the scenario, and of its catalogs, whose parameters are not known here."""
         self._open = {
             text: is_own
             for is_own, texts in ((True, own), (False, in_catalogs))

@@ -116,7 +116,7 @@ class Template:
         return resolve(self.parameters, choices, picks[0].size if picks else 1)
 
     def _located(self, key: str, text: str, values: Values) -> list[Path]:
-        """None for a parameter of a smaller scope, nor for a 3D model that is left to the player to find."""
+        """The paths that an attribute stands for; none if it reads a local parameter, or is a 3D model not found."""
         if not self.parameters.keys() >= set(parameters_in(text)):
             return []
         paths = [located(each, self.path.parent) for each in self.meanings(text, values) if each]

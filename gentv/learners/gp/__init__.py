@@ -1,1 +1,1 @@
-"""Genetic programming on DEAP, with spectrum-based fitness."""
+"""The paper's genetic programming, on DEAP. Start at `search.py`."""

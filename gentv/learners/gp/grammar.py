@@ -58,9 +58,9 @@ ARITHMETIC = {operation: Operator(operation, [NUMBER, NUMBER], NUMBER) for opera
 # Each is below a half, so that a node has less than one branching child on average and new trees stay short.
 _CONNECTIVE_CHANCE = 0.4
 _OPERATION_CHANCE = 0.3
-# That a right operand is a constant rather than an input.
+# The chance that a right operand is a constant rather than an input.
 _CONSTANT_CHANCE = 0.25
-# That a term has the form `expression - constant`. Against a bare zero, most expressions have one sign everywhere.
+# The chance that a term is `expression - constant`. Compared with a bare zero, most would hold everywhere or nowhere.
 _THRESHOLD_CHANCE = 0.8
 
 

@@ -1,1 +1,1 @@
-"""Decision rules, as the paper learns them."""
+"""The paper's decision rules, on wittgenstein's RIPPER. Start at `method.py`."""

@@ -28,7 +28,7 @@ from gentv.logic.conditions import (
 )
 from gentv.logic.domains import Category, Domain, Domains
 
-# The effort limit is repeatable and normally strikes first; the clock is there because it bounds nothing in time.
+# The effort limit makes Z3 give up at the same point every time. It does not bound the time, so there is a timeout too.
 EFFORT_LIMIT = 300_000
 TIMEOUT_MS = 20_000
 

@@ -75,7 +75,7 @@ class Fmu:
 
     @property
     def revision(self) -> int:
-        """Raised when results change, so that journalled ones are not reused. The last changed only these FMUs'."""
+        """Raise it when a change to GenTV changes results. Revision 3 changed those of only two kinds of FMU."""
         return 3 if self.needs_new_process or any(self._declared[name].is_narrow for name in self.outputs) else 2
 
     @property

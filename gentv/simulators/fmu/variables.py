@@ -69,7 +69,7 @@ class Variable:
 
     @property
     def endings(self) -> tuple[str, ...]:
-        """Of the outputs that are reported for it."""
+        """What is added to its name, for each output that is reported for it."""
         if self.is_text:
             return ("",)
         return ("", "_min", "_max", "_name") if self.items and not self.declared.shape else ("", "_min", "_max")

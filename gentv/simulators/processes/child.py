@@ -21,7 +21,7 @@ _CHUNK = 2**16
 _POLL_SECONDS = 0.05
 # The pipes end with the last process that holds them. One that has escaped the kill is waited for no longer than this.
 _DRAIN_SECONDS = 1.0
-# A scheduler that ends a job signals its processes one by one, and ours within this time.
+# A cluster's scheduler ends a job's processes one by one, and reaches GenTV itself within this time.
 _SCHEDULER_SECONDS = 1.0
 _SCHEDULER_SIGNALS = {getattr(signal, name, None) for name in ("SIGTERM", "SIGKILL", "SIGINT")}
 # Windows reports a crash as an exit code from here up, which its manuals write in hexadecimal.
@@ -180,7 +180,7 @@ class Child:
             written = f"0x{code:X}" if code >= _FIRST_WINDOWS_FAULT else code
             return SimulationError(f"it exited with code {written}", self.stderr.text())
         if -code in _SCHEDULER_SIGNALS:
-            # If ours is next, the test is not at fault.
+            # Wait in case the whole job is being ended, which must not count as this test's error.
             self._cancel.wait(_SCHEDULER_SECONDS)
         return SimulationError(f"it was ended by signal {-code} ({signal.strsignal(-code)})", self.stderr.text())
 

@@ -146,7 +146,7 @@ class Program:
         for name, path in self.files.items():
             (shutil.copytree if path.is_dir() else shutil.copy)(path, folder / name)
         for name in written:
-            # One that was copied in is of an earlier run.
+            # An output file that was copied in with `files` is left over from an earlier run.
             (folder / name).unlink(missing_ok=True)
         if self.scenario:
             values["scenario"] = folder / self.scenario.path.name

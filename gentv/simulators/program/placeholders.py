@@ -28,7 +28,7 @@ def placeholders(pattern: str) -> list[str]:
 
 
 def fill_argument(pattern: str, values: Mapping[str, Any], read_by_shell: bool = False) -> str:
-    """An argument with spaces of its own, as after `sh -c` or `matlab -batch`, is taken to be code."""
+    """An argument with spaces, as after `sh -c` or `matlab -batch`, may be code, so it takes only plain words."""
     is_code = read_by_shell or " " in _PLACEHOLDER.sub("", pattern)
     return _filled(pattern, values, _in_command if is_code else _in_argument, f"the argument {pattern!r}")
 
@@ -67,7 +67,7 @@ def _filled(pattern: str, values: Mapping[str, Any], quoting: Quoting, where: st
             # esmini cannot read an exponent in an expression, and plays on with a wrong number.
             return ",".join(f"{Decimal(each):f}" if where.lower().endswith(".xosc") else each for each in numbers)
         quoted = quoting(text := value.as_posix() if isinstance(value, Path) else value, found)
-        # A path is GenTV's own or the user's, and no test's.
+        # A path comes from GenTV or from the system's file, never from a test, so it is trusted.
         if quoted is None and not isinstance(value, Path):
             raise SimulationError(f"{found[1]} is {value!r:.80}, which would be more than a value in {where}")
         return text if quoted is None else quoted

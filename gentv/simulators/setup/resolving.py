@@ -65,7 +65,7 @@ def resolve_program(declared: dict[str, Any], folders: Folders, system: System) 
     argv = [str(argument) for argument in fields.sequence(declared["argv"], "simulator.argv")]
     if argv and placeholders(argv[0]):
         raise GenTVError("the program, first in simulator.argv, cannot hold a placeholder. Give its name or path.")
-    # It runs in a folder of its own, so the scripts that are not written there go by their full path.
+    # The program runs in a new folder, so a script that is not copied there needs its full path.
     written = {*resolved["templates"], *resolved["files"]}
     given = [each for each in argv[1:] if Path(each).as_posix() not in written and not placeholders(each)]
     scripts = {
@@ -114,7 +114,7 @@ RESOLVERS = {"Command": resolve_command, "Program": resolve_program, "Fmu": reso
 
 
 def _sources(given: Any, folders: Folders, where: str) -> dict[str, Path]:
-    """By their name in the execution's folder. In a list, each keeps its own."""
+    """Each file under its name in the execution's folder. A file that is given in a list keeps its own name."""
     if isinstance(given, list):
         given = {Path(fields.text(each, f"an entry of {where}")).name: each for each in given}
     listed = fields.mapping(given, where).items()

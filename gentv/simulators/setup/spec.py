@@ -43,7 +43,7 @@ class SimulatorSpec:
     """The simulator's own files: an edit to one makes it another simulator."""
     target: Target | None = None
     named_files: tuple[Path, ...] = ()
-    """The files that the settings name. They are `files`, unless `watch` gives others."""
+    """The files that the settings name. These are the same as `files`, unless `execution.watch` lists others."""
 
     @property
     def linear(self) -> list[str]:
@@ -57,7 +57,7 @@ class SimulatorSpec:
 
     @property
     def may_end_early(self) -> bool:
-        """Whether a short run is a whole one. An FMU and the built-in systems know when theirs is not."""
+        """Whether short runs are accepted. An FMU and the built-in systems report an unfinished run themselves."""
         given = self.execution.may_end_early
         return not self.runs_users_code or (self.plays_scenario if given is None else given)
 
@@ -76,7 +76,7 @@ class SimulatorSpec:
         return {name: interpolated(value, substeps) if name in linear else value for name, value in test.items()}
 
     def identity(self, artifacts: Mapping[str, Path]) -> dict[str, Any]:
-        """All that outputs are known to depend on before an execution, besides a test and its seed."""
+        """What the outputs depend on, besides the test and its seed. Its hash names the journal's folder."""
         built_in = pkgutil.resolve_name(str(self.target)) if self.target and self.target.built_in else None
         parts = {
             "kind": self.kind,

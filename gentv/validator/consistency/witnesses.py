@@ -12,7 +12,7 @@ from gentv.data.space import InputSpace
 from gentv.logic.arrays import Columns, evaluate, pack, values_of
 from gentv.logic.conditions import And, Arithmetic, Comparison, Condition, Or, Text
 
-# A term's inputs then fit in a kilobyte. A conflict that the sample misses only costs a call to Z3.
+# At a bit for each input, a set of them takes a kilobyte. A conflict that they miss only costs a call to Z3.
 _SAMPLE_SIZE = 8192
 # Up to here, trying every input is quicker than Z3.
 _MOST_ENUMERATED = 50_000

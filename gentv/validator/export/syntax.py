@@ -42,10 +42,10 @@ class Syntax:
     symbols: Mapping[str, str]
     prefix: str
     connectives: tuple[str, str]
+    """How it writes `and` and `or`."""
     truths: tuple[str, str]
-    """And and or; true and false."""
     category: Callable[[str, str, str], str]
-    """From a symbol, == or !=, and a category."""
+    """Writes a comparison with a category, given the symbol, == or !=, and the category."""
 
     def condition(self, condition: Condition) -> str:
         if not isinstance(condition, Comparison):
