@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from system_rates import load
 
+from gentv.campaigns.dispatcher import Dispatcher
 from gentv.campaigns.ledger import Execution
-from gentv.campaigns.rounds import Rounds
 from gentv.campaigns.settings import Settings
 from gentv.execution.executor import Executor
 from gentv.logic.arrays import Columns
@@ -39,7 +39,7 @@ class Version:
 
     def executions(self, tests: Columns, rows: Sequence[int] | None = None, rerun: int = 0) -> list[Execution]:
         rows = range(len(tests[self.system.space.names[0]])) if rows is None else rows
-        return [each for _, each in Rounds(self.system, tests, self.executor, self._settings)(rows, rerun)]
+        return [each for _, each in Dispatcher(self.system, tests, self.executor, self._settings)(rows, rerun)]
 
     def results(
         self, tests: Columns, rows: Sequence[int] | None = None, rerun: int = 0

@@ -15,7 +15,8 @@ import numpy as np
 from gentv.campaigns.settings import Settings
 
 RISK = 0.05
-# The sample grows in stages: the errors that θ would allow in it, and the stage's part of the interval's risk.
+# The sample grows in stages. Each has the wrong verdicts that θ would allow in it, which set its size, and its part
+# of the risk.
 _STAGES = ((5, 0.35), (10, 0.35), (20, 0.2), (40, 0.1))
 # To certify: the missed failures that a stage can find and still convince, and its part of the risk.
 _CERTIFYING_STAGES = ((0, 0.5), (1, 0.25), (3, 0.15), (7, 0.1))
@@ -26,8 +27,8 @@ _LARGE = 15
 _HOPELESS = 0.7
 """In multiples of 1 − θ, the error rate at which even the largest sample is unlikely to convince."""
 _HITS, _LEAST_SHARE, _MOST_SHARE = 4, 0.02, 0.06
-"""The audit is the only guard against a cause of failure that the forecast has no hint of. Within these shares of the
-skipped tests, it is large enough to meet so many failures of a cause that is as common as all the known ones together.
+"""The audit is the only guard against a cause of failure that the forecast has no hint of. If such a cause is as
+common as all the known ones together, the sample should meet it _HITS times, within these shares of the skipped tests.
 """
 
 
@@ -141,7 +142,7 @@ def size_to_halve(audit: Audit, passing: int) -> int | None:
 
 
 def without(audit: Audit, tests: int, wrong: int, missed: int) -> Audit:
-    """The audit, for the tests that are still skipped once so many of them have got a result."""
+    """The audit of the rest, once so many of the skipped tests have got a result, of which some were `wrong`."""
     rest = audit.skipped - tests
     low, high = (min(max((end * audit.skipped - wrong) / rest, 0.0), 1.0) for end in audit.interval)
     fewest, most = (min(max(end - missed, 0), rest) for end in audit.left)
@@ -149,7 +150,7 @@ def without(audit: Audit, tests: int, wrong: int, missed: int) -> Audit:
 
 
 def set_aside(audit: Audit, tests: int) -> Audit:
-    """The audit, for the tests that are still skipped once so many are not, of which any number may be wrong."""
+    """As `without`, for tests that have no result yet. Any number of them may have been the wrong ones."""
     least, most = without(audit, tests, tests, tests), without(audit, tests, 0, 0)
     return replace(most, interval=(least.interval[0], most.interval[1]), left=(least.left[0], most.left[1]))
 

@@ -5,7 +5,7 @@ A night may execute only a part of the suite. The file holds every test, so the 
 
 import logging
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -22,7 +22,9 @@ from gentv.files import json_text, read_json, write_text
 from gentv.formats.tables import read_table, typed_columns
 from gentv.logic.arrays import Columns
 
-FORMAT, VERSION = "gentv-campaign-history", 2
+FORMAT, VERSION = "gentv-campaign-history", 3
+_SINCE = {"verdicts": 1, "margins": 1, "erred": 3}
+"""The version that added each list. The others came with version 2."""
 
 log = logging.getLogger(__name__)
 
@@ -112,16 +114,13 @@ def write_history(
 
 def read_history(folder: Folder) -> Stored:
     content = read_json(folder.history)
-    if content["version"] not in range(1, VERSION + 1):
-        raise GenTVError(f"{folder.history} is of version {content['version']}, not {VERSION}. Upgrade GenTV.")
-    found = {}
+    if (version := content["version"]) not in range(1, VERSION + 1):
+        raise GenTVError(f"{folder.history} is of version {version}, not {VERSION}. Upgrade GenTV.")
+    found, types = {}, {key: values.dtype for key, values in History.blank(0).parts().items()}
     for name, each in content["requirements"].items():
-        types = {key: values.dtype for key, values in History.blank(0).parts().items()}
-        if content["version"] == 1:
-            verdicts, margins = (np.array(each[key], types[key]) for key in ("verdicts", "margins"))
-            found[name] = History.of_single_runs(verdicts, margins, np.array(each["executed"], bool))
-        else:
-            found[name] = History(**{key: np.array(each[key], kind) for key, kind in types.items()})
+        parts = {key: np.array(each[key], kind) for key, kind in types.items() if _SINCE.get(key, 2) <= version}
+        once = History.of_single_runs(parts["verdicts"], parts["margins"], np.array(each["executed"], bool))
+        found[name] = replace(once, **parts)
     tests = {name: np.array(values, object) for name, values in content["inputs"].items()}
     passes_if = {name: each.get("passes_if") for name, each in content["requirements"].items()}
     return Stored(tests, found, passes_if, content.get("night", 0))

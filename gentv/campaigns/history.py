@@ -34,11 +34,14 @@ class History:
     reruns: np.ndarray
     spreads: np.ndarray
     """The standard deviation of the margins within one night. A verdict without a margin counts as ±1."""
+    erred: np.ndarray
+    """The tests whose latest first execution gave no verdict."""
 
     @classmethod
     def of_single_runs(cls, verdicts: np.ndarray, margins: np.ndarray, executed: np.ndarray) -> Self:
         passes, fails = ((executed & (verdicts == each)).astype(int) for each in ("pass", "fail"))
-        return cls(verdicts, margins, passes, fails, margins.copy(), np.zeros_like(passes), np.zeros(len(passes)))
+        reruns, spreads, erred = (np.zeros(len(verdicts), kind) for kind in (int, float, bool))
+        return cls(verdicts, margins, passes, fails, margins.copy(), reruns, spreads, erred)
 
     @classmethod
     def blank(cls, count: int) -> Self:
@@ -49,6 +52,7 @@ class History:
         judged = ledger.judged[requirement]
         verdicts = np.where(judged, np.where(ledger.failed[requirement], "fail", "pass"), "")
         found = cls.of_single_runs(verdicts, ledger.margins[requirement].copy(), judged)
+        found.erred[:] = ~ledger.pending & ~judged
         for row, reruns in ledger.reruns.items():
             results = [each.judgements[requirement] for each in (ledger.executions[row], *reruns)]
             if not judged[row] or len(results := [each for each in results if each.verdict != "error"]) < 2:
@@ -132,11 +136,12 @@ def updated(before: History, tonight: History, changed: np.ndarray) -> History:
         reruns = before.reruns + tonight.reruns
         variances = (before.reruns * before.spreads**2 + tonight.reruns * tonight.spreads**2) / np.maximum(reruns, 1)
     passes, fails = (np.ceil(each * fading - 1e-9).astype(int) for each in (passes, fails))
-    added = History(tonight.verdicts, tonight.margins, passes, fails, means, reruns, np.sqrt(variances))
+    added = replace(tonight, passes=passes, fails=fails, means=means, reruns=reruns, spreads=np.sqrt(variances))
     # What reruns showed of the simulator's noise holds for a test that has changed, too.
     anew = replace(tonight, reruns=reruns, spreads=added.spreads)
     has_news = tonight.executed | (~before.executed & (tonight.verdicts != ""))
-    return before.where(has_news, added.where(changed | ~before.executed, anew))
+    merged = before.where(has_news, added.where(changed | ~before.executed, anew))
+    return replace(merged, erred=tonight.erred | (before.erred & ~tonight.executed))
 
 
 def changes(before: History, tonight: History, worse: np.ndarray, better: np.ndarray, is_flaky: bool) -> np.ndarray:

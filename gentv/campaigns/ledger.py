@@ -71,6 +71,7 @@ class Ledger:
         self.reruns: dict[int, list[Execution]] = {}
         self.reasons: dict[int, str] = {}
         self.spent = 0
+        self._counted_failures: int | None = None
 
     def __len__(self) -> int:
         return len(self.inside)
@@ -106,8 +107,17 @@ class Ledger:
         for row, execution in self._within_budget(rows, 0):
             self.spent += row not in self.executions
             self.record(row, execution, self.reasons.get(row, reason))
-            if self.maxfail and self.failing.sum() >= self.maxfail:
-                raise Stopped("maxfail")
+            self._stop_at_maxfail()
+
+    def count_only(self, failures: int) -> None:
+        """From now on `maxfail` is compared with this number, not with all failures. Raises `Stopped` if it is met."""
+        self._counted_failures = failures
+        self._stop_at_maxfail()
+
+    def _stop_at_maxfail(self) -> None:
+        counted = self._counted_failures
+        if self.maxfail and (self.failing.sum() if counted is None else counted) >= self.maxfail:
+            raise Stopped("maxfail")
 
     def rerun(self, rows: np.ndarray) -> None:
         """Execute each of these tests once more, with another seed."""

@@ -24,7 +24,7 @@ from gentv.campaigns.validators import Learn, Validators
 FIRST_TESTS = 20
 SMALLEST_ROUND = 10
 _GROWTH, _LATE_GROWTH, _LATE = 1 / 8, 1 / 4, 1000
-"""A round's share of the tests executed so far. The later one keeps the rounds of a large suite few."""
+"""A round is this share of the tests executed so far. From _LATE tests on it is larger, since refitting gets slow."""
 _MOST_ROUNDS = 500
 _EXPLORING = 0.2
 """The part of a round that is spread over the suite, to find failures that are unlike those found so far."""
@@ -33,7 +33,7 @@ _SEARCHED_FOR_CHANGES = 0.2
 _RERUNS_WHILE_GREEN, _RERUNS_WHILE_RED = 0.2, 0.05
 """The share of a limited campaign that reruns may take while it searches for changes."""
 _LAST_EXECUTIONS = 16
-"""Of a budget, or a fifth of a smaller one. In these, reruns that could turn the gate red go before the search."""
+"""The end of a budget, at most a fifth of it, in which reruns that could turn the gate red go before new tests."""
 
 
 def run_campaign(
@@ -46,8 +46,8 @@ def run_campaign(
     chooser = Chooser(ledger, settings.seed)
     watch = Watch(ledger, baseline, chooser.forecaster) if baseline else None
     if baseline:
-        # Only new failures count then. Stopping at an old one would leave the night green, and the rest unseen.
-        ledger.maxfail = None
+        # Only new failures count. Stopping at an old one would leave the night green, and the rest unseen.
+        ledger.count_only(0)
     outcome = Outcome(
         ledger, Validators(ledger, learn, settings, tell), baseline=baseline, watch=watch, chooser=chooser
     )
@@ -75,13 +75,8 @@ def round_size(ledger: Ledger) -> int:
 class _Campaign:
     def __init__(self, outcome: Outcome, chooser: Chooser, settings: Settings, tell: Callable[[str], None]) -> None:
         self.ledger, self.validators, self.baseline = outcome.ledger, outcome.validators, outcome.baseline
-        self.watch, self.chooser, self.rng, self.settings, self.tell = (
-            outcome.watch,
-            chooser,
-            chooser.rng,
-            settings,
-            tell,
-        )
+        self.watch, self.chooser, self.rng = outcome.watch, chooser, chooser.rng
+        self.settings, self.tell = settings, tell
         self.guards = {name: Guard(self.ledger, name, settings) for name in self.ledger.requirements}
 
     def run(self) -> dict[str, Audit]:
@@ -100,6 +95,7 @@ class _Campaign:
         return self._settle()
 
     def rerun(self, to_measure: float, to_confirm: float, is_last: bool) -> None:
+        """At most so many reruns to measure the flakiness, and so many to confirm verdicts that look changed."""
         earlier = self.baseline.requirements if self.baseline else {}
         measure(self.ledger, self.chooser.forecaster, earlier, to_measure, self.rng)
         if self.watch:
@@ -114,26 +110,30 @@ class _Campaign:
         self.chooser.forecasters = {name: each.forecaster for name, each in searches.items()}
         found, reserve = False, min(_LAST_EXECUTIONS, ledger.left / 5)
         to_the_end = limited or self.settings.mode == "all"
-        while ledger.pending.any() and (to_the_end or found or 1 - ledger.pending.mean() < _SEARCHED_FOR_CHANGES):
+        while len(self._waiting()) and (to_the_end or found or 1 - ledger.pending.mean() < _SEARCHED_FOR_CHANGES):
             size = max(round_size(ledger), FIRST_TESTS * (not ledger.executions))
             # A failure in the very last round could not be confirmed, so the rounds shrink towards the end.
             size = int(min(size, max(ledger.left - reserve, (ledger.left + 3) / 2)))
             rows = in_turns([each.next(size, watch.has_lead(name), self.rng) for name, each in searches.items()], size)
             ledger.execute(rows, "baseline")
             self._tell_failures()
-            reruns, is_last = ledger.spent - len(ledger.executions), ledger.left <= reserve
-            allowed = (_RERUNS_WHILE_RED if watch.is_red else _RERUNS_WHILE_GREEN) * ledger.spent - reruns
-            is_free = not limited or (is_last and not watch.is_red)
-            self.rerun(min(ledger.left / 4, size / 4), ledger.left if is_free else max(allowed, 1), is_last)
+            self._rerun_after_round(watch, size, is_last=ledger.left <= reserve)
             found = bool(watch.new_failures()[rows].any())
-            self._stop_at_maxfail()
 
-    def _stop_at_maxfail(self) -> None:
-        watch, most = self.watch, self.settings.maxfail
-        if watch and most and self.ledger.pending.any() and watch.new_failures().sum() >= most:
+    def _rerun_after_round(self, watch: Watch, size: int, is_last: bool) -> None:
+        ledger = self.ledger
+        to_confirm = ledger.left
+        if self.settings.limited and (watch.is_red or not is_last):
+            share = _RERUNS_WHILE_RED if watch.is_red else _RERUNS_WHILE_GREEN
+            to_confirm = max(share * ledger.spent - (ledger.spent - len(ledger.executions)), 1)
+        self.rerun(min(ledger.left, size) / 4, to_confirm, is_last)
+
+    def _count_new_failures(self, watch: Watch) -> None:
+        """A new failure counts for `maxfail` only once it has stood up to its reruns."""
+        ledger = self.ledger
+        if ledger.maxfail and ledger.pending.any() and watch.new_failures().sum() >= ledger.maxfail:
             self.rerun(math.inf, math.inf, is_last=False)
-            if watch.new_failures().sum() >= most:
-                raise Stopped("maxfail")
+            ledger.count_only(int(watch.new_failures().sum()))
 
     def _settle(self) -> dict[str, Audit]:
         """Execute until the rest is safe to skip, assertions decide it, and an audit agrees."""
@@ -148,7 +148,8 @@ class _Campaign:
                 self._round(urgencies, "unsure" if settings.mode == "skip" else "likely")
                 continue
             ledger.execute(rows[~safe], "unsure")
-            if not self._leave_decided(rows[safe], {name: each[safe] for name, each in said.items()}, chances, safe):
+            doubts = np.max([np.minimum(each, 1 - each) for each in chances.values()], axis=0)
+            if not self._execute_undecided(rows[safe], {name: each[safe] for name, each in said.items()}, doubts[safe]):
                 continue
             attempt += 1
             audits, sample = audit(ledger, self.validators, settings, attempt, self.rng)
@@ -164,11 +165,11 @@ class _Campaign:
         return {}
 
     def _without_erring(self, audits: dict[str, Audit], sample: np.ndarray) -> dict[str, Audit]:
-        """The sample may be the first to show where executions err. Empty if the audits do not cover what is left."""
+        """The audits, less the tests that their sample showed to be likely to err. Empty if that spoils them."""
         ledger, skipped = self.ledger, len(self.ledger.waiting())
         if not ledger.erred[sample].any():
             return audits
-        # A test that was deferred during the audit had no chance to be in its sample.
+        # A test that was deferred before had no chance to be in the sample, so it must stay deferred.
         deferred = ledger.deferred.copy()
         self.chooser.defer_errors()
         ledger.deferred |= deferred
@@ -178,18 +179,13 @@ class _Campaign:
         too_wide = any(each.interval[1] > 1 - self.settings.theta + 1e-12 for each in audits.values())
         return {} if self.settings.certify and too_wide else audits
 
-    def _leave_decided(
-        self, rows: np.ndarray, said: Mapping[str, np.ndarray], chances: Mapping[str, np.ndarray], safe: np.ndarray
-    ) -> bool:
+    def _execute_undecided(self, rows: np.ndarray, said: Mapping[str, np.ndarray], doubts: np.ndarray) -> bool:
         """Learn, and execute those of `rows` on which no assertion agrees with `said`. Is the rest ready to audit?"""
         ledger = self.ledger
         self.validators.relearn()
         columns = ledger.at(rows)
         undecided = np.any([self.validators[name].decide(columns) != each for name, each in said.items()], axis=0)
-        rows, uncertainties = (
-            rows[undecided],
-            np.max([np.minimum(p, 1 - p)[safe] for p in chances.values()], axis=0)[undecided],
-        )
+        rows, doubts = rows[undecided], doubts[undecided]
         # Larger than other rounds, since learning assertions costs ten times what a forecast does. It at most doubles
         # the executions, because a few easy tests are often all that the learner lacks.
         size = max(2 * SMALLEST_ROUND, round_size(ledger) // 2, min(len(rows) // 3, len(ledger.executions)))
@@ -197,7 +193,7 @@ class _Campaign:
             ledger.execute(rows, "undecided")
             return bool(len(ledger.waiting()) > smallest_audit(self.settings.theta))
         self.validators.raise_learner_cap()
-        ledger.execute(likeliest(rows, uncertainties, size // 2), "undecided")
+        ledger.execute(likeliest(rows, doubts, size // 2), "undecided")
         # The learner has seen mostly hard tests, and needs easy ones too before it trusts an assertion.
         ledger.execute(self.rng.permutation(rows[ledger.pending[rows]])[: size - size // 2], "undecided")
         return False
@@ -211,13 +207,15 @@ class _Campaign:
     def _skippable(self, name: str, chances: np.ndarray) -> np.ndarray:
         said = self.guards[name].skippable(chances, self.chooser.record(name))
         if self.baseline:
-            # A change is never predicted.
+            # A change is never predicted, and neither is a test that has given both verdicts, or none.
             before = self.baseline.requirements[name].take(self.ledger.waiting())
-            said[((said == "fail") != before.failing) | before.mixed] = "inconclusive"
+            said[((said == "fail") != before.failing) | before.mixed | before.erred] = "inconclusive"
         return said
 
     def _waiting(self) -> np.ndarray:
-        self._stop_at_maxfail()
+        """Before each round: stop at `maxfail`, set aside the tests that are likely to err, and give the others."""
+        if self.watch:
+            self._count_new_failures(self.watch)
         self.chooser.defer_errors()
         return self.ledger.waiting()
 

@@ -9,7 +9,6 @@ import numpy as np
 from gentv.campaigns.audit import Audit
 from gentv.campaigns.baseline import Baseline
 from gentv.campaigns.choosing.chooser import Chooser
-from gentv.campaigns.estimate import Forecasts
 from gentv.campaigns.gate.comparison import Comparison
 from gentv.campaigns.gate.watch import Watch
 from gentv.campaigns.history import History, updated
@@ -42,12 +41,11 @@ class Outcome:
         return self.watch.comparisons() if self.watch else {}
 
     @cached_property
-    def forecasts(self) -> Mapping[str, Forecasts]:
-        """By requirement, for the waiting tests. None are made for an interrupted campaign, or one without a suite."""
-        ledger, chooser = self.ledger, self.chooser
-        if chooser is None or self.stopped == "interrupt" or not len(ledger.waiting()):
+    def chances(self) -> Mapping[str, np.ndarray]:
+        """By requirement, each waiting test's chance of failing. Empty after an interrupt, and without a suite."""
+        if self.chooser is None or self.stopped == "interrupt" or not len(self.ledger.waiting()):
             return {}
-        return {name: Forecasts(chances, *chooser.record(name)) for name, chances in chooser.chances().items()}
+        return self.chooser.chances()
 
     def verdicts(self, requirement: str) -> np.ndarray:
         """Each test's "pass" or "fail"; "error" where its execution gave neither, and "inconclusive" while pending."""

@@ -11,10 +11,10 @@ from gentv.campaigns.baseline import Baseline
 from gentv.campaigns.choosing.exploration import candidates, explore, for_learning
 from gentv.campaigns.choosing.search.rounds import search
 from gentv.campaigns.description import described
+from gentv.campaigns.dispatcher import Dispatcher
 from gentv.campaigns.ledger import Ledger, Limit, Stopped
 from gentv.campaigns.loop import run_campaign
 from gentv.campaigns.outcome import Outcome
-from gentv.campaigns.rounds import Rounds
 from gentv.campaigns.settings import Settings
 from gentv.campaigns.validators import Learn, Validators
 from gentv.data.adaptive_random import random_tests
@@ -34,12 +34,14 @@ def run(
     """`tests` are distinct, and have a value for every input. Without any, the campaign makes its own."""
     if tests is None:
         return _without_suite(system, executor, settings)
-    rounds = Rounds(system, tests, executor, settings, baseline.stored.night + 1 if baseline else 0)
+    dispatcher = Dispatcher(system, tests, executor, settings, baseline.stored.night + 1 if baseline else 0)
     names, learn = [each.name for each in system.requirements], _learner(system, settings)
-    ledger = Ledger(system.space, tests, names, rounds, settings.budget, settings.maxfail)
-    rounds.deferred = ledger.deferred
+    ledger = Ledger(system.space, tests, names, dispatcher, settings.budget, settings.maxfail)
+    dispatcher.deferred = ledger.deferred
     outcome = run_campaign(ledger, learn, settings, baseline, log.info)
-    return _finished(outcome if outcome.stopped == "maxfail" else _with_known(outcome, rounds), learn, settings)
+    if outcome.stopped != "maxfail":
+        outcome = _with_journal(outcome, dispatcher)
+    return _finished(outcome, learn, settings)
 
 
 def _without_suite(system: System, executor: Executor, settings: Settings) -> Outcome:
@@ -47,7 +49,7 @@ def _without_suite(system: System, executor: Executor, settings: Settings) -> Ou
     assert settings.budget is not None
     searching, names = settings.mode == "find-failures", [each.name for each in system.requirements]
     pool = random_tests(system.space, 0, 0) if searching else candidates(system.space, settings.budget, settings.seed)
-    made = Ledger(system.space, pool, names, Rounds(system, pool, executor, settings), maxfail=settings.maxfail)
+    made = Ledger(system.space, pool, names, Dispatcher(system, pool, executor, settings), maxfail=settings.maxfail)
     stopped: Limit | None = None
     try:
         (search if searching else explore)(made, settings.budget, settings.seed)
@@ -93,16 +95,16 @@ def _finished(outcome: Outcome, learn: Learn, settings: Settings) -> Outcome:
     return replace(outcome, new_failures=found, errors=errors)
 
 
-def _with_known(outcome: Outcome, rounds: Rounds) -> Outcome:
-    """A result that an earlier call left in the journal beats a prediction.
+def _with_journal(outcome: Outcome, dispatcher: Dispatcher) -> Outcome:
+    """A result that an earlier call left in the journal beats a prediction, even if it is an error.
 
     It is taken only now, so that no decision depends on how far an earlier call came.
     """
     ledger, audits = outcome.ledger, {}
     for row in np.flatnonzero(ledger.pending).tolist():
-        if (execution := rounds.journalled(row)) and not execution.error:
+        if execution := dispatcher.journalled(row):
             ledger.record(row, execution, "journal")
-    for row, execution in rounds.revised():
+    for row, execution in dispatcher.revised():
         if row in ledger.reasons:
             ledger.record(row, execution, ledger.reasons[row])
     rows = np.array([row for row, reason in ledger.reasons.items() if reason == "journal"], np.intp)
@@ -111,7 +113,7 @@ def _with_known(outcome: Outcome, rounds: Rounds) -> Outcome:
         return outcome
     for name, found in outcome.audits.items():
         said = outcome.validators[name].decide(ledger.at(rows))
-        erring = ledger.contradicts(name, said, rows)
+        wrong = ledger.contradicts(name, said, rows)
         if len(rows) < found.skipped:
-            audits[name] = without(found, len(rows), int(erring.sum()), int(erring[said == "pass"].sum()))
+            audits[name] = without(found, len(rows), int(wrong.sum()), int(wrong[said == "pass"].sum()))
     return replace(outcome, audits=audits)

@@ -75,7 +75,8 @@ class Suite:
     def _named(self, otherwise: Callable[[int], str]) -> list[str]:
         names, seen = [], Counter[str]()
         for row, given in enumerate(self._own_names or [""] * len(self.table)):
-            seen[name := given.strip() or otherwise(row)] += 1
+            # No command line can hold a NUL.
+            seen[name := (given.strip() or otherwise(row)).replace("\0", "\ufffd")] += 1
             names.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
         return names
 

@@ -121,7 +121,7 @@ def test_a_lucky_pass_in_a_released_baseline_is_flaky_and_the_summary_says_what_
     assert (outcome.comparisons["r"].is_red, outcome.comparisons["r"].changes[lucky]) == (False, "flaky")
     text = told(summary_of(outcome))
     assert text.startswith("Green: no new failure was shown.")
-    assert "`gentv run` with --times 20 on the old version" in text
+    assert "gentv run with --times 20 on the old version" in text
     assert "at most 1 in 50 nights" in text
 
 
@@ -201,6 +201,25 @@ def test_a_changed_verdict_is_never_predicted(monkeypatch):
     outcome = night(noise=0, after=executed_once(old), mode="skip")
     assert outcome.predicted.sum() > 20
     assert named(outcome, "fixed") == np.flatnonzero(X < 0.1).tolist()
+
+
+def test_a_test_that_erred_on_an_earlier_night_is_never_predicted():
+    def erring_night(row, before, **asked):
+        baseline = before and Baseline("old", {"r": before.history("r")})
+        return campaign(SUITE, insisting(passes="x < 0.8"), row.__eq__, MEANS, baseline, **asked)
+
+    row = int(np.flatnonzero(erring_night(-1, erring_night(-1, None, mode="all")).predicted)[0])
+    tuesday = erring_night(row, erring_night(row, None, mode="all"), budget=5)
+    assert tuesday.ledger.pending[row]
+    wednesday = erring_night(row, tuesday)
+    assert (wednesday.verdicts("r")[row], wednesday.predicted.any()) == ("error", True)
+    assert not erring_night(-1, wednesday).history("r").erred.any()
+
+
+def test_the_search_for_changes_puts_tests_that_err_last():
+    erring = Y < 0.3
+    outcome = campaign(SUITE, insisting(), erring.__getitem__, MEANS, executed_once(MEANS), budget=120)
+    assert erring[list(outcome.ledger.executions)[40:]].mean() < 0.1
 
 
 @pytest.mark.parametrize("noise", [0, NOISE])

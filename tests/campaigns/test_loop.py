@@ -185,15 +185,11 @@ def test_a_larger_audit_is_asked_for_by_its_size(believing):
 
 
 @pytest.mark.parametrize("certify", [None, 0.05])
-def test_errors_that_only_the_audit_meets_are_not_predicted_to_pass(monkeypatch, certify):
+def test_errors_that_only_the_audit_meets_are_not_predicted_to_pass(believing, monkeypatch, certify):
     suite = sampled(beyond(0.3), 1500)
     x, erring = suite.columns["x"], suite.columns["x"] < 0.07
 
-    def chances(self, known, failed, margins, asked):
-        is_of_errors = (failed[known] == erring[known]).all()
-        return (erring if is_of_errors else x > 0.3)[asked].astype(float)
-
-    monkeypatch.setattr(Forecaster, "chances", chances)
+    believing(suite, beyond(0.3))
     monkeypatch.setattr(
         Chooser, "spread", lambda self, count: self._ledger.waiting()[x[self._ledger.waiting()] > 0.1][:count]
     )

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import gentv
-from gentv.campaigns import rounds, run
+from gentv.campaigns import dispatcher, run
 from gentv.campaigns.baseline import read_baseline
 from gentv.campaigns.choosing import forecast
 from gentv.campaigns.folder import Folder
@@ -120,7 +120,7 @@ def test_a_larger_budget_goes_on_from_a_smaller_one(command, tests):
 
 def test_no_execution_starts_once_the_time_is_up(command, tests, monkeypatch):
     simulate, clock = Recorded.__call__, [0]
-    monkeypatch.setattr(rounds, "time", SimpleNamespace(monotonic=lambda: clock[0]))
+    monkeypatch.setattr(dispatcher, "time", SimpleNamespace(monotonic=lambda: clock[0]))
     monkeypatch.setattr(Recorded, "__call__", lambda *given: clock.__setitem__(0, clock[0] + 60) or simulate(*given))
     for executed in (90, 180):
         assert "The time is up" in command(*ONE, "out", "--all", "--time", "1h30m").out
@@ -129,7 +129,7 @@ def test_no_execution_starts_once_the_time_is_up(command, tests, monkeypatch):
 
 def test_executions_that_turn_slow_do_not_overrun_the_time(command, tests, monkeypatch):
     simulate, durations = Recorded.__call__, []
-    monkeypatch.setattr(rounds, "time", SimpleNamespace(monotonic=lambda: sum(durations)))
+    monkeypatch.setattr(dispatcher, "time", SimpleNamespace(monotonic=lambda: sum(durations)))
     monkeypatch.setattr(
         Recorded, "__call__", lambda *given: durations.append(1 if len(durations) < 40 else 3600) or simulate(*given)
     )
@@ -199,6 +199,17 @@ def test_a_result_in_the_journal_beats_a_prediction(command, tests):
     table, summary = read("out")
     assert (table.source[before] == "executed").all()
     assert summary["executed_as"]["journal"] > 0
+
+
+def test_an_error_in_the_journal_beats_a_prediction_too(command, tests):
+    command(*ONE, "first")
+    row = read("first")[0].query("source == 'predicted' and verdict == 'pass'").index[0]
+    pd.read_csv("runs.csv").drop(row).to_csv("runs.csv", index=False)
+    tests.loc[[row, tests.x.idxmax(), tests.x.nsmallest(2).index.max()]].to_csv("three.csv", index=False)
+    command(*ONE[:2], "three.csv", *ONE[3:], "out")
+    command(*ONE, "out")
+    table, summary = read("out")
+    assert (table.verdict[row], summary["predicted"] > 150) == ("error", True)
 
 
 def test_repeats_share_a_verdict_and_a_test_outside_the_space_is_executed(command, tests):
@@ -323,10 +334,10 @@ def test_files_of_an_earlier_campaign_are_not_taken_for_this_one(command, tests)
     assert not Path("out/summary.md").exists()
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_the_stored_history_serves_as_a_baseline(root, tmp_path, version):
     system = load_system(root / "conf/system/road.yaml")
-    shutil.copy(root / f"tests/samples/campaign-{version + 1}.json", tmp_path / "summary.json")
+    shutil.copy(root / f"tests/samples/campaign-{min(version + 1, 3)}.json", tmp_path / "summary.json")
     shutil.copy(root / f"tests/samples/campaign-history-{version}.json", tmp_path / "history.json")
     tests = typed_columns(
         read_table(gentv.example().with_name(f"road_{'runs' if version == 1 else 'tests'}.csv")), system.space
@@ -335,6 +346,7 @@ def test_the_stored_history_serves_as_a_baseline(root, tmp_path, version):
     assert set(earlier.verdicts) == {"pass", "fail"}
     assert ((earlier.margins > 0) == (earlier.verdicts == "pass"))[earlier.executed].all()
     assert earlier.counts.max() == 1 if version == 1 else earlier.mixed.any()
+    assert earlier.erred.any() == (version == 3)
     (tmp_path / "history.json").write_text("{")
     with pytest.raises(gentv.GenTVError, match="is damaged"):
         read_baseline(Folder(tmp_path), system.space, tests, system.requirements)

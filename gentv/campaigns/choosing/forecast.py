@@ -3,7 +3,7 @@
 These are the Gaussian processes and the laws of `auto`'s teacher, which refit in a fraction of a second, and trees.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import NamedTuple
 
@@ -32,8 +32,12 @@ _FARTHEST = 3
 _TAIL_DEGREES = 4
 """Of Student's t. A margin jumps where a behaviour changes, far more often than a normal error would."""
 _PER_HELD_OUT_NAT = 0.27
+"""The models are weighed by the likelihood of their held-out forecasts, raised to this power."""
 _PER_NAT_OF_COMPLEXITY, _LAW_HANDICAP, _FAR_BEHIND = 0.7, 6, 10
-"""In held-out nats. A law knows one cause of failure only, so it must be clearly better to be followed."""
+"""In units of log likelihood: what a law pays for its complexity and for being a law, and when it is dropped.
+
+A law knows one cause of failure only, so it must be clearly better to be followed.
+"""
 _LEAST_FOR_A_LAW = 5
 _SUREST = 1e-15
 """So small, because margins that are forecast well must still tell the safe tests from the safest."""
@@ -55,6 +59,8 @@ class Forecaster:
     """How many tests must be known before a law is looked for again, after one that did not count."""
     _trees: int = field(default_factory=lambda: _TREES)
     _kernels: dict[bool, tuple[Kernel, int, int]] = field(default_factory=dict)
+    _held_out: tuple[bytes, np.ndarray] | None = None
+    """The results that `held_out` was last given, and its answer."""
 
     @classmethod
     def of(cls, ledger: Ledger, seed: int) -> "Forecaster":
@@ -90,12 +96,15 @@ class Forecaster:
 
     def held_out(self, known: np.ndarray, failed: np.ndarray, margins: np.ndarray) -> np.ndarray:
         """For every test of the suite, its chance by the other tests' results alone. No law is looked for."""
-        self._next_search, self._trees, result = len(self.points) + 1, _TREES // 4, np.empty(len(self.points))
-        folds = self._rng(known).permutation(len(self.points)) % _FOLDS
-        for fold in np.unique(folds):
-            asked = np.flatnonzero(folds == fold)
-            result[asked] = self.chances(known[folds[known] != fold], failed, margins, asked)
-        return result
+        given = known.tobytes() + failed.tobytes() + margins.tobytes()
+        if self._held_out is None or self._held_out[0] != given:
+            quick = replace(self.fresh(), _next_search=len(self.points) + 1, _trees=_TREES // 4)
+            folds, result = self._rng(known).permutation(len(self.points)) % _FOLDS, np.empty(len(self.points))
+            for fold in np.unique(folds):
+                asked = np.flatnonzero(folds == fold)
+                result[asked] = quick.chances(known[folds[known] != fold], failed, margins, asked)
+            self._held_out = given, result
+        return self._held_out[1]
 
     def by_margins(
         self,

@@ -15,7 +15,7 @@ _AIM = 0.8
 _MOST_WRONG = 3.0
 """In multiples of 1 − θ, the largest chance of a wrong verdict that one skipped test may have."""
 _UNFAILING, _USUAL_CAP = 0.5, 0.1
-"""At that cap, the share of the suite after which a requirement that has never failed may be predicted to pass.
+"""At the usual cap, a requirement that never failed in this share of the suite may be predicted to pass.
 
 Had as few as five tests failed it, a random half would have shown one 97 times in 100.
 """
@@ -40,8 +40,9 @@ class Guard:
     def skippable(self, chances: np.ndarray, record: tuple[np.ndarray, np.ndarray]) -> np.ndarray:
         """For each waiting test the verdict that it may be skipped with, or "inconclusive".
 
-        `record` is the forecast's. It is scaled by the failures lately found over those forecast, since far from every
-        executed test it falls back to a chance of about 1 in 100, however clean the suite is.
+        `record` holds the forecast's latest chances, and what came of them. The chances are scaled by how many failures
+        came for each one expected. Otherwise tests far from all executed ones would keep a chance of about 1 in 100,
+        however clean the suite is.
         """
         ledger, cap = self._ledger, self._settings.cap
         correction = (record[1].sum() + 1) / (record[0].sum() + 1)

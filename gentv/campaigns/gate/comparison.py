@@ -108,7 +108,7 @@ def neighbours_chances(forecaster: Forecaster, history: History) -> np.ndarray:
     from sklearn.linear_model import LogisticRegression
 
     known = np.flatnonzero(history.executed & forecaster.ledger.inside)
-    odds = logit(np.clip(forecaster.fresh().held_out(known, history.failing, history.means), _SUREST, 1 - _SUREST))
+    odds = logit(np.clip(forecaster.held_out(known, history.failing, history.means), _SUREST, 1 - _SUREST))
     if len(known):
         # Two made-up tests at each end keep the line sane where one verdict is missing, or the two never overlap.
         ends = np.array([-4.0, 4.0])

@@ -14,17 +14,21 @@ from gentv.campaigns.ledger import Ledger
 _TRIES = 3
 """So many reruns must err before no more are tried, since any one may crash by chance."""
 _FIRST = 4
+"""The fewest reruns that measure any simulator."""
 _SHARE, _FEWEST, _MOST = 0.02, 6, 40
-"""Of a suite, how many tests are rerun to measure a flaky simulator. Each night adds a few, up to the most."""
+"""A flaky simulator gets this share of the suite, within these numbers. Each night adds _FEWEST, up to _MOST."""
 _SMALL_SUITE = 0.2
-"""The most that measuring adds to a small suite."""
+"""Measuring adds at most this share to a suite."""
+_STEPS = (1, _FIRST, 2 * _FEWEST, _MOST)
+"""The reruns in all after each step. Each step shows how many more are needed, and the first whether any work."""
 _USUAL, _TO_SETTLE = 2, 12
-"""Reruns of a verdict that looks changed: of any, and of the few that could turn the gate red alone."""
+"""How often a verdict that looks changed is rerun, and how often a suspect is."""
 _SUSPECTS = 3
+"""On a night that ends green, so many of the most surprising failures are suspects. Each could turn it red alone."""
 _UNEXPECTED = 0.35
 """A verdict that had a greater chance proves nothing, however often it is repeated."""
 _COARSE_PROOF = 8
-"""Reruns of changed verdicts that have no margins, in all, which would show a rare flakiness that others missed."""
+"""Without margins a simulator may only seem deterministic, so its changed verdicts get this many reruns in all."""
 
 
 def has_reruns(ledger: Ledger) -> bool:
@@ -43,29 +47,40 @@ def worth_trying(ledger: Ledger) -> int:
 def measure(
     ledger: Ledger, forecaster: Forecaster, earlier: Mapping[str, History], most: float, rng: np.random.Generator
 ) -> None:
-    """Rerun at most so many tests, unless the nights before have measured enough."""
-    so_far = max((int(each.reruns.sum()) for each in earlier.values()), default=0)
-    if_flaky = int(np.clip(max(round(_SHARE * len(ledger)), so_far + _FEWEST), _FEWEST, _MOST))
-    # In steps, since each tells how many more are needed. The first tells whether the simulator gives reruns at all.
-    for count in (1, _FIRST, 2 * _FEWEST, _MOST):
-        rankings, missing = [], 0
-        for name in ledger.requirements if worth_trying(ledger) and most >= 1 else ():
-            histories = [tonight := History.of(ledger, name), *([earlier[name]] if name in earlier else [])]
-            wanted = if_flaky if kind_of(*histories) == "flaky" else max(_FIRST, reruns_needed(*histories))
-            wanted = min(wanted, count, max(_FIRST, int(_SMALL_SUITE * len(ledger))))
-            if (lacking := wanted - sum(int(each.reruns.sum()) for each in histories)) > 0:
-                is_quick = bool(earlier) or count <= (_FIRST if tonight.is_graded else 1)
-                rankings += _telling(tonight, None if is_quick else forecaster, rng)
-                missing = max(missing, lacking)
+    """Rerun at most so many tests to measure the flakiness. The reruns of `earlier` nights count too."""
+    for step in _STEPS:
+        if not (allowed := int(min(most, worth_trying(ledger)))):
+            return
+        rankings, count = [], 0
+        for name in ledger.requirements:
+            tonight = History.of(ledger, name)
+            histories = [tonight, earlier[name]] if earlier else [tonight]
+            lacking = min(step, _wanted(histories, earlier)) - sum(int(each.reruns.sum()) for each in histories)
+            if lacking > 0:
+                # The neighbours take long to learn. They are asked only on a first night, where margins do not suffice.
+                asks_neighbours = not earlier and step > (_FIRST if tonight.is_graded else 1)
+                rankings += _telling(tonight, forecaster if asks_neighbours else None, rng)
+                count = max(count, lacking)
         if rankings:
             rows = in_turns(rankings, len(ledger))
-            rows = rows[~np.isin(rows, list(ledger.reruns))][: int(min(missing, most, worth_trying(ledger)))]
+            rows = rows[~np.isin(rows, list(ledger.reruns))][: min(count, allowed)]
             ledger.rerun(rows)
             most -= len(rows)
 
 
+def _wanted(histories: list[History], earlier: Mapping[str, History]) -> int:
+    """How many reruns, over all nights, measure a simulator of the kind that these histories show."""
+    tests = len(histories[0])
+    if kind_of(*histories) == "flaky":
+        so_far = max((int(each.reruns.sum()) for each in earlier.values()), default=0)
+        wanted = min(max(round(_SHARE * tests), so_far + _FEWEST), _MOST)
+    else:
+        wanted = reruns_needed(*histories)
+    return max(_FIRST, min(wanted, int(_SMALL_SUITE * tests)))
+
+
 def _telling(tonight: History, forecaster: Forecaster | None, rng: np.random.Generator) -> list[np.ndarray]:
-    """The closest calls show the noise. Failures, and verdicts unlike their neighbours', show the glitches."""
+    """Rankings of the tests to rerun. Close calls show the noise; failures and odd verdicts show the glitches."""
     rows = rng.permutation(np.flatnonzero(tonight.executed))
     rankings = [rows[np.argsort(~tonight.failing[rows], kind="stable")]]
     if tonight.is_graded:

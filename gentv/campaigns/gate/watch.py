@@ -11,6 +11,7 @@ from gentv.campaigns.history import History
 from gentv.campaigns.ledger import Ledger
 
 _UNLIKELY = 0.1
+"""A failure that had a smaller chance, had nothing changed, is a lead: the search then looks for more like it."""
 
 
 class Watch:

@@ -90,11 +90,11 @@ def _on_gate(content: Content, name: str, each: Content) -> list[str]:
         if changes["odds"] is None:
             lines.append(
                 f"{failures} may be older: the baseline never executed {'it' if count == 1 else 'them'}. To settle "
-                "that, use `gentv run` on the old version."
+                "that, use gentv run on the old version."
             )
         else:
             lines.append(
-                f"{failures} cannot be told from flakiness{alone}. To settle one, use `gentv run` with "
+                f"{failures} cannot be told from flakiness{alone}. To settle one, use gentv run with "
                 f"--times 20 on the old version and on the new.{f' {aim}' * (not changes['red'])}"
             )
     return [f"{name}: {line}" for line in lines] if len(content["requirements"]) > 1 else lines

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from gentv.campaigns.audit import RISK, size_to_halve
-from gentv.campaigns.choosing.forecast import Forecaster
 from gentv.campaigns.gate.comparison import FALSE_ALARMS, neighbours_chances
 from gentv.campaigns.gate.flakiness import either_way, kind_of, noise_of
 from gentv.campaigns.gate.reruns import has_reruns
@@ -115,7 +114,7 @@ def _of_requirement(outcome: Outcome, name: str, settings: Settings, failures: F
         "failures_at": _positions(ledger.failed[name][order]),
         **remainder(outcome, name),
         "groups": failures.groups(name),
-        "flakiness": _flakiness(outcome, name, failures.forecaster),
+        "flakiness": _flakiness(outcome, name),
     }
     if outcome.baseline is None:
         return content | {"changes": None}
@@ -140,10 +139,13 @@ def _of_requirement(outcome: Outcome, name: str, settings: Settings, failures: F
     }
 
 
-def _flakiness(outcome: Outcome, name: str, forecaster: Forecaster) -> dict[str, Any]:
+def _flakiness(outcome: Outcome, name: str) -> dict[str, Any]:
     """By the reruns of all nights so far."""
     history, tonight = outcome.history(name), History.of(outcome.ledger, name)
     kind, noise = kind_of(history), noise_of(history).size
+    wavering = 0
+    if kind == "flaky" and outcome.chooser:
+        wavering = either_way(history, neighbours_chances(outcome.chooser.forecaster, history))
     return {
         "kind": kind,
         "has_reruns": has_reruns(outcome.ledger),
@@ -151,7 +153,7 @@ def _flakiness(outcome: Outcome, name: str, forecaster: Forecaster) -> dict[str,
         "both_verdicts": int(history.mixed.sum()),
         "both_verdicts_tonight": int(tonight.mixed.sum()),
         "noise": float(f"{noise:.2g}") if np.isfinite(noise) else None,
-        "either_way": either_way(history, neighbours_chances(forecaster, history)) if kind == "flaky" else 0,
+        "either_way": wavering,
         "tests": int(history.executed.sum()),
     }
 

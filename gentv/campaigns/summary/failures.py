@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from gentv.campaigns.choosing.forecast import Forecaster
 from gentv.campaigns.choosing.likeliest import in_turns
 from gentv.campaigns.outcome import Outcome
 from gentv.campaigns.summary.groups import extent, grouped, intricacy
@@ -23,10 +22,6 @@ class Failures:
         self._outcome, self._ledger, self.name_of, self._command = outcome, outcome.ledger, name_of, command
         self._searched = "simple" in outcome.ledger.reasons.values()
         """A search turns away from the failures that it has found, so even a single one stands for a region."""
-
-    @cached_property
-    def forecaster(self) -> Forecaster:
-        return Forecaster.of(self._ledger, 0)
 
     @cached_property
     def parts(self) -> dict[str, list[tuple[str | None, np.ndarray]]]:

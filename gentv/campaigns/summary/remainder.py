@@ -3,14 +3,16 @@
 import math
 from typing import Any
 
-from gentv.campaigns.estimate import CONFIDENCE, Range, failures_among
 from gentv.campaigns.outcome import Outcome
+from gentv.campaigns.summary.forecast_range import CONFIDENCE, Forecasts, Range, failures_among
 from gentv.validator.bounds import share_interval
 
 
 def remainder(outcome: Outcome, name: str) -> dict[str, Any]:
     """The keys `forecast` and `failure_rate`. Tests that erred, or are likely to, count for neither."""
-    ledger, audit, forecasts = outcome.ledger, outcome.audits.get(name), outcome.forecasts.get(name)
+    ledger, audit, forecasts = outcome.ledger, outcome.audits.get(name), None
+    if outcome.chooser and name in outcome.chances:
+        forecasts = Forecasts(outcome.chances[name], *outcome.chooser.record(name))
     waiting, found = ledger.waiting(), int(ledger.failed[name].sum())
     total, called_failing = int(ledger.judged[name].sum()) + len(waiting), outcome.verdicts(name)[waiting] == "fail"
     if outcome.chooser is None or not total or (len(waiting) and not forecasts):

@@ -92,7 +92,7 @@ def _one_line(content: Content, test: Content) -> str:
 def warnings(content: Content) -> list[str]:
     found = []
     if content["errors"]:
-        found.append(f"{counted(content['errors'], 'test')} erred and gave no verdict; the column `reason` says why.")
+        found.append(f"{counted(content['errors'], 'test')} erred and gave no verdict; the column 'reason' says why.")
     found += [
         f"Executions err where {each['condition']} ({each['confidence']:.0%} of {each['support']:,} there)."
         for each in content["errors_at"]
@@ -165,7 +165,7 @@ def _on_rate(content: Content, each: Content) -> list[str]:
         line += f"; {_span(rate['bound'], _share)} by the audit)" if each["audit"] else ")"
     if content["has_distributions"]:
         line += (
-            ". If `gentv generate` made the suite, the probability of failing under the declared distributions is "
+            ". If gentv generate made the suite, the probability of failing under the declared distributions is "
             + _span(rate["if_sampled"], _share)
         )
     return [f"{line}."]

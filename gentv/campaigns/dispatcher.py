@@ -1,4 +1,4 @@
-"""Executes a campaign's rounds on a system's simulator, through the journal and within the time given."""
+"""Hands the tests that a campaign has chosen to the executor, within the time given, and judges what comes back."""
 
 import time
 from collections.abc import Iterator, Sequence
@@ -18,8 +18,11 @@ _BROKEN_DOWN = 10
 """After so many errors in a row, the simulator may have stopped working for all tests, and more are not excused."""
 
 
-class Rounds:
-    """`night` counts the baselines that came before. Each night's reruns get other seeds, so that they add evidence."""
+class Dispatcher:
+    """A ledger's `execute` for a real simulator.
+
+    `night` counts the baselines that came before. Each night's reruns get other seeds, so that they add evidence.
+    """
 
     def __init__(self, system: System, tests: Columns, executor: Executor, settings: Settings, night: int = 0) -> None:
         self._system, self._tests, self._executor = system, tests, executor
@@ -66,7 +69,7 @@ class Rounds:
             self._execute([row for row in rows if row not in old], rerun)
         except (Stopped, KeyboardInterrupt) as error:
             stop = error
-        # Only now, since a run is judged against the lengths of the whole round.
+        # Read back only now, since whether a run ended early is judged against the lengths of the whole round.
         results = {row: self.journalled(row, rerun, row in old) for row in rows}
         results |= {} if rerun else dict(self.revised())
         yield from ((row, execution) for row, execution in results.items() if execution)
@@ -93,7 +96,7 @@ class Rounds:
         return self._deadline is None or not self._executed or time.monotonic() < self._deadline
 
     def _affordable(self) -> int | None:
-        """As many as take half of the time left, since a cluster runs all that it has been given."""
+        """How many to start at once: those that take half of the time left, as a cluster cannot stop a batch."""
         if self._deadline is None:
             return None
         if not self._executed:

@@ -3,8 +3,8 @@ import pytest
 from scipy.special import expit
 
 from gentv.campaigns.audit import Counts, finding, size_to_halve
-from gentv.campaigns.estimate import Forecasts, failures_among
 from gentv.campaigns.settings import Settings
+from gentv.campaigns.summary.forecast_range import Forecasts, failures_among
 
 
 @pytest.mark.parametrize("centre", [-6, -3, 0])
