@@ -5,7 +5,7 @@ import shlex
 import tempfile
 import time
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -69,11 +69,9 @@ def open_bench(system: System, journals: Sequence[Path], keep: Path | None) -> I
     """Artifacts come from the first of `journals` that has them, since a new training seldom gives the same bytes."""
     with tempfile.TemporaryDirectory(prefix="gentv-") as scratch:
         spare = keep / "gentv-artifacts" if keep else Path(scratch)
-        bench = Bench(system, {name: _found(each, journals, spare) for name, each in read_artifacts(system).items()})
-        try:
+        artifacts = {name: _found(each, journals, spare) for name, each in read_artifacts(system).items()}
+        with closing(Bench(system, artifacts)) as bench:
             yield bench
-        finally:
-            bench.close()
 
 
 def command_line(started: Started) -> str:

@@ -6,7 +6,7 @@ from gentv.alignment.labels.published import read_published
 from gentv.alignment.labels.sheets import sheet_paths
 from gentv.alignment.retrieval.local import retrieve_locally
 from gentv.alignment.retrieval.query import Query
-from gentv.alignment.retrieval.settings import LocalSettings
+from gentv.alignment.settings import LocalSettings
 
 NOTES = """# Fog and the limits of driving
 Driving in fog . . . . . . 7

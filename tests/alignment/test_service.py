@@ -17,8 +17,8 @@ from gentv.alignment.retrieval.cache import ReplyCache
 from gentv.alignment.retrieval.query import Query
 from gentv.alignment.retrieval.remote import announce_retrieval, retrieve_remotely
 from gentv.alignment.retrieval.service import Service
-from gentv.alignment.retrieval.settings import DEFAULT_MODEL, ServiceSettings, read_retriever
 from gentv.alignment.retrieval.stores import Stores
+from gentv.alignment.settings import DEFAULT_MODEL, ServiceSettings, read_retriever
 from gentv.errors import GenTVError
 from tests.alignment.fakes import KEY, response, write_pdf
 

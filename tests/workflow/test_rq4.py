@@ -5,7 +5,7 @@ import shlex
 import pandas as pd
 import pytest
 
-from gentv.alignment.retrieval.settings import DEFAULT_MODEL
+from gentv.alignment.settings import DEFAULT_MODEL
 from tests.alignment.fakes import KEY, Server, fill, write_pdf
 
 pytestmark = pytest.mark.slow

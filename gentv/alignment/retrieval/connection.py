@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from http import HTTPStatus
 from typing import TYPE_CHECKING
 
-from gentv.alignment.retrieval.settings import ServiceSettings, checked_url
+from gentv.alignment.settings import ServiceSettings, checked_url
 from gentv.errors import GenTVError
 
 if TYPE_CHECKING:

@@ -13,7 +13,7 @@ from sklearn.feature_extraction.text import TfidfVectorizer
 
 from gentv.alignment.documents import Document, Sentence
 from gentv.alignment.retrieval.query import Finding, Query
-from gentv.alignment.retrieval.settings import FEWEST, MOST, LocalSettings
+from gentv.alignment.settings import FEWEST, MOST, LocalSettings
 from gentv.alignment.verbatim import fingerprint
 
 # These weights and word lists were chosen on the tuning case studies of benchmarks/retrieval.py.

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from gentv.alignment.documents import Sentence
 from gentv.alignment.retrieval.query import Query
-from gentv.alignment.retrieval.settings import FEWEST, MOST
+from gentv.alignment.settings import FEWEST, MOST
 
 NOTHING = "NONE"
 INSTRUCTIONS = f"""\

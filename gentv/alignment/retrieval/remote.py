@@ -8,7 +8,7 @@ from gentv.alignment.retrieval.prompts import INSTRUCTIONS, quotations, retrieva
 from gentv.alignment.retrieval.query import Finding, Query
 from gentv.alignment.retrieval.responses import Reply, concordance_of
 from gentv.alignment.retrieval.service import Question, Service
-from gentv.alignment.retrieval.settings import FEWEST, MOST, ServiceSettings
+from gentv.alignment.settings import FEWEST, MOST, ServiceSettings
 from gentv.alignment.verbatim import Concordance
 
 

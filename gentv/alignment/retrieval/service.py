@@ -14,8 +14,8 @@ from gentv.alignment.documents import Document
 from gentv.alignment.retrieval.cache import ReplyCache, content_key
 from gentv.alignment.retrieval.connection import connected, endpoint, has_key
 from gentv.alignment.retrieval.responses import Reply, quotes_from, read_response
-from gentv.alignment.retrieval.settings import ServiceSettings
 from gentv.alignment.retrieval.stores import NoVectorStoresError, Stores, as_upload
+from gentv.alignment.settings import ServiceSettings
 from gentv.errors import GenTVError
 
 if TYPE_CHECKING:

@@ -13,7 +13,7 @@ from gentv.alignment.labels.published import CREDIT, read_published
 from gentv.alignment.labels.scale import DEFINITIONS
 from gentv.alignment.labels.sheets import read_sheets, sheet_paths, update_sheets
 from gentv.alignment.retrieval.service import Service
-from gentv.alignment.retrieval.settings import ServiceSettings, read_retriever
+from gentv.alignment.settings import ServiceSettings, read_retriever
 from gentv.errors import GenTVError
 from gentv.files import PathLike, write_json, write_text
 from gentv.report.tables import markdown, write_table

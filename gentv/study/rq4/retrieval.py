@@ -10,7 +10,7 @@ from gentv.alignment.retrieval.local import retrieve_locally
 from gentv.alignment.retrieval.query import Finding, Query
 from gentv.alignment.retrieval.remote import announce_retrieval, retrieve_remotely
 from gentv.alignment.retrieval.service import Service
-from gentv.alignment.retrieval.settings import FEWEST, LocalSettings, read_retriever
+from gentv.alignment.settings import FEWEST, LocalSettings, read_retriever
 from gentv.data.declaration import read_space
 from gentv.english.assertions import facets, in_english
 from gentv.files import PathLike, read_json
