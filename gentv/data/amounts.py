@@ -21,12 +21,17 @@ def with_plain_numbers(spec: Mapping[str, Any]) -> dict[str, Any]:
     """An input space's declaration, with each number that has a unit converted. Other values are left as they are."""
     plain = dict(spec)
     if "duration" in spec:
-        plain["duration"] = _in(spec["duration"], "s", "duration")
+        plain["duration"] = in_seconds(spec["duration"], "duration")
     if isinstance(inputs := spec["inputs"], Mapping):
         plain["inputs"] = {
             name: _input(each, name) if isinstance(each, Mapping) else each for name, each in inputs.items()
         }
     return plain
+
+
+def in_seconds(value: Any, where: str) -> Any:
+    """`300 us` or `2 min` as a number. Any other value is left as it is."""
+    return _in(value, "s", where)
 
 
 def _input(given: Mapping[str, Any], name: str) -> Mapping[str, Any]:

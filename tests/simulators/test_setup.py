@@ -136,3 +136,10 @@ def test_interpolation_passes_through_the_control_points():
 def test_a_worker_starts_without_numpy():
     script = "import sys, gentv.simulators.processes.worker; sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0
+
+
+def test_a_timeout_takes_a_unit_of_time(project):
+    simulator = {"_target_": COMMAND, "argv": ["python"]}
+    assert read_spec(system(project, simulator, execution={"timeout": "2 min"})).execution.timeout == 120
+    with pytest.raises(GenTVError, match="timeout is '2 m', which cannot be given in s"):
+        read_spec(system(project, simulator | {"timeout": "2 m"}))

@@ -6,6 +6,7 @@ from dataclasses import fields as dataclass_fields
 from typing import Any
 
 from gentv.data import fields
+from gentv.data.amounts import in_seconds
 from gentv.errors import GenTVError
 
 
@@ -38,7 +39,7 @@ def read_settings(section: Mapping[str, Any], simulator: Mapping[str, Any]) -> E
         if value is None:
             read |= {key: None} if key == "timeout" else {}
         elif key == "timeout":
-            if (seconds := fields.number(value, "timeout")) <= 0:
+            if (seconds := fields.number(in_seconds(value, "timeout"), "timeout")) <= 0:
                 raise GenTVError(f"timeout must be above 0 seconds, or null for none, not {value!r}.")
             read[key] = seconds
         elif key == "may_end_early":

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from gentv.data import fields
+from gentv.data.amounts import in_seconds
 from gentv.data.system import System
 from gentv.errors import GenTVError, about
 from gentv.files import file_hash
@@ -26,6 +27,8 @@ from gentv.simulators.setup.resolving import RESOLVERS
 
 KINDS = ("Command", "Program", "Function", "Fmu", "Recorded")
 _ADAPTERS = {f"gentv.simulators.{module}{name}": name for name in KINDS for module in ("", f"{name.lower()}.")}
+_TIMES = ("time_limit", "start_time", "stop_time", "step")
+"""The adapters' settings that are in seconds, and may be written with a unit."""
 _SCENARIO_REVISION = 1
 """Raised when a concrete scenario or the reading of its log changes, so that journalled results are not reused."""
 
@@ -144,6 +147,7 @@ def _read_spec(system: System) -> SimulatorSpec:
         resolved, files = declared, [] if target.built_in else [target.file]
         declared = {**declared, "function": str(target)}
     else:
+        declared |= {key: in_seconds(declared[key], key) for key in _TIMES if key in declared}
         resolved, files = RESOLVERS[kind](declared, folders, system)
     named = tuple(files)
     if execution.watch is not None:

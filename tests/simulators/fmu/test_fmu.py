@@ -305,3 +305,12 @@ def test_a_requirement_over_time_reads_the_outputs_traces(tank):
 def test_a_trace_that_would_be_missing_is_refused_beforehand(tank, passes_if, step, cause):
     with pytest.raises(GenTVError, match=cause):
         check_simulator(tank.system(passes_if=passes_if, step=step))
+
+
+@only(KINDS[0])
+def test_times_with_a_unit_are_the_same_simulator(tank):
+    with_units, plain = (
+        read_spec(tank.system(step=step, stop_time=stop)) for step, stop in (("50 ms", "1 min"), (0.05, 60))
+    )
+    assert with_units.identity({}) == plain.identity({})
+    assert Fmu(**with_units.resolved).timing == Fmu(**plain.resolved).timing
