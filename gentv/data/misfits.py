@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from gentv.data.traces import CUT_SHORT, ROWS, TIME, Place, is_list, is_table, is_trace, row_count
+from gentv.data.traces import CUT_SHORT, DOUBTS, ROWS, TIME, Place, is_list, is_table, is_trace, row_count
 from gentv.errors import unknown
 from gentv.logic.conditions import Variable, variables, walk
 from gentv.logic.temporal.operators import (
@@ -100,7 +100,7 @@ def _misapplied(node: Temporal | Reduction, sources: Mapping[str, str | None]) -
 def _unknown(name: str, named: Collection[str], outputs: Mapping[str, Any]) -> str:
     given, empty = [], []
     for output, value in outputs.items():
-        given += [output] * (output != CUT_SHORT)
+        given += [output] * (output not in (CUT_SHORT, DOUBTS))
         if is_table(value):
             given += [str(Place(output, column)) for column in value[ROWS]]
             empty += [output] * (not row_count(value))

@@ -9,12 +9,13 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from gentv.data import fields
+from gentv.data.doubts import Doubt, Reading, questions
 from gentv.data.misfits import misfit
 from gentv.data.names import NO_CATEGORY, folded, match_category
 from gentv.data.traces import (
     CUT_SHORT,
+    DOUBTS,
     SEEMS_SHORT,
-    SHORT_WINDOW,
     TIME,
     Place,
     UnusableTrace,
@@ -24,7 +25,6 @@ from gentv.data.traces import (
     is_table,
     is_trace,
     on_one_clock,
-    too_long_step,
     trace_of,
     widened,
 )
@@ -55,6 +55,8 @@ class Judgement(_Judged):
 
     time: float | None = None
     """When a requirement over traces failed, on their own clock."""
+    question: str = ""
+    """What only the user can say about a trace. It is the error too, unless the verdict cannot be a wrong pass."""
 
 
 class Judgements(NamedTuple):
@@ -72,8 +74,6 @@ class Requirement:
     on_fail: str = ""
     duration: float | None = None
     """How many seconds a whole run lasts, where that is known."""
-    clock_is_sure: bool = False
-    """Whether the user said that the clock is in seconds, so that long steps are no sign of another unit."""
 
     def __post_init__(self) -> None:
         for name in sorted(self._numbers):
@@ -92,10 +92,6 @@ class Requirement:
             for each in operands(node)
             if isinstance(each, Variable)
         }
-
-    @cached_property
-    def _windowed(self) -> list[Temporal]:
-        return [each for each in walk(self.passes_if) if isinstance(each, Temporal) and each.window.reach]
 
     @cached_property
     def outputs(self) -> dict[str, tuple[str, ...]]:
@@ -132,19 +128,19 @@ class Requirement:
 
     def judge(self, outputs: Mapping[str, Any]) -> Judgement:
         """One execution. True and false count as 1 and 0, and None as a blank."""
-        try:
-            measured = self._measured(outputs)
-            self._check_windows(measured.time)
-            holds, fails, margin = (each[0] for each in measured.robustness())
-        except (UnusableTrace, TooManyInstants) as unusable:
-            return Judgement("error", error=str(unusable))
-        if problem := self._why_too_early(measured, outputs, holds, fails):
-            return Judgement("error", error=problem)
-        if not holds and not fails:
-            return Judgement("error", error=self._why_undecided(measured, outputs))
-        judgement = Judgement("pass" if holds else "fail", float(margin))
-        if fails and measured.traces:
-            judgement.time = settled_at(self.passes_if, measured)
+        judgement, time = self._as_read(outputs)
+        if not len(time):
+            return judgement
+        doubts = [Doubt(**each) for each in outputs.get(DOUBTS, {}).values()]
+        read = {place.output for (place,) in self._places(outputs).values()} if doubts else set()
+        reading = Reading(
+            self.passes_if, outputs, read, time, self.duration, *judgement[:2], lambda other: self._as_read(other)[0]
+        )
+        for question in questions(reading, doubts):
+            judgement = Judgement("error", error=question.text) if question.withholds else judgement
+            judgement.question = question.text
+            if question.withholds:
+                break
         return judgement
 
     def judge_each(self, columns: Columns, rows: int) -> Judgements:
@@ -190,20 +186,21 @@ class Requirement:
         columns |= sampled | ({clock: time} if clock else {})
         return Measured(self.passes_if, self._respelt(columns), time, traces.keys(), in_tables, clock)
 
-    def _check_windows(self, time: np.ndarray) -> None:
-        if not self._windowed or self.clock_is_sure or not len(time):
-            return
-        # A trace that lasts about as long as the system says is in seconds.
-        if self.duration and time[-1] - time[0] <= 2 * self.duration:
-            return
-        shortest = min(self._windowed, key=lambda each: each.window.reach)
-        if step := too_long_step(time, shortest.window.reach):
-            raise UnusableTrace(
-                f"{SHORT_WINDOW}: {shortest} looks {shortest.window.reach:g} s ahead, and the samples are {step:g} s "
-                "apart. The clock is probably not in seconds. Give its unit with --clock-unit, or with `clock_unit` "
-                "under `trace` in the system's file. If the steps really are that long, give the unit s, or the "
-                "system's `duration`"
-            )
+    def _as_read(self, outputs: Mapping[str, Any]) -> tuple[Judgement, np.ndarray]:
+        """Whatever the file left open. With the instants of the traces that were judged."""
+        try:
+            measured = self._measured(outputs)
+            holds, fails, margin = (each[0] for each in measured.robustness())
+        except (UnusableTrace, TooManyInstants) as unusable:
+            return Judgement("error", error=str(unusable)), np.empty(0)
+        if problem := self._why_too_early(measured, outputs, holds, fails):
+            return Judgement("error", error=problem), measured.time
+        if not holds and not fails:
+            return Judgement("error", error=self._why_undecided(measured, outputs)), measured.time
+        judgement = Judgement("pass" if holds else "fail", float(margin))
+        if fails and measured.traces:
+            judgement.time = settled_at(self.passes_if, measured)
+        return judgement, measured.time
 
     def _why_too_early(self, measured: Measured, outputs: Mapping[str, Any], holds: bool, fails: bool) -> str | None:
         """Was the run cut short, and could what is missing undo its verdict?"""
@@ -243,7 +240,8 @@ class Requirement:
                 shown = repr(outputs[place.output] or "") if self.outputs[name] else "null or NaN"
                 return f"its output {name!r} is {shown}, which is no value"
         if all((part.holds | part.fails).all() for part in map(measured.part, comparisons(self.passes_if))):
-            cut = [each for each in self._windowed if measured.timeline.ranges(each.window).cut.any()]
+            windowed = (each for each in walk(self.passes_if) if isinstance(each, Temporal) and each.window.reach)
+            cut = [each for each in windowed if measured.timeline.ranges(each.window).cut.any()]
             return f"its trace ends at {time[-1]:g} s, too early to settle {cut[0]}"
         return f"{self.passes_if} is undefined on its outputs, as in a division by zero"
 

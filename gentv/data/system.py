@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -68,8 +68,6 @@ def _read_system(name: str, spec: dict[str, Any], folder: Path) -> System:
     if not requirements:
         raise GenTVError("requirements is empty. Declare at least one, with its `passes_if`.")
     sections = {key: fields.mapping(spec.get(key) or {}, key) for key in _SECTIONS}
-    if _says_seconds(sections["simulator"].get("trace")):
-        requirements = [replace(each, clock_is_sure=True) for each in requirements]
     if sections["simulator"] and sections["recorded"]:
         raise GenTVError("it has both `simulator` and `recorded`. Keep one.")
     fields.whole(sections["recorded"].get("reruns", 1), "recorded.reruns", 1)
@@ -104,12 +102,6 @@ def _requirement(name: Any, spec: Any) -> Requirement:
     spec = fields.mapping(spec, where, ("passes_if", "on_pass", "on_fail"), ["passes_if"])
     on_pass, on_fail = (fields.text(spec.get(key, ""), f"{where}: {key}") for key in ("on_pass", "on_fail"))
     return Requirement(name, parse_formula(spec["passes_if"]), on_pass, on_fail)
-
-
-def _says_seconds(trace: Any) -> bool:
-    """Whether the user gave `clock_unit: s`. Any other unit may itself be wrong, so the clock is still checked."""
-    files = trace if isinstance(trace, list) else [trace]
-    return any(isinstance(each, Mapping) and each.get("clock_unit") == "s" for each in files)
 
 
 def _constants(spec: Any) -> tuple[float, float] | None:

@@ -16,8 +16,8 @@ CUT_SHORT = "(cut short)"
 """An output that says why the run was ended before its time, as in "it timed out after 30 s"."""
 SEEMS_SHORT = "it ended after"
 """How that reason begins where the run ended by itself, and is only far shorter than the others."""
-SHORT_WINDOW = "a window is far shorter than the trace's time step"
-"""How that error begins."""
+DOUBTS = "(doubts)"
+"""An output that holds what a trace's file left open: the fields of each `Doubt`, under any key."""
 OVER_TIME = "(t)"
 """Lets a simulator give both a single value `gap` and the trace `gap(t)`, which `always(gap > 2)` then reads."""
 UNIT = re.compile(r"\s*(?:\[([^\[\]]*)\]|\(([^()]*)\))$")
@@ -191,6 +191,11 @@ def on_one_clock(traces: Mapping[str, Trace], outputs: Mapping[str, Any]) -> tup
     return time, columns
 
 
+def usual_step(time: np.ndarray) -> float:
+    steps = np.diff(time)
+    return float(np.median(steps[steps > 0])) if (steps > 0).any() else np.nan
+
+
 def too_long_step(time: np.ndarray, seconds: float) -> float | None:
     """The usual step, if a window of `seconds` is so far below it that the clock is probably not in seconds.
 
@@ -205,9 +210,7 @@ def too_long_step(time: np.ndarray, seconds: float) -> float | None:
 
 def ends_early(time: np.ndarray, duration: float) -> bool:
     """A log may leave out the run's first instant and its last, so a usual step's shortfall at each end is none."""
-    steps = np.diff(time)
-    step = float(np.median(steps[steps > 0])) if steps.any() else 0.0
-    slack = step + Clock(time).tolerance
+    slack = np.nan_to_num(usual_step(time)) + Clock(time).tolerance
     start = 0.0 if 0 <= time[0] <= slack else time[0]
     return bool(time[-1] + slack < start + duration)
 

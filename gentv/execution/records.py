@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from gentv.data import fields
+from gentv.errors import GenTVError
 from gentv.execution.error_streaks import describe
 from gentv.execution.journal import Attempt, Journal, LostTraces
 from gentv.execution.lengths import UsualLengths
@@ -74,7 +75,8 @@ class Records:
     def __init__(self, spec: SimulatorSpec, journal: Journal) -> None:
         self._spec, self._journal = spec, journal
         self._problems: dict[str, str | None] = {}
-        self._unjudged: set[str] = set()
+        self._warned_of: set[str] = set()
+        self._question = ""
         self._handed_out: dict[str, _HandedOut] = {}
         self._lengths = UsualLengths(fields.number(spec.system.space.declaration.get("duration") or 0, "duration", 0))
         self.has_judged = False
@@ -92,6 +94,9 @@ class Records:
                     self._problems[each.id] = self.unusable(each.all_outputs or {})
                 except LostTraces:
                     continue  # Like a damaged line, it is executed again.
+            if self._question:
+                # Only the runs that might fail would be errors, and the others would be learned to pass.
+                raise GenTVError(f"system {self._spec.system.name!r}, {self._question}.")
             problem, last = self._problems[each.id], each
             if problem is None or each.error is None:
                 return Record(None if problem else each.all_outputs, problem, seconds, from_journal, key, each)
@@ -109,14 +114,19 @@ class Records:
 
     def unusable(self, outputs: Mapping[str, Any], warn: bool = False) -> str | None:
         """Why no requirement can be judged. An error in one leaves the verdicts of the others standing."""
-        errors = {each.name: each.judge(outputs).error for each in self._spec.system.requirements}
-        if all(errors.values()):
-            return next(iter(errors.values()))
+        judged = {each.name: each.judge(outputs) for each in self._spec.system.requirements}
+        for name in (name for name, each in judged.items() if each.error and each.question):
+            self._question = f"requirement {name!r}: {judged[name].question}"
+        if all(each.error for each in judged.values()):
+            return next(iter(judged.values())).error
         self.has_judged = True
-        for name, error in errors.items():
-            if warn and error and name not in self._unjudged:
-                self._unjudged.add(name)
-                log.warning("An execution gives no verdict on %s: %s. Its other verdicts stand.", name, error)
+        for name, each in judged.items():
+            if warn and (each.error or each.question) and not self._question and name not in self._warned_of:
+                self._warned_of.add(name)
+                if each.error:
+                    log.warning("An execution gives no verdict on %s: %s. Its other verdicts stand.", name, each.error)
+                else:
+                    log.warning("An execution's verdict on %s may be wrong: %s.", name, each.question)
         return None
 
     def hand_out(self, stored: Sequence[tuple[Job, Record]]) -> list[Record]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from gentv.data.requirement import Judgement
 from gentv.data.system import System
-from gentv.data.traces import CUT_SHORT, ROWS, TIME, VALUES, has_own_clock, is_list, is_table, samples
+from gentv.data.traces import CUT_SHORT, DOUBTS, ROWS, TIME, VALUES, has_own_clock, is_list, is_table, samples
 from gentv.errors import GenTVError
 from gentv.execution.bench import Trial, command_line
 from gentv.logic.conditions import variables
@@ -77,7 +77,8 @@ def _verdict(judgement: Judgement) -> str:
     if judgement.verdict == "error":
         return f"error: {judgement.error}"
     margin = "" if math.isnan(judgement.margin) else f", margin {judgement.margin:.4g}"
-    return judgement.verdict + margin + ("" if judgement.time is None else f", at {judgement.time:.6g} s")
+    when = "" if judgement.time is None else f", at {judgement.time:.6g} s"
+    return judgement.verdict + margin + when + (f", but {judgement.question}" if judgement.question else "")
 
 
 def _described(outputs: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
@@ -93,7 +94,7 @@ def _described(outputs: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
             yield _written(name), f"{_range(value[VALUES])}, in {_clock(value[TIME])}"
         elif is_list(value):
             yield _written(name), _clock(value) if name == TIME else _range(value)
-        else:
+        elif name != DOUBTS:
             yield _written(name), f"{value:.6g}" if isinstance(value, float) else f"{value!r:.80}"
 
 

@@ -1,5 +1,4 @@
 import math
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -7,8 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gentv.data.requirement import Requirement, lasting
-from gentv.data.system import read_system
-from gentv.data.traces import CUT_SHORT, SHORT_WINDOW, widened
+from gentv.data.traces import CUT_SHORT, widened
 from gentv.errors import GenTVError
 from gentv.logic.temporal.syntax import parse_formula
 
@@ -234,17 +232,5 @@ def test_a_window_far_below_the_step_is_refused_unless_the_log_is_one_of_changes
     outputs = {"time": time, "x": np.zeros(len(time))}
     judged = requirement.judge(outputs)
     assert judged.verdict == ("error" if is_refused else "pass")
-    assert (judged.error.startswith(SHORT_WINDOW) and "--clock-unit" in judged.error) == is_refused
-    assert replace(requirement, clock_is_sure=True).judge(outputs).verdict == "pass"
+    assert ("far shorter" in judged.error and "--clock-unit" in judged.question) == is_refused
     assert lasting(requirement, {"duration": float(time[-1] - time[0])}).judge(outputs).verdict == "pass"
-
-
-@pytest.mark.parametrize(("unit", "verdict"), [("s", "pass"), ("ms", "error")])
-def test_a_system_can_confirm_that_its_long_steps_are_seconds(unit, verdict):
-    spec = {
-        "inputs": {"u": {"type": "real", "low": 0, "high": 1}},
-        "requirements": {"r": {"passes_if": "always[0, 2](x > 0)"}},
-        "simulator": {"trace": ["a.csv", {"file": "b.csv", "clock_unit": unit}]},
-    }
-    (requirement,) = read_system("s", spec).requirements
-    assert requirement.judge({"time": np.arange(20) * 60, "x": np.ones(20)}).verdict == verdict

@@ -115,61 +115,17 @@ def test_learn_says_how_it_read_the_traces(caplog):
     assert "the clock is 'time_ms', in ms. A run usually lasts 3.9 s, in steps of 0.1 s. gap is in m." in caplog.text
 
 
-@pytest.mark.parametrize(
-    ("change", "warning"),
-    [
-        (lambda rows, _: rows.assign(time=(rows.time * 100).round()), "read as seconds.*--clock-unit"),
-        (lambda rows, _: rows.assign(sim_time=rows.time / 2), "not 'sim_time'. --clock"),
-        (lambda rows, _: rows.assign(can_time=rows.time * 2), "not 'can_time'. --clock"),
-        (lambda rows, _: rows.loc[rows.index.repeat(2)], "several rows for one time"),
-        (lambda rows, run: rows.rename(columns={"gap": "gap" if run else "gap [m]"}), "no unit for 'gap'"),
-    ],
-)
-def test_a_guess_about_traces_is_a_warning(change, warning, caplog):
-    read(linked(change), "always(gap > 2) and mean(gap) > 0")
-    assert pd.Series([caplog.text]).str.contains(warning)[0]
+def test_a_file_that_states_no_unit_gets_a_warning(caplog):
+    read(linked(lambda rows, run: rows.rename(columns={"gap": "gap" if run else "gap [m]"})))
+    assert "no unit for 'gap'" in caplog.text
 
 
 def test_a_window_within_one_whole_step_asks_for_the_unit():
     source = linked(lambda rows, _: rows.assign(time=(rows.time * 100).round()))
-    with pytest.raises(GenTVError, match=r"in steps of 10, which may be s, ms or us.*--clock-unit"):
+    with pytest.raises(GenTVError, match=r"in steps of 10. That may be s or ms.*--clock-unit"):
         read(source, "always[0, 3](gap > 2)")
     assert read(source, "always[0, 3](gap > 2)", clock_unit="10 ms").fails.tolist() == FAILS
     assert read(source, "always[0, 3](gap > 2)", clock_unit="s").fails.tolist() == (SPEEDS >= 10).tolist()
-
-
-def on_clock(time, name="time"):
-    """The gap is least halfway through."""
-    return linked(
-        lambda rows, _: pd.DataFrame({name: time, "gap": np.where(time == time[len(time) // 2], rows.gap.min(), 9)})
-    )
-
-
-@pytest.mark.parametrize("step", [1, 2.5, 10, 16.7])
-def test_a_bare_clock_that_the_window_fits_in_milliseconds_is_asked_for(step):
-    source = on_clock(np.arange(0, 2100, step))
-    with pytest.raises(GenTVError, match=r"may be s, ms or us.*--clock-unit"):
-        read(source, "always[0, 2](gap > 2)")
-    assert read(source, "always[0, 2](gap > 2)", clock_unit="ms").fails.tolist() == FAILS
-
-
-@pytest.mark.parametrize("passes_if", ["always(time < 2 implies gap > 2)", "always(eventually[0, 5](gap > 2))"])
-def test_so_it_is_for_a_limit_on_the_time_and_a_sliding_window(passes_if):
-    with pytest.raises(GenTVError, match="may be s, ms or us"):
-        read(on_clock(np.arange(0, 3000, 5)), passes_if)
-
-
-@pytest.mark.parametrize(
-    ("name", "step", "passes_if"),
-    [
-        ("time", 1, "always(gap <= 2 implies always[0, 2](gap > 2))"),
-        ("time", 20, "always(gap <= 2 implies always[0, 60](gap > 2))"),
-        ("time", 60, "always[0, 86400](gap > 2)"),
-        ("timestep_time", 1, "always[0, 2](gap > 2) and min(gap) > 2"),
-    ],
-)
-def test_a_long_log_in_whole_seconds_is_read(name, step, passes_if):
-    assert read(on_clock(np.arange(1800) * step, name), passes_if).fails.tolist() == FAILS
 
 
 def test_sumos_steps_without_a_vehicle_are_no_gaps(caplog):

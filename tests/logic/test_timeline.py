@@ -17,7 +17,7 @@ from tests import formulas
 
 
 def judge(text, trace):
-    judged = Requirement("r", parse_formula(text), clock_is_sure=True).judge(trace)
+    judged = Requirement("r", parse_formula(text), duration=float(np.ptp(trace["time"]))).judge(trace)
     return judged.verdict, judged.margin, judged.time
 
 

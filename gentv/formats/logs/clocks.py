@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gentv.data.doubts import GIVE_UNIT
 from gentv.data.names import find_name, words_of
 from gentv.data.traces import UNIT
 from gentv.errors import GenTVError, unknown
@@ -16,7 +17,6 @@ from gentv.formats.units import is_unit
 NO_CLOCK = "none"
 """As --clock, it says that the rows are vehicles or events."""
 NAME_IT = "Name it with --clock, or with `clock` under `trace` in a system's file."
-GIVE_UNIT = "Give its unit with --clock-unit, or with `clock_unit` under `trace` in a system's file."
 
 _STAMP = r"timestamps?|datetime"
 _COUNTER = r"(timesteps?|steps?|frame|tick)(id|idx|index|no|nr|number)?"
@@ -33,8 +33,8 @@ _PER_SECOND |= {"secs": 1, "msec": 1e3, "millis": 1e3, "milliseconds": 1e3, "use
 _PER_SECOND |= {"nsec": 1e9, "nanoseconds": 1e9, "min": 1 / 60, "minutes": 1 / 60, "h": 1 / 3600, "hours": 1 / 3600}
 # As in time_ms and timeMs.
 _SUFFIX = re.compile(rf"(?:[-_ /]|(?<=[a-z])(?=[A-Z]))((?i:{'|'.join(_PER_SECOND)}))$")
-SUMO_CLOCK = "timestep_time"
-_PROGRAMS_UNITS = {"%time": "ns", "tout": "s", SUMO_CLOCK: "s", "step_time": "s"}
+SUMO_CLOCKS = ("timestep_time", "step_time")
+_PROGRAMS_UNITS = {"%time": "ns", "tout": "s"} | dict.fromkeys(SUMO_CLOCKS, "s")
 """The clocks of ROS, Simulink and SUMO, which always count the same unit."""
 _EPOCH = (1e9, 4e9)
 """Seconds from 1970 to 2001 and to 2096. A clock that starts at a thousand times that counts milliseconds."""
@@ -104,11 +104,6 @@ def is_stamp(name: str) -> bool:
     return bool(re.fullmatch(_STAMP, _key(name)))
 
 
-def may_be_clock(name: str) -> bool:
-    """As `can_time` may, if its values rise."""
-    return find_clock([name], counters=False) == 0 or not {"time", "timestamp"}.isdisjoint(words_of(name).split())
-
-
 def read_clock(table: Table, position: int, given_unit: str | None = None, is_chosen: bool = False) -> Clock:
     name, text = table.names[position], table.text(position)
     first = next((cell for cell in map(str.strip, text[:100].to_pylist()) if cell), "")
@@ -150,11 +145,6 @@ def per_second(unit: str) -> float:
     if not found or (found[2] or "s") not in _PER_SECOND or not 0 < float(found[1] or 1) < np.inf:
         raise GenTVError(f"the clock's unit is {unit!r}. Give s, ms, us, ns, min or h, or a step such as '20 ms'.")
     return _PER_SECOND[found[2] or "s"] / float(found[1] or 1)
-
-
-def usual_step(seconds: np.ndarray) -> float:
-    steps = np.diff(seconds)
-    return float(np.median(steps[steps > 0])) if (steps > 0).any() else np.nan
 
 
 def _key(name: str) -> str:

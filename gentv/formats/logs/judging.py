@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,14 +9,15 @@ import numpy as np
 from gentv.data.names import find_name
 from gentv.data.requirement import ERROR, PASS, VERDICT_WORDS, Judgement, Requirement, lasting
 from gentv.data.space import InputSpace
-from gentv.data.traces import OVER_TIME, ROWS, SHORT_WINDOW, TIME, VALUES, is_table
+from gentv.data.traces import OVER_TIME, ROWS, TIME, VALUES, find_output, is_table
 from gentv.errors import GenTVError
 from gentv.formats.logs.clocks import NO_CLOCK, Clock, find_clock, no_clock, read_clock
+from gentv.formats.logs.doubting import doubts_about, may_be_clock, shares_times
 from gentv.formats.logs.linked_files import find_trace_column, linked_traces
 from gentv.formats.logs.list_cells import find_list, list_columns, listed_traces
-from gentv.formats.logs.notes import outline_of, question_clock, report_reading, warn_of_short_passes
+from gentv.formats.logs.notes import outline_of, report_reading, warn_of_late_vehicles, warn_of_short_passes
 from gentv.formats.logs.recording import Recording
-from gentv.formats.logs.tabular import clock_of_each, timed_rows
+from gentv.formats.logs.tabular import clock_of_each, signal_in, timed_rows
 from gentv.formats.logs.time_steps import Log, Steps
 from gentv.formats.readers.traces.signals import TraceFormat
 from gentv.formats.tables.matching import input_positions
@@ -102,7 +102,7 @@ def judge_traces(
                     "If those rows are several runs, --run-id COL parts them."
                 )
     if runs:
-        return _judged(runs, requirement, rule, units)
+        return _judged(runs, requirement, given, units)
     remedy = (
         "For traces, give a column of trace files, lists beside a list `time`, or a row per time step with a `time`. "
         "--run-id COL says which rows are one run, and --clock COL which column is the time"
@@ -162,8 +162,14 @@ def _in_rows(logged: Log, steps: Steps, requirement: Requirement, units: dict[st
     signals |= {name for part in requirement.parts_over_time if signals.isdisjoint(part) for name in part} - {TIME}
     places = {name: positions[name] for name in sorted(signals)}
     columns = {name: _column(table, at, name, requirement, units) for name, at in places.items()}
-    rows = np.split(order[np.argsort(runs[order], kind="stable")], np.cumsum(np.bincount(runs))[:-1])
     judged = [*sorted(places.values()), *([] if steps.position is None else [steps.position])]
+    # The columns that could be another clock, or the id of a vehicle, are needed to raise that doubt.
+    may_mix = steps.clock is not None and shares_times(steps.clock.seconds[order])
+    for at, name in enumerate(table.names):
+        if at not in judged and name in changing and name != TIME and (may_mix or may_be_clock(name)):
+            places[name], columns[name] = at, signal_in(table, at)[0]
+    columns = {name: columns[name] for name in sorted(places, key=places.__getitem__)}
+    rows = np.split(order[np.argsort(runs[order], kind="stable")], np.cumsum(np.bincount(runs))[:-1])
     traces = _recordings(logged, steps, places, columns, rows)
     return _Runs(merged, logged.files[firsts], traces, {*signals, TIME}, judged, changing)
 
@@ -204,7 +210,7 @@ def _position(table: Table, name: str) -> int:
     return table.position(name + OVER_TIME if name + OVER_TIME in table.names else name)
 
 
-def _judged(runs: _Runs, requirement: Requirement, rule: RowRule, units: dict[str, str]) -> Executions:
+def _judged(runs: _Runs, requirement: Requirement, given: TraceFormat, units: dict[str, str]) -> Executions:
     table = runs.table
     places = {name: table.position(name) for name in requirement.outputs if name not in runs.signals}
     # A limit inside an operator over time is a setting, and may be an input.
@@ -213,8 +219,6 @@ def _judged(runs: _Runs, requirement: Requirement, rule: RowRule, units: dict[st
     )
     refuse_own(table, positions, "a verdict")
     singles = {name: _column(table, at, name, requirement, units) for name, at in places.items()}
-    # Seconds are assumed anyway, so to say so confirms that long steps are meant.
-    requirement = replace(requirement, clock_is_sure=rule.clock_unit == "s")
     judged, outlines, needs_seconds = [], {}, _needs_seconds(requirement)
     for row, trace in enumerate(runs.traces):
         if isinstance(trace, str):
@@ -223,19 +227,22 @@ def _judged(runs: _Runs, requirement: Requirement, rule: RowRule, units: dict[st
         if trace.clock and needs_seconds:
             trace.clock.check_seconds(table.row_place(row))
         outputs = _in_one_unit(trace, runs.signals, units, table, row)
-        if trace.clock is None and rule.clock == NO_CLOCK:
+        if trace.clock is None and given.clock == NO_CLOCK:
             found = {name: trace.find(name, table.source) for name in runs.signals}
             outputs = {ROWS: {ROWS: {name: outputs.get(name, outputs[key]) for name, key in found.items() if key}}}
-        judged.append(requirement.judge(outputs | {name: values[row] for name, values in singles.items()}))
+        outputs |= doubts_about(trace._replace(outputs=outputs), given)
+        judged.append(judgement := requirement.judge(outputs | {name: each[row] for name, each in singles.items()}))
+        if judgement.question and judgement.error:
+            raise GenTVError(f"{table.row_place(row)}: {judgement.question}.")
         if outline := outline_of(trace):
             outlines[row] = outline
     if outlines:
         report_reading(list(outlines.values()), {name: units[name] for name in requirement.outputs if name in units})
     if outlines and needs_seconds:
-        question_clock(list(outlines.values()), requirement, table.source, bool(rule.clock))
-    if sum(each.error.startswith(SHORT_WINDOW) for each in judged) > len(outlines) / 2:
-        row = next(row for row, each in enumerate(judged) if each.error.startswith(SHORT_WINDOW))
-        raise GenTVError(f"{table.row_place(row)}: {judged[row].error}.")
+        warn_of_late_vehicles(list(outlines.values()))
+    if asked := [row for row, each in enumerate(judged) if each.question]:
+        example = f"{table.row_place(asked[0])}: {judged[asked[0]].question}"
+        log.warning(f"{len(asked):,} verdict(s) may be wrong. As in {example}.")
     codes, margins = (
         np.array([_CODES[each.verdict] for each in judged], np.int8),
         np.array([each.margin for each in judged]),
@@ -265,7 +272,8 @@ def _in_one_unit(
             continue
         if unit := trace.unit(found):
             wanted = units.setdefault(name, split_unit(name)[1] or unit)
-            outputs[found if found.endswith(OVER_TIME) else name] = trace.in_unit(found, wanted, source)
+            is_found = found.endswith(OVER_TIME) or find_output(name, trace.outputs) == found
+            outputs[found if is_found else name] = trace.in_unit(found, wanted, source)
         elif name in units and trace.units:
             table.warn_once(f"Some traces state no unit for {name!r}. It was taken to be {units[name]}, as in others.")
     return outputs

@@ -7,11 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from gentv.data.doubts import OTHER_CLOCK
 from gentv.data.space import is_blank
-from gentv.data.traces import CUT_SHORT, TIME, VALUES, has_own_clock, is_list
+from gentv.data.traces import CUT_SHORT, DOUBTS, TIME, VALUES, has_own_clock, is_list
 from gentv.errors import GenTVError, unknown
 from gentv.files import PathLike
 from gentv.formats.logs.clocks import Clock
+from gentv.formats.logs.doubting import doubts_about
 from gentv.formats.logs.recording import Recording, recording_of_channels
 from gentv.formats.logs.tabular import recording_of_table
 from gentv.formats.readers.traces.catalog import READERS, Content
@@ -50,6 +52,7 @@ def signals_of(content: Content, given: TraceFormat, name: str) -> dict[str, Any
     recording = recording_in(content, given, name)
     if recording.clock:
         recording.clock.check_seconds(name)
+    recording = recording._replace(outputs=recording.outputs | doubts_about(recording, given))
     outputs = recording.outputs if given.signals is None else _chosen(recording, given.signals, name)
     if given.blanks == "hold":
         return {key: _without_blanks(value, outputs) for key, value in outputs.items()}
@@ -72,7 +75,8 @@ def _ends_within_a_row(data: bytes, delimiter: str) -> bool:
 
 
 def _chosen(recording: Recording, signals: tuple[str, ...], name: str) -> dict[str, Any]:
-    kept = {TIME, CUT_SHORT}
+    doubts = recording.outputs.get(DOUBTS, {}).values()
+    kept = {TIME, CUT_SHORT, DOUBTS, *(each["column"] for each in doubts if each["kind"] == OTHER_CLOCK)}
     for signal in signals:
         if (found := recording.find(signal, name)) is None:
             raise GenTVError(f"{name}: {unknown('signal', signal, recording.outputs)}")

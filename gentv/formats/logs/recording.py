@@ -19,7 +19,7 @@ class Recording(NamedTuple):
     outputs: dict[str, Any]
     """As `Requirement.judge` takes them."""
     clock: Clock | None = None
-    """The first, if there are several."""
+    """If there are several, the first that states no unit, or else the first."""
     units: Mapping[str, str] = {}
     unread: Mapping[str, str] = {}
     """For a name that the file has and `outputs` lack, the reason and the remedy."""
@@ -126,7 +126,7 @@ def recording_of_channels(channels: Sequence[Channel], given: TraceFormat, sourc
         raise GenTVError(f"{source}: {name!r} {unread[name]}")
     times = [each.seconds for each in clocks.values()]
     whole = clocks[()].seconds if () in clocks else np.unique(np.concatenate(times)) if times else None
-    read = recording_of(signals, next(iter(clocks.values()), None), whole)
+    read = recording_of(signals, min(clocks.values(), key=lambda each: bool(each.unit), default=None), whole)
     outputs = {name: value for name, value in read.outputs.items() if value is not None}
     return read._replace(outputs=outputs, unread=unread | dict(read.unread))
 

@@ -8,7 +8,7 @@ import numpy as np
 from gentv.data.names import MISSING, folded, squeezed
 from gentv.data.space import is_blank
 from gentv.errors import GenTVError
-from gentv.formats.logs.clocks import SUMO_CLOCK, bare_name, clock_position, find_clock, no_clock, read_clock
+from gentv.formats.logs.clocks import SUMO_CLOCKS, bare_name, clock_position, find_clock, no_clock, read_clock
 from gentv.formats.logs.list_cells import holds_text, list_columns, listed_traces
 from gentv.formats.logs.recording import Recording, Signal, recording_of
 from gentv.formats.readers.traces.signals import TraceFormat
@@ -23,14 +23,14 @@ _NUMBERED = re.compile(r"(?i)(?<=time)[._ ]?\d+\b")
 def recording_of_table(table: Table, given: TraceFormat) -> Recording:
     if len(table) == 1 and (lists := list_columns(table, given.clock)):
         listed = {position for each in lists.values() for position in each.positions}
-        singles = {name: _signal(table, at)[0].tolist()[0] for at, name in enumerate(table.names) if at not in listed}
+        singles = {name: signal_in(table, at)[0].tolist()[0] for at, name in enumerate(table.names) if at not in listed}
         read = next(listed_traces(table, lists, {name: holds_text(table, each) for name, each in lists.items()}, given))
         return read._replace(outputs=singles | read.outputs)
     first = clock_position(table, given.clock)
     if first is None and (first := _first_of_several_clocks(table)) is None:
         raise no_clock(table.source, table.names)
     table = _without_labels(table, first)
-    if table.names[first] == SUMO_CLOCK and len(table.names) > 1:
+    if table.names[first] in SUMO_CLOCKS and len(table.names) > 1:
         # SUMO writes the time alone while there is no vehicle.
         table = table.take(~np.all([is_empty(each) for at, each in enumerate(table.cells) if at != first], axis=0))
     if not len(table):
@@ -42,12 +42,13 @@ def recording_of_table(table: Table, given: TraceFormat) -> Recording:
     signals = []
     for position, name in enumerate(table.names):
         if position not in clocks:
-            values, unit = _signal(table, position)
+            values, unit = signal_in(table, position)
             seconds = clocks[owners[position]].seconds
             timed = timed_rows(table, owners[position], seconds, values if len(clocks) > 1 else None)
             signals.append(Signal(name, values[timed], position + 1, None if is_shared else seconds[timed], unit))
     time = time if is_shared else np.unique(np.concatenate([each.seconds for each in clocks.values()]))
-    return recording_of(signals, clocks[first], time[np.isfinite(time)])
+    vaguest = min(clocks[first], *clocks.values(), key=lambda each: bool(each.unit))
+    return recording_of(signals, vaguest, time[np.isfinite(time)])
 
 
 def _first_of_several_clocks(table: Table) -> int | None:
@@ -96,7 +97,10 @@ def timed_rows(table: Table, clock: int, seconds: np.ndarray, values: np.ndarray
     if (lost := ~timed if values is None else ~timed & ~is_blank(values)).any():
         cell = table.text(clock)[row := int(lost.argmax())].as_py()
         what = f"{cell!r} is no time" if cell.strip() else "the time is blank"
-        raise GenTVError(f"{table.place(clock, row)}: {what}. Give each sample a time, or remove the row.")
+        raise GenTVError(
+            f"{table.place(clock, row)}: {what}. Give each sample a time. If the requirement has no window, say "
+            "--clock none, or list the file under `tables`."
+        )
     return timed
 
 
@@ -106,7 +110,7 @@ def columns_of(table: Table) -> dict[str, Any]:
 
 
 def recording_of_rows(table: Table) -> Recording:
-    read = ((name, *_signal(table, at), at + 1) for at, name in enumerate(table.names))
+    read = ((name, *signal_in(table, at), at + 1) for at, name in enumerate(table.names))
     return recording_of([Signal(name, values, number, unit=unit) for name, values, unit, number in read], None, None)
 
 
@@ -130,7 +134,7 @@ def _rises(table: Table, position: int) -> bool:
     return len(steps) > 0 and bool((steps > 0).mean() > 0.5)
 
 
-def _signal(table: Table, position: int) -> tuple[np.ndarray, str]:
+def signal_in(table: Table, position: int) -> tuple[np.ndarray, str]:
     """With its unit. It is text if it holds more words than numbers. Among numbers, a word is a gap."""
     table.check_calculated(position)
     read = read_quantities(table, position)

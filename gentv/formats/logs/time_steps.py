@@ -12,8 +12,9 @@ import pyarrow.compute as pc
 
 from gentv.data.names import words_of
 from gentv.data.requirement import ERROR
+from gentv.data.traces import usual_step
 from gentv.errors import GenTVError
-from gentv.formats.logs.clocks import NO_CLOCK, Clock, clock_position, find_clock, is_stamp, read_clock, usual_step
+from gentv.formats.logs.clocks import NO_CLOCK, Clock, clock_position, find_clock, is_stamp, read_clock
 from gentv.formats.logs.parting import LEAST_STEPS, Parting, parted
 from gentv.formats.tables.matching import distinct_cells, filled_down
 from gentv.formats.tables.numbers import read_numbers
@@ -233,7 +234,8 @@ class Log:
         order = np.argsort(groups[:_GLANCE_ROWS], kind="stable")
         within = np.diff(groups[order]) == 0
         for at in sorted(positions) if within.any() else ():
-            if (np.diff(self._first_values[at][order])[within] > 0).mean() > 0.75:
+            values = self._first_values[at][order]
+            if (values[1:] > values[:-1])[within].mean() > 0.75:
                 yield at, _as_clock(self.table, at)
 
     def has_setting(self, parting: Parting, positions: Collection[int]) -> bool:

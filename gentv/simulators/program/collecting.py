@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from gentv.data.names import as_number, folded, words_of
-from gentv.data.traces import CUT_SHORT, ROWS, TIME, VALUES, is_list
+from gentv.data.traces import CUT_SHORT, DOUBTS, ROWS, TIME, VALUES, is_list
 from gentv.errors import GenTVError
 from gentv.formats.logs import TraceFormat
 from gentv.formats.logs.reading import read_file, signals_of
@@ -85,7 +85,7 @@ def _read(file: OutputFile, data: bytes) -> Outputs:
             raise GenTVError(f"{file.source} is empty. If that means that nothing happened, list it under `tables`.")
         content = _picked(read_file(data, file.source, given), file)
         outputs = signals_of(content, given, file.source)
-    _warn_of_vehicles(outputs, file)
+    _warn_of_events(outputs, file)
     return outputs
 
 
@@ -175,14 +175,13 @@ def _with_header(data: bytes, file: OutputFile) -> bytes:
     return (delimiter or b" ").join(name.encode() for name in names) + b"\n" + data.removeprefix(b"\xef\xbb\xbf")
 
 
-def _warn_of_vehicles(outputs: Outputs, file: OutputFile) -> None:
+def _warn_of_events(outputs: Outputs, file: OutputFile) -> None:
     for name, values in outputs.items():
         is_id = words_of(name).split()[-1:] == ["id"] and isinstance(values, np.ndarray) and values.dtype == object
-        if is_id and (values[1:] != values[:-1]).sum() > len(values) / 2:
+        if is_id and len(set(values)) > len(values) / 2 + 1:
             _say_once(
                 f"{file.source} is read as one trace, in which `mean` weighs each row by its time, but its {name} "
-                f"changes from row to row. If it has a row per vehicle or event, list it under `tables`, "
-                "or pick one with `where`."
+                "is new in most rows. If it has a row per vehicle or event, list it under `tables`."
             )
 
 
@@ -193,6 +192,11 @@ def _add(outputs: Outputs, read: Outputs, file: OutputFile) -> None:
     for name, value in read.items():
         if name == CUT_SHORT:
             outputs[name] = value
+        elif name == DOUBTS:
+            for key, each in value.items():
+                signals = [file.prefix + signal for signal in each["signals"] if signal != TIME or not own_clock]
+                column = file.prefix * (each["column"] in read) + each["column"]
+                outputs.setdefault(name, {})[f"{file.source} {key}"] = each | {"column": column, "signals": signals}
         elif name != TIME or not is_list(time):
             if (name := file.prefix + name) in outputs:
                 remedy = "another name under `tables`" if file.table else "a `prefix` under `trace`"

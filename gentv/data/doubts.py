@@ -1,0 +1,158 @@
+"""What a trace's file leaves open, and the question that is asked in place of a verdict that hangs on it.
+
+The reader notes its doubts among the outputs. So a program's traces and recorded ones meet the same questions.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gentv.data.traces import TIME, VALUES, has_own_clock, is_trace, too_long_step, usual_step
+from gentv.logic.conditions import Constant, comparisons, operands, variables, walk
+from gentv.logic.temporal.operators import Formula, Implies, Not, Reduction, Temporal, over_time
+
+GIVE_UNIT = "Give its unit with --clock-unit, or with `clock_unit` under `trace` in a system's file."
+NO_UNIT, IN_SECONDS, OTHER_CLOCK, SEVERAL = "no unit", "in seconds", "other clock", "several"
+_SMALLER_UNITS = {"ms": 1e3, "us": 1e6, "ns": 1e9}
+_FITS, _MAY_FIT = 0.5, 0.05
+"""The share of a formula's longest time that the trace would still cover in a smaller unit."""
+_LONG_WINDOW = 60
+
+Outputs = Mapping[str, Any]
+
+
+class Doubt(NamedTuple):
+    kind: str
+    """The clock states NO_UNIT; a column may be an OTHER_CLOCK; or an id shows SEVERAL vehicles at one time.
+    IN_SECONDS takes a doubt away: the user said so, and long steps are then no sign of another unit."""
+    column: str
+    signals: list[str]
+    """The outputs that it concerns."""
+    per_second: float = 1
+    """Of the other clock's unit."""
+
+
+class Question(NamedTuple):
+    text: str
+    withholds: bool = True
+    """Whether there is no verdict until it is answered. Otherwise it is a warning."""
+
+
+class Reading(NamedTuple):
+    """An execution as it was read and judged."""
+
+    formula: Formula
+    outputs: Outputs
+    read: set[str]
+    """The outputs that the formula reads."""
+    time: np.ndarray
+    duration: float | None
+    verdict: str
+    margin: float
+    judge: Callable[[Outputs], tuple[str, float, str]]
+    """The verdict and margin on other outputs."""
+
+
+def questions(reading: Reading, doubts: list[Doubt]) -> Iterator[Question]:
+    own = [each for each in doubts if reading.read.intersection(each.signals)]
+    if several := next((each for each in own if each.kind == SEVERAL), None):
+        yield from _about_vehicles(reading.formula, several.column)
+    # A trace that lasts about as long as the system says is in seconds.
+    if not any(each.kind == IN_SECONDS for each in own) and np.ptp(reading.time) > 2 * (reading.duration or 0):
+        bare = next((each.column for each in own if each.kind == NO_UNIT), None)
+        yield from _about_windows(reading, bare)
+        yield from _about_unit(reading, bare) if bare else ()
+    for doubt in (each for each in own if each.kind == OTHER_CLOCK):
+        yield from _about_other_clock(reading, doubt)
+
+
+def _about_vehicles(formula: Formula, column: str) -> Iterator[Question]:
+    if not _holds_row_by_row(formula):
+        yield Question(
+            f"its trace has a row for each {column!r} at one time, and {formula} does not say which is meant. Pick one "
+            f"with --where '{column}=VALUE', or with `where` under `trace` in a system's file. To go over all rows "
+            "alike, say --clock none, or list the file under `tables`"
+        )
+
+
+def _holds_row_by_row(node: Any, is_denied: bool = False) -> bool:
+    """Does it mean the same for all the rows together as for each vehicle's own?"""
+    match node:
+        case Temporal(inner, kind) | Reduction(inner, kind):
+            is_nested = any(part for each in inner for part in over_time(each))
+            return not is_nested and kind in ("min", "max", "eventually" if is_denied else "always")
+        case Not((inner,)):
+            return _holds_row_by_row(inner, not is_denied)
+        case Implies((premise, conclusion)):
+            return _holds_row_by_row(premise, not is_denied) and _holds_row_by_row(conclusion, is_denied)
+    return all(_holds_row_by_row(each, is_denied) for each in operands(node))
+
+
+def _about_windows(reading: Reading, bare: str | None) -> Iterator[Question]:
+    if not (windowed := [each for each in walk(reading.formula) if isinstance(each, Temporal) and each.window.reach]):
+        return
+    reach = min(each.window.reach for each in windowed)
+    if step := too_long_step(reading.time, reach):
+        cause = f"the clock {bare!r} states no unit, and is" if bare else "the clock is"
+        yield Question(
+            f"a window is far shorter than the trace's time step: it looks {reach:g} s ahead, and the samples are "
+            f"{step:g} s apart. So {cause} probably not in seconds. {GIVE_UNIT} If the steps really are that long, "
+            "give the unit s, or the system's `duration`"
+        )
+
+
+def _about_unit(reading: Reading, clock: str) -> Iterator[Question]:
+    """The trace is judged again in each smaller unit in which it would still be long enough for the formula."""
+    formula, length, step = reading.formula, np.ptp(reading.time), usual_step(reading.time)
+    longest = min(_longest_time(formula), reading.duration or math.inf)
+    # A window may well slide along an hour's log of a sample a second, or along a year's log if it is a long one.
+    slides = all(isinstance(each, Reduction) or math.isinf(each.window.end) for each in over_time(formula))
+    may_be_long_log = slides and (step <= 1 or longest >= _LONG_WINDOW)
+    for unit, per_second in _SMALLER_UNITS.items():
+        if (covered := length / per_second / longest) < _MAY_FIT:
+            return
+        verdict, margin, _ = reading.judge(_scaled(reading, per_second))
+        fits = bool(reading.duration) or (covered >= _FITS and not may_be_long_log) or (longest < step > 1)
+        differs = verdict != reading.verdict or not np.allclose(margin, reading.margin, equal_nan=True)
+        if (fits and differs) or {verdict, reading.verdict} == {"pass", "fail"}:
+            yield Question(
+                f"the clock {clock!r} states no unit, and rises by {length:,.0f} in steps of {step:,.6g}. That may be "
+                f"s or {unit}, and {formula} depends on which. {GIVE_UNIT}".rstrip("."),
+                withholds=fits or reading.verdict == "pass",
+            )
+
+
+def _longest_time(formula: Formula) -> float:
+    """Of the ends of its windows, and of numbers such as the 5 of `time > 5`."""
+    times = [node.window.reach for node in walk(formula) if isinstance(node, Temporal)]
+    for term in (each for each in comparisons(formula) if TIME in variables(each)):
+        times += [node.value for node in walk(term) if isinstance(node, Constant)]
+    return max((each for each in times if each > 0), default=math.inf)
+
+
+def _scaled(reading: Reading, per_second: float) -> Outputs:
+    outputs = dict(reading.outputs)
+    for name in (name for name in reading.read if has_own_clock(outputs[name])):
+        outputs[name] = {**outputs[name], TIME: np.divide(outputs[name][TIME], per_second)}
+    return outputs | {TIME: np.divide(outputs[TIME], per_second)}
+
+
+def _about_other_clock(reading: Reading, doubt: Doubt) -> Iterator[Question]:
+    outputs = dict(reading.outputs)
+    time = np.array(_values(outputs[doubt.column]), float) / doubt.per_second
+    timed, moved = np.isfinite(time), [name for name in doubt.signals if name in reading.read]
+    if not any(is_trace(outputs[name]) for name in reading.read - {TIME, *moved}):
+        outputs[TIME] = time[timed]
+    outputs |= {name: {TIME: time[timed], VALUES: np.asarray(_values(outputs[name]))[timed]} for name in moved}
+    if (verdict := reading.judge(outputs)[0]) != reading.verdict:
+        yield Question(
+            f"{doubt.column!r} may be the clock of {moved[0]!r}, and {reading.formula} depends on whether it is. Name "
+            "the clock with --clock, or with `clock` under `trace` in a system's file",
+            withholds=(reading.verdict, verdict) == ("pass", "fail"),
+        )
+
+
+def _values(trace: Any) -> Any:
+    return trace[VALUES] if has_own_clock(trace) else trace
