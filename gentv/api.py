@@ -40,6 +40,9 @@ def learn(
     run_id: str | None = None,
     clock: str | None = None,
     clock_unit: str | None = None,
+    where: str | None = None,
+    element: str | None = None,
+    traces: str | None = None,
     inputs: Names = None,
     ignore: Names = None,
     categorical: Names = None,
@@ -58,6 +61,7 @@ def learn(
     decimal: str | None = None,
     header: int | str | None = None,
     summary_rows: str | None = None,
+    suffix: str | None = None,
 ) -> Validator:
     """Learn a validator from past runs. The arguments are the flags of `gentv learn`.
 
@@ -82,6 +86,12 @@ def learn(
         name such as `time`. "none" says that the files have a row per vehicle or event, and no clock.
     clock_unit : str, optional
         Its unit, where the file states none: "s", "ms", "us", "ns", "min", "h", or a step's length such as "20 ms".
+    where : str, optional
+        The rows to keep, as in "id=ego": those of the trace files that the table names, or else the table's.
+    element : str, optional
+        In an XML trace file, the element that is a row.
+    traces : str, optional
+        The column that names the trace files, where the files of several have the formula's signals.
     inputs, ignore : str or list of str, optional
         The only columns to use, or the columns to leave out; `*` matches anything. By default every column is an
         input unless it looks like an index, a timestamp, free text or another verdict.
@@ -115,9 +125,12 @@ def learn(
     decimal : {".", ","}, optional
         The decimal mark, where the cells leave it open.
     header : int or str, optional
-        The row of the header, counted from 1, or its rows, as in "3-4". By default it is looked for.
+        The row of the header, counted from 1, or its rows, as in "3-4". By default it is looked for. "column" says
+        that the names stand in the first column, with a run in each of the others.
     summary_rows : {"drop", "keep"}, optional
         What to do with rows of a file that look like a mean or a total of the others. By default they are dropped.
+    suffix : {"prefix", "unit"}, optional
+        Whether the letter in a cell such as 250m is an SI prefix or a unit, where the column leaves it open.
 
     Returns
     -------
@@ -141,14 +154,11 @@ def learn(
     fields.choice(method, "method", METHODS)
     training, declared, demand, rule, rows, columns = read_training(
         runs,
-        Format(encoding, decimal, sheet, header, summary_rows),
+        Format(encoding, decimal, sheet, header, summary_rows, suffix),
         verdicts=(verdict, pass_value, passes_if, fail_value),
         columns=(inputs, ignore, categorical),
         system=system,
-        requirement=requirement,
-        run_id=run_id,
-        clock=clock,
-        clock_unit=clock_unit,
+        rows=RowRule(run_id, requirement, clock, clock_unit, where, element, traces),
     )
     features = _features(feature, training, declared, method)
     procedure = Procedure(method, seed, certify, max_missed, declared, features=features, outputs=columns)
@@ -175,12 +185,16 @@ def evaluate(
     run_id: str | None = None,
     clock: str | None = None,
     clock_unit: str | None = None,
+    where: str | None = None,
+    element: str | None = None,
+    traces: str | None = None,
     requirement: str | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
     header: int | str | None = None,
     summary_rows: str | None = None,
+    suffix: str | None = None,
 ) -> Scorecard:
     """Measure a validator on newer runs, and find the assertions that no longer hold.
 
@@ -193,9 +207,9 @@ def evaluate(
         set aside.
     verdict, pass_value, fail_value, passes_if : optional
         Which runs passed, as for `learn`. By default the verdicts are read as those of the training runs were.
-    run_id, requirement, clock, clock_unit : str, optional
+    run_id, requirement, clock, clock_unit, where, element, traces : str, optional
         What a row is and which column is the time, as for `learn`. By default as for the training runs.
-    sheet, encoding, decimal, header, summary_rows : optional
+    sheet, encoding, decimal, header, summary_rows, suffix : optional
         What a file leaves open, as for `learn`.
 
     Returns
@@ -220,8 +234,8 @@ def evaluate(
     """
     validator = validator if isinstance(validator, Validator) else load(validator)
     rule = verdict_rule(verdict, pass_value, passes_if, fail_value)
-    rows = RowRule(run_id, requirement, clock, clock_unit)
-    tests = read_runs(validator, runs, Format(encoding, decimal, sheet, header, summary_rows), rule, rows)
+    rows = RowRule(run_id, requirement, clock, clock_unit, where, element, traces)
+    tests = read_runs(validator, runs, Format(encoding, decimal, sheet, header, summary_rows, suffix), rule, rows)
     if data_hash(tests) == validator.provenance.get("data_hash"):
         log.warning("These are the runs that the validator was learned from, so the figures flatter it.")
     return scorecard(validator, tests)

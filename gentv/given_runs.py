@@ -14,7 +14,7 @@ from gentv.formats.tables import Format, Source, Table
 from gentv.formats.tables.runs.assembly import infer_runs, runs_in, within_space
 from gentv.formats.tables.runs.inference import Choices
 from gentv.formats.tables.runs.long_format import has_requirement
-from gentv.formats.tables.runs.row_rule import RowRule
+from gentv.formats.tables.runs.row_rule import RowRule, declared_rows
 from gentv.formats.tables.runs.verdicts import VerdictRule
 from gentv.logic.temporal.syntax import parse_formula
 from gentv.results.sources import Wanted, read_sources
@@ -40,13 +40,10 @@ def read_training(
     verdicts: tuple[str | None, object, str | None, object],
     columns: tuple[Names, Names, Names],
     system: PathLike | System | None,
-    requirement: str | None,
-    run_id: str | None,
-    clock: str | None = None,
-    clock_unit: str | None = None,
+    rows: RowRule,
 ) -> Training:
     """`verdicts` are verdict, pass_value, passes_if and fail_value; `columns` are inputs, ignore and categorical."""
-    rule = verdict_rule(*verdicts)
+    rule, requirement = verdict_rule(*verdicts), rows.requirement
     choices = Choices(*map(as_names, columns))
     declared, demand = _declared(system, requirement, rule, choices)
     wanted = Wanted(rule, requirement=requirement, space=declared.space if declared else None)
@@ -56,9 +53,9 @@ def read_training(
     sources = read_sources(runs, given, wanted)
     tables, reading = sources.tables, VerdictRule() if sources.is_judged else rule
     by_row = not sources.is_judged and (not declared or has_requirement(tables, requirement))
-    if declared and clock is None and clock_unit is None and _is_temporal(reading):
-        clock, clock_unit = _declared_clock(declared)
-    rows = RowRule(run_id, requirement if by_row else None, clock, clock_unit)
+    if declared and _is_temporal(reading):
+        rows = _as_declared(rows, declared)
+    rows = replace(rows, requirement=requirement if by_row else None)
     if declared:
         training = within_space(runs_in(declared.space, tables, reading, rows=rows))
     else:
@@ -95,6 +92,8 @@ def runs_for(validator: Validator, tables: Sequence[Table], rule: VerdictRule, r
     before = RowRule(**{key: fields.text(value, f"provenance: {key}") for key, value in stored.items()})
     if before.clock and not _is_temporal(rule) and tables[0].find(before.clock) is None:
         before = replace(before, clock=None, clock_unit=None)
+    if not _is_temporal(rule) and any(tables[0].find(name) is None for name in before.wanted):
+        before = replace(before, where=None)
     rows = replace(before.as_far_as(tables[0]), **(rows or RowRule()).as_dict())
     return runs_in(validator.space, tables, rule, validator.needed, rows)
 
@@ -120,12 +119,14 @@ def _is_temporal(rule: VerdictRule) -> bool:
     return rule.passes_if is not None and Requirement("passes_if", parse_formula(rule.passes_if)).temporal
 
 
-def _declared_clock(system: System) -> tuple[str | None, str | None]:
+def _as_declared(rows: RowRule, system: System) -> RowRule:
     """What the system's file says of the traces that its program writes holds for recorded ones too."""
-    trace = system.simulator.get("trace")
+    trace = system.recorded or system.simulator.get("trace")
     first = trace[0] if isinstance(trace, list) and trace else trace
-    name, unit = (first.get(key) if isinstance(first, Mapping) else None for key in ("clock", "clock_unit"))
-    return name and str(name), unit and str(unit)
+    declared = declared_rows(first, "trace") if isinstance(first, Mapping) else RowRule()
+    if rows.clock or rows.clock_unit:
+        declared = replace(declared, clock=None, clock_unit=None)
+    return replace(declared, **rows.as_dict())
 
 
 def _coded(runs: Any) -> list[str]:

@@ -4,7 +4,7 @@ import argparse
 import logging
 from pathlib import Path
 
-from gentv.cli.options import add_format_options, add_verdict_options, file_format, files_read
+from gentv.cli.options import add_format_options, add_verdict_options, file_format, files_read, row_rule
 from gentv.cli.terminal import say
 from gentv.errors import GenTVError
 from gentv.files import check_not_a_table, check_output
@@ -36,13 +36,11 @@ def run(args: argparse.Namespace) -> None:
     summary = as_text(validator, in_full=True)
     if args.html:
         from gentv.files import write_text
-        from gentv.formats.tables.runs.row_rule import RowRule
         from gentv.given_runs import read_runs, verdict_rule
         from gentv.report.explain.page import render_page
 
         rule = verdict_rule(args.verdict, args.pass_value, args.passes_if, args.fail_value)
-        rows = RowRule(args.run_id, args.requirement, args.clock, args.clock_unit)
-        runs = read_runs(validator, args.runs, file_format(args), rule, rows) if args.runs else None
+        runs = read_runs(validator, args.runs, file_format(args), rule, row_rule(args)) if args.runs else None
         write_text(args.html, render_page(validator, runs))
         log.info(f"Saved {args.html}.\n")
     say(summary)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from gentv.formats.tables import Format
+    from gentv.formats.tables.runs.row_rule import RowRule
 
 
 def add_format_options(parser: argparse.ArgumentParser) -> None:
@@ -16,18 +17,19 @@ def add_format_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--sheet", metavar="NAME", help="the sheet of a workbook, the table of a database, or the key with the runs"
     )
-    group.add_argument("--header", metavar="N", help="the row of the header, or its rows, as in 3-4")
+    group.add_argument("--header", metavar="N", help="the row of the header, its rows, as in 3-4, or `column`")
     group.add_argument("--encoding", metavar="NAME", help="the encoding of a text file, such as cp1251")
     group.add_argument("--decimal", metavar="MARK", choices=(".", ","), help="the decimal mark: . or ,")
     group.add_argument(
         "--summary-rows", choices=("drop", "keep"), help="keep rows that look like a Mean or a Total of the others"
     )
+    group.add_argument("--suffix", choices=("prefix", "unit"), help="whether 250m is 0.25, or 250 of the unit m")
 
 
 def file_format(args: argparse.Namespace) -> Format:
     from gentv.formats.tables import Format
 
-    return Format(args.encoding, args.decimal, args.sheet, args.header, args.summary_rows)
+    return Format(args.encoding, args.decimal, args.sheet, args.header, args.summary_rows, args.suffix)
 
 
 class _Once(argparse.Action):
@@ -35,7 +37,8 @@ class _Once(argparse.Action):
 
     def __call__(self, parser: argparse.ArgumentParser, args: Any, value: Any, flag: str | None = None) -> None:
         if getattr(args, self.dest) not in (None, value):
-            remedy = " To require both, join them with `and`." * (flag == "--passes-if")
+            joint = {"--passes-if": "`and`", "--where": "a comma"}.get(flag or "")
+            remedy = f" To require both, join them with {joint}." if joint else ""
             print(f"WARNING: {flag} is given twice, and only the last counts: {value!r}.{remedy}", file=sys.stderr)
         setattr(args, self.dest, value)
 
@@ -54,7 +57,16 @@ def add_verdict_options(parser: argparse.ArgumentParser, title: str) -> None:
     add("--run-id", metavar="COL", action=_Once, help="rows that share COL are one run; or `file`, or `row`")
     add("--clock", metavar="COL", help="the column with the time, in the table or in its trace files")
     add("--clock-unit", metavar="UNIT", help="its unit, where the file states none: s, ms, us, ns, min, h, or '20 ms'")
+    add("--where", metavar="COL=V", action=_Once, help="keep only these rows, such as one vehicle's: id=ego")
+    add("--element", metavar="NAME", help="in XML trace files, the element that is a row")
+    add("--traces", metavar="COL", help="the column that names the trace files, if several do")
     add("--requirement", metavar="NAME", action=_Once, help="the one to judge, of a system's or of a table's rows")
+
+
+def row_rule(args: argparse.Namespace) -> RowRule:
+    from gentv.formats.tables.runs.row_rule import RowRule
+
+    return RowRule(args.run_id, args.requirement, args.clock, args.clock_unit, args.where, args.element, args.traces)
 
 
 def add_input_options(parser: argparse.ArgumentParser, from_system: str) -> None:

@@ -12,7 +12,14 @@ import sys
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from gentv.cli.options import add_format_options, add_input_options, add_verdict_options, file_format, files_read
+from gentv.cli.options import (
+    add_format_options,
+    add_input_options,
+    add_verdict_options,
+    file_format,
+    files_read,
+    row_rule,
+)
 from gentv.errors import GenTVError
 from gentv.files import check_output
 
@@ -87,8 +94,5 @@ def _runs(args: argparse.Namespace) -> Runs:
         verdicts=(args.verdict, args.pass_value, args.passes_if, args.fail_value),
         columns=(args.inputs, args.ignore, args.categorical),
         system=args.system,
-        requirement=args.requirement,
-        run_id=args.run_id,
-        clock=args.clock,
-        clock_unit=args.clock_unit,
+        rows=row_rule(args),
     ).runs

@@ -95,10 +95,10 @@ def _about_windows(reading: Reading, bare: str | None) -> Iterator[Question]:
         return
     reach = min(each.window.reach for each in windowed)
     if step := too_long_step(reading.time, reach):
-        cause = f"the clock {bare!r} states no unit, and is" if bare else "the clock is"
+        cause = f"The clock {bare!r} states no unit, and is" if bare else "The clock is"
         yield Question(
             f"a window is far shorter than the trace's time step: it looks {reach:g} s ahead, and the samples are "
-            f"{step:g} s apart. So {cause} probably not in seconds. {GIVE_UNIT} If the steps really are that long, "
+            f"{step:g} s apart. {cause} probably not in seconds. {GIVE_UNIT} If the steps really are that long, "
             "give the unit s, or the system's `duration`"
         )
 

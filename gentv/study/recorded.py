@@ -22,12 +22,15 @@ from gentv.logic.temporal.syntax import parse_formula
 
 if TYPE_CHECKING:
     from gentv.formats.tables import Table
+    from gentv.formats.tables.runs.row_rule import RowRule
+
+_KEYS = ("train", "reruns", "test", "rename", "run_id", "clock", "clock_unit", "where", "element", "traces")
 
 
 def recorded_files(system: System, root: Path | None, reruns: int) -> list[str]:
     """The training files, then the test file. Without a `root`, paths start from the system's file."""
     where = f"system {system.name!r}: recorded"
-    spec = fields.mapping(system.recorded, where, ("train", "reruns", "test", "rename"), ("train", "test"))
+    spec = fields.mapping(system.recorded, where, _KEYS, ("train", "test"))
     train, test = (fields.text(spec[key], f"{where}.{key}") for key in ("train", "test"))
     fields.mapping(spec.get("rename", {}), f"{where}.rename")
     if spec.get("reruns", 1) > 1 and "{n}" not in train:
@@ -59,11 +62,14 @@ def import_tables(
     passes_if: str,
     rename: Mapping[str, str],
     most_tests: int | None,
+    rows: Mapping[str, Any] | None = None,
 ) -> None:
+    """`rows` holds the keys that are named after the flags of `gentv learn`, such as `clock`."""
+    from gentv.formats.tables.runs.row_rule import declared_rows
+
     fingerprints(paths)
-    *reruns, test_set = (
-        _read(path, read_space(space), Requirement("passes_if", parse_formula(passes_if)), rename) for path in paths
-    )
+    requirement, rule = Requirement("passes_if", parse_formula(passes_if)), declared_rows(rows or {}, "recorded")
+    *reruns, test_set = (_read(path, read_space(space), requirement, rename, rule) for path in paths)
     longest = max(range(len(reruns)), key=lambda index: len(reruns[index].verdicts))
     for path, rerun in zip(paths, reruns, strict=False):
         _check_same_tests(path, rerun, paths[longest], reruns[longest])
@@ -74,10 +80,10 @@ def import_tables(
     write_dataset(test, test_set)
 
 
-def _read(path: str, space: InputSpace, requirement: Requirement, rename: Mapping[str, str]) -> Dataset:
+def _read(path: str, space: InputSpace, requirement: Requirement, rename: Mapping[str, str], rows: RowRule) -> Dataset:
     from gentv.formats.tables import typed_columns
 
-    table, verdicts, margins = _judged(path, space, requirement, rename)
+    table, verdicts, margins = _judged(path, space, requirement, rename, rows)
     columns = typed_columns(table, space)
     for outside, reason in space.breaches(columns):
         if outside.any():
@@ -91,7 +97,7 @@ def _read(path: str, space: InputSpace, requirement: Requirement, rename: Mappin
 
 
 def _judged(
-    path: str, space: InputSpace, requirement: Requirement, rename: Mapping[str, str]
+    path: str, space: InputSpace, requirement: Requirement, rename: Mapping[str, str], rows: RowRule
 ) -> tuple[Table, np.ndarray, np.ndarray]:
     """A row per run, with the verdicts and margins."""
     from gentv.formats.logs.judging import judge_traces
@@ -102,7 +108,8 @@ def _judged(
 
     tables = [executed_only(table) for table in read_files(path)]
     tables = [replace(table, header=tuple(rename.get(name, name) for name in table.names)) for table in tables]
-    read = judge_traces(tables, requirement, space=space) if requirement.temporal else requirement
+    tables = tables if requirement.temporal else rows.kept(tables)
+    read = judge_traces(tables, requirement, rows, space) if requirement.temporal else requirement
     if isinstance(read, Requirement):
         table = stacked(tables, path)
         return table, *judge_table(table, read)

@@ -82,6 +82,7 @@ def test_the_runs_are_understood(learn, case, flags, inputs, tests, note, warnin
     [
         ("safe-in-name", "--verdict SafeViol", (45, 15), "speed gap"),
         ("clock-unit", "--passes-if 'always[0, 10] (tilt < 20)' --clock-unit us", (6, 6), "wind"),
+        ("blank-first-time", "--passes-if 'always(force < 5.5)' --clock none", (5, 5), "drive"),
         ("two-clocks", "--passes-if 'eventually[0, 3] (brake == 1)'", (3, 7), "delay"),
         ("signal-notes", "--passes-if 'always(temp < 5.5)'", (5, 5), "drive"),
         ("trace-units", "--passes-if 'always(speed < 100)'", (4, 6), "set_speed"),
@@ -109,13 +110,30 @@ def test_the_runs_get_their_verdicts_in_learn_and_again_in_evaluate(learn, comma
     [
         ("clock-unit", "--passes-if 'always[0, 10] (tilt < 20)'", "'timestamp' states no unit.*--clock-unit"),
         ("clock-unit", "--passes-if 'always[0, 10] (tilt < 20)' --clock-unit ms", "far shorter.*--clock-unit"),
-        ("blank-first-time", "--passes-if 'always(force < 5.5)'", "row 2, column 'time': the time is blank"),
-        ("si-prefix", "--passes-if 'ripple < 0.5'", r"'53.2m' is ambiguous.*SI prefix.*ripple \[V\]"),
-        ("runs-in-columns", "--verdict verdict", "seems to be transposed"),
+        (
+            "blank-first-time",
+            "--passes-if 'always(force < 5.5)'",
+            "row 2, .*the time is blank.*--clock none",
+        ),
+        ("si-prefix", "--passes-if 'ripple < 0.5'", r"'53.2m' is ambiguous.*SI prefix.*--suffix.*ripple \[V\]"),
+        ("runs-in-columns", "--verdict verdict", "seems to be transposed.*--header column"),
     ],
 )
 def test_what_cannot_be_known_is_asked_for(command, root, case, flags, cause):
     assert re.search(cause, command("learn", root / "tests/cases" / case / "runs.csv", *shlex.split(flags), code=2).err)
+
+
+@pytest.mark.parametrize(
+    ("case", "flags", "counts"),
+    [
+        ("si-prefix", "--passes-if 'ripple < 0.5' --suffix prefix", "31 runs pass and 29 fail"),
+        ("si-prefix", "--passes-if 'ripple < 0.5' --suffix unit", "0 runs pass and 60 fail"),
+        ("runs-in-columns", "--verdict verdict --header column", "45 runs pass and 15 fail"),
+    ],
+)
+def test_the_flag_that_is_asked_for_settles_it(command, root, case, flags, counts):
+    runs = root / "tests/cases" / case / "runs.csv"
+    assert counts in command("learn", runs, *shlex.split(flags), "--method", "majority", "--no-estimate").err
 
 
 def test_a_columns_unit_settles_its_prefixes(command, root):

@@ -72,6 +72,7 @@ def dip(length, step=1, name="time"):
         (dip(3000, 5), "final(time) > 10"),
         (dip(3000), "always(time == 0 implies always[0, 2](gap > 2))"),
         (dip(6e6, 2e4), "always[0, 5](gap > 2)"),
+        (dip(6e6, 2e4).assign(time=lambda rows: 1.5e9 + rows.time + rows.time % 6e4 * 0.4), "always[0, 50](gap > 2)"),
     ],
 )
 def test_a_bare_clock_never_passes_what_a_smaller_unit_fails(outcome, rows, text):

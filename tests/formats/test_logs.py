@@ -1,5 +1,6 @@
 """One clock and one parting into runs for every kind of verdict, and nothing in a trace lost or hidden."""
 
+import gzip
 import logging
 from pathlib import Path
 
@@ -42,7 +43,9 @@ def read(source, passes_if="always(gap > 2)", **rows):
 def linked(change=lambda rows, run: rows, folder="."):
     Path(folder).mkdir(exist_ok=True)
     for run, rows in log().groupby("run_id"):
-        change(rows[["time", "gap"]], run).to_csv(f"{folder}/{run}.csv", index=False)
+        written = change(rows[["time", "gap"]], run)
+        content = written if isinstance(written, bytes) else written.to_csv(index=False).encode()
+        Path(f"{folder}/{run}.csv").write_bytes(content)
     pd.DataFrame({"speed": SPEEDS, "log": [f"{run}.csv" for run in range(12)]}).to_csv(
         f"{folder}/runs.csv", index=False
     )
@@ -208,6 +211,48 @@ def test_evaluate_keeps_the_unit_and_the_clock_of_learn(caplog):
     assert f"{FAILS.count(False)} runs pass and {sum(FAILS)} fail" in caplog.text
 
 
+def with_a_bus(rows, _=None):
+    return pd.concat([rows.assign(id="ego"), rows.assign(id="bus", gap=0.5)]).sort_index(kind="stable")
+
+
+def as_sumo_writes(rows, _):
+    steps = (
+        f'<timestep time="{time}">' + "".join(f'<vehicle id="{v.id}" gap="{v.gap}"/>' for v in each.itertuples())
+        for time, each in with_a_bus(rows).groupby("time")
+    )
+    return gzip.compress(f'<fcd><timestep time="-1"/>{"</timestep>".join(steps)}</timestep></fcd>'.encode())
+
+
+def test_where_picks_one_vehicle_in_learn_and_again_in_evaluate(caplog):
+    assert read(with_a_bus(log()), where="id=ego").fails.tolist() == FAILS
+    assert read(with_a_bus(log()), "gap > 2", where="id=ego").fails.tolist() == FAILS
+    assert read(with_a_bus(log()), where="id=ego, id=bus").fails.all()
+    source = linked(as_sumo_writes)
+    assert read(source, "always(vehicle_gap > 2)", where="vehicle_id=EGO").fails.tolist() == FAILS
+    validator = gentv.learn(source, passes_if="always(gap > 2)", element="vehicle", where="id=ego", method="majority")
+    caplog.set_level(logging.INFO)
+    gentv.evaluate(validator, source)
+    assert f"{FAILS.count(False)} runs pass and {sum(FAILS)} fail" in caplog.text
+    for where, cause in (("id=eg", "no row of"), ("id", "as in id=ego")):
+        for runs in (with_a_bus(log()), source):
+            with pytest.raises(GenTVError, match=cause):
+                read(runs, where=where, element="vehicle")
+
+
+def test_no_column_of_files_hides_another():
+    runs = pd.read_csv(linked()).assign(copy=lambda rows: rows.log)
+    assert read(runs).fails.tolist() == FAILS
+    runs.insert(0, "reference", "0.csv")
+    with pytest.raises(GenTVError, match=r"'reference' and of 'log' both have 'gap'.*--traces"):
+        read(runs[::-1])
+    assert read(runs, traces="log").fails.tolist() == FAILS
+
+
+def test_a_file_of_no_events_has_no_rows():
+    source = linked(lambda rows, run: b'<all><hit force="3"/></all>' if run == 11 else b"<all/>")
+    assert read(source, "count(force) == 0", clock="none").fails.tolist() == [0] * 11 + [1]
+
+
 def test_rows_without_a_clock():
     source = linked(lambda rows, run: in_centimetres(rows[["gap"]], run))
     assert read(source, "min(gap) > 2", clock="none").fails.tolist() == FAILS
@@ -284,6 +329,7 @@ def test_a_sample_without_a_time_is_not_dropped(text):
     [
         ("# Probe 0 (0 0 0)\n# Probe 1 (1 0 0)\n# Probe 0 1\n# Time\n0 9 3\n0.5 9 1.5\n1 9 4\n", "1"),
         ("# Probe 0 (0 0 0)\n# Time 0\n0 (9 3 9)\n0.5 (9 1.5 9)\n1 (9 4 9)\n", "0_y"),
+        ("# Time \tf\tat(f)\tgap\n0\tp\t(0 0 0)\t3\n0.5\tmag(U)\t(0 0 0)\t1.5\n1\tp\t(0 0 0)\t4\n", "gap"),
         ("# x 0\n# y 0\n# z 0\n# Time\n0 3\n0.5 1.5\n1 4\n", "0"),
         (
             "# Time forces(pressure viscous)\n0 ((9 9 9) (3 9 9))\n0.5 ((9 9 9) (1.5 9 9))\n1 ((9 9 9) (4 9 9))\n",

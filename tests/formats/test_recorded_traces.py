@@ -110,6 +110,16 @@ def test_every_layout_gives_the_same_runs(layout):
     assert read_dataset("train.csv", read_space(SPACE)).margins[:, 0] == pytest.approx(MARGINS)
 
 
+def test_a_study_names_its_clock_and_its_rows():
+    rows = log().assign(k=lambda rows: rows.time * 1000, id="ego").drop(columns="time")
+    pd.concat([rows, rows.assign(id="bus", gap=0)]).to_csv("log.csv", index=False)
+    keys = {"clock": "k", "clock_unit": "ms", "where": {"id": "ego"}}
+    import_tables(
+        ["log.csv"] * 2, "a.csv", "b.csv", space=SPACE, passes_if=FORMULA, rename={}, most_tests=None, rows=keys
+    )
+    assert read_dataset("a.csv", read_space(SPACE)).margins[:, 0] == pytest.approx(MARGINS)
+
+
 def test_evaluate_reads_newer_runs_as_learn_did():
     validator = gentv.learn(pd.concat([log()] * 4), passes_if=FORMULA, method="dt", theta=0.6, max_missed=1)
     assert gentv.evaluate(validator, trace_files()).as_dict() == gentv.evaluate(validator, file_per_run()).as_dict()

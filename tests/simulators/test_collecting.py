@@ -150,7 +150,7 @@ def test_traces_and_single_values(collect, content, keys, outputs):
         (WRDATA, {"columns": ["time", "a"]}, "has 4 columns"),
         (TRIPS, {}, "under `tables`"),
         ("", {}, "under `tables`"),
-        (POSITIONS, {}, "`element: vehicle`"),
+        (POSITIONS.replace("timestep", "step"), {}, "`element: vehicle`"),
         (POSITIONS, {"element": "vehicle", "where": {"id": "eg"}}, "one of ego, 1, 2"),
         ("t,gap\n0,1\n", {"header": 9}, "`header` under `trace`"),
         (b"t,gap\n0,\xff\n", {"encoding": "utf-8"}, "`encoding` under `trace`"),

@@ -16,6 +16,7 @@ from gentv.formats.units import is_unit
 
 NO_CLOCK = "none"
 """As --clock, it says that the rows are vehicles or events."""
+AS_ROWS = "say --clock none, or list the file under `tables`"
 NAME_IT = "Name it with --clock, or with `clock` under `trace` in a system's file."
 
 _STAMP = r"timestamps?|datetime"
@@ -38,6 +39,7 @@ _PROGRAMS_UNITS = {"%time": "ns", "tout": "s"} | dict.fromkeys(SUMO_CLOCKS, "s")
 """The clocks of ROS, Simulink and SUMO, which always count the same unit."""
 _EPOCH = (1e9, 4e9)
 """Seconds from 1970 to 2001 and to 2096. A clock that starts at a thousand times that counts milliseconds."""
+_LONG_FOR_A_DATE = 1e5
 
 
 class Clock(NamedTuple):
@@ -91,7 +93,7 @@ def no_clock(source: str, names: Sequence[str], chosen: str | None = None) -> Ge
         return GenTVError(f"{source}: {unknown('clock', chosen, names)} {NAME_IT}")
     return GenTVError(
         f"{source} has no column named like time, only {', '.join(names[:20])}. {NAME_IT} "
-        "If its rows are vehicles or events, say --clock none, or list the file under `tables`."
+        f"If its rows are vehicles or events, {AS_ROWS}."
     )
 
 
@@ -135,6 +137,9 @@ def in_seconds(
     start = values[np.isfinite(values).argmax()] if len(values) else 0
     dated = [each for each in ("s", "ms", "us", "ns") if _EPOCH[0] <= start / _PER_SECOND[each] < _EPOCH[1]]
     unit = given_unit or stated or next(iter(dated), _PROGRAMS_UNITS.get(name, ""))
+    if dated == ["s"] and not (given_unit or stated) and np.nanmax(values) - start > _LONG_FOR_A_DATE:
+        # Microseconds since boot pass through the same range.
+        unit = ""
     only_counts = not unit and not is_chosen and bool(re.fullmatch(_NAMES[-1], _key(name)))
     return Clock(name, values / per_second(unit or "s"), unit, only_counts, bool(dated))
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,7 +25,7 @@ from gentv.formats.tables.matching import input_positions
 from gentv.formats.tables.outputs import output_column
 from gentv.formats.tables.own_columns import refuse_own
 from gentv.formats.tables.runs.row_rule import RowRule
-from gentv.formats.tables.runs.rows import Executions, first_values
+from gentv.formats.tables.runs.rows import Executions, by_file, first_values
 from gentv.formats.tables.runs.verdicts import Verdicts
 from gentv.formats.tables.table import Table, is_empty, log
 from gentv.formats.units import split_unit
@@ -63,7 +64,8 @@ def judge_traces(
     """
     rule, units = rule or RowRule(), {} if units is None else units
     logged = Log(tables, rule)
-    whole, files, given = logged.table, logged.files, TraceFormat(rule.clock, rule.clock_unit)
+    whole, files = logged.table, logged.files
+    given = TraceFormat(rule.clock, rule.clock_unit, element=rule.element, where=rule.wanted)
     if not len(whole):
         raise GenTVError(f"{whole.source} has no run that was executed. Give runs that passed or failed.")
     summaries, inputs = None, list[int]()
@@ -73,13 +75,18 @@ def judge_traces(
         inputs = list(input_positions(whole, space.names).values())
         if not any(whole.find(name) in inputs for name in requirement.timed):
             summaries = extremes(requirement.passes_if)
-    linked = find_trace_column(whole, requirement.timed, given)
+    linked = find_trace_column(whole, requirement.timed, given, rule.traces)
     if isinstance(linked, str):
         runs = _in_lists(whole, files, requirement, given)
     else:
         runs = _in_files(whole, files, requirement, given, *linked)
     if not runs and linked and not all(_is_column(whole, name) for name in requirement.timed - {TIME}):
         raise GenTVError(str(linked))
+    if not runs and rule.where and (not summaries or all(whole.find(name) is not None for name in rule.wanted)):
+        read = judge_traces(rule.kept(tables), requirement, replace(rule, where=None), space, units)
+        if isinstance(read, Requirement):
+            raise GenTVError(f"{whole.source} shows no traces for --where to pick rows from. Leave it out.")
+        return read
     steps = None
     if not runs and not rule.is_each_row:
         try:
@@ -229,7 +236,9 @@ def _judged(runs: _Runs, requirement: Requirement, given: TraceFormat, units: di
         outputs = _in_one_unit(trace, runs.signals, units, table, row)
         if trace.clock is None and given.clock == NO_CLOCK:
             found = {name: trace.find(name, table.source) for name in runs.signals}
-            outputs = {ROWS: {ROWS: {name: outputs.get(name, outputs[key]) for name, key in found.items() if key}}}
+            columns = {name: outputs.get(name, outputs[key]) for name, key in found.items() if key}
+            # A file of no events need not say what columns they would have had.
+            outputs = {ROWS: {ROWS: columns if outputs else {name: [] for name in found}}}
         outputs |= doubts_about(trace._replace(outputs=outputs), given)
         judged.append(judgement := requirement.judge(outputs | {name: each[row] for name, each in singles.items()}))
         if judgement.question and judgement.error:
@@ -255,11 +264,8 @@ def _judged(runs: _Runs, requirement: Requirement, given: TraceFormat, units: di
     if not requirement.duration:
         lengths = np.array([outlines[row].length if row in outlines else math.nan for row in range(len(table))])
         warn_of_short_passes(table, lengths, codes == PASS)
-    parts = [runs.files == file for file in np.unique(runs.files)]
-    parts = [np.ones(len(table), bool)] if len(parts) == len(table) else parts
-    how = f"a run passes if {requirement.passes_if}"
-    verdicts = [Verdicts(codes[part], positions, margins[part], how) for part in parts]
-    return Executions([table.take(part) for part in parts], verdicts, runs.changing)
+    verdicts = Verdicts(codes, positions, margins, f"a run passes if {requirement.passes_if}")
+    return by_file(table, runs.files, verdicts, runs.changing)
 
 
 def _in_one_unit(

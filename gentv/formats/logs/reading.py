@@ -1,6 +1,8 @@
 """Any trace file to outputs. Its format is told by its content, not by its name."""
 
 import io
+import json
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -12,44 +14,24 @@ from gentv.data.space import is_blank
 from gentv.data.traces import CUT_SHORT, DOUBTS, TIME, VALUES, has_own_clock, is_list
 from gentv.errors import GenTVError, unknown
 from gentv.files import PathLike
-from gentv.formats.logs.clocks import Clock
+from gentv.formats.logs.clocks import AS_ROWS, Clock
 from gentv.formats.logs.doubting import doubts_about
 from gentv.formats.logs.recording import Recording, recording_of_channels
 from gentv.formats.logs.tabular import recording_of_table
+from gentv.formats.readers.records import is_scalar, read_records
 from gentv.formats.readers.traces.catalog import READERS, Content
 from gentv.formats.readers.traces.signals import TraceFormat
+from gentv.formats.readers.traces.xml_elements import is_xml_output, read_xml_rows
+from gentv.formats.readers.unpacking import opened
 from gentv.formats.tables import Format, Table, read_table
+from gentv.formats.tables.matching import distinct_cells, rows_where
 
 
 def read_trace(source: PathLike | bytes, given: TraceFormat | None = None, name: str = "") -> dict[str, Any]:
     """Arrays by name beside `time`, in seconds, as `Requirement.judge` takes them. Messages call the file `name`."""
     given = given or TraceFormat()
     name = name or ("the trace" if isinstance(source, bytes) else str(source))
-    return signals_of(read_file(source, name, given), given, name)
-
-
-def read_file(source: PathLike | bytes, name: str, given: TraceFormat) -> Content:
-    """What the file holds, before its clock is looked for."""
-    try:
-        data = source if isinstance(source, bytes) else Path(source).read_bytes()
-    except OSError as error:
-        raise GenTVError(f"cannot read {name}: {error.strerror}. Give the path of a trace file.") from None
-    if not data.strip():
-        raise GenTVError(f"{name} is empty. A trace needs a header and a row for each time step.")
-    return next((each.read for each in READERS if each.recognises(data)), _read_table)(data, name, given)
-
-
-def recording_in(content: Content, given: TraceFormat, name: str) -> Recording:
-    if isinstance(content, Table):
-        return recording_of_table(content, given)
-    if isinstance(content, list):
-        return recording_of_channels(content, given, name)
-    return Recording(content, Clock(TIME, np.asarray(content[TIME]), "s") if is_list(content.get(TIME)) else None)
-
-
-def signals_of(content: Content, given: TraceFormat, name: str) -> dict[str, Any]:
-    """For any requirement, so the clock has to count seconds."""
-    recording = recording_in(content, given, name)
+    recording = read_recording(content_of(source, name), name, given)
     if recording.clock:
         recording.clock.check_seconds(name)
     recording = recording._replace(outputs=recording.outputs | doubts_about(recording, given))
@@ -59,10 +41,70 @@ def signals_of(content: Content, given: TraceFormat, name: str) -> dict[str, Any
     return outputs
 
 
-def _read_table(data: bytes, name: str, given: TraceFormat) -> Table:
+def content_of(source: PathLike | bytes, name: str) -> bytes:
+    """Unpacked, if it is compressed."""
+    try:
+        data = source if isinstance(source, bytes) else Path(source).read_bytes()
+    except OSError as error:
+        raise GenTVError(f"cannot read {name}: {error.strerror}. Give the path of a trace file.") from None
+    with opened(_stream(data, name), is_held=True) as read:
+        return read.whole() if read.packed else data
+
+
+def read_recording(data: bytes, name: str, given: TraceFormat) -> Recording:
+    if not data.strip():
+        raise GenTVError(f"{name} is empty. If that means that nothing happened, {AS_ROWS}.")
+    if isinstance(content := _content(data, name, given), Table):
+        if not len(rows := rows_where(content, given.where)) and len(content):
+            column = next(iter(given.where))
+            seen = ", ".join(list(filter(None, distinct_cells(content, content.position(column))[0]))[:10])
+            raise GenTVError(f"no row of {name} fits --where. Its {column} is one of {seen}.")
+        return recording_of_table(rows, given)
+    if given.where:
+        raise GenTVError(f"{name} has no rows for --where to pick from. Remove it.")
+    if isinstance(content, list):
+        return recording_of_channels(content, given, name)
+    return Recording(content, Clock(TIME, np.asarray(content[TIME]), "s") if is_list(content.get(TIME)) else None)
+
+
+def read_rows(data: bytes, name: str, given: TraceFormat, optional: bool = False) -> Table:
+    """A file with a row for each vehicle or event. An empty one means that none happened."""
+    if re.fullmatch(rb"(\xef\xbb\xbf)?(\s|#[^\n]*+|\[\s*\])*+", data):
+        return read_records([], name)
+    if is_xml_output(data):
+        return read_xml_rows(data, name, given.element, optional)
+    if (listed := _listed_columns(data)) is not None:
+        return read_records([dict(zip(listed, row, strict=True)) for row in zip(*listed.values(), strict=True)], name)
+    if not isinstance(content := _content(data, name, given), Table):
+        raise GenTVError(f"{name} is not one table of rows. Read it as a trace.")
+    return content
+
+
+def _content(data: bytes, name: str, given: TraceFormat) -> Content:
+    """What the file holds, before its clock is looked for."""
+    return next((each.read for each in READERS if each.recognises(data)), _read_table)(data, name, given)
+
+
+def _listed_columns(data: bytes) -> dict[str, list] | None:
+    """JSON with a list for each column, which a table of tests would take for one row."""
+    try:
+        lists = json.loads(data)
+    except (ValueError, RecursionError):
+        return None
+    if not isinstance(lists, dict) or not all(is_list(each) and all(map(is_scalar, each)) for each in lists.values()):
+        return None
+    return lists if len(set(map(len, lists.values()))) == 1 else None
+
+
+def _stream(data: bytes, name: str) -> io.BytesIO:
     stream = io.BytesIO(data)
     stream.name = name
-    table = read_table(stream, Format(given.encoding, given.decimal, given.sheet, given.header))
+    return stream
+
+
+def _read_table(data: bytes, name: str, given: TraceFormat) -> Table:
+    told = Format(given.encoding, given.decimal, given.sheet, given.header, suffix=given.suffix)
+    table = read_table(_stream(data, name), told)
     if table.delimiter and _ends_within_a_row(data, table.delimiter):
         raise GenTVError(f"{name} ends in the middle of a row, so the run was cut short.")
     return table

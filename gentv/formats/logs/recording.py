@@ -143,7 +143,10 @@ def _is_chosen(channel: Channel, chosen: str) -> bool:
 
 
 def _is_same(one: Signal, other: Signal) -> bool:
-    pairs = ((np.asarray(one.value), np.asarray(other.value)), (np.asarray(one.time), np.asarray(other.time)))
-    return one.unit == other.unit and all(
-        np.array_equal(a, b, equal_nan=a.dtype.kind == b.dtype.kind == "f") for a, b in pairs
-    )
+    return one.unit == other.unit and are_equal(one.value, other.value) and are_equal(one.time, other.time)
+
+
+def are_equal(one: Any, other: Any) -> bool:
+    """Of the values of two signals. Two gaps are equal."""
+    a, b = (np.asarray(each.get(VALUES) if isinstance(each, Mapping) else each) for each in (one, other))
+    return np.array_equal(a, b, equal_nan=a.dtype.kind == b.dtype.kind == "f")

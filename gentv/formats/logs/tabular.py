@@ -1,14 +1,13 @@
 """A table with a row for each time step, or with one row of lists, as a run's signals."""
 
 import re
-from typing import Any
 
 import numpy as np
 
 from gentv.data.names import MISSING, folded, squeezed
 from gentv.data.space import is_blank
 from gentv.errors import GenTVError
-from gentv.formats.logs.clocks import SUMO_CLOCKS, bare_name, clock_position, find_clock, no_clock, read_clock
+from gentv.formats.logs.clocks import AS_ROWS, SUMO_CLOCKS, bare_name, clock_position, find_clock, no_clock, read_clock
 from gentv.formats.logs.list_cells import holds_text, list_columns, listed_traces
 from gentv.formats.logs.recording import Recording, Signal, recording_of
 from gentv.formats.readers.traces.signals import TraceFormat
@@ -97,19 +96,13 @@ def timed_rows(table: Table, clock: int, seconds: np.ndarray, values: np.ndarray
     if (lost := ~timed if values is None else ~timed & ~is_blank(values)).any():
         cell = table.text(clock)[row := int(lost.argmax())].as_py()
         what = f"{cell!r} is no time" if cell.strip() else "the time is blank"
-        raise GenTVError(
-            f"{table.place(clock, row)}: {what}. Give each sample a time. If the requirement has no window, say "
-            "--clock none, or list the file under `tables`."
-        )
+        remedy = f"Give each sample a time. If the requirement has no window, {AS_ROWS}."
+        raise GenTVError(f"{table.place(clock, row)}: {what}. {remedy}")
     return timed
 
 
-def columns_of(table: Table) -> dict[str, Any]:
-    """Each column as numbers or text, for a table that has a row per vehicle or event and no clock."""
-    return recording_of_rows(table).outputs
-
-
 def recording_of_rows(table: Table) -> Recording:
+    """Each column as numbers or text, for a table that has a row per vehicle or event and no clock."""
     read = ((name, *signal_in(table, at), at + 1) for at, name in enumerate(table.names))
     return recording_of([Signal(name, values, number, unit=unit) for name, values, unit, number in read], None, None)
 

@@ -16,7 +16,7 @@ from gentv.data.traces import usual_step
 from gentv.errors import GenTVError
 from gentv.formats.logs.clocks import NO_CLOCK, Clock, clock_position, find_clock, is_stamp, read_clock
 from gentv.formats.logs.parting import LEAST_STEPS, Parting, parted
-from gentv.formats.tables.matching import distinct_cells, filled_down
+from gentv.formats.tables.matching import codes_of, filled_down
 from gentv.formats.tables.numbers import read_numbers
 from gentv.formats.tables.runs.reruns import determines, row_codes
 from gentv.formats.tables.runs.roles import is_clock_name, is_rerun_name, is_run_name
@@ -216,7 +216,7 @@ class Log:
         """Columns whose values recur, and from which another such column follows. A grid of settings has none."""
         top = self.table.take(np.arange(len(self.table)) < 20 * _GLANCE_ROWS)
         recurring = {
-            at: distinct_cells(top, at)[1]
+            at: codes_of(top.cells[at])
             for at, column in enumerate(top.cells)
             if len(pc.unique(column[:_GLANCE_ROWS])) <= min(len(top), _GLANCE_ROWS) / LEAST_STEPS
         }

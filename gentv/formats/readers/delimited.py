@@ -132,7 +132,7 @@ def _rows(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
 def _delimiter(head: list[str]) -> str | None:
     """The first that parts nearly every row from a header down; failing that, the one that comes closest."""
     doubtful = {}
-    for delimiter in _DELIMITERS:
+    for delimiter in (each for each in _DELIMITERS if any(each in line for line in head)):
         rows = [row for row in _rows(head, delimiter) if filled(row) and not (is_comment(row) and len(row) == 1)]
         # Comments may hold any mark, so they count only where there is little else.
         rows = plain if len(plain := [row for row in rows if not is_comment(row)]) > 2 else rows

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import reduce
 from itertools import chain
 
 import numpy as np
@@ -16,7 +17,7 @@ from gentv.formats.tables.listings import listed_run
 from gentv.formats.tables.row_kinds import MAX_HEADER_ROWS, is_units_row, names_columns, quantities, unit_of
 from gentv.formats.tables.stacking import joined
 from gentv.formats.tables.summaries import without_summaries
-from gentv.formats.tables.table import Format, Table, as_mask, is_empty, log
+from gentv.formats.tables.table import HEADER_COLUMN, Format, Table, as_mask, check_size, is_empty, log
 from gentv.formats.units import FRACTION, same_unit
 
 Order = list[int | None]
@@ -27,6 +28,8 @@ _ROWS_TRIED = 20
 def tables_of(grids: Iterator[Grid], given: Format) -> Iterator[Table]:
     """A table for each batch of one file, under the header that the first batch has."""
     first = next(grids)
+    if given.header == HEADER_COLUMN:
+        first, given = _transposed(reduce(Grid.followed_by, grids, first)), replace(given, header=None)
     if (run := listed_run(first, given)) is not None:
         yield run
         return
@@ -64,6 +67,11 @@ def tables_of(grids: Iterator[Grid], given: Format) -> Iterator[Table]:
                 f"header, the first being row {short[0]}. Their last cells count as blank."
             )
         yield table
+
+
+def _transposed(grid: Grid) -> Grid:
+    check_size(grid.source, len(grid := _without_empty_rows(grid)))
+    return Grid.of([column.to_pylist() for column in grid.columns], grid.source, grid.delimiter)
 
 
 def _empty_table(grid: Grid, layout: Layout, given: Format) -> Table:

@@ -23,7 +23,7 @@ from gentv.formats.tables.row_kinds import (
     numeric_columns,
     quantities,
 )
-from gentv.formats.tables.table import TRANSPOSED, log
+from gentv.formats.tables.table import HEADER_COLUMN, TRANSPOSED, log
 
 SAMPLE_ROWS = 200
 """How many rows, comments aside, show what a table looks like."""
@@ -110,7 +110,7 @@ def find_layout(grid: Grid, given: int | str | None) -> Layout:
 
 
 def header_rows(given: int | str | None) -> list[int]:
-    if given is None:
+    if given in (None, HEADER_COLUMN):
         return []
     found = re.fullmatch(r"([0-9]{1,7})(?:[-,:]([0-9]{1,7}))?", str(given).strip())
     rows = range(int(found[1]), int(found[2] or found[1]) + 1) if found else range(0)

@@ -1,16 +1,17 @@
 """A table's columns and categories, matched to an input space whatever their order, case or spacing."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
-from gentv.data.names import find_name, match_category, tidy
+from gentv.data.names import as_number, find_name, folded, match_category, tidy
 from gentv.data.space import InputSpace, finite
 from gentv.errors import GenTVError
 from gentv.formats.tables.list_elements import with_elements_for
 from gentv.formats.tables.numbers import number_column, read_numbers, read_quantities
-from gentv.formats.tables.table import Table, is_empty
+from gentv.formats.tables.table import Table, as_text, is_empty
 from gentv.formats.units import FRACTION, split_unit
 
 _LARGEST_FRACTION = 10
@@ -77,14 +78,32 @@ def typed_column(table: Table, position: int, space: InputSpace, name: str) -> n
     return finite(number_column(table, position, read=read), domain)
 
 
+def rows_where(table: Table, where: Mapping[str, Collection[str]]) -> Table:
+    """Those in which each of these columns has one of its values, however it is spelt."""
+    for name, values in where.items():
+        cells, rows = distinct_cells(table, table.position(name))
+        wanted = set(map(_comparable, values))
+        table = table.take(np.array([_comparable(cell) in wanted for cell in cells], bool)[rows])
+    return table
+
+
+def _comparable(cell: str) -> str | float:
+    return folded(cell) if (number := as_number(cell)) is None else number
+
+
 def filled_down(table: Table, position: int) -> np.ndarray:
     """A code for each row's value. A blank continues the value above it."""
-    codes = distinct_cells(table, position)[1]
+    codes = codes_of(table.cells[position])
     return codes[np.maximum.accumulate(np.where(is_empty(table.cells[position]), 0, np.arange(len(codes))))]
 
 
 def distinct_cells(table: Table, position: int) -> tuple[list[str], np.ndarray]:
     """The different cells of a column, and which of them each row has."""
     column = table.text(position)
-    distinct = pc.unique(column)
-    return distinct.to_pylist(), pc.index_in(column, distinct).to_numpy(zero_copy_only=False).astype(np.intp)
+    return pc.unique(column).to_pylist(), codes_of(column)
+
+
+def codes_of(column: pa.ChunkedArray) -> np.ndarray:
+    """Equal cells get equal numbers, counted up in order of appearance."""
+    column = as_text(column)
+    return pc.index_in(column, pc.unique(column)).to_numpy(zero_copy_only=False).astype(np.intp)

@@ -82,8 +82,8 @@ def read_quantities(table: Table, position: int, unit: str = "", percentages_as:
         table.warn_once(f"{table.source}: {table.names[position]!r} has several units. All were converted to {target}.")
     doubt = ""
     if written and not stated and own != "%":
-        if are_prefixes(table.text(position), written):
-            doubt = f"was read as having the unit {own}, and not the SI prefix"
+        if are_prefixes(table.text(position), written) and not table.given.suffix:
+            doubt = f"was read as having the unit {own}, and not the SI prefix. Say which it is with --suffix"
         elif (values[bare] != 0).any():
             doubt = f"has bare numbers beside ones with a unit, and they were taken to be in {target}"
     return Quantities(values, words, target, bool(written), doubt=doubt)
@@ -133,6 +133,8 @@ def _mean_prefixes(
     """`250m` is a length or a quarter, and `300K` a temperature or a resistance. The column's `unit` may tell."""
     if not are_prefixes(table.text(position), written):
         return False
+    if table.given.suffix:
+        return table.given.suffix == "prefix"
     if len(written) > 1 or not is_unit(written[0]):
         return True
     if unit:
@@ -141,9 +143,8 @@ def _mean_prefixes(
         cells, first = table.text(position), int(as_mask(pc.equal(suffixes, written[0])).argmax())
         raise GenTVError(
             f"{table.place(position, first)}: {cells[first].as_py()!r} is ambiguous beside the bare number "
-            f"{cells[int(bare.argmax())].as_py()}, since {written[0]!r} may be a unit or an SI prefix. Put the unit in "
-            f"the column's name, as in '{table.names[position]} [V]' for a prefix or [{written[0]}] for the unit, "
-            "or write plain numbers."
+            f"{cells[int(bare.argmax())].as_py()}, since {written[0]!r} may be a unit or an SI prefix. Say which "
+            f"with --suffix prefix or --suffix unit, or name the column's unit, as in '{table.names[position]} [V]'."
         )
     return False
 

@@ -34,7 +34,8 @@ def notes_among(rows: Sequence[Row]) -> dict[int, Row]:
     """The rows under the names in which each cell has a label, as Simulink writes `Type: double` and `Unit: m/s`."""
     notes: dict[int, Row] = {}
     follows_names = False
-    for at, row in enumerate(rows):
+    last = max((at for at, row in enumerate(rows) if ":" in "".join(row)), default=-1)
+    for at, row in enumerate(rows[: last + 1]):
         labelled = sum(bool(_NOTE.fullmatch(cell.strip())) for cell in row)
         # The first column is the time, which has no note but its unit or type. A run's first cell has its name.
         is_run = quantities(row) or not re.fullmatch(r"\s*((Units?|Type): ?\S*\s*)?", "".join(row[:1]))

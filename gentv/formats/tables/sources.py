@@ -52,8 +52,9 @@ def read_table(source: Source, given: Format | None = None) -> Table:
         return source
     if is_several(source):
         return stacked(read_files(source, given), os.fspath(source))
-    table = joined(list(_tables(source, given or Format(), is_held=True)))
-    return replace(_only(table, _used_columns(table)), given=given or Format())
+    given = given or Format()
+    table = replace(joined(list(_tables(source, given, is_held=True))), given=given)
+    return _only(table, _used_columns(table))
 
 
 def read_files(source: Source, given: Format | None = None) -> list[Table]:
@@ -81,7 +82,7 @@ def read_batches(source: Source, given: Format | None = None) -> Iterator[Table]
                 f"{table.source}: column {min(stray) + 1} has no name and starts out empty, so its cells are not given "
                 "back. Name it in the header to keep them."
             )
-        yield _only(table, used)
+        yield replace(_only(table, used), given=given or Format())
 
 
 def _tables(source: Source, given: Format, is_held: bool) -> Iterator[Table]:
@@ -89,6 +90,8 @@ def _tables(source: Source, given: Format, is_held: bool) -> Iterator[Table]:
         raise unknown("decimal mark", given.decimal, ("'.'", "','"))
     if given.summary_rows not in (None, "drop", "keep"):
         raise unknown("summary_rows", given.summary_rows, ("drop", "keep"))
+    if given.suffix not in (None, "prefix", "unit"):
+        raise unknown("suffix", given.suffix, ("prefix", "unit"))
     if isinstance(source, str | os.PathLike) or hasattr(source, "read"):
         with opened(source, is_held=is_held) as data:
             yield from _file_tables(data, given, is_held)

@@ -77,7 +77,8 @@ def _side_by_side(tables: Sequence[Table], source: str) -> Table:
             differs = name in columns and not columns[name][0].equals(table.cells[at])
             columns[f"{Path(table.source).stem}.{name}" if differs else name] = table.cells[at], table.unit(at)
     cells, units = zip(*columns.values(), strict=True)
-    return Table(source, tuple(columns), cells, np.array([1]), tables[0].delimiter, tables[0].decimal, units)
+    first = tables[0]
+    return Table(source, tuple(columns), cells, np.array([1]), first.delimiter, first.decimal, units, given=first.given)
 
 
 def _placed(own: Sequence[str], names: list[str]) -> dict[int, int]:

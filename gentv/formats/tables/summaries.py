@@ -177,9 +177,10 @@ def _told_by_values(table: Table, dropped: np.ndarray) -> np.ndarray:
         above = {
             at: each[: len(each) - sum(as_number(r[at]) is not None for r in block)] for at, each in columns.items()
         }
-        chances = [1.0 if _is_centre(row, usual, above) else _chance(row, above) for row in block]
+        each_chance = (1.0 if _is_centre(row, usual, above) else _chance(row, above) for row in block)
+        chances = list(takewhile(math.isfinite, each_chance))
         bounds = [_CHANCE_WITH_GAPS if filled(row) < filled(usual) else _CHANCE for row in block]
-        if all(np.isfinite(chances)) and np.less(chances, bounds).any():
+        if len(chances) == count and np.less(chances, bounds).any():
             return kept[-count:]
     return kept[:0]
 

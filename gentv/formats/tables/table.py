@@ -22,7 +22,9 @@ MAX_CELLS = 30_000_000
 NOT_CALCULATED = "#NOT CALCULATED"
 """What stands in a workbook's cell whose formula has no saved value."""
 
-TRANSPOSED = " The table seems to be transposed, with a run in each column. Save it with a row for each run."
+HEADER_COLUMN = "column"
+"""As the header, it says that the table is transposed."""
+TRANSPOSED = " The table seems to be transposed, with a run in each column. Turn it, or add --header column."
 
 log = logging.getLogger(__name__)
 
@@ -36,9 +38,11 @@ class Format:
     sheet: str | None = None
     """A sheet of a workbook, a table of a database, or the key or variable that holds the runs."""
     header: int | str | None = None
-    """The row of the header, counted from 1, or its rows, as in "3-4"."""
+    """The row of the header, counted from 1, or its rows, as in "3-4"; or HEADER_COLUMN."""
     summary_rows: str | None = None
     """`keep` if rows that look like a Mean or a Total are runs; by default `drop`."""
+    suffix: str | None = None
+    """Whether the letter of `250m` is an SI `prefix` or a `unit`."""
 
 
 @dataclass(frozen=True, eq=False)

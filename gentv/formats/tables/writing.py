@@ -117,6 +117,9 @@ def _write_rows(columns: list[pa.Array], stream: BinaryIO, delimiter: str) -> st
             formula = formula or next(
                 iter(column.filter(pc.match_substring_regex(column, _FORMULA))[:1].to_pylist()), None
             )
+        if b"\0" in content:
+            # With it, the file would be taken for binary data.
+            column = pc.replace_substring(column, "\0", "\ufffd")
         if any(sign in content for sign in (delimiter.encode(), b'"', b"\n", b"\r")):
             in_quotes = pc.binary_join_element_wise('"', pc.replace_substring(column, '"', '""'), '"', "")
             column = pc.if_else(pc.match_substring_regex(column, f'[{delimiter}"\\r\\n]'), in_quotes, column)

@@ -1,10 +1,7 @@
 """Collects the files that a program wrote into the outputs of its execution."""
 
-import gzip
-import json
 import logging
 import re
-import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
@@ -14,22 +11,22 @@ from typing import Any
 
 import numpy as np
 
-from gentv.data.names import as_number, folded, words_of
+from gentv.data.names import as_number, words_of
 from gentv.data.traces import CUT_SHORT, DOUBTS, ROWS, TIME, VALUES, is_list
 from gentv.errors import GenTVError
 from gentv.formats.logs import TraceFormat
-from gentv.formats.logs.reading import read_file, signals_of
-from gentv.formats.logs.tabular import columns_of
+from gentv.formats.logs.reading import content_of, read_rows, read_trace
+from gentv.formats.logs.tabular import recording_of_rows
 from gentv.formats.readers import decoding
-from gentv.formats.readers.records import is_scalar, read_records
-from gentv.formats.readers.traces.xml_elements import closed, is_xml_output, read_xml_rows
+from gentv.formats.readers.traces.xml_elements import closed, is_xml_output
 from gentv.formats.tables import Table
+from gentv.formats.tables.matching import rows_where
 from gentv.formats.tables.table import log as table_log
 from gentv.simulators.outputs import Outputs
 from gentv.simulators.program.file_settings import OutputFile
 
 log = logging.getLogger(__name__)
-_FLAG = re.compile(r"--(header|sheet|encoding|decimal|clock-unit|clock)\b(?: (?:N\b|COL\b|\.))?")
+_FLAG = re.compile(r"--(header|sheet|encoding|decimal|suffix|where|element|clock-unit|clock)\b(?: (?:N\b|COL\b|\.))?")
 _NOT_A_NAME = re.compile(r"(?<![\w.\[(#])\d|\w \w+ \w+ \w")
 _being_read: ContextVar[OutputFile | None] = ContextVar("the file being read", default=None)
 _said: set[str] = set()
@@ -67,11 +64,7 @@ def _content(file: OutputFile, folder: Path, stdout: bytes) -> bytes:
         raise GenTVError(
             f"it wrote no {file.file}; its folder held {written}. Check the name under `{file.section}`{remedy}."
         )
-    data = (folder / file.file).read_bytes()
-    try:
-        return gzip.decompress(data) if data.startswith(b"\x1f\x8b") else data
-    except (OSError, EOFError, zlib.error):
-        raise GenTVError(f"{file.file} is not a whole gzip file, as when a run is cut short.") from None
+    return content_of(folder / file.file, file.file)
 
 
 def _read(file: OutputFile, data: bytes) -> Outputs:
@@ -81,27 +74,13 @@ def _read(file: OutputFile, data: bytes) -> Outputs:
     with _messages_about(file):
         if file.table is not None:
             return {file.table: {ROWS: _rows(file, data, given)}}
-        if not data.strip():
-            raise GenTVError(f"{file.source} is empty. If that means that nothing happened, list it under `tables`.")
-        content = _picked(read_file(data, file.source, given), file)
-        outputs = signals_of(content, given, file.source)
+        outputs = read_trace(data, given, file.source)
     _warn_of_events(outputs, file)
     return outputs
 
 
 def _rows(file: OutputFile, data: bytes, given: TraceFormat) -> dict[str, list]:
-    if re.fullmatch(rb"(\xef\xbb\xbf)?(\s|#[^\n]*+|\[\s*\])*+", data):
-        return {}
-    if is_xml_output(data):
-        table = read_xml_rows(data, file.source, given.element, file.optional)
-    elif (listed := _listed_columns(data)) is not None:
-        table = read_records(
-            [dict(zip(listed, row, strict=True)) for row in zip(*listed.values(), strict=True)], file.source
-        )
-    elif isinstance(content := read_file(data, file.source, given), Table):
-        table = content
-    else:
-        raise GenTVError(f"{file.source} is not one table of rows. List it under `trace`.")
+    table = read_rows(data, file.source, given, file.optional)
     if table.header_row and not given.header and _may_be_an_event(table):
         raise GenTVError(
             f"row {table.header_row} of {file.source} may be its header or an event. For a header, set "
@@ -111,22 +90,10 @@ def _rows(file: OutputFile, data: bytes, given: TraceFormat) -> dict[str, list]:
         return {}
     # SUMO's CSV has tripinfo_timeLoss where its XML has timeLoss.
     own = f"{file.table}_" if all(name.startswith(f"{file.table}_") for name in table.names) else ""
-    table = _picked(replace(table, header=tuple(name.removeprefix(own) for name in table.names)), file)
+    table = rows_where(replace(table, header=tuple(name.removeprefix(own) for name in table.names)), given.where)
     kept = table.names if given.signals is None else [table.names[table.position(each)] for each in given.signals]
-    return {
-        name: values.tolist() for name, values in columns_of(table).items() if given.signals is None or name in kept
-    }
-
-
-def _listed_columns(data: bytes) -> dict[str, list] | None:
-    """JSON with a list for each column, which a table of tests would take for one row."""
-    try:
-        lists = json.loads(data)
-    except (ValueError, RecursionError):
-        return None
-    if not isinstance(lists, dict) or not all(is_list(each) and all(map(is_scalar, each)) for each in lists.values()):
-        return None
-    return lists if len(set(map(len, lists.values()))) == 1 else None
+    columns = recording_of_rows(table).outputs
+    return {name: values.tolist() for name, values in columns.items() if given.signals is None or name in kept}
 
 
 def _may_be_an_event(table: Table) -> bool:
@@ -134,26 +101,6 @@ def _may_be_an_event(table: Table) -> bool:
     if len(table):
         return any(as_number(name) is not None for name in table.names)
     return len(table.names) == 1 or table.delimiter == " " or any(map(_NOT_A_NAME.search, table.names))
-
-
-def _picked(read: Any, file: OutputFile) -> Any:
-    if not file.where:
-        return read
-    if not isinstance(read, Table):
-        raise GenTVError(f"{file.source} has no rows for `where` to pick from. Remove it under `{file.section}`.")
-    kept = np.ones(len(read), bool)
-    for column, values in file.where.items():
-        wanted = set(map(_comparable, values))
-        cells = read.text(read.position(column)).to_pylist()
-        kept &= np.array([_comparable(cell) in wanted for cell in cells], bool)
-        if file.table is None and not kept.any():
-            seen = ", ".join(list(dict.fromkeys(filter(None, cells)))[:10])
-            raise GenTVError(f"no row of {file.source} fits `where` under `trace`. Its {column} is one of {seen}.")
-    return read.take(kept)
-
-
-def _comparable(cell: str) -> str | float:
-    return folded(cell) if (number := as_number(cell)) is None else number
 
 
 def _with_header(data: bytes, file: OutputFile) -> bytes:
@@ -217,7 +164,7 @@ def _messages_about(file: OutputFile) -> Iterator[None]:
 
 
 def _with_keys(message: str, file: OutputFile) -> str:
-    message = re.sub(r" or --decimal ,|--clock\S*, or with |say --clock none, or ", "", message)
+    message = re.sub(r" or --decimal ,|--\S+( \S+)?, or with |say --clock none, or ", "", message)
     if "has no header" in message:
         return message.partition("Add a first row")[0] + f"Name them with `columns` under `{file.section}`."
     return _FLAG.sub(lambda flag: f"`{flag[1].replace('-', '_')}` under `{file.section}`", message)

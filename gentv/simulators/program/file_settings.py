@@ -8,7 +8,7 @@ from typing import Any
 from gentv.data import fields
 from gentv.errors import GenTVError
 
-_SHARED = ("element", "where", "columns", "signals", "header", "sheet", "encoding", "decimal")
+_SHARED = ("element", "where", "columns", "signals", "header", "sheet", "encoding", "decimal", "suffix")
 _TRACE_KEYS = ("clock", "clock_unit", "time", "blanks", "prefix", *_SHARED)
 _TABLE_KEYS = ("optional", *_SHARED)
 
@@ -21,8 +21,6 @@ class OutputFile:
     """The output's name, if it has a row per vehicle or event; None for a trace."""
     layout: Mapping[str, Any] = field(default_factory=dict)
     """The fields of its `TraceFormat`."""
-    where: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
-    """Keeps the rows in which each of these columns has one of its values."""
     columns: tuple[str, ...] = ()
     """The header of a text file that has none."""
     prefix: str = ""
@@ -83,4 +81,4 @@ def _entry(given: Any, place: str, keys: tuple[str, ...], table: str | None = No
         table = PureWindowsPath(file or "stdout").name.lstrip(".").partition(".")[0]
     if table and lists.get("signals") == ():
         raise GenTVError(f"{place}.signals is empty, which would leave no rows to count. Name a column, or remove it.")
-    return OutputFile(file, table, {**texts, **lists}, where, columns, prefix, optional)
+    return OutputFile(file, table, {**texts, **lists, "where": where}, columns, prefix, optional)

@@ -16,6 +16,7 @@ from gentv.formats.readers import workbook
 from gentv.formats.tables import Format, read_table
 from gentv.formats.tables.numbers import number_column
 from gentv.formats.tables.table import MAX_COLUMNS
+from gentv.formats.tables.writing import write_table
 
 HEADER = ["ego speed", "Größe", "weather", "verdict"]
 ROWS = [[12.5, -3, "light rain", "pass"], [1040.25, 7, "fog", "fail"], [0.001, 12, "fog", "pass"]]
@@ -174,6 +175,11 @@ def test_a_workbook_that_unpacks_too_far_is_refused_unread(monkeypatch):
         archive.writestr("xl/worksheets/sheet1.xml", b" " * 2_000_000)
     with pytest.raises(GenTVError, match="unpacks to 2 MB, over the limit of 1 MB"):
         read(stream.getvalue())
+
+
+def test_a_table_with_a_nul_in_a_cell_is_written_so_that_it_can_be_read(tmp_path):
+    write_table(read_table({"name": ["a\0b"], "x": [1]}), tmp_path / "a.csv")
+    assert read_table(tmp_path / "a.csv").text(0).to_pylist() == ["a\ufffdb"]
 
 
 def test_a_short_row_is_padded_with_a_warning(caplog):

@@ -9,6 +9,8 @@ from gentv.formats.readers.traces.signals import TraceFormat
 from gentv.formats.tables.table import Table, check_size, text_columns
 
 _TOP = re.compile(rb"((?:#[^\n]*\n)++)([^\n]{0,200})")
+# A field such as mag(U) is one word.
+_VALUE = r"[A-Za-z]\w*\([^\s()]*\)|[^\s()]+"
 _HEAD_BYTES = 1 << 20
 _NOT_FOUND = "-1e+300"
 """What a probe outside the mesh gives."""
@@ -33,7 +35,7 @@ def read_openfoam(data: bytes, source: str, _: TraceFormat) -> Table:
     check_size(source, sum(sizes), len(given))
     names, rows = _names("\n".join(lines[: min(given) - 1]), sizes[1:], source), []
     for row, line in given.items():
-        rows.append(re.sub("[()]", " ", line).replace(_NOT_FOUND, "nan").split())
+        rows.append(re.findall(_VALUE, line.replace(_NOT_FOUND, "nan")))
         if len(rows[-1]) != sum(sizes) or line.count("(") != line.count(")"):
             raise GenTVError(f"{source}, row {row} does not have {sum(sizes)} values. Was the run cut short?")
     return Table(source, ("Time", *names), text_columns(rows, sum(sizes)), np.array(list(given)), " ", ".")
@@ -64,7 +66,7 @@ def _names(comments: str, sizes: list[int], source: str) -> list[str]:
 def _sizes(row: str) -> list[int]:
     """How many numbers each quantity has."""
     sizes, depth = [], 0
-    for token in re.findall(r"[()]|[^\s()]+", row):
+    for token in re.findall(f"[()]|{_VALUE}", row):
         if depth == 0:
             sizes.append(0)
         depth += (token == "(") - (token == ")")

@@ -1,6 +1,7 @@
 """What a reader of traces is told, and what it may give."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 
@@ -20,8 +21,11 @@ class TraceFormat:
     decimal: str | None = None
     sheet: str | None = None
     header: int | str | None = None
+    suffix: str | None = None
     element: str | None = None
     """In XML, the element that is a row."""
+    where: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """Keeps the rows in which each of these columns has one of its values."""
 
 
 class Channel(NamedTuple):

@@ -32,6 +32,15 @@ def is_xml_output(data: bytes) -> bool:
 def read_xml_trace(data: bytes, source: str, element: str | None) -> Table | dict[str, Any]:
     """A table of the time steps, or single values where no element repeats."""
     root = _parsed(data, source)
+    if element is None and len(kinds := {each.tag for each in root.iterfind("timestep[@time]/*")}) == 1:
+        # SUMO's vehicles come and go. They are the rows, under the names that its CSV gives them.
+        kind = kinds.pop()
+        rows = [
+            {"timestep_time": step.get("time", "")} | {f"{kind}_{k}": v for k, v in _cells(each, Counter()).items()}
+            for step in root.iterfind("timestep")
+            for each in step
+        ]
+        return _table(rows, source)
     if element is None and not (element := _first_repeated(root)):
         return {name: printed_value(cell) for name, cell in _cells(root, Counter()).items()}
     rows, left_out = _rows(root, element)
@@ -42,8 +51,8 @@ def read_xml_trace(data: bytes, source: str, element: str | None) -> Table | dic
     if left_out:
         inner = next(iter(left_out))
         raise GenTVError(
-            f"{source} has several <{inner}> in one <{element}>, so it is no single trace. Set `element: {inner}`, and "
-            "either pick one with `where`, as in {id: ego}, or list the file under `tables`."
+            f"{source} has several <{inner}> in one <{element}>, so it is no single trace. Make each a row with "
+            f"--element {inner}, or with `element: {inner}` in a system's file."
         )
     return _table(rows, source)
 
@@ -62,11 +71,11 @@ def read_xml_rows(data: bytes, source: str, element: str | None, optional: bool 
     rows, left_out = _rows(root, element or kinds[0]) if kinds else ([], Counter())
     is_wrapper = len(root) == 1 and not root[0].attrib and not any(_text(each) for each in (root[0], *root[0]))
     if element is None and (len(kinds) > 1 or left_out or is_wrapper):
-        raise GenTVError(f"{source} holds the elements {', '.join(_tags(root))}. Say which is a row with `element`.")
+        raise GenTVError(f"{source} holds the elements {', '.join(_tags(root))}. Say which is a row with --element.")
     if not rows and not optional and any(each.attrib or _text(each) for each in root.iterfind(".//*")):
         raise GenTVError(
             f"{source} has no <{element}>, only {', '.join(_tags(root))}. "
-            "Correct `element`, or set `optional: true` if this means that none happened."
+            "Correct --element, or set `optional: true` if this means that none happened."
         )
     return _table(rows, source)
 

@@ -172,7 +172,10 @@ def _executions(
     if rule.passes_if is not None and (requirement := Requirement("passes_if", parse_formula(rule.passes_if))).temporal:
         read = judge_traces(tables, requirement, rows, space, rule.units)
     if not isinstance(read, Executions):
-        rule = rule if read is None else replace(rule, passes_if=str(read.passes_if))
+        if read is None:
+            tables = rows.kept(tables)
+        else:
+            rule = replace(rule, passes_if=str(read.passes_if))
         read = one_row_per_run(Executions(tables, read_verdicts(tables, rule)), rows, inputs, ignored)
     rule.check_units()
     tables, verdicts, changing = read

@@ -7,7 +7,7 @@ import numpy as np
 
 from gentv.data.names import match_category, words_of
 from gentv.errors import GenTVError, unknown
-from gentv.formats.tables.matching import distinct_cells
+from gentv.formats.tables.matching import codes_of, distinct_cells
 from gentv.formats.tables.runs.reruns import row_codes
 from gentv.formats.tables.table import Table
 
@@ -56,7 +56,7 @@ def runs_across(table: Table, files: np.ndarray, position: int, judged: Collecti
     names, kinds = distinct_cells(table, position)
     if not 1 < len(names) <= min(MAX_REQUIREMENTS, len(table) / 2):
         return None
-    columns = [distinct_cells(table, at)[1] for at in range(len(table.names)) if at != position and at not in judged]
+    columns = [codes_of(table.cells[at]) for at in range(len(table.names)) if at != position and at not in judged]
     shared = [codes for codes in columns if _is_shared(codes, kinds)]
     tests = row_codes([*shared, *([files] if _is_shared(files, kinds) else [])], len(table))
     # A test's second row for one requirement belongs to its second run.

@@ -9,7 +9,7 @@ import numpy as np
 from gentv.data.requirement import ERROR, FAIL, PASS
 from gentv.errors import GenTVError
 from gentv.formats.logs.time_steps import LEAST_RUNS, Certainty, Log
-from gentv.formats.tables.matching import distinct_cells, filled_down
+from gentv.formats.tables.matching import codes_of, distinct_cells, filled_down
 from gentv.formats.tables.runs.bearing import bears_by_value
 from gentv.formats.tables.runs.long_format import MAX_REQUIREMENTS, requirement_positions, runs_across
 from gentv.formats.tables.runs.reruns import determines, row_codes
@@ -18,6 +18,7 @@ from gentv.formats.tables.runs.row_rule import RowRule
 from gentv.formats.tables.runs.verdicts import Verdicts
 from gentv.formats.tables.table import Table, is_empty, log
 
+_GLANCE_ROWS = 1_000
 _EACH_ROW = "If each row is a run of its own, add --run-id row."
 
 
@@ -57,10 +58,15 @@ def one_row_per_run(read: Executions, rule: RowRule, inputs: Collection[int], ig
     firsts = np.unique(runs, return_index=True)[1]
     merged, changing = first_values(table, runs, grouping.order, firsts)
     codes, margins = _combined(runs, grouping.order, codes, margins)
-    parts = [files[firsts] == file for file in np.unique(files[firsts])]
-    parts = [np.ones(len(firsts), bool)] if len(parts) == len(firsts) else parts
-    verdicts = [read.verdicts[0]._replace(codes=codes[part], margins=margins[part]) for part in parts]
-    return Executions([merged.take(part) for part in parts], verdicts, changing)
+    return by_file(merged, files[firsts], read.verdicts[0]._replace(codes=codes, margins=margins), changing)
+
+
+def by_file(runs: Table, files: np.ndarray, verdicts: Verdicts, changing: Collection[str]) -> Executions:
+    """Files may be reruns of each other, so their runs stay apart, unless each has but one."""
+    parts = [files == file for file in np.unique(files)]
+    parts = [np.ones(len(runs), bool)] if len(parts) == len(runs) else parts
+    judged = [verdicts._replace(codes=verdicts.codes[part], margins=verdicts.margins[part]) for part in parts]
+    return Executions([runs.take(part) for part in parts], judged, changing)
 
 
 def _by_requirement(
@@ -73,13 +79,13 @@ def _by_requirement(
 ) -> _Grouping | None:
     named = requirement_positions(table)
     # Under any other name, it takes a test's id to tell requirements from a setting that was swept.
-    ids = (distinct_cells(table, at)[1] for at, name in enumerate(table.names) if is_run_name(name))
+    ids = (codes_of(table.cells[at]) for at, name in enumerate(table.names) if is_run_name(name))
     shares_ids = any(each.max() + 1 <= len(table) / 2 for each in ids)
     unnamed = [at for at in ignored if at not in named and at not in judged and _is_criterion(table, at, codes)]
     for position in (at for at in named + unnamed if at not in judged and at not in inputs):
         if (runs := runs_across(table, files, position, judged)) is None:
             continue
-        if not all(determines(runs, distinct_cells(table, at)[1]) for at in inputs):
+        if not all(determines(runs, codes_of(table.cells[at])) for at in inputs):
             continue
         name, kinds = table.names[position], distinct_cells(table, position)[0]
         said = f"Each run has a row for each {name!r} ({', '.join(kinds[:6])}{', …' * (len(kinds) > 6)})"
@@ -132,7 +138,7 @@ def _warn_of_shared_ids(table: Table, files: np.ndarray, codes: np.ndarray, sett
     if not ids or not LEAST_RUNS <= runs.max() + 1 <= len(table) / 2 or not determines(runs, codes):
         return
     free = [at for at, name in enumerate(table.names) if at not in settled and not is_clock_name(name)]
-    if changing := [table.names[at] for at in free if not determines(runs, distinct_cells(table, at)[1])]:
+    if changing := [table.names[at] for at in free if not determines(runs, codes_of(table.cells[at]))]:
         names = ",".join(table.names[at] for at in ids)
         log.warning(
             f"Rows with the same {names} have the same verdict, but differ in {', '.join(changing[:6])} and so count "
@@ -148,10 +154,13 @@ def first_values(
     cells, changing = [], []
     for position, column in enumerate(table.cells):
         given = order[~is_empty(column)[order]]
-        picked, (found, places) = firsts.copy(), np.unique(runs[given], return_index=True)
-        picked[found] = given[places]
+        picked, owners = firsts.copy(), runs[given]
+        # Of several assignments to one place, the last stays.
+        picked[owners[::-1]] = given[::-1]
         cells.append(column.take(picked))
-        if not determines(runs[given], distinct_cells(table, position)[1][given]):
+        # A signal shows in its first rows that it changes.
+        top = given[:_GLANCE_ROWS]
+        if not all(determines(runs[rows], codes_of(column.take(rows))) for rows in (top, given)):
             changing.append(table.names[position])
     origins = None if table.origins is None else table.origins[firsts]
     return replace(table, cells=tuple(cells), rows=table.rows[firsts], origins=origins), changing
@@ -179,6 +188,6 @@ def _combined(
                 if is_goal
                 else "A run fails if any of its rows does."
             )
-            + " For another rule, give a table with a row per run."
+            + " For another rule, give --passes-if a formula such as always(…), eventually(…) or final(…)."
         )
     return result, np.where(result == ERROR, np.nan, least)

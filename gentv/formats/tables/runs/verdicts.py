@@ -183,9 +183,7 @@ def _from_condition(tables: Sequence[Table], passes_if: str, units: dict[str, st
         if unit := read.unit or next(filter(None, stated), ""):
             units[name] = unit
         if read.doubt:
-            log.warning(
-                f"{first.source}: {name!r} {read.doubt}. Put its unit in the column's name, as in '{name} [V]'."
-            )
+            log.warning(f"{first.source}: {name!r} {read.doubt}. A unit in its name, as in '{name} [V]', settles it.")
     if percentages := [name for name, unit in units.items() if unit == "%"]:
         log.warning(f"{listed(percentages)} holds percentages. In --passes-if, write 30 for 30%, and not 0.3.")
     how = f"a run passes if {condition}" + "".join(f", with {name} in {unit}" for name, unit in units.items())
