@@ -9,9 +9,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gentv.data.traces import TIME, VALUES, has_own_clock, is_trace, too_long_step, usual_step
-from gentv.logic.conditions import Constant, comparisons, operands, variables, walk
+from gentv.data.traces import TIME, VALUES, UnusableTrace, has_own_clock, is_trace, too_long_step, trace_of, usual_step
+from gentv.logic.conditions import Comparison, Constant, comparisons, operands, variables, walk
 from gentv.logic.temporal.operators import Formula, Implies, Not, Reduction, Temporal, over_time
+from gentv.logic.temporal.unfinished import drift_of
 
 GIVE_UNIT = "Give its unit with --clock-unit, or with `clock_unit` under `trace` in a system's file."
 NO_UNIT, IN_SECONDS, OTHER_CLOCK, SEVERAL = "no unit", "in seconds", "other clock", "several"
@@ -25,7 +26,7 @@ Outputs = Mapping[str, Any]
 
 class Doubt(NamedTuple):
     kind: str
-    """The clock states NO_UNIT; a column may be an OTHER_CLOCK; or an id shows SEVERAL vehicles at one time.
+    """The clock states NO_UNIT; a column may be an OTHER_CLOCK; or an id shows SEVERAL vehicles.
     IN_SECONDS takes a doubt away: the user said so, and long steps are then no sign of another unit."""
     column: str
     signals: list[str]
@@ -71,18 +72,23 @@ def questions(reading: Reading, doubts: list[Doubt]) -> Iterator[Question]:
 def _about_vehicles(formula: Formula, column: str) -> Iterator[Question]:
     if not _holds_row_by_row(formula):
         yield Question(
-            f"its trace has a row for each {column!r} at one time, and {formula} does not say which is meant. Pick one "
+            f"its trace has the rows of more than one {column!r}, and {formula} does not say which is meant. Pick one "
             f"with --where '{column}=VALUE', or with `where` under `trace` in a system's file. To go over all rows "
             "alike, say --clock none, or list the file under `tables`"
         )
 
 
 def _holds_row_by_row(node: Any, is_denied: bool = False) -> bool:
-    """Does it mean the same for all the rows together as for each vehicle's own?"""
+    """If it holds on all the rows together, does it hold on each vehicle's own?"""
     match node:
-        case Temporal(inner, kind) | Reduction(inner, kind):
+        case Temporal(inner, kind):
             is_nested = any(part for each in inner for part in over_time(each))
-            return not is_nested and kind in ("min", "max", "eventually" if is_denied else "always")
+            return not is_nested and kind == ("eventually" if is_denied else "always")
+        case Comparison():
+            # More rows can only break max(speed) < 30, but they can make max(speed) > 30 true.
+            # A mean can go either way, which is NaN.
+            towards_true = drift_of(node) * {"<": -1, ">": 1}.get(node.operator[0], 0)
+            return (-towards_true if is_denied else towards_true) <= 0
         case Not((inner,)):
             return _holds_row_by_row(inner, not is_denied)
         case Implies((premise, conclusion)):
@@ -114,13 +120,12 @@ def _about_unit(reading: Reading, clock: str) -> Iterator[Question]:
         if (covered := length / per_second / longest) < _MAY_FIT:
             return
         verdict, margin, _ = reading.judge(_scaled(reading, per_second))
-        fits = bool(reading.duration) or (covered >= _FITS and not may_be_long_log) or (longest < step > 1)
-        differs = verdict != reading.verdict or not np.allclose(margin, reading.margin, equal_nan=True)
-        if (fits and differs) or {verdict, reading.verdict} == {"pass", "fail"}:
+        fits = bool(reading.duration) or (covered >= _FITS and not may_be_long_log) or step > max(longest, 1)
+        if verdict != reading.verdict or (fits and not np.allclose(margin, reading.margin, equal_nan=True)):
             yield Question(
                 f"the clock {clock!r} states no unit, and rises by {length:,.0f} in steps of {step:,.6g}. That may be "
                 f"s or {unit}, and {formula} depends on which. {GIVE_UNIT}".rstrip("."),
-                withholds=fits or reading.verdict == "pass",
+                withholds=fits or (reading.verdict, verdict) == ("pass", "fail"),
             )
 
 
@@ -140,19 +145,24 @@ def _scaled(reading: Reading, per_second: float) -> Outputs:
 
 
 def _about_other_clock(reading: Reading, doubt: Doubt) -> Iterator[Question]:
-    outputs = dict(reading.outputs)
-    time = np.array(_values(outputs[doubt.column]), float) / doubt.per_second
-    timed, moved = np.isfinite(time), [name for name in doubt.signals if name in reading.read]
+    outputs, moved = dict(reading.outputs), [name for name in doubt.signals if name in reading.read]
+    try:
+        time, other = trace_of(doubt.column, outputs, as_text=False)
+    except UnusableTrace:
+        return
+    known = np.isfinite(other)
+
+    def on_other_clock(own: Any) -> np.ndarray:
+        return np.interp(own, time[known], other[known] / doubt.per_second)
+
+    for name in moved:
+        own = outputs[name] if has_own_clock(outputs[name]) else {TIME: outputs[TIME], VALUES: outputs[name]}
+        outputs[name] = {**own, TIME: on_other_clock(own[TIME])}
     if not any(is_trace(outputs[name]) for name in reading.read - {TIME, *moved}):
-        outputs[TIME] = time[timed]
-    outputs |= {name: {TIME: time[timed], VALUES: np.asarray(_values(outputs[name]))[timed]} for name in moved}
+        outputs[TIME] = on_other_clock(time)
     if (verdict := reading.judge(outputs)[0]) != reading.verdict:
         yield Question(
             f"{doubt.column!r} may be the clock of {moved[0]!r}, and {reading.formula} depends on whether it is. Name "
             "the clock with --clock, or with `clock` under `trace` in a system's file",
-            withholds=(reading.verdict, verdict) == ("pass", "fail"),
+            withholds=verdict != "error",
         )
-
-
-def _values(trace: Any) -> Any:
-    return trace[VALUES] if has_own_clock(trace) else trace

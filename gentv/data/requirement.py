@@ -137,10 +137,11 @@ class Requirement:
             self.passes_if, outputs, read, time, self.duration, *judgement[:2], lambda other: self._as_read(other)[0]
         )
         for question in questions(reading, doubts):
-            judgement = Judgement("error", error=question.text) if question.withholds else judgement
-            judgement.question = question.text
             if question.withholds:
+                judgement = Judgement("error", error=question.text)
+                judgement.question = question.text
                 break
+            judgement.question = "" if judgement.error else question.text
         return judgement
 
     def judge_each(self, columns: Columns, rows: int) -> Judgements:

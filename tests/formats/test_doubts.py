@@ -16,7 +16,7 @@ from gentv.execution.executor import Executor
 from gentv.formats.logs import read_trace
 from gentv.formats.logs.judging import judge_traces
 from gentv.formats.tables import read_table
-from gentv.formats.tables.runs.row_rule import RowRule
+from gentv.formats.tables.runs.row_rule import declared_rows
 from gentv.logic.temporal.syntax import parse_formula
 from gentv.simulators.program.collecting import read_outputs
 from gentv.simulators.program.file_settings import read_file_settings
@@ -35,7 +35,7 @@ def of_a_program(rows, requirement, **keys):
 
 def recorded(table, requirement, keys):
     try:
-        (verdicts,) = judge_traces([read_table(table)], requirement, RowRule(**keys)).verdicts
+        (verdicts,) = judge_traces([read_table(table)], requirement, declared_rows(keys, "recorded")).verdicts
     except GenTVError as error:
         return str(error)
     return ["pass", "fail", "error"][verdicts.codes[0]]
@@ -126,7 +126,7 @@ def test_a_second_clock_is_asked_about_where_it_would_fail_a_pass(outcome, name)
 @pytest.mark.parametrize(
     ("name", "text"),
     [("can_time", "always[0, 1.5](speed > 2)"), ("can_time", "always(gap > 0)")]
-    + [(name, "always[0, 1.5](gap > 2)") for name in ("wall_time", "T_oil")],
+    + [(name, "always[0, 1.5](gap > 2)") for name in ("wall_time", "time_gap", "T_oil")],
 )
 def test_a_rising_column_that_changes_nothing_or_is_no_clock_is_not(outcome, name, text):
     assert outcome(two_clocks(name), text) == "pass"
@@ -137,9 +137,11 @@ def test_a_second_clock_in_a_struct_or_a_further_file_is_asked_about():
     rows = two_clocks("gap_t")
     savemat("a.mat", {name: rows[name].to_numpy(float) for name in sorted(rows)})
     assert "'gap_t' may be the clock" in requirement.judge(read_trace("a.mat")).error
-    rows.to_csv("b.csv", index=False)
+    rows.assign(gap=rows.gap.where(rows.time != 1)).to_csv("b.csv", index=False)
     rows[["time"]].assign(x=1).to_csv("a.csv", index=False)
-    files = read_file_settings(["a.csv", {"file": "b.csv", "prefix": "b_", "signals": ["gap"]}], None, False)
+    files = read_file_settings(
+        ["a.csv", {"file": "b.csv", "prefix": "b_", "signals": ["gap"], "blanks": "hold"}], None, False
+    )
     requirement = Requirement("r", parse_formula("always[0, 1.5](b_gap > 2)"))
     assert "'b_gap_t' may be the clock" in requirement.judge(read_outputs(files, Path(), b"")).error
 
@@ -150,16 +152,27 @@ def vehicles(ids=("ego", "bus")):
 
 
 @pytest.mark.parametrize(
-    "text", ["eventually(speed > 5)", "mean(speed) > 5", "final(speed) > 5", "not always(speed < 5)"]
+    "text", ["eventually(speed > 5)", "mean(speed) > 5", "final(speed) > 5", "max(speed) > 5", "not always(speed < 5)"]
 )
 @pytest.mark.parametrize("ids", [("ego", "bus"), (0, 1)])
 def test_several_vehicles_are_no_one_signal(outcome, text, ids):
-    assert re.search("a row for each 'who'.*--where.*`where`", outcome(vehicles(ids), text))
+    assert re.search("more than one 'who'.*--where.*`where`", outcome(vehicles(ids), text))
 
 
-@pytest.mark.parametrize("text", ["always[0, 0.5](speed < 5)", "max(speed) < 5", "not eventually(speed > 5)"])
+@pytest.mark.parametrize(
+    "text", ["always[0, 0.5](speed < 5)", "max(speed) < 5", "not (min(speed) < 5)", "not eventually(speed > 5)"]
+)
 def test_what_must_hold_in_every_row_holds_for_every_vehicle(outcome, text):
     assert outcome(vehicles(), text) == "fail"
+
+
+def test_vehicles_that_come_and_go_are_told_apart_too(outcome):
+    rows = vehicles()
+    briefly_together = rows[np.where(rows.who == "bus", rows.time < 0.25, rows.time > 0.05)]
+    assert "more than one 'who'" in outcome(briefly_together, "eventually(speed > 5)")
+    one_by_one = rows[(rows.who == "bus") == (rows.time < 0.5)].rename(columns={"who": "vehicle_id"})
+    assert "more than one 'vehicle_id'" in outcome(one_by_one, "eventually(speed > 5)")
+    assert outcome(one_by_one, "eventually(speed > 5)", where={"vehicle_id": "ego"}) == "fail"
 
 
 def test_the_rows_before_and_after_an_event_are_no_vehicles(outcome):

@@ -147,6 +147,11 @@ def test_each_signal_may_have_a_clock_named_after_it():
     assert not read(linked(written), "always[0, 0.3](gap > speed - 20 and gap > 11.6 - speed)").fails.any()
 
 
+def test_a_time_gap_that_grows_is_not_the_clock_of_the_gap():
+    source = linked(lambda rows, _: rows.assign(time_gap=1 + rows.time))
+    assert read(source, "always[0, 3](gap > 2 and time_gap > 0.5)").fails.tolist() == FAILS
+
+
 def test_a_unit_in_round_brackets_is_converted_and_a_remark_is_not():
     def written(rows, run):
         return rows.assign(gap=rows.gap * 1.8 + 32 if run % 2 else rows.gap).set_axis(
@@ -284,7 +289,7 @@ def test_learn_takes_the_clock_from_the_systems_file():
         "time,x,time.1,gap\n0,1,0,3\n1,1,0.5,1.5\n,,1,4\n",
         "time_1,x,time_2 [ms],gap\n0,1,0,3\n0.9,1,500,1.5\n1,1,1000,4\n",
         "x,time,gap,time\n1,0,3,0\n1,0.9,1.5,0.5\n1,1,4,1\n",
-        "time,x,gap_time,gap\n0,1,0,3\n0.9,1,0.5,1.5\n1,1,1,4\n",
+        "x_time,x,gap_time,gap\n0,1,0,3\n0.9,1,0.5,1.5\n1,1,1,4\n",
         "time,gap\n,Type: double\nUnit: ms,Unit: m\n,Interp: zoh\n"
         ",BlockPath: car/Radar 2\n,PortIndex: 1\n0,3\n500,1.5\n1000,4\n",
         "# Force coefficients\n# dragDir : (1 0 0)\n#\n# Time \tCd \tgap\n0 \t1\t3\n0.5 \t1\t1.5\n1 \t1\t4\n",

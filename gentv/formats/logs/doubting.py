@@ -1,7 +1,7 @@
 """The signs that a recording may mean something else than was read. `data/doubts.py` asks where that matters."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from gentv.data.doubts import IN_SECONDS, NO_UNIT, OTHER_CLOCK, SEVERAL, Doubt
 from gentv.data.names import squeezed, words_of
+from gentv.data.space import is_blank
 from gentv.data.traces import DOUBTS, TIME, VALUES, has_own_clock, usual_step
 from gentv.errors import GenTVError
 from gentv.formats.logs.clocks import SUMO_CLOCKS, bare_name, find_clock, in_seconds
@@ -19,9 +20,11 @@ from gentv.formats.tables.runs.reruns import value_codes
 _LEAST_STEP, _LEAST_LENGTH = 0.9, 10
 """A clock in milliseconds rises by 1 or more, but for its jitter, and a run on it lasts a hundredth of a second."""
 _TIME_WORDS = {"time", "timestamp", "stamp", "ts", "t", "clock", "zeit"}
-_OF_THE_COMPUTER = re.compile(r"\b(wall|real|cpu|exec|comput|solve)")
+_NO_CLOCK = re.compile(r"\b(wall|real|cpu|exec|comput|solve|travel|wait)|^time (gap|headway|to|loss)\b")
+"""The computer's own time, and durations that may happen to grow."""
+_VEHICLE = re.compile(r"(vehicle|veh|person|agent|actor|entity|robot) ?(id|name)")
 _SHARED_TIMES = 0.25
-"""With a row for each vehicle, more of the samples than this share their time with the one before."""
+"""Where fewer samples share their time, a column of numbers may look like an id by chance."""
 
 
 def doubts_about(recording: Recording, given: TraceFormat) -> dict[str, Any]:
@@ -41,8 +44,11 @@ def _doubts(recording: Recording, given: TraceFormat) -> Iterator[Doubt]:
     if given.clock_unit == "s":
         yield Doubt(IN_SECONDS, name, list(signals))
     columns = {key: each for key, each in signals.items() if key != TIME and len(each) == len(time)}
-    if shares_times(time) and (id_ := _vehicles_id(time, columns)):
-        yield Doubt(SEVERAL, id_, list(signals))
+    for key in sorted(columns, key=lambda key: not _is_id(key)):
+        is_named = names_vehicles(key) or (key == "id" and name in SUMO_CLOCKS)
+        if (is_named and _changes(columns[key])) or _parts_one_time(key, columns[key], time):
+            yield Doubt(SEVERAL, key, list(columns))
+            break
     for at, key in enumerate(columns if not given.clock and name not in SUMO_CLOCKS else ()):
         if may_be_clock(key) and _rises(columns[key]) and (per_second := _per_second(recording, key, given)):
             # A clock serves the columns to its right, and one that it is named after.
@@ -53,27 +59,38 @@ def _doubts(recording: Recording, given: TraceFormat) -> Iterator[Doubt]:
 
 @lru_cache(10_000)
 def may_be_clock(name: str) -> bool:
-    """As `can_time` and `t2` may, if their values rise. The computer's own time is no signal's clock."""
+    """As `can_time` and `t2` may, if their values rise."""
     words = re.sub(r"\d", "", words_of(bare_name(name)))
     is_named = find_clock([name], counters=False) == 0 or not _TIME_WORDS.isdisjoint(words.split())
-    return is_named and not _OF_THE_COMPUTER.search(words) and not re.match(r"T(?![a-zA-Z])", name)
+    return is_named and not _NO_CLOCK.search(words) and not re.match(r"T(?![a-zA-Z])", name)
 
 
-def shares_times(time: np.ndarray) -> bool:
-    return (np.diff(time) == 0).sum() > _SHARED_TIMES * len(time)
+def names_vehicles(name: str) -> bool:
+    return bool(_VEHICLE.fullmatch(words_of(name)))
 
 
-def _vehicles_id(time: np.ndarray, columns: Mapping[str, np.ndarray]) -> str | None:
-    """A label that recurs, but never at one time. The values before and after an event last into the next row."""
-    moments = value_codes(time)
-    for name, values in sorted(columns.items(), key=lambda each: "id" not in words_of(each[0]).split()):
-        if values.dtype != object and (np.nan_to_num(values) % 1).any():
-            continue
-        codes = value_codes(values)
-        is_label = codes.max() < len(codes) / 2 and len(np.unique(moments * len(codes) + codes)) == len(codes)
-        if is_label and (np.diff(codes) != 0)[np.diff(moments) != 0].sum() > moments.max() / 2:
-            return name
-    return None
+def _is_id(name: str) -> bool:
+    return words_of(name).split()[-1:] == ["id"]
+
+
+def _changes(values: np.ndarray) -> bool:
+    return len(set(values[~is_blank(values)].tolist())) > 1
+
+
+def _parts_one_time(name: str, values: np.ndarray, time: np.ndarray) -> bool:
+    """Is it a label that recurs, but never at one time?"""
+    shares = time[1:] == time[:-1]
+    is_text = values.dtype == object
+    if not shares.any() or not (is_text or _is_id(name) or shares.mean() > _SHARED_TIMES):
+        return False
+    if not is_text and (np.nan_to_num(values) % 1).any():
+        return False
+    codes = value_codes(values)
+    if codes.max() >= len(codes) / 2 or len(np.unique(value_codes(time) * len(codes) + codes)) < len(codes):
+        return False
+    # Solvers write two rows at an event too, but then the second's value lasts until the next event.
+    between = np.flatnonzero(shares[:-2] & ~shares[1:-1] & shares[2:]) + 1
+    return (codes[between] != codes[between + 1]).sum() > len(between) / 2
 
 
 def _rises(values: np.ndarray) -> bool:

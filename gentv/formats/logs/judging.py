@@ -13,7 +13,7 @@ from gentv.data.space import InputSpace
 from gentv.data.traces import OVER_TIME, ROWS, TIME, VALUES, find_output, is_table
 from gentv.errors import GenTVError
 from gentv.formats.logs.clocks import NO_CLOCK, Clock, find_clock, no_clock, read_clock
-from gentv.formats.logs.doubting import doubts_about, may_be_clock, shares_times
+from gentv.formats.logs.doubting import doubts_about, may_be_clock, names_vehicles
 from gentv.formats.logs.linked_files import find_trace_column, linked_traces
 from gentv.formats.logs.list_cells import find_list, list_columns, listed_traces
 from gentv.formats.logs.notes import outline_of, report_reading, warn_of_late_vehicles, warn_of_short_passes
@@ -171,9 +171,10 @@ def _in_rows(logged: Log, steps: Steps, requirement: Requirement, units: dict[st
     columns = {name: _column(table, at, name, requirement, units) for name, at in places.items()}
     judged = [*sorted(places.values()), *([] if steps.position is None else [steps.position])]
     # The columns that could be another clock, or the id of a vehicle, are needed to raise that doubt.
-    may_mix = steps.clock is not None and shares_times(steps.clock.seconds[order])
+    may_mix = steps.clock is not None and (np.diff(steps.clock.seconds[order]) == 0).any()
     for at, name in enumerate(table.names):
-        if at not in judged and name in changing and name != TIME and (may_mix or may_be_clock(name)):
+        may_raise_doubt = may_mix or names_vehicles(name) or may_be_clock(name)
+        if may_raise_doubt and name in changing and at not in judged and name != TIME:
             places[name], columns[name] = at, signal_in(table, at)[0]
     columns = {name: columns[name] for name in sorted(places, key=places.__getitem__)}
     rows = np.split(order[np.argsort(runs[order], kind="stable")], np.cumsum(np.bincount(runs))[:-1])

@@ -52,17 +52,24 @@ def recording_of_table(table: Table, given: TraceFormat) -> Recording:
 
 def _first_of_several_clocks(table: Table) -> int | None:
     """Where none is plainly called `time`: each has a number, or the name of its signal."""
-    if (numbered := find_clock([_NUMBERED.sub("", name) for name in table.names])) is not None:
-        return numbered
-    own = _own_clocks(table)
-    return min(own.values()) if len(own) == len(table.names) else None
+    numbered = find_clock([_NUMBERED.sub("", name) for name in table.names])
+    return _clock_in_pairs(table) if numbered is None else numbered
+
+
+def _clock_in_pairs(table: Table) -> int | None:
+    """0 for `v.time, v, gap.time, gap`, and 1 if the clocks follow. Beside a plain clock, `time_gap` is a signal."""
+    keys = [squeezed(bare_name(split_unit(name)[0])) for name in table.names]
+    stems = [re.sub(r"^time\W?|\W?time$", "", key) if "time" in key else None for key in keys]
+    return next((at for at in (0, 1) if stems[at::2] == keys[1 - at :: 2]), None)
 
 
 def clock_of_each(table: Table, first: int) -> list[int]:
     """For each column, the position of its clock.
 
-    A further `time`, also as `time.1` or `time_2`, serves the columns up to the next. `brake_time` serves `brake`.
+    A further `time`, also as `time.1` or `time_2`, serves the columns up to the next.
     """
+    if (place := _clock_in_pairs(table)) is not None:
+        return [at - at % 2 + place for at in range(len(table.names))]
     keys = [squeezed(bare_name(name)) for name in table.names]
     stem = re.sub(r"[._]?\d+$", "", keys[first]) or keys[first]
     further = [
@@ -74,20 +81,7 @@ def clock_of_each(table: Table, first: int) -> list[int]:
     # Where the last column is a clock, each follows its signals.
     follows = further[-1] == len(keys) - 1 and further[0] > 0
     places = np.searchsorted(further, range(len(keys)), "left" if follows else "right") - (not follows)
-    owners = [further[max(place, 0)] for place in places.tolist()]
-    own = _own_clocks(table)
-    return [own.get(at, owner) for at, owner in enumerate(owners)]
-
-
-def _own_clocks(table: Table) -> dict[int, int]:
-    """For a column such as `brake` and for the `brake_time` beside it, the position of the latter."""
-    keys, owners = [squeezed(bare_name(name)) for name in table.names], {}
-    for at, name in enumerate(table.names):
-        signal = squeezed(split_unit(name)[0])
-        for own in (own for own in (at - 1, at + 1) if 0 <= own < len(keys)):
-            if re.sub(r"^time\W?|\W?time$", "", keys[own]) == signal != keys[own] and _rises(table, own):
-                owners[at] = owners[own] = own
-    return owners
+    return [further[max(place, 0)] for place in places.tolist()]
 
 
 def timed_rows(table: Table, clock: int, seconds: np.ndarray, values: np.ndarray | None = None) -> np.ndarray:

@@ -11,12 +11,17 @@ _DRIFTS = {"max": 1.0, "count": 1.0, "min": -1.0}
 
 def is_final(term: Comparison, left: Any, right: Any) -> Any:
     """Where more samples or rows could not change the verdict of `term`, whose sides have these values so far."""
-    drift = _together(_drift(term.left), -_drift(term.right))
+    drift = drift_of(term)
     if drift == 0 or math.isnan(drift):
         return drift == 0
     if drift > 0:
         return left >= right if term.operator in (">=", "<") else left > right
     return left <= right if term.operator in ("<=", ">") else left < right
+
+
+def drift_of(term: Comparison) -> float:
+    """Of its left side against its right, with more samples or rows."""
+    return _together(_drift(term.left), -_drift(term.right))
 
 
 def _drift(node: Any) -> float:
