@@ -46,8 +46,8 @@ class Reading(NamedTuple):
 
     formula: Formula
     outputs: Outputs
-    read: set[str]
-    """The outputs that the formula reads."""
+    read: Mapping[str, str]
+    """The outputs that the formula reads, each with its name there."""
     time: np.ndarray
     duration: float | None
     verdict: str
@@ -57,9 +57,9 @@ class Reading(NamedTuple):
 
 
 def questions(reading: Reading, doubts: list[Doubt]) -> Iterator[Question]:
-    own = [each for each in doubts if reading.read.intersection(each.signals)]
-    if several := next((each for each in own if each.kind == SEVERAL), None):
-        yield from _about_vehicles(reading.formula, several.column)
+    own = [each for each in doubts if reading.read.keys() & each.signals]
+    for doubt in (each for each in own if each.kind == SEVERAL):
+        yield from _about_vehicles(reading, doubt)
     # A trace that lasts about as long as the system says is in seconds.
     if not any(each.kind == IN_SECONDS for each in own) and np.ptp(reading.time) > 2 * (reading.duration or 0):
         bare = next((each.column for each in own if each.kind == NO_UNIT), None)
@@ -69,8 +69,9 @@ def questions(reading: Reading, doubts: list[Doubt]) -> Iterator[Question]:
         yield from _about_other_clock(reading, doubt)
 
 
-def _about_vehicles(formula: Formula, column: str) -> Iterator[Question]:
-    if not _holds_row_by_row(formula):
+def _about_vehicles(reading: Reading, doubt: Doubt) -> Iterator[Question]:
+    formula, column = reading.formula, doubt.column
+    if not _holds_row_by_row(formula, {name for output, name in reading.read.items() if output in doubt.signals}):
         yield Question(
             f"its trace has the rows of more than one {column!r}, and {formula} does not say which is meant. Pick one "
             f"with --where '{column}=VALUE', or with `where` under `trace` in a system's file. To go over all rows "
@@ -78,8 +79,10 @@ def _about_vehicles(formula: Formula, column: str) -> Iterator[Question]:
         )
 
 
-def _holds_row_by_row(node: Any, is_denied: bool = False) -> bool:
-    """If it holds on all the rows together, does it hold on each vehicle's own?"""
+def _holds_row_by_row(node: Any, mixed: set[str], is_denied: bool = False) -> bool:
+    """If it holds on all the rows together, does it hold on each vehicle's own? `mixed` are their signals."""
+    if mixed.isdisjoint(variables(node)):
+        return True
     match node:
         case Temporal(inner, kind):
             is_nested = any(part for each in inner for part in over_time(each))
@@ -90,10 +93,10 @@ def _holds_row_by_row(node: Any, is_denied: bool = False) -> bool:
             towards_true = drift_of(node) * {"<": -1, ">": 1}.get(node.operator[0], 0)
             return (-towards_true if is_denied else towards_true) <= 0
         case Not((inner,)):
-            return _holds_row_by_row(inner, not is_denied)
+            return _holds_row_by_row(inner, mixed, not is_denied)
         case Implies((premise, conclusion)):
-            return _holds_row_by_row(premise, not is_denied) and _holds_row_by_row(conclusion, is_denied)
-    return all(_holds_row_by_row(each, is_denied) for each in operands(node))
+            return _holds_row_by_row(premise, mixed, not is_denied) and _holds_row_by_row(conclusion, mixed, is_denied)
+    return all(_holds_row_by_row(each, mixed, is_denied) for each in operands(node))
 
 
 def _about_windows(reading: Reading, bare: str | None) -> Iterator[Question]:
@@ -158,7 +161,7 @@ def _about_other_clock(reading: Reading, doubt: Doubt) -> Iterator[Question]:
     for name in moved:
         own = outputs[name] if has_own_clock(outputs[name]) else {TIME: outputs[TIME], VALUES: outputs[name]}
         outputs[name] = {**own, TIME: on_other_clock(own[TIME])}
-    if not any(is_trace(outputs[name]) for name in reading.read - {TIME, *moved}):
+    if not any(is_trace(outputs[name]) for name in reading.read.keys() - {TIME, *moved}):
         outputs[TIME] = on_other_clock(time)
     if (verdict := reading.judge(outputs)[0]) != reading.verdict:
         yield Question(

@@ -132,7 +132,7 @@ class Requirement:
         if not len(time):
             return judgement
         doubts = [Doubt(**each) for each in outputs.get(DOUBTS, {}).values()]
-        read = {place.output for (place,) in self._places(outputs).values()} if doubts else set()
+        read = {place.output: name for name, (place,) in self._places(outputs).items()} if doubts else {}
         reading = Reading(
             self.passes_if, outputs, read, time, self.duration, *judgement[:2], lambda other: self._as_read(other)[0]
         )

@@ -166,6 +166,11 @@ def test_what_must_hold_in_every_row_holds_for_every_vehicle(outcome, text):
     assert outcome(vehicles(), text) == "fail"
 
 
+def test_the_mean_of_a_table_beside_several_vehicles_is_not_asked_about():
+    outputs = read_trace(vehicles().to_csv(index=False).encode()) | {"trips": {"rows": {"delay": [1, 2]}}}
+    assert Requirement("r", parse_formula("always(speed < 20) and mean(delay) < 3")).judge(outputs).verdict == "pass"
+
+
 def test_vehicles_that_come_and_go_are_told_apart_too(outcome):
     rows = vehicles()
     briefly_together = rows[np.where(rows.who == "bus", rows.time < 0.25, rows.time > 0.05)]
