@@ -2,8 +2,8 @@
 
 python benchmarks/search.py [designing | confirming | PROBLEM ...] [--seeds 5] [--first-seed 0] [--budget 300]
 
-The problems are those of search_problems.py. `executions` is a geometric mean, in which a search that finds no failure
-counts as twice the budget. `--uniform` gives the same figures for random tests.
+The problems are those of search_problems/. `executions` is a geometric mean, in which a search that finds no failure
+counts as twice the budget. `--peer` gives the same figures for a simple search of search_peers.py.
 """
 
 import argparse
@@ -11,6 +11,7 @@ import time
 
 import numpy as np
 import pandas as pd
+from search_peers import PEERS
 from search_problems import CONFIRMING, DESIGNING, Problem
 
 from gentv.campaigns.choosing.search.rounds import search
@@ -20,7 +21,7 @@ from gentv.data.declaration import read_space
 from gentv.data.requirement import Judgement
 
 
-def searched(problem: Problem, seed: int, budget: int, uniform: bool = False, maxfail: int | None = 1) -> Ledger:
+def searched(problem: Problem, seed: int, budget: int, peer: str | None = None) -> Ledger:
     space = read_space({"duration": 100, "inputs": problem.inputs, "constraints": list(problem.constraints)})
     signals, noise = {each.name: each.points for each in space.signals}, np.random.default_rng([seed, 1])
 
@@ -35,12 +36,9 @@ def searched(problem: Problem, seed: int, budget: int, uniform: bool = False, ma
             yield row, Execution(dict(zip(names, map(Judgement, verdicts, found), strict=True)))
 
     names = [f"requirement_{each}" for each in range(margins(random_tests(space, 1, 0)).shape[1])]
-    ledger = Ledger(space, random_tests(space, 0, 0), names, execute, maxfail=maxfail)
+    ledger = Ledger(space, random_tests(space, 0, 0), names, execute, maxfail=1)
     try:
-        if uniform:
-            ledger.execute(ledger.add(random_tests(space, budget, seed)), "random")
-        else:
-            search(ledger, budget, seed)
+        (PEERS[peer] if peer else search)(ledger, budget, seed)
     except Stopped:
         pass
     return ledger
@@ -52,12 +50,12 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument("--budget", type=int, default=300)
-    parser.add_argument("--uniform", action="store_true")
+    parser.add_argument("--peer", choices=PEERS)
     args, rows, spent, started = parser.parse_args(), [], 0, time.process_time()
     for group, problems in {"designing": DESIGNING, "confirming": CONFIRMING}.items():
         for name in (each for each in problems if {each, group} & set(args.problems)):
             for seed in range(args.first_seed, args.first_seed + args.seeds):
-                ledger = searched(problems[name], seed, args.budget, args.uniform)
+                ledger = searched(problems[name], seed, args.budget, args.peer)
                 found, spent = ledger.failing.any(), spent + ledger.spent
                 cost = np.log(ledger.spent if found else 2 * args.budget)
                 rows += [{"problem": each, "found": found, "executions": cost} for each in (name, f"~ all {group}")]
