@@ -8,6 +8,7 @@ counts as twice the budget. `--peer` gives the same figures for a simple search 
 
 import argparse
 import time
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -37,10 +38,8 @@ def searched(problem: Problem, seed: int, budget: int, peer: str | None = None) 
 
     names = [f"requirement_{each}" for each in range(margins(random_tests(space, 1, 0)).shape[1])]
     ledger = Ledger(space, random_tests(space, 0, 0), names, execute, maxfail=1)
-    try:
+    with suppress(Stopped):
         (PEERS[peer] if peer else search)(ledger, budget, seed)
-    except Stopped:
-        pass
     return ledger
 
 

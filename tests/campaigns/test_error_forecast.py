@@ -1,7 +1,7 @@
 import numpy as np
 
+from gentv.campaigns.choosing.cube import Cube
 from gentv.campaigns.choosing.errors import LIKELY, ErrorForecast
-from gentv.campaigns.choosing.search.cube import Cube
 from gentv.data.declaration import read_space
 
 CUBE = Cube(read_space({"inputs": {name: {"type": "real", "low": 0, "high": 1} for name in "abcd"}}))

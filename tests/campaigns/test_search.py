@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from gentv.campaigns.choosing.search.cube import Cube
+from gentv.campaigns.choosing.cube import Cube
 from gentv.campaigns.choosing.search.rounds import Search, search
 from gentv.campaigns.choosing.search.surface import plain_margins
 from gentv.campaigns.ledger import Execution, Ledger, Stopped

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from gentv.campaigns.choosing.boundary import boundary
+from gentv.campaigns.choosing.cube import Cube
 from gentv.campaigns.choosing.errors import LIKELY, ErrorForecast
 from gentv.campaigns.choosing.forecast import Forecaster
 from gentv.campaigns.choosing.likeliest import in_turns, likeliest
-from gentv.campaigns.choosing.search.cube import Cube
 from gentv.campaigns.choosing.spread import spread
 from gentv.campaigns.ledger import Ledger
 from gentv.seeds import derive_seed

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gentv.campaigns.choosing.search.cube import Cube
+from gentv.campaigns.choosing.cube import Cube
 from gentv.learners.auto.thinning import case_control, shifted
 
 LIKELY = 0.3

@@ -1,12 +1,11 @@
 """One round of exploration or search from a table of runs, for a rig that GenTV cannot drive."""
 
-import math
-from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from gentv.campaigns.choosing.chooser import Chooser
+from gentv.campaigns.choosing.cube import Cube
 from gentv.campaigns.choosing.exploration import candidates, next_round
 from gentv.campaigns.choosing.search.rounds import Search
 from gentv.campaigns.ledger import Execution, Ledger
@@ -21,7 +20,6 @@ from gentv.seeds import derive_seed
 
 _DIGITS = 4
 """Of an input's range. Someone may have to set these values by hand."""
-_LEAST_OFFERED, _OFFERED_PER_TEST = 5000, 20
 _NEAR_AN_END = 0.01
 
 
@@ -41,31 +39,16 @@ def new_tests(runs: Runs, count: int, seed: int, find_failures: bool, declared: 
     space = replace(runs.space, inputs=domains)
     if find_failures:
         return Search(space, seed, levels).next(_ledger(runs), count)
-    offered = _declared_tests(space, count, seed) if declared else _tests_like(space, levels, count, seed, len(runs))
+    on_levels = {name: Domain(kind="category", values=tuple(each.tolist())) for name, each in levels.items()}
+    offered = _rounded_tests(replace(space, inputs=domains | on_levels), count, derive_seed(seed, len(runs)))
     return taken(offered, suggested(runs, offered, count, seed, find_failures))
 
 
-def _declared_tests(space: InputSpace, count: int, seed: int) -> Batch:
-    """Tests to choose from, anywhere in a system's input space."""
-    pool = candidates(space, count, seed)
-    reals = {name: domain for name, domain in space.inputs.items() if domain.kind == "real"}
-    rounded = pool | {name: _rounded(pool[name], each.low, each.high) for name, each in reals.items()}
+def _rounded_tests(space: InputSpace, count: int, seed: int) -> Batch:
+    pool, cube = candidates(space, count, seed), Cube(space, digits=_DIGITS)
+    valid = space.contains(rounded := cube.tests(cube.points(pool)))
     # Under a tight constraint, rounding may leave next to none.
-    valid = space.contains(rounded)
     return taken(rounded, valid) if valid.sum() > size(pool) / 2 else pool
-
-
-def _tests_like(space: InputSpace, levels: Mapping[str, np.ndarray], count: int, seed: int, runs: int) -> Batch:
-    """Tests to choose from where only runs say what a rig can do: within their ranges, and on their few levels."""
-    rng, total = np.random.default_rng(derive_seed(seed, runs)), max(_LEAST_OFFERED, _OFFERED_PER_TEST * count)
-    tests = {}
-    for name, domain in space.inputs.items():
-        if name in levels:
-            tests[name] = rng.choice(levels[name], total)
-        else:
-            drawn = domain.low + (domain.high - domain.low) * rng.random(total)
-            tests[name] = np.round(drawn) if domain.kind == "integer" else _rounded(drawn, domain.low, domain.high)
-    return tests
 
 
 def _as_run(runs: Runs) -> tuple[dict[str, Domain], dict[str, np.ndarray]]:
@@ -90,8 +73,8 @@ def _short_of_infinity(space: InputSpace) -> dict[str, Domain]:
     for name, domain in space.inputs.items():
         for end in domain.infinite:
             share = _NEAR_AN_END if end == "low" else 1 - _NEAR_AN_END
-            value = _rounded(np.array([domain.low + share * (domain.high - domain.low)]), domain.low, domain.high)[0]
-            domains[name] = replace(domains[name], infinite=(), **{end: value.item()})
+            value = float(f"{domain.low + share * (domain.high - domain.low):.12g}")
+            domains[name] = replace(domains[name], infinite=(), **{end: value})  # type: ignore[arg-type]
     return domains
 
 
@@ -105,10 +88,3 @@ def _ledger(runs: Runs) -> Ledger:
     for row in range(len(runs), len(ledger)):
         ledger.record(row, Execution({"": Judgement("error")}), "")
     return ledger
-
-
-def _rounded(values: np.ndarray, low: float, high: float) -> np.ndarray:
-    if not 0 < high - low < math.inf:
-        return values
-    digits = _DIGITS - 1 - math.floor(math.log10(high - low))
-    return np.clip([round(each, digits) + 0.0 for each in values.tolist()], low, high)

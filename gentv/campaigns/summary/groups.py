@@ -5,7 +5,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 from threadpoolctl import threadpool_limits
 
-from gentv.campaigns.choosing.search.cube import Cube
+from gentv.campaigns.choosing.cube import Cube
 from gentv.campaigns.choosing.search.surface import Surface, plain_margins
 from gentv.campaigns.ledger import Ledger
 from gentv.data.space import InputSpace

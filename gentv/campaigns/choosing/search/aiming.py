@@ -10,9 +10,9 @@ from gentv.campaigns.choosing.search.offers import Offers
 from gentv.campaigns.choosing.search.surface import Surface
 
 Aim = Callable[[Surface, np.ndarray, np.ndarray, np.ndarray], np.ndarray]
-"""Scores points by their heights' means and standard deviations, and by their distances from the known failures."""
+"""Scores points by their heights' means and standard deviations, and by a distance that the aim names."""
 
-_BROOD, _GENERATIONS = 300, 2
+_BROOD, _GENERATIONS = 250, 3
 _GLANCE = 15
 """`nearby` and `afresh` look at so few points, which leaves much to chance."""
 
@@ -28,7 +28,13 @@ def failing(surface: Surface, means: np.ndarray, deviations: np.ndarray, gaps: n
     return log_ndtr((surface.zero - means) / deviations)
 
 
+def failing_within_reach(surface: Surface, means: np.ndarray, deviations: np.ndarray, gaps: np.ndarray) -> np.ndarray:
+    """The boldest step that stays within a distance of 1 of the lowest test, where the forecast can be trusted."""
+    return failing(surface, means, deviations, gaps) - 100 * (gaps - 1).clip(0)
+
+
 def failing_elsewhere(surface: Surface, means: np.ndarray, deviations: np.ndarray, gaps: np.ndarray) -> np.ndarray:
+    """Far from the known failures."""
     return failing(surface, means, deviations, gaps) + 3 * np.log(gaps + 1e-9)
 
 
@@ -51,7 +57,7 @@ def aimed(
 ) -> np.ndarray:
     """Take a point for each aim, or fewer if the offers run out.
 
-    `gaps` gives distances from the known failures. A point's score falls by `per_step` for each step in its signals.
+    `gaps` gives the distances that the aims take. A point's score falls by `per_step` for each step in its signals.
     """
 
     def described(points: np.ndarray) -> np.ndarray:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gentv.campaigns.choosing.search.cube import Cube
+from gentv.campaigns.choosing.cube import Cube
 
 Rng = np.random.Generator
 SMALLEST_STEP = 0.02

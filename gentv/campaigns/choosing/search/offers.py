@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 from scipy.spatial.distance import cdist
 
+from gentv.campaigns.choosing.cube import Cube
 from gentv.campaigns.choosing.errors import LIKELY, ErrorForecast
-from gentv.campaigns.choosing.search.cube import Cube
 from gentv.campaigns.choosing.search.moves import simple_points, varied
 
 Source = Callable[[Cube, int, np.random.Generator], np.ndarray]

@@ -7,7 +7,7 @@ from itertools import zip_longest
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from gentv.campaigns.choosing.search.cube import Cube
+from gentv.campaigns.choosing.cube import Cube
 from gentv.campaigns.choosing.search.moves import corners
 from gentv.campaigns.choosing.search.offers import Offers
 from gentv.campaigns.choosing.search.pursuit import pursued

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from gentv.campaigns.choosing.search.cube import Cube
+from gentv.campaigns.choosing.cube import Cube
 from gentv.learners.auto.teacher.kernel import Kernel, fit_process, tuned_kernel
 
 _SCALE = 3

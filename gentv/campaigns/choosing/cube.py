@@ -9,17 +9,18 @@ from gentv.data.sampling import Batch
 from gentv.data.space import InputSpace, finite
 from gentv.logic.arrays import Columns
 
-_DIGITS = 5
-"""Of an input's range. Someone has to read these values, and perhaps to set them by hand."""
 _HALVINGS = 8
 _PARTS = 5
 """A signal is seen as the means of so many stretches of time, among other traits."""
+_WIDTHS = 4
+"""Its extremes are taken over so many lengths of time."""
 
 
 class Cube:
     """A point has a coordinate for each input and control point. An input with `levels` takes only those values."""
 
-    def __init__(self, space: InputSpace, levels: Mapping[str, np.ndarray] | None = None) -> None:
+    def __init__(self, space: InputSpace, levels: Mapping[str, np.ndarray] | None = None, digits: int = 5) -> None:
+        """Values have so many `digits` of their range, since someone has to read them, and perhaps to set them."""
         self.space, domains = space, space.inputs
         self._levels = {name: categories(each) for name, each in domains.items() if each.kind == "category"}
         self._levels |= levels or {}
@@ -27,7 +28,7 @@ class Cube:
         self._low, self._high = np.array(ends, float).T
         self._width = np.where(self._high > self._low, self._high - self._low, 1)
         whole = [name in self._levels or each.kind == "integer" for name, each in domains.items()]
-        decimals = np.where(whole, 0, _DIGITS - 1 - np.floor(np.log10(self._width)).clip(-290, 290))
+        decimals = np.where(whole, 0, digits - 1 - np.floor(np.log10(self._width)).clip(-290, 290))
         # Two factors, as 0.001 is not exact in binary and 1,000 is.
         self._finer, self._coarser = 10 ** decimals.clip(min=0), 10 ** (-decimals).clip(min=0)
 
@@ -76,23 +77,16 @@ class Cube:
 
     def traits(self, points: np.ndarray) -> list[np.ndarray]:
         """Blocks of columns. A forecast learns how much each block matters, which takes far fewer tests than learning
-        it for each control point. A signal's spectrum tells its rhythm, whenever that starts.
+        it for each control point.
         """
         blocks = []
         for column in self.singles:
             values, count = points[:, [column]], self.categories.get(column)
             blocks.append(0.6 * (np.round(values * (count - 1)) == np.arange(count)) if count else values)
-        for columns in self.signals:
-            signal, length = points[:, columns], len(columns)
-            blocks += [each.mean(axis=1, keepdims=True) for each in np.array_split(signal, min(length, _PARTS), axis=1)]
-            if length > _PARTS:
-                mean = signal.mean(axis=1, keepdims=True)
-                blocks += [
-                    mean,
-                    signal / np.sqrt(length),
-                    1.5 * np.abs(np.fft.rfft(signal - mean, 2 * length)) / length,
-                ]
-        return blocks
+        if (numbers := np.delete(points, list(self.categories), axis=1)).shape[1]:
+            # How far out a test lies. Without it, a forecast has to try each corner to learn that corners are safe.
+            blocks.append(((2 * numbers - 1) ** 2).mean(axis=1, keepdims=True))
+        return blocks + [block for columns in self.signals for block in _signal_traits(points[:, columns])]
 
     def _meet(self, points: np.ndarray) -> np.ndarray:
         return self.space.contains(self.tests(points))
@@ -108,3 +102,18 @@ class Cube:
                 for column in columns[1:]:
                     ticks[:, column] = ticks[:, column].clip(ticks[:, column - 1] - step, ticks[:, column - 1] + step)
         return (ticks * self._coarser / self._finer).clip(self._low, self._high) + 0.0
+
+
+def _signal_traits(signal: np.ndarray) -> list[np.ndarray]:
+    """The spectrum tells a rhythm, and the extremes tell a long push or a sharp turn, whenever these happen."""
+    length, mean = signal.shape[1], signal.mean(axis=1, keepdims=True)
+    parts = [each.mean(axis=1, keepdims=True) for each in np.array_split(signal, min(length, _PARTS), axis=1)]
+    if length <= _PARTS:
+        return parts
+    spectrum = np.abs(np.fft.rfft(signal - mean, 2 * length)) / length
+    sums, extremes = np.cumsum(np.c_[np.zeros(len(signal)), signal], axis=1), []
+    for width in np.unique(np.geomspace(1, length / 3, _WIDTHS).round().astype(int)):
+        levels = (sums[:, width:] - sums[:, :-width]) / width
+        turns = levels[:, width:] - levels[:, :-width]
+        extremes += [levels.min(axis=1), levels.max(axis=1), turns.min(axis=1), turns.max(axis=1)]
+    return [*parts, mean, signal / np.sqrt(length), 1.5 * spectrum, 1.5 * np.transpose(extremes) / len(extremes) ** 0.5]
