@@ -9,9 +9,9 @@ from gentv.english.notation import short_amount
 from gentv.logic.arrays import evaluate
 from gentv.logic.conditions import variables
 from gentv.report.explain import curves, slide, text
+from gentv.report.explain.form import form_data, form_fields
 from gentv.report.explain.names import as_shown, runs_as_shown, with_unit
 from gentv.report.explain.picture import kinds_of, picture, picture_by_quantities
-from gentv.report.explain.trial import form_fields, trial_data
 from gentv.report.plots.paths import MARKS
 from gentv.report.templates import environment
 from gentv.validator.assertion import Assertion
@@ -53,7 +53,7 @@ def render_page(validator: Validator, runs: Runs | None = None) -> str:
         plotted_tests=whole and text.plotted_tests(validator, whole.plotted, whole.tests),
         are_given_tests=runs is not None,
         fields=form_fields(shown, plotted, whole),
-        trial=json.dumps(trial_data(shown, whole), separators=(",", ":"), allow_nan=False),
+        form_data=json.dumps(form_data(shown, whole), separators=(",", ":"), allow_nan=False),
         cards=[
             _card(shown.assertions[at], shown, plotted, at < MAX_PLOTS)
             | {"in_file": str(stored.condition), "comment": validator.comments.get(str(stored))}

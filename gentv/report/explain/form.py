@@ -1,4 +1,4 @@
-"""What `trial.js` needs to decide a test as `predict` does. Inputs and categories go by position, never by name."""
+"""What `form.js` needs to decide a test as `predict` does. Inputs and categories go by position, never by name."""
 
 import math
 from decimal import Decimal
@@ -49,7 +49,7 @@ def _range(domain: Domain) -> str:
     return f"{readable(float(math.ceil(low) * place))} to {readable(float(math.floor(high) * place))}"
 
 
-def trial_data(validator: Validator, picture: Picture | None) -> dict[str, Any]:
+def form_data(validator: Validator, picture: Picture | None) -> dict[str, Any]:
     space = validator.space
     positions = {name: position for position, name in enumerate(space.inputs)}
 
