@@ -7,7 +7,8 @@ best      the largest such gain on one table, and that table
 missed    how much larger a share of the failures is missed without the part
 effort    how much more there is to read without it
 
-The runs have no margins, except for the part `margins`. validators.py defines the measures.
+The runs have no margins, except for the part `margins`, which also leaves out each of their two members.
+validators.py defines the measures.
 """
 
 from collections.abc import Callable
@@ -23,11 +24,9 @@ from threadpoolctl import threadpool_limits
 from validators import effort
 
 from gentv.learners.auto import distillation
-from gentv.learners.auto.laws.search import LawSearch
 from gentv.learners.auto.student import copula, search_space, selection
-from gentv.learners.auto.student.formulas import FormulaFitter
 from gentv.learners.auto.teacher import ensemble, one_formula
-from gentv.learners.auto.teacher.sparse import pools
+from gentv.learners.auto.teacher.sparse import pools, steps
 from gentv.learners.auto.teacher.sparse.chain import Chain
 from gentv.validator.validator import build_validator
 
@@ -51,30 +50,30 @@ PARTS: dict[str, list[Change]] = {
     "dense member": [unweighted("dense")],
     "sparse member": [unweighted("sparse"), (ensemble.Teacher, "sparse", None)],
     "law member": [(ensemble, "fit_lawful", nothing)],
-    "local member": [(ensemble, "_FEW_FAIL", 0)],
-    "hedge": [(ensemble.Weighting, "at_random", lambda *_: 0)],
+    "hedge": [(ensemble, "WEIGHTING", ensemble.WEIGHTING._replace(most_at_random=0))],
+    "sharpening": [(ensemble, "WEIGHTING", ensemble.WEIGHTING._replace(sharpened_beyond=1))],
     "bands": [(one_formula, "find_bands", nothing)],
     "totals": [(one_formula, "like_totals", nothing)],
     "pairs": [(one_formula, "like_pairs", nothing)],
-    "sums of two": [(LawSearch, "_promising_pairs", nothing)],
     "plainer laws": [(one_formula, "_INDISTINCT", 1e-9)],
     "moved steps": [(Chain, "_move_step", nothing)],
+    "tilted steps": [(steps, "_widened", nothing), (steps, "_wobbled", nothing), (steps, "_narrowed", nothing)],
     "two-input factors": [(ensemble, "factor_pools", lambda design, _: [pools.single_input_pool(design)])],
     "clusters": [(copula, "_WIDTHS", np.ones(len(copula._WIDTHS)))],
-    "scores": [(FormulaFitter, "fit_chances", nothing)],
+    "scores": [(search_space, "fitted_sums", nothing)],
+    "fitted products": [(search_space, "fitted_products", nothing)],
     "settings in scores": [(search_space, "_settings", nothing)],
-    "formula per rule": [(FormulaFitter, "fit", lambda *_: None)],
     "curves": [(search_space, "_curves", nothing)],
     "patterns": [(search_space, "_patterns", nothing)],
-    "bans": [(selection, "_MOST_BANS", 0)],
     "counterexamples": [(selection, "_PRESSURES", (0,))],
     "significance": [(distillation, "beyond_chance", lambda candidates, *_: candidates)],
 }
+MARGIN_PARTS: dict[str, list[Change]] = {name: [unweighted(name)] for name in ("dense margin", "sparse margin")}
 _REFITS = {
-    "fit_lawful": ("bands", "totals", "pairs", "sums of two"),
-    "fit_sparse": ("law member", "local member", "moved steps", "two-input factors"),
+    "fit_lawful": ("bands", "totals", "pairs"),
+    "fit_sparse": ("law member", "moved steps", "tilted steps", "two-input factors"),
     "fit_dense": (),
-    "fit_local": (),
+    "margin_members": (),
 }
 """Each member is fitted once for a split, and again only without these parts."""
 
@@ -97,7 +96,7 @@ def measure(train: pd.DataFrame, test: pd.DataFrame, seed: int, theta: float, pa
     def scores(part: str | None, margins: bool = False) -> dict[str, float]:
         kept = [(ensemble, name, fit) for name, fit in fits.items() if part not in _REFITS[name]]
         with ExitStack() as patches:
-            for change in (*kept, *PARTS.get(part, ())):
+            for change in (*kept, *(PARTS | MARGIN_PARTS).get(part, ())):
                 patches.enter_context(patch.object(*change))
             runs = as_runs(train, margins)
             validator = build_validator(distillation.Distillation(runs, seed).candidates(theta), runs, theta, seed)
@@ -110,7 +109,9 @@ def measure(train: pd.DataFrame, test: pd.DataFrame, seed: int, theta: float, pa
     whole = scores(None)
     found = {part: loss(whole, scores(part)) for part in parts if part in PARTS}
     if "margins" in parts and "margin" in train:
-        found["margins"] = loss(scores(None, margins=True), whole)
+        informed = scores(None, margins=True)
+        found["margins"] = loss(informed, whole)
+        found |= {part: loss(informed, scores(part, margins=True)) for part in MARGIN_PARTS}
     return found
 
 

@@ -20,7 +20,7 @@ from gentv.learners.auto.logistic import HeldOut
 from gentv.learners.auto.teacher.ensemble import WEIGHTING, Teacher, Weighting, train_teacher
 from gentv.logic.arrays import Columns
 
-BOUNDS = Weighting((0, 1), (0, 1), (-5, 5), (-5, 5), (-5, 5), (0, 1))  # type: ignore[arg-type]
+BOUNDS = Weighting((0, 1), (0, 1), (-5, 5), (-5, 5), (0, 1), (0, 1))  # type: ignore[arg-type]
 
 
 class Answered(NamedTuple):
@@ -51,7 +51,7 @@ def loss(weighting: Weighting, teachers: list[tuple[Teacher, np.ndarray]]) -> fl
     shares = []
     for teacher, failed in teachers:
         members, labels = teacher.members, teacher.design.labels
-        weighed = replace(teacher, weights=weighting.weights(members), at_random=weighting.at_random(members, labels))
+        weighed = replace(teacher, weights=weighting.weights(members), trust=weighting.trust(members, teacher.design))
         own, blind = weighed.fail_chances({}, len(failed)), np.full(len(failed), labels.mean())
         shares.append(HeldOut.of_chances(own, failed).log_likelihood / HeldOut.of_chances(blind, failed).log_likelihood)
     return float(np.mean(shares))

@@ -10,10 +10,7 @@ from gentv.data.space import is_blank
 from gentv.logic.arrays import Columns
 from gentv.logic.domains import Category
 
-MOST_INPUTS = 4
-"""How many inputs one step of the sparse member may combine."""
-
-# Time grows with both. Beyond them, the categories and inputs that say least about the verdict are left out.
+# More would take too long. Beyond these, the categories and inputs that say least about the verdict are left out.
 _MOST_CATEGORIES = 200
 _WIDEST = 64
 _FARTHEST = 6.0

@@ -8,13 +8,13 @@ import numpy as np
 from gentv.data.runs import Runs
 from gentv.data.space import is_blank
 from gentv.learners.auto.student.boosting import fit_risk_model
+from gentv.learners.auto.student.conditions import as_condition
 from gentv.learners.auto.student.references import References
 from gentv.learners.auto.student.sample import draw_sample
 from gentv.learners.auto.student.search_space import search_space_of
 from gentv.learners.auto.student.selection import Entry, Student
 from gentv.learners.auto.student.significance import beyond_chance
 from gentv.learners.auto.student.stakes import Stakes, with_reruns
-from gentv.learners.auto.student.wording import as_condition
 from gentv.learners.auto.teacher.ensemble import train_teacher
 from gentv.logic.algebra.sums import natural_order
 from gentv.logic.conditions import Expression, variables
@@ -26,6 +26,7 @@ from gentv.validator.risk import RiskModel
 _USUAL = Stakes(0.9, 0.1)
 """Formulas are searched for once, at these stakes, so that validators for different θ speak of the same quantities."""
 _MOST_RETRIES = 6
+"""How often the pass rules are learned anew, more cautiously, while they miss too many failures. Then they go."""
 
 
 class Distillation:

@@ -9,10 +9,10 @@ from gentv.data.runs import Runs
 from gentv.learners.auto.laws.expressions import monomial, weighted_sum
 from gentv.learners.auto.logistic import draw_weights, fit_logistic
 from gentv.learners.auto.rounding import digits, roundest
+from gentv.learners.auto.student.conditions import as_condition
 from gentv.learners.auto.student.copula import draw_inputs
 from gentv.learners.auto.student.sample import draw_sample
 from gentv.learners.auto.student.terms import Membership, Term, Vocabulary
-from gentv.learners.auto.student.wording import as_condition
 from gentv.learners.auto.teacher.ensemble import train_teacher
 from gentv.logic.algebra.smt import solve
 from gentv.logic.arrays import evaluate

@@ -45,7 +45,7 @@ def test_any_magnitude_gets_round_thresholds(low, width):
     assert score > 0.9
     for assertion in validator.assertions:
         (constant,) = (node.value for node in walk(assertion.condition) if isinstance(node, Constant))
-        steps = 2 * constant / 10 ** (np.floor(np.log10(width)) - 2)
+        steps = 2 * constant / 10 ** (np.ceil(np.log10(width)) - 3)
         assert steps == pytest.approx(round(steps), abs=1e-3)
 
 

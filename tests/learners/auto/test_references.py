@@ -40,8 +40,9 @@ def rescaled(text, limit, offered=()):
         (
             "260 * C / step + esr - 9800 * step * L",
             -0.07,
-            "(C / 400 µF) × (0.52 A / step) + esr / 0.2 Ω − (step / 2 A) × (L / 10 µH)",
+            "(step / 2 A) × (L / 10 µH) − (C / 400 µF) × (0.52 A / step) − esr / 0.2 Ω",
         ),
+        ("minor - major", -500, "major − minor"),
         ("step * step / gap", 0.8, "step² / gap"),
         ("esr + 3000 * L", 0.08, "3,000,000 × L + 1000 × esr"),
     ],
@@ -49,7 +50,7 @@ def rescaled(text, limit, offered=()):
 def test_a_formula_with_awkward_numbers_is_written_against_round_reference_values(text, limit, shown):
     written = rescaled(text, limit)
     assert formula(written, units_of(SPACE)) == shown
-    assert spearmanr(values_of(written, TESTS), values_of(read_expression(text, ""), TESTS))[0] > 0.999
+    assert np.sign(limit) * spearmanr(values_of(written, TESTS), values_of(read_expression(text, ""), TESTS))[0] > 0.999
 
 
 def test_an_offered_quantity_stays_whole():

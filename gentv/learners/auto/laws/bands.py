@@ -12,11 +12,11 @@ _FARTHEST = 6
 
 
 def find_bands(search: LawSearch) -> list[Law]:
-    """Of all small monomials, those along which either verdict is the most bunched get a whole fit."""
+    """Look for small monomials along which the tests of one verdict bunch together, and fit a band to the best."""
     atoms, labels = search.atoms, search.labels
     if min(labels.sum(), (1 - labels).sum()) < _LEAST_TESTS:
         return []
-    small = dict.fromkeys(map(atoms.canonical, atoms.small_monomials(atoms.simple)))
+    small = dict.fromkeys(map(atoms.canonical, atoms.small_monomials()))
     monomials = [each for each in small if atoms.may_combine((each,))]
     rows = np.clip([search.rows((each,), atoms.values)[0] for each in monomials], -_FARTHEST, _FARTHEST)
     costs = np.array([atoms.cost((each,)) for each in monomials]) + _BAND_COST

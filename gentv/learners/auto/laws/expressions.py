@@ -9,21 +9,22 @@ from gentv.logic.algebra.shapes import summands
 from gentv.logic.algebra.sums import natural_order
 from gentv.logic.conditions import Arithmetic, Constant, Expression
 
-MOST_INPUTS = 8
-
 
 def weighted_sum(atoms: Sequence[Expression], weights: Sequence[float]) -> Expression:
-    """The same expression for the same sum, whatever its order or sign, with what is added before what is taken off."""
+    """The same expression for the same sum, whatever its order or sign."""
     weighted = zip(atoms, weights, strict=True)
     # A sum that needs no weight needs no brackets either.
     given = ((part, sign * w) for a, w in weighted if w for sign, part in (summands(a) if abs(w) == 1 else [(1, a)]))
     parts = sorted(given, key=lambda part: natural_order(part[0]))
     sign = np.sign(sum(np.sign(weight) for _, weight in parts) or parts[0][1])
-    total: Expression | None = None
-    for atom, weight in sorted(parts, key=lambda part: part[1] * sign < 0):
-        part = atom if abs(weight) == 1 else _scaled(abs(weight), atom)
-        total = part if total is None else Arithmetic("+" if weight * sign > 0 else "-", total, part)
-    assert total is not None
+    return added([(sign * weight, atom if abs(weight) == 1 else _scaled(abs(weight), atom)) for atom, weight in parts])
+
+
+def added(parts: Sequence[tuple[float, Expression]]) -> Expression:
+    """The parts that have a positive sign, less the others. There must be one of the first kind."""
+    (_, total), *others = sorted(parts, key=lambda part: part[0] < 0)
+    for sign, part in others:
+        total = Arithmetic("+" if sign > 0 else "-", total, part)
     return total
 
 

@@ -103,15 +103,14 @@ class Atoms:
         sizes = [1 if atom in self.offered else len(each) for atom, each in enumerate(self.names)]
         return sum(abs(power) * size for term in terms for size, power in zip(sizes, term, strict=True))
 
-    def small_monomials(self, inputs: int) -> list[Monomial]:
-        """Every monomial of that many of the most relevant inputs, up to a small degree."""
-        count = min(self.simple, inputs)
+    def small_monomials(self) -> list[Monomial]:
+        """Every monomial of the inputs and the offered quantities, up to a small degree."""
         powers: list[Monomial] = [()]
-        for _ in range(count):
+        for _ in range(self.simple):
             powers = [
                 (*each, n) for each in powers for n in range(-2, 3) if sum(map(abs, each)) + abs(n) <= _SMALL_DEGREE
             ]
-        return list(filter(self.allows, (each + (0,) * (len(self) - count) for each in powers)))
+        return list(filter(self.allows, (each + (0,) * (len(self) - self.simple) for each in powers)))
 
     def values_on(self, columns: Columns) -> np.ndarray:
         return np.array([values_of(each, columns) for each in self.expressions])

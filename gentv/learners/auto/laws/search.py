@@ -15,14 +15,11 @@ Terms = tuple[Monomial, ...]
 
 _MOST_TERMS = 3
 _EXPANSIONS = 12
-_PAIR_TURNS = (2, 6)
-"""After these expansions, all sums of two small monomials are tried."""
 _NEWTON_STEPS = 10
-_BLUNTED = 6
+_SOFTENED = 6
 """The median size to which a law's log odds are scaled down before its neighbours are compared."""
-_RETRIED = 24
-"""How many neighbours of a formula get a whole fit, after all have had a score test."""
-_PAIRED_INPUTS = 4
+_RETRIED = 12
+"""How many neighbours of each length get a whole fit, after all have had a quick one."""
 _FARTHEST_FROM_BAND = 6
 """In widths of the band."""
 
@@ -60,8 +57,6 @@ class LawSearch:
             best = max(waiting, key=lambda law: law.score)
             expanded.add(best.terms)
             self._fit(self._promising(best))
-            if turn in _PAIR_TURNS:
-                self._fit(self._promising_pairs(max(self.found.values(), key=lambda law: law.score)))
         return sorted(self.found.values(), key=lambda law: -law.score)
 
     def features(self, terms: Terms) -> np.ndarray:
@@ -151,23 +146,10 @@ class LawSearch:
         """The weights and the weighted targets of the least squares that would improve on `law`."""
         logits = law.weights @ self.features(law.terms)
         # A sharp fit has too few tests near its threshold to judge another formula by, so soften it.
-        logits *= min(1, _BLUNTED / (np.median(np.abs(logits)) + 1e-9))
+        logits *= min(1, _SOFTENED / (np.median(np.abs(logits)) + 1e-9))
         chances = expit(logits)
         stakes = chances * (1 - chances)
         return stakes, stakes * logits + self.labels - chances
-
-    def _promising_pairs(self, law: Law) -> list[Terms]:
-        """The sums of two small monomials that promise the best fit. Single edits of `law` may never reach them."""
-        monomials, (stakes, pulls) = self.atoms.small_monomials(_PAIRED_INPUTS), self._newton_step(law)
-        rows, context = np.array([self._row(each, False) for each in monomials]), self.context
-        normal = (context * stakes) @ context.T + 0.01 * np.eye(len(context))
-        rows = rows - np.linalg.solve(normal, (context * stakes) @ rows.T).T @ context
-        overlaps, seen = (rows * stakes) @ rows.T, rows @ pulls
-        sizes, (a, b) = overlaps.diagonal() + 0.01, np.triu_indices(len(rows), 1)
-        explained = seen[a] ** 2 * sizes[b] + seen[b] ** 2 * sizes[a] - 2 * seen[a] * seen[b] * overlaps[a, b]
-        degrees = np.abs(monomials).sum(axis=1)
-        scores = explained / (sizes[a] * sizes[b] - overlaps[a, b] ** 2) - (degrees[a] + degrees[b]) / 2
-        return [(monomials[a[each]], monomials[b[each]]) for each in np.argsort(-scores, kind="stable")[: 3 * _RETRIED]]
 
     def _promising(self, law: Law) -> list[Terms]:
         """The neighbours of `law` that fit best after one Newton step, which is far cheaper than a whole fit."""
@@ -179,7 +161,7 @@ class LawSearch:
             weights = np.linalg.solve(normal, (features @ pulls)[..., None])
             fits = log_likelihoods((weights * features).sum(axis=1), self.labels).sum(axis=1)
             scores = fits - np.array([self.atoms.cost(terms) for terms in group]) / 2
-            ranked += [group[place] for place in np.argsort(-scores, kind="stable")[: _RETRIED // 2]]
+            ranked += [group[place] for place in np.argsort(-scores, kind="stable")[:_RETRIED]]
         return ranked
 
     def _fit(self, candidates: Iterable[Terms]) -> None:

@@ -8,13 +8,16 @@ import numpy as np
 
 from gentv.data.runs import Runs
 from gentv.data.units import units_of
-from gentv.learners.auto.laws.expressions import MOST_INPUTS, weighted_sum
+from gentv.learners.auto.laws.expressions import weighted_sum
 from gentv.learners.auto.laws.search import fit_many
 from gentv.logic.conditions import Arithmetic, Expression, Variable
 
 _MOST_PAIRS = 10
 _MOST_CANDIDATES = 16
+_LIKE_RANGES, _LIKE_RANGES_IF_NAMED_ALIKE = 4, 12
+"""Two inputs without units are not added if the range of one is this many times that of the other."""
 _MOST_TOTALS = 2
+_LONGEST_TOTAL = 8
 
 
 def like_pairs(names: Sequence[str], runs: Runs) -> list[Expression]:
@@ -37,7 +40,7 @@ def like_totals(names: Sequence[str], runs: Runs) -> list[Expression]:
     values -= values.mean(axis=1, keepdims=True)
     slopes = _fits(values[None] / values.std(), runs)[0][0, 1:]
     places = np.argsort(np.argsort(-np.abs(slopes), kind="stable"))
-    signs = np.array([np.sign(slopes) * (places < count) for count in range(3, min(len(alike), MOST_INPUTS) + 1)])
+    signs = np.array([np.sign(slopes) * (places < count) for count in range(3, min(len(alike), _LONGEST_TOTAL) + 1)])
     totals = signs @ values
     evidence = _fits((totals / (totals.std(axis=1, keepdims=True) + 1e-12))[:, None], runs)[2]
     best = signs[np.argsort(-evidence, kind="stable")[:_MOST_TOTALS]]
@@ -55,7 +58,7 @@ def _slopes(columns: list[np.ndarray], labels: np.ndarray) -> np.ndarray:
 
 
 def _are_alike(first: str, second: str, runs: Runs) -> bool:
-    """They have the same unit or, for want of units, ranges of one size that are near each other or share a word."""
+    """They have the same unit. Without units, they have similar ranges, and similar values or a word in common."""
     units = units_of(runs.space)
     if not runs.space.may_combine((first, second)):
         return False
@@ -65,5 +68,5 @@ def _are_alike(first: str, second: str, runs: Runs) -> bool:
     spreads = np.ptp(a), np.ptp(b)
     words = [set(re.findall(r"[a-z]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", name).lower())) for name in (first, second)]
     if words[0] & words[1]:
-        return bool(max(spreads) < 12 * min(spreads))
-    return bool(max(spreads) < 4 * min(spreads) and abs(a.mean() - b.mean()) < 1.5 * sum(spreads))
+        return bool(max(spreads) < _LIKE_RANGES_IF_NAMED_ALIKE * min(spreads))
+    return bool(max(spreads) < _LIKE_RANGES * min(spreads) and abs(a.mean() - b.mean()) < 1.5 * sum(spreads))

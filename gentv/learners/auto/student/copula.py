@@ -10,7 +10,7 @@ from gentv.logic.domains import Domain
 _WIDTHS = np.array([1, 0.6, 0.44, 0.25, 0.12, 0.05])
 """How far a new test may lie from a real one, in standard deviations. At the first it keeps nothing of the real one."""
 _NEAR = 2
-"""Half of the tests that could lie anywhere take this width instead, as the teacher is best near the real tests."""
+"""The position of the width that half of the widest tests get instead, as the teacher is best near real tests."""
 _MOST_CENTRES = 1000
 _MIXING_STEPS = 30
 

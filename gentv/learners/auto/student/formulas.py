@@ -1,4 +1,4 @@
-"""Weighted sums, products and ratios, fitted to part the tests a rule wants from those it does not."""
+"""Weighted sums and products, fitted to the teacher's chances of failing. Each may serve the rules of both verdicts."""
 
 from collections.abc import Iterator, Sequence
 
@@ -6,141 +6,109 @@ import numpy as np
 from scipy.linalg.lapack import dposv
 from scipy.special import expit
 
-from gentv.learners.auto.laws.expressions import MOST_INPUTS, monomial, weighted_sum
-from gentv.learners.auto.rounding import digits, significant
+from gentv.learners.auto.laws.expressions import monomial, weighted_sum
+from gentv.learners.auto.rounding import significant
 from gentv.learners.auto.student.sample import Sample
-from gentv.learners.auto.student.terms import DIGIT_COST, OPERAND_COST, SHARED, reading_cost
 from gentv.logic.arrays import values_of
 from gentv.logic.conditions import Expression, numbers_in
 
 _MOST_FACTORS = 4
 _LONGEST_SCORE = 20
 _MOST_ROWS = 1200
+_LEAST_SPREAD = 0.1
+"""Chances that differ by less than this from test to test have no boundary to fit."""
+_LEAST_PROMISE = 1e-3
+"""A further atom must promise to lower the mean log loss by about this much."""
+_NEAR_ONE = (0.7, 1.4)
+"""A score is also tried with such weights left out, as each is one more thing to read."""
+_RIDGE = 2e-6
 
 
-class FormulaFitter:
-    """Forward selection among atoms under a weighted logistic loss. With `logs`, it fits products and ratios."""
-
-    def __init__(self, atoms: Sequence[Expression], sample: Sample, logs: bool = False) -> None:
-        self.logs, self.space = logs, sample.real.space
-        self.atoms: list[Expression] = []
-        rows, spreads = [], []
-        for atom in atoms:
-            with np.errstate(all="ignore"):
-                values = values_of(atom, sample.columns)
-                values = np.log(values) if logs else values
-                given = values[np.isfinite(values)]
-                if len(given) and 0 < (spread := given.std()) < np.inf:
-                    self.atoms.append(atom)
-                    rows.append(np.where(np.isfinite(values), (values - given.mean()) / spread, 0))
-                    spreads.append(spread)
-        self.points, self.spreads = np.array(rows), np.array(spreads)
-        self.names = [frozenset(numbers_in(atom)) for atom in self.atoms]
-        self._atom_costs = [reading_cost(atom) for atom in self.atoms]
-        self._partners: dict[frozenset[str], np.ndarray] = {}
-
-    def fit(self, rows: np.ndarray, gains: np.ndarray) -> Expression | None:
-        """The formula with the best threshold for these tests, if it has more than one atom."""
-        if len(self.atoms) < 2 or min((gains > 0).sum(), (gains < 0).sum()) < 5:
-            return None
-        points = self.points[:, rows]
-        lines = [line for each in self._paths(*_thinned(points, gains), MOST_INPUTS) for line in self._lines(*each)]
-        if not lines:
-            return None
-        sums = gains[((np.array(lines) * self.spreads) @ points).argsort(axis=1)].cumsum(axis=1)
-        best = np.maximum(sums.max(axis=1), sums[:, -1] - sums.min(axis=1))
-        return self._written(lines[np.argmax(best - SHARED * np.array([self._cost(line) for line in lines]))])
-
-    def fit_chances(self, chances: np.ndarray) -> list[Expression]:
-        """Ever longer formulas for the chance of failing as a whole, each of which may serve both verdicts."""
-        if len(self.atoms) < 2 or np.ptp(chances) < 0.1:
-            return []
-        rows = np.argsort(chances, kind="stable")[:: -(-len(chances) // _MOST_ROWS)]
-        fails, passes = chances[rows] / chances[rows].sum(), (1 - chances[rows]) / (1 - chances[rows]).sum()
-        paths = self._paths(self.points[:, np.r_[rows, rows]], np.r_[fails, -passes], _LONGEST_SCORE)
-        return [self._written(line) for each in paths for line in self._lines(*each)[:2]]
-
-    def _lines(self, chosen: list[int], slopes: np.ndarray) -> list[np.ndarray]:
-        """A weight for every atom, at each degree of roundness."""
-        lines = []
-        for rounded in self._roundings(slopes / self.spreads[chosen], np.abs(slopes).argmax()):
-            if np.count_nonzero(rounded) > 1:
-                lines.append(np.zeros(len(self.atoms)))
-                lines[-1][chosen] = rounded
-        return lines
-
-    def _written(self, line: np.ndarray) -> Expression:
-        return (monomial if self.logs else weighted_sum)(self.atoms, line.tolist())
-
-    def _cost(self, line: np.ndarray) -> float:
-        if self.logs:
-            return OPERAND_COST * np.abs(line).sum()
-        weights = [OPERAND_COST + DIGIT_COST * digits(each) for each in line.tolist() if abs(each) not in (0, 1)]
-        return sum(self._atom_costs[atom] for atom in np.flatnonzero(line)) + sum(weights)
-
-    def _roundings(self, slopes: np.ndarray, main: np.intp) -> list[tuple[float, ...]]:
+def fitted_sums(atoms: Sequence[Expression], sample: Sample, chances: np.ndarray) -> Iterator[Expression]:
+    """Ever longer weighted sums of the atoms, each with weights of one digit and of two."""
+    values = [values_of(atom, sample.columns) for atom in atoms]
+    for chosen, slopes, main in _selections(atoms, values, sample, chances, _LONGEST_SCORE):
         with np.errstate(over="ignore"):
-            ratios = slopes / slopes[main]
-        if not np.isfinite(ratios).all():
-            return []
-        if self.logs:
-            ratios = slopes / np.abs(slopes).max()
-            return list(dict.fromkeys(tuple(np.round(ratios * power).tolist()) for power in (1, 2)))
-        rounded = [tuple(significant(ratio, count) for ratio in ratios) for count in (1, 2)]
-        # Weights near 1 are dropped, as each is one more thing to read.
-        plain = tuple(np.sign(r) if 0.7 < abs(r) < 1.4 else significant(r, 1) for r in ratios.tolist())
-        return list(dict.fromkeys([plain, *rounded[::-1]]))
+            ratios = (slopes / slopes[main]).tolist()
+        if np.isfinite(ratios).all():
+            yield weighted_sum(chosen, [_plainest(each) for each in ratios])
+            yield weighted_sum(chosen, [significant(each, 2) for each in ratios])
 
-    def _paths(self, points: np.ndarray, gains: np.ndarray, most: int) -> Iterator[tuple[list[int], np.ndarray]]:
-        """The atoms chosen so far and their slopes, after each choice from the second on."""
-        wanted, stakes = gains > 0, np.abs(gains) / np.abs(gains).sum()
-        chosen: list[int] = []
-        features = np.ones((1, len(gains)))
-        weights = np.array([np.log(stakes[wanted].sum() / stakes[~wanted].sum())])
-        squares = points * points
-        for _ in range(_MOST_FACTORS if self.logs else most):
-            chances = expit(weights @ features)
-            curvature = stakes * chances * (1 - chances)
-            bent = features * curvature
-            overlap = bent @ points.T
-            explained = overlap * dposv(bent @ features.T + 1e-6 * np.eye(len(weights)), overlap)[1]
-            information = np.maximum(squares @ curvature - explained.sum(axis=0), 0) + 1e-6
-            scores = (points @ (stakes * (wanted - chances))) ** 2 / information * self._may_join(chosen)
-            if scores.max() < 1e-3:
-                return
-            chosen = [*chosen, int(scores.argmax())]
-            features = np.vstack([features, points[chosen[-1]]])
-            weights = _newton(features, wanted, stakes, np.append(weights, 0))
-            if len(chosen) > 1:
-                yield chosen, weights[1:]
 
-    def _may_join(self, chosen: list[int]) -> np.ndarray:
-        used = frozenset().union(*(self.names[atom] for atom in chosen))
-        if used not in self._partners:
-            joint = (used | names for names in self.names)
-            self._partners[used] = np.array([self.space.may_combine(n) for n in joint])
-        allowed = self._partners[used].copy()
+def fitted_products(atoms: Sequence[Expression], sample: Sample, chances: np.ndarray) -> Iterator[Expression]:
+    """Ever longer products and ratios of the atoms, each with a highest power of 1 and of 2."""
+    with np.errstate(all="ignore"):
+        values = [np.log(values_of(atom, sample.columns)) for atom in atoms]
+    for chosen, slopes, _ in _selections(atoms, values, sample, chances, _MOST_FACTORS):
+        for highest in (1, 2):
+            if np.count_nonzero(powers := np.round(highest * slopes / np.abs(slopes).max())) > 1:
+                yield monomial(chosen, powers.tolist())
+
+
+def _plainest(weight: float) -> float:
+    return np.sign(weight) if _NEAR_ONE[0] < abs(weight) < _NEAR_ONE[1] else significant(weight, 1)
+
+
+def _selections(
+    atoms: Sequence[Expression], values: Sequence[np.ndarray], sample: Sample, chances: np.ndarray, most: int
+) -> Iterator[tuple[list[Expression], np.ndarray, int]]:
+    """Forward selection for a logistic regression, in which passes and failures weigh the same in all.
+
+    After each choice from the second on, it gives the atoms so far, their slopes, and which of them matters most.
+    """
+    usable = [(atom, *found) for atom, each in zip(atoms, values, strict=True) if (found := _standardised(each))]
+    if len(usable) < 2 or np.ptp(chances) < _LEAST_SPREAD:
+        return
+    atoms, standard, spreads = zip(*usable, strict=True)
+    # Each test stands twice, as a failure and as a pass, weighted by the chance of each.
+    rows = np.argsort(chances, kind="stable")[:: -(-len(chances) // _MOST_ROWS)]
+    points, fails = np.array(standard)[:, np.r_[rows, rows]], np.arange(2 * len(rows)) < len(rows)
+    stakes = np.concatenate([each / each.sum() / 2 for each in (chances[rows], 1 - chances[rows])])
+    chosen: list[int] = []
+    features, weights = np.ones((1, len(fails))), np.zeros(1)
+    for _ in range(most):
+        used = [name for each in chosen for name in numbers_in(atoms[each])]
+        allowed = np.array([sample.real.space.may_combine({*used, *numbers_in(atom)}) for atom in atoms])
         allowed[chosen] = False
-        return allowed
+        promises = _promises(points, features, fails, stakes, weights) * allowed
+        if promises.max() < _LEAST_PROMISE:
+            return
+        chosen.append(int(promises.argmax()))
+        features = np.vstack([features, points[chosen[-1]]])
+        weights = _newton(features, fails, stakes, np.append(weights, 0))
+        if len(chosen) > 1:
+            slopes = weights[1:] / np.array(spreads)[chosen]
+            yield [atoms[each] for each in chosen], slopes, int(np.abs(weights[1:]).argmax())
 
 
-def _thinned(points: np.ndarray, gains: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Evenly fewer of the wanted and of the unwanted tests, with their total stakes kept."""
-    rows, stakes = [], []
-    for side in (np.flatnonzero(gains > 0), np.flatnonzero(gains < 0)):
-        stride = -(-2 * len(side) // _MOST_ROWS)
-        rows.append(side[::stride])
-        stakes.append(gains[side[::stride]] * stride)
-    return points[:, np.concatenate(rows)], np.concatenate(stakes)
+def _standardised(values: np.ndarray) -> tuple[np.ndarray, float] | None:
+    """With a blank at the mean, and the standard deviation. None for values that do not vary."""
+    given = values[np.isfinite(values)]
+    with np.errstate(all="ignore"):
+        if len(given) and 0 < (spread := given.std()) < np.inf:
+            return np.where(np.isfinite(values), (values - given.mean()) / spread, 0), spread
+    return None
 
 
-def _newton(features: np.ndarray, wanted: np.ndarray, stakes: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    ridge = 2e-6
+def _promises(
+    points: np.ndarray, features: np.ndarray, fails: np.ndarray, stakes: np.ndarray, weights: np.ndarray
+) -> np.ndarray:
+    """For each row of `points`, the score test of adding it to the features."""
+    chances = expit(weights @ features)
+    curvature = stakes * chances * (1 - chances)
+    bent = features * curvature
+    overlap = bent @ points.T
+    explained = overlap * dposv(bent @ features.T + 1e-6 * np.eye(len(weights)), overlap)[1]
+    information = np.maximum((points * points) @ curvature - explained.sum(axis=0), 0) + 1e-6
+    return (points @ (stakes * (fails - chances))) ** 2 / information
+
+
+def _newton(features: np.ndarray, fails: np.ndarray, stakes: np.ndarray, weights: np.ndarray) -> np.ndarray:
     for _ in range(8):
         chances = expit(weights @ features)
-        gradient = features @ (stakes * (wanted - chances)) - ridge * weights
+        gradient = features @ (stakes * (fails - chances)) - _RIDGE * weights
         precision = (features * (stakes * chances * (1 - chances))) @ features.T
-        precision.flat[:: len(weights) + 1] += ridge
+        precision.flat[:: len(weights) + 1] += _RIDGE
         step = dposv(precision, gradient)[1]
         # A step much longer than the weights themselves overshoots.
         weights = weights + step * min(1, (2 + np.abs(weights).max()) / (np.abs(step).max() + 1e-12))

@@ -1,6 +1,6 @@
 """The search for one good rule, given what each test would gain by being covered."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -13,9 +13,9 @@ _FEW_CATEGORIES = 3
 class Grower:
     """`gains` is what each test of the sample adds to the validator's worth if the rule covers it."""
 
-    def __init__(self, search: SearchSpace, banned: Collection[int] = ()) -> None:
-        self.search, self.words, self.banned = search, search.vocabulary, banned
-        self.standing = [each for each in (*search.plain, *search.overall, *search.partial) if each not in banned]
+    def __init__(self, search: SearchSpace) -> None:
+        self.search, self.words = search, search.vocabulary
+        self.standing = [*search.plain, *search.overall, *search.partial]
         """The quantities tried at every step."""
         self._read: set[int] = set()
 
@@ -40,27 +40,24 @@ class Grower:
                 inside = gains[self.words.covers(rule)]
                 balance = inside[inside > 0].sum() / (1e-12 - inside[inside < 0].sum())
                 eased = np.where(gains > 0, gains, gains * min(1, balance) ** (1 - added / patience))
-            longer = self._best_extension(rule, eased, (), fit=True)
+            longer = self._best_extension(rule, eased, ())
             if longer is not None and self.worth(longer, eased) > self.worth(rule, eased):
                 rule = longer
             elif added >= patience:
                 break
         return rule
 
-    def polish(self, rule: Rule, gains: np.ndarray, rivals: Sequence[Rule], fit: bool) -> Rule:
+    def polish(self, rule: Rule, gains: np.ndarray, rivals: Sequence[Rule]) -> Rule:
         """Drop, replace or add a term at a time while that pays, staying apart from every rival."""
         worth = self.worth(rule, gains)
-        for turn in range(2):
+        for _ in range(2):
             before = worth
             for term in (*rule, None):
                 if term is not None and term not in rule:
                     continue
                 rest = tuple(other for other in rule if other != term)
                 exposed = [rival for rival in rivals if not self.words.apart(rest, rival)]
-                options = [
-                    self._best_extension(rest, gains, exposed, fit and not turn, term),
-                    None if exposed else rest,
-                ]
+                options = [self._best_extension(rest, gains, exposed, term), None if exposed else rest]
                 for option in options:
                     if option is not None and (reached := self.worth(option, gains)) > worth + 1e-9:
                         rule, worth = option, reached
@@ -69,9 +66,9 @@ class Grower:
         return rule
 
     def _best_extension(
-        self, rule: Rule, gains: np.ndarray, exposed: Sequence[Rule], fit: bool, former: Term | None = None
+        self, rule: Rule, gains: np.ndarray, exposed: Sequence[Rule], former: Term | None = None
     ) -> Rule | None:
-        """`rule` with the best further term that parts it from all the exposed rivals. `fit` tries new formulas."""
+        """`rule` with the best further term that parts it from all the exposed rivals."""
         words = self.words
         if len(rule) >= MOST_TERMS:
             return None
@@ -82,13 +79,11 @@ class Grower:
             quantities = [term.quantity for term in exposed[0]] + own
         else:
             quantities = self.standing + own + self._best_sets(rows, stakes)
-            formulas = (fitter.fit(rows, stakes) for fitter in self.search.fitters if fit)
-            quantities += [words.add(formula) for formula in formulas if formula is not None]
         formulas_read = [each for each in {*self._read, *(term.quantity for term in rule)} if words.is_formula(each)]
         quantities = [
             quantity
             for quantity in dict.fromkeys(quantities)
-            if quantity not in self.banned and not any(words.look_alike(quantity, each) for each in formulas_read)
+            if not any(words.look_alike(quantity, each) for each in formulas_read)
         ]
         if not quantities:
             return None

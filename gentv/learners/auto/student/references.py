@@ -11,7 +11,7 @@ from math import floor, log10
 import numpy as np
 
 from gentv.data.space import InputSpace
-from gentv.learners.auto.laws.expressions import weighted_sum
+from gentv.learners.auto.laws.expressions import added, weighted_sum
 from gentv.learners.auto.rounding import significant
 from gentv.logic.algebra.shapes import factors, summands
 from gentv.logic.arrays import Columns, values_of
@@ -41,6 +41,14 @@ class References:
         """`limits` are the thresholds that rules have on the formula, if any."""
         if formula in self.offered:
             return formula
+        resized = self._resized(formula, limits)
+        # `a - b < -7` reads better as `b - a > 7`.
+        opposite = [(-sign, part) for sign, part in summands(resized)]
+        if limits and max(limits) < 0 and any(sign > 0 for sign, _ in opposite):
+            return added(opposite)
+        return resized
+
+    def _resized(self, formula: Expression, limits: Sequence[float]) -> Expression:
         parts = [(sign, *factors(part, self.offered)) for sign, part in summands(formula)]
         if all(list(powers.values()) == [1] for _, _, powers in parts):
             return self._in_points(formula) if is_score(formula, self.space) else formula
@@ -54,10 +62,7 @@ class References:
             return formula
         unit = size if len(parts) == 1 else 1.0 if _NEAR_ONE[0] <= size <= _NEAR_ONE[1] else significant(size, 1)
         products = [self._product(powers, log10(unit) - log10(weight), len(parts) > 1) for _, weight, powers in parts]
-        total = products[0]
-        for (sign, _, _), product in zip(parts[1:], products[1:], strict=True):
-            total = Arithmetic("+" if sign > 0 else "-", total, product)
-        return total
+        return added([(sign, product) for (sign, _, _), product in zip(parts, products, strict=True)])
 
     def _in_points(self, score: Expression) -> Expression:
         values = values_of(score, self.columns)

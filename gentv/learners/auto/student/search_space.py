@@ -10,7 +10,7 @@ import numpy as np
 from gentv.data.runs import Runs
 from gentv.learners.auto.design import Design
 from gentv.learners.auto.laws.expressions import weighted_sum
-from gentv.learners.auto.student.formulas import FormulaFitter
+from gentv.learners.auto.student.formulas import fitted_products, fitted_sums
 from gentv.learners.auto.student.references import References
 from gentv.learners.auto.student.sample import Sample
 from gentv.learners.auto.student.terms import Membership, Pattern, Quantity, Term, Vocabulary
@@ -23,7 +23,7 @@ _MOST_NAMES = 16
 _MOST_PATTERNS = 8
 _MOST_CURVES = 6
 _LEAST_SHARE = 0.1
-"""A curve that fewer of the sparse models share is noise."""
+"""A curve or pattern that a smaller share of the sparse member's models has is taken for noise."""
 
 Hint = TypeVar("Hint")
 
@@ -39,13 +39,12 @@ class SearchSpace:
     """Formulas for the whole boundary, the likeliest first: laws, and then fitted ones."""
     partial: tuple[int, ...]
     """Formulas for a part of it."""
-    fitters: tuple[FormulaFitter, ...]
     categories: dict[str, np.ndarray]
     """For each category input, the position of each test's value among the input's; one further for a blank."""
     inputs: tuple[str, ...]
 
     def settled(self, used: Sequence[Term], references: References) -> tuple["SearchSpace", dict[int, int]]:
-        """With no more formulas to be fitted. Only those `used` stay, if there are any, and they are rescaled.
+        """With only the formulas that are `used`, if any are, each rescaled.
 
         Also gives the position of each one's rescaled form.
         """
@@ -55,7 +54,7 @@ class SearchSpace:
             if isinstance(formula := words.quantities[each], Arithmetic):
                 limits = [words.thresholds[each][term.cut] for term in used if term.quantity == each]
                 rescaled[each] = words.add_rescaled(references.rescaled(formula, limits), each)
-        return replace(self, overall=tuple(dict.fromkeys(rescaled.values())), partial=(), fitters=()), rescaled
+        return replace(self, overall=tuple(dict.fromkeys(rescaled.values())), partial=()), rescaled
 
     @property
     def ranked_by(self) -> list[Expression]:
@@ -76,25 +75,26 @@ def search_space_of(
         if space.inputs[name].kind == "category"
     }
     plain: list[Quantity] = [Variable(name) for name in names if name not in categories]
+    # Sets of more categories are chosen while a rule grows.
     plain += [
         Membership(name, frozenset([value]))
         for name in categories
-        for value in space.inputs[name].values[: 2 if len(space.inputs[name].values) <= 2 else 0]
+        if len(values := space.inputs[name].values) <= 2
+        for value in values
     ]
-    plain += [*offered, *_commonest(teacher, _patterns, _MOST_PATTERNS, _LEAST_SHARE)]
+    plain += [*offered, *_commonest(teacher, _patterns, _MOST_PATTERNS)]
     summable = {design.sources[column].name for column in np.flatnonzero(design.is_summable)}
     logged = {source.name for source in design.sources if source.kind == "log"}
     numbers = [Variable(name) for name in names if name in summable]
-    curves = _commonest(teacher, _curves, _MOST_CURVES, _LEAST_SHARE)
-    fitters = [
-        FormulaFitter([*numbers, *_settings(names, design, sample.real)], sample),
-        FormulaFitter([n for n in numbers if n.name in logged], sample, True),
+    curves = _commonest(teacher, _curves, _MOST_CURVES)
+    overall = [
+        *(teacher.lawful.formulas() if teacher.lawful else ()),
+        *fitted_sums([*numbers, *_settings(names, design, sample.real)], sample, chances),
+        *fitted_products([each for each in numbers if each.name in logged], sample, chances),
+        *(fitted_sums([*numbers, *curves], sample, chances) if curves else ()),
     ]
-    fitters += [FormulaFitter([*numbers, *curves], sample)] if curves else []
-    fitted = (formula for fitter in fitters for formula in fitter.fit_chances(chances))
-    overall = [*(teacher.lawful.formulas() if teacher.lawful else ()), *fitted]
-    positions = (tuple(dict.fromkeys(map(words.add, each))) for each in (plain, overall, curves))
-    return SearchSpace(words, next(positions), next(positions), next(positions), tuple(fitters), categories, (*inputs,))
+    singles, wholes, parts = (tuple(dict.fromkeys(map(words.add, each))) for each in (plain, overall, curves))
+    return SearchSpace(words, singles, wholes, parts, categories, tuple(inputs))
 
 
 def _settings(names: Collection[str], design: Design, real: Runs) -> list[Expression]:
@@ -123,16 +123,15 @@ def _by_relevance(teacher: Teacher) -> list[str]:
     return sorted(shares, key=lambda name: -shares[name])
 
 
-def _commonest(
-    teacher: Teacher, read: Callable[[Product, Design], list[Hint]], most: int, least_share: float = 0
-) -> list[Hint]:
+def _commonest(teacher: Teacher, read: Callable[[Product, Design], list[Hint]], most: int) -> list[Hint]:
+    """Of what `read` finds in the products of the sparse member's models."""
     if not teacher.sparse:
         return []
     counts: Counter[Hint] = Counter()
     for product, models in teacher.sparse.products().items():
         for hint in read(product, teacher.design):
             counts[hint] += models
-    return [hint for hint, count in counts.most_common(most) if count >= least_share * len(teacher.sparse.models)]
+    return [hint for hint, count in counts.most_common(most) if count >= _LEAST_SHARE * len(teacher.sparse.models)]
 
 
 def _places(column: np.ndarray, values: tuple[Category, ...]) -> np.ndarray:
@@ -151,7 +150,8 @@ def _patterns(product: Product, design: Design) -> list[Pattern]:
         for split, side in product
         if (source := design.sources[split.columns[0]]).kind == "flag"
     }
-    return [Pattern(tuple((name, own, other) for name, (own, other) in sorted(settings.items())))][: len(settings) > 1]
+    pattern = Pattern(tuple((name, own, other) for name, (own, other) in sorted(settings.items())))
+    return [pattern] if len(settings) > 1 else []
 
 
 def _curves(product: Product, design: Design) -> list[Expression]:

@@ -1,6 +1,5 @@
 """The student: a few rules that gain the most by the teacher's chances, and that cannot contradict each other."""
 
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -14,16 +13,15 @@ from gentv.learners.auto.student.terms import MOST_TERMS, RULE_COST, SHARED, TER
 
 MOST_RULES = 12
 _LEAST_SUPPORT = 3
-_LIST_PRICE_AT, _PRICE_RANGE = 200, (0.5, 3)
-"""The costs in terms.py hold for this many runs. For other numbers they are multiplied by a factor in this range."""
+_USUAL_TESTS, _PRICE_RANGE = 200, (0.5, 3)
+"""The costs in terms.py hold for this many runs. With fewer they rise and with more they fall, within this range."""
 _WORTH_OF_A_CHOSEN_TEST = 4
 """A test that a campaign chose near the boundary counts as this many random ones."""
 _PRESSURES = (0, 1, 30)
 """How much a real counterexample weighs against the teacher's chances, in one attempt after another."""
 _LAWS_ALONE = 3
-_MOST_BANS = 3
 _WORTH_A_SEARCH = 0.02
-"""If the likeliest law leaves less than this to be gained, no other formula could pay for itself."""
+"""If rules on the likeliest laws leave less than this to be gained, no other formula could pay for itself."""
 
 
 class Entry(NamedTuple):
@@ -39,33 +37,18 @@ class Student:
         self.grower, self.real = Grower(search), search.vocabulary.sample.real
         # With few runs, more of the teacher's detail is noise, so a term has to earn more.
         tests = len(self.real) * (_WORTH_OF_A_CHOSEN_TEST if self.real.selected else 1)
-        price = float(np.clip(np.sqrt(_LIST_PRICE_AT / tests), *_PRICE_RANGE))
+        price = float(np.clip(np.sqrt(_USUAL_TESTS / tests), *_PRICE_RANGE))
         self.gains = {verdict: each / price for verdict, each in gains.items()}
 
     def explore(self) -> list[Entry]:
-        """Try several choices of formulas, and keep the rules that are worth the most."""
-        best = self._round_likeliest_law()
+        """Rules on the likeliest laws alone or, if they are worth more, rules on any of the formulas."""
+        laws_alone = replace(self.search, overall=self.search.overall[:_LAWS_ALONE], partial=())
+        self.grower = Grower(laws_alone)
+        best = self.learn()
         if sum(np.maximum(each, 0).sum() for each in self.gains.values()) - self._worth(best, 0) < _WORTH_A_SEARCH:
             return best
         self.grower = Grower(self.search)
-        free = self.learn()
-        best = max(best, free, key=self._worth)
-        return self._with_formulas_banned(best, self._formulas(free))
-
-    def _round_likeliest_law(self) -> list[Entry]:
-        self.grower = Grower(replace(self.search, overall=self.search.overall[:_LAWS_ALONE], partial=(), fitters=()))
-        return self.learn()
-
-    def _with_formulas_banned(self, best: list[Entry], others: list[int]) -> list[Entry]:
-        """Ban each formula in turn, the least used first. A look-alike that it kept out may serve the rules better."""
-        search = replace(self.search, partial=tuple(others), fitters=())
-        tried: set[int] = set()
-        while len(tried) < _MOST_BANS and (untried := [each for each in self._formulas(best) if each not in tried]):
-            tried.add(banned := untried[-1])
-            self.grower = Grower(search, tried - set(self._formulas(best)) | {banned})
-            rest = [entry for entry in best if all(term.quantity != banned for term in entry.rule)]
-            best = max(best, self.learn(rest), key=self._worth)
-        return best
+        return max(best, self.learn(), key=self._worth)
 
     def carried_over(self, entries: list[Entry], rescaled: Mapping[int, int]) -> list[Entry]:
         """The same rules on the rescaled formulas, which have other round thresholds."""
@@ -82,6 +65,7 @@ class Student:
         return self.learn(kept) if entries else []
 
     def learn(self, start: Sequence[Entry] = ()) -> list[Entry]:
+        """Add a rule at a time, for the verdict that promises more, and revise the others after each."""
         entries = list(start)
         promises = dict.fromkeys(VERDICTS, np.inf)
         for _ in range(MOST_RULES + 4):
@@ -93,15 +77,10 @@ class Student:
             longer = self._with_new_rule(entries, verdict)
             promises[verdict] = self._worth(longer, SHARED) - self._worth(entries, SHARED)
             if longer is not entries:
-                entries = self._revised(longer, fit=False)
+                entries = self._revised(longer)
                 # A verdict that has no rule yet may find one in what the other's rules leave.
                 promises |= {each: np.inf for each in VERDICTS if all(entry.verdict != each for entry in entries)}
-        return self._paying(self._revised(entries, fit=True))
-
-    def _formulas(self, entries: list[Entry]) -> list[int]:
-        """Those in use, the most used first."""
-        uses = Counter(term.quantity for entry in entries for term in entry.rule)
-        return [quantity for quantity, _ in uses.most_common() if self.words.is_formula(quantity)]
+        return self._paying(self._revised(entries))
 
     def _covered(self, entries: list[Entry], verdict: Verdict) -> np.ndarray:
         return self.words.covered(entry.rule for entry in entries if entry.verdict == verdict)
@@ -147,18 +126,22 @@ class Student:
         return max([entries, *sound], key=lambda each: self._worth(each, SHARED))
 
     def _attempts(self, entries: list[Entry], verdict: Verdict, gains: np.ndarray) -> Iterator[list[Entry]]:
-        """`entries` with a rule grown greedily, with one grown patiently, and with one grown clear of its rivals."""
+        """`entries` with one more rule, which is grown in up to three ways.
+
+        The first takes the best term at each step. The second lets its first terms be too wide. The third starts
+        from terms that exclude the rivals, which are the rules of the other verdict.
+        """
         if np.maximum(gains, 0).sum() < RULE_COST + TERM_COST:
             return
         rivals = self._rivals(entries, verdict)
-        rules = [self.grower.grow((), gains, 0), self.grower.polish(self.grower.grow((), gains, 2), gains, [], True)]
+        rules = [self.grower.grow((), gains, 0), self.grower.polish(self.grower.grow((), gains, 2), gains, [])]
         if rivals and (clear := self._carved(entries, Entry(verdict, ()), np.maximum(gains, 0), own_only=True)):
-            rules.append(self.grower.polish(self.grower.grow(clear[-1].rule, gains, 1), gains, rivals, True))
+            rules.append(self.grower.polish(self.grower.grow(clear[-1].rule, gains, 1), gains, rivals))
         for rule in dict.fromkeys(rules):
             if self.grower.worth(rule, gains) > RULE_COST and (
                 carved := self._carved(entries, Entry(verdict, rule), gains)
             ):
-                polished = self.grower.polish(carved[-1].rule, gains, self._rivals(carved, verdict), fit=False)
+                polished = self.grower.polish(carved[-1].rule, gains, self._rivals(carved, verdict))
                 yield [*carved[:-1], Entry(verdict, polished)]
 
     def _carved(
@@ -203,13 +186,13 @@ class Student:
                     if len(cut.rule) <= MOST_TERMS and self._holds(cut):
                         yield [*entries[:index], cut, *entries[index + 1 :]]
 
-    def _revised(self, entries: list[Entry], fit: bool) -> list[Entry]:
+    def _revised(self, entries: list[Entry]) -> list[Entry]:
         """Each rule in turn polished, or dropped, in the light of the others."""
         for entry in list(entries):
             others = [other for other in entries if other is not entry]
             gains = self._open_gains(others, entry.verdict)
             self.grower.beside([other.rule for other in others])
-            rule = self.grower.polish(entry.rule, gains, self._rivals(others, entry.verdict), fit)
+            rule = self.grower.polish(entry.rule, gains, self._rivals(others, entry.verdict))
             kept = Entry(entry.verdict, rule) if self._holds(Entry(entry.verdict, rule)) else entry
             entries = [*others, kept] if self.grower.worth(kept.rule, gains) > RULE_COST else others
         return entries

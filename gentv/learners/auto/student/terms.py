@@ -19,7 +19,7 @@ from gentv.logic.conditions import Arithmetic, Constant, Expression, variables, 
 from gentv.logic.domains import Category
 
 MOST_TERMS = 5
-_REMEMBERED = 2000
+_REMEMBERED_RULES = 2000
 _ALIKE = 0.85
 """The rank correlation beyond which a reader takes two formulas for one. A validator never has both."""
 BLANK = 255
@@ -35,7 +35,7 @@ CATEGORY_COST = 0.0003
 ODDITY_COST = 0.008
 """Of each thing in a formula that an engineer would not write."""
 SHARED = 0.6
-"""The part of a new formula's cost that its first rule bears while it grows, since others will use it too."""
+"""A rule that is being grown pays only this share of a new formula's cost, since later rules will use it too."""
 
 
 class Term(NamedTuple):
@@ -86,7 +86,7 @@ class Vocabulary:
         self.prices: list[float] = []
         """Of the quantity itself, which is read once however many terms have it."""
         self._seen = cache(lambda name: frozenset(sample.columns[name].tolist()) & set(self.space.inputs[name].values))
-        self.covers = lru_cache(maxsize=_REMEMBERED)(self._covers)
+        self.covers = lru_cache(maxsize=_REMEMBERED_RULES)(self._covers)
         self.look_alike = cache(self._look_alike)
 
     def add(self, quantity: Quantity) -> int:

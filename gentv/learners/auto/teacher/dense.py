@@ -10,9 +10,11 @@ from gentv.learners.auto.teacher.kernel import Process, chances, fit_process, lo
 from gentv.learners.auto.thinning import case_control, shifted
 from gentv.logic.arrays import Columns
 
-# Time grows with the cube of both.
+# The time for a fit grows with the cube of its tests, and tuning takes many fits.
 MOST_TUNING_TESTS = 260
 MOST_TESTS = 900
+_FLAG_GAP = 1.4
+"""A flag's two values lie as far apart as two typical standardised numbers do, however rare one of them is."""
 
 
 class Coordinates:
@@ -25,9 +27,8 @@ class Coordinates:
         self.columns = np.flatnonzero(~design.is_log)
         self.columns[np.searchsorted(self.columns, np.array(logged, int) - 1)] += 1
         self.inputs = design.inputs[self.columns]
-        # A flag's two values lie as far apart as two typical numbers do, however rare one of them is.
         gaps = np.ptp(design.points[self.columns], axis=1)
-        self._scales = np.where(design.is_flag[self.columns], 1.4 / np.maximum(gaps, 1e-9), 1)
+        self._scales = np.where(design.is_flag[self.columns], _FLAG_GAP / np.maximum(gaps, 1e-9), 1)
         self.points = design.points[self.columns].T * self._scales
 
     def of(self, columns: Columns, rows: int) -> np.ndarray:

@@ -20,6 +20,7 @@ from gentv.logic.arrays import Columns
 _MOST_PRODUCTS = 20
 _LEAST_TESTS = 20
 _PARENTS = 6
+"""The first products of the sparse regression, which a further factor may extend."""
 _FARTHEST = 3
 """In upper quartiles of the margins' size. A crash may be recorded as a huge margin, which must not drown the rest."""
 _COMPLEXITY = 12.0

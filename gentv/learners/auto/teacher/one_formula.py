@@ -24,8 +24,8 @@ _MOST_TESTS = 600
 _MOST_INPUTS = 6
 _MOST_CONTEXT = 12
 """How many categories and switches may have thresholds of their own."""
-_AVERAGED = 6
-_WRITTEN = 3
+_AVERAGED, _WRITTEN = 6, 3
+"""How many of the likeliest laws give the member's chances, and how many are offered to the student."""
 _INDISTINCT = 2.0
 """In nats. The runs cannot tell two laws apart if they favour one by less than this, which is odds of 7 to 1."""
 _DRAWS = 16

@@ -14,6 +14,12 @@ from gentv.learners.auto.teacher.sparse.steps import redraw_step
 
 _MOST_FACTORS = 5
 _MOST_PRODUCTS = 40
+_MOVES = (0.4, 0.8)
+"""A random number below the first adds a product, below the second changes one, and otherwise moves a step."""
+_FROM_A_PARENT = 0.65
+"""The share of the new products that start from one which the model has."""
+_OF_TWO_INPUTS = 0.25
+"""The share of the new factors that have two inputs."""
 
 
 class Option(NamedTuple):
@@ -37,9 +43,9 @@ class Chain:
 
     def step(self) -> None:
         move = self.rng.random()
-        if not self.products or (move < 0.4 and len(self.products) < _MOST_PRODUCTS):
+        if not self.products or (move < _MOVES[0] and len(self.products) < _MOST_PRODUCTS):
             self._add_product()
-        elif move < 0.8:
+        elif move < _MOVES[1]:
             self._change_product()
         else:
             self._move_step()
@@ -65,7 +71,7 @@ class Chain:
     def _add_product(self) -> None:
         """Start from nothing, or from one of the model's products, perhaps less a factor or with a step reversed."""
         parent: Product = ()
-        if self.products and self.rng.random() < 0.65:
+        if self.products and self.rng.random() < _FROM_A_PARENT:
             parent = self.products[self.rng.integers(len(self.products))]
             slot, way = self.rng.integers(len(parent)), self.rng.random()
             if way < 0.3 or len(parent) >= _MOST_FACTORS:
@@ -89,7 +95,10 @@ class Chain:
         self._choose([staying, dropping, *self._leap(dropping, product[:slot] + product[slot + 1 :], product, 0.5)])
 
     def _leap(self, base: Option, parent: Product, present: Product, onward: float) -> list[Option]:
-        """Ever longer extensions of `parent`: a conjunction can pay as a whole where no part of it does."""
+        """`parent` with one more factor, with two more, and so on, going on each time with the chance `onward`.
+
+        Several conditions together can explain failures that none of them explains alone.
+        """
         options: list[Option] = []
         while option := self._extension(base, parent, present):
             options.append(option)
@@ -102,7 +111,7 @@ class Chain:
 
     def _extension(self, base: Option, parent: Product, present: Product) -> Option | None:
         """`base` plus `parent` times one more factor. Promising factors are drawn more often, and weigh less."""
-        pool = self.pools[-1 if len(parent) < _MOST_FACTORS - 1 and self.rng.random() < 0.25 else 0]
+        pool = self.pools[-1 if len(parent) < _MOST_FACTORS - 1 and self.rng.random() < _OF_TWO_INPUTS else 0]
         splits = splits_of([*base.products, parent])
         reused: list[Product] = [(Factor(split, side),) for split in splits for side in split.sides]
         fresh_costs = pool.costs + input_costs(splits, self.design)[pool.inputs].sum(axis=1)
@@ -118,7 +127,7 @@ class Chain:
         return Option(fit.evidence - cost - log_chance, [*base.products, product], fit)
 
     def _promises(self, base: Fit, parent: Product, pool: FactorPool, reused: list[Product]) -> np.ndarray:
-        """The evidence that `parent` times each addition would bring, to second order."""
+        """For each factor that could extend `parent`, a quick estimate of the evidence that it would bring."""
         gate, chances = self._values(parent), expit(base.logits)
         curvature = _flushed(chances * (1 - chances) * gate)
         probes = np.empty((len(base.weights) + 1, len(gate)), np.float32)

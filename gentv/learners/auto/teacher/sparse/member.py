@@ -16,12 +16,12 @@ from gentv.logic.arrays import Columns
 
 _CHAINS = 4
 _SEARCH_ROUNDS = (5, 12)
-"""The fewest, after which a walk may be cut short, and the most."""
 _THOROUGH_ROUNDS = (8, 30)
+"""The fewest and the most rounds of searching. Between them, a hopeless search is cut short."""
 _MODEL_ROUNDS = (3, 5, 8)
-"""How many models each chain gives if the member is far behind its best rival, behind it, or ahead of it."""
+"""How many models each chain gives, if the best other member explains the runs far better, better, or worse."""
 _FAR_BEHIND = 12.0
-"""In nats. It leaves the member about a sixth of its rival's weight."""
+"""In nats of evidence. A member that lies this far behind another gets about a sixth of that one's weight."""
 
 
 @dataclass(frozen=True)

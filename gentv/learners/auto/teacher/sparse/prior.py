@@ -20,6 +20,7 @@ QUANTILES = {Shape.STEP: (0.03, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.9
 """Where new thresholds are tried."""
 
 _FRESH_DRAWS = 4.0
+"""The higher this is, the less the inputs in use are preferred to the others."""
 
 
 def input_costs(splits: Iterable[Split], design: Design) -> np.ndarray:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gentv.learners.auto.design import MOST_INPUTS, Design
+from gentv.learners.auto.design import Design
 from gentv.learners.auto.logistic import pick
 from gentv.learners.auto.teacher.sparse.factors import Shape, Split, as_comparison
 from gentv.learners.auto.teacher.sparse.prior import COMPARISON_COST, SHAPE_COSTS, TILT_COST
@@ -10,7 +10,9 @@ from gentv.learners.auto.teacher.sparse.prior import COMPARISON_COST, SHAPE_COST
 Direction = dict[int, float]
 """A slope for each of a few columns."""
 
-_RANGE = 3.5  # of a standardised input, over which a threshold's prior is spread
+_MOST_INPUTS = 4
+_RANGE = 3.5
+"""In standard deviations: the width within which a threshold may lie anywhere, before any run is seen."""
 
 
 def redraw_step(
@@ -75,7 +77,7 @@ def _narrowed(present: Direction) -> list[Direction]:
 
 def _widened(step: Split, favour: np.ndarray, design: Design, rng: np.random.Generator) -> list[Direction]:
     """With one more input, of those that best explain which tests near the step would rather change sides."""
-    if len(step.columns) == MOST_INPUTS:
+    if len(step.columns) == _MOST_INPUTS:
         return []
     near = np.exp(-2 * step.position(design.points) ** 2)
     pull = np.tanh(favour) * near
