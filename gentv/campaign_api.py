@@ -147,7 +147,7 @@ def conduct(
     suite = suite or as_suite(outcome.ledger.columns)
     command = _command(system, path, given) if path else _command(system, saver.table, Format())
     failures, table = Failures(outcome, suite.id_of, command), verdicts_table(outcome, suite)
-    content = summary(outcome, declared.name, settings, failures, generated=tests is None)
+    content = summary(outcome, declared.name, settings, failures, suite.rows_of_tests, generated=tests is None)
     saver.write(outcome, suite, table, content, command)
     write_text(folder.page, render_page(outcome, declared, content, failures, executor.journalled))
     for warning in warnings(content):

@@ -1,4 +1,5 @@
 import json
+import shlex
 
 import numpy as np
 import pandas as pd
@@ -36,6 +37,16 @@ def test_the_library_gives_what_the_files_hold_and_each_failure_can_be_run_again
     assert first["command"] == "gentv run rig.yaml out/verdicts.csv --test 'row 12'"
     main(["run", "rig.yaml", "out/verdicts.csv", "--test", first["test"]])
     assert str(first["seed"]) in capsys.readouterr().out
+
+
+def test_the_failure_rate_counts_rows_since_likely_tests_repeat():
+    _, summary = gentv.campaign("rig.yaml", {"x": [0.1] * 9 + [0.9]}, "out", method="dt")
+    assert summary["requirements"]["holds"]["failure_rate"]["likely"] == 0.1
+
+
+def test_a_name_that_no_command_line_can_hold_still_repeats_its_test():
+    _, summary = gentv.campaign("rig.yaml", {"name": ["a\0b", "c"], "x": [0.9, 0.1]}, "out", method="dt")
+    assert main(shlex.split(summary["look_at"][0]["command"])[1:]) == 1
 
 
 @pytest.mark.parametrize("workers", [1, 2])

@@ -85,7 +85,7 @@ def stages(pending: int, failures: Collection[float], settings: Settings, attemp
     sizes = [_size(allowed, settings.theta) for allowed, _ in _STAGES]
     if settings.certify is None:
         share = np.clip(_HITS / max(min(failures), 1), _LEAST_SHARE, _MOST_SHARE)
-        scale = max(1, max(share * pending, settings.audit or 0) / sizes[0])
+        scale = max(1, share * pending / sizes[0])
         planned = [(round(scale * size), part) for size, (_, part) in zip(sizes, _STAGES, strict=True)]
         useful = [each for each in planned if each[0] <= _USEFUL * pending] or planned[:1]
         return [Stage(size, risk * part / sum(part for _, part in useful)) for size, part in useful]
@@ -98,8 +98,13 @@ def stages(pending: int, failures: Collection[float], settings: Settings, attemp
             # So large that, were there one missed failure too many, more than `found` of them would be in it.
             chances = binom.cdf(found, too_many, np.arange(pending + 1) / pending)
             size = max(size, int((chances > risk * part / 2).sum()))
-        result.append(Stage(max(size, settings.audit or 0), risk * part))
+        result.append(Stage(size, risk * part))
     return result
+
+
+def stage_asked_for(size: int, planned: Collection[Stage]) -> Stage:
+    """The stage of `--audit`. The campaign can no longer end on the smaller ones, so it gets their risk."""
+    return Stage(size, sum(each.risk for each in planned if each.size < size))
 
 
 def finding(counts: Counts, settings: Settings, risk: float) -> Audit:

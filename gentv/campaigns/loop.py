@@ -159,22 +159,18 @@ class _Campaign:
                     self.guards[name].tighten()
                     self.validators.raise_theta(name)
             convincing = not self.validators.withdraw(sample) and all(each.convincing for each in audits.values())
-            if convincing and (audits := self._without_erring(audits, sample)):
+            if convincing and (audits := self._without_erring(audits)):
                 return audits
         ledger.execute(rows, "few left")
         return {}
 
-    def _without_erring(self, audits: dict[str, Audit], sample: np.ndarray) -> dict[str, Audit]:
-        """The audits, less the tests that their sample showed to be likely to err. Empty if that spoils them."""
-        ledger, skipped = self.ledger, len(self.ledger.waiting())
-        if not ledger.erred[sample].any():
-            return audits
-        # A test that was deferred before had no chance to be in the sample, so it must stay deferred.
-        deferred = ledger.deferred.copy()
-        self.chooser.defer_errors()
-        ledger.deferred |= deferred
-        if not (left := len(ledger.waiting())):
+    def _without_erring(self, audits: dict[str, Audit]) -> dict[str, Audit]:
+        """The audits of the tests that are left once all that might err are deferred. Empty if that spoils them."""
+        if not (skipped := len(self.ledger.waiting())):
             return {}
+        self.chooser.defer_fringe()
+        if (left := len(self.ledger.waiting())) in (0, skipped):
+            return audits if left else {}
         audits = {name: set_aside(each, skipped - left) for name, each in audits.items()}
         too_wide = any(each.interval[1] > 1 - self.settings.theta + 1e-12 for each in audits.values())
         return {} if self.settings.certify and too_wide else audits

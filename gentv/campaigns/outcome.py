@@ -42,10 +42,13 @@ class Outcome:
 
     @cached_property
     def chances(self) -> Mapping[str, np.ndarray]:
-        """By requirement, each waiting test's chance of failing. Empty after an interrupt, and without a suite."""
-        if self.chooser is None or self.stopped == "interrupt" or not len(self.ledger.waiting()):
-            return {}
-        return self.chooser.chances()
+        """By requirement, each waiting test's chance of failing; empty where no forecast can be relied on.
+
+        `--all` executes a suite in its own order, and the start of a sorted suite says nothing of its end.
+        """
+        ledger = self.ledger
+        is_unfounded = self.stopped == "interrupt" or "all" in ledger.reasons.values()
+        return self.chooser.chances() if self.chooser and len(ledger.waiting()) and not is_unfounded else {}
 
     def verdicts(self, requirement: str) -> np.ndarray:
         """Each test's "pass" or "fail"; "error" where its execution gave neither, and "inconclusive" while pending."""

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from gentv.campaigns.audit import RISK, Audit, Counts, finding, is_over, stages
+from gentv.campaigns.audit import RISK, Audit, Counts, Stage, finding, is_over, stage_asked_for, stages
 from gentv.campaigns.ledger import Ledger
 from gentv.campaigns.settings import Settings
 from gentv.logic.arrays import evaluate
@@ -20,13 +20,19 @@ def audit(
     order = rng.permutation(ledger.waiting())
     said = {name: validator.decide(ledger.at(order)) for name, validator in validators.items()}
     failures = [ledger.failed[name].sum() + settings.theta * (each == "fail").sum() for name, each in said.items()]
-    for stage in stages(len(order), failures, settings, attempt):
+
+    def look(stage: Stage) -> dict[str, Audit]:
         sample = order[: stage.size]
         ledger.execute(sample[ledger.pending[sample]], "audit")
-        findings = {name: finding(_counts(ledger, name, said[name], sample), settings, stage.risk) for name in said}
-        if is_over(findings.values(), stage, len(order), settings):
+        return {name: finding(_counts(ledger, name, said[name], sample), settings, stage.risk) for name in said}
+
+    for stage in (planned := stages(len(order), failures, settings, attempt)):
+        if is_over((findings := look(stage)).values(), stage, len(order), settings):
             break
-    return findings, sample
+    # Only an audit that has convinced is enlarged, so that `--audit` goes on from the same campaign without it.
+    if settings.audit and settings.audit > stage.size and all(each.convincing for each in findings.values()):
+        findings = look(stage := stage_asked_for(settings.audit, planned))
+    return findings, order[: stage.size]
 
 
 def _counts(ledger: Ledger, requirement: str, said: np.ndarray, sample: np.ndarray) -> Counts:

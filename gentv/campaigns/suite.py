@@ -28,6 +28,11 @@ class Suite:
     """The different ones."""
     test_of_row: list[int]
 
+    @property
+    def rows_of_tests(self) -> np.ndarray:
+        """How many rows each test has."""
+        return np.bincount(self.test_of_row)
+
     def with_columns(self, columns: Mapping[str, np.ndarray]) -> Table:
         """`columns` have a text for each test."""
         added = {}

@@ -40,7 +40,8 @@ def executed_once(margins, has_margins=True):
 
 
 def summary_of(outcome, **asked):
-    return summary(outcome, "square", Settings(**asked), Failures(outcome, "t{}".format, "run {}".format))
+    failures = Failures(outcome, "t{}".format, "run {}".format)
+    return summary(outcome, "square", Settings(**asked), failures, np.ones(len(outcome.ledger), int))
 
 
 def told(summary):

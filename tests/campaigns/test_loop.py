@@ -176,12 +176,29 @@ def test_a_large_suite_gives_the_learner_a_few_easy_tests_and_spends_the_rest_on
     assert found["failure_rate"]["likely"] == pytest.approx(suite.failed.mean(), rel=0.02)
 
 
-def test_a_larger_audit_is_asked_for_by_its_size(believing):
-    suite, learn = believing(sampled(beyond(0.9), 1500), beyond(0.9)), insisting(passes="x <= 0.9")
-    first = summary_of(campaign(suite, learn))["requirements"]["r"]["audit"]
-    second = summary_of(campaign(suite, learn, audit=first["to_halve"]))["requirements"]["r"]["audit"]
-    assert second["tests"] == first["to_halve"]
-    assert second["failures_left"][1] <= first["failures_left"][1] / 2
+@pytest.mark.parametrize("blind_beyond", [1, 0.8])
+def test_the_advised_audit_halves_the_bound_with_the_executions_announced(believing, blind_beyond):
+    """A forecast that is blind to some failures makes the first audit fall short, and a second one follow."""
+    suite = believing(sampled(beyond(0.5), 1500), lambda x, y: (x > 0.5) & (x <= blind_beyond))
+    learn = insisting(passes=["x < 0.5", f"x > {blind_beyond}"], fails=f"x > 0.5 and x <= {blind_beyond}")
+    before = summary_of(campaign(suite, learn))
+    first = before["requirements"]["r"]["audit"]
+    after = summary_of(campaign(suite, learn, audit=first["to_halve"]))
+    assert after["executed"] - before["executed"] == first["to_halve"] - first["tests"]
+    assert after["requirements"]["r"]["audit"]["failures_left"][1] <= first["failures_left"][1] / 2
+
+
+def test_the_start_of_a_suite_in_its_own_order_gives_no_forecast():
+    found = summary_of(campaign(sampled(beyond(0.5), 200), insisting(), mode="all", budget=30))["requirements"]["r"]
+    assert (found["forecast"], found["failure_rate"]) == (None, None)
+
+
+def test_the_fringe_of_the_errors_is_not_predicted(believing):
+    suite = believing(sampled(beyond(0.95), 1000, 1), beyond(0.95))
+    erring = np.maximum(suite.columns["x"], suite.columns["y"]) < 0.3
+    outcome = campaign(suite, insisting(passes="x <= 0.95"), erring.__getitem__, seed=1)
+    assert outcome.predicted.mean() > 0.4
+    assert not outcome.predicted[erring].any()
 
 
 @pytest.mark.parametrize("certify", [None, 0.05])

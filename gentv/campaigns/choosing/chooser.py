@@ -15,6 +15,8 @@ from gentv.seeds import derive_seed
 
 ByRequirement = Mapping[str, np.ndarray]
 """A number for each waiting test."""
+_FRINGE = 0.04
+"""A test lies at the fringe of the errors if its chance of erring is this much above the usual one."""
 _NO_ROWS = np.empty(0, np.intp)
 
 
@@ -42,11 +44,21 @@ class Chooser:
 
     def defer_errors(self) -> None:
         """An error teaches the forecast of failures nothing, so such tests would stay the least sure for ever."""
-        ledger, known = self._ledger, self._executed()
-        if ledger.erred[known].any() and len(rows := np.flatnonzero(ledger.pending & ledger.inside)):
+        self._ledger.deferred[:] = self._chances_of_erring() > LIKELY
+
+    def defer_fringe(self) -> None:
+        """Also the tests that might err. They are worth trying for a failure, but must not be predicted."""
+        chances = self._chances_of_erring()
+        self._ledger.deferred |= chances > min(np.median(chances[self._ledger.waiting()]) + _FRINGE, LIKELY)
+
+    def _chances_of_erring(self) -> np.ndarray:
+        """For each test of the suite; 0 for one that was executed, or lies outside the input space."""
+        ledger, known, chances = self._ledger, self._executed(), np.zeros(len(self._ledger))
+        if ledger.erred[known].any() and (asked := ledger.pending & ledger.inside).any():
             points = (cube := Cube(ledger.space)).points(ledger.columns)
             forecast = ErrorForecast(cube, points[known], ledger.erred[known], self.forecaster.seed)
-            ledger.deferred[rows] = forecast.chances(points[rows]) > LIKELY
+            chances[asked] = forecast.chances(points[asked])
+        return chances
 
     def likeliest(self, priorities: ByRequirement, count: int) -> np.ndarray:
         rows = self._ledger.waiting()

@@ -16,7 +16,7 @@ from gentv.campaigns.history import CHANGES, History
 from gentv.campaigns.outcome import Outcome
 from gentv.campaigns.settings import Settings
 from gentv.campaigns.summary.failures import Failures
-from gentv.campaigns.summary.remainder import remainder
+from gentv.campaigns.summary.remainder import failure_rate, failures_left
 from gentv.campaigns.summary.verdicts import change_column, output_columns
 from gentv.validator.assertion import Assertion
 
@@ -24,9 +24,12 @@ FORMAT, VERSION = "gentv-campaign", 3
 
 
 def summary(
-    outcome: Outcome, system: str, settings: Settings, failures: Failures, generated: bool = False
+    outcome: Outcome, system: str, settings: Settings, failures: Failures, rows: np.ndarray, generated: bool = False
 ) -> dict[str, Any]:
-    """Every key of the earlier versions stays. `generated` says that the campaign made its own tests."""
+    """Every key of the earlier versions stays.
+
+    `rows` counts each test's rows in the suite, and `generated` says that the campaign made its own tests.
+    """
     ledger, predicted = outcome.ledger, int(outcome.predicted.sum())
     reruns = [each for made in ledger.reruns.values() for each in made]
     results = [*ledger.executions.values(), *reruns]
@@ -69,7 +72,7 @@ def summary(
         "executed_as": dict(Counter(ledger.reasons.values())),
         "outputs": output_columns(outcome),
         "baseline": outcome.baseline and {"folder": outcome.baseline.folder, **_counted(change_column(outcome))},
-        "requirements": {name: _of_requirement(outcome, name, settings, failures) for name in outcome.validators},
+        "requirements": {name: _of_requirement(outcome, name, settings, failures, rows) for name in outcome.validators},
         "order": {
             "tests": list(ledger.executions),
             "seconds": [round(each.seconds, 3) for each in ledger.executions.values()],
@@ -90,11 +93,13 @@ def _reasons_for_red(outcome: Outcome, settings: Settings) -> list[str]:
     ]
 
 
-def _of_requirement(outcome: Outcome, name: str, settings: Settings, failures: Failures) -> dict[str, Any]:
+def _of_requirement(
+    outcome: Outcome, name: str, settings: Settings, failures: Failures, rows: np.ndarray
+) -> dict[str, Any]:
     ledger, said, found = outcome.ledger, outcome.verdicts(name), outcome.audits.get(name)
     counts = {
-        source: {verdict: int((said[rows] == verdict).sum()) for verdict in ("pass", "fail")}
-        for source, rows in (("executed", ~ledger.pending), ("predicted", outcome.predicted))
+        source: {verdict: int((said[which] == verdict).sum()) for verdict in ("pass", "fail")}
+        for source, which in (("executed", ~ledger.pending), ("predicted", outcome.predicted))
     }
     audit = found and {
         "tests": found.audited,
@@ -112,7 +117,8 @@ def _of_requirement(outcome: Outcome, name: str, settings: Settings, failures: F
         "audit": audit,
         "withdrawn": [str(each) for each in outcome.validators.withdrawn[name]],
         "failures_at": _positions(ledger.failed[name][order]),
-        **remainder(outcome, name),
+        "forecast": failures_left(outcome, name),
+        "failure_rate": failure_rate(outcome, name, rows),
         "groups": failures.groups(name),
         "flakiness": _flakiness(outcome, name),
     }

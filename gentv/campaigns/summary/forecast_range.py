@@ -1,7 +1,8 @@
 """The forecast's own range for the failures among the tests that were not executed.
 
-Unlike the audit's bound it holds only as far as the forecast does. So the forecast is scaled by how often it was wrong
-on the latest tests like those, and the range allows for that factor being uncertain.
+Unlike the audit's bound, it holds only as far as the forecast does. A `surprise` is the verdict that the forecast held
+less likely. The surprises that it expects are multiplied by a factor: how many came for each one expected, among the
+latest executed tests. That factor is uncertain, so it is drawn many times, and the range covers most of the outcomes.
 """
 
 from typing import NamedTuple
@@ -12,12 +13,12 @@ CONFIDENCE = 0.9
 _QUANTILES = (0.01, 0.5, 0.95)
 """Wider than the confidence needs, and more so at the low end, since forecasts tend to expect too many."""
 _DRAWS = 4000
-_PRIOR = 0.7
-"""The forecast as it stands counts as this many surprises that were both expected and seen."""
-_UNLIKE = 0.5
+_PRIOR = 0.5
+"""So many surprises are added to those expected and to those seen, which keeps the factor near 1 while both are few."""
+_UNLIKE = 0.85
 """The standard deviation of the logarithm of a further factor, as the tests left are not quite like those executed."""
 _COMPARABLE = 0.2
-"""Surprises among tests that were less sure than this say little of the surer ones."""
+"""Tests with a smaller chance of a surprise get a factor of their own, as the others say little about them."""
 _UNFORESEEN = 0.01
 """Failures of a kind that the forecast has never met, as a share of those found. This is their mean."""
 
@@ -43,19 +44,22 @@ def failures_among(forecasts: Forecasts, found: int) -> Range:
     """`found` counts the failures so far."""
     rng, counts = np.random.default_rng(0), np.zeros(_DRAWS)
     left, earlier, failed = forecasts
-    for is_failing in (False, True):
-        # A surprise is the verdict that the forecast held less likely.
-        mine, seen = (left > 0.5) == is_failing, (earlier > 0.5) == is_failing
-        chances, before = np.minimum(left, 1 - left)[mine], np.minimum(earlier, 1 - earlier)[seen]
-        surprises = np.zeros(_DRAWS)
-        for is_sure in (False, True):
-            own, like = chances[(chances < _COMPARABLE) == is_sure], (before < _COMPARABLE) == is_sure
-            factor = rng.gamma(
-                _PRIOR + (failed[seen] != is_failing)[like].sum(), 1 / (_PRIOR + before[like].sum()), _DRAWS
-            )
-            share = own.mean() * factor * rng.lognormal(0, _UNLIKE, _DRAWS) if len(own) else 0.0
-            surprises += rng.binomial(len(own), np.minimum(share, 1), _DRAWS)
-        counts += mine.sum() - surprises if is_failing else surprises
+    for failing in (False, True):
+        now, then = (left > 0.5) == failing, (earlier > 0.5) == failing
+        chances, expected = np.minimum(left, 1 - left)[now], np.minimum(earlier, 1 - earlier)[then]
+        surprises = _surprises(chances, expected, failed[then] != failing, rng)
+        counts += now.sum() - surprises if failing else surprises
     counts += rng.poisson(rng.exponential(_UNFORESEEN * found, _DRAWS))
     ends = np.quantile(np.minimum(counts, len(left)), _QUANTILES, method="nearest")
     return Range(*map(int, ends))
+
+
+def _surprises(chances: np.ndarray, expected: np.ndarray, seen: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Draws of their number among tests with these `chances` of one. The other two are of the executed tests."""
+    counts = np.zeros(_DRAWS)
+    for sure in (False, True):
+        own, alike = chances[(chances < _COMPARABLE) == sure], (expected < _COMPARABLE) == sure
+        if len(own):
+            factor = rng.gamma(_PRIOR + seen[alike].sum(), 1 / (_PRIOR + expected[alike].sum()), _DRAWS)
+            counts += rng.binomial(len(own), np.minimum(own.mean() * factor * rng.lognormal(0, _UNLIKE, _DRAWS), 1))
+    return counts

@@ -3,38 +3,61 @@
 import math
 from typing import Any
 
+import numpy as np
+
 from gentv.campaigns.outcome import Outcome
 from gentv.campaigns.summary.forecast_range import CONFIDENCE, Forecasts, Range, failures_among
 from gentv.validator.bounds import share_interval
 
 
-def remainder(outcome: Outcome, name: str) -> dict[str, Any]:
-    """The keys `forecast` and `failure_rate`. Tests that erred, or are likely to, count for neither."""
-    ledger, audit, forecasts = outcome.ledger, outcome.audits.get(name), None
-    if outcome.chooser and name in outcome.chances:
-        forecasts = Forecasts(outcome.chances[name], *outcome.chooser.record(name))
-    waiting, found = ledger.waiting(), int(ledger.failed[name].sum())
-    total, called_failing = int(ledger.judged[name].sum()) + len(waiting), outcome.verdicts(name)[waiting] == "fail"
-    if outcome.chooser is None or not total or (len(waiting) and not forecasts):
-        return {"forecast": None, "failure_rate": None}
-    bound, left, unseen = (0, len(waiting)), None, Range(0, 0, 0)
-    if audit:
-        wrong = math.ceil(audit.interval[1] * audit.skipped)
-        bound = audit.left[0] + max(int(called_failing.sum()) - wrong, 0), audit.left[1] + int(called_failing.sum())
-    if forecasts:
-        left = failures_among(forecasts._replace(left=forecasts.left[~called_failing]), found)
-        left, unseen = _within(left, audit.left if audit else bound), _within(failures_among(forecasts, found), bound)
-    low, likely, high = (found + each for each in unseen)
-    risk = 1 - CONFIDENCE
+def failures_left(outcome: Outcome, name: str) -> dict[str, Any] | None:
+    """The forecast's range among the tests predicted to pass, or among all the waiting ones if there was no audit."""
+    if name not in outcome.chances:
+        return None
+    passing, audit = outcome.verdicts(name)[outcome.ledger.waiting()] != "fail", outcome.audits.get(name)
+    left = _within(_forecast(outcome, name, passing), audit.left if audit else (0, len(passing)))
+    return {"failures_left": [left.low, left.high], "likely": left.likely, "confidence": CONFIDENCE}
+
+
+def failure_rate(outcome: Outcome, name: str, rows: np.ndarray) -> dict[str, Any] | None:
+    """`rows` says how many rows of the suite each test has. Tests that erred, or are likely to, are left out.
+
+    A suite that was drawn from distributions repeats its likely tests, so only its rows estimate a probability.
+    """
+    ledger, waiting = outcome.ledger, outcome.ledger.waiting()
+    found, total = int(rows[ledger.failed[name]].sum()), int(rows[ledger.judged[name]].sum() + rows[waiting].sum())
+    has_forecast = name in outcome.chances or not len(waiting)
+    if outcome.chooser is None or not total or not has_forecast or (ledger.pending & ~ledger.inside).any():
+        return None
+    bound, unseen = (0, 0), Range(0, 0, 0)
+    if len(waiting):
+        (fewest, most), ascending = _bound(outcome, name), np.sort(rows[waiting])
+        bound = int(ascending[:fewest].sum()), int(ascending[::-1][:most].sum())
+        rows_each = np.average(rows[waiting], weights=outcome.chances[name] + 1e-15)
+        unseen = _within(Range(*(round(rows_each * each) for each in _forecast(outcome, name, slice(None)))), bound)
+    (low, likely, high), risk = (found + each for each in unseen), 1 - CONFIDENCE
     return {
-        "forecast": left and {"failures_left": [left.low, left.high], "likely": left.likely, "confidence": CONFIDENCE},
-        "failure_rate": {
-            "likely": likely / total,
-            "forecast": [low / total, high / total],
-            "bound": [(found + each) / total for each in bound],
-            "if_sampled": [share_interval(low, total, risk)[0], share_interval(high, total, risk)[1]],
-        },
+        "likely": likely / total,
+        "forecast": [low / total, high / total],
+        "bound": [(found + each) / total for each in bound],
+        "if_sampled": [share_interval(low, total, risk)[0], share_interval(high, total, risk)[1]],
     }
+
+
+def _forecast(outcome: Outcome, name: str, which: np.ndarray | slice) -> Range:
+    """For some of the waiting tests."""
+    assert outcome.chooser
+    forecasts = Forecasts(outcome.chances[name][which], *outcome.chooser.record(name))
+    return failures_among(forecasts, int(outcome.ledger.failed[name].sum()))
+
+
+def _bound(outcome: Outcome, name: str) -> tuple[int, int]:
+    """The fewest and the most failures among all the waiting tests, those predicted to fail included."""
+    if not (audit := outcome.audits.get(name)):
+        return 0, len(outcome.ledger.waiting())
+    failing = int((outcome.verdicts(name)[outcome.predicted] == "fail").sum())
+    wrong = math.ceil(audit.interval[1] * audit.skipped)
+    return audit.left[0] + max(failing - wrong, 0), audit.left[1] + failing
 
 
 def _within(estimate: Range, bound: tuple[int, int]) -> Range:

@@ -1,6 +1,7 @@
 """A campaign's summary in sentences."""
 
 from collections.abc import Callable, Sequence
+from decimal import Decimal
 from typing import Any
 
 from gentv.campaigns.audit import smallest_audit
@@ -93,6 +94,8 @@ def warnings(content: Content) -> list[str]:
     found = []
     if content["errors"]:
         found.append(f"{counted(content['errors'], 'test')} erred and gave no verdict; the column 'reason' says why.")
+        if content["predicted"]:
+            found[-1] += " The audit does not count errors, so a predicted test may err too."
     found += [
         f"Executions err where {each['condition']} ({each['confidence']:.0%} of {each['support']:,} there)."
         for each in content["errors_at"]
@@ -143,7 +146,10 @@ def _on_failures(content: Content, each: Content) -> list[str]:
         f"{_span(audit['failures_left'])} failures are among the {among}."
     )
     if size := audit["to_halve"]:
-        lines[-1] += f" About {size - audit['tests']:,} more executions would halve it: add --audit {size}."
+        lines[-1] += (
+            f" About {size - audit['tests']:,} more executions would halve it, unless they fail more often than the "
+            f"audited ones. To spend them, add --audit {size}."
+        )
     cap = _percent(content["max_missed"])
     if content["certify"] and content["max_missed"] < 1:
         lines.append(
@@ -166,7 +172,7 @@ def _on_rate(content: Content, each: Content) -> list[str]:
     if content["has_distributions"]:
         line += (
             ". If gentv generate made the suite, the probability of failing under the declared distributions is "
-            + _span(rate["if_sampled"], _share)
+            + f"{_span(rate['if_sampled'], _share)}, 9 times in 10"
         )
     return [f"{line}."]
 
@@ -176,7 +182,7 @@ def _span(ends: Sequence[Any], text: Callable[[Any], str] = "{:,}".format) -> st
 
 
 def _share(share: float) -> str:
-    return f"{100 * share:.1f}%" if share >= 0.01 else f"{100 * share:.2g}%"
+    return f"{100 * share:.1f}%" if share >= 0.01 else f"{Decimal(f'{100 * share:.2g}'):f}%"
 
 
 def _on_audit(each: Content) -> list[str]:
