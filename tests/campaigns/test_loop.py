@@ -161,7 +161,7 @@ def test_tests_that_err_go_last_and_are_never_predicted():
     assert (outcome.verdicts("r")[erring] == "error").mean() > 0.95
     stopped = campaign(suite, learn, erring=erring.__getitem__, margin=margin, budget=outcome.ledger.spent - 40)
     assert (stopped.predicted == outcome.predicted).all()
-    assert "put last as likely to err, and not reached" in words.warnings(summary_of(stopped))[1]
+    assert "put last as likely to err, and not reached" in words.warnings(summary_of(stopped))[0]
 
 
 def test_a_large_suite_gives_the_learner_a_few_easy_tests_and_spends_the_rest_on_the_audit(believing):

@@ -91,17 +91,7 @@ def _one_line(content: Content, test: Content) -> str:
 
 
 def warnings(content: Content) -> list[str]:
-    found = []
-    if content["errors"]:
-        found.append(f"{counted(content['errors'], 'test')} erred and gave no verdict; the column 'reason' says why.")
-        if content["predicted"]:
-            found[-1] += " The audit does not count errors, so a predicted test may err too."
-    found += [
-        f"Executions err where {each['condition']} ({each['confidence']:.0%} of {each['support']:,} there)."
-        for each in content["errors_at"]
-    ]
-    if count := content["likely_to_err"]:
-        found.append(f"{counted(count, 'test was', 'tests were')} put last as likely to err, and not reached.")
+    found = [" ".join(_on_errors(content))] if content["errors"] else []
     for name, each in content["requirements"].items():
         if each["predicted"]["pass"] and not each["executed"]["fail"]:
             found.append(
@@ -109,6 +99,19 @@ def warnings(content: Content) -> list[str]:
                 f"passing. Up to {each['audit']['failures_left'][1]:,} of them may still fail. To be sure, add --all."
             )
     return found
+
+
+def _on_errors(content: Content) -> list[str]:
+    lines = [f"{counted(content['errors'], 'test')} erred and gave no verdict; the column 'reason' says why."]
+    lines += [
+        f"Executions err where {each['condition']} ({each['confidence']:.0%} of {each['support']:,} executed there)."
+        for each in content["errors_at"]
+    ]
+    if count := content["likely_to_err"]:
+        lines.append(f"{counted(count, 'test was', 'tests were')} put last as likely to err, and not reached.")
+    if content["predicted"]:
+        lines.append("The audit does not count errors, so a predicted test may err too.")
+    return lines
 
 
 def _on_flakiness(found: Content) -> list[str]:
@@ -130,6 +133,8 @@ def _on_failures(content: Content, each: Content) -> list[str]:
     if not audit and not content["pending"]:
         return []
     among = f"{each['predicted']['pass']:,} tests predicted to pass" if audit else "pending tests"
+    if not audit and content["likely_to_err"]:
+        among += " that are not likely to err"
     lines = [found]
     if forecast:
         lines[0] += (
