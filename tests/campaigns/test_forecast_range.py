@@ -14,17 +14,31 @@ def test_the_range_holds_also_where_the_forecast_is_off_by_a_factor(centre, erro
     for _ in range(30):
         left, earlier = rng.normal(centre, 1.5, 1000), rng.normal(centre + 2, 2, 200)
         truth, failed = (rng.random(len(each)) < expit(each + error) for each in (left, earlier))
-        found = failures_among(Forecasts(expit(left), expit(earlier), failed), int(failed.sum()))
+        found = failures_among(Forecasts(expit(left), expit(earlier), failed), 400)
         held.append(found.low <= truth.sum() <= found.high)
-        assert found.high - found.low < 5 * truth.sum() + 20
+        assert found.high - found.low < 6 * truth.sum() + 40
     assert np.mean(held) >= 0.85
 
 
 def test_failures_that_were_forecast_and_never_came_narrow_the_range():
     left, earlier = np.full(10_000, 0.001), np.full(200, 0.1)
-    refuted, borne_out = (failures_among(Forecasts(left, earlier, np.arange(200) < each), 20) for each in (0, 20))
+    refuted, borne_out = (failures_among(Forecasts(left, earlier, np.arange(200) < n), 20_000) for n in (0, 20))
     assert refuted.high <= 3
-    assert 0 < borne_out.low < 10 < borne_out.high
+    assert borne_out.low < 10 == borne_out.likely < borne_out.high
+
+
+def test_an_audit_moves_the_range_towards_what_it_found():
+    forecasts = Forecasts(np.full(1000, 0.02), np.full(50, 0.1), np.arange(50) < 5)
+    alone, clean, bad = (failures_among(forecasts, 500, *sample) for sample in ((), (200, 0), (200, 10)))
+    assert clean.high < alone.likely < bad.likely
+    assert bad.low > alone.low
+
+
+def test_a_sure_forecast_from_few_executions_leaves_room_for_an_unknown_cause():
+    forecasts = Forecasts(np.full(5000, 1e-9), np.full(20, 1e-9), np.zeros(20, bool))
+    early, late = (failures_among(forecasts, executed) for executed in (50, 5000))
+    assert early.likely == 0
+    assert early.high > 100 > 5 > late.high
 
 
 def test_the_audit_that_is_advised_does_halve_the_bound():

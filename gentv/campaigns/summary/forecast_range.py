@@ -8,6 +8,7 @@ latest executed tests. That factor is uncertain, so it is drawn many times, and 
 from typing import NamedTuple
 
 import numpy as np
+from scipy.stats import binom
 
 CONFIDENCE = 0.9
 _QUANTILES = (0.01, 0.5, 0.95)
@@ -15,12 +16,14 @@ _QUANTILES = (0.01, 0.5, 0.95)
 _DRAWS = 4000
 _PRIOR = 0.5
 """So many surprises are added to those expected and to those seen, which keeps the factor near 1 while both are few."""
-_UNLIKE = 0.85
+_UNLIKE = 0.8
 """The standard deviation of the logarithm of a further factor, as the tests left are not quite like those executed."""
 _COMPARABLE = 0.2
 """Tests with a smaller chance of a surprise get a factor of their own, as the others say little about them."""
-_UNFORESEEN = 0.01
-"""Failures of a kind that the forecast has never met, as a share of those found. This is their mean."""
+_UNFORESEEN, _UNFORESEEN_HITS = 0.2, 1.5
+"""This share of the suites has failures that the forecast knows nothing of. They are rare: as many random tests as
+were executed would meet about so many of them.
+"""
 
 
 class Forecasts(NamedTuple):
@@ -40,8 +43,8 @@ class Range(NamedTuple):
     high: int
 
 
-def failures_among(forecasts: Forecasts, found: int) -> Range:
-    """`found` counts the failures so far."""
+def failures_among(forecasts: Forecasts, executed: int, sampled: int = 0, failures: int = 0) -> Range:
+    """An audit has `sampled` so many of the same tests at random, and found these `failures` among them."""
     rng, counts = np.random.default_rng(0), np.zeros(_DRAWS)
     left, earlier, failed = forecasts
     for failing in (False, True):
@@ -49,9 +52,11 @@ def failures_among(forecasts: Forecasts, found: int) -> Range:
         chances, expected = np.minimum(left, 1 - left)[now], np.minimum(earlier, 1 - earlier)[then]
         surprises = _surprises(chances, expected, failed[then] != failing, rng)
         counts += now.sum() - surprises if failing else surprises
-    counts += rng.poisson(rng.exponential(_UNFORESEEN * found, _DRAWS))
-    ends = np.quantile(np.minimum(counts, len(left)), _QUANTILES, method="nearest")
-    return Range(*map(int, ends))
+    unforeseen = rng.poisson(rng.exponential(_UNFORESEEN_HITS * len(left) / max(executed, 1), _DRAWS))
+    counts = np.minimum(counts + unforeseen * (rng.random(_DRAWS) < _UNFORESEEN), len(left))
+    # Each outcome weighs as much as it makes the audit's result likely.
+    weights = binom.pmf(failures, sampled, (counts + failures) / max(len(left) + sampled, 1)) + 1e-300
+    return Range(*map(int, np.quantile(counts, _QUANTILES, weights=weights, method="inverted_cdf")))
 
 
 def _surprises(chances: np.ndarray, expected: np.ndarray, seen: np.ndarray, rng: np.random.Generator) -> np.ndarray:

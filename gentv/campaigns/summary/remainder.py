@@ -14,8 +14,7 @@ def failures_left(outcome: Outcome, name: str) -> dict[str, Any] | None:
     """The forecast's range among the tests predicted to pass, or among all the waiting ones if there was no audit."""
     if name not in outcome.chances:
         return None
-    passing, audit = outcome.verdicts(name)[outcome.ledger.waiting()] != "fail", outcome.audits.get(name)
-    left = _within(_forecast(outcome, name, passing), audit.left if audit else (0, len(passing)))
+    left = _among_passing(outcome, name)
     return {"failures_left": [left.low, left.high], "likely": left.likely, "confidence": CONFIDENCE}
 
 
@@ -34,7 +33,9 @@ def failure_rate(outcome: Outcome, name: str, rows: np.ndarray) -> dict[str, Any
         (fewest, most), ascending = _bound(outcome, name), np.sort(rows[waiting])
         bound = int(ascending[:fewest].sum()), int(ascending[::-1][:most].sum())
         rows_each = np.average(rows[waiting], weights=outcome.chances[name] + 1e-15)
-        unseen = _within(Range(*(round(rows_each * each) for each in _forecast(outcome, name, slice(None)))), bound)
+        failing = _forecast(outcome, name, outcome.verdicts(name)[waiting] == "fail")
+        ends = (round(rows_each * sum(each)) for each in zip(_among_passing(outcome, name), failing, strict=True))
+        unseen = _within(Range(*ends), bound)
     (low, likely, high), risk = (found + each for each in unseen), 1 - CONFIDENCE
     return {
         "likely": likely / total,
@@ -44,11 +45,19 @@ def failure_rate(outcome: Outcome, name: str, rows: np.ndarray) -> dict[str, Any
     }
 
 
-def _forecast(outcome: Outcome, name: str, which: np.ndarray | slice) -> Range:
-    """For some of the waiting tests."""
+def _among_passing(outcome: Outcome, name: str) -> Range:
+    passing = outcome.verdicts(name)[outcome.ledger.waiting()] != "fail"
+    if not (audit := outcome.audits.get(name)):
+        return _forecast(outcome, name, passing)
+    sampled = max(round(audit.audited * passing.mean()), audit.missed)
+    return _within(_forecast(outcome, name, passing, sampled, audit.missed), audit.left)
+
+
+def _forecast(outcome: Outcome, name: str, which: np.ndarray, *sample: int) -> Range:
+    """`which` marks some of the waiting tests."""
     assert outcome.chooser
     forecasts = Forecasts(outcome.chances[name][which], *outcome.chooser.record(name))
-    return failures_among(forecasts, int(outcome.ledger.failed[name].sum()))
+    return failures_among(forecasts, len(outcome.ledger.executions), *sample)
 
 
 def _bound(outcome: Outcome, name: str) -> tuple[int, int]:
