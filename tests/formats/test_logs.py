@@ -256,6 +256,10 @@ def test_no_column_of_files_hides_another():
 def test_a_file_of_no_events_has_no_rows():
     source = linked(lambda rows, run: b'<all><hit force="3"/></all>' if run == 11 else b"<all/>")
     assert read(source, "count(force) == 0", clock="none").fails.tolist() == [0] * 11 + [1]
+    with pytest.raises(GenTVError, match="has a row that fits --where"):
+        read(source, "count(force) == 0", clock="none", where="force=4")
+    Path("0.csv").write_text("")
+    assert read(source, "count(force) == 0", clock="none").fails.tolist() == [0] * 10 + [1]
 
 
 def test_rows_without_a_clock():

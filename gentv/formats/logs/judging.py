@@ -82,7 +82,8 @@ def judge_traces(
         runs = _in_files(whole, files, requirement, given, *linked)
     if not runs and linked and not all(_is_column(whole, name) for name in requirement.timed - {TIME}):
         raise GenTVError(str(linked))
-    if not runs and rule.where and (not summaries or all(whole.find(name) is not None for name in rule.wanted)):
+    has_columns = all(whole.find(name) is not None for name in rule.wanted)
+    if rule.where and isinstance(linked, str) and (has_columns or not summaries):
         read = judge_traces(rule.kept(tables), requirement, replace(rule, where=None), space, units)
         if isinstance(read, Requirement):
             raise GenTVError(f"{whole.source} shows no traces for --where to pick rows from. Leave it out.")

@@ -71,10 +71,14 @@ def _signals_in_files(
             problem += " A trace file's path starts from the table's folder." * (not there)
             continue
         # A file of no events shows nothing.
-        tries -= not recording.outputs
+        if not recording.outputs:
+            tries -= 1
+            continue
         signals = {name: recording.outputs[key] for name in names if (key := recording.find(name, str(path)))} | signals
         problem = problem or f"{path} has no signal {min(names)!r}, only {', '.join(list(recording.outputs)[:20])}."
         problem += recording.hint * (recording.hint not in problem)
+    if there and not signals and not problem:
+        problem = f"no file that {table.names[position]!r} names has a row{' that fits --where' * bool(given.where)}."
     return signals, problem
 
 
@@ -100,8 +104,11 @@ def _recording(path: Path, given: TraceFormat) -> Recording:
     data = content_of(path, str(path))
     if given.clock != NO_CLOCK:
         return read_recording(data, str(path), given)
+    if not data.strip():
+        raise GenTVError(f"{path} is empty, as after a crash. A file of no events needs a header or an XML root.")
     rows = read_rows(data, str(path), given)
-    return recording_of_rows(rows_where(rows, given.where)) if len(rows) else Recording({})
+    rows = rows_where(rows, given.where) if len(rows) else rows
+    return recording_of_rows(rows) if len(rows) else Recording({})
 
 
 def _path(table: Table, row: int, cell: str) -> Path:

@@ -99,11 +99,12 @@ def filled_down(table: Table, position: int) -> np.ndarray:
 
 def distinct_cells(table: Table, position: int) -> tuple[list[str], np.ndarray]:
     """The different cells of a column, and which of them each row has."""
-    column = table.text(position)
-    return pc.unique(column).to_pylist(), codes_of(column)
+    distinct = pc.unique(column := table.text(position))
+    return distinct.to_pylist(), codes_of(column, distinct)
 
 
-def codes_of(column: pa.ChunkedArray) -> np.ndarray:
+def codes_of(column: pa.ChunkedArray, distinct: pa.Array | None = None) -> np.ndarray:
     """Equal cells get equal numbers, counted up in order of appearance."""
     column = as_text(column)
-    return pc.index_in(column, pc.unique(column)).to_numpy(zero_copy_only=False).astype(np.intp)
+    codes = pc.index_in(column, pc.unique(column) if distinct is None else distinct)
+    return codes.to_numpy(zero_copy_only=False).astype(np.intp)
