@@ -125,3 +125,14 @@ def test_a_run_that_ends_before_the_duration_is_no_pass_in_a_journal_either(tmp_
     assert verdicts.verdict.tolist() == ["pass", "pass", "error", "fail", "fail"]
     for options in ({"system": system}, {"passes_if": "always(y > 0)"}):
         assert sorted(learned_from(tmp_path / "night/journal", **options).columns["x"]) == [10, 20, 40, 50]
+
+
+def test_a_run_that_was_cut_short_is_no_pass_under_another_condition(tmp_path, learned_from):
+    (tmp_path / "s.yaml").write_text(SYSTEM)
+    (tmp_path / "sim.py").write_text(
+        "def run(inputs, seed):\n    return {'time': [0, 1 if inputs['x'] in (1, 7) else 50], 'y': 5.5 - inputs['x']}\n"
+    )
+    gentv.campaign(tmp_path / "s.yaml", {"x": list(range(10))}, tmp_path / "night", all=True, method="majority")
+    for source in ("night", "night/journal"):
+        runs = learned_from(tmp_path / source, passes_if="y > 1")
+        assert (sorted(runs.columns["x"][~runs.failed]), runs.failed.sum()) == ([0, 2, 3, 4], 5)

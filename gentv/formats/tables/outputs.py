@@ -4,7 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from gentv.data.requirement import Judgements, Requirement
+from gentv.data.requirement import ERROR, PASS, Judgements, Requirement
+from gentv.data.traces import CUT_SHORT
 from gentv.formats.tables.matching import distinct_cells
 from gentv.formats.tables.numbers import read_numbers, truth_values
 from gentv.formats.tables.own_columns import refuse_own
@@ -18,7 +19,12 @@ def judge_table(table: Table, requirement: Requirement, units: Mapping[str, str]
         name: output_column(table, table.position(name), bool(texts), (units or {}).get(name, ""))
         for name, texts in requirement.outputs.items()
     }
-    return requirement.judge_each(columns, len(table))
+    codes, margins = requirement.judge_each(columns, len(table))
+    if CUT_SHORT in table.names:
+        # A campaign marks such runs. Their values can show a failure, but not that none would have followed.
+        unfinished = (codes == PASS) & (output_column(table, table.names.index(CUT_SHORT), as_text=True) != "")
+        codes, margins = np.where(unfinished, ERROR, codes), np.where(unfinished, np.nan, margins)
+    return Judgements(codes, margins)
 
 
 def output_column(table: Table, position: int, as_text: bool, unit: str = "") -> np.ndarray:
