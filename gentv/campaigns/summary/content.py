@@ -120,6 +120,7 @@ def _of_requirement(
         "forecast": failures_left(outcome, name),
         "failure_rate": failure_rate(outcome, name, rows),
         "groups": failures.groups(name),
+        "closest": failures.closest(name),
         "flakiness": _flakiness(outcome, name),
     }
     if outcome.baseline is None:

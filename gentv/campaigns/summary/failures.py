@@ -11,10 +11,12 @@ from gentv.campaigns.choosing.likeliest import in_turns
 from gentv.campaigns.outcome import Outcome
 from gentv.campaigns.summary.groups import extent, grouped, intricacy
 from gentv.campaigns.summary.verdicts import remarks
+from gentv.data.adaptive_random import random_tests
 
 Command = Callable[[str], str]
 """From a test's name to the command that executes it again."""
 _FIRST_TO_LOOK_AT, _SMALLEST_GROUP, _MOST_GROUPS = 5, 3, 8
+_USUAL_TESTS = 1000
 
 
 class Failures:
@@ -27,11 +29,13 @@ class Failures:
     def parts(self) -> dict[str, list[tuple[str | None, np.ndarray]]]:
         """By requirement: where each group lies, and its rows in order. The failures in no group come last, as None."""
         ledger, found = self._ledger, {}
+        # A search's own tests crowd round its failures, and would hide what sets those apart.
+        usual = random_tests(ledger.space, _USUAL_TESTS, 0) if self._searched else ledger.columns
         for name in ledger.requirements:
             groups = grouped(ledger, name)
             groups = [each for each in groups[:_MOST_GROUPS] if len(each) >= _SMALLEST_GROUP or self._searched]
             others = np.setdiff1d(np.flatnonzero(ledger.failed[name]), np.concatenate([[], *groups]))
-            parts = [*((extent(ledger, each), each) for each in groups), (None, others)]
+            parts = [*((extent(ledger.space, ledger.at(each), usual), each) for each in groups), (None, others)]
             found[name] = [(where, self._in_order(name, rows)) for where, rows in parts if len(rows)]
         return found
 
@@ -45,6 +49,14 @@ class Failures:
             }
             for where, rows in self.parts[requirement]
         ]
+
+    def closest(self, requirement: str) -> dict[str, Any] | None:
+        """The test that came closest, if none failed and their margins differ."""
+        margins = self._ledger.margins[requirement][rows := self._ledger.known(requirement)]
+        margins = np.where(np.isfinite(margins), margins, np.inf)
+        if self._ledger.failed[requirement].any() or len(np.unique(margins)) < 2:
+            return None
+        return self.described(requirement, int(rows[margins.argmin()]))
 
     def first_to_look_at(self) -> list[dict[str, Any]]:
         """One of each group in turn. With a baseline, the new failures, or else those that may be new."""

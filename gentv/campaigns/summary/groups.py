@@ -15,7 +15,7 @@ from gentv.logic.printing import name_text
 _MOST_LEARNED, _MOST_LINKED, _MOST_LEADERS = 300, 500, 12
 _ON_THE_WAY = np.linspace(0, 1, 9)
 _NARROW, _MOST_INPUTS = 0.7, 3
-"""An input describes a group if at most this share of the suite lies within the group's range of it."""
+"""An input describes a group if at most this share of the usual tests lies within the group's range of it."""
 
 
 def grouped(ledger: Ledger, requirement: str) -> list[np.ndarray]:
@@ -64,20 +64,22 @@ def intricacy(space: InputSpace, tests: Columns) -> np.ndarray:
     return steps * (points.shape[1] + 1) + inside.sum(axis=1)
 
 
-def extent(ledger: Ledger, rows: np.ndarray) -> str:
-    """The ranges of the few inputs in which these tests differ most from the suite, such as `speed 92 to 110`."""
+def extent(space: InputSpace, tests: Columns, usual: Columns) -> str:
+    """The ranges of the few inputs in which these tests differ most from the `usual`, such as `speed 92 to 110`."""
     found = []
-    for name, domain in ledger.space.inputs.items():
-        suite, values = ledger.columns[name], ledger.columns[name][rows]
+    for name, domain in space.inputs.items():
+        suite, values = usual[name], tests[name]
         if domain.kind == "category":
             levels = [each for each in domain.values if each in set(values.tolist())]
             share, text = np.isin(suite, levels).mean(), " or ".join(f"{each}" for each in levels)
         else:
             low, high = values.min(), values.max()
             share, ends = ((suite >= low) & (suite <= high)).mean(), dict.fromkeys(map(_short, (low, high)))
-            text = " to ".join(ends) + f" {ledger.space.unit(name)}".rstrip()
-        found.append((share, f"{name_text(name)} {text}"))
-    return ", ".join(text for share, text in sorted(found)[:_MOST_INPUTS] if share <= _NARROW)
+            text = " to ".join(ends) + f" {space.unit(name)}".rstrip()
+        if share <= _NARROW:
+            # Among a signal's many control points, some are alike by chance.
+            found.append((name in space.spans, share, f"{name_text(name)} {text}"))
+    return ", ".join(text for *_, text in sorted(found)[:_MOST_INPUTS])
 
 
 def _short(value: float) -> str:

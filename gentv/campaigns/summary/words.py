@@ -55,6 +55,7 @@ def on_requirement(content: Content, each: Content) -> list[str]:
     counts = (f"{source} {each[source]['pass']:,} pass and {each[source]['fail']:,} fail" for source in sources)
     parts = (
         _on_failures(content, each),
+        _on_vain_search(content, each),
         _on_rate(content, each),
         _on_audit(each),
         _on_flakiness(each["flakiness"]),
@@ -165,6 +166,21 @@ def _on_failures(content: Content, each: Content) -> list[str]:
             f"The aim is to miss at most {cap} of the failures. To have the audit prove it, add --certify 0.05."
         )
     return lines
+
+
+def _on_vain_search(content: Content, each: Content) -> list[str]:
+    is_search = content["generated"] and content["mode"] == "find-failures"
+    if not is_search or each["executed"]["fail"] or each["executed"]["pass"] < 2:
+        return []
+    if not (test := each["closest"]):
+        return [
+            "The search found no failure, but it had no margin to follow, as all tests passed alike. If you can, "
+            "require a distance such as min_gap > 0, rather than collisions == 0."
+        ]
+    return [
+        f"The search found no failure, which does not prove that there is none. The closest was "
+        f"{test['test']}, with a margin of {test['margin']:g}. To repeat it: {test['command']}"
+    ]
 
 
 def _on_rate(content: Content, each: Content) -> list[str]:
