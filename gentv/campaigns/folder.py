@@ -56,6 +56,10 @@ class Folder:
         several = len(requirements) > 1
         return {name: self.path / f"validator{f'_{name}' * several}.json" for name in requirements}
 
+    def saved_validators(self) -> list[Path]:
+        """The validator of its only requirement, or else one for each."""
+        return [*self.path.glob("validator.json")] or sorted(self.path.glob("validator_*.json"))
+
     def results(self) -> list[Path]:
         """The tables and validators that lie in it, from whichever campaign."""
         return sorted([*filter(Path.is_file, self.tables), *self.path.glob("validator*.json")])

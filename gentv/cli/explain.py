@@ -4,6 +4,7 @@ import argparse
 import logging
 from pathlib import Path
 
+from gentv.campaigns.folder import Folder
 from gentv.cli.options import add_format_options, add_verdict_options, file_format, files_read, row_rule
 from gentv.cli.terminal import say
 from gentv.errors import GenTVError
@@ -50,9 +51,7 @@ def _validator_file(given: str) -> str:
     """A campaign's folder stands for the one validator in it."""
     if not (folder := Path(given)).is_dir():
         return given
-    if (only := folder / "validator.json").is_file():
-        return str(only)
-    found = [str(each) for each in sorted(folder.glob("validator_*.json"))]
+    found = [str(each) for each in Folder(folder).saved_validators()]
     if not found:
         raise GenTVError(f"{given} is a folder with no validator.json. Give a validator file, or a campaign's folder.")
     if len(found) > 1:

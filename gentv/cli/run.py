@@ -36,6 +36,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from gentv.campaigns.folder import Folder
     from gentv.config import load_system
     from gentv.execution.bench import open_bench
     from gentv.execution.executor import Job
@@ -46,7 +47,7 @@ def run(args: argparse.Namespace) -> int:
     system = load_system(args.system)
     check_simulator(system)
     test, seeded_as = _test(args, system.space)
-    journals = [Path(args.tests or ".").parent / "journal", *sorted(Path().glob("*/journal"))]
+    journals = [Folder(each).journal for each in (Path(args.tests or ".").parent, *sorted(Path().glob("*/")))]
     say(*words.inputs(test))
     judged = []
     with open_bench(system, journals, keep) as bench:
