@@ -41,7 +41,9 @@ def nothing(*_: Any) -> list:
 
 def unweighted(member: str) -> Change:
     def weights(weighting: ensemble.Weighting, members: dict) -> dict[str, float]:
-        return {member: 0.0} | _weights(weighting, {name: each for name, each in members.items() if name != member})
+        return dict.fromkeys(members, 0.0) | _weights(
+            weighting, {name: each for name, each in members.items() if name != member}
+        )
 
     return ensemble.Weighting, "weights", weights
 
@@ -61,7 +63,6 @@ PARTS: dict[str, list[Change]] = {
     "two-input factors": [(ensemble, "factor_pools", lambda design, _: [pools.single_input_pool(design)])],
     "clusters": [(copula, "_WIDTHS", np.ones(len(copula._WIDTHS)))],
     "scores": [(search_space, "fitted_sums", nothing)],
-    "fitted products": [(search_space, "fitted_products", nothing)],
     "settings in scores": [(search_space, "_settings", nothing)],
     "curves": [(search_space, "_curves", nothing)],
     "patterns": [(search_space, "_patterns", nothing)],

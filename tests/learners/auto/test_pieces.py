@@ -6,7 +6,7 @@ from scipy.special import expit
 
 from gentv.data.declaration import infer_space
 from gentv.data.runs import Runs
-from gentv.learners.auto.laws.expressions import monomial, weighted_sum
+from gentv.learners.auto.laws.expressions import weighted_sum
 from gentv.learners.auto.logistic import draw_weights, fit_logistic
 from gentv.learners.auto.rounding import digits, roundest
 from gentv.learners.auto.student.conditions import as_condition
@@ -37,7 +37,6 @@ def test_a_formula_has_one_form_whatever_its_order_or_sign():
     assert weighted_sum([B, A, C], [0.5, -1, 0]) == weighted_sum([A, B], [1, -0.5])
     assert str(weighted_sum([A, B], [1, -0.5])) == "a - 0.5 * b"
     assert str(weighted_sum([Arithmetic("-", C, A), B], [-1, 1])) == "a + b - c"
-    assert str(monomial([C, A, B], [1, -2, -1])) == "a * a * b / c"
 
 
 def test_drawn_weights_have_the_spread_that_theory_gives():

@@ -1,10 +1,10 @@
-"""Fitted weights and powers as expressions, each of which has one way to be written."""
+"""Sums and products as expressions, each of which has one way to be written."""
 
 from collections.abc import Sequence
+from functools import partial, reduce
 
 import numpy as np
 
-from gentv.learners.auto.laws.monomials import product
 from gentv.logic.algebra.shapes import summands
 from gentv.logic.algebra.sums import natural_order
 from gentv.logic.conditions import Arithmetic, Constant, Expression
@@ -28,11 +28,8 @@ def added(parts: Sequence[tuple[float, Expression]]) -> Expression:
     return total
 
 
-def monomial(atoms: Sequence[Expression], powers: Sequence[float]) -> Expression:
-    """The product of the atoms to whole powers, or its inverse if that has the shorter divisor."""
-    whole = np.array(powers, int) // np.gcd.reduce(np.array(powers, int))
-    sign = np.sign(whole.sum() or next(power for power in whole if power))
-    return product(atoms, (sign * whole).tolist())
+def product(factors: Sequence[Expression]) -> Expression:
+    return reduce(partial(Arithmetic, "*"), factors)
 
 
 def _scaled(weight: float, atom: Expression) -> Expression:

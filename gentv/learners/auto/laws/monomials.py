@@ -8,6 +8,7 @@ import numpy as np
 
 from gentv.data.runs import Runs
 from gentv.data.units import dimension_of, units_of
+from gentv.learners.auto.laws.expressions import product
 from gentv.logic.algebra.shapes import summands
 from gentv.logic.arrays import Columns, values_of
 from gentv.logic.conditions import Arithmetic, Constant, Expression, Variable, variables
@@ -116,7 +117,11 @@ class Atoms:
         return np.array([values_of(each, columns) for each in self.expressions])
 
     def written(self, monomial: Monomial) -> Expression:
-        return product(self.expressions, monomial)
+        """With the highest power first, as people write it."""
+        parts = sorted(zip(self.expressions, monomial, strict=True), key=lambda part: (-abs(part[1]), str(part[0])))
+        above, below = ([atom for atom, power in parts for _ in range(side * power)] for side in (1, -1))
+        top = product(above or [Constant(1)])
+        return Arithmetic("/", top, product(below)) if below else top
 
 
 def _sum_cost(inputs: int) -> float:
@@ -127,15 +132,3 @@ def _sum_cost(inputs: int) -> float:
 def monomial_values(monomial: Monomial, atoms: np.ndarray) -> np.ndarray:
     with np.errstate(all="ignore"):
         return reduce(np.multiply, (atoms[atom] ** power for atom, power in enumerate(monomial) if power))
-
-
-def product(atoms: Sequence[Expression], powers: Sequence[int]) -> Expression:
-    """With the highest power first, as people write it."""
-    parts = sorted(zip(atoms, powers, strict=True), key=lambda part: (-abs(part[1]), str(part[0])))
-    above, below = ([atom for atom, power in parts for _ in range(side * power)] for side in (1, -1))
-    top = reduce(_times, above or [Constant(1)])
-    return Arithmetic("/", top, reduce(_times, below)) if below else top
-
-
-def _times(left: Expression, right: Expression) -> Expression:
-    return Arithmetic("*", left, right)

@@ -5,13 +5,12 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
-from functools import reduce
 from math import floor, log10
 
 import numpy as np
 
 from gentv.data.space import InputSpace
-from gentv.learners.auto.laws.expressions import added, weighted_sum
+from gentv.learners.auto.laws.expressions import added, product, weighted_sum
 from gentv.learners.auto.rounding import significant
 from gentv.logic.algebra.shapes import factors, summands
 from gentv.logic.arrays import Columns, values_of
@@ -62,7 +61,7 @@ class References:
             return formula
         unit = size if len(parts) == 1 else 1.0 if _NEAR_ONE[0] <= size <= _NEAR_ONE[1] else significant(size, 1)
         products = [self._product(powers, log10(unit) - log10(weight), len(parts) > 1) for _, weight, powers in parts]
-        return added([(sign, product) for (sign, _, _), product in zip(parts, products, strict=True)])
+        return added([(sign, each) for (sign, _, _), each in zip(parts, products, strict=True)])
 
     def _in_points(self, score: Expression) -> Expression:
         values = values_of(score, self.columns)
@@ -89,8 +88,7 @@ class References:
             if is_summand and not left and abs(powers[atom] * (log10(references[atom]) - exact)) > _TOLERANCE:
                 references[atom] = significant(10**exact, 2)
             wanted -= powers[atom] * log10(references[atom])
-        ratios = [self._ratio(atom, references[atom], n) for atom, n in powers.items() for _ in range(abs(n))]
-        return reduce(lambda first, second: Arithmetic("*", first, second), ratios)
+        return product([self._ratio(atom, references[atom], n) for atom, n in powers.items() for _ in range(abs(n))])
 
     def _ratio(self, atom: Expression, reference: float, power: int) -> Expression:
         if power < 0:

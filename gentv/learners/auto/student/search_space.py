@@ -10,9 +10,9 @@ import numpy as np
 from gentv.data.runs import Runs
 from gentv.learners.auto.design import Design
 from gentv.learners.auto.laws.expressions import weighted_sum
-from gentv.learners.auto.student.formulas import fitted_products, fitted_sums
 from gentv.learners.auto.student.references import References
 from gentv.learners.auto.student.sample import Sample
+from gentv.learners.auto.student.scores import fitted_sums
 from gentv.learners.auto.student.terms import Membership, Pattern, Quantity, Term, Vocabulary
 from gentv.learners.auto.teacher.ensemble import Teacher
 from gentv.learners.auto.teacher.sparse.factors import Product, Shape
@@ -84,13 +84,11 @@ def search_space_of(
     ]
     plain += [*offered, *_commonest(teacher, _patterns, _MOST_PATTERNS)]
     summable = {design.sources[column].name for column in np.flatnonzero(design.is_summable)}
-    logged = {source.name for source in design.sources if source.kind == "log"}
     numbers = [Variable(name) for name in names if name in summable]
     curves = _commonest(teacher, _curves, _MOST_CURVES)
     overall = [
         *(teacher.lawful.formulas() if teacher.lawful else ()),
         *fitted_sums([*numbers, *_settings(names, design, sample.real)], sample, chances),
-        *fitted_products([each for each in numbers if each.name in logged], sample, chances),
         *(fitted_sums([*numbers, *curves], sample, chances) if curves else ()),
     ]
     singles, wholes, parts = (tuple(dict.fromkeys(map(words.add, each))) for each in (plain, overall, curves))

@@ -119,52 +119,37 @@ class Student:
         for pressure in _PRESSURES:
             gains = self._open_gains(entries, verdict)
             gains[: len(self.real)] += pressure * shortfalls
-            attempts = list(self._attempts(entries, verdict, gains))
-            sound = [attempt for attempt in attempts if self._holds(attempt[-1])]
-            if sound or not attempts:
+            found = [Entry(verdict, rule) for rule in self._new_rules(gains, self._rivals(entries, verdict))]
+            sound = [[*entries, entry] for entry in found if self._holds(entry)]
+            if sound or not found:
                 break
         return max([entries, *sound], key=lambda each: self._worth(each, SHARED))
 
-    def _attempts(self, entries: list[Entry], verdict: Verdict, gains: np.ndarray) -> Iterator[list[Entry]]:
-        """`entries` with one more rule, which is grown in up to three ways.
+    def _new_rules(self, gains: np.ndarray, rivals: list[Rule]) -> Iterator[Rule]:
+        """Up to three rules that exclude the rivals, which are the rules of the other verdict.
 
-        The first takes the best term at each step. The second lets its first terms be too wide. The third starts
-        from terms that exclude the rivals, which are the rules of the other verdict.
+        The first is grown by the best term at each step. The second lets its first terms be too wide. The third starts
+        from terms that exclude the rivals.
         """
         if np.maximum(gains, 0).sum() < RULE_COST + TERM_COST:
             return
-        rivals = self._rivals(entries, verdict)
-        rules = [self.grower.grow((), gains, 0), self.grower.polish(self.grower.grow((), gains, 2), gains, [])]
-        if rivals and (clear := self._carved(entries, Entry(verdict, ()), np.maximum(gains, 0), own_only=True)):
-            rules.append(self.grower.polish(self.grower.grow(clear[-1].rule, gains, 1), gains, rivals))
+        grower = self.grower
+        rules = [grower.grow((), gains, patience=0), grower.polish(grower.grow((), gains, patience=2), gains, [])]
+        if rivals and (start := self._clear_of(rivals, (), np.maximum(gains, 0))):
+            rules.append(grower.polish(grower.grow(start, gains, patience=1), gains, rivals))
         for rule in dict.fromkeys(rules):
-            if self.grower.worth(rule, gains) > RULE_COST and (
-                carved := self._carved(entries, Entry(verdict, rule), gains)
-            ):
-                polished = self.grower.polish(carved[-1].rule, gains, self._rivals(carved, verdict))
-                yield [*carved[:-1], Entry(verdict, polished)]
+            if grower.worth(rule, gains) > RULE_COST and (clear := self._clear_of(rivals, rule, gains)) is not None:
+                yield grower.polish(clear, gains, rivals)
 
-    def _carved(
-        self, entries: list[Entry], new: Entry, gains: np.ndarray, own_only: bool = False
-    ) -> list[Entry] | None:
-        """`entries` and then `new`, with each overlap cut out of whichever side loses less by it."""
-        rule = new.rule
-        for _ in range(2 * MOST_RULES):
-            rivals = self._rivals(entries, new.verdict)
-            if all(self.words.apart(rival, rule) for rival in rivals):
-                return [*entries, Entry(new.verdict, rule)]
-            options = [(loss, entries, cut) for loss, cut in self._own_cuts(rule, rivals, gains)]
-            if not own_only:
-                worth = self._worth(entries)
-                options += [
-                    (worth - self._worth(cut), cut, rule) for cut in self._rival_cuts(entries, new.verdict, rule)
-                ]
-            if not options:
-                break
-            _, entries, rule = min(options, key=lambda option: option[0])
-        return None
+    def _clear_of(self, rivals: list[Rule], rule: Rule, gains: np.ndarray) -> Rule | None:
+        """`rule` with each overlap cut out, in the way that loses least. None if that takes too many terms."""
+        while not all(self.words.apart(rival, rule) for rival in rivals):
+            if not (cuts := list(self._cuts(rule, rivals, gains))):
+                return None
+            _, rule = min(cuts, key=lambda cut: cut[0])
+        return rule
 
-    def _own_cuts(self, rule: Rule, rivals: list[Rule], gains: np.ndarray) -> Iterator[tuple[float, Rule]]:
+    def _cuts(self, rule: Rule, rivals: list[Rule], gains: np.ndarray) -> Iterator[tuple[float, Rule]]:
         """Ways to keep `rule` clear of a rival by adding the opposite of its term, each with its loss per rival."""
         words, worth = self.words, self.grower.worth(rule, gains)
         clashing = [rival for rival in rivals if not words.apart(rival, rule)]
@@ -176,15 +161,6 @@ class Student:
                 settled = sum(words.apart(cut, rival) for rival in clashing)
                 if settled and len(cut) <= MOST_TERMS and all(words.apart(cut, rival) for rival in parted):
                     yield (worth - self.grower.worth(cut, gains)) / settled, cut
-
-    def _rival_cuts(self, entries: list[Entry], verdict: Verdict, rule: Rule) -> Iterator[list[Entry]]:
-        """`entries` with a term of `rule` negated in one rival that overlaps it."""
-        for index, entry in enumerate(entries):
-            if entry.verdict != verdict and not self.words.apart(entry.rule, rule):
-                for term in rule:
-                    cut = Entry(entry.verdict, self.words.joined(entry.rule, term.negated()))
-                    if len(cut.rule) <= MOST_TERMS and self._holds(cut):
-                        yield [*entries[:index], cut, *entries[index + 1 :]]
 
     def _revised(self, entries: list[Entry]) -> list[Entry]:
         """Each rule in turn polished, or dropped, in the light of the others."""

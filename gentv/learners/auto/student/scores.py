@@ -1,4 +1,4 @@
-"""Weighted sums and products, fitted to the teacher's chances of failing. Each may serve the rules of both verdicts."""
+"""Weighted sums, fitted to the teacher's chances of failing. Each may serve the rules of both verdicts."""
 
 from collections.abc import Iterator, Sequence
 
@@ -6,13 +6,12 @@ import numpy as np
 from scipy.linalg.lapack import dposv
 from scipy.special import expit
 
-from gentv.learners.auto.laws.expressions import monomial, weighted_sum
+from gentv.learners.auto.laws.expressions import weighted_sum
 from gentv.learners.auto.rounding import significant
 from gentv.learners.auto.student.sample import Sample
 from gentv.logic.arrays import values_of
 from gentv.logic.conditions import Expression, numbers_in
 
-_MOST_FACTORS = 4
 _LONGEST_SCORE = 20
 _MOST_ROWS = 1200
 _LEAST_SPREAD = 0.1
@@ -26,8 +25,7 @@ _RIDGE = 2e-6
 
 def fitted_sums(atoms: Sequence[Expression], sample: Sample, chances: np.ndarray) -> Iterator[Expression]:
     """Ever longer weighted sums of the atoms, each with weights of one digit and of two."""
-    values = [values_of(atom, sample.columns) for atom in atoms]
-    for chosen, slopes, main in _selections(atoms, values, sample, chances, _LONGEST_SCORE):
+    for chosen, slopes, main in _selections(atoms, sample, chances):
         with np.errstate(over="ignore"):
             ratios = (slopes / slopes[main]).tolist()
         if np.isfinite(ratios).all():
@@ -35,28 +33,18 @@ def fitted_sums(atoms: Sequence[Expression], sample: Sample, chances: np.ndarray
             yield weighted_sum(chosen, [significant(each, 2) for each in ratios])
 
 
-def fitted_products(atoms: Sequence[Expression], sample: Sample, chances: np.ndarray) -> Iterator[Expression]:
-    """Ever longer products and ratios of the atoms, each with a highest power of 1 and of 2."""
-    with np.errstate(all="ignore"):
-        values = [np.log(values_of(atom, sample.columns)) for atom in atoms]
-    for chosen, slopes, _ in _selections(atoms, values, sample, chances, _MOST_FACTORS):
-        for highest in (1, 2):
-            if np.count_nonzero(powers := np.round(highest * slopes / np.abs(slopes).max())) > 1:
-                yield monomial(chosen, powers.tolist())
-
-
 def _plainest(weight: float) -> float:
     return np.sign(weight) if _NEAR_ONE[0] < abs(weight) < _NEAR_ONE[1] else significant(weight, 1)
 
 
 def _selections(
-    atoms: Sequence[Expression], values: Sequence[np.ndarray], sample: Sample, chances: np.ndarray, most: int
+    atoms: Sequence[Expression], sample: Sample, chances: np.ndarray
 ) -> Iterator[tuple[list[Expression], np.ndarray, int]]:
     """Forward selection for a logistic regression, in which passes and failures weigh the same in all.
 
     After each choice from the second on, it gives the atoms so far, their slopes, and which of them matters most.
     """
-    usable = [(atom, *found) for atom, each in zip(atoms, values, strict=True) if (found := _standardised(each))]
+    usable = [(atom, *found) for atom in atoms if (found := _standardised(values_of(atom, sample.columns)))]
     if len(usable) < 2 or np.ptp(chances) < _LEAST_SPREAD:
         return
     atoms, standard, spreads = zip(*usable, strict=True)
@@ -66,7 +54,7 @@ def _selections(
     stakes = np.concatenate([each / each.sum() / 2 for each in (chances[rows], 1 - chances[rows])])
     chosen: list[int] = []
     features, weights = np.ones((1, len(fails))), np.zeros(1)
-    for _ in range(most):
+    for _ in range(_LONGEST_SCORE):
         used = [name for each in chosen for name in numbers_in(atoms[each])]
         allowed = np.array([sample.real.space.may_combine({*used, *numbers_in(atom)}) for atom in atoms])
         allowed[chosen] = False
