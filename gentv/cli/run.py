@@ -47,7 +47,7 @@ def run(args: argparse.Namespace) -> int:
     system = load_system(args.system)
     check_simulator(system)
     test, seeded_as = _test(args, system.space)
-    journals = [Folder(each).journal for each in (Path(args.tests or ".").parent, *sorted(Path().glob("*/")))]
+    journals = [Folder(Path(args.tests or ".").parent).journal, *sorted(Path().glob(str(Folder(Path("*")).journal)))]
     say(*words.inputs(test))
     judged = []
     with open_bench(system, journals, keep) as bench:

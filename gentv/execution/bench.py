@@ -2,7 +2,6 @@
 
 import logging
 import shlex
-import os
 import tempfile
 import time
 from collections.abc import Iterator, Mapping, Sequence
@@ -83,8 +82,7 @@ def command_line(started: Started) -> str:
 
 def _found(artifact: Artifact, journals: Sequence[Path], spare: Path) -> Path:
     for journal in journals:
-        # Unlike Path.exists, this passes over a folder that may not be read.
-        if os.path.exists(artifact.path_in(journal, 0)):
+        if artifact.path_in(journal, 0).exists():
             log.info("The artifact %s is the one in %s.", artifact.name, journal)
             return artifact.kept_in(journal, 0)
     log.warning("No campaign's folder here holds the artifact %s, so it is made anew, and may differ.", artifact.name)
