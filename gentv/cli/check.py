@@ -52,12 +52,14 @@ def run(args: argparse.Namespace) -> None:
         _checked(validator, batch, args.only, counts) for batch in read_batches(args.tests, file_format(args))
     )
     if args.rank:
-        results = [riskiest_first(validator, results, args.budget)]
+        results = [riskiest := riskiest_first(validator, results, args.budget)]
     if args.output:
         write_table(results, args.output)
     else:
         print_csv(results, sys.stdout.buffer)
     _report(counts)
+    if args.budget:
+        log.info(f"The result has the {len(riskiest):,} that are likeliest to fail.")
 
 
 def _checked(validator: Validator, batch: Table, only: list[str] | None, counts: Counter[tuple[str, str]]) -> Table:

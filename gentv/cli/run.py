@@ -48,7 +48,7 @@ def run(args: argparse.Namespace) -> int:
     check_simulator(system)
     test, seeded_as = _test(args, system.space)
     journals = [Folder(Path(args.tests or ".").parent).journal, *sorted(Path().glob(str(Folder(Path("*")).journal)))]
-    say(*words.inputs(test))
+    say(*words.inputs(test, system))
     judged = []
     with open_bench(system, journals, keep) as bench:
         for rerun in range(args.times):

@@ -34,6 +34,11 @@ def in_seconds(value: Any, where: str) -> Any:
     return _in(value, "s", where)
 
 
+def unprefixed(unit: str) -> str:
+    """H for µH. Any other unit stays as it is."""
+    return found[1] if (found := _PREFIXED.fullmatch(unit)) else unit
+
+
 def _input(given: Mapping[str, Any], name: str) -> Mapping[str, Any]:
     distribution = given["distribution"] if isinstance(given.get("distribution"), Mapping) else {}
     numbers = [value for part in (given, distribution) for key, value in part.items() if key in _KEYS]
@@ -52,7 +57,7 @@ def _input(given: Mapping[str, Any], name: str) -> Mapping[str, Any]:
 
 
 def _implied_unit(amounts: list[re.Match[str]], name: str, has_bare_numbers: bool) -> str:
-    units = dict.fromkeys(str(found[1] if (found := _PREFIXED.fullmatch(each[3])) else each[3]) for each in amounts)
+    units = dict.fromkeys(unprefixed(each[3]) for each in amounts)
     # In SPICE, 10k and 250m have a prefix and no unit.
     only_prefix = any(re.fullmatch("[fpnuµμkMG]" if each[2] else "[fpnuµμmkKMGT]", each[3]) for each in amounts)
     unit = next(iter(units))
@@ -62,7 +67,9 @@ def _implied_unit(amounts: list[re.Match[str]], name: str, has_bare_numbers: boo
             "Give that as its `unit`, and write each number plain or with a whole unit, as in 14 µH."
         )
     if unit != amounts[0][3]:
-        log.info(f"{name} is taken in {unit}, by the simulator and in tables. For another unit, give its `unit`.")
+        log.info(
+            f"The simulator and the tables get {name} in {unit}. If they take another unit, give that as its `unit`."
+        )
     return unit
 
 

@@ -28,8 +28,9 @@ def judgements(trial: Trial, system: System) -> dict[str, Judgement]:
     return {each.name: erred if trial.outputs is None else each.judge(trial.outputs) for each in system.requirements}
 
 
-def inputs(test: Mapping[str, Any]) -> list[str]:
-    return ["inputs", *_aligned([(name, _exact(value)) for name, value in test.items()])]
+def inputs(test: Mapping[str, Any], system: System) -> list[str]:
+    values = [(name, f"{_exact(value)} {system.space.unit(name)}".rstrip()) for name, value in test.items()]
+    return ["inputs", *_aligned(values)]
 
 
 def in_full(trial: Trial, judged: Judged) -> Iterator[str]:

@@ -66,6 +66,7 @@ def test_it_repeats_the_executors_execution_and_keeps_the_seed_when_an_input_is_
         (record,) = executor.run([({"speed": 9.5, "road": "wet road"}, 0)])
     out = command("run", "s.yaml", "tests.csv", "--test", "fast", "--keep", "a", code=1).out
     assert kept("a") == dict(record.outputs)
+    assert out.startswith("inputs\n  speed  9.5 m/s\n  road   wet road\n")
     assert out.endswith("safe  fail, margin -1.5\n")
     command("run", "s.yaml", "tests.csv", "--test", "2", "--set", "speed=18 km/h", "--keep", "b")
     assert (kept("b")["gap"], kept("b")["seed"]) == (5, record.seed)

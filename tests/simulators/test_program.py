@@ -16,6 +16,7 @@ from gentv.execution.executor import Executor
 from gentv.simulators import Program, SimulationError
 from gentv.simulators.processes.child import Tail
 from gentv.simulators.program.placeholders import TemplateFile, fill_argument
+from gentv.simulators.setup.preflight import check_simulator
 from gentv.simulators.setup.spec import read_spec
 
 SCRIPT = """
@@ -219,3 +220,30 @@ def test_values_stay_data_in_xml_json_and_arguments(value):
 def test_a_value_that_cannot_stay_data_is_refused(fill):
     with pytest.raises(SimulationError, match="more than a value"):
         fill()
+
+
+@pytest.mark.parametrize(
+    ("netlist", "unit", "advice"),
+    [
+        ("L1 a b {{L}}\n.tran 1n 1u", "µH", "{{L}}u"),
+        (".PARAM r={{ L }}", "MΩ", "{{L}}Meg"),
+        ("L1 a b {{L}}u\n.tran 1n 1u", "µH", None),
+        (".param l={{L}} * 1e-6", "µH", None),
+        ("L1 a b {{L}}\n.tran 1n 1u", "H", None),
+        ("inductance_uH = {{L}}", "µH", None),
+    ],
+)
+def test_a_netlist_that_drops_an_inputs_prefix_is_warned_of(netlist, unit, advice, caplog):
+    Path("case.in").write_text(netlist)
+    spec = {
+        "inputs": {"L": {"type": "real", "low": 1, "high": 9, "unit": unit}},
+        "requirements": {"r": {"passes_if": "peak < 6"}},
+        "simulator": {
+            "_target_": "gentv.simulators.Program",
+            "argv": ["python"],
+            "templates": ["case.in"],
+            "stdout": "pairs",
+        },
+    }
+    check_simulator(read_system("s", spec))
+    assert f"Write {advice} there" in caplog.text if advice else not caplog.text

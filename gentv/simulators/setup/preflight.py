@@ -4,17 +4,22 @@ import ast
 import importlib.util
 import logging
 import pkgutil
+import re
 from collections.abc import Collection, Sequence
+from pathlib import Path
 
+from gentv.data.amounts import unprefixed
 from gentv.data.system import System
 from gentv.data.traces import OVER_TIME, TIME
 from gentv.errors import GenTVError, about, unknown
 from gentv.simulators.fmu import Fmu
 from gentv.simulators.fmu.adapter import MOST_TRACE_VALUES
+from gentv.simulators.program.placeholders import TemplateFile
 from gentv.simulators.setup.locating import Target
 from gentv.simulators.setup.spec import KINDS, SimulatorSpec, read_spec
 
 log = logging.getLogger(__name__)
+_SPICE_ANALYSIS = re.compile(r"^\.(tran|ac|dc|op|noise|control|param|subckt)\b", re.IGNORECASE | re.MULTILINE)
 
 
 def check_simulator(system: System) -> None:
@@ -66,6 +71,9 @@ def _check(spec: SimulatorSpec) -> None:
         raise GenTVError(f"{spec.kind} takes no artifacts. Remove them.")
     if spec.kind == "Fmu":
         _check_fmu(Fmu(**spec.resolved), system)
+    if spec.kind == "Program":
+        for path in spec.resolved["templates"].values():
+            _warn_of_lost_prefixes(TemplateFile(Path(path)), system)
     if target is None:
         return
     check_call(target, ["inputs", "seed"], [*spec.resolved, *system.artifacts])
@@ -79,6 +87,22 @@ def _check(spec: SimulatorSpec) -> None:
             simulator = built_in(**spec.resolved)
             if hasattr(simulator, "check_timing"):
                 simulator.check_timing(system.space)
+
+
+def _warn_of_lost_prefixes(template: TemplateFile, system: System) -> None:
+    """SPICE knows no units, so it takes the 47 of an input in µH for 47 H."""
+    if not _SPICE_ANALYSIS.search(template.text):
+        return
+    for name in system.space.names:
+        unit = system.space.unit(name)
+        if unit != unprefixed(unit) and re.search(
+            rf"\{{\{{ *{re.escape(name)} *\}}\}}(?![\w*/]| *[*/])", template.text
+        ):
+            prefix = {"µ": "u", "μ": "u", "M": "Meg"}.get(unit[0], unit[0])
+            log.warning(
+                f"{template.path.name} gets {name} as a number of {unit}, but SPICE reads a bare number as "
+                f"{unprefixed(unit)}. Write {{{{{name}}}}}{prefix} there, unless the netlist scales it itself."
+            )
 
 
 def _check_fmu(fmu: Fmu, system: System) -> None:
