@@ -42,13 +42,13 @@ class Outcome:
 
     @cached_property
     def chances(self) -> Mapping[str, np.ndarray]:
-        """By requirement, each waiting test's chance of failing; empty where no forecast can be relied on.
-
-        `--all` executes a suite in its own order, and the start of a sorted suite says nothing of its end.
-        """
+        """By requirement, each waiting test's chance of failing; empty where the forecast cannot be relied on."""
         ledger = self.ledger
-        is_unfounded = self.stopped == "interrupt" or "all" in ledger.reasons.values()
-        return self.chooser.chances() if self.chooser and len(ledger.waiting()) and not is_unfounded else {}
+        # The start of a sorted suite says nothing of its end, and a search for changes passes over the old failures.
+        is_lopsided = "all" in ledger.reasons.values() or (self.baseline and not self.audits)
+        if not self.chooser or not len(ledger.waiting()) or self.stopped == "interrupt" or is_lopsided:
+            return {}
+        return self.chooser.chances()
 
     def verdicts(self, requirement: str) -> np.ndarray:
         """Each test's "pass" or "fail"; "error" where its execution gave neither, and "inconclusive" while pending."""

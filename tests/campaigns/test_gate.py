@@ -222,6 +222,12 @@ def test_the_search_for_changes_puts_tests_that_err_last():
     assert erring[list(outcome.ledger.executions)[40:]].mean() < 0.1
 
 
+def test_a_search_for_changes_gives_no_forecast_as_it_passes_over_the_old_failures():
+    found = summary_of(night(noise=0, after=executed_once(MEANS), budget=30))["requirements"]["r"]
+    assert (found["forecast"], found["failure_rate"]) == (None, None)
+    assert found["changes"]["old_failures_not_executed"] > 50
+
+
 @pytest.mark.parametrize("noise", [0, NOISE])
 @pytest.mark.parametrize("mode", ["all", "skip"])
 def test_with_a_baseline_maxfail_counts_only_new_failures_that_were_rerun(noise, mode):

@@ -58,6 +58,7 @@ def summary(
         "maxfail": settings.maxfail,
         "stopped": outcome.stopped,
         "tests": len(ledger),
+        "rows": int(rows.sum()),
         "executed": len(ledger.executions),
         "predicted": predicted,
         "pending": int(ledger.pending.sum()) - predicted,

@@ -186,14 +186,15 @@ def _on_vain_search(content: Content, each: Content) -> list[str]:
 def _on_rate(content: Content, each: Content) -> list[str]:
     if not (rate := each["failure_rate"]):
         return []
-    line = f"Failure rate of the suite{', less the tests that err' * bool(content['errors'])}: {_share(rate['likely'])}"
+    whole = f"the suite's {content['rows']:,} rows" if content["rows"] > content["tests"] else "the suite"
+    line = f"Failure rate of {whole}{', less the tests that err' * bool(content['errors'])}: {_share(rate['likely'])}"
     if each["forecast"]:
         line += f" ({_span(rate['forecast'], _share)} by the forecast"
         line += f"; {_span(rate['bound'], _share)} by the audit)" if each["audit"] else ")"
     if content["has_distributions"]:
         line += (
             ". If gentv generate made the suite, the probability of failing under the declared distributions is "
-            + f"{_span(rate['if_sampled'], _share)}, 9 times in 10"
+            f"{_span(rate['if_sampled'], _share)}, a range that is meant to hold 9 times in 10"
         )
     return [f"{line}."]
 
