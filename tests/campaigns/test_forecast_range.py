@@ -22,13 +22,21 @@ def test_the_range_holds_also_where_the_forecast_is_off_by_a_factor(centre, erro
 
 def test_failures_that_were_forecast_and_never_came_narrow_the_range():
     left, earlier = np.full(10_000, 0.001), np.full(200, 0.1)
-    refuted, borne_out = (failures_among(Forecasts(left, earlier, np.arange(200) < n), 20_000) for n in (0, 20))
-    assert refuted.high <= 3
-    assert borne_out.low < 10 == borne_out.likely < borne_out.high
+    refuted, borne_out = (
+        failures_among(Forecasts(left, earlier, failed), 20_000) for failed in (earlier < 0, np.arange(200) % 10 == 5)
+    )
+    assert refuted.high <= 5
+    assert borne_out.low < 10 < borne_out.high
+
+
+def test_surprises_from_before_the_forecast_had_learned_count_for_less_than_the_latest():
+    left, earlier, first = np.full(10_000, 0.001), np.full(200, 0.02), np.arange(200) < 20
+    learned, surprised = (failures_among(Forecasts(left, earlier, each), 20_000) for each in (first, first[::-1]))
+    assert learned.likely < 5 < 50 < surprised.likely
 
 
 def test_an_audit_moves_the_range_towards_what_it_found():
-    forecasts = Forecasts(np.full(1000, 0.02), np.full(50, 0.1), np.arange(50) < 5)
+    forecasts = Forecasts(np.full(1000, 0.02), np.full(50, 0.1), np.arange(50) % 10 == 5)
     alone, clean, bad = (failures_among(forecasts, 500, *sample) for sample in ((), (200, 0), (200, 10)))
     assert clean.high < alone.likely < bad.likely
     assert bad.low > alone.low

@@ -5,6 +5,7 @@ less likely. The surprises that it expects are multiplied by a factor: how many 
 latest executed tests. That factor is uncertain, so it is drawn many times, and the range covers most of the outcomes.
 """
 
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,8 @@ _QUANTILES = (0.01, 0.5, 0.95)
 _DRAWS = 4000
 _PRIOR = 0.5
 """So many surprises are added to those expected and to those seen, which keeps the factor near 1 while both are few."""
+_SHORTEST = 0.25
+"""The forecast keeps learning, so each draw uses only the latest part of its record: from this share to all of it."""
 _UNLIKE = 0.8
 """The standard deviation of the logarithm of a further factor, as the tests left are not quite like those executed."""
 _COMPARABLE = 0.2
@@ -32,7 +35,7 @@ class Forecasts(NamedTuple):
     left: np.ndarray
     """Of the tests that were not executed."""
     earlier: np.ndarray
-    """Of the latest executed tests, as they were forecast before."""
+    """The record: of the latest executed tests in their order, as they were forecast before."""
     failed: np.ndarray
     """Which of those failed."""
 
@@ -47,24 +50,21 @@ def failures_among(forecasts: Forecasts, executed: int, sampled: int = 0, failur
     """An audit has `sampled` so many of the same tests at random, and found these `failures` among them."""
     rng, counts = np.random.default_rng(0), np.zeros(_DRAWS)
     left, earlier, failed = forecasts
-    for failing in (False, True):
-        now, then = (left > 0.5) == failing, (earlier > 0.5) == failing
-        chances, expected = np.minimum(left, 1 - left)[now], np.minimum(earlier, 1 - earlier)[then]
-        surprises = _surprises(chances, expected, failed[then] != failing, rng)
-        counts += now.sum() - surprises if failing else surprises
+    starts = rng.integers(0, int((1 - _SHORTEST) * len(earlier)) + 1, _DRAWS)
+
+    def lately(values: np.ndarray) -> np.ndarray:
+        return _PRIOR + values.sum() - np.r_[0, np.cumsum(values)][starts]
+
+    chances, expected = np.minimum(left, 1 - left), np.minimum(earlier, 1 - earlier)
+    for failing, sure in product((False, True), repeat=2):
+        own = chances[((left > 0.5) == failing) & ((chances < _COMPARABLE) == sure)]
+        alike = ((earlier > 0.5) == failing) & ((expected < _COMPARABLE) == sure)
+        if len(own):
+            factor = rng.gamma(lately(alike & (failed != failing)), 1 / lately(alike * expected))
+            surprises = rng.binomial(len(own), np.minimum(own.mean() * factor * rng.lognormal(0, _UNLIKE, _DRAWS), 1))
+            counts += len(own) - surprises if failing else surprises
     unforeseen = rng.poisson(rng.exponential(_UNFORESEEN_HITS * len(left) / max(executed, 1), _DRAWS))
     counts = np.minimum(counts + unforeseen * (rng.random(_DRAWS) < _UNFORESEEN), len(left))
     # Each outcome weighs as much as it makes the audit's result likely.
     weights = binom.pmf(failures, sampled, (counts + failures) / max(len(left) + sampled, 1)) + 1e-300
     return Range(*map(int, np.quantile(counts, _QUANTILES, weights=weights, method="inverted_cdf")))
-
-
-def _surprises(chances: np.ndarray, expected: np.ndarray, seen: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """Draws of their number among tests with these `chances` of one. The other two are of the executed tests."""
-    counts = np.zeros(_DRAWS)
-    for sure in (False, True):
-        own, alike = chances[(chances < _COMPARABLE) == sure], (expected < _COMPARABLE) == sure
-        if len(own):
-            factor = rng.gamma(_PRIOR + seen[alike].sum(), 1 / (_PRIOR + expected[alike].sum()), _DRAWS)
-            counts += rng.binomial(len(own), np.minimum(own.mean() * factor * rng.lognormal(0, _UNLIKE, _DRAWS), 1))
-    return counts
