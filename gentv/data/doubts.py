@@ -19,7 +19,7 @@ NO_UNIT, IN_SECONDS, OTHER_CLOCK, SEVERAL = "no unit", "in seconds", "other cloc
 _SMALLER_UNITS = {"ms": 1e3, "us": 1e6, "ns": 1e9}
 _FITS, _MAY_FIT = 0.5, 0.05
 """The share of a formula's longest time that the trace would still cover in a smaller unit."""
-_LONG_WINDOW = 60
+_LONG_WINDOW, _FEW_STEPS = 60, 5
 
 Outputs = Mapping[str, Any]
 
@@ -124,11 +124,16 @@ def _about_unit(reading: Reading, clock: str) -> Iterator[Question]:
             return
         verdict, margin, _ = reading.judge(_scaled(reading, per_second))
         fits = bool(reading.duration) or (covered >= _FITS and not may_be_long_log) or step > max(longest, 1)
+        # A trace that the smaller unit leaves far too short is in seconds, unless its windows then hold few samples.
+        may_fit = fits or covered >= _FITS or step > max(longest / _FEW_STEPS, 1)
+        if verdict == "error" and not may_fit:
+            continue
         if verdict != reading.verdict or (fits and not np.allclose(margin, reading.margin, equal_nan=True)):
             yield Question(
                 f"the clock {clock!r} states no unit, and rises by {length:,.0f} in steps of {step:,.6g}. That may be "
-                f"s or {unit}, and {formula} depends on which. {GIVE_UNIT}".rstrip("."),
-                withholds=fits or (reading.verdict, verdict) == ("pass", "fail"),
+                f"s or {unit}, and {formula} depends on which. {GIVE_UNIT} A system's `duration` confirms seconds "
+                "too, and needs no new executions",
+                withholds=fits or (may_fit and (reading.verdict, verdict) == ("pass", "fail")),
             )
 
 
@@ -166,6 +171,7 @@ def _about_other_clock(reading: Reading, doubt: Doubt) -> Iterator[Question]:
     if (verdict := reading.judge(outputs)[0]) != reading.verdict:
         yield Question(
             f"{doubt.column!r} may be the clock of {moved[0]!r}, and {reading.formula} depends on whether it is. Name "
-            "the clock with --clock, or with `clock` under `trace` in a system's file",
+            "the clock with --clock, or with `clock` under `trace` in a system's file. If both are clocks, call both "
+            "`time`, and each serves the columns to its right",
             withholds=verdict != "error",
         )

@@ -67,7 +67,8 @@ def dip(length, step=1, name="time"):
     [
         (dip(2100, 2.5), "always[0, 2](gap > 2)"),
         (dip(2100, 16.7), "always[0, 2](gap > 2)"),
-        (dip(300), "always[0, 2](gap > 2)"),
+        (dip(3000, 10), "always[0, 10](gap > 2)"),
+        (dip(1200), "always[0, 2](gap > 2)"),
         (dip(3000, 5), "always(time < 2 implies gap > 2)"),
         (dip(3000, 5), "final(time) > 10"),
         (dip(3000), "always(time == 0 implies always[0, 2](gap > 2))"),
@@ -86,6 +87,8 @@ def test_a_bare_clock_never_passes_what_a_smaller_unit_fails(outcome, rows, text
     [
         (dip(60), "always[0, 2](gap > 2)", "pass"),
         (dip(300), "always[0, 2](gap > 0)", "pass"),
+        (dip(120), "always(time == 0 implies always[0, 2](gap > 2))", "pass"),
+        (dip(86400, 60), "always[0, 600](gap > 2)", "pass"),
         (dip(1800), "always(gap <= 2 implies always[0, 2](gap > 2))", "fail"),
         (dip(36000, 20), "always(gap <= 2 implies always[0, 60](gap > 2))", "fail"),
         (dip(108000, 60), "always[0, 86400](gap > 2)", "fail"),
@@ -98,9 +101,17 @@ def test_a_log_in_whole_seconds_is_judged(outcome, rows, text, verdict):
     assert outcome(rows, text) == verdict
 
 
-def test_a_failure_that_a_smaller_unit_might_undo_is_a_warning(caplog):
-    assert in_a_file(dip(300), Requirement("r", parse_formula("eventually[0, 2](gap < 2)"))) == "fail"
-    assert "may be s or ms" in caplog.text
+@pytest.mark.parametrize(
+    ("text", "verdict", "warns"),
+    [
+        ("eventually[0, 2](gap < 2)", "fail", True),
+        ("always[0, 2](gap > 2)", "pass", True),
+        ("eventually[0, 2](gap < 0)", "fail", False),
+    ],
+)
+def test_a_unit_that_leaves_the_trace_too_short_is_at_most_a_warning(text, verdict, warns, caplog):
+    assert in_a_file(dip(300), Requirement("r", parse_formula(text))) == verdict
+    assert ("may be s or ms" in caplog.text) == warns
 
 
 def test_the_systems_duration_tells_whether_a_bare_clock_is_in_seconds():
@@ -126,10 +137,34 @@ def test_a_second_clock_is_asked_about_where_it_would_fail_a_pass(outcome, name)
 @pytest.mark.parametrize(
     ("name", "text"),
     [("can_time", "always[0, 1.5](speed > 2)"), ("can_time", "always(gap > 0)")]
-    + [(name, "always[0, 1.5](gap > 2)") for name in ("wall_time", "time_gap", "T_oil")],
+    + [(name, "always[0, 1.5](gap > 2)") for name in ("wall_time", "time_gap", "T_oil", "time_step")],
 )
 def test_a_rising_column_that_changes_nothing_or_is_no_clock_is_not(outcome, name, text):
     assert outcome(two_clocks(name), text) == "pass"
+
+
+@pytest.mark.parametrize(("name", "rate"), [("timestamp", 0.2), ("header.stamp", 1e9)])
+def test_a_date_beside_the_clock_is_read_in_its_own_unit_and_a_plain_one_is_the_computers(outcome, name, rate):
+    rows = two_clocks(name).assign(**{name: lambda rows: 1.7e9 * max(rate, 1) + rows.time * rate})
+    assert outcome(rows, "always[0, 1.5](gap > 2)") == "pass"
+
+
+@pytest.mark.parametrize("keys", [{}, {"clock": "t_a"}])
+def test_where_every_other_column_is_a_time_each_signal_has_its_own(keys):
+    rows = two_clocks("t_b").rename(columns={"time": "t_a"})
+    assert in_a_file(rows, Requirement("r", parse_formula("always[0, 1.5](speed > 2)")), **keys) == "pass"
+    assert in_a_file(rows, Requirement("r", parse_formula("always[0, 1.5](gap > 2)")), **keys) == "fail"
+
+
+def test_a_rising_temperature_is_no_clock_of_a_pair():
+    rows = two_clocks("t_oil").rename(columns={"time": "t_a"}).assign(t_oil=lambda rows: rows.t_oil + 1)
+    assert in_a_file(rows, Requirement("r", parse_formula("always[0, 4](gap > 2)")), clock="t_a") == "pass"
+
+
+def test_a_second_clock_among_lists_is_asked_about():
+    run = [two_clocks("can_time").to_dict("list")]
+    assert "'can_time' may be" in recorded(run, Requirement("r", parse_formula("always[0, 1.5](gap > 2)")), {})
+    assert recorded(run, Requirement("r", parse_formula("always[0, 1.5](speed > 2)")), {}) == "pass"
 
 
 def test_a_second_clock_in_a_struct_or_a_further_file_is_asked_about():
@@ -180,13 +215,19 @@ def test_vehicles_that_come_and_go_are_told_apart_too(outcome):
     assert outcome(one_by_one, "eventually(speed > 5)", where={"vehicle_id": "ego"}) == "fail"
 
 
+def test_vehicles_that_never_share_a_time_are_told_by_their_turns(outcome):
+    rows = vehicles().rename(columns={"who": "id"}).assign(time=np.arange(20) / 20)
+    assert "more than one 'id'" in outcome(rows, "eventually(speed > 5)")
+    assert outcome(rows.assign(id=range(20)), "eventually(speed > 5)") == "pass"
+
+
 def test_the_rows_before_and_after_an_event_are_no_vehicles(outcome):
     rows = pd.DataFrame({"time": np.repeat(np.arange(8), 2)[1:-1] / 2, "on": np.repeat(np.arange(7) % 2, 2)})
     assert outcome(rows, "eventually(on == 1)") == "pass"
 
 
 def test_a_question_stops_the_executions_and_so_does_their_journal(tmp_path):
-    script = "print('time,gap'); [print(f'{t},{1 if t == {{at}} else 9}') for t in range(300)]"
+    script = "print('time,gap'); [print(f'{t},{1 if t == {{at}} else 9}') for t in range(1200)]"
     spec = {
         "inputs": {"at": {"type": "integer", "low": 0, "high": 999}},
         "requirements": {"near": {"passes_if": "always[0, 2](gap > 2)"}, "far": {"passes_if": "max(gap) > 2"}},
@@ -202,3 +243,6 @@ def test_a_question_stops_the_executions_and_so_does_their_journal(tmp_path):
             Executor(read_system("car", spec), tmp_path / "journal") as executor,
         ):
             executor.run([({"at": 150}, 0)])
+    with Executor(read_system("car", spec | {"duration": 1200}), tmp_path / "journal") as executor:
+        (record,) = executor.run([({"at": 150}, 0)])
+    assert (record.from_journal, record.error) == (True, None)

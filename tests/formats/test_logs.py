@@ -172,11 +172,52 @@ def test_unlike_units_are_not_compared_as_they_stand(form):
 
 @pytest.mark.parametrize(
     ("cells", "warning"),
-    [(["250m", "400m"], "unit m, and not the SI prefix"), (["250 mV", "1.2"], "taken to be in mV")],
+    [(["250m", "400m"], "unit m, and not the SI prefix"), (["250 km/h", "1.2"], "taken to be in km/h")],
 )
 def test_a_guess_about_an_outputs_unit_is_a_warning(cells, warning, caplog):
     read(pd.DataFrame({"speed": SPEEDS, "ripple": cells * 6}), "ripple > 0.5")
     assert warning in caplog.text
+
+
+@pytest.mark.parametrize("cells", [["250 mV", "1.2"], ["250mV", "1.2V"]])
+def test_a_threshold_is_not_given_the_commonest_of_several_scales(cells):
+    rows = pd.DataFrame({"speed": SPEEDS, "ripple": cells * 6})
+    with pytest.raises(GenTVError, match=r"in mV.*open which unit.*'ripple \[V\]'"):
+        read(rows, "ripple < 0.5")
+    assert read(rows.rename(columns={"ripple": "ripple [V]"}), "ripple < 0.5").fails.tolist() == [0, 1] * 6
+
+
+def test_a_column_that_may_be_thousands_is_asked_about_between_semicolons_too():
+    Path("a.csv").write_text("speed;mass\n1;1.250\n2;1.900\n")
+    with pytest.raises(GenTVError, match=r"1250 or 1\.250.*--decimal"):
+        read("a.csv", "mass < 1500")
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        *(f"{mark} time force gap" for mark in ("##", "%%", "//", "#! FIELDS", "# Columns:")),
+        "time (s) force (N) gap (m)",
+        "% Model: brake\n% time [s]   force [N]   gap",
+    ],
+)
+def test_a_mark_or_a_unit_in_a_header_of_words_shifts_no_name(header):
+    outputs = read_trace(f"{header}\n0 9 1\n0.5 8 1\n1 7 1\n".encode())
+    assert [each.tolist() for each in outputs.values()] == [[0, 0.5, 1], [9, 8, 7], [1, 1, 1]]
+
+
+def test_a_header_with_more_words_than_the_rows_have_cells_is_refused():
+    rows = b"\n0 9 1\n0.5 8 1\n1 7 1\n"
+    with pytest.raises(GenTVError, match=r"more words.*Put quotes"):
+        read_trace(b"time peak force gap" + rows)
+    assert read_trace(b'time "peak force" gap' + rows)["peak force"].tolist() == [9, 8, 7]
+
+
+def test_a_first_row_that_always_fails_hides_no_later_violation():
+    rows = log().assign(gap=lambda rows: rows.gap.where(rows.time > 0, 0))
+    with pytest.raises(GenTVError, match=r"pass, fail again and pass in the end.*always\(time > 1"):
+        read(rows, "gap > 2")
+    assert read(rows, "always(time > 1 implies gap > 2)").fails.tolist() == FAILS
 
 
 def test_a_list_without_brackets_is_not_dropped_as_a_remark(caplog):

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -27,6 +28,12 @@ _NAMES = (
     f"(sim|simulation|game)?{_COUNTER}",
 )
 """Without case or spaces, the likeliest first."""
+_TIME_WORDS = {"time", "timestamp", "stamp", "ts", "t", "clock", "zeit"}
+_NO_CLOCK = re.compile(
+    r"\b(wall|real|cpu|exec|comput|solve|travel|wait|idle|dwell|lap\b)"
+    r"|^time (gap|headway|to|loss|in|since|step|index)\b"
+)
+"""The computer's own time, durations that may happen to grow, and counts of the steps."""
 _ONLY_WITH_UNIT = ("T", "temps", "Temps", "tempo", "Tempo")
 """Without a unit of time, these are as likely a temperature or a speed."""
 _PER_SECOND = {"s": 1, "sec": 1, "seconds": 1, "ms": 1e3, "us": 1e6, "µs": 1e6, "μs": 1e6, "ns": 1e9}
@@ -80,6 +87,14 @@ def find_clock(
             (rank, at): at for rank, usual in enumerate(_NAMES if counters else _NAMES[:-1]) if re.fullmatch(usual, key)
         }
     return ranks[min(ranks)] if ranks else None
+
+
+@lru_cache(10_000)
+def may_be_clock(name: str) -> bool:
+    """As `can_time` and `t2` may, if their values rise."""
+    words = re.sub(r"\d", "", words_of(bare_name(name)))
+    is_named = find_clock([name], counters=False) == 0 or not _TIME_WORDS.isdisjoint(words.split())
+    return is_named and not _NO_CLOCK.search(words) and not re.match(r"T(?![a-zA-Z])", name)
 
 
 def clock_position(table: Table, chosen: str | None) -> int | None:
@@ -136,7 +151,7 @@ def in_seconds(
         raise GenTVError(f"{said} is in {stated!r}, which is no unit of time that is known. {GIVE_UNIT}")
     start = values[np.isfinite(values).argmax()] if len(values) else 0
     dated = [each for each in ("s", "ms", "us", "ns") if _EPOCH[0] <= start / _PER_SECOND[each] < _EPOCH[1]]
-    unit = given_unit or stated or next(iter(dated), _PROGRAMS_UNITS.get(name, ""))
+    unit = given_unit or stated.lower() or next(iter(dated), _PROGRAMS_UNITS.get(name, ""))
     if dated == ["s"] and not (given_unit or stated) and np.nanmax(values) - start > _LONG_FOR_A_DATE:
         # Microseconds since boot pass through the same range.
         unit = ""

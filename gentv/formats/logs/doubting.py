@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -12,17 +11,16 @@ from gentv.data.names import squeezed, words_of
 from gentv.data.space import is_blank
 from gentv.data.traces import DOUBTS, TIME, VALUES, has_own_clock, usual_step
 from gentv.errors import GenTVError
-from gentv.formats.logs.clocks import SUMO_CLOCKS, bare_name, find_clock, in_seconds
+from gentv.formats.logs.clocks import SUMO_CLOCKS, bare_name, in_seconds, is_stamp, may_be_clock, per_second
 from gentv.formats.logs.recording import Recording
 from gentv.formats.readers.traces.signals import TraceFormat
 from gentv.formats.tables.runs.reruns import value_codes
 
 _LEAST_STEP, _LEAST_LENGTH = 0.9, 10
 """A clock in milliseconds rises by 1 or more, but for its jitter, and a run on it lasts a hundredth of a second."""
-_TIME_WORDS = {"time", "timestamp", "stamp", "ts", "t", "clock", "zeit"}
-_NO_CLOCK = re.compile(r"\b(wall|real|cpu|exec|comput|solve|travel|wait)|^time (gap|headway|to|loss)\b")
-"""The computer's own time, and durations that may happen to grow."""
-_VEHICLE = re.compile(r"(vehicle|veh|person|agent|actor|entity|robot) ?(id|name)")
+_KINDS = "vehicle|veh|person|agent|actor|entity|robot"
+_VEHICLE = re.compile(rf"({_KINDS}) ?(id|name)")
+_MAYBE_VEHICLE = re.compile(rf"({_KINDS}|car|object|obj|track|drone|uav|aircraft|ship|node)? ?(id|name)?")
 _SHARED_TIMES = 0.25
 """Where fewer samples share their time, a column of numbers may look like an id by chance."""
 
@@ -45,28 +43,24 @@ def _doubts(recording: Recording, given: TraceFormat) -> Iterator[Doubt]:
         yield Doubt(IN_SECONDS, name, list(signals))
     columns = {key: each for key, each in signals.items() if key != TIME and len(each) == len(time)}
     for key in sorted(columns, key=lambda key: not _is_id(key)):
-        is_named = names_vehicles(key) or (key == "id" and name in SUMO_CLOCKS)
-        if (is_named and _changes(columns[key])) or _parts_one_time(key, columns[key], time):
+        is_named = _VEHICLE.fullmatch(words_of(key)) or (key == "id" and name in SUMO_CLOCKS)
+        if (
+            (is_named and _changes(columns[key]))
+            or _takes_turns(key, columns[key])
+            or _parts_one_time(key, columns[key], time)
+        ):
             yield Doubt(SEVERAL, key, list(columns))
             break
     for at, key in enumerate(columns if not given.clock and name not in SUMO_CLOCKS else ()):
-        if may_be_clock(key) and _rises(columns[key]) and (per_second := _per_second(recording, key, given)):
+        if may_be_clock(key) and _rises(columns[key]) and (rate := _per_second(recording, key, columns[key], given)):
             # A clock serves the columns to its right, and one that it is named after.
             named = [each for each in list(columns)[:at] if squeezed(bare_name(each)) in squeezed(key)]
-            if (served := [*list(columns)[at + 1 :], *named]) and not np.array_equal(columns[key] / per_second, time):
-                yield Doubt(OTHER_CLOCK, key, served, per_second)
+            if (served := [*list(columns)[at + 1 :], *named]) and not np.array_equal(columns[key] / rate, time):
+                yield Doubt(OTHER_CLOCK, key, served, rate)
 
 
-@lru_cache(10_000)
-def may_be_clock(name: str) -> bool:
-    """As `can_time` and `t2` may, if their values rise."""
-    words = re.sub(r"\d", "", words_of(bare_name(name)))
-    is_named = find_clock([name], counters=False) == 0 or not _TIME_WORDS.isdisjoint(words.split())
-    return is_named and not _NO_CLOCK.search(words) and not re.match(r"T(?![a-zA-Z])", name)
-
-
-def names_vehicles(name: str) -> bool:
-    return bool(_VEHICLE.fullmatch(words_of(name)))
+def may_name_vehicles(name: str) -> bool:
+    return bool(_MAYBE_VEHICLE.fullmatch(words_of(name)))
 
 
 def _is_id(name: str) -> bool:
@@ -75,6 +69,14 @@ def _is_id(name: str) -> bool:
 
 def _changes(values: np.ndarray) -> bool:
     return len(set(values[~is_blank(values)].tolist())) > 1
+
+
+def _takes_turns(name: str, values: np.ndarray) -> bool:
+    """Vehicles that report on their own never share a time, but their ids recur in turn."""
+    if not may_name_vehicles(name) or not (values.dtype == object or _is_id(name)):
+        return False
+    codes = value_codes(values[~is_blank(values)])
+    return bool(codes.max(initial=0) < len(codes) / 2 < np.count_nonzero(np.diff(codes)))
 
 
 def _parts_one_time(name: str, values: np.ndarray, time: np.ndarray) -> bool:
@@ -98,10 +100,13 @@ def _rises(values: np.ndarray) -> bool:
     return len(steps) > 0 and bool((steps >= 0).all() and (steps > 0).mean() > 0.5)
 
 
-def _per_second(recording: Recording, name: str, given: TraceFormat) -> float | None:
-    """None if the column is no time. Without a unit of its own it has the clock's."""
+def _per_second(recording: Recording, name: str, values: np.ndarray, given: TraceFormat) -> float | None:
+    """None if the column is no clock of the run's. Without a unit of its own it has the clock's."""
     try:
-        own = in_seconds(name, np.ones(1), recording.unit(name), None, "")
-        return 1 / float((own if own.unit else in_seconds(name, np.ones(1), "", given.clock_unit, "")).seconds[0])
+        own = in_seconds(name, values, recording.unit(name), None, "")
+        # Beside a simulation's own time, a plain date says when the computer wrote the row.
+        if own.is_date and is_stamp(name):
+            return None
+        return per_second(own.unit or given.clock_unit or "s")
     except GenTVError:
         return None

@@ -12,8 +12,8 @@ from gentv.data.requirement import ERROR, PASS, VERDICT_WORDS, Judgement, Requir
 from gentv.data.space import InputSpace
 from gentv.data.traces import OVER_TIME, ROWS, TIME, VALUES, find_output, is_table
 from gentv.errors import GenTVError
-from gentv.formats.logs.clocks import NO_CLOCK, Clock, find_clock, no_clock, read_clock
-from gentv.formats.logs.doubting import doubts_about, may_be_clock, names_vehicles
+from gentv.formats.logs.clocks import NO_CLOCK, Clock, find_clock, may_be_clock, no_clock, read_clock
+from gentv.formats.logs.doubting import doubts_about, may_name_vehicles
 from gentv.formats.logs.linked_files import find_trace_column, linked_traces
 from gentv.formats.logs.list_cells import find_list, list_columns, listed_traces
 from gentv.formats.logs.notes import outline_of, report_reading, warn_of_late_vehicles, warn_of_short_passes
@@ -146,7 +146,12 @@ def _in_lists(table: Table, files: np.ndarray, requirement: Requirement, given: 
     found = {name: each for name in sorted(requirement.timed) if (each := find_list(name, lists))}
     if not found:
         return None
-    traces = listed_traces(table, lists, {name: bool(requirement.outputs[name]) for name in found}, given)
+    # A list that could be another clock is needed to raise that doubt, in its place among the signals.
+    read = {
+        name: each for name, each in lists.items() if may_be_clock(name) and each not in (lists[TIME], *found.values())
+    }
+    names = sorted(read := read | found, key=lambda name: read[name].positions)
+    traces = listed_traces(table, lists, {name: bool(requirement.outputs.get(name)) for name in names}, given)
     positions = [at for each in (*found.values(), lists[TIME]) for at in each.positions]
     timed = [each for each in lists.values() if len(each.elements) == len(lists[TIME].elements)]
     return _Runs(table, files, traces, found, positions, [table.names[at] for each in timed for at in each.positions])
@@ -174,7 +179,7 @@ def _in_rows(logged: Log, steps: Steps, requirement: Requirement, units: dict[st
     # The columns that could be another clock, or the id of a vehicle, are needed to raise that doubt.
     may_mix = steps.clock is not None and (np.diff(steps.clock.seconds[order]) == 0).any()
     for at, name in enumerate(table.names):
-        may_raise_doubt = may_mix or names_vehicles(name) or may_be_clock(name)
+        may_raise_doubt = may_mix or may_name_vehicles(name) or may_be_clock(name)
         if may_raise_doubt and name in changing and at not in judged and name != TIME:
             places[name], columns[name] = at, signal_in(table, at)[0]
     columns = {name: columns[name] for name in sorted(places, key=places.__getitem__)}

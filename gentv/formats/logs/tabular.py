@@ -7,7 +7,16 @@ import numpy as np
 from gentv.data.names import MISSING, folded, squeezed
 from gentv.data.space import is_blank
 from gentv.errors import GenTVError
-from gentv.formats.logs.clocks import AS_ROWS, SUMO_CLOCKS, bare_name, clock_position, find_clock, no_clock, read_clock
+from gentv.formats.logs.clocks import (
+    AS_ROWS,
+    SUMO_CLOCKS,
+    bare_name,
+    clock_position,
+    find_clock,
+    may_be_clock,
+    no_clock,
+    read_clock,
+)
 from gentv.formats.logs.list_cells import holds_text, list_columns, listed_traces
 from gentv.formats.logs.recording import Recording, Signal, recording_of
 from gentv.formats.readers.traces.signals import TraceFormat
@@ -57,10 +66,20 @@ def _first_of_several_clocks(table: Table) -> int | None:
 
 
 def _clock_in_pairs(table: Table) -> int | None:
-    """0 for `v.time, v, gap.time, gap`, and 1 if the clocks follow. Beside a plain clock, `time_gap` is a signal."""
+    """0 for `v.time, v, gap.time, gap` or `t_a, v, t_b, gap`, and 1 if the clocks follow.
+
+    Beside a plain clock, `time_gap` is a signal.
+    """
     keys = [squeezed(bare_name(split_unit(name)[0])) for name in table.names]
     stems = [re.sub(r"^time\W?|\W?time$", "", key) if "time" in key else None for key in keys]
-    return next((at for at in (0, 1) if stems[at::2] == keys[1 - at :: 2]), None)
+    if (place := next((at for at in (0, 1) if stems[at::2] == keys[1 - at :: 2]), None)) is not None:
+        return place
+    are_pairs = len(keys) >= 4 and list(map(may_be_clock, table.names)) == [True, False] * (len(keys) // 2)
+    if not are_pairs or find_clock(table.names) is not None:
+        return None
+    # A temperature `t_oil` may rise too, but it does not start where the clock does.
+    starts = {read_clock(table, at).seconds[0] if _rises(table, at) else None for at in range(0, len(keys), 2)}
+    return 0 if len(starts) == 1 and None not in starts else None
 
 
 def clock_of_each(table: Table, first: int) -> list[int]:

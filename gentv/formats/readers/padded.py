@@ -11,6 +11,9 @@ from gentv.formats.tables.header import SAMPLE_ROWS, find_header
 from gentv.formats.tables.row_kinds import is_units_row
 
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
+_NAME = re.compile(r'"([^"]*)"|(\S+(?: [\[(][^\s\])]*[\])](?!\S))?)')
+"""With its unit, as in `time [s]`."""
+_COMMENT_MARK = re.compile(r"^\s*(#+!?|%+|//|[;!*]) +(FIELDS |\w+: )?")
 _NO_NUMBER = ("nan", "-nan", "n/a", "inf", "-inf")
 _RULE = re.compile(r"[\s=+|-]*[=-]{2}[\s=+|-]*")
 
@@ -34,15 +37,15 @@ def padded_rows(lines: list[str], header: int | None = None) -> list[list[str]] 
     else:
         # A title has no columns; the table starts with the lines right above the first numbers.
         above = plain[:first] or [at for at in used if at < plain[first]] or plain[:1]
-        has_units = len(above) > 1 and any(is_units_row(_words(lines[at].lstrip("#% "))) for at in above[-2:])
+        has_units = len(above) > 1 and any(is_units_row(_names(lines[at].lstrip("#% "))) for at in above[-2:])
         skipped = above[-2 if has_units else -1]
     # NumPy writes the header as a comment.
     is_commented = skipped in comments and len(_words(lines[skipped])) > len(words[first or 0])
     table = [
-        (re.sub(r"^[#%] ", "  ", line) if is_commented else line) if at < plain[0] else "" if at in comments else line
+        (_uncommented(line) if is_commented else line) if at < plain[0] else "" if at in comments else line
         for at, line in enumerate(lines[skipped:], skipped)
     ]
-    splitters: tuple[Callable[[str], list[str]], ...] = (_words, _spaced)
+    splitters: tuple[Callable[[str], list[str]], ...] = (_words, _spaced, _names)
     for split in splitters:
         rows = [split(line) for line in table]
         if len({len(row) for row in rows if row}) == 1 and max(map(len, rows)) > 1:
@@ -57,6 +60,15 @@ def _first_data_row(words: list[list[str]]) -> int | None:
     usual_count, usual_share = (median_low(each[len(each) // 2 :]) for each in (counts, shares))
     alike = [n >= max(usual_count / 2, 1) and s >= usual_share * 0.45 for n, s in zip(counts, shares, strict=True)]
     return next((position for position in range(len(words)) if all(alike[position : position + 2])), None)
+
+
+def _uncommented(line: str) -> str:
+    """The names keep their places, in case the columns have a fixed width."""
+    return _COMMENT_MARK.sub(lambda mark: " " * len(mark[0]), line)
+
+
+def _names(line: str) -> list[str]:
+    return [quoted or name for quoted, name in _NAME.findall(line)]
 
 
 def _words(line: str) -> list[str]:

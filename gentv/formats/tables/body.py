@@ -61,6 +61,11 @@ def tables_of(grids: Iterator[Grid], given: Format) -> Iterator[Table]:
         table = joined(exports)
         _warn_of_foreign_header(table, layout.numeric if len(table.header) == len(layout.header) else ())
         short = np.intersect1d(np.concatenate([part.rows[part.lengths < 0] for part in parts]), table.rows)
+        if whole.delimiter == " " and 0 < len(short) == len(table):
+            raise GenTVError(
+                f"{table.source}: the header has more words ({shown(table.header)}) than any row has cells, so they "
+                "cannot be matched. Put quotes round each name that has a space, and take out any word that is no name."
+            )
         if len(short) and table.memo.setdefault("short", short[0]) == short[0]:
             log.warning(
                 f"{table.source}: {len(short)}{'' if whole.is_last else ' or more'} row(s) are shorter than the "

@@ -19,6 +19,7 @@ _STYLES = {
     ".": rf"^[-+]?(\d+\.?\d*|\.\d+|[1-9]\d{{0,2}}(,\d{{3}})+(\.\d*)?){_EXPONENT}",
     ",": rf"^[-+]?(\d+,?\d*|,\d+|[1-9]\d{{0,2}}(\.\d{{3}})+(,\d*)?){_EXPONENT}",
 }
+_SCALED = re.compile(rf"({'|'.join(PREFIXES)})(V|A|W|F|H|Hz|[ΩΩ]|[Oo]hm|Pa|N|J|s|m)")
 _EVIDENCE_ROWS = 1_000
 
 
@@ -40,6 +41,8 @@ class Quantities(NamedTuple):
     """How many cells are written as 4.7k is."""
     doubt: str = ""
     """What was guessed about the unit, to follow the column's name."""
+    scales: tuple[str, ...] = ()
+    """Where cells such as 250mV stand beside 1.2V or 1.2 ("") and the column names no unit, those units."""
 
 
 def read_numbers(table: Table, position: int, unit: str = "") -> Numbers:
@@ -80,13 +83,15 @@ def read_quantities(table: Table, position: int, unit: str = "", percentages_as:
         values[which] = _in_unit(values[which], each, target, table, position)
     if not unit and not all(same_unit(each, target) for each in written) and own not in ("%", FRACTION):
         table.warn_once(f"{table.source}: {table.names[position]!r} has several units. All were converted to {target}.")
-    doubt = ""
+    doubt, scales = "", tuple[str, ...]()
     if written and not stated and own != "%":
+        kinds = (*written, *[""] * bool((values[bare] != 0).any()))
+        scales = kinds if len(kinds) > 1 and any(map(_SCALED.fullmatch, written)) else ()
         if are_prefixes(table.text(position), written) and not table.given.suffix:
             doubt = f"was read as having the unit {own}, and not the SI prefix. Say which it is with --suffix"
-        elif (values[bare] != 0).any():
+        elif "" in kinds:
             doubt = f"has bare numbers beside ones with a unit, and they were taken to be in {target}"
-    return Quantities(values, words, target, bool(written), doubt=doubt)
+    return Quantities(values, words, target, bool(written), doubt=doubt, scales=scales)
 
 
 def number_column(table: Table, position: int, remedy: str = "", read: Quantities | None = None) -> np.ndarray:
@@ -202,9 +207,9 @@ def _decimal_mark(table: Table, position: int, column: pa.ChunkedArray) -> str:
         return "."
     if commas and not points and not is_bold:
         return ","
-    # A whole column with exactly three digits after the same mark is a fixed format, not thousands.
-    if not points and table.delimiter == ";" and either[as_mask(pc.not_equal(column, ""))].all():
-        return "," if "," in cell else "."
+    # Between semicolons, a whole column such as 1,250 has a fixed format. One such as 1.250 may as well be thousands.
+    if not points and table.delimiter == ";" and "," in cell and either[as_mask(pc.not_equal(column, ""))].all():
+        return ","
     raise GenTVError(
         f"{table.place(position, first)}: {cell!r} is ambiguous, being {re.sub('[.,]', '', cell)} or "
         f"{cell.replace(',', '.')}. Name the decimal mark with --decimal . or --decimal ,"

@@ -180,6 +180,7 @@ def _combined(
         # As with `goal_reached`, which no run meets at its start.
         is_goal = (codes[first] == FAIL).all() and (codes[last] == PASS).any()
         if is_goal:
+            _refuse_relapses(runs[judged], codes[judged], runs[last][codes[last] == PASS])
             result[runs[last]], least[runs[last]] = codes[last], margins[last]
         log.warning(
             "The verdict changes within runs. "
@@ -191,3 +192,15 @@ def _combined(
             + " For another rule, give --passes-if a formula such as always(…), eventually(…) or final(…)."
         )
     return result, np.where(result == ERROR, np.nan, least)
+
+
+def _refuse_relapses(runs: np.ndarray, codes: np.ndarray, passing: np.ndarray) -> None:
+    """A gap may read 0 until its sensor starts. Then a later row that fails is a violation, whatever the last says."""
+    grouped = np.argsort(runs, kind="stable")
+    runs, codes = runs[grouped], codes[grouped]
+    relapses = (np.diff(runs) == 0) & (codes[:-1] == PASS) & (codes[1:] == FAIL)
+    if count := len(np.intersect1d(runs[1:][relapses], passing)):
+        raise GenTVError(
+            f"no run passes in its first row, and {count:,} pass, fail again and pass in the end. Say what counts with "
+            "--passes-if, as in final(…), eventually(…) or always(time > 1 implies …)."
+        )

@@ -180,6 +180,11 @@ def _from_condition(tables: Sequence[Table], passes_if: str, units: dict[str, st
     for name in (name for name, texts in requirement.outputs.items() if not texts and name not in units):
         stated = (table.unit(table.position(name)) for table in tables)
         read = read_quantities(first, first.position(name))
+        if scales := " and in ".join(each or "no unit" for each in read.scales):
+            raise GenTVError(
+                f"{first.source}: {name!r} has numbers in {scales}, so it is open which unit --passes-if means. "
+                f"Put that unit in the column's name, as in '{name} [V]'."
+            )
         if unit := read.unit or next(filter(None, stated), ""):
             units[name] = unit
         if read.doubt:
