@@ -14,8 +14,8 @@ from gentv.learners.auto.student.selection import Student
 from gentv.learners.auto.student.stakes import Stakes
 from gentv.learners.auto.student.terms import Vocabulary
 from gentv.learners.auto.teacher.ensemble import WEIGHTING, Teacher, Trust, train_teacher
-from gentv.learners.auto.teacher.sparse.factors import Shape, along
-from gentv.learners.auto.teacher.sparse.steps import redraw_step
+from gentv.learners.auto.teacher.one_formula import fit_lawful
+from gentv.learners.auto.teacher.sparse.factors import Shape
 from gentv.logic.conditions import Variable
 from tests.learners.auto.learning import five_numbers, held_out_net, runs_of, uniform
 
@@ -57,22 +57,32 @@ def test_tests_that_a_campaign_chose_leave_the_members_chances_as_they_are():
     assert train_teacher(runs, np.random.default_rng(0)).trust == Trust(at_random=0, sharpness=1)
 
 
-def test_a_step_tilts_to_follow_a_slanted_boundary():
-    columns, rng = five_numbers(200, 0), np.random.default_rng(0)
-    failed = columns["a"] + 0.6 * columns["b"] > 9
-    design, step = Design(runs_of(columns, failed)), along(Shape.STEP, 0)
-    for _ in range(10):
-        step = redraw_step(step, np.where(failed, 4.0, -4.0), design, np.zeros(6), rng)
-    assert ((step.position(design.points) > 0) == failed).mean() > 0.97
+def test_the_sparse_member_tilts_a_step_and_finds_a_distance():
+    t = five_numbers(200, 0)
+
+    def of_several_inputs(failed):
+        products = train_teacher(runs_of(t, failed), np.random.default_rng(0)).sparse.products()
+        return {factor.split for product in products for factor in product if len(factor.split.columns) > 1}
+
+    slanted = of_several_inputs((t["a"] + 0.6 * t["b"] > 8) & (t["d"] > 4))
+    assert any(each.shape == Shape.STEP and each.slopes[0] * each.slopes[1] > 0 for each in slanted)
+    assert any(each.shape == Shape.SQUARE for each in of_several_inputs(np.abs(t["a"] - t["b"]) < 2))
 
 
 def test_a_round_region_is_one_sum_of_squares():
     def draw(rows, seed):
-        return uniform(rows, seed, x=(-1, 1), y=(-1, 1), z=(-1, 1))
+        return uniform(rows, seed, **dict.fromkeys("wxyz", (-1, 1)))
 
-    validator, score = held_out_net(draw, lambda t: t["x"] ** 2 + t["y"] ** 2 < 0.4)
+    validator, score = held_out_net(draw, lambda t: sum(each**2 for each in t.values()) < 1.2)
     assert [each.size for each in validator.assertions] == [1, 1]
-    assert score > 0.85
+    assert score > 0.75
+
+
+def test_the_law_member_adds_up_more_like_inputs_than_a_law_has_terms():
+    t = uniform(200, **dict.fromkeys("abcdef", (0, 50)))
+    runs = runs_of(t, t["a"] + t["b"] + t["c"] + t["d"] + t["e"] - t["f"] > 100)
+    member = fit_lawful(runs, Design(runs), np.ones(6), (), np.random.default_rng(0))
+    assert str(member.formulas()[0]) == "a + b + c + d + e - f"
 
 
 def test_a_rule_that_the_runs_refute_is_narrowed_and_not_lost():
