@@ -194,9 +194,9 @@ def test_the_start_of_a_suite_in_its_own_order_gives_no_forecast():
 
 
 def test_the_fringe_of_the_errors_is_not_predicted(believing):
-    suite = believing(sampled(beyond(0.95), 1000, 1), beyond(0.95))
-    erring = np.maximum(suite.columns["x"], suite.columns["y"]) < 0.3
-    outcome = campaign(suite, insisting(passes="x <= 0.95"), erring.__getitem__, seed=1)
+    suite = believing(sampled(beyond(0.95), 1500, 2), lambda x, y: np.clip(6 * (x - 0.85), 0.0005, 0.99))
+    erring = np.maximum(suite.columns["x"], suite.columns["y"]) < 0.316
+    outcome = campaign(suite, insisting(passes="x <= 0.95"), erring.__getitem__, seed=2)
     assert outcome.predicted.mean() > 0.4
     assert not outcome.predicted[erring].any()
 
