@@ -37,6 +37,11 @@ TOKEN = (
     r"|(?P<space>\s+)"
     r"|(?P<comment>\#)"
 )
+# As in `5.75 V` and `30%`. What is quoted is passed over.
+_WITH_UNIT = re.compile(
+    r""""[^"]*"|'[^']*'|`[^`]*`|(?<![\w.])(\d[\d.]*+(?:[eE][-+]?\d++)?+ ?"""
+    r"(?!(?i:and|or|not|in|is|if|else|implies|until|xor|iff|then)\b)(?:%|°?[^\W\d_][\w/]*))"
+)
 _RELATIONS = {ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=", ast.Eq: "==", ast.NotEq: "!="}
 _OPERATIONS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/"}
 
@@ -76,6 +81,12 @@ class Reader:
             cause = f"it is nested more than {MAX_DEPTH} deep"
         except (SyntaxError, ValueError) as error:
             cause = f"it is nested more than {MAX_DEPTH} deep" if "too many nested" in str(error) else "invalid syntax"
+            if amount := next((each[1] for each in _WITH_UNIT.finditer(text) if each[1]), None):
+                raise GenTVError(
+                    f"cannot read {amount[:60]!r} in the condition: a number takes no unit there. Write it alone, in "
+                    "the unit of what it is compared with, or in seconds in a window. A product needs a *, and a name "
+                    "that starts with a digit needs backticks."
+                ) from None
         shown = text if len(text) <= 120 else text[:120] + "…"
         raise GenTVError(f"cannot read the condition {shown!r}: {cause}. {self.grammar}.")
 

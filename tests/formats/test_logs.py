@@ -17,6 +17,7 @@ from gentv.formats.tables.runs.assembly import infer_runs, read_tables
 from gentv.formats.tables.runs.inference import Choices
 from gentv.formats.tables.runs.row_rule import RowRule
 from gentv.formats.tables.runs.verdicts import VerdictRule
+from tests.formats.test_spice import raw
 from tests.formats.test_traces import GAP, TIME, judged
 
 SPEEDS = np.random.default_rng(0).uniform(1, 12, 12).round(2)
@@ -218,6 +219,27 @@ def test_a_first_row_that_always_fails_hides_no_later_violation():
     with pytest.raises(GenTVError, match=r"pass, fail again and pass in the end.*always\(time > 1"):
         read(rows, "gap > 2")
     assert read(rows, "always(time > 1 implies gap > 2)").fails.tolist() == FAILS
+
+
+def test_a_run_that_passes_on_its_first_rows_alone_is_warned_of(caplog):
+    read(log().assign(gap=lambda rows: rows.gap.where(rows.time > 3.85)), "gap > 2")
+    assert "have no value" not in caplog.text
+    read(log().assign(gap=lambda rows: rows.gap.where((rows.time < 1) | (rows.speed < 8))), "gap > -2")
+    assert f"{sum(FAILS)} run(s) pass although later rows have no value" in caplog.text
+
+
+def test_a_folder_of_trace_files_is_read_unless_it_has_a_table():
+    Path("runs").mkdir()
+    for run, rows in log().groupby("run_id"):
+        Path(f"runs/{run}.raw").write_bytes(raw(rows[["time", "speed", "gap"]].to_dict("list")))
+    for source in ("runs", "runs/*.raw"):
+        runs = read(source)
+        assert (runs.space.names, runs.fails.tolist()) == (("speed",), FAILS)
+    Path("runs/0.raw").write_bytes(Path("runs/0.raw").read_bytes()[:-100])
+    with pytest.raises(GenTVError, match="not written to its end"):
+        read("runs")
+    pd.DataFrame({"load": [0.5, 1.5], "trace": ["1.raw", "2.raw"]}).to_csv("runs/all.csv", index=False)
+    assert read("runs").space.names == ("load",)
 
 
 def test_a_list_without_brackets_is_not_dropped_as_a_remark(caplog):

@@ -6,6 +6,7 @@ from scipy.io import savemat
 from gentv.data.requirement import Requirement
 from gentv.errors import GenTVError
 from gentv.formats.logs import TraceFormat, read_trace
+from gentv.formats.tables import read_table
 from gentv.logic.temporal.syntax import parse_formula
 
 TIME, GAP = np.array([0, 0.5, 1]), np.array([3, 1.5, 4])
@@ -141,3 +142,5 @@ def test_mdf_channels_keep_their_clocks_and_gaps(tmp_path):
     outputs = read_trace(tmp_path / "trace.mf4")
     assert judged(outputs, "always(gap > limit)") == (-0.5, 0.75)
     assert "no value at 0.5 s" in judged(outputs, "always(radar > 2)")
+    with pytest.raises(GenTVError, match=r"on one clock.*a column that names the trace files"):
+        read_table(tmp_path / "trace.mf4")

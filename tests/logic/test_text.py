@@ -54,6 +54,8 @@ def test_everyday_spellings_are_understood(given_text, meant):
     [
         ("", "invalid syntax"),
         ("ego speed > 3", "backticks"),
+        ("x < 5.75 V and y > 1", "'5.75 V' .*takes no unit"),
+        ("x < 1e5 and y == '2 a' and", "invalid syntax"),
         ("x", "comparison is missing"),
         ("__import__('os').getcwd() > 1", "functions"),
         ("x ** 2 > 1", "only names"),

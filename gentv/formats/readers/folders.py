@@ -11,6 +11,7 @@ from urllib.parse import unquote
 
 from gentv.campaigns.folder import Folder
 from gentv.errors import GenTVError
+from gentv.formats.readers.traces.catalog import ONLY_TRACES
 from gentv.formats.tables.table import log
 
 MAX_FILES = 100_000
@@ -19,6 +20,8 @@ _SUFFIXES = (
     *(".sqlite", ".sqlite3", ".db", ".txt", ".dat"),
 )
 """Of two that are equally common in a folder, the earlier is read."""
+_TRACES = tuple(f".{suffix}" for reader in ONLY_TRACES for suffix in reader.suffixes)
+"""These are read only where a folder has no table, since one may name them."""
 _COMPRESSED = (".gz", ".bz2", ".xz")
 _SETTING = re.compile(r"\+?([^\W\d][\w.]*)=([^=]+)")
 _HIVE_NULL = "__HIVE_DEFAULT_PARTITION__"
@@ -43,7 +46,9 @@ def files_of(source: str | os.PathLike[str], *, quiet: bool = False) -> list[Pat
     matches = [Path(name)] if Path(name).is_dir() else map(Path, glob.iglob(name, recursive=True))  # noqa: PTH207
     files: list[Path] = []
     for path in matches:
-        files += _tables_in(path, quiet) if path.is_dir() else [path] * _is_users(path)
+        files += (
+            (_tables_in(path, quiet) or _tables_in(path, quiet, _TRACES)) if path.is_dir() else [path] * _is_users(path)
+        )
         _check_count(name, len(files))
     if not files:
         raise GenTVError(f"cannot read {name}: no table is there. Give a file, or a folder of files such as .csv.")
@@ -61,17 +66,17 @@ def settings_in(files: Sequence[Path]) -> list[dict[str, str]]:
     ]
 
 
-def _tables_in(folder: Path, quiet: bool) -> list[Path]:
+def _tables_in(folder: Path, quiet: bool, suffixes: Sequence[str] = _SUFFIXES) -> list[Path]:
     """The files of the commonest kind, so that a README or a plot beside the runs does no harm."""
     if (campaign := Folder(folder)).summary.is_file() and (verdicts := campaign.table()):
         return [verdicts]
     found: list[Path] = []
     for parent, folders, names in os.walk(folder):
         folders[:] = [name for name in folders if not name.startswith((".", "__"))]
-        found += (path for name in names if _suffix(path := Path(parent, name)) in _SUFFIXES and _is_users(path))
+        found += (path for name in names if _suffix(path := Path(parent, name)) in suffixes and _is_users(path))
         _check_count(str(folder), len(found))
     counts = Counter(map(_suffix, found))
-    kind = max(_SUFFIXES, key=counts.__getitem__)
+    kind = max(suffixes, key=counts.__getitem__)
     if (others := sorted(path for path in found if _suffix(path) != kind)) and not quiet:
         log.warning(
             f"{folder}: the {counts[kind]:,} {kind} file(s) were read, and not {len(others):,} other(s) such as "

@@ -20,6 +20,8 @@ from gentv.formats.readers.junit import is_xml, read_junit
 from gentv.formats.readers.matlab import read_matlab
 from gentv.formats.readers.records import read_records
 from gentv.formats.readers.stepped import is_stepped, with_steps_as_columns
+from gentv.formats.readers.traces.as_table import trace_as_table
+from gentv.formats.readers.traces.catalog import ONLY_TRACES
 from gentv.formats.readers.unpacking import Bytes, opened
 from gentv.formats.readers.workbook import workbook_grid
 from gentv.formats.tables.body import tables_of
@@ -36,7 +38,6 @@ _UNREAD = {
     b"%PDF-": "a PDF",
     b"\x93NUMPY": "a NumPy array",
     b"ARROW1": "an Arrow or Feather file",
-    b"MDF     ": "an MDF measurement",
     b"#ROSBAG": "a ROS bag",
     b"\x89MCAP": "an MCAP recording",
     b"\x28\xb5\x2f\xfd": "compressed with Zstandard",
@@ -110,6 +111,8 @@ def _file_tables(data: Bytes, given: Format, is_held: bool) -> Iterator[Table]:
         yield from parquet_tables(data, is_held)
     elif head.startswith(b"MATLAB 5") and head[126:128] in (b"IM", b"MI"):
         yield read_matlab(data.whole(), name, given)
+    elif reader := next((each for each in ONLY_TRACES if each.recognises(head)), None):
+        yield trace_as_table(reader, data.whole(), name)
     elif head.startswith(b"SQLite format 3\0"):
         from gentv.formats.readers.sqlite import read_sqlite  # Some builds of Python lack sqlite3.
 

@@ -21,7 +21,7 @@ class TraceReader(NamedTuple):
     read: Callable[[bytes, str, TraceFormat], Content]
     """It is given the file's bytes and its name."""
     suffixes: tuple[str, ...] = ()
-    """By these, a column of a table is known to name trace files."""
+    """By these, a column of a table is known to name trace files, and a folder to hold them."""
 
 
 READERS = (
@@ -32,3 +32,5 @@ READERS = (
     TraceReader(is_xml_output, lambda data, source, given: read_xml_trace(data, source, given.element), ("xml",)),
     TraceReader(is_openfoam, read_openfoam),
 )
+ONLY_TRACES = tuple(each for each in READERS if each.suffixes not in ((), ("mat",), ("xml",)))
+"""The formats that no reader of tables takes. Each must be recognised by a file's first bytes."""

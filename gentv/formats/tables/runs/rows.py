@@ -57,6 +57,8 @@ def one_row_per_run(read: Executions, rule: RowRule, inputs: Collection[int], ig
     runs = row_codes([grouping.runs], len(table))
     firsts = np.unique(runs, return_index=True)[1]
     merged, changing = first_values(table, runs, grouping.order, firsts)
+    if grouping.order is not None and not read.verdicts[0].is_column:
+        _warn_of_gaps(table, runs, grouping.order, codes)
     codes, margins = _combined(runs, grouping.order, codes, margins)
     return by_file(merged, files[firsts], read.verdicts[0]._replace(codes=codes, margins=margins), changing)
 
@@ -164,6 +166,17 @@ def first_values(
             changing.append(table.names[position])
     origins = None if table.origins is None else table.origins[firsts]
     return replace(table, cells=tuple(cells), rows=table.rows[firsts], origins=origins), changing
+
+
+def _warn_of_gaps(table: Table, runs: np.ndarray, order: np.ndarray, codes: np.ndarray) -> None:
+    """An output may be written in a run's last row only. But one that stops may be a simulation that diverged."""
+    before, after = order[:-1], order[1:]
+    stops = after[(runs[before] == runs[after]) & (codes[before] == PASS) & (codes[after] == ERROR)]
+    if len(stops := stops[~np.isin(runs[stops], runs[codes == FAIL])]):
+        log.warning(
+            f"{len(np.unique(runs[stops])):,} run(s) pass although later rows have no value, as in "
+            f"{table.row_place(stops[0])}. With always(…) in --passes-if, such a run has no verdict."
+        )
 
 
 def _combined(
