@@ -1,29 +1,71 @@
 """Assertions that say where some of the executed tests lie, such as the new failures."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from gentv.campaigns.ledger import Ledger
 from gentv.data.runs import Runs
+from gentv.learners.features import round_between
 from gentv.learning.ladder import Fit
 from gentv.logic.arrays import evaluate
-from gentv.validator.assertion import Assertion
+from gentv.logic.conditions import Condition, all_of, among, any_of, compare
+from gentv.validator.assertion import Assertion, Candidate, score
 
-_FEWEST = 3
+_FEWEST, _MOST_TERMS = 3, 3
 _THETAS = (0.9, 0.7, 0.5)
+_MOST_OF_THEM = 2 / 3
+_BY_CHANCE = 0.05
+"""Tests that were picked at random get a plain description about this often."""
+_FOR_PLAINNESS = 0.15
+"""A learned description must fit better than the plain one by this much."""
 
 
 def described(ledger: Ledger, these: np.ndarray, others: np.ndarray, learn: Fit, seed: int) -> list[Assertion]:
-    """The most precise assertions that tell half of `these` tests from the `others`. Both are masks."""
+    """Assertions that tell most of `these` tests from the `others`; plain limits, if those will do. Both are masks."""
     rows = np.flatnonzero((these | others) & ledger.inside)
     runs = replace(Runs.of(ledger.space, ledger.at(rows), these[rows]), selected=True)
     if runs.failed.sum() < _FEWEST:
         return []
-    best: tuple[int, list[Assertion]] = (0, [])
-    for validator in learn(runs, _THETAS, seed).values():
-        found = [each for each in validator.assertions if each.verdict == "fail"]
-        covered = np.any([evaluate(each.condition, runs.columns) for each in found], axis=0) & runs.failed
-        if covered.sum() > best[0] and best[0] < runs.failed.sum() / 2:
-            best = int(covered.sum()), found
-    return best[1]
+    best = _plain(runs)
+    to_beat = _fit(best, runs) + _FOR_PLAINNESS * bool(best)
+    for validator in learn(runs, _THETAS, seed).values() if to_beat < 1 else ():
+        found = [each.condition for each in validator.assertions if each.verdict == "fail"]
+        if (fit := _fit(found, runs)) > to_beat:
+            best, to_beat = found, fit
+    return score((Candidate(each, "fail", as_written=True) for each in best), runs)
+
+
+def _fit(conditions: list[Condition], runs: Runs) -> float:
+    """The F1 score, or 0 unless they cover most of the tests to describe."""
+    met = evaluate(any_of(conditions), runs.columns)
+    covered, wanted = (met & runs.failed).sum(), runs.failed.sum()
+    return float(2 * covered / (met.sum() + wanted)) if covered >= _MOST_OF_THEM * wanted else 0.0
+
+
+def _plain(runs: Runs) -> list[Condition]:
+    """A few limits on single inputs that all the tests to describe meet. Each leaves out more than chance would."""
+    terms: list[Condition] = []
+    left, count = np.ones(len(runs), bool), runs.failed.sum()
+    while len(terms) < _MOST_TERMS:
+        options = {each: left & evaluate(each, runs.columns) for each in _limits(runs, left)}
+        term = min(options, key=lambda each: options[each].sum(), default=None)
+        if term is None or options[term].mean() / left.mean() > (_BY_CHANCE / len(options)) ** (1 / count):
+            break
+        terms.append(term)
+        left = options[term]
+    return [all_of(terms)] if terms else []
+
+
+def _limits(runs: Runs, left: np.ndarray) -> Iterator[Condition]:
+    for name, domain in runs.space.inputs.items():
+        values, own = runs.columns[name][left], runs.columns[name][runs.failed]
+        if domain.kind == "category":
+            yield among(compare(name, "==", each) for each in domain.values if each in set(own.tolist()))
+            continue
+        for relation, sign in (("<=", 1), (">=", -1)):
+            end = float((sign * own).max())
+            if len(beyond := (sign * values)[sign * values > end]):
+                is_exact = domain.kind == "integer" or sign * end in (domain.low, domain.high)
+                yield compare(name, relation, sign * (end if is_exact else round_between(end, float(beyond.min()))))

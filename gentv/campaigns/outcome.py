@@ -41,6 +41,21 @@ class Outcome:
         return self.watch.comparisons() if self.watch else {}
 
     @cached_property
+    def doubts(self) -> Mapping[str, np.ndarray]:
+        """By requirement, the unsettled failures that the old version is not known to have had as well."""
+        found = {}
+        for name, comparison in self.comparisons.items():
+            assert self.baseline
+            before, tonight = self.baseline.requirements[name], History.of(self.ledger, name)
+            # A first execution has the same seed every night. The same fine margin shows that nothing has changed.
+            # The same coarse one does not, and then the reruns may still show that the test fails more often.
+            is_same = np.isclose(before.margins, tonight.margins, rtol=1e-9, atol=0, equal_nan=True)
+            is_fine = before.is_graded & (np.abs(np.modf(tonight.margins)[0]) > 0)
+            is_old = before.executed & (before.verdicts == "fail") & is_same & (is_fine | (tonight.reruns == 0))
+            found[name] = comparison.unsettled & ~is_old
+        return found
+
+    @cached_property
     def chances(self) -> Mapping[str, np.ndarray]:
         """By requirement, each waiting test's chance of failing; empty where the forecast cannot be relied on."""
         ledger = self.ledger

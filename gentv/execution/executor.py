@@ -63,6 +63,7 @@ class Executor:
         self._spec = read_spec(system)
         self._settings = self._spec.execution
         self._seed, self._progress = seed, progress
+        self._bar: Progress | None = None
         self._at_once = self.at_once(workers)
         self._artifacts = {
             name: Path(artifacts[name]) if artifacts and name in artifacts else artifact.kept_in(root, seed)
@@ -110,8 +111,9 @@ class Executor:
                 raise Unfinished
             new.update(key for key, _ in pending)
             done = len(distinct) - len(pending)
-            with Progress(label or self._spec.system.name, len(distinct), done, self._progress) as bar:
-                self._execute_all(pending, bar)
+            self._bar = Progress(label or self._spec.system.name, len(distinct), done, self._progress, after=self._bar)
+            with self._bar:
+                self._execute_all(pending, self._bar)
         stored = []
         for key, job in keyed:
             record = self._records.stored(key, from_journal=key not in new)

@@ -7,6 +7,7 @@ from gentv.campaigns.baseline import Baseline
 from gentv.campaigns.choosing.forecast import Forecaster
 from gentv.campaigns.choosing.regressions import RegressionSearch
 from gentv.campaigns.gate.margins import evened, quietening
+from gentv.campaigns.summary.verdicts import reasons
 from gentv.data.runs import Runs
 from tests.campaigns.replay import campaign, executed_once, summary_of, told
 from tests.known_truth import SQUARE, insisting
@@ -123,6 +124,22 @@ def test_a_lucky_pass_in_a_released_baseline_is_flaky_and_the_summary_says_what_
     assert text.startswith("Green: no new failure was shown.")
     assert "gentv run with --times 20 on the old version" in text
     assert "at most 1 in 50 nights" in text
+
+
+@pytest.mark.parametrize(("margin", "is_in_doubt"), [(-0.01, False), (-0.03, True)])
+def test_a_failure_that_repeats_the_baselines_is_not_said_to_be_perhaps_new(margin, is_in_doubt):
+    old, rng = night().history("r"), np.random.default_rng(1)
+    old.verdicts[CLOSEST], old.margins[CLOSEST], old.passes[CLOSEST], old.fails[CLOSEST] = "fail", -0.01, 1, 1
+    outcome = campaign(
+        SUITE,
+        insisting(),
+        simulate=lambda row, _: margin if row == CLOSEST else MEANS[row] + NOISE * rng.normal(),
+        baseline=Baseline("old", {"r": old.take(slice(None))}),
+        mode="all",
+    )
+    assert outcome.comparisons["r"].unsettled[CLOSEST]
+    assert ("to settle whether it is new" in reasons(outcome)[CLOSEST]) == is_in_doubt
+    assert "Flakiness, counting the earlier nights too" in told(summary_of(outcome))
 
 
 @pytest.mark.parametrize("shown", [float, np.sign])

@@ -9,7 +9,7 @@ from gentv.campaigns.choosing.cube import Cube
 from gentv.campaigns.choosing.search.rounds import Search, search
 from gentv.campaigns.choosing.search.surface import plain_margins
 from gentv.campaigns.ledger import Execution, Ledger, Stopped
-from gentv.campaigns.summary.groups import extent, grouped, intricacy
+from gentv.campaigns.summary.groups import extent, grouped, intricacy, shared
 from gentv.data.adaptive_random import random_tests
 from gentv.data.declaration import read_space
 from gentv.data.requirement import Judgement
@@ -159,4 +159,6 @@ def test_a_group_is_described_by_its_single_values_before_any_control_point():
     space = read_space(MIXED | {"constraints": []})
     group = {name: np.repeat(values, 2) for name, values in random_tests(space, 1, 0).items()}
     group |= {"lanes": np.array([4, 4]), "speed": np.array([10, 5000]), "road": np.array(["wet", "wet"], object)}
-    assert extent(space, group, random_tests(space, 500, 1)) == "speed 10 to 5000, lanes 4, road wet"
+    assert extent(space, group, random_tests(space, 500, 1)) == "speed 10 to 5000, lanes 4, u_0 0.859"
+    assert shared(space, group, random_tests(space, 500, 1)) == ["road = wet", "code = 7"]
+    assert shared(space, group, group) == []

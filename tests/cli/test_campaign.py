@@ -16,7 +16,6 @@ from gentv.campaigns.folder import Folder
 from gentv.campaigns.summary.markdown import as_markdown
 from gentv.config import load_system
 from gentv.formats.tables import read_table, typed_columns
-from gentv.learning.fitting import fit as real_fit
 from gentv.simulators import Recorded
 from gentv.validator.evidence import stored_sample
 from tests.known_truth import stating
@@ -80,12 +79,24 @@ def test_every_test_gets_a_verdict_and_the_validator_gives_the_predicted_ones(co
 
 
 def test_a_test_is_skipped_only_if_every_requirement_is_decided(command, tests):
-    command("campaign", "square.yaml", "tests.csv", "-o", "out")
+    told = command("campaign", "square.yaml", "tests.csv", "-o", "out")
     table, summary = read("out")
     assert summary["predicted"] > 100
+    failing = (tests.x > 0.6) | (tests.y > 0.7)
+    assert told.out.startswith(f"Red: {(failing & (table.source == 'executed')).sum()} failing tests were found")
+    assert f"by any requirement, counting the predicted verdicts: {failing.mean():.1%}" in told.out
+    assert table.reason.str.contains("reruns of left: (?:pass|fail|error); reruns of low: ").any()
+    assert told.err.count("%|") == 2
     assert (table.verdict_left == np.where(tests.x < 0.6, "pass", "fail")).all()
     assert (table.verdict_low == np.where(tests.y < 0.7, "pass", "fail")).all()
     assert gentv.load("out/validator_low.json").needed == ("y",)
+
+
+def test_a_test_that_fails_two_requirements_counts_once_and_is_listed_once(command, tests):
+    tests[(tests.x > 0.6) == (tests.y > 0.7)].groupby(tests.x > 0.6).head(2).to_csv("tests.csv", index=False)
+    out = command("campaign", "square.yaml", "tests.csv", "-o", "out").out
+    assert out.startswith("Red: 2 failing tests were found.")
+    assert out.count("left (also fails low), margin") == len(read("out")[1]["look_at"]) == 2
 
 
 def test_an_interrupted_campaign_resumes_to_the_same_verdicts_and_repeats_no_execution(command, tests, monkeypatch):
@@ -267,17 +278,16 @@ def change_the_controller(tests):
     return np.select([broken, mended, flaky, tests.x > 0.6], ["new failure", "fixed", "flaky", "still failing"], "")
 
 
-def test_changes_are_rerun_named_and_described(command, tests, monkeypatch):
+def test_changes_are_rerun_named_and_described(command, tests):
     command(*ONE, "old", "--all")
     expected = change_the_controller(tests)
-    monkeypatch.setattr(run, "fit", real_fit)
     out = command(*ONE, "new", "--all", "--baseline", "old", "--fail-on", "new", code=1).out
     table, summary = read("new")
     assert table.change.fillna("").tolist() == expected.tolist()
     assert summary["baseline"]["new failure"] == (expected == "new failure").sum()
-    found = summary["requirements"]["left"]["changes"]["assertions"][0]["condition"]
-    assert ((tests.eval(found)) == (expected == "new failure")).mean() > 0.97
-    assert f"New failures lie where {found}" in out
+    found = summary["requirements"]["left"]["changes"]["assertions"][0]
+    assert (tests.eval(found["condition"]) == (expected == "new failure")).mean() > 0.97
+    assert f"New failures lie where {found['shown']} (all {summary['baseline']['new failure']}, among " in out
 
 
 @pytest.mark.parametrize("version", [1, 2])

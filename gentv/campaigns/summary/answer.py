@@ -22,17 +22,26 @@ def answer(content: Content) -> tuple[str, list[str]]:
     status = "Green so far" if content["stopped"] == "interrupt" and not content["red_for"] else content["status"]
     headline = f"{status.capitalize()}: {'; '.join(reasons[word] for word in reasons if word in asked)}."
     lines = [line for name, each in content["requirements"].items() for line in _on_gate(content, name, each)]
-    present = {"new": _is_worse(content), "fail": _failing(content, "executed"), "error": content["errors"]}
+    failing = content["failing"]
+    present = {"new": _is_worse(content), "fail": failing["executed"], "error": content["errors"]}
+    if failing["new"]:
+        # The one count includes the other, so neither comes "besides".
+        present |= {"new": False, "fail": False}
+        if asked != ["new"] or failing["executed"] > failing["new"]:
+            lines.append(f"In all, {_found(content)}, including {counted(failing['new'], 'new one')}.")
     besides = [reasons[word] for word in reasons if present[word] and word not in asked]
-    if not present["fail"] and (count := _failed_when_rerun(content)):
+    if not failing["executed"] and (count := _failed_when_rerun(content)):
         besides.append(f"{counted(count, 'test')} passed at first and failed when rerun")
     if content["pending"]:
         besides.append(f"{counted(content['pending'], 'test was', 'tests were')} not executed")
     return headline, lines + [f"Besides, {'; '.join(besides)}."] * bool(besides)
 
 
-def _failing(content: Content, source: str) -> int:
-    return sum(each[source]["fail"] for each in content["requirements"].values())
+def located(found: Content, total: int, among: str) -> str:
+    """Where some of so many tests lie, how many of them, and `among` how many others."""
+    covered = round(found["confidence"] * found["support"])
+    share = f"all {total:,}" if covered == total else f"{covered:,} of the {total:,}"
+    return f"where {found['shown']} ({share}, among {found['support']:,} {among})."
 
 
 def _failed_when_rerun(content: Content) -> int:
@@ -44,12 +53,15 @@ def _is_worse(content: Content) -> bool:
 
 
 def _on_failures(content: Content) -> str:
-    found, predicted = _failing(content, "executed"), _failing(content, "predicted")
+    found, predicted = content["failing"]["executed"], content["failing"]["predicted"]
     if not found + predicted:
         return "no executed test failed"
-    kind = "failure" if len(content["requirements"]) == 1 else "failing verdict"
-    more = f", and {predicted:,} more predicted" if predicted else ""
-    return f"{counted(found, f'{kind} was', f'{kind}s were')} found{more}"
+    return _found(content) + f", and {predicted:,} more predicted" * bool(predicted)
+
+
+def _found(content: Content) -> str:
+    kind = "failure" if len(content["requirements"]) == 1 else "failing test"
+    return f"{counted(content['failing']['executed'], f'{kind} was', f'{kind}s were')} found"
 
 
 def _on_errors(content: Content) -> str:
@@ -76,14 +88,11 @@ def _on_gate(content: Content, name: str, each: Content) -> list[str]:
         )
     elif changes["red"] and (odds := changes["odds"] or 0) * changes["false_alarm_rate"] >= 1:
         ratio = "over a million" if odds > 1e6 else f"{odds:,.0f}"
-        lines.append(
-            f"A change explains the verdicts {ratio} times better than flakiness does.{_MOVED[changes['moved']]} {aim}"
-        )
-    lines += [
-        f"New failures lie where {found['condition']} ({found['confidence']:.0%} of {found['support']:,} executed "
-        "tests there that did not fail before)."
-        for found in changes["assertions"]
-    ]
+        # The odds weigh only a few coarse kinds of change. A description says better where the failures lie.
+        moved = "" if changes["assertions"] else _MOVED[changes["moved"]]
+        lines.append(f"A change explains the verdicts {ratio} times better than flakiness does.{moved} {aim}")
+    among = "executed tests there that did not fail before"
+    lines += [f"New failures lie {located(each, changes['new failure'], among)}" for each in changes["assertions"]]
     if count := changes["unsettled"]:
         failures = counted(count, "more failure" if changes["new failure"] else "failure")
         alone = " one by one" * changes["red"]

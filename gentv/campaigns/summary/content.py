@@ -18,6 +18,9 @@ from gentv.campaigns.settings import Settings
 from gentv.campaigns.summary.failures import Failures
 from gentv.campaigns.summary.remainder import failure_rate, failures_left
 from gentv.campaigns.summary.verdicts import change_column, output_columns
+from gentv.data.space import InputSpace
+from gentv.data.units import units_of
+from gentv.english.notation import bounds_text
 from gentv.validator.assertion import Assertion
 
 FORMAT, VERSION = "gentv-campaign", 3
@@ -62,10 +65,11 @@ def summary(
         "executed": len(ledger.executions),
         "predicted": predicted,
         "pending": int(ledger.pending.sum()) - predicted,
+        "failing": _failing(outcome, rows),
         "reruns": len(reruns),
         "results": {"new": len(results) - journalled, "from_journal": journalled},
         "errors": sum(bool(each.error) for each in ledger.executions.values()),
-        "errors_at": _described(outcome.errors),
+        "errors_at": _described(outcome.errors, ledger.space),
         "likely_to_err": int((ledger.pending & ledger.deferred).sum()),
         "saved": predicted / len(ledger),
         "seconds_spent": round(sum(each.seconds for each in results), 3),
@@ -79,6 +83,19 @@ def summary(
             "seconds": [round(each.seconds, 3) for each in ledger.executions.values()],
             "reasons": [[reason, len(list(run))] for reason, run in groupby(ledger.reasons.values())],
         },
+    }
+
+
+def _failing(outcome: Outcome, rows: np.ndarray) -> dict[str, Any]:
+    """The tests that fail any requirement. There is a rate only once no test of a suite is left without a result."""
+    ledger = outcome.ledger
+    fails = np.any([outcome.verdicts(name) == "fail" for name in outcome.validators], axis=0)
+    has_rate = outcome.chooser and not (ledger.pending & ~outcome.predicted).any() and not ledger.erred.all()
+    return {
+        "executed": int(ledger.failing.sum()),
+        "predicted": int((fails & outcome.predicted).sum()),
+        "new": int((ledger.failing & outcome.watch.new_failures()).sum()) if outcome.watch else 0,
+        "rate": float(np.average(fails, weights=rows * ~ledger.erred)) if has_rate else None,
     }
 
 
@@ -136,13 +153,13 @@ def _of_requirement(
             "odds": comparison.odds and float(f"{comparison.odds:.2g}"),
             "moved": comparison.scope if comparison.is_red else None,
             "false_alarm_rate": FALSE_ALARMS,
-            "unsettled": int(comparison.unsettled.sum()),
+            "unsettled": int(outcome.doubts[name].sum()),
             "new_added": int((new & outcome.baseline.added(name)).sum()),
             "new_not_rerun": int(new.sum() - new[rerun].sum()),
             "new_not_executed_before": int((new & ~earlier.executed).sum()),
             "old_failures_not_executed": int((ledger.pending & earlier.failing).sum()),
             "new_failures_at": _positions(new[order]),
-            "assertions": _described(outcome.new_failures.get(name, ())),
+            "assertions": _described(outcome.new_failures.get(name, ()), ledger.space),
         }
     }
 
@@ -166,8 +183,16 @@ def _flakiness(outcome: Outcome, name: str) -> dict[str, Any]:
     }
 
 
-def _described(assertions: Sequence[Assertion]) -> list[dict[str, Any]]:
-    return [{"condition": str(e.condition), "confidence": e.confidence, "support": e.support} for e in assertions]
+def _described(assertions: Sequence[Assertion], space: InputSpace) -> list[dict[str, Any]]:
+    return [
+        {
+            "condition": str(each.condition),
+            "shown": bounds_text(each.condition, units_of(space)),
+            "confidence": each.confidence,
+            "support": each.support,
+        }
+        for each in assertions
+    ]
 
 
 def _counted(change: np.ndarray) -> dict[str, Any]:

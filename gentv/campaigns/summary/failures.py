@@ -3,15 +3,16 @@
 import math
 from collections.abc import Callable
 from functools import cached_property
+from itertools import chain, islice, zip_longest
 from typing import Any
 
 import numpy as np
 
-from gentv.campaigns.choosing.likeliest import in_turns
 from gentv.campaigns.outcome import Outcome
-from gentv.campaigns.summary.groups import extent, grouped, intricacy
+from gentv.campaigns.summary.groups import extent, grouped, intricacy, shared
 from gentv.campaigns.summary.verdicts import remarks
 from gentv.data.adaptive_random import random_tests
+from gentv.logic.arrays import Columns
 
 Command = Callable[[str], str]
 """From a test's name to the command that executes it again."""
@@ -26,25 +27,31 @@ class Failures:
         """A search turns away from the failures that it has found, so even a single one stands for a region."""
 
     @cached_property
+    def _usual(self) -> Columns:
+        """A search's own tests crowd round its failures, and would hide what sets those apart."""
+        return random_tests(self._ledger.space, _USUAL_TESTS, 0) if self._searched else self._ledger.columns
+
+    @cached_property
     def parts(self) -> dict[str, list[tuple[str | None, np.ndarray]]]:
         """By requirement: where each group lies, and its rows in order. The failures in no group come last, as None."""
         ledger, found = self._ledger, {}
-        # A search's own tests crowd round its failures, and would hide what sets those apart.
-        usual = random_tests(ledger.space, _USUAL_TESTS, 0) if self._searched else ledger.columns
         for name in ledger.requirements:
             groups = grouped(ledger, name)
             groups = [each for each in groups[:_MOST_GROUPS] if len(each) >= _SMALLEST_GROUP or self._searched]
             others = np.setdiff1d(np.flatnonzero(ledger.failed[name]), np.concatenate([[], *groups]))
-            parts = [*((extent(ledger.space, ledger.at(each), usual), each) for each in groups), (None, others)]
+            parts = [*((extent(ledger.space, ledger.at(each), self._usual), each) for each in groups), (None, others)]
             found[name] = [(where, self._in_order(name, rows)) for where, rows in parts if len(rows)]
         return found
 
     def groups(self, requirement: str) -> list[dict[str, Any]]:
+        ledger, is_new = self._ledger, self._urgency(requirement) == 0
         return [
             {
                 "where": where,
                 "failures": len(rows),
-                "new": int((self._urgency(requirement)[rows] == 0).sum()),
+                "new": int(is_new[rows].sum()),
+                "all_have": shared(ledger.space, ledger.at(rows), self._usual),
+                "all_new_have": shared(ledger.space, ledger.at(rows[is_new[rows]]), self._usual),
                 "example": self.name_of(rows[0]),
             }
             for where, rows in self.parts[requirement]
@@ -59,30 +66,32 @@ class Failures:
         return self.described(requirement, int(rows[margins.argmin()]))
 
     def first_to_look_at(self) -> list[dict[str, Any]]:
-        """One of each group in turn. With a baseline, the new failures, or else those that may be new."""
+        """The groups take turns. With a baseline, the new failures, or else those that may be new."""
         for urgency in (0, 1) if self._outcome.baseline else (2,):
-            # A number stands for a requirement and a row, so that the groups of all requirements take turns.
+            chosen: dict[int, str] = {}
             rankings = [
-                at * len(self._ledger) + rows[self._urgency(name)[rows] == urgency]
-                for at, (name, parts) in enumerate(self.parts.items())
+                [(row, name) for row in rows[self._urgency(name)[rows] == urgency].tolist()]
+                for name, parts in self.parts.items()
                 for _, rows in parts
             ]
-            if rankings and len(chosen := in_turns(rankings, _FIRST_TO_LOOK_AT)):
-                pairs = (divmod(each, len(self._ledger)) for each in chosen.tolist())
-                return [self.described(self._ledger.requirements[at], row) for at, row in pairs]
+            for row, name in filter(None, chain(*zip_longest(*rankings))):
+                chosen.setdefault(row, name)
+            if chosen:
+                return [self.described(name, row) for row, name in islice(chosen.items(), _FIRST_TO_LOOK_AT)]
         return []
 
     def described(self, requirement: str, row: int) -> dict[str, Any]:
         execution, comparison = self._ledger.executions[row], self._outcome.comparisons.get(requirement)
-        margin = execution.judgements[requirement].margin
+        margin, error = execution.judgements[requirement].margin, execution.judgements[requirement].error
         return {
             "test": self.name_of(row),
             "requirement": requirement,
+            "also_fails": [name for name, failed in self._ledger.failed.items() if failed[row] and name != requirement],
             "change": str(comparison.changes[row]) if comparison else "",
             "margin": float(f"{margin:.4g}") if math.isfinite(margin) else None,
             "seed": execution.seed,
             "inputs": self._ledger.space.as_test(self._ledger.columns, row),
-            "remarks": [*filter(None, [execution.judgements[requirement].error]), *remarks(self._outcome, row)],
+            "remarks": [*filter(None, [error]), *remarks(self._outcome, row, requirement)],
             "command": self._command(self.name_of(row)),
         }
 
@@ -90,7 +99,7 @@ class Failures:
         """0 for a new failure, 1 for one that may be new, and 2 for any other."""
         if (found := self._outcome.comparisons.get(requirement)) is None:
             return np.full(len(self._ledger), 2)
-        in_doubt = found.unsettled | ((found.changes == "flaky") & found.is_red)
+        in_doubt = self._outcome.doubts[requirement] | ((found.changes == "flaky") & found.is_red)
         return np.select([found.changes == "new failure", in_doubt], [0, 1], 2)
 
     def _in_order(self, requirement: str, rows: np.ndarray) -> np.ndarray:

@@ -9,6 +9,7 @@ from gentv.campaigns.choosing.cube import Cube
 from gentv.campaigns.choosing.search.surface import Surface, plain_margins
 from gentv.campaigns.ledger import Ledger
 from gentv.data.space import InputSpace
+from gentv.english.prefixes import better_unit, shifted
 from gentv.logic.arrays import Columns
 from gentv.logic.printing import name_text
 
@@ -72,15 +73,29 @@ def extent(space: InputSpace, tests: Columns, usual: Columns) -> str:
         if domain.kind == "category":
             levels = [each for each in domain.values if each in set(values.tolist())]
             share, text = np.isin(suite, levels).mean(), " or ".join(f"{each}" for each in levels)
+            if len(levels) == 1 < len(values):
+                continue  # `shared` names it.
         else:
             low, high = values.min(), values.max()
-            share, ends = ((suite >= low) & (suite <= high)).mean(), dict.fromkeys(map(_short, (low, high)))
-            text = " to ".join(ends) + f" {space.unit(name)}".rstrip()
+            share, text = ((suite >= low) & (suite <= high)).mean(), _range(low, high, space.unit(name))
         if share <= _NARROW:
             # Among a signal's many control points, some are alike by chance.
             found.append((name in space.spans, share, f"{name_text(name)} {text}"))
     return ", ".join(text for *_, text in sorted(found)[:_MOST_INPUTS])
 
 
-def _short(value: float) -> str:
-    return f"{value:.0f}" if 1000 <= abs(value) < 1e9 else f"{value:.3g}"
+def shared(space: InputSpace, tests: Columns, usual: Columns) -> list[str]:
+    """The categories that several tests all have and some of the `usual` lack, rarest first, as `road = wet`."""
+    found = []
+    for name, domain in space.inputs.items():
+        if domain.kind == "category" and len(tests[name]) > 1:
+            levels = [each for each in domain.values if (tests[name] == each).all()]
+            found += [((usual[name] == each).mean(), f"{name_text(name)} = {each}") for each in levels]
+    return [text for share, text in sorted(found)[:_MOST_INPUTS] if share < 1]
+
+
+def _range(low: float, high: float, unit: str) -> str:
+    shift, unit = better_unit(float(max(abs(low), abs(high))), unit)
+    ends = (shifted(float(each), shift) for each in (low, high))
+    texts = dict.fromkeys(f"{each:.0f}" if 999.5 <= abs(each) < 1e9 else f"{each:.3g}" for each in ends)
+    return f"{' to '.join(texts)} {unit}".rstrip()

@@ -28,7 +28,8 @@ def junit_suites(outcome: Outcome, system: System, suite: Suite, command: Comman
                 message = f"{change}: " * bool(change) + _message(requirement, execution)
                 values = [*system.space.as_test(ledger.columns, test).items(), *execution.outputs.items()]
                 # GitLab shows only the body where there is one, so the body repeats the message.
-                body = [message, *remarks(outcome, test), f"To repeat it, with seed {execution.seed}: {command(short)}"]
+                body = [message, *remarks(outcome, test, requirement.name)]
+                body += [f"To repeat it, with seed {execution.seed}: {command(short)}"]
                 body += ["", *(f"{key} = {cell(value)}" for key, value in values)]
                 result = "failure" if said[test] == "fail" else "error"
                 cases.append(Case(name, result, message, "\n".join(body), execution.seconds))  # type: ignore[arg-type]

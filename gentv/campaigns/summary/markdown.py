@@ -13,7 +13,8 @@ def as_markdown(content: Content) -> str:
     lines += [f"**Warning:** {_literal(each)}\n" for each in words.warnings(content)]
     if tests := content["look_at"]:
         columns = ["test", "requirement", *["change"] * bool(content["baseline"]), "margin", "seed"]
-        cells = [["" if each[key] is None else _literal(str(each[key])) for key in columns] for each in tests]
+        shown = [each | {"requirement": words.requirements_of(each)} for each in tests]
+        cells = [["" if each[key] is None else _literal(str(each[key])) for key in columns] for each in shown]
         rows = [["look at first", *columns[1:]], ["---"] * len(columns), *cells]
         lines += [*(f"| {' | '.join(row)} |" for row in rows), "", "To repeat the first:", ""]
         lines += [*(f"    {line}" for line in tests[0]["command"].splitlines()), ""]

@@ -96,24 +96,24 @@ def reasons(outcome: Outcome) -> np.ndarray:
         texts[row] = f"error: {execution.error}" if execution.error else _WHY_EXECUTED[ledger.reasons[row]]
     remarked = set(ledger.reruns).union(*(np.flatnonzero(_is_news(each)) for each in outcome.comparisons.values()))
     for row in map(int, remarked):
-        texts[row] = "; ".join([texts[row], *remarks(outcome, row)])
+        said = dict.fromkeys(each for name in ledger.requirements for each in remarks(outcome, row, name))
+        texts[row] = "; ".join([texts[row], *said])
     return texts
 
 
-def remarks(outcome: Outcome, row: int) -> list[str]:
+def remarks(outcome: Outcome, row: int, requirement: str) -> list[str]:
     """What a test's reruns gave, and what the baseline knew of it if its verdict may have changed."""
-    ledger = outcome.ledger
-    made = ["/".join(j.verdict for j in each.judgements.values()) for each in ledger.reruns.get(row, ())]
-    found = [f"reruns: {', '.join(made)}"] if made else []
-    for name, comparison in outcome.comparisons.items():
-        if outcome.baseline and _is_news(comparison, row):
-            before = outcome.baseline.requirements[name]
-            passes, fails, of = before.passes[row], before.fails[row], f"{name} " * (len(ledger.requirements) > 1)
-            found += [] if found else ["not rerun"]
-            counted = f"{of}failed {fails} of {passes + fails} in the baseline"
-            found.append(counted if passes + fails else f"{of}never executed in the baseline")
-            if comparison.unsettled[row]:
-                found.append("to settle whether it is new, run it on the old version")
+    ledger, comparison = outcome.ledger, outcome.comparisons.get(requirement)
+    made = [each.judgements[requirement].verdict for each in ledger.reruns.get(row, ())]
+    named = f"{requirement} " * (len(ledger.requirements) > 1)
+    found = [f"reruns{f' of {requirement}' * bool(named)}: {', '.join(made)}"] if made else []
+    if outcome.baseline and comparison and _is_news(comparison, row):
+        before = outcome.baseline.requirements[requirement]
+        fails, count = before.fails[row], before.counts[row]
+        found += [] if found else ["not rerun"]
+        found.append(f"{named}{f'failed {fails} of {count}' if count else 'never executed'} in the baseline")
+        if outcome.doubts[requirement][row]:
+            found.append("to settle whether it is new, run it on the old version")
     return found
 
 

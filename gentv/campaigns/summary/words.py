@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import Any
 
 from gentv.campaigns.audit import smallest_audit
-from gentv.campaigns.summary.answer import Content, answer, counted
+from gentv.campaigns.summary.answer import Content, answer, counted, located
 from gentv.validator.bounds import failures_needed
 
 _RECENT = 0.2
@@ -45,9 +45,30 @@ def on_the_whole(content: Content) -> list[str]:
         if content["generated"]
         else f"{counted(content['tests'], 'test')}: {content['executed']:,} executed, "
         f"{content['predicted']:,} predicted{pending} ({content['saved']:.0%} of executions saved).",
+        *_on_all_requirements(content),
         f"Results{reruns}: {content['results']['new']:,} new, {content['results']['from_journal']:,} from the journal.",
         f"Simulator time: {_duration(content['seconds_spent'])} spent{saved}.",
     ]
+
+
+def _on_all_requirements(content: Content) -> list[str]:
+    if len(content["requirements"]) == 1 or (rate := content["failing"]["rate"]) is None:
+        return []
+    predicted = ", counting the predicted verdicts" * bool(content["predicted"])
+    return [f"Failure rate of {_whole_suite(content)}, by any requirement{predicted}: {_share(rate)}."]
+
+
+def _whole_suite(content: Content) -> str:
+    whole = f"the suite's {content['rows']:,} rows" if content["rows"] > content["tests"] else "the suite"
+    return whole + ", less the tests that err" * bool(content["errors"])
+
+
+def is_search(content: Content) -> bool:
+    return bool(content["generated"] and content["mode"] == "find-failures")
+
+
+def requirements_of(test: Content) -> str:
+    return test["requirement"] + f" (also fails {', '.join(test['also_fails'])})" * bool(test["also_fails"])
 
 
 def on_requirement(content: Content, each: Content) -> list[str]:
@@ -58,7 +79,7 @@ def on_requirement(content: Content, each: Content) -> list[str]:
         _on_vain_search(content, each),
         _on_rate(content, each),
         _on_audit(each),
-        _on_flakiness(each["flakiness"]),
+        _on_flakiness(each["flakiness"], bool(content["baseline"])),
         _on_changes(each),
     )
     return [f"{'; '.join(counts)}.", *(line for part in parts for line in part)]
@@ -67,14 +88,20 @@ def on_requirement(content: Content, each: Content) -> list[str]:
 def on_groups(each: Content) -> list[str]:
     if not any(group["where"] is not None for group in each["groups"]):
         return []
-    return [f"{group_title(group)}, such as {group['example']}." for group in each["groups"]]
+    return [f"{group_title(group, group['example'])}." for group in each["groups"]]
 
 
-def group_title(group: Content) -> str:
-    failures = counted(group["failures"], "failure") + f" ({group['new']:,} new)" * bool(group["new"])
+def group_title(group: Content, example: str = "") -> str:
+    title = counted(group["failures"], "failure") + f" ({group['new']:,} new)" * bool(group["new"])
     if group["where"] is None:
-        return f"{failures} in no group"
-    return f"{failures} together" + f" at {group['where']}" * bool(group["where"])
+        title += " in no group"
+    else:
+        title += " together" * (group["failures"] > 1) + f" at {group['where']}" * bool(group["where"])
+    if example:
+        title += f", such as {example}" if group["failures"] > 1 else f": {example}"
+    only_new = [each for each in group["all_new_have"] if each not in group["all_have"]]
+    traits = {"all": group["all_have"], "all the new ones": only_new}
+    return title + "".join(f"; {who} have {' and '.join(each)}" for who, each in traits.items() if each)
 
 
 def on_the_end(content: Content) -> list[str]:
@@ -86,7 +113,7 @@ def on_the_end(content: Content) -> list[str]:
 
 
 def _one_line(content: Content, test: Content) -> str:
-    parts = [test["requirement"] * (len(content["requirements"]) > 1), test["change"]]
+    parts = [requirements_of(test) * (len(content["requirements"]) > 1), test["change"]]
     parts += ["" if test["margin"] is None else f"margin {test['margin']:g}", f"seed {test['seed']}"]
     return f"{' '.join(test['test'].splitlines())}: {', '.join(filter(None, parts))}"
 
@@ -104,10 +131,7 @@ def warnings(content: Content) -> list[str]:
 
 def _on_errors(content: Content) -> list[str]:
     lines = [f"{counted(content['errors'], 'test')} erred and gave no verdict; the column 'reason' says why."]
-    lines += [
-        f"Executions err where {each['condition']} ({each['confidence']:.0%} of {each['support']:,} executed there)."
-        for each in content["errors_at"]
-    ]
+    lines += [f"Executions err {located(each, content['errors'], 'executed there')}" for each in content["errors_at"]]
     if count := content["likely_to_err"]:
         lines.append(f"{counted(count, 'test was', 'tests were')} put last as likely to err, and not reached.")
     if content["predicted"]:
@@ -115,16 +139,16 @@ def _on_errors(content: Content) -> list[str]:
     return lines
 
 
-def _on_flakiness(found: Content) -> list[str]:
-    reruns = counted(found["reruns"], "rerun")
+def _on_flakiness(found: Content, has_baseline: bool) -> list[str]:
+    topic, reruns = "Flakiness" + ", counting the earlier nights too" * has_baseline, counted(found["reruns"], "rerun")
     if found["kind"] == "deterministic":
-        return [f"Flakiness: none. All {reruns} gave the same result again."]
+        return [f"{topic}: none. All {reruns} gave the same result again."]
     if found["kind"] == "unmeasured":
         why = f"{reruns} agreed, which is too few to tell" if found["reruns"] else "no test was rerun"
-        return [f"Flakiness: not measured, as {why if found['has_reruns'] else 'the simulator gives no reruns'}."]
+        return [f"{topic}: not measured, as {why if found['has_reruns'] else 'the simulator gives no reruns'}."]
     noise = f"margins vary by about {found['noise']:g}, and " if found["noise"] else ""
     return [
-        f"Flakiness: by {reruns}, {noise}about {found['either_way']:,} of the {found['tests']:,} tests executed so far "
+        f"{topic}: by {reruns}, {noise}about {found['either_way']:,} of the {found['tests']:,} executed tests "
         f"could go either way. {counted(found['both_verdicts'], 'test has', 'tests have')} given both verdicts."
     ]
 
@@ -169,8 +193,7 @@ def _on_failures(content: Content, each: Content) -> list[str]:
 
 
 def _on_vain_search(content: Content, each: Content) -> list[str]:
-    is_search = content["generated"] and content["mode"] == "find-failures"
-    if not is_search or each["executed"]["fail"] or each["executed"]["pass"] < 2:
+    if not is_search(content) or each["executed"]["fail"] or each["executed"]["pass"] < 2:
         return []
     if not (test := each["closest"]):
         return [
@@ -186,8 +209,7 @@ def _on_vain_search(content: Content, each: Content) -> list[str]:
 def _on_rate(content: Content, each: Content) -> list[str]:
     if not (rate := each["failure_rate"]):
         return []
-    whole = f"the suite's {content['rows']:,} rows" if content["rows"] > content["tests"] else "the suite"
-    line = f"Failure rate of {whole}{', less the tests that err' * bool(content['errors'])}: {_share(rate['likely'])}"
+    line = f"Failure rate of {_whole_suite(content)}: {_share(rate['likely'])}"
     if each["forecast"]:
         line += f" ({_span(rate['forecast'], _share)} by the forecast"
         line += f"; {_span(rate['bound'], _share)} by the audit)" if each["audit"] else ")"
@@ -227,10 +249,10 @@ def _on_changes(each: Content) -> list[str]:
         f"{changes['still failing']:,} still failing, {changes['fixed']:,} fixed, {changes['flaky']:,} flaky."
     ]
     remarks = {
-        "new_not_executed_before": "of the new failures were never executed in the baseline.",
-        "old_failures_not_executed": "of the baseline's failures were not executed this time.",
+        "new_not_executed_before": "The baseline never executed {:,} of the new failures.",
+        "old_failures_not_executed": "This campaign did not execute {:,} of the baseline's failures.",
     }
-    return lines + [f"{changes[key]:,} {words}" for key, words in remarks.items() if changes[key]]
+    return lines + [words.format(changes[key]) for key, words in remarks.items() if changes[key]]
 
 
 def _why_little(content: Content) -> str:
@@ -245,8 +267,8 @@ def _why_little(content: Content) -> str:
     for name, each in content["requirements"].items():
         if (found := each["executed"]["fail"]) < needed:
             return (
-                f"only {found:,} tests fail {name}. With fewer than {needed:,}, missing one is missing more than "
-                f"{_percent(content['max_missed'])} of them. To accept that, raise --max-missed"
+                f"only {counted(found, 'test fails', 'tests fail')} {name}. With fewer than {needed:,}, missing one "
+                f"is missing more than {_percent(content['max_missed'])} of them. To accept that, raise --max-missed"
                 f"{', or name the other requirements with --requirement' * (len(content['requirements']) > 1)}."
             )
         if content["mode"] == "find-failures" and found > content["tests"] / 2:

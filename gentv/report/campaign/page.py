@@ -1,6 +1,7 @@
 """A campaign's page: one file, with no script and nothing to fetch."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -38,7 +39,8 @@ def render_page(
             why=why,
             whole=words.on_the_whole(summary) + words.on_the_end(summary),
             warnings=words.warnings(summary),
-            in_words=in_words,
+            in_words=partial(in_words, outcome.ledger.space),
+            requirements_of=words.requirements_of,
             sections=[_section(outcome, each, summary, failures, journalled) for each in system.requirements],
         )
     )
@@ -48,11 +50,12 @@ def _section(
     outcome: Outcome, requirement: Requirement, summary: Mapping[str, Any], failures: Failures, journalled: Journalled
 ) -> dict[str, Any]:
     content, validator = summary["requirements"][requirement.name], outcome.validators[requirement.name]
-    shown = as_shown(validator)
+    shown, is_search = as_shown(validator), words.is_search(summary)
     return {
         "requirement": requirement,
         "content": content,
         "found": _found(content, summary["executed"]),
+        "descent": _descent(outcome.ledger.margins[requirement.name]) if is_search else None,
         "lines": words.on_requirement(summary, content)[1:],
         "lists": _lists(outcome, requirement.name, content, failures),
         "definitions": slide.definitions(shown),
@@ -83,6 +86,16 @@ def _found(content: Mapping[str, Any], executed: int) -> dict[str, Any] | None:
         "new": steps(new) if new else None,
         "left": [y for _, y in line(frame, [(0, found + each) for each in left])] if left[1] else None,
     }
+
+
+def _descent(margins: np.ndarray) -> dict[str, Any] | None:
+    """The lowest of a search's margins so far. They are in the order of execution."""
+    if len(np.unique(margins[at := np.flatnonzero(np.isfinite(margins))])) < 2:
+        return None
+    lowest, falls = np.unique(np.minimum.accumulate(margins[at]), return_index=True)
+    frame = Frame(Scale("tests executed", 0, len(margins)), Scale.covering("margin", np.r_[lowest, 0]), 620, 200)
+    corners = zip(np.r_[len(margins), np.repeat(at[falls] + 1, 2)[:-1]], np.repeat(lowest, 2), strict=True)
+    return {"frame": frame, "lowest": line(frame, corners), "limit": line(frame, [(0, 0), (len(margins), 0)])}
 
 
 def _lists(outcome: Outcome, name: str, content: Mapping[str, Any], failures: Failures) -> list[dict[str, Any]]:

@@ -1,13 +1,16 @@
 """The worst executions of a requirement over traces, each plotted against its limits."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from gentv.campaigns.ledger import Ledger
 from gentv.data.requirement import Requirement
-from gentv.english.notation import readable
+from gentv.data.space import InputSpace
+from gentv.english.notation import amount, readable, without_unit
+from gentv.english.prefixes import better_unit
 from gentv.execution.executor import Record
 from gentv.execution.journal import LostTraces
 from gentv.logic.temporal.diagnosis import Curve
@@ -16,6 +19,8 @@ from gentv.report.plots.paths import line
 
 WORST_TESTS, MOST_CURVES = 4, 4
 _WIDTH, _HEIGHT = 420, 170
+_DWARFED = 3
+"""Where the whole trace spans this many times what the requirement looks at, the plot spans only the latter."""
 
 Journalled = Callable[[Mapping[str, Any]], Record | None]
 
@@ -38,10 +43,10 @@ def worst_traces(
         found.append(
             {
                 "test": name_of(row),
-                "inputs": in_words(test),
+                "inputs": in_words(ledger.space, test),
                 "verdict": judged.verdict,
                 "margin": f"{judged.margin:.4g}" if np.isfinite(judged.margin) else None,
-                "time": None if failed_at is None else f"{failed_at:.6g}",
+                "time": None if failed_at is None else _text(failed_at, "s", 4),
                 "plots": [_plot(each, failed_at) for each in curves[:MOST_CURVES] if len(each.time)],
                 "more": len(curves[MOST_CURVES:]),
             }
@@ -49,19 +54,20 @@ def worst_traces(
     return found
 
 
-def in_words(test: Mapping[str, Any]) -> str:
-    return ", ".join(f"{name} = {_text(value)}" for name, value in test.items())
+def in_words(space: InputSpace, test: Mapping[str, Any]) -> str:
+    units = {name: space.unit(name) for name in test}
+    return ", ".join(f"{without_unit(name, units[name])} = {_text(value, units[name])}" for name, value in test.items())
 
 
-def _text(value: Any) -> str:
+def _text(value: Any, unit: str, digits: int = 6) -> str:
     if isinstance(value, list):
-        return f"[{', '.join(map(_text, value))}]"
-    return value if isinstance(value, str) else readable(float(f"{value:.6g}"))
+        return f"[{', '.join(readable(float(f'{each:.{digits}g}')) for each in value)}] {unit}".rstrip()
+    return value if isinstance(value, str) else amount(float(f"{value:.{digits}g}"), unit)
 
 
 def _plot(curve: Curve, failed_at: float | None) -> dict[str, Any]:
-    limit = np.broadcast_to(curve.limit, curve.time.shape)
-    x, y = Scale.covering("time", curve.time), Scale.covering(curve.label, np.r_[curve.values, limit])
+    limit, (shift, unit) = np.broadcast_to(curve.limit, curve.time.shape), better_unit(float(curve.time[-1]), "s")
+    x, y = replace(Scale.covering(f"time ({unit})", curve.time), shift=shift), _heights(curve, limit)
     frame = Frame(x, y, _WIDTH, _HEIGHT)
 
     def across(time: float) -> float:
@@ -75,6 +81,16 @@ def _plot(curve: Curve, failed_at: float | None) -> dict[str, Any]:
         "window": [across(each) for each in curve.during],
         "failed_at": None if failed_at is None else across(failed_at),
     }
+
+
+def _heights(curve: Curve, limit: np.ndarray) -> Scale:
+    # A sample holds until the next, so the last one before the window counts too.
+    first, past = np.searchsorted(curve.time, curve.during, side="right")
+    whole, looked_at = (
+        Scale.covering(curve.label, np.r_[curve.values[part], limit[part]])
+        for part in (slice(None), slice(max(first - 1, 0), past))
+    )
+    return looked_at if whole.high - whole.low > _DWARFED * (looked_at.high - looked_at.low) else whole
 
 
 def _pieces(frame: Frame, time: np.ndarray, values: np.ndarray) -> list[list[tuple[float, float]]]:
