@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gentv.campaigns.choosing.cube import Cube
+from gentv.campaigns.choosing.search.offers import Offers
 from gentv.campaigns.choosing.search.rounds import Search, search
 from gentv.campaigns.choosing.search.surface import plain_margins
 from gentv.campaigns.ledger import Execution, Ledger, Stopped
@@ -162,3 +163,21 @@ def test_a_group_is_described_by_its_single_values_before_any_control_point():
     assert extent(space, group, random_tests(space, 500, 1)) == "speed 10 to 5000, lanes 4, u_0 0.859"
     assert shared(space, group, random_tests(space, 500, 1)) == ["road = wet", "code = 7"]
     assert shared(space, group, group) == []
+
+    assert extent(space, group, random_tests(space, 500, 1)) == "speed 10 to 5000, lanes 4, road wet"
+
+
+def test_a_variation_changes_what_tied_tests_share_and_a_new_test_need_not():
+    tied = np.array([[0, 1, 0.2], [0, 1, 0.5], [0, 1, 0.9]])
+    offers = Offers(Cube(read_space(reals("abc"))), tied, tied, np.zeros(3, bool), np.random.default_rng(0))
+    parents = np.repeat(tied, 100, axis=0)
+
+    def repeats(points):
+        return (points[:, :2] == [0, 1]).all(axis=1).sum()
+
+    offers.avoid_ties(tied, np.array([1.0, 1.0, 1.1]))
+    assert repeats(offers.varied(parents, parents)) > 10
+    offers.avoid_ties(tied, np.ones(3))
+    assert len(varied := offers.varied(parents, parents)) > 50
+    assert not repeats(varied)
+    assert repeats(offers.simple(300))

@@ -32,6 +32,7 @@ _PER_STEP = 0.3
 def pursued(offers: Offers, points: np.ndarray, margins: np.ndarray, count: int) -> np.ndarray:
     """Take up to `count` points, given the `plain_margins` at the points that have a verdict."""
     failed, cube, rng = margins < 0, offers.cube, offers.rng
+    offers.avoid_ties(points, margins)
     if len(points) < _FEWEST_TESTS or failed.all() or not np.ptp(margins):
         return offers.starts(count)
     surface = Surface(cube, points, margins, rng)
