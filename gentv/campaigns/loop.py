@@ -13,13 +13,13 @@ from gentv.campaigns.choosing.chooser import Chooser
 from gentv.campaigns.choosing.likeliest import in_turns, likeliest
 from gentv.campaigns.choosing.regressions import RegressionSearch
 from gentv.campaigns.choosing.skipping import Guard, evidence
+from gentv.campaigns.current_validators import Learn, Validators
 from gentv.campaigns.gate.reruns import measure
 from gentv.campaigns.gate.watch import Watch
 from gentv.campaigns.ledger import Ledger, Stopped
 from gentv.campaigns.outcome import Outcome
 from gentv.campaigns.settings import Settings
 from gentv.campaigns.spot_check import audit
-from gentv.campaigns.validators import Learn, Validators
 
 FIRST_TESTS = 20
 SMALLEST_ROUND = 10

@@ -9,11 +9,11 @@ import numpy as np
 from gentv.campaigns.audit import Audit
 from gentv.campaigns.baseline import Baseline
 from gentv.campaigns.choosing.chooser import Chooser
+from gentv.campaigns.current_validators import Validators
 from gentv.campaigns.gate.comparison import Comparison
 from gentv.campaigns.gate.watch import Watch
 from gentv.campaigns.history import History, updated
 from gentv.campaigns.ledger import Ledger, Limit
-from gentv.campaigns.validators import Validators
 from gentv.validator.assertion import Assertion
 
 

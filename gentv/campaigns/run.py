@@ -10,13 +10,13 @@ from gentv.campaigns.audit import without
 from gentv.campaigns.baseline import Baseline
 from gentv.campaigns.choosing.exploration import candidates, explore, for_learning
 from gentv.campaigns.choosing.search.rounds import search
+from gentv.campaigns.current_validators import Learn, Validators
 from gentv.campaigns.description import described
 from gentv.campaigns.dispatcher import Dispatcher
 from gentv.campaigns.ledger import Ledger, Limit, Stopped
 from gentv.campaigns.loop import run_campaign
 from gentv.campaigns.outcome import Outcome
 from gentv.campaigns.settings import Settings
-from gentv.campaigns.validators import Learn, Validators
 from gentv.data.adaptive_random import random_tests
 from gentv.data.system import System
 from gentv.errors import GenTVError

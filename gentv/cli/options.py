@@ -79,7 +79,7 @@ def add_input_options(parser: argparse.ArgumentParser, from_system: str) -> None
 
 def files_read(*sources: str | None) -> list[str]:
     """With the files that a folder or a pattern stands for, so that none of them is written over."""
-    from gentv.formats.readers.folders import files_among
+    from gentv.formats.readers.many_files import files_among
 
     return files_among(sources)
 

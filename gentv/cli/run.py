@@ -105,7 +105,7 @@ def _given(assignments: list[str], space: InputSpace) -> dict[str, Any]:
     import numpy as np
 
     from gentv.data.names import find_name
-    from gentv.formats.readers.records import read_records
+    from gentv.formats.readers.mappings import read_records
     from gentv.formats.tables.matching import typed_column
 
     points = {name: (name,) for name in space.names} | {signal.name: signal.points for signal in space.signals}

@@ -13,9 +13,9 @@ from gentv.data import fields
 from gentv.data.amounts import with_plain_numbers
 from gentv.data.distributions import DISTRIBUTION_KEYS, Distribution, read_distribution
 from gentv.data.glossary import ENTRY_KEYS, read_glossary
-from gentv.data.space import Constraint, InputSpace, is_blank, step_limits
+from gentv.data.space import Constraint, InputSpace, step_limits
 from gentv.errors import GenTVError
-from gentv.logic.arrays import Columns
+from gentv.logic.arrays import Columns, is_blank
 from gentv.logic.control_points import Signal, spans_of
 from gentv.logic.domains import Domain
 from gentv.logic.parsing import parse

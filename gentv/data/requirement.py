@@ -29,11 +29,11 @@ from gentv.data.traces import (
     widened,
 )
 from gentv.errors import GenTVError
-from gentv.logic.arrays import Columns
+from gentv.logic.arrays import Columns, is_blank
 from gentv.logic.conditions import Arithmetic, Comparison, Text, Variable, comparisons, operands, variables, walk
 from gentv.logic.temporal.diagnosis import Curve, curves, settled_at
 from gentv.logic.temporal.operators import Abs, Formula, Reduction, Temporal, outside, over_time
-from gentv.logic.temporal.robustness import Measured, is_blank
+from gentv.logic.temporal.robustness import Measured
 from gentv.logic.temporal.timeline import TooManyInstants
 
 PASS, FAIL, ERROR = 0, 1, -1

@@ -13,7 +13,7 @@ import numpy as np
 from gentv.data.distributions import Distribution, categories
 from gentv.data.glossary import Glossary
 from gentv.errors import GenTVError, about, unknown
-from gentv.logic.arrays import Columns, evaluate
+from gentv.logic.arrays import Columns, evaluate, is_blank
 from gentv.logic.conditions import (
     Arithmetic,
     Condition,
@@ -167,10 +167,6 @@ class InputSpace:
             else:
                 test[name] = value
         return test
-
-
-def is_blank(values: np.ndarray) -> np.ndarray:
-    return np.isnan(values) if values.dtype.kind == "f" else np.asarray(values == "", dtype=bool)
 
 
 def finite(values: np.ndarray, domain: Domain) -> np.ndarray:

@@ -18,8 +18,8 @@ from gentv.execution.journal import LostTraces
 from gentv.execution.locks import RETRY_SECONDS, claim, seat
 from gentv.execution.records import Job, Record, Records
 from gentv.execution.versions import open_journal
+from gentv.execution.watching.loaded_files import Watcher
 from gentv.execution.watching.own_files import OwnFiles
-from gentv.execution.watching.watcher import Watcher
 from gentv.files import PathLike
 from gentv.progress import Progress
 from gentv.simulators.outputs import SimulationError

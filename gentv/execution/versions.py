@@ -13,9 +13,9 @@ from typing import Any, NamedTuple
 
 from gentv.errors import GenTVError, unknown
 from gentv.execution.journal import VERSION, Journal
+from gentv.execution.watching.loaded_files import LOADED, add_loaded, loaded_by
 from gentv.execution.watching.old_journals import vouched_for
 from gentv.execution.watching.own_files import OwnFiles
-from gentv.execution.watching.watcher import LOADED, add_loaded, loaded_by
 from gentv.files import read_json, write_json
 from gentv.simulators.setup.spec import SimulatorSpec, fingerprint
 

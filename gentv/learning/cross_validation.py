@@ -9,10 +9,10 @@ import numpy as np
 
 from gentv.data.declaration import infer_space, read_space
 from gentv.data.runs import Runs
-from gentv.data.space import is_blank
 from gentv.learning.procedure import Learned, Procedure
 from gentv.learning.splitting import distinct_tests, folds
 from gentv.learning.workers import run_tasks
+from gentv.logic.arrays import is_blank
 from gentv.seeds import derive_seed
 from gentv.validator.validator import Validator
 

@@ -22,6 +22,10 @@ Columns = Mapping[str, np.ndarray]
 """A value per test for each input: float64 with NaN for a blank, or, for named categories, objects with ""."""
 
 
+def is_blank(values: np.ndarray) -> np.ndarray:
+    return np.isnan(values) if values.dtype.kind == "f" else np.asarray(values == "", dtype=bool)
+
+
 def evaluate(condition: Condition, columns: Columns, rows: int | None = None) -> np.ndarray:
     """Which tests meet `condition`. `rows` is needed only where there are no columns to count."""
     if rows is None:

@@ -15,7 +15,7 @@ from gentv.errors import GenTVError
 from gentv.execution.journal import Journal, entries
 from gentv.execution.lengths import UsualLengths
 from gentv.execution.versions import DESCRIPTION, adopted_by, declared_duration, may_end_early, version_of
-from gentv.execution.watching.watcher import loaded_by
+from gentv.execution.watching.loaded_files import loaded_by
 from gentv.formats.tables import read_table
 from gentv.logic.temporal.syntax import parse_formula
 from gentv.results.part import Part

@@ -14,10 +14,11 @@ from gentv.data import fields
 from gentv.data.dataset import Dataset, write_dataset
 from gentv.data.declaration import read_space
 from gentv.data.requirement import ERROR, Requirement
-from gentv.data.space import InputSpace, is_blank
+from gentv.data.space import InputSpace
 from gentv.data.system import System
 from gentv.errors import GenTVError
 from gentv.files import PathLike, file_hash
+from gentv.logic.arrays import is_blank
 from gentv.logic.temporal.syntax import parse_formula
 
 if TYPE_CHECKING:
@@ -48,7 +49,7 @@ def fingerprints(paths: Sequence[str]) -> list[str]:
 
 
 def _folder_hash(path: str) -> str:
-    from gentv.formats.readers.folders import files_among
+    from gentv.formats.readers.many_files import files_among
 
     return hashlib.sha256("".join(map(file_hash, files_among([path]))).encode()).hexdigest()
 

@@ -4,11 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gentv.data.space import is_blank
 from gentv.formats.tables import Table
 from gentv.formats.tables.list_elements import with_elements_for
 from gentv.formats.tables.matching import needed_positions, typed_column
-from gentv.logic.arrays import evaluate
+from gentv.logic.arrays import evaluate, is_blank
 from gentv.logic.conditions import variables
 from gentv.logic.printing import name_text
 from gentv.validator.core import ValidatorCore

@@ -7,7 +7,7 @@ from benchmarks.retrieval import RETRIEVERS, recalls
 from gentv.alignment.labels.published import read_published
 from gentv.alignment.labels.sheets import sheet_paths
 from gentv.data.system import read_system
-from gentv.english.assertions import in_english
+from gentv.english.translation import in_english
 from gentv.logic.parsing import parse
 from gentv.validator.assertion import Candidate
 

@@ -188,6 +188,12 @@ def test_the_advised_audit_halves_the_bound_with_the_executions_announced(believ
     assert after["requirements"]["r"]["audit"]["failures_left"][1] <= first["failures_left"][1] / 2
 
 
+@pytest.mark.parametrize("budget", [19, 20])
+def test_a_forecast_takes_twenty_verdicts(budget):
+    found = summary_of(campaign(sampled(beyond(0.5), 200), insisting(), budget=budget))["requirements"]["r"]
+    assert bool(found["forecast"]) == bool(found["failure_rate"]) == (budget == 20)
+
+
 def test_the_start_of_a_suite_in_its_own_order_gives_no_forecast():
     found = summary_of(campaign(sampled(beyond(0.5), 200), insisting(), mode="all", budget=30))["requirements"]["r"]
     assert (found["forecast"], found["failure_rate"]) == (None, None)

@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 from gentv.config import load_system
 from gentv.data.declaration import read_space
 from gentv.data.formulas import read_expression
-from gentv.english.assertions import facets, in_english, in_named_english
 from gentv.english.notation import formula, readable
 from gentv.english.plain import definition
+from gentv.english.translation import facets, in_english, in_named_english
 from gentv.logic.arrays import evaluate
 from gentv.logic.conditions import RELATIONS, And, Arithmetic, Comparison, Constant, Or, Variable, compare
 from gentv.logic.parsing import parse

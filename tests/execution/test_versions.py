@@ -11,7 +11,7 @@ from gentv.data.system import read_system
 from gentv.execution.executor import Executor
 from gentv.execution.journal import Journal
 from gentv.execution.versions import name_of, open_journal, version_of
-from gentv.execution.watching.watcher import add_loaded
+from gentv.execution.watching.loaded_files import add_loaded
 from gentv.files import file_hash, write_json
 from gentv.simulators.setup.spec import read_spec
 

@@ -12,8 +12,8 @@ import pytest
 from gentv.data.system import read_system
 from gentv.execution.executor import Executor
 from gentv.execution.versions import version_of
-from gentv.execution.watching import watcher
-from gentv.execution.watching.watcher import loaded_by
+from gentv.execution.watching import loaded_files
+from gentv.execution.watching.loaded_files import loaded_by
 from gentv.results.from_journal import read_journal
 from gentv.study.simulated import Simulated
 
@@ -235,7 +235,7 @@ def test_paths_after_home_count_on_any_system(monkeypatch, is_told):
         raise OSError
 
     if not is_told:
-        monkeypatch.setattr(watcher, "FolderReads", refused)
+        monkeypatch.setattr(loaded_files, "FolderReads", refused)
     write({"maps/1.txt": "y=1\n", "../parts/top.txt": "# part.lib\n", "../parts/part.lib": "", "tests.csv": ""})
     write({"../parts/unused.lib": "", "run.sh": "cat '{{home}}/../parts/top.txt' {{home}}/../parts/part.lib >&2"})
     execute(

@@ -12,7 +12,7 @@ from scipy.io import savemat
 import gentv
 from gentv.errors import GenTVError
 from gentv.formats.logs import TraceFormat, read_trace
-from gentv.formats.readers import stepped
+from gentv.formats.readers import ltspice_steps
 from gentv.formats.tables.runs.assembly import infer_runs, read_tables
 from gentv.formats.tables.runs.inference import Choices
 from gentv.formats.tables.runs.row_rule import RowRule
@@ -442,7 +442,7 @@ def test_the_steps_of_a_circuit_simulation(monkeypatch):
         "R": [1e3, 4.7e6, 100],
     }
     assert runs.fails.tolist() == [0, 1, 0]
-    monkeypatch.setattr(stepped, "MAX_BYTES", 250)
+    monkeypatch.setattr(ltspice_steps, "MAX_BYTES", 250)
     with pytest.raises(GenTVError, match="the limit"):
         read("steps.txt")
 

@@ -12,9 +12,9 @@ from gentv.campaigns.ledger import Execution, Ledger
 from gentv.data.requirement import Judgement
 from gentv.data.runs import Runs, input_numbers
 from gentv.data.sampling import Batch, joined, size, taken
-from gentv.data.space import InputSpace, is_blank
+from gentv.data.space import InputSpace
 from gentv.errors import GenTVError
-from gentv.logic.arrays import Columns
+from gentv.logic.arrays import Columns, is_blank
 from gentv.logic.domains import Domain
 from gentv.seeds import derive_seed
 

@@ -9,10 +9,13 @@ from gentv.campaigns.outcome import Outcome
 from gentv.campaigns.summary.forecast_range import CONFIDENCE, Forecasts, Range, failures_among
 from gentv.validator.bounds import share_interval
 
+_FEWEST_VERDICTS = 20
+"""With fewer, a forecast would only repeat what it assumed beforehand."""
+
 
 def failures_left(outcome: Outcome, name: str) -> dict[str, Any] | None:
     """The forecast's range among the tests predicted to pass, or among all the waiting ones if there was no audit."""
-    if name not in outcome.chances:
+    if not _has_forecast(outcome, name):
         return None
     left = _among_passing(outcome, name)
     return {"failures_left": [left.low, left.high], "likely": left.likely, "confidence": CONFIDENCE}
@@ -25,7 +28,7 @@ def failure_rate(outcome: Outcome, name: str, rows: np.ndarray) -> dict[str, Any
     """
     ledger, waiting = outcome.ledger, outcome.ledger.waiting()
     found, total = int(rows[ledger.failed[name]].sum()), int(rows[ledger.judged[name]].sum() + rows[waiting].sum())
-    has_forecast = name in outcome.chances or not len(waiting)
+    has_forecast = _has_forecast(outcome, name) or not len(waiting)
     if outcome.chooser is None or not total or not has_forecast or (ledger.pending & ~ledger.inside).any():
         return None
     bound, unseen = (0, 0), Range(0, 0, 0)
@@ -43,6 +46,10 @@ def failure_rate(outcome: Outcome, name: str, rows: np.ndarray) -> dict[str, Any
         "bound": [(found + each) / total for each in bound],
         "if_sampled": [share_interval(low, total, risk)[0], share_interval(high, total, risk)[1]],
     }
+
+
+def _has_forecast(outcome: Outcome, name: str) -> bool:
+    return name in outcome.chances and outcome.ledger.judged[name].sum() >= _FEWEST_VERDICTS
 
 
 def _among_passing(outcome: Outcome, name: str) -> Range:

@@ -1,5 +1,5 @@
 """Finds which of the user's files a simulator loads, so that results are not reused after one is edited.
 
-Start at `watcher.py`. Python reports what it opens through `hook/`, and Linux reports for other programs through
+Start at `loaded_files.py`. Python reports what it opens through `hook/`, and Linux reports for other programs through
 `folder_reads.py`. `own_files.py` says which of those files count.
 """

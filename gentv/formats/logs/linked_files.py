@@ -12,8 +12,8 @@ import pyarrow.compute as pc
 
 from gentv.errors import GenTVError
 from gentv.formats.logs.clocks import NO_CLOCK
+from gentv.formats.logs.one_run import Recording, are_equal
 from gentv.formats.logs.reading import content_of, read_recording, read_rows
-from gentv.formats.logs.recording import Recording, are_equal
 from gentv.formats.logs.tabular import recording_of_rows
 from gentv.formats.readers.traces.catalog import READERS
 from gentv.formats.readers.traces.signals import TraceFormat

@@ -14,7 +14,7 @@ import pyarrow.compute as pc
 from gentv.data.names import find_name
 from gentv.data.traces import OVER_TIME, TIME, UNIT
 from gentv.formats.logs.clocks import find_clock, in_seconds
-from gentv.formats.logs.recording import Recording
+from gentv.formats.logs.one_run import Recording
 from gentv.formats.readers.traces.signals import TraceFormat
 from gentv.formats.tables.outputs import output_column
 from gentv.formats.tables.table import Table, as_mask, is_text

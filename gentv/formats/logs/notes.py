@@ -7,7 +7,7 @@ import numpy as np
 
 from gentv.data.traces import TIME, is_list, usual_step
 from gentv.formats.logs.clocks import SUMO_CLOCKS, Clock
-from gentv.formats.logs.recording import Recording
+from gentv.formats.logs.one_run import Recording
 from gentv.formats.tables.table import Table, log
 
 _SHORT = 0.9

@@ -10,21 +10,21 @@ from typing import Any
 import numpy as np
 
 from gentv.data.doubts import OTHER_CLOCK
-from gentv.data.space import is_blank
 from gentv.data.traces import CUT_SHORT, DOUBTS, TIME, VALUES, has_own_clock, is_list
 from gentv.errors import GenTVError, unknown
 from gentv.files import PathLike
+from gentv.formats.logs.ambiguities import doubts_about
 from gentv.formats.logs.clocks import AS_ROWS, Clock
-from gentv.formats.logs.doubting import doubts_about
-from gentv.formats.logs.recording import Recording, recording_of_channels
+from gentv.formats.logs.one_run import Recording, recording_of_channels
 from gentv.formats.logs.tabular import recording_of_table
-from gentv.formats.readers.records import is_scalar, read_records
+from gentv.formats.readers.mappings import is_scalar, read_records
 from gentv.formats.readers.traces.catalog import READERS, Content
 from gentv.formats.readers.traces.signals import TraceFormat
 from gentv.formats.readers.traces.xml_elements import is_xml_output, read_xml_rows
 from gentv.formats.readers.unpacking import opened
 from gentv.formats.tables import Format, Table, read_table
 from gentv.formats.tables.matching import distinct_cells, rows_where
+from gentv.logic.arrays import is_blank
 
 
 def read_trace(source: PathLike | bytes, given: TraceFormat | None = None, name: str = "") -> dict[str, Any]:

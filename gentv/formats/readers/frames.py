@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from gentv.data.traces import widened
 from gentv.errors import GenTVError
-from gentv.formats.readers.records import MAX_DEPTH, MAX_LIST_LENGTH, cell_text, shortened
+from gentv.formats.readers.mappings import MAX_DEPTH, MAX_LIST_LENGTH, cell_text, shortened
 from gentv.formats.readers.unpacking import Bytes
 from gentv.formats.tables.table import Table, arrow_reader, check_size
 

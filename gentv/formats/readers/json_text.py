@@ -5,8 +5,8 @@ import re
 from typing import Any
 
 from gentv.errors import GenTVError
+from gentv.formats.readers.mappings import read_records
 from gentv.formats.readers.nested import table_in
-from gentv.formats.readers.records import read_records
 from gentv.formats.tables.table import Format, Table
 
 

@@ -10,7 +10,7 @@ from xml.etree.ElementTree import ParseError
 from gentv.data.names import folded
 from gentv.errors import GenTVError
 from gentv.formats.readers.decoding import FORMATS
-from gentv.formats.readers.records import read_records
+from gentv.formats.readers.mappings import read_records
 from gentv.formats.tables.table import Table
 
 MAX_BYTES = 500_000_000

@@ -7,7 +7,7 @@ from typing import Any
 from gentv.data.names import as_number, folded
 from gentv.errors import GenTVError
 from gentv.formats.readers.grid import Grid
-from gentv.formats.readers.records import MAX_DEPTH, cell_text, encodable, is_scalar, read_records
+from gentv.formats.readers.mappings import MAX_DEPTH, cell_text, encodable, is_scalar, read_records
 from gentv.formats.tables.body import tables_of
 from gentv.formats.tables.listings import VERDICT_KEYS
 from gentv.formats.tables.table import Format, Table, check_size, log, pick_part

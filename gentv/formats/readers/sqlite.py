@@ -7,7 +7,7 @@ from itertools import count
 import numpy as np
 
 from gentv.errors import GenTVError
-from gentv.formats.readers.records import cell_text
+from gentv.formats.readers.mappings import cell_text
 from gentv.formats.readers.unpacking import Bytes
 from gentv.formats.tables.table import Format, Table, check_size, pick_part, text_columns
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from gentv.errors import GenTVError
 from gentv.formats.readers.grid import Grid
-from gentv.formats.readers.records import cell_text
+from gentv.formats.readers.mappings import cell_text
 from gentv.formats.readers.sheet_markup import Markup, ods_markup, xlsx_markup
 from gentv.formats.readers.xls_markup import xls_markup
 from gentv.formats.tables.table import Format, check_size, pick_part

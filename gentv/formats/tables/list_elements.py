@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gentv.formats.readers.frames import element
-from gentv.formats.readers.records import MAX_LIST_LENGTH
+from gentv.formats.readers.mappings import MAX_LIST_LENGTH
 from gentv.formats.tables.table import Table, as_text, check_size, is_text
 
 _NUMBER = r"(np\.\w+\()?([-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?|-?inf|nan|NaN|None|null)\)?"

@@ -12,14 +12,14 @@ from typing import Any
 from gentv.errors import GenTVError, unknown
 from gentv.formats.readers.decoding import BLOCK_BYTES, FORMATS, utf8_blocks
 from gentv.formats.readers.delimited import delimited_grids
-from gentv.formats.readers.folders import files_of, is_several, settings_in
 from gentv.formats.readers.frames import parquet_tables, read_frame
 from gentv.formats.readers.grid import fitted
 from gentv.formats.readers.json_text import is_json, read_json
 from gentv.formats.readers.junit import is_xml, read_junit
+from gentv.formats.readers.ltspice_steps import is_stepped, with_steps_as_columns
+from gentv.formats.readers.many_files import files_of, is_several, settings_in
+from gentv.formats.readers.mappings import read_records
 from gentv.formats.readers.matlab import read_matlab
-from gentv.formats.readers.records import read_records
-from gentv.formats.readers.stepped import is_stepped, with_steps_as_columns
 from gentv.formats.readers.traces.as_table import trace_as_table
 from gentv.formats.readers.traces.catalog import ONLY_TRACES
 from gentv.formats.readers.unpacking import Bytes, opened

@@ -6,8 +6,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from gentv.data.runs import Runs
-from gentv.data.space import is_blank
-from gentv.logic.arrays import Columns
+from gentv.logic.arrays import Columns, is_blank
 from gentv.logic.domains import Category
 
 # More would take too long. Beyond these, the categories and inputs that say least about the verdict are left out.

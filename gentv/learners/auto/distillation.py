@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from gentv.data.runs import Runs
-from gentv.data.space import is_blank
 from gentv.learners.auto.student.boosting import fit_risk_model
 from gentv.learners.auto.student.conditions import as_condition
 from gentv.learners.auto.student.references import References
@@ -17,6 +16,7 @@ from gentv.learners.auto.student.significance import beyond_chance
 from gentv.learners.auto.student.stakes import Stakes, with_reruns
 from gentv.learners.auto.teacher.ensemble import train_teacher
 from gentv.logic.algebra.sums import natural_order
+from gentv.logic.arrays import is_blank
 from gentv.logic.conditions import Expression, variables
 from gentv.seeds import derive_seed
 from gentv.validator.assertion import Candidate

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gentv.logic.arrays import Columns
+from gentv.logic.arrays import Columns, is_blank
 from gentv.logic.conditions import (
     OPERATIONS,
     RELATIONS,
@@ -205,10 +205,6 @@ class Measured:
             mean = values.mean()
         # Rounding must not put the mean of a constant beside it.
         return np.clip(mean, values.min(), values.max())
-
-
-def is_blank(column: np.ndarray) -> np.ndarray:
-    return column == "" if column.dtype == object else np.isnan(column)
 
 
 def _compared(term: Comparison, left: Any, right: Any) -> Robustness:

@@ -4,8 +4,8 @@ import json
 from typing import Any
 
 from gentv.data.runs import Runs
-from gentv.english.assertions import in_named_english
 from gentv.english.notation import short_amount
+from gentv.english.translation import in_named_english
 from gentv.logic.arrays import evaluate
 from gentv.logic.conditions import variables
 from gentv.report.explain import curves, slide, text

@@ -8,10 +8,10 @@ import numpy as np
 
 from gentv.data.glossary import Entry
 from gentv.data.runs import Runs
-from gentv.data.space import InputSpace, is_blank
+from gentv.data.space import InputSpace
 from gentv.english.notation import amount, readable_name, without_unit
 from gentv.english.prefixes import better_unit
-from gentv.logic.arrays import Columns, evaluate, values_of
+from gentv.logic.arrays import Columns, evaluate, is_blank, values_of
 from gentv.logic.conditions import Constant, Expression, Variable, comparisons, variables
 from gentv.logic.domains import Domain
 from gentv.report.explain.groups import Group, Rule, membership, value_label

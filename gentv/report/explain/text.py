@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from itertools import zip_longest
 
-from gentv.english.assertions import in_named_english
+from gentv.english.translation import in_named_english
 from gentv.learning.remarks import percent
 from gentv.logic.control_points import formula_text, to_formula
 from gentv.report.explain.names import as_shown

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from gentv.data.space import InputSpace, is_blank
-from gentv.logic.arrays import Columns, evaluate
+from gentv.data.space import InputSpace
+from gentv.logic.arrays import Columns, evaluate, is_blank
 from gentv.logic.conditions import variables
 from gentv.logic.domains import Domain
 from gentv.report.explain.groups import Group, Rule, Selector, grouped, in_order, selectors_of

@@ -12,7 +12,7 @@ from gentv.alignment.retrieval.remote import announce_retrieval, retrieve_remote
 from gentv.alignment.retrieval.service import Service
 from gentv.alignment.settings import FEWEST, LocalSettings, read_retriever
 from gentv.data.declaration import read_space
-from gentv.english.assertions import facets, in_english
+from gentv.english.translation import facets, in_english
 from gentv.files import PathLike, read_json
 from gentv.logic.parsing import parse
 from gentv.study.rq4.files import Search, document_hashes, read_documents, say, write_items, write_rows

@@ -17,11 +17,11 @@ from gentv.data.names import find_name
 from gentv.data.requirement import ERROR, FAIL, Requirement
 from gentv.data.runs import Runs, mean_margins
 from gentv.data.sampling import Batch, joined, taken
-from gentv.data.space import InputSpace, finite, is_blank
+from gentv.data.space import InputSpace, finite
 from gentv.errors import GenTVError
 from gentv.formats.logs.judging import judge_traces
 from gentv.formats.logs.list_cells import list_columns
-from gentv.formats.readers.folders import files_among
+from gentv.formats.readers.many_files import files_among
 from gentv.formats.tables.list_elements import holds_lists, longest_list, with_elements, with_elements_for
 from gentv.formats.tables.matching import input_positions, typed_columns
 from gentv.formats.tables.own_columns import executed_only, was_selected, with_users_names
@@ -37,6 +37,7 @@ from gentv.formats.tables.runs.verdicts import VerdictRule, Verdicts, read_verdi
 from gentv.formats.tables.sources import Source, read_files
 from gentv.formats.tables.stacking import merged_by_folder, stacked
 from gentv.formats.tables.table import Format, Table, end_to_end, log
+from gentv.logic.arrays import is_blank
 from gentv.logic.domains import Domain
 from gentv.logic.temporal.syntax import parse_formula
 

@@ -9,7 +9,6 @@ from fnmatch import fnmatchcase
 import numpy as np
 
 from gentv.data.names import find_name, folded, squeezed, tidy
-from gentv.data.space import is_blank
 from gentv.errors import GenTVError
 from gentv.formats.tables.own_columns import own_positions, refuse_own
 from gentv.formats.tables.runs.columns import Column, inferred_column
@@ -26,6 +25,7 @@ from gentv.formats.tables.runs.roles import (
 from gentv.formats.tables.runs.rows import Executions
 from gentv.formats.tables.runs.verdicts import holds_verdicts
 from gentv.formats.tables.table import NOT_CALCULATED, Table, log
+from gentv.logic.arrays import is_blank
 
 
 @dataclass(frozen=True)

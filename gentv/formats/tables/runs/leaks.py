@@ -6,12 +6,12 @@ from collections.abc import Collection, Mapping
 import numpy as np
 
 from gentv.data.names import words_of
-from gentv.data.space import is_blank
 from gentv.formats.tables.runs.bearing import bears_along, bears_by_value
 from gentv.formats.tables.runs.reruns import value_codes
 from gentv.formats.tables.runs.roles import MAX_RERUNS
 from gentv.formats.tables.table import log
 from gentv.formats.tables.vocabulary import meaning_of_one
+from gentv.logic.arrays import is_blank
 
 _MANY = 20
 _KEYS_TRIED = 10

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from gentv.data.space import is_blank
+from gentv.logic.arrays import is_blank
 
 Files = Mapping[str, Sequence[np.ndarray]]
 """For each column, its values in each file."""

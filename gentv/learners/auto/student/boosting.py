@@ -8,10 +8,9 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import logit
 
-from gentv.data.space import is_blank
 from gentv.learners.auto.rounding import significant
 from gentv.learners.auto.student.sample import Sample
-from gentv.logic.arrays import values_of
+from gentv.logic.arrays import is_blank, values_of
 from gentv.logic.conditions import Expression, Variable
 from gentv.validator.risk import Predictor, RiskModel, Tree
 

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import logsumexp, ndtr, ndtri, softmax
 
 from gentv.data.runs import Runs
-from gentv.data.space import is_blank
+from gentv.logic.arrays import is_blank
 from gentv.logic.domains import Domain
 
 _WIDTHS = np.array([1, 0.6, 0.44, 0.25, 0.12, 0.05])

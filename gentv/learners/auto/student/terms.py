@@ -9,12 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gentv.data.space import is_blank
 from gentv.data.units import dimension_of, units_of
 from gentv.learners.auto.rounding import digits, roundest
 from gentv.learners.auto.student.sample import Sample
 from gentv.logic.algebra.shapes import summands
-from gentv.logic.arrays import values_of
+from gentv.logic.arrays import is_blank, values_of
 from gentv.logic.conditions import Arithmetic, Constant, Expression, variables, walk
 from gentv.logic.domains import Category
 
