@@ -45,7 +45,9 @@ def learn_candidates(
     learner = prepare(method, tests, settings, Hints(**hints), derive_seed(*job))
     results = [scored_run(learner, tests, derive_seed(*job, run)) for run in range(1, runs + 1)]
     log.info("%d runs of %s on %d tests of %s", runs, method, len(tests), case)
-    write_json(output, [{str(theta): list(map(_row, each)) for theta, each in run.items()} for run in results])
+    write_json(
+        output, [{str(theta): list(map(Assertion.as_row, each)) for theta, each in run.items()} for run in results]
+    )
 
 
 def read_candidates(path: PathLike) -> list[Scored]:
@@ -58,7 +60,3 @@ def read_candidates(path: PathLike) -> list[Scored]:
         }
         for run in read_json(path)
     ]
-
-
-def _row(assertion: Assertion) -> dict[str, Any]:
-    return vars(assertion) | {"condition": str(assertion.condition)}

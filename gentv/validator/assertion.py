@@ -1,8 +1,9 @@
 """What a learner proposes, and what it is worth on the training runs."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
+from typing import Any
 
 from gentv.data.runs import Runs, Verdict
 from gentv.logic.algebra.simplifying import simplify
@@ -36,6 +37,10 @@ class Assertion:
     def length(self) -> int:
         """The number of operators, which is the paper's measure for pruning."""
         return length(self.condition)
+
+    def as_row(self) -> dict[str, Any]:
+        """Its fields as plain data. `vars` would also give `length`, once that is cached."""
+        return {each.name: getattr(self, each.name) for each in fields(self)} | {"condition": str(self.condition)}
 
     def __str__(self) -> str:
         return f"{self.condition} ⇒ {self.verdict}"

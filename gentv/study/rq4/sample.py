@@ -44,5 +44,5 @@ def sample_assertions(
         scarce = "fail" if 2 * fails < size else "pass"
         note = f"{fails} fail and {size - fails} pass assertions: no more {scarce} ones reach {confidence:g}"
     log.info("%s: %s", case, note or f"{len(sample)} assertions")
-    rows = [vars(each) | {"condition": str(each.condition), "plain": each in plain} for each in sample]
+    rows = [each.as_row() | {"plain": each in plain} for each in sample]
     write_json(output, {"system": case, "available": len(set(map(str, pool))), "note": note, "assertions": rows})
