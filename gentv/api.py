@@ -15,10 +15,10 @@ from gentv.data.system import System
 from gentv.errors import GenTVError
 from gentv.evaluation.scorecard import Scorecard, scorecard
 from gentv.files import PathLike
+from gentv.formats.runs.assembly import data_hash
+from gentv.formats.runs.row_rule import RowRule
+from gentv.formats.runs.verdicts import VerdictRule
 from gentv.formats.tables import Format, Source
-from gentv.formats.tables.runs.assembly import data_hash
-from gentv.formats.tables.runs.row_rule import RowRule
-from gentv.formats.tables.runs.verdicts import VerdictRule
 from gentv.given_runs import Names, as_names, read_runs, read_training, verdict_rule
 from gentv.given_runs import runs_for as runs_for  # Released under this module.
 from gentv.learners.catalog import METHODS

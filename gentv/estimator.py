@@ -12,7 +12,7 @@ from sklearn.utils.validation import check_consistent_length, check_is_fitted, c
 
 from gentv.api import learn
 from gentv.errors import GenTVError
-from gentv.formats.tables.runs.verdicts import conventional_verdict
+from gentv.formats.tables.vocabulary import conventional_verdict
 
 
 class ValidatorClassifier(ClassifierMixin, BaseEstimator):

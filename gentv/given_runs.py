@@ -10,12 +10,12 @@ from gentv.data.runs import Runs
 from gentv.data.system import System
 from gentv.errors import GenTVError
 from gentv.files import PathLike
+from gentv.formats.runs.assembly import infer_runs, runs_in, within_space
+from gentv.formats.runs.inference import Choices
+from gentv.formats.runs.long_format import has_requirement
+from gentv.formats.runs.row_rule import RowRule, declared_rows
+from gentv.formats.runs.verdicts import VerdictRule
 from gentv.formats.tables import Format, Source, Table
-from gentv.formats.tables.runs.assembly import infer_runs, runs_in, within_space
-from gentv.formats.tables.runs.inference import Choices
-from gentv.formats.tables.runs.long_format import has_requirement
-from gentv.formats.tables.runs.row_rule import RowRule, declared_rows
-from gentv.formats.tables.runs.verdicts import VerdictRule
 from gentv.logic.temporal.syntax import parse_formula
 from gentv.results.sources import Wanted, read_sources
 from gentv.validator.validator import Validator

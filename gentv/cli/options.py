@@ -8,8 +8,8 @@ from collections.abc import Collection
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from gentv.formats.runs.row_rule import RowRule
     from gentv.formats.tables import Format
-    from gentv.formats.tables.runs.row_rule import RowRule
 
 
 def add_format_options(parser: argparse.ArgumentParser) -> None:
@@ -64,7 +64,7 @@ def add_verdict_options(parser: argparse.ArgumentParser, title: str) -> None:
 
 
 def row_rule(args: argparse.Namespace) -> RowRule:
-    from gentv.formats.tables.runs.row_rule import RowRule
+    from gentv.formats.runs.row_rule import RowRule
 
     return RowRule(args.run_id, args.requirement, args.clock, args.clock_unit, args.where, args.element, args.traces)
 

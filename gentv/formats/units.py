@@ -8,6 +8,9 @@ from gentv.data.units import SPELLINGS, in_unit, is_known, spelt
 
 FRACTION = "fraction"
 """The unit of a spreadsheet's cell that holds 0.3 and shows 30%."""
+PREFIXES = {"f": -15, "p": -12, "n": -9, "u": -6, "µ": -6, "μ": -6, "m": -3, "k": 3, "K": 3, "M": 6, "G": 9}
+PREFIXES |= dict.fromkeys(("Meg", "meg", "MEG"), 6)
+"""The power of ten that each stands for after a number, as circuit simulators write them."""
 
 _BASE = (
     r"[numcdhkMGµμ]?(m|s|g|N|N[-.]?m|Nms|VA|Pa|bar|Hz|W|Wh|J|V|A|Ah|l|L|rad|bit|b|B|bps|Ω|[oO]hm)|[pnuµμm][HF]"

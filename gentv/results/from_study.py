@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
+from gentv.formats.readers.table import end_to_end
 from gentv.formats.tables import Table
-from gentv.formats.tables.table import end_to_end
 from gentv.results.part import Part
 
 _WORDS = {"pass", "fail", "error"}

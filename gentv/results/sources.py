@@ -12,10 +12,10 @@ from gentv.campaigns.folder import Folder
 from gentv.data.runs import Runs, input_numbers, mean_margins
 from gentv.data.space import InputSpace
 from gentv.errors import GenTVError
+from gentv.formats.runs.assembly import read_tables
+from gentv.formats.runs.inference import Choices
+from gentv.formats.runs.verdicts import VerdictRule
 from gentv.formats.tables import Format, Source, Table, typed_columns
-from gentv.formats.tables.runs.assembly import read_tables
-from gentv.formats.tables.runs.inference import Choices
-from gentv.formats.tables.runs.verdicts import VerdictRule
 from gentv.results.from_campaign import added_outputs, chose_its_tests, read_campaign
 from gentv.results.from_journal import read_journal
 from gentv.results.from_study import by_execution, rerun_columns, split_in

@@ -22,8 +22,8 @@ from gentv.logic.arrays import is_blank
 from gentv.logic.temporal.syntax import parse_formula
 
 if TYPE_CHECKING:
+    from gentv.formats.runs.row_rule import RowRule
     from gentv.formats.tables import Table
-    from gentv.formats.tables.runs.row_rule import RowRule
 
 _KEYS = ("train", "reruns", "test", "rename", "run_id", "clock", "clock_unit", "where", "element", "traces")
 
@@ -66,7 +66,7 @@ def import_tables(
     rows: Mapping[str, Any] | None = None,
 ) -> None:
     """`rows` holds the keys that are named after the flags of `gentv learn`, such as `clock`."""
-    from gentv.formats.tables.runs.row_rule import declared_rows
+    from gentv.formats.runs.row_rule import declared_rows
 
     fingerprints(paths)
     requirement, rule = Requirement("passes_if", parse_formula(passes_if)), declared_rows(rows or {}, "recorded")
@@ -101,7 +101,7 @@ def _judged(
     path: str, space: InputSpace, requirement: Requirement, rename: Mapping[str, str], rows: RowRule
 ) -> tuple[Table, np.ndarray, np.ndarray]:
     """A row per run, with the verdicts and margins."""
-    from gentv.formats.logs.judging import judge_traces
+    from gentv.formats.runs.judging import judge_traces
     from gentv.formats.tables.outputs import judge_table
     from gentv.formats.tables.own_columns import executed_only
     from gentv.formats.tables.sources import read_files

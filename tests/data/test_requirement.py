@@ -10,8 +10,8 @@ from gentv.data.dataset import read_dataset
 from gentv.data.declaration import read_space
 from gentv.data.requirement import VERDICT_WORDS, Requirement
 from gentv.errors import GenTVError
+from gentv.formats.runs.verdicts import VerdictRule, read_verdicts
 from gentv.formats.tables import read_table
-from gentv.formats.tables.runs.verdicts import VerdictRule, read_verdicts
 from gentv.logic.parsing import parse
 from gentv.simulators import Recorded
 from gentv.study.recorded import import_tables

@@ -14,9 +14,9 @@ from gentv.data.system import read_system
 from gentv.errors import GenTVError
 from gentv.execution.executor import Executor
 from gentv.formats.logs import read_trace
-from gentv.formats.logs.judging import judge_traces
+from gentv.formats.runs.judging import judge_traces
+from gentv.formats.runs.row_rule import declared_rows
 from gentv.formats.tables import read_table
-from gentv.formats.tables.runs.row_rule import declared_rows
 from gentv.logic.temporal.syntax import parse_formula
 from gentv.simulators.program.collecting import read_outputs
 from gentv.simulators.program.file_settings import read_file_settings

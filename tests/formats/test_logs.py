@@ -13,10 +13,10 @@ import gentv
 from gentv.errors import GenTVError
 from gentv.formats.logs import TraceFormat, read_trace
 from gentv.formats.readers import ltspice_steps
-from gentv.formats.tables.runs.assembly import infer_runs, read_tables
-from gentv.formats.tables.runs.inference import Choices
-from gentv.formats.tables.runs.row_rule import RowRule
-from gentv.formats.tables.runs.verdicts import VerdictRule
+from gentv.formats.runs.assembly import infer_runs, read_tables
+from gentv.formats.runs.inference import Choices
+from gentv.formats.runs.row_rule import RowRule
+from gentv.formats.runs.verdicts import VerdictRule
 from tests.formats.test_spice import raw
 from tests.formats.test_traces import GAP, TIME, judged
 

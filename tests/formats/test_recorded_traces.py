@@ -10,10 +10,10 @@ from gentv.config import load_system
 from gentv.data.dataset import read_dataset
 from gentv.data.declaration import read_space
 from gentv.errors import GenTVError
-from gentv.formats.tables.runs.assembly import infer_runs, read_tables, runs_in
-from gentv.formats.tables.runs.inference import Choices
-from gentv.formats.tables.runs.row_rule import RowRule
-from gentv.formats.tables.runs.verdicts import VerdictRule
+from gentv.formats.runs.assembly import infer_runs, read_tables, runs_in
+from gentv.formats.runs.inference import Choices
+from gentv.formats.runs.row_rule import RowRule
+from gentv.formats.runs.verdicts import VerdictRule
 from gentv.study.recorded import import_tables
 
 SPEEDS = [3.5, 9.5, 1.5, 7.5, 5.5, 8.25, 2.25, 6.5]

@@ -1,4 +1,4 @@
-"""Signals over time: one way to find their clock, and one to part a log into runs."""
+"""Signals over time: a file or a table to a run's signals on their clocks, and a long log parted into runs."""
 
 from gentv.formats.logs.reading import read_trace
 from gentv.formats.readers.traces.signals import TraceFormat

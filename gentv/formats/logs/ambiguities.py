@@ -10,10 +10,10 @@ from gentv.data.doubts import IN_SECONDS, NO_UNIT, OTHER_CLOCK, SEVERAL, Doubt
 from gentv.data.names import squeezed, words_of
 from gentv.data.traces import DOUBTS, TIME, VALUES, has_own_clock, usual_step
 from gentv.errors import GenTVError
-from gentv.formats.logs.clocks import SUMO_CLOCKS, bare_name, in_seconds, is_stamp, may_be_clock, per_second
 from gentv.formats.logs.one_run import Recording
 from gentv.formats.readers.traces.signals import TraceFormat
-from gentv.formats.tables.runs.reruns import value_codes
+from gentv.formats.tables.clocks import SUMO_CLOCKS, bare_name, in_seconds, is_stamp, may_be_clock, per_second
+from gentv.formats.tables.codes import value_codes
 from gentv.logic.arrays import is_blank
 
 _LEAST_STEP, _LEAST_LENGTH = 0.9, 10

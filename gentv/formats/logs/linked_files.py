@@ -11,14 +11,14 @@ import numpy as np
 import pyarrow.compute as pc
 
 from gentv.errors import GenTVError
-from gentv.formats.logs.clocks import NO_CLOCK
 from gentv.formats.logs.one_run import Recording, are_equal
 from gentv.formats.logs.reading import content_of, read_recording, read_rows
 from gentv.formats.logs.tabular import recording_of_rows
+from gentv.formats.readers.table import Table, as_mask, is_text
 from gentv.formats.readers.traces.catalog import READERS
 from gentv.formats.readers.traces.signals import TraceFormat
+from gentv.formats.tables.clocks import NO_CLOCK
 from gentv.formats.tables.matching import rows_where
-from gentv.formats.tables.table import Table, as_mask, is_text
 
 _SUFFIXES = ["csv", "tsv", "txt", "dat", "log", "out", "parquet", "pq", "xlsx", "json", "jsonl", "ndjson"]
 _SUFFIXES += [suffix for reader in READERS for suffix in reader.suffixes]

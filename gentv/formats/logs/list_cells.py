@@ -13,11 +13,11 @@ import pyarrow.compute as pc
 
 from gentv.data.names import find_name
 from gentv.data.traces import OVER_TIME, TIME, UNIT
-from gentv.formats.logs.clocks import find_clock, in_seconds
 from gentv.formats.logs.one_run import Recording
+from gentv.formats.readers.table import Table, as_mask, is_text
 from gentv.formats.readers.traces.signals import TraceFormat
+from gentv.formats.tables.clocks import find_clock, in_seconds
 from gentv.formats.tables.outputs import output_column
-from gentv.formats.tables.table import Table, as_mask, is_text
 from gentv.formats.units import split_unit
 
 _ELEMENT = re.compile(r"""(["'])(.*?)\1|([^\s,;]+)""")

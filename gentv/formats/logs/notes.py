@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from gentv.data.traces import TIME, is_list, usual_step
-from gentv.formats.logs.clocks import SUMO_CLOCKS, Clock
 from gentv.formats.logs.one_run import Recording
-from gentv.formats.tables.table import Table, log
+from gentv.formats.readers.table import Table, log
+from gentv.formats.tables.clocks import SUMO_CLOCKS, Clock
 
 _SHORT = 0.9
 """A trace under this share of the median length is worth a warning."""

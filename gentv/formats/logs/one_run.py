@@ -10,8 +10,8 @@ import numpy as np
 from gentv.data.names import find_name
 from gentv.data.traces import TIME, VALUES, find_output, find_outputs
 from gentv.errors import GenTVError
-from gentv.formats.logs.clocks import NAME_IT, Clock, find_clock, in_seconds, no_clock
 from gentv.formats.readers.traces.signals import Channel, TraceFormat
+from gentv.formats.tables.clocks import NAME_IT, Clock, find_clock, in_seconds, no_clock
 from gentv.formats.units import are_known, converted, split_unit
 
 

@@ -4,9 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gentv.formats.tables.matching import filled_down
-from gentv.formats.tables.runs.reruns import row_codes
-from gentv.formats.tables.table import Table
+from gentv.formats.readers.table import Table
+from gentv.formats.tables.codes import filled_down, row_codes
 
 LEAST_STEPS = 3
 """In a column of random numbers, the rising stretches are two rows long on average."""

@@ -14,7 +14,6 @@ from gentv.data.traces import CUT_SHORT, DOUBTS, TIME, VALUES, has_own_clock, is
 from gentv.errors import GenTVError, unknown
 from gentv.files import PathLike
 from gentv.formats.logs.ambiguities import doubts_about
-from gentv.formats.logs.clocks import AS_ROWS, Clock
 from gentv.formats.logs.one_run import Recording, recording_of_channels
 from gentv.formats.logs.tabular import recording_of_table
 from gentv.formats.readers.mappings import is_scalar, read_records
@@ -23,7 +22,9 @@ from gentv.formats.readers.traces.signals import TraceFormat
 from gentv.formats.readers.traces.xml_elements import is_xml_output, read_xml_rows
 from gentv.formats.readers.unpacking import opened
 from gentv.formats.tables import Format, Table, read_table
-from gentv.formats.tables.matching import distinct_cells, rows_where
+from gentv.formats.tables.clocks import AS_ROWS, Clock
+from gentv.formats.tables.codes import distinct_cells
+from gentv.formats.tables.matching import rows_where
 from gentv.logic.arrays import is_blank
 
 

@@ -6,7 +6,12 @@ import numpy as np
 
 from gentv.data.names import MISSING, folded, squeezed
 from gentv.errors import GenTVError
-from gentv.formats.logs.clocks import (
+from gentv.formats.logs.list_cells import holds_text, list_columns, listed_traces
+from gentv.formats.logs.one_run import Recording, Signal, recording_of
+from gentv.formats.readers.row_kinds import MAX_HEADER_ROWS, quantities
+from gentv.formats.readers.table import Table, is_empty
+from gentv.formats.readers.traces.signals import TraceFormat
+from gentv.formats.tables.clocks import (
     AS_ROWS,
     SUMO_CLOCKS,
     bare_name,
@@ -16,12 +21,7 @@ from gentv.formats.logs.clocks import (
     no_clock,
     read_clock,
 )
-from gentv.formats.logs.list_cells import holds_text, list_columns, listed_traces
-from gentv.formats.logs.one_run import Recording, Signal, recording_of
-from gentv.formats.readers.traces.signals import TraceFormat
 from gentv.formats.tables.numbers import read_quantities, truth_values
-from gentv.formats.tables.row_kinds import MAX_HEADER_ROWS, quantities
-from gentv.formats.tables.table import Table, is_empty
 from gentv.formats.units import split_unit
 from gentv.logic.arrays import is_blank
 

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 import pyarrow as pa
 
 from gentv.errors import GenTVError
+from gentv.formats.readers.table import log
 from gentv.formats.readers.unpacking import Bytes
-from gentv.formats.tables.table import log
 
 FORMATS = "CSV, TSV, a workbook, Parquet, JSON, MATLAB's .mat, SQLite or JUnit XML"
 BLOCK_BYTES = 1 << 22

@@ -16,8 +16,8 @@ from gentv.errors import GenTVError
 from gentv.formats.readers import decoding
 from gentv.formats.readers.grid import Grid, filled, is_comment, numbers_in
 from gentv.formats.readers.padded import padded_rows
-from gentv.formats.tables.header import MAX_LEADING_ROWS, SAMPLE_ROWS, header_rows
-from gentv.formats.tables.table import Format, arrow_reader, check_size
+from gentv.formats.readers.row_kinds import MAX_LEADING_ROWS, SAMPLE_ROWS, header_rows
+from gentv.formats.readers.table import Format, arrow_reader, check_size
 
 MAX_ROW_BYTES = 50_000_000
 """A longer row is a quote that was never closed, and is refused before it has swallowed the file."""

@@ -10,8 +10,8 @@ import pyarrow.compute as pc
 from gentv.data.traces import widened
 from gentv.errors import GenTVError
 from gentv.formats.readers.mappings import MAX_DEPTH, MAX_LIST_LENGTH, cell_text, shortened
+from gentv.formats.readers.table import Table, arrow_reader, check_size
 from gentv.formats.readers.unpacking import Bytes
-from gentv.formats.tables.table import Table, arrow_reader, check_size
 
 MAX_PARQUET_CELLS = 500_000_000
 """For a file that is held in memory whole: 4 GB of numbers, which a few kilobytes of Parquet can describe."""

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pyarrow as pa
 
-from gentv.formats.tables.table import blank_column, check_size, end_to_end, text_columns
+from gentv.formats.readers.table import blank_column, check_size, end_to_end, text_columns
 
 Row = Sequence[str]
 _NUMBER = re.compile(r"\s*[-+−]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?\s*")

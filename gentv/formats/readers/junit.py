@@ -11,7 +11,7 @@ from gentv.data.names import folded
 from gentv.errors import GenTVError
 from gentv.formats.readers.decoding import FORMATS
 from gentv.formats.readers.mappings import read_records
-from gentv.formats.tables.table import Table
+from gentv.formats.readers.table import Table
 
 MAX_BYTES = 500_000_000
 MAX_NESTING = 100

@@ -3,7 +3,7 @@
 import re
 
 from gentv.errors import GenTVError
-from gentv.formats.tables.notation import PREFIXES
+from gentv.formats.units import PREFIXES
 
 MAX_BYTES = 1_000_000_000
 """Of the table, once each row has its run's parameters."""

@@ -11,8 +11,8 @@ from urllib.parse import unquote
 
 from gentv.campaigns.folder import Folder
 from gentv.errors import GenTVError
+from gentv.formats.readers.table import log
 from gentv.formats.readers.traces.catalog import ONLY_TRACES
-from gentv.formats.tables.table import log
 
 MAX_FILES = 100_000
 _SUFFIXES = (

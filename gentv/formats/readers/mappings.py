@@ -10,7 +10,7 @@ import numpy as np
 
 from gentv.data.names import seconds
 from gentv.errors import GenTVError
-from gentv.formats.tables.table import Table, check_size, text_columns
+from gentv.formats.readers.table import Table, check_size, text_columns
 
 MAX_DEPTH = 3
 """How deep nested keys become columns. Anything deeper stays one cell of text."""

@@ -10,8 +10,7 @@ import numpy as np
 
 from gentv.data.traces import widened
 from gentv.errors import GenTVError
-from gentv.formats.readers.nested import table_in
-from gentv.formats.tables.table import Format, Table, check_size
+from gentv.formats.readers.table import check_size
 
 MAX_UNPACKED_BYTES = 250_000_000
 """As many numbers as a table may have cells."""
@@ -41,14 +40,15 @@ def load_variables(data: bytes, source: str) -> dict[str, Any]:
         raise GenTVError(f"{source} is a damaged .mat file ({error}). Was it written to its end?") from None
 
 
-def read_matlab(data: bytes, source: str, given: Format) -> Table:
+def read_matlab(data: bytes, source: str) -> dict[str, Any]:
+    """Its variables, as JSON would have them."""
     loaded = load_variables(data, source)
     variables = {name: None if value is Unread else _plain(value, source) for name, value in loaded.items()}
     if not variables or all(value is None for value in variables.values()):
         raise GenTVError(f"{source} holds nothing but MATLAB objects such as tables, which are not read. {_ADVICE}")
     if len(variables) == 1 and _is_matrix(next(iter(variables.values()))):
         raise GenTVError(f"{source} holds a matrix whose columns have no names. {_ADVICE}")
-    return table_in(variables, source, given, "variable")
+    return variables
 
 
 def _is_matrix(value: Any) -> bool:
@@ -97,7 +97,6 @@ def _simple(value: Any, source: str, depth: int) -> Any:
 
 
 def _plain(value: Any, source: str) -> Any:
-    """Lists, mappings and scalars, as JSON has them."""
     if value is Unread:
         raise GenTVError(
             f"{source} holds a MATLAB string, categorical, datetime or table inside a struct, which is not read. "

@@ -7,8 +7,7 @@ from itertools import islice
 from statistics import median_low
 
 from gentv.formats.readers.grid import is_comment, numbers_in
-from gentv.formats.tables.header import SAMPLE_ROWS, find_header
-from gentv.formats.tables.row_kinds import is_units_row
+from gentv.formats.readers.row_kinds import SAMPLE_ROWS, find_header, is_units_row
 
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _NAME = re.compile(r'"([^"]*)"|(\S+(?: [\[(][^\s\])]*[\])](?!\S))?)')

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any
 from zipfile import ZipFile
 
-from gentv.formats.tables.table import MAX_CELLS, NOT_CALCULATED
+from gentv.formats.readers.table import MAX_CELLS, NOT_CALCULATED
 
 Cell = tuple[int, int]
 """Its row and column, from 0."""

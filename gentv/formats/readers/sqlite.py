@@ -8,8 +8,8 @@ import numpy as np
 
 from gentv.errors import GenTVError
 from gentv.formats.readers.mappings import cell_text
+from gentv.formats.readers.table import Format, Table, check_size, pick_part, text_columns
 from gentv.formats.readers.unpacking import Bytes
-from gentv.formats.tables.table import Format, Table, check_size, pick_part, text_columns
 
 MAX_STEPS = 500_000_000
 """Of SQLite's virtual machine: far more than the largest table takes, and an end to a view that has none."""

@@ -11,8 +11,8 @@ from gentv.errors import GenTVError
 from gentv.formats.readers.grid import Grid
 from gentv.formats.readers.mappings import cell_text
 from gentv.formats.readers.sheet_markup import Markup, ods_markup, xlsx_markup
+from gentv.formats.readers.table import Format, check_size, pick_part
 from gentv.formats.readers.xls_markup import xls_markup
-from gentv.formats.tables.table import Format, check_size, pick_part
 
 MAX_UNPACKED_BYTES = 500_000_000
 _GLANCE_ROWS = 200

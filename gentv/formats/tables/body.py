@@ -12,12 +12,12 @@ import pyarrow.compute as pc
 from gentv.data.names import squeezed
 from gentv.errors import GenTVError
 from gentv.formats.readers.grid import Grid, Row, filled, fitted, is_comment, numbers_in
+from gentv.formats.readers.row_kinds import MAX_HEADER_ROWS, is_units_row, names_columns, quantities, unit_of
+from gentv.formats.readers.table import HEADER_COLUMN, Format, Table, as_mask, check_size, is_empty, log
 from gentv.formats.tables.header import Layout, find_layout, shown
 from gentv.formats.tables.listings import listed_run
-from gentv.formats.tables.row_kinds import MAX_HEADER_ROWS, is_units_row, names_columns, quantities, unit_of
 from gentv.formats.tables.stacking import joined
 from gentv.formats.tables.summaries import without_summaries
-from gentv.formats.tables.table import HEADER_COLUMN, Format, Table, as_mask, check_size, is_empty, log
 from gentv.formats.units import FRACTION, same_unit
 
 Order = list[int | None]

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from gentv.formats.readers.frames import element
 from gentv.formats.readers.mappings import MAX_LIST_LENGTH
-from gentv.formats.tables.table import Table, as_text, check_size, is_text
+from gentv.formats.readers.table import Table, as_text, check_size, is_text
 
 _NUMBER = r"(np\.\w+\()?([-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?|-?inf|nan|NaN|None|null)\)?"
 _LIST = rf"^\s*((array\()?[\[(]\s*({_NUMBER}[\s,;]*)*[\])]\)?)?\s*$"

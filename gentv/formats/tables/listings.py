@@ -6,8 +6,8 @@ import numpy as np
 
 from gentv.data.names import folded
 from gentv.formats.readers.grid import Grid, filled, fitted, is_comment
-from gentv.formats.tables.row_kinds import quantities, unit_of
-from gentv.formats.tables.table import MAX_COLUMNS, Format, Table, text_columns
+from gentv.formats.readers.row_kinds import quantities, unit_of
+from gentv.formats.readers.table import MAX_COLUMNS, Format, Table, text_columns
 from gentv.formats.tables.vocabulary import conventional_verdict
 
 VERDICT_KEYS = ("verdict", "outcome", "result", "passed")

@@ -3,15 +3,14 @@
 from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
 
 from gentv.data.names import as_number, find_name, folded, match_category, tidy
 from gentv.data.space import InputSpace, finite
 from gentv.errors import GenTVError
+from gentv.formats.readers.table import Table
+from gentv.formats.tables.codes import distinct_cells
 from gentv.formats.tables.list_elements import with_elements_for
 from gentv.formats.tables.numbers import number_column, read_numbers, read_quantities
-from gentv.formats.tables.table import Table, as_text, is_empty
 from gentv.formats.units import FRACTION, split_unit
 
 _LARGEST_FRACTION = 10
@@ -89,22 +88,3 @@ def rows_where(table: Table, where: Mapping[str, Collection[str]]) -> Table:
 
 def _comparable(cell: str) -> str | float:
     return folded(cell) if (number := as_number(cell)) is None else number
-
-
-def filled_down(table: Table, position: int) -> np.ndarray:
-    """A code for each row's value. A blank continues the value above it."""
-    codes = codes_of(table.cells[position])
-    return codes[np.maximum.accumulate(np.where(is_empty(table.cells[position]), 0, np.arange(len(codes))))]
-
-
-def distinct_cells(table: Table, position: int) -> tuple[list[str], np.ndarray]:
-    """The different cells of a column, and which of them each row has."""
-    distinct = pc.unique(column := table.text(position))
-    return distinct.to_pylist(), codes_of(column, distinct)
-
-
-def codes_of(column: pa.ChunkedArray, distinct: pa.Array | None = None) -> np.ndarray:
-    """Equal cells get equal numbers, counted up in order of appearance."""
-    column = as_text(column)
-    codes = pc.index_in(column, pc.unique(column) if distinct is None else distinct)
-    return codes.to_numpy(zero_copy_only=False).astype(np.intp)

@@ -6,11 +6,8 @@ from collections.abc import Collection
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gentv.formats.units import is_unit
+from gentv.formats.units import PREFIXES, is_unit
 
-PREFIXES = {"f": -15, "p": -12, "n": -9, "u": -6, "µ": -6, "μ": -6, "m": -3, "k": 3, "K": 3, "M": 6, "G": 9}
-PREFIXES |= dict.fromkeys(("Meg", "meg", "MEG"), 6)
-"""The power of ten that each stands for after a number, as circuit simulators write them."""
 _LOOKALIKES = dict(zip("−–－．０１２３４５６７８９％", "---.0123456789%", strict=True))
 _GROUPED = r"^[-+]?[1-9]\d{0,2}([ \x{a0}\x{202f}\x{2009}'’]\d{3})+([.,]\d*)?$"
 _REWRITES = (

@@ -9,9 +9,9 @@ import pyarrow.compute as pc
 
 from gentv.data.names import MISSING
 from gentv.errors import GenTVError
-from gentv.formats.tables.notation import PREFIXES, are_prefixes, matches, plainly_written, without_units
-from gentv.formats.tables.table import Table, as_mask, is_text
-from gentv.formats.units import FRACTION, are_known, converted, is_unit, same_unit
+from gentv.formats.readers.table import Table, as_mask, is_text
+from gentv.formats.tables.notation import are_prefixes, matches, plainly_written, without_units
+from gentv.formats.units import FRACTION, PREFIXES, are_known, converted, is_unit, same_unit
 
 _EXPONENT = r"([eE][-+]?\d+)?$"
 _PLAIN = rf"^[-+]?(\d+\.?\d*|\.\d+){_EXPONENT}|^[-+]?(?i:inf|infinity)$"

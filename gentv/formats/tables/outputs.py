@@ -6,10 +6,10 @@ import numpy as np
 
 from gentv.data.requirement import ERROR, PASS, Judgements, Requirement
 from gentv.data.traces import CUT_SHORT
-from gentv.formats.tables.matching import distinct_cells
+from gentv.formats.readers.table import Table
+from gentv.formats.tables.codes import distinct_cells
 from gentv.formats.tables.numbers import read_numbers, truth_values
 from gentv.formats.tables.own_columns import refuse_own
-from gentv.formats.tables.table import Table
 
 
 def judge_table(table: Table, requirement: Requirement, units: Mapping[str, str] | None = None) -> Judgements:

@@ -8,8 +8,8 @@ import pyarrow.compute as pc
 
 from gentv.data.names import folded
 from gentv.errors import GenTVError
-from gentv.formats.tables.matching import distinct_cells
-from gentv.formats.tables.table import Table, log
+from gentv.formats.readers.table import Table, log
+from gentv.formats.tables.codes import distinct_cells
 
 _NOT_EXECUTED = {"predicted", "pending"}
 _MARKERS = {"source": {"executed", *_NOT_EXECUTED}, "prediction": {"pass", "fail", "inconclusive"}}

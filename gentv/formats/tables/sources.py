@@ -14,19 +14,20 @@ from gentv.formats.readers.decoding import BLOCK_BYTES, FORMATS, utf8_blocks
 from gentv.formats.readers.delimited import delimited_grids
 from gentv.formats.readers.frames import parquet_tables, read_frame
 from gentv.formats.readers.grid import fitted
-from gentv.formats.readers.json_text import is_json, read_json
+from gentv.formats.readers.json_text import is_json
 from gentv.formats.readers.junit import is_xml, read_junit
 from gentv.formats.readers.ltspice_steps import is_stepped, with_steps_as_columns
 from gentv.formats.readers.many_files import files_of, is_several, settings_in
 from gentv.formats.readers.mappings import read_records
 from gentv.formats.readers.matlab import read_matlab
+from gentv.formats.readers.table import Format, Table, is_empty
 from gentv.formats.readers.traces.as_table import trace_as_table
 from gentv.formats.readers.traces.catalog import ONLY_TRACES
 from gentv.formats.readers.unpacking import Bytes, opened
 from gentv.formats.readers.workbook import workbook_grid
 from gentv.formats.tables.body import tables_of
+from gentv.formats.tables.nested import read_json, table_in
 from gentv.formats.tables.stacking import joined, merged_by_folder, stacked, with_constants
-from gentv.formats.tables.table import Format, Table, is_empty
 
 Source = Any
 """A path, a folder, a pattern, "-" for standard input, an open file, a data frame, a mapping of columns, or a list of
@@ -110,7 +111,7 @@ def _file_tables(data: Bytes, given: Format, is_held: bool) -> Iterator[Table]:
     elif head.startswith(b"PAR1") and b"\0" in head:
         yield from parquet_tables(data, is_held)
     elif head.startswith(b"MATLAB 5") and head[126:128] in (b"IM", b"MI"):
-        yield read_matlab(data.whole(), name, given)
+        yield table_in(read_matlab(data.whole(), name), name, given, "variable")
     elif reader := next((each for each in ONLY_TRACES if each.recognises(head)), None):
         yield trace_as_table(reader, data.whole(), name)
     elif head.startswith(b"SQLite format 3\0"):

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from gentv.data.names import find_name
 from gentv.errors import GenTVError
-from gentv.formats.tables.table import Table, blank_column, check_size, end_to_end
+from gentv.formats.readers.table import Table, blank_column, check_size, end_to_end
 from gentv.formats.units import FRACTION, converted, split_unit
 
 

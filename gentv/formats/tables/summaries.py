@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 
 from gentv.data.names import MISSING, as_number, folded
 from gentv.formats.readers.grid import Row, filled
-from gentv.formats.tables.table import NOT_CALCULATED, Format, Table, as_mask, is_empty, log
+from gentv.formats.readers.table import NOT_CALCULATED, Format, Table, as_mask, is_empty, log
 
 _STATISTICS: dict[str, Callable[[np.ndarray], float]] = {
     r"(grand |sub-?)?totals?|sum(me)?|gesamt|Σ|σ": np.sum,

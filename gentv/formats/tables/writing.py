@@ -19,8 +19,8 @@ import pyarrow.compute as pc
 from gentv.errors import GenTVError
 from gentv.files import PathLike, replacing
 from gentv.formats.readers.grid import Row, fitted
+from gentv.formats.readers.table import Table, as_text
 from gentv.formats.tables.stacking import joined
-from gentv.formats.tables.table import Table, as_text
 
 _SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", "")
 _BATCH_ROWS = 1 << 15

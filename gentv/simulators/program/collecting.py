@@ -17,11 +17,10 @@ from gentv.errors import GenTVError
 from gentv.formats.logs import TraceFormat
 from gentv.formats.logs.reading import content_of, read_rows, read_trace
 from gentv.formats.logs.tabular import recording_of_rows
-from gentv.formats.readers import decoding
+from gentv.formats.readers.table import log as table_log
 from gentv.formats.readers.traces.xml_elements import closed, is_xml_output
 from gentv.formats.tables import Table
 from gentv.formats.tables.matching import rows_where
-from gentv.formats.tables.table import log as table_log
 from gentv.simulators.outputs import Outputs
 from gentv.simulators.program.file_settings import OutputFile
 
@@ -182,5 +181,4 @@ def _reworded(record: logging.LogRecord) -> Any:
     return file is None
 
 
-for _readers_log in (table_log, decoding.log):
-    _readers_log.addFilter(_reworded)
+table_log.addFilter(_reworded)

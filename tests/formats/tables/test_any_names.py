@@ -8,10 +8,10 @@ import pandas as pd
 import pytest
 
 from gentv.errors import GenTVError
+from gentv.formats.runs.assembly import infer_runs, read_tables
+from gentv.formats.runs.inference import Choices
+from gentv.formats.runs.verdicts import VerdictRule
 from gentv.formats.tables import read_table
-from gentv.formats.tables.runs.assembly import infer_runs, read_tables
-from gentv.formats.tables.runs.inference import Choices
-from gentv.formats.tables.runs.verdicts import VerdictRule
 from gentv.formats.tables.vocabulary import meaning_of_one, verdict_key
 
 INPUTS = ("speed", "gap")

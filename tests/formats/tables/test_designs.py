@@ -9,11 +9,11 @@ import pytest
 from scipy.io import savemat
 
 from gentv.errors import GenTVError
+from gentv.formats.runs.assembly import infer_runs, read_tables
+from gentv.formats.runs.inference import Choices
+from gentv.formats.runs.row_rule import RowRule
+from gentv.formats.runs.verdicts import VerdictRule
 from gentv.formats.tables import read_table
-from gentv.formats.tables.runs.assembly import infer_runs, read_tables
-from gentv.formats.tables.runs.inference import Choices
-from gentv.formats.tables.runs.row_rule import RowRule
-from gentv.formats.tables.runs.verdicts import VerdictRule
 from gentv.formats.tables.vocabulary import meaning_of_one
 
 DRIVE = pd.DataFrame(np.random.default_rng(0).uniform(1, 99, (20, 2)).round(1), columns=["speed", "gap"])

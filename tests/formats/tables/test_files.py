@@ -13,9 +13,9 @@ from hypothesis import strategies as st
 
 from gentv.errors import GenTVError
 from gentv.formats.readers import workbook
+from gentv.formats.readers.table import MAX_COLUMNS
 from gentv.formats.tables import Format, read_table
 from gentv.formats.tables.numbers import number_column
-from gentv.formats.tables.table import MAX_COLUMNS
 from gentv.formats.tables.writing import write_table
 
 HEADER = ["ego speed", "Größe", "weather", "verdict"]

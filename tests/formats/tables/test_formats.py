@@ -20,10 +20,10 @@ from hypothesis import strategies as st
 import gentv
 from gentv.errors import GenTVError
 from gentv.formats.readers import matlab, sqlite, unpacking
+from gentv.formats.runs.assembly import data_hash, infer_runs, read_tables
+from gentv.formats.runs.inference import Choices
+from gentv.formats.runs.verdicts import VerdictRule
 from gentv.formats.tables import Format, read_table
-from gentv.formats.tables.runs.assembly import data_hash, infer_runs, read_tables
-from gentv.formats.tables.runs.inference import Choices
-from gentv.formats.tables.runs.verdicts import VerdictRule
 from tests.formats.tables.savings import SAVINGS
 
 

@@ -5,10 +5,10 @@ import pandas as pd
 import pytest
 
 from gentv.errors import GenTVError
-from gentv.formats.tables.runs.assembly import infer_runs, read_tables
-from gentv.formats.tables.runs.inference import Choices
-from gentv.formats.tables.runs.row_rule import RowRule
-from gentv.formats.tables.runs.verdicts import VerdictRule
+from gentv.formats.runs.assembly import infer_runs, read_tables
+from gentv.formats.runs.inference import Choices
+from gentv.formats.runs.row_rule import RowRule
+from gentv.formats.runs.verdicts import VerdictRule
 
 
 def runs_of(frame, rule=None, run_id=None, requirement=None, **choices):

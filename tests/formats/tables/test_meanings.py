@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 import gentv
-from gentv.formats.tables.runs.assembly import infer_runs, read_tables
-from gentv.formats.tables.runs.inference import Choices
-from gentv.formats.tables.runs.verdicts import VerdictRule
+from gentv.formats.runs.assembly import infer_runs, read_tables
+from gentv.formats.runs.inference import Choices
+from gentv.formats.runs.verdicts import VerdictRule
 
 ROWS = 60
 

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 import gentv
-from gentv.formats.tables.runs.assembly import infer_runs, read_tables, runs_in
-from gentv.formats.tables.runs.inference import Choices
-from gentv.formats.tables.runs.verdicts import VerdictRule
+from gentv.formats.runs.assembly import infer_runs, read_tables, runs_in
+from gentv.formats.runs.inference import Choices
+from gentv.formats.runs.verdicts import VerdictRule
 
 TESTS = pd.DataFrame({"speed": np.arange(40) * 1.5, "verdict": ["pass", "fail"] * 20})
 CAMPAIGN = TESTS.assign(

@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 
 from gentv.errors import GenTVError
-from gentv.formats.tables.runs.assembly import data_hash, infer_runs, read_tables
-from gentv.formats.tables.runs.inference import Choices
-from gentv.formats.tables.runs.verdicts import VerdictRule
+from gentv.formats.runs.assembly import data_hash, infer_runs, read_tables
+from gentv.formats.runs.inference import Choices
+from gentv.formats.runs.verdicts import VerdictRule
 
 
 @pytest.fixture(autouse=True)

@@ -11,9 +11,9 @@ import xlwt
 
 import gentv
 from gentv.data.declaration import read_space
-from gentv.formats.tables.runs.assembly import infer_runs, read_tables
-from gentv.formats.tables.runs.inference import Choices
-from gentv.formats.tables.runs.verdicts import VerdictRule
+from gentv.formats.runs.assembly import infer_runs, read_tables
+from gentv.formats.runs.inference import Choices
+from gentv.formats.runs.verdicts import VerdictRule
 from gentv.formats.units import are_known, converted
 from gentv.logic.parsing import parse
 from gentv.validator.assertion import Assertion

@@ -5,9 +5,9 @@ import pyarrow as pa
 
 from gentv.data.traces import CUT_SHORT
 from gentv.errors import GenTVError
+from gentv.formats.readers.table import Table, check_size
 from gentv.formats.readers.traces.catalog import TraceReader
 from gentv.formats.readers.traces.signals import Channel, TraceFormat
-from gentv.formats.tables.table import Table, check_size
 
 _NAME_THEM = "Give a table with a row per run, and a column that names the trace files."
 

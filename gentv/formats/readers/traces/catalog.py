@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from gentv.formats.readers.table import Table
 from gentv.formats.readers.traces.esmini import is_esmini_log, read_esmini_log
 from gentv.formats.readers.traces.matlab import is_mat, read_mat
 from gentv.formats.readers.traces.mdf import is_mdf, read_mdf
@@ -10,7 +11,6 @@ from gentv.formats.readers.traces.openfoam import is_openfoam, read_openfoam
 from gentv.formats.readers.traces.signals import Channel, TraceFormat
 from gentv.formats.readers.traces.spice import is_spice_raw, read_spice_raw
 from gentv.formats.readers.traces.xml_elements import is_xml_output, read_xml_trace
-from gentv.formats.tables.table import Table
 
 Content = Table | list[Channel] | dict[str, Any]
 """Rows or channels whose clock is yet to be found; or finished outputs, with `time` in seconds."""

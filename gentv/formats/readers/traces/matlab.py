@@ -10,8 +10,8 @@ import numpy as np
 from gentv.data.traces import VALUES, widened
 from gentv.errors import GenTVError
 from gentv.formats.readers.matlab import Unread, load_variables
+from gentv.formats.readers.table import MAX_COLUMNS
 from gentv.formats.readers.traces.signals import Channel, TraceFormat
-from gentv.formats.tables.table import MAX_COLUMNS
 
 # Version 4 has no mark. It begins with five small integers, of which the fourth is 0 or 1, and a variable's name.
 _VERSION_4 = re.compile(rb"[\x00-\x34]\0\0\0.{8}[\0\1]\0\0\0[\x02-\x40]\0\0\0[A-Za-z]\w*\0", re.DOTALL)

@@ -5,8 +5,8 @@ import re
 import numpy as np
 
 from gentv.errors import GenTVError
+from gentv.formats.readers.table import Table, check_size, text_columns
 from gentv.formats.readers.traces.signals import TraceFormat
-from gentv.formats.tables.table import Table, check_size, text_columns
 
 _TOP = re.compile(rb"((?:#[^\n]*\n)++)([^\n]{0,200})")
 # A field such as mag(U) is one word.

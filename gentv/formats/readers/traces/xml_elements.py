@@ -15,8 +15,8 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import iterparse
 
 from gentv.errors import GenTVError, unknown
+from gentv.formats.readers.table import Table, check_size, text_columns
 from gentv.formats.readers.values import printed_value
-from gentv.formats.tables.table import Table, check_size, text_columns
 
 MAX_DEPTH = 100
 _NAMED_VALUE = {"name", "value", "unit"}

@@ -13,21 +13,21 @@ from gentv.data.space import InputSpace
 from gentv.data.traces import OVER_TIME, ROWS, TIME, VALUES, find_output, is_table
 from gentv.errors import GenTVError
 from gentv.formats.logs.ambiguities import doubts_about, may_name_vehicles
-from gentv.formats.logs.clocks import NO_CLOCK, Clock, find_clock, may_be_clock, no_clock, read_clock
 from gentv.formats.logs.linked_files import find_trace_column, linked_traces
 from gentv.formats.logs.list_cells import find_list, list_columns, listed_traces
 from gentv.formats.logs.notes import outline_of, report_reading, warn_of_late_vehicles, warn_of_short_passes
 from gentv.formats.logs.one_run import Recording
 from gentv.formats.logs.tabular import clock_of_each, signal_in, timed_rows
-from gentv.formats.logs.time_steps import Log, Steps
+from gentv.formats.readers.table import Table, is_empty, log
 from gentv.formats.readers.traces.signals import TraceFormat
+from gentv.formats.runs.row_rule import RowRule
+from gentv.formats.runs.rows import Executions, by_file, first_values
+from gentv.formats.runs.time_steps import Log, Steps
+from gentv.formats.runs.verdicts import Verdicts
+from gentv.formats.tables.clocks import NO_CLOCK, Clock, find_clock, may_be_clock, no_clock, read_clock
 from gentv.formats.tables.matching import input_positions
 from gentv.formats.tables.outputs import output_column
 from gentv.formats.tables.own_columns import refuse_own
-from gentv.formats.tables.runs.row_rule import RowRule
-from gentv.formats.tables.runs.rows import Executions, by_file, first_values
-from gentv.formats.tables.runs.verdicts import Verdicts
-from gentv.formats.tables.table import Table, is_empty, log
 from gentv.formats.units import split_unit
 from gentv.logic.conditions import walk
 from gentv.logic.temporal.extremes import extremes, on_extremes

@@ -8,9 +8,9 @@ from typing import Any
 from gentv.data import fields
 from gentv.data.names import folded
 from gentv.errors import GenTVError
+from gentv.formats.readers.table import Table, log
+from gentv.formats.runs.long_format import requirement_positions, rows_of
 from gentv.formats.tables.matching import rows_where
-from gentv.formats.tables.runs.long_format import requirement_positions, rows_of
-from gentv.formats.tables.table import Table, log
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from gentv.data.names import words_of
-from gentv.formats.tables.runs.bearing import bears_along, bears_by_value
-from gentv.formats.tables.runs.reruns import determines, row_codes, value_codes
+from gentv.formats.runs.bearing import bears_along, bears_by_value
+from gentv.formats.tables.codes import determines, row_codes, value_codes
 from gentv.logic.arrays import is_blank
 
 MAX_INFERRED_CATEGORIES = 50

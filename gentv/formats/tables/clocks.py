@@ -11,8 +11,8 @@ from gentv.data.doubts import GIVE_UNIT
 from gentv.data.names import find_name, words_of
 from gentv.data.traces import UNIT
 from gentv.errors import GenTVError, unknown
+from gentv.formats.readers.table import Table
 from gentv.formats.tables.numbers import read_quantities
-from gentv.formats.tables.table import Table
 from gentv.formats.units import is_unit
 
 NO_CLOCK = "none"

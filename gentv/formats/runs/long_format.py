@@ -7,9 +7,8 @@ import numpy as np
 
 from gentv.data.names import match_category, words_of
 from gentv.errors import GenTVError, unknown
-from gentv.formats.tables.matching import codes_of, distinct_cells
-from gentv.formats.tables.runs.reruns import row_codes
-from gentv.formats.tables.table import Table
+from gentv.formats.readers.table import Table
+from gentv.formats.tables.codes import codes_of, distinct_cells, row_codes
 
 _REQUIREMENT = re.compile(
     r"((safety|test|checked) )?(requirement|req|check|criterion|criteria|property|assertion|rule|spec|specification"

@@ -14,15 +14,14 @@ from gentv.data.names import words_of
 from gentv.data.requirement import ERROR
 from gentv.data.traces import usual_step
 from gentv.errors import GenTVError
-from gentv.formats.logs.clocks import NO_CLOCK, Clock, clock_position, find_clock, is_stamp, read_clock
 from gentv.formats.logs.parting import LEAST_STEPS, Parting, parted
-from gentv.formats.tables.matching import codes_of, filled_down
+from gentv.formats.readers.table import Table, log
+from gentv.formats.runs.roles import is_clock_name, is_rerun_name, is_run_name
+from gentv.formats.runs.row_rule import RowRule
+from gentv.formats.tables.clocks import NO_CLOCK, Clock, clock_position, find_clock, is_stamp, read_clock
+from gentv.formats.tables.codes import codes_of, determines, filled_down, row_codes
 from gentv.formats.tables.numbers import read_numbers
-from gentv.formats.tables.runs.reruns import determines, row_codes
-from gentv.formats.tables.runs.roles import is_clock_name, is_rerun_name, is_run_name
-from gentv.formats.tables.runs.row_rule import RowRule
 from gentv.formats.tables.stacking import stacked
-from gentv.formats.tables.table import Table, log
 
 LEAST_RUNS = 5
 """Fewer stretches of rows may each have one verdict by chance."""

@@ -6,10 +6,10 @@ from collections.abc import Collection, Mapping
 import numpy as np
 
 from gentv.data.names import words_of
-from gentv.formats.tables.runs.bearing import bears_along, bears_by_value
-from gentv.formats.tables.runs.reruns import value_codes
-from gentv.formats.tables.runs.roles import MAX_RERUNS
-from gentv.formats.tables.table import log
+from gentv.formats.readers.table import log
+from gentv.formats.runs.bearing import bears_along, bears_by_value
+from gentv.formats.runs.roles import MAX_RERUNS
+from gentv.formats.tables.codes import value_codes
 from gentv.formats.tables.vocabulary import meaning_of_one
 from gentv.logic.arrays import is_blank
 

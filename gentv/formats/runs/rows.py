@@ -8,15 +8,14 @@ import numpy as np
 
 from gentv.data.requirement import ERROR, FAIL, PASS
 from gentv.errors import GenTVError
-from gentv.formats.logs.time_steps import LEAST_RUNS, Certainty, Log
-from gentv.formats.tables.matching import codes_of, distinct_cells, filled_down
-from gentv.formats.tables.runs.bearing import bears_by_value
-from gentv.formats.tables.runs.long_format import MAX_REQUIREMENTS, requirement_positions, runs_across
-from gentv.formats.tables.runs.reruns import determines, row_codes
-from gentv.formats.tables.runs.roles import is_clock_name, is_rerun_name, is_run_name
-from gentv.formats.tables.runs.row_rule import RowRule
-from gentv.formats.tables.runs.verdicts import Verdicts
-from gentv.formats.tables.table import Table, is_empty, log
+from gentv.formats.readers.table import Table, is_empty, log
+from gentv.formats.runs.bearing import bears_by_value
+from gentv.formats.runs.long_format import MAX_REQUIREMENTS, requirement_positions, runs_across
+from gentv.formats.runs.roles import is_clock_name, is_rerun_name, is_run_name
+from gentv.formats.runs.row_rule import RowRule
+from gentv.formats.runs.time_steps import LEAST_RUNS, Certainty, Log
+from gentv.formats.runs.verdicts import Verdicts
+from gentv.formats.tables.codes import codes_of, determines, distinct_cells, filled_down, row_codes
 
 _GLANCE_ROWS = 1_000
 _EACH_ROW = "If each row is a run of its own, add --run-id row."

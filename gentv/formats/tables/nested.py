@@ -1,5 +1,6 @@
 """The table inside nested lists and mappings: a list of runs, a list per column, or rows under a header."""
 
+import json
 import re
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -7,10 +8,12 @@ from typing import Any
 from gentv.data.names import as_number, folded
 from gentv.errors import GenTVError
 from gentv.formats.readers.grid import Grid
+from gentv.formats.readers.json_text import json_values
 from gentv.formats.readers.mappings import MAX_DEPTH, cell_text, encodable, is_scalar, read_records
+from gentv.formats.readers.table import Format, Table, check_size, log, pick_part
 from gentv.formats.tables.body import tables_of
+from gentv.formats.tables.clocks import find_clock
 from gentv.formats.tables.listings import VERDICT_KEYS
-from gentv.formats.tables.table import Format, Table, check_size, log, pick_part
 
 _TABLE_SCHEMA = "schema.fields"
 """Where pandas describes the columns."""
@@ -18,6 +21,25 @@ _LEAST_RUNS = 10
 """A list of this many objects without a time is a table of runs, whatever stands beside it."""
 _LEAST_VALUES = 3
 """A mapping of shorter lists is taken for one test and its signals."""
+
+
+def read_json(data: bytes, source: str, given: Format) -> Table:
+    try:
+        values = json_values(data)
+        if len(values) == 1:
+            return table_in(values[0][1], source, given, "key")
+        if all(isinstance(value, list) and value and not isinstance(value[0], dict) for _, value in values):
+            return table_in([value for _, value in values], source, given, "key")
+        records: list[Any] = []
+        rows: list[int] = []
+        for line, value in values:
+            found = value if isinstance(value, list) else [value]
+            rows += range(len(rows) + 1, len(rows) + len(found) + 1) if isinstance(value, list) else [line]
+            records += found
+        return read_records(records, source, rows)
+    except (json.JSONDecodeError, RecursionError) as error:
+        cause = f"line {error.lineno}: {error.msg}" if isinstance(error, json.JSONDecodeError) else "nested too deep"
+        raise GenTVError(f"{source} is not valid JSON Lines or JSON ({cause}). Write one object per run.") from None
 
 
 def table_in(content: Any, source: str, given: Format, kind: str) -> Table:
@@ -56,8 +78,6 @@ def _is_one_run(content: Any, rows: list[Any]) -> bool:
 
 def _rising_times(rows: list[Any]) -> list[str]:
     """Empty unless the objects have a clock, and it rises."""
-    from gentv.formats.logs.clocks import find_clock  # That package reads its files through this one.
-
     if (at := find_clock(list(map(str, keys := list(rows[0]))))) is None:
         return []
     cells = [cell_text(row.get(keys[at])) for row in rows]

@@ -11,19 +11,17 @@ import numpy as np
 from gentv.data.names import as_number, folded, match_category, words_of
 from gentv.data.requirement import ERROR, FAIL, PASS, Requirement
 from gentv.errors import GenTVError
-from gentv.formats.tables.matching import distinct_cells
+from gentv.formats.readers.table import Table, log
+from gentv.formats.runs.pass_values import Tally, listed, meanings_around, meanings_by_convention
+from gentv.formats.tables.codes import distinct_cells
 from gentv.formats.tables.numbers import read_quantities
 from gentv.formats.tables.outputs import judge_table
 from gentv.formats.tables.own_columns import own_positions, refuse_own
-from gentv.formats.tables.runs.pass_values import Tally, listed, meanings_around, meanings_by_convention
-from gentv.formats.tables.table import Table, log
-from gentv.formats.tables.vocabulary import FAMILIES, NO_VERDICT, TRUTHS, conventional_verdict, verdict_key
+from gentv.formats.tables.vocabulary import FAMILIES, NO_VERDICT, TRUTHS, verdict_key
 from gentv.formats.units import converted
 from gentv.logic.conditions import Text, Variable, comparisons, to_text, variables
 from gentv.logic.temporal.operators import Abs, Formula
 from gentv.logic.temporal.syntax import parse_formula
-
-__all__ = ["VerdictRule", "Verdicts", "conventional_verdict", "holds_verdicts", "read_verdicts", "report_verdicts"]
 
 _MOST_VERDICT_WORDS = 20
 _SIBLINGS = re.compile(

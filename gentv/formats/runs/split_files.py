@@ -8,11 +8,11 @@ import numpy as np
 
 from gentv.data.names import find_name, tidy
 from gentv.errors import GenTVError
-from gentv.formats.tables.matching import distinct_cells, filled_down
-from gentv.formats.tables.runs.roles import names_runs
-from gentv.formats.tables.runs.row_rule import RowRule
-from gentv.formats.tables.runs.verdicts import VerdictRule
-from gentv.formats.tables.table import Table, check_size, log
+from gentv.formats.readers.table import Table, check_size, log
+from gentv.formats.runs.roles import names_runs
+from gentv.formats.runs.row_rule import RowRule
+from gentv.formats.runs.verdicts import VerdictRule
+from gentv.formats.tables.codes import distinct_cells, filled_down
 
 
 def joined_on_id(tables: Sequence[Table], rule: VerdictRule, rows: RowRule) -> Sequence[Table]:

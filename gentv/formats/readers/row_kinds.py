@@ -3,12 +3,21 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from statistics import median_high
 
 from gentv.data.names import MISSING, folded, tidy
-from gentv.formats.readers.grid import Row, filled, is_comment
+from gentv.errors import GenTVError
+from gentv.formats.readers.grid import Row, filled, is_comment, numbers_in
+from gentv.formats.readers.table import HEADER_COLUMN
 from gentv.formats.units import is_unit
 
 MAX_HEADER_ROWS = 3
+SAMPLE_ROWS = 200
+"""How many rows, comments aside, show what a table looks like."""
+MAX_LEADING_ROWS = 5_000
+"""How far down a table may start, under comments and empty rows."""
+# As in a line of settings above the table: `seed,7` or `exported,2024-05-01 12:00`.
+_VALUE = re.compile(r"\s*[-+]?\d[-\d.,/:T ]*")
 _QUANTITY = re.compile(r"\s*(np\.\w+\()?[-+−]?[.,]?\d[\d.,]*([eE][-+]?\d+)?\)?\s*(?P<unit>\S*)\s*")
 _TYPE = re.compile(r"u?int(eger|\d*)|float\d*|double|real|number|numeric|str(ing)?|text|bool(ean)?|in(put)?|out(put)?")
 # Anything in brackets, or a ratio in another script, such as км/ч.
@@ -17,6 +26,44 @@ _NOTE = re.compile(r"[A-Z][A-Za-z ]{1,20}:(?!\d).*", re.DOTALL)
 _DASH = re.compile(r"[-–—]{1,2}|[\[(] ?[-–—1]? ?[])]")
 _NO_UNIT = ("", "-", "–", "—", "--", "1", "n/a", "unit", "units", "einheit", "#")
 _NO_NAME = (*MISSING, "-", "?", "true", "false", "inf", "-inf", "infinity", "error", "timeout", "skipped")
+
+
+def header_rows(given: int | str | None) -> list[int]:
+    if given in (None, HEADER_COLUMN):
+        return []
+    found = re.fullmatch(r"([0-9]{1,7})(?:[-,:]([0-9]{1,7}))?", str(given).strip())
+    rows = range(int(found[1]), int(found[2] or found[1]) + 1) if found else range(0)
+    if not rows or rows[0] < 1 or len(rows) > MAX_HEADER_ROWS:
+        raise GenTVError(f"--header is {given!r}. Give a row from 1 on, or up to {MAX_HEADER_ROWS} rows, as in 3-4.")
+    return list(rows)
+
+
+def find_header(rows: Sequence[Row]) -> int:
+    """The position of a row of the header, among rows of which some are not empty. Titles may stand above it."""
+    used = [position for position, row in enumerate(rows) if filled(row)]
+    usual = median_high([filled(rows[at]) for at in used if not is_comment(rows[at])] or [filled(rows[used[-1]])])
+    wide = [position for position in used if filled(rows[position]) > usual / 2]
+    # Of the comments above a table, only the last can be its header.
+    first = next((order for order, at in enumerate(wide) if not is_comment(rows[at])), 0)
+    header, *later = wide[max(first - 1, 0) :]
+    for order, position in enumerate(later[:SAMPLE_ROWS]):
+        row, above = rows[position], rows[header]
+        if numbers_in(above) == 0 and numbers_in(row) and filled(row) >= usual and not is_comment(row):
+            break
+        # A second export may have more columns than the first, which is no title to it.
+        if not is_comment(above) and order > 1 and len(_keys(row) & _keys(above)) > max(filled(above) / 2, 1):
+            break
+        is_marked = is_comment(above) or above[0].strip() == "#"
+        is_lone = usual == 1 and not is_units_row(row)
+        is_title = filled(above) < filled(row) or is_lone or is_marked or _VALUE.fullmatch(above[-1])
+        below = [rows[at] for at in later[order + 1 : order + 9] if not is_comment(rows[at])]
+        if is_title and not quantities(row) and (heads_numbers(row, below) or heads_words(row, below)):
+            header = position
+    return header
+
+
+def _keys(row: Row) -> set[str]:
+    return set(map(folded, row)) - {""}
 
 
 def is_units_row(row: Row) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 from gentv.data.names import as_number, folded, words_of
 from gentv.data.requirement import FAIL, PASS
 from gentv.errors import GenTVError
-from gentv.formats.tables.table import log
+from gentv.formats.readers.table import log
 from gentv.formats.tables.vocabulary import (
     FAMILIES,
     NO_VERDICT,

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from gentv.formats.tables.codes import determines, row_codes, value_codes
 from gentv.logic.arrays import is_blank
 
 Files = Mapping[str, Sequence[np.ndarray]]
@@ -48,22 +49,6 @@ def outputs_among(columns: Files, kept: Sequence[np.ndarray]) -> list[str]:
     return changing if len(steady) > 1 or all(_follows(columns[name], kept) for name in changing) else []
 
 
-def value_codes(values: np.ndarray) -> np.ndarray:
-    """For each value, its rank among the distinct ones."""
-    return np.unique(values.astype(str) if values.dtype == object else values, return_inverse=True)[1]
-
-
-def row_codes(columns: Sequence[np.ndarray], count: int) -> np.ndarray:
-    """Equal rows get equal numbers, counted up in order of appearance. Two blanks are equal."""
-    groups = np.zeros(count, np.int64)
-    for values in columns:
-        groups = np.unique(groups * count + value_codes(values), return_inverse=True)[1]
-        if groups.max() == count - 1:
-            break
-    first = np.unique(groups, return_index=True)[1]
-    return np.argsort(np.argsort(first))[groups]
-
-
 def _follows(files: Sequence[np.ndarray], kept: Sequence[np.ndarray]) -> bool:
     """An output is much the same in the next rerun; an input that was drawn afresh is not."""
     for (a, in_a), (b, in_b) in pairwise(zip(files, kept, strict=True)):
@@ -79,10 +64,3 @@ def _follows(files: Sequence[np.ndarray], kept: Sequence[np.ndarray]) -> bool:
 
 def _rows(kept: Sequence[np.ndarray]) -> np.ndarray:
     return np.concatenate([np.flatnonzero(each) for each in kept])
-
-
-def determines(codes: np.ndarray, others: np.ndarray) -> bool:
-    """Do rows with the same code agree in `others` too?"""
-    seen = np.zeros(codes.max(initial=0) + 1, others.dtype)
-    seen[codes] = others
-    return bool((seen[codes] == others).all())

@@ -10,10 +10,10 @@ import numpy as np
 
 from gentv.data.names import NO_CATEGORY, squeezed, tidy, words_of
 from gentv.errors import GenTVError
-from gentv.formats.tables.matching import distinct_cells
+from gentv.formats.readers.table import Table
+from gentv.formats.tables.codes import distinct_cells
 from gentv.formats.tables.notation import matches
 from gentv.formats.tables.numbers import Quantities, number_column, read_quantities
-from gentv.formats.tables.table import Table
 from gentv.formats.units import FRACTION
 from gentv.logic.arrays import is_blank
 

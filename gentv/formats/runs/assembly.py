@@ -19,24 +19,24 @@ from gentv.data.runs import Runs, mean_margins
 from gentv.data.sampling import Batch, joined, taken
 from gentv.data.space import InputSpace, finite
 from gentv.errors import GenTVError
-from gentv.formats.logs.judging import judge_traces
 from gentv.formats.logs.list_cells import list_columns
 from gentv.formats.readers.many_files import files_among
+from gentv.formats.readers.table import Format, Table, end_to_end, log
+from gentv.formats.runs.inference import Choices, Inferred, infer_inputs, positions_of
+from gentv.formats.runs.judging import judge_traces
+from gentv.formats.runs.leaks import warn_of_hidden_reruns, warn_of_outputs
+from gentv.formats.runs.long_format import only_requirement
+from gentv.formats.runs.reruns import Files, number_tests, outputs_among
+from gentv.formats.runs.roles import are_many
+from gentv.formats.runs.row_rule import RowRule
+from gentv.formats.runs.rows import Executions, one_row_per_run
+from gentv.formats.runs.split_files import joined_on_id
+from gentv.formats.runs.verdicts import VerdictRule, Verdicts, read_verdicts, report_verdicts
 from gentv.formats.tables.list_elements import holds_lists, longest_list, with_elements, with_elements_for
 from gentv.formats.tables.matching import input_positions, typed_columns
 from gentv.formats.tables.own_columns import executed_only, was_selected, with_users_names
-from gentv.formats.tables.runs.inference import Choices, Inferred, infer_inputs, positions_of
-from gentv.formats.tables.runs.leaks import warn_of_hidden_reruns, warn_of_outputs
-from gentv.formats.tables.runs.long_format import only_requirement
-from gentv.formats.tables.runs.reruns import Files, number_tests, outputs_among
-from gentv.formats.tables.runs.roles import are_many
-from gentv.formats.tables.runs.row_rule import RowRule
-from gentv.formats.tables.runs.rows import Executions, one_row_per_run
-from gentv.formats.tables.runs.split_files import joined_on_id
-from gentv.formats.tables.runs.verdicts import VerdictRule, Verdicts, read_verdicts, report_verdicts
 from gentv.formats.tables.sources import Source, read_files
 from gentv.formats.tables.stacking import merged_by_folder, stacked
-from gentv.formats.tables.table import Format, Table, end_to_end, log
 from gentv.logic.arrays import is_blank
 from gentv.logic.domains import Domain
 from gentv.logic.temporal.syntax import parse_formula

@@ -10,9 +10,9 @@ import numpy as np
 
 from gentv.data.names import find_name, folded, squeezed, tidy
 from gentv.errors import GenTVError
-from gentv.formats.tables.own_columns import own_positions, refuse_own
-from gentv.formats.tables.runs.columns import Column, inferred_column
-from gentv.formats.tables.runs.roles import (
+from gentv.formats.readers.table import NOT_CALCULATED, Table, log
+from gentv.formats.runs.columns import Column, inferred_column
+from gentv.formats.runs.roles import (
     INDEX,
     MAX_CATEGORIES,
     MAX_INFERRED_CATEGORIES,
@@ -22,9 +22,9 @@ from gentv.formats.tables.runs.roles import (
     why_not_number,
     why_not_text,
 )
-from gentv.formats.tables.runs.rows import Executions
-from gentv.formats.tables.runs.verdicts import holds_verdicts
-from gentv.formats.tables.table import NOT_CALCULATED, Table, log
+from gentv.formats.runs.rows import Executions
+from gentv.formats.runs.verdicts import holds_verdicts
+from gentv.formats.tables.own_columns import own_positions, refuse_own
 from gentv.logic.arrays import is_blank
 
 
