@@ -57,6 +57,23 @@ def test_a_fault_is_an_error_and_the_worker_is_replaced(model, fault, message):
     assert after["pid"] != before["pid"]
 
 
+@pytest.mark.parametrize(
+    "source",
+    [
+        "import numpy\ndef simulate(inputs, seed):\n return {'y': numpy.random.rand()}",
+        "def simulate(inputs, seed):\n import numpy\n return {'y': numpy.random.rand()}",
+        "def simulate(inputs, seed):\n from numpy.random import rand\n return {'y': rand()}",
+    ],
+)
+def test_numpy_is_seeded_whenever_it_is_imported(tmp_path, source):
+    import numpy as np
+
+    (tmp_path / "model.py").write_text(source)
+    with closing(Isolated("model.simulate", {}, tmp_path)) as model:
+        for seed in (5, 6, 5):
+            assert model({}, seed)["y"] == np.random.RandomState(seed).rand()
+
+
 def test_a_failing_import_shows_its_traceback(tmp_path):
     (tmp_path / "model.py").write_text("import beamng_missing")
     with pytest.raises(SimulationError, match="No module named 'beamng_missing'") as raised:

@@ -5,6 +5,7 @@ import os
 import random
 import sys
 import traceback
+from importlib.machinery import ModuleSpec, PathFinder
 from typing import Any
 
 from gentv.errors import GenTVError
@@ -21,7 +22,8 @@ def serve() -> None:
     requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
-    simulator = None
+    simulator, generators = None, _GlobalGenerators()
+    sys.meta_path.insert(0, generators)
     for line in requests:
         request = json.loads(line)
         answer: dict[str, Any] = {}
@@ -30,7 +32,7 @@ def serve() -> None:
                 sys.path[:] = request["path"]
                 simulator = Function(request["target"], **request["settings"])
             else:
-                _seed_globals(request["seed"])
+                generators.seed(request["seed"])
                 answer["outputs"] = simulator(request["inputs"], request["seed"])
                 answer["last"] = simulator.needs_new_process
         except (GenTVError, SimulationError) as error:
@@ -45,8 +47,26 @@ def serve() -> None:
         answers.flush()
 
 
-def _seed_globals(seed: int) -> None:
+class _GlobalGenerators:
     """A worker is reused, so unseeded global generators would make outputs depend on what it ran before."""
-    random.seed(seed)
-    if numpy := sys.modules.get("numpy"):
-        numpy.random.seed(seed)
+
+    _seed: int | None = None
+
+    def seed(self, seed: int) -> None:
+        self._seed = seed
+        random.seed(seed)
+        if numpy := sys.modules.get("numpy"):
+            numpy.random.seed(seed)
+
+    def find_spec(self, name: str, path: Any, target: Any = None) -> ModuleSpec | None:
+        """Python asks this at each import. NumPy may first be imported during an execution, and is seeded then."""
+        spec: Any = PathFinder.find_spec(name, path) if name == "numpy.random" else None
+        if spec:
+            load = spec.loader.exec_module
+
+            def load_and_seed(module: Any) -> None:
+                load(module)
+                module.seed(self._seed)
+
+            spec.loader.exec_module = load_and_seed
+        return spec
