@@ -17,7 +17,7 @@ from gentv.alignment.labels.items import Item
 from gentv.alignment.labels.published import read_published
 from gentv.alignment.labels.sheets import sheet_paths
 from gentv.alignment.retrieval.local import Index
-from gentv.alignment.verbatim import fingerprint
+from gentv.alignment.verbatim import normalised
 
 # Fixed before any result was seen. Tune on these only; the other case studies are held out.
 TUNING = ("router", "ap_twn_r1", "ap_twn_r2", "ap_sng")
@@ -36,7 +36,7 @@ def bm25_picks(pool: list[str], queries: list[str], **tokenizing: object) -> lis
 
 def recalls(items: list[Item]) -> pd.DataFrame:
     """A row per assertion."""
-    sentences = list({fingerprint(each.text): each for item in items for each in item.sentences}.values())
+    sentences = list({normalised(each.text): each for item in items for each in item.sentences}.values())
     pool, queries, index = [each.text for each in sentences], [item.english for item in items], Index(sentences)
     picks = {
         "local": [[each.text for each, _ in index.rank(item.english, item.verdict, TOP)] for item in items],
@@ -44,9 +44,9 @@ def recalls(items: list[Item]) -> pd.DataFrame:
         "bm25_stemmed": bm25_picks(pool, queries, stopwords="en", stemmer=Stemmer.Stemmer("english")),
     }
     table = pd.DataFrame({"system": [item.system for item in items], "pool": len(pool)})
-    wanted = [{fingerprint(each.text) for each in item.sentences} for item in items]
+    wanted = [{normalised(each.text) for each in item.sentences} for item in items]
     for name, picked in picks.items():
-        table[name] = [len(w & set(map(fingerprint, p))) / len(w) for w, p in zip(wanted, picked, strict=True)]
+        table[name] = [len(w & set(map(normalised, p))) / len(w) for w, p in zip(wanted, picked, strict=True)]
     table["random"] = TOP / len(pool)  # The exact expectation.
     table["split"] = np.where(table.system.isin(TUNING), "tuning", "held out")
     return table

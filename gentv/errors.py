@@ -4,6 +4,9 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 
+ERROR_PREFIX = "gentv: error: "
+"""Starts an error on the terminal, and the last entry in a failed job's log."""
+
 
 class GenTVError(ValueError):
     """Bad input. The message names the cause and the remedy, and the command shows it without a traceback.

@@ -1,7 +1,6 @@
 """A system's reference documents, found on disk and read into sentences that know their file and page."""
 
 import codecs
-import os
 import re
 import warnings
 from bisect import bisect_right
@@ -13,7 +12,7 @@ from pathlib import Path
 from gentv.alignment.pdf import Paragraph, pdf_paragraphs
 from gentv.alignment.sentences import split
 from gentv.errors import GenTVError
-from gentv.files import file_hash
+from gentv.files import PathLike, file_hash
 
 SUFFIXES = (".pdf", ".md", ".markdown", ".txt", ".html", ".htm")
 _MARKS = {
@@ -74,7 +73,7 @@ def _documents_in(folder: Path) -> dict[str, Path]:
     return {name: path for name, path in names.items() if "/." not in name}
 
 
-def read_document(path: str | os.PathLike[str], name: str = "") -> Document:
+def read_document(path: PathLike, name: str = "") -> Document:
     path = Path(path)
     name = name or path.name
     try:

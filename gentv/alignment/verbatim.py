@@ -13,7 +13,7 @@ _SHORTEST_EXCERPT = 5
 """In words. Anything shorter could be found by chance, so it must be a whole sentence."""
 
 
-def fingerprint(text: str) -> str:
+def normalised(text: str) -> str:
     """The text less what typesetting changes: spaces, case, ligatures, styles of quote, and hyphens within words."""
     text = unicodedata.normalize("NFKC", text).translate(_TYPOGRAPHY).casefold()
     return re.sub(r"(?<=[^\W\d_])-(?=[^\W\d_])", "", re.sub(r"\s+", "", text))
@@ -24,17 +24,17 @@ class Concordance:
         self._whole: dict[str, Sentence] = {}
         self._texts = []
         for document in documents:
-            prints = [fingerprint(sentence.text) for sentence in document.sentences]
-            for printed, sentence in zip(prints, document.sentences, strict=True):
-                self._whole.setdefault(printed, sentence)
-            self._texts.append(("".join(prints), list(accumulate(map(len, prints))), document.sentences))
+            texts = [normalised(sentence.text) for sentence in document.sentences]
+            for text, sentence in zip(texts, document.sentences, strict=True):
+                self._whole.setdefault(text, sentence)
+            self._texts.append(("".join(texts), list(accumulate(map(len, texts))), document.sentences))
 
     def locate(self, quotation: str) -> tuple[Sentence, ...]:
         """The documents' own sentences that hold the quotation; none if it is invented.
 
         An excerpt comes back as its whole sentence, so that a cut cannot change the meaning.
         """
-        wanted = fingerprint(quotation)
+        wanted = normalised(quotation)
         if wanted and (whole := self._whole.get(wanted) or self._whole.get(wanted + ".")):
             return (whole,)
         if wanted and len(quotation.split()) >= _SHORTEST_EXCERPT:

@@ -16,7 +16,7 @@ from typing import NoReturn
 
 from gentv import __version__
 from gentv.cli.terminal import printable
-from gentv.errors import GenTVError
+from gentv.errors import ERROR_PREFIX, GenTVError
 
 COMMANDS = (
     "learn",
@@ -47,7 +47,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     except (GenTVError, OSError) as error:
-        print(f"gentv: error: {printable(str(error))}", file=sys.stderr)
+        print(ERROR_PREFIX + printable(str(error)), file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         print("gentv: interrupted", file=sys.stderr)

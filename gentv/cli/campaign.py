@@ -9,7 +9,7 @@ import argparse
 import logging
 import sys
 
-from gentv.cli.options import add_format_options
+from gentv.cli.options import add_format_options, passed_on
 from gentv.cli.terminal import say
 
 log = logging.getLogger(__name__)
@@ -59,8 +59,7 @@ def run(args: argparse.Namespace) -> int:
     from gentv.campaign_api import conduct
     from gentv.campaigns.summary.words import for_terminal
 
-    flags = {name: value for name, value in vars(args).items() if name not in ("run", "quiet")}
-    _, summary = conduct(**flags, progress=None if args.quiet else sys.stderr)
+    _, summary = conduct(**passed_on(args), progress=None if args.quiet else sys.stderr)
     say(*for_terminal(summary))
     if summary["stopped"] == "interrupt":
         raise KeyboardInterrupt

@@ -8,7 +8,7 @@ from gentv.campaigns.folder import Folder
 from gentv.cli.options import add_format_options, add_verdict_options, file_format, files_read, row_rule
 from gentv.cli.terminal import say
 from gentv.errors import GenTVError
-from gentv.files import check_not_a_table, check_output
+from gentv.files import check_not_a_table, check_output, write_text
 
 log = logging.getLogger(__name__)
 
@@ -36,7 +36,6 @@ def run(args: argparse.Namespace) -> None:
     validator = load(path)
     summary = as_text(validator, in_full=True)
     if args.html:
-        from gentv.files import write_text
         from gentv.given_runs import read_runs, verdict_rule
         from gentv.report.explain.page import render_page
 

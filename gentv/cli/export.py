@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 from gentv.errors import GenTVError
-from gentv.files import check_not_a_table, check_output
+from gentv.files import check_not_a_table, check_output, write_text
 
 _BY_SUFFIX = {".py": "python", ".c": "c", ".h": "c", ".smt2": "smtlib", ".smt": "smtlib"}
 
@@ -18,7 +18,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from gentv.files import write_text
     from gentv.validator.validator import load
 
     language = args.to or _BY_SUFFIX.get(Path(args.output or "").suffix.lower())

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from gentv.cli.terminal import say
 from gentv.errors import GenTVError
-from gentv.files import check_output
+from gentv.files import check_output, write_text
 
 log = logging.getLogger(__name__)
 
@@ -27,7 +27,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from gentv.files import write_text
     from gentv.formats.openscenario.system_file import system_text, tests_text
     from gentv.formats.openscenario.variation import read_variation
 

@@ -84,6 +84,6 @@ def files_read(*sources: str | None) -> list[str]:
     return files_among(sources)
 
 
-def passed_on(args: argparse.Namespace, but: Collection[str]) -> dict[str, Any]:
+def passed_on(args: argparse.Namespace, but: Collection[str] = ()) -> dict[str, Any]:
     """The flags as the arguments of the library's function, which have the same names."""
     return {name: value for name, value in vars(args).items() if name not in ("run", "quiet", *but)}

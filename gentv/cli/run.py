@@ -9,7 +9,6 @@ from __future__ import annotations
 
 import argparse
 import logging
-from collections import Counter
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -39,7 +38,7 @@ def run(args: argparse.Namespace) -> int:
     from gentv.campaigns.folder import Folder
     from gentv.config import load_system
     from gentv.execution.bench import open_bench
-    from gentv.execution.executor import Job
+    from gentv.execution.records import Job
     from gentv.report import single_run as words
     from gentv.simulators.setup.preflight import check_simulator
 
@@ -50,18 +49,18 @@ def run(args: argparse.Namespace) -> int:
     journals = [Folder(Path(args.tests or ".").parent).journal, *sorted(Path().glob(str(Folder(Path("*")).journal)))]
     say(*words.inputs(test, system))
     judged = []
-    with open_bench(system, journals, keep) as bench:
+    with open_bench(system, journals, keep) as execute:
         for rerun in range(args.times):
             folder = keep / f"run-{rerun + 1}" if keep and args.times > 1 else keep
-            trial = bench.run(Job(seeded_as, rerun), test, folder)
+            trial = execute(Job(seeded_as, rerun), test, folder)
             judged.append(words.judgements(trial, system))
             say(*(words.in_full(trial, judged[-1]) if args.times == 1 else words.in_brief(trial, judged[-1], rerun)))
     if args.times > 1:
         say("", *words.tally(judged))
     if keep:
         log.info("Its files are in %s.", keep)
-    verdicts = Counter(each.verdict for judgements in judged for each in judgements.values())
-    return 1 if verdicts["fail"] else 2 if verdicts["error"] else 0
+    verdicts = {each.verdict for judgements in judged for each in judgements.values()}
+    return 1 if "fail" in verdicts else 2 if "error" in verdicts else 0
 
 
 def _checked(args: argparse.Namespace) -> Path | None:

@@ -45,13 +45,21 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from gentv.formats.tables.writing import check_suffix, print_csv, write_table
+    from gentv.given_runs import read_training
 
     if args.count < 1:
         raise GenTVError(f"-n is {args.count}, but it is a number of tests. Give 1 or more.")
     if args.output:
         check_output(args.output, files_read(*args.runs, args.offered, args.system))
         check_suffix(args.output)
-    runs = _runs(args)
+    runs = read_training(
+        args.runs,
+        file_format(args),
+        verdicts=(args.verdict, args.pass_value, args.passes_if, args.fail_value),
+        columns=(args.inputs, args.ignore, args.categorical),
+        system=args.system,
+        rows=row_rule(args),
+    ).runs
     chosen = _chosen(args, runs) if args.offered else _made(args, runs)
     if not len(chosen.rows):
         raise GenTVError("no test is left that has not been run. Give wider ranges with --system, or more with --from.")
@@ -82,17 +90,3 @@ def _made(args: argparse.Namespace, runs: Runs) -> Table:
     if not args.system:
         log.info("The tests keep to the values of the runs. For other ranges, or constraints, give --system.")
     return as_suite(new_tests(runs, args.count, args.seed, args.find_failures, declared=bool(args.system))).table
-
-
-def _runs(args: argparse.Namespace) -> Runs:
-    """As `gentv learn` reads them."""
-    from gentv.given_runs import read_training
-
-    return read_training(
-        args.runs,
-        file_format(args),
-        verdicts=(args.verdict, args.pass_value, args.passes_if, args.fail_value),
-        columns=(args.inputs, args.ignore, args.categorical),
-        system=args.system,
-        rows=row_rule(args),
-    ).runs

@@ -14,7 +14,7 @@ from gentv.validator.validator import Validator
 
 Status = Literal["holds", "doubtful", "broken", "untested"]
 RISK = 0.05
-"""Of a false alarm."""
+"""The chance of calling a sound validator broken."""
 
 
 @dataclass(frozen=True)
@@ -53,20 +53,20 @@ class Standing:
         )
 
 
-def drift(validator: Validator, runs: Runs, risk: float = RISK) -> list[Standing]:
-    """A standing per assertion, in order. The chance that any sound one is called broken is at most `risk`."""
+def drift(validator: Validator, runs: Runs) -> list[Standing]:
+    """A standing per assertion, in order. The chance that any sound one is called broken is at most RISK."""
     tests = distinct_tests(runs)
     inside = validator.space.contains(tests.columns)
     shares = [
         tests.share(each.verdict)[evaluate(each.condition, tests.columns) & inside] for each in validator.assertions
     ]
-    # The parts of flaky tests are rounded in the assertion's favour.
+    # A flaky test counts as a fraction, so the count is rounded up, in the assertion's favour.
     p_values = {
         place: chance_of_at_most(np.ceil(round(each.sum(), 9)), len(each), validator.theta)
         for place, each in enumerate(shares)
         if len(each)
     }
-    broken = _holm(p_values, risk)
+    broken = _holm(p_values)
     standings = []
     for place, (assertion, agreeing) in enumerate(zip(validator.assertions, shares, strict=True)):
         precision = round(float(agreeing.mean()), 12) if len(agreeing) else None
@@ -78,10 +78,11 @@ def drift(validator: Validator, runs: Runs, risk: float = RISK) -> list[Standing
     return standings
 
 
-def _holm(p_values: dict[int, float], risk: float) -> set[int]:
+def _holm(p_values: dict[int, float]) -> set[int]:
+    """The places that Holm's correction for several tests rejects."""
     rejected: set[int] = set()
     for place in sorted(p_values, key=p_values.__getitem__):
-        if p_values[place] > risk / (len(p_values) - len(rejected)):
+        if p_values[place] > RISK / (len(p_values) - len(rejected)):
             break
         rejected.add(place)
     return rejected

@@ -11,6 +11,7 @@ from gentv.validator.evidence import stored_sample, stored_trade_off
 from gentv.validator.validator import Validator
 
 _ONE_ERROR = 0.3
+"""The risk at which an interval reaches about one standard error to each side."""
 
 
 @dataclass(frozen=True)
@@ -79,13 +80,7 @@ class Scorecard:
             "pass_as_fail": self.false_alarms / self.tests,
             "fail_as_pass": self.missed_failures / self.tests,
             "inconclusive": (self.tests - self.decided) / self.tests,
-            "assertions": [
-                {
-                    key: None if isinstance(value, float) and math.isnan(value) else value
-                    for key, value in each.as_dict().items()
-                }
-                for each in self.standings
-            ],
+            "assertions": [each.as_dict() for each in self.standings],
         }
 
     def __str__(self) -> str:
@@ -137,8 +132,10 @@ def _interval(hits: float, trials: float) -> str:
 
 
 def _expected_missed(validator: Validator) -> tuple[float, float]:
-    """Its cap, if it has one. Otherwise 1 − θ or, if that is more, what it missed when it was learned and the upper
-    end of that share's interval.
+    """A scorecard's `expected_missed` and `missed_limit`.
+
+    Both are the validator's cap, if it has one. Otherwise they are the share that it missed when it was learned and
+    the upper end of that share's interval, and at least 1 − θ.
     """
     if isinstance(cap := validator.provenance.get("max_missed"), int | float) and 0 < cap < 1:
         return float(cap), float(cap)

@@ -4,9 +4,10 @@ import logging
 import shlex
 import tempfile
 import time
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import closing, contextmanager
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +19,7 @@ from gentv.simulators.outputs import Outputs, SimulationError, plain_outputs
 from gentv.simulators.processes.child import Started
 from gentv.simulators.processes.isolated import Isolated
 from gentv.simulators.program import Program
-from gentv.simulators.setup.spec import read_spec
+from gentv.simulators.setup.spec import SimulatorSpec, read_spec
 
 log = logging.getLogger(__name__)
 
@@ -34,57 +35,54 @@ class Trial:
     """None for a simulator that is no program."""
 
 
-class Bench:
-    """Executes a system's tests one at a time. `open_bench` makes one."""
-
-    def __init__(self, system: System, artifacts: Mapping[str, Path]) -> None:
-        self._spec = read_spec(system)
-        self._simulator = self._spec.build(artifacts)
-
-    def run(self, job: Job, test: Mapping[str, Any], keep: Path | None = None) -> Trial:
-        """Execute `test` with the seed that a campaign gives `job`. `keep` is an empty or new folder to leave it in."""
-        inputs, seed = self._spec.inputs_for(test), job.seed()
-        simulator, error, began = self._simulator, None, time.monotonic()
-        outputs: Outputs | None
-        try:
-            if keep and isinstance(simulator, Program):
-                keep.mkdir(parents=True, exist_ok=True)
-                outputs = simulator.run_in(keep.absolute(), inputs, seed)
-            else:
-                outputs = simulator(inputs, seed, *[job.rerun] * (self._spec.kind == "Recorded"))
-        except SimulationError as raised:
-            outputs, error = raised.outputs, raised
-        trial = Trial(seed, time.monotonic() - began, outputs, error, getattr(simulator, "last", None))
-        if keep:
-            _leave(trial, inputs, keep)
-        return trial
-
-    def close(self) -> None:
-        if isinstance(self._simulator, Isolated):
-            self._simulator.close()
-
-
 @contextmanager
-def open_bench(system: System, journals: Sequence[Path], keep: Path | None) -> Iterator[Bench]:
-    """Artifacts come from the first of `journals` that has them, since a new training seldom gives the same bytes."""
+def open_bench(system: System, journals: Sequence[Path], keep: Path | None) -> Iterator[Callable[..., Trial]]:
+    """Yields `execute(job, test, keep)`, which runs `test` with the seed that a campaign gives `job`.
+
+    Artifacts come from the first of `journals` that has them, since a new training seldom gives the same bytes.
+    """
     with tempfile.TemporaryDirectory(prefix="gentv-") as scratch:
         spare = keep / "gentv-artifacts" if keep else Path(scratch)
         artifacts = {name: _found(each, journals, spare) for name, each in read_artifacts(system).items()}
-        with closing(Bench(system, artifacts)) as bench:
-            yield bench
+        spec = read_spec(system)
+        simulator = spec.build(artifacts)
+        try:
+            yield partial(_execute, spec, simulator)
+        finally:
+            if isinstance(simulator, Isolated):
+                simulator.close()
+
+
+def _execute(spec: SimulatorSpec, simulator: Any, job: Job, test: Mapping[str, Any], keep: Path | None) -> Trial:
+    """`keep` is an empty or new folder in which to leave its files."""
+    inputs, seed = spec.inputs_for(test), job.seed()
+    error, began = None, time.monotonic()
+    outputs: Outputs | None
+    try:
+        if keep and isinstance(simulator, Program):
+            keep.mkdir(parents=True, exist_ok=True)
+            outputs = simulator.run_in(keep.absolute(), inputs, seed)
+        else:
+            outputs = spec.call(simulator, inputs, seed, job.rerun)
+    except SimulationError as raised:
+        outputs, error = raised.outputs, raised
+    trial = Trial(seed, time.monotonic() - began, outputs, error, getattr(simulator, "last", None))
+    if keep:
+        _leave(trial, inputs, keep)
+    return trial
 
 
 def command_line(started: Started) -> str:
     """As a POSIX shell takes it."""
     settings = [f"{name}={value}" for name, value in started.env.items()]
-    return shlex.join([*["env"] * bool(settings), *settings, *started.argv])
+    return shlex.join(["env", *settings, *started.argv] if settings else started.argv)
 
 
 def _found(artifact: Artifact, journals: Sequence[Path], spare: Path) -> Path:
     for journal in journals:
-        if artifact.path_in(journal, 0).exists():
+        if (path := artifact.path_in(journal, 0)).exists():
             log.info("The artifact %s is the one in %s.", artifact.name, journal)
-            return artifact.kept_in(journal, 0)
+            return path
     log.warning("No campaign's folder here holds the artifact %s, so it is made anew, and may differ.", artifact.name)
     return artifact.kept_in(spare, 0)
 

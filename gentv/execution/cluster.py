@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from gentv.data.system import System
-from gentv.errors import GenTVError
+from gentv.errors import ERROR_PREFIX, GenTVError
 from gentv.execution.error_streaks import ErrorStreaks
 from gentv.execution.executor import ROUNDS, Executor, Unfinished
 from gentv.execution.records import Job
@@ -24,12 +24,12 @@ from gentv.progress import Progress
 _PACKAGE = Path(__file__).parent.parent
 _LATENCY_SECONDS = 60
 """How long a shared file system may take to show what a node has written."""
-_CAUSE = "gentv: error: "
 
 
 def workflow_folder() -> Path:
     """A wheel carries the workflow inside the package; in a checkout it lies beside it."""
-    return next((each for each in (_PACKAGE / "_workflow",) if each.is_dir()), _PACKAGE.parent) / "workflow"
+    packed = _PACKAGE / "_workflow"
+    return (packed if packed.is_dir() else _PACKAGE.parent) / "workflow"
 
 
 def find_profile(name: str) -> Path:
@@ -127,7 +127,7 @@ class ClusterExecutor(Executor):
 
 def _cause(folder: Path) -> str:
     for path in sorted(folder.glob("logs/*.log")):
-        if cause := path.read_text(encoding="utf-8", errors="replace").partition(_CAUSE)[2].strip():
+        if cause := path.read_text(encoding="utf-8", errors="replace").partition(ERROR_PREFIX)[2].strip():
             return cause
     lines = (folder / "snakemake.log").read_text(encoding="utf-8", errors="replace").strip().splitlines()
     if any("--executor" in line and "invalid choice" in line for line in lines):

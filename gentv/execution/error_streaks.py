@@ -41,13 +41,15 @@ class ErrorStreaks:
     def execution_erred(self, ticket: int, test: Mapping[str, Any], error: str) -> None:
         with self._lock:
             self._erred.add(ticket)
+            if not self.stop_after:
+                return
             first = last = ticket
-            while self.stop_after and first - 1 in self._erred:
+            while first - 1 in self._erred:
                 first -= 1
             while last + 1 in self._erred:
                 last += 1
             length = last - first + 1
-            if not self.stop_after or length < self.stop_after * (PATIENCE_LATER if first else 1):
+            if length < self.stop_after * (PATIENCE_LATER if first else 1):
                 return
             self._broken_from = first
         which = f"{length} executions in a row" if first else f"the first {length} executions"

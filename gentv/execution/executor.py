@@ -22,7 +22,7 @@ from gentv.execution.watching.loaded_files import Watcher
 from gentv.execution.watching.own_files import OwnFiles
 from gentv.files import PathLike
 from gentv.progress import Progress
-from gentv.simulators.outputs import SimulationError
+from gentv.simulators.outputs import Outputs, SimulationError
 from gentv.simulators.processes.isolated import Isolated
 from gentv.simulators.setup.spec import read_spec
 
@@ -158,12 +158,11 @@ class Executor:
 
     def _new_worker(self) -> _Worker:
         if self._spec.kind == "Recorded" and self._workers:
-            return self._workers[0]
+            return self._workers[0]  # The tables are read only once.
         if not self._own_files.are_watched:
             return _Worker(self._spec.build(self._artifacts, self._cancel), None)
         self._watcher = self._watcher or Watcher(self._own_files, self.journal.folder)
-        report = self._watcher.new_report()
-        env = self._watcher.environment(report, self._spec.python_path)
+        report, env = self._watcher.new_report(self._spec.python_path)
         return _Worker(self._spec.build(self._artifacts, self._cancel, env), report)
 
     def _work(self, worker: _Worker, queue: deque[tuple[str, Job]], bar: Progress) -> None:
@@ -189,6 +188,7 @@ class Executor:
                 worker.simulator.close()
 
     def _execute(self, worker: _Worker, key: str, job: Job, bar: Progress) -> None:
+        """Attempt the job until it gives outputs or has used up its retries."""
         ticket, entry = self._ticket(key), None
         while (record := self._records.stored(key)) is None:
             if entry and not self.may_start():
@@ -213,13 +213,14 @@ class Executor:
         seed = job.seed(self._seed)
         inputs = self._spec.inputs_for(job.test)
         entry: dict[str, Any] = {"inputs": job.test, "rerun": job.rerun, "series": job.series, "seed": seed}
+        outputs: Outputs | None
         started, failure = time.monotonic(), None
         try:
             if isinstance(simulator, Isolated):
                 simulator.start()
                 started = time.monotonic()
-            rerun = [job.rerun] if self._spec.kind == "Recorded" else []
-            outputs, printed = simulator(inputs, seed, *rerun), getattr(simulator, "log", "")
+            outputs = self._spec.call(simulator, inputs, seed, job.rerun)
+            printed = getattr(simulator, "log", "")
         except SimulationError as error:
             outputs, printed, failure = error.outputs, error.log, str(error)
             entry |= {"timeout": error.timeout} if error.timeout else {}

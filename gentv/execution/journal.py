@@ -186,8 +186,8 @@ class Journal:
             if outputs is not None:
                 outputs = {name: value for name, value in outputs.items() if not isinstance(value, list | dict)}
             error, timeout = entry.get("error"), entry.get("timeout")
-            more = outputs is not None and ("traces" in entry or len(outputs) < len(entry["outputs"]))
-            line = (path, offset) if more else None
+            has_lists = outputs is not None and ("traces" in entry or len(outputs) < len(entry["outputs"]))
+            line = (path, offset) if has_lists else None
             length = entry.get("length")
             known.append(Attempt(entry["id"], entry["time"], entry["seconds"], outputs, error, timeout, line, length))
 

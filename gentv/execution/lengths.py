@@ -32,7 +32,7 @@ def run_length(outputs: Mapping[str, Any]) -> float:
 class UsualLengths:
     """Collects the lengths of a simulator's runs, and tells which are too short. The order of the runs is ignored."""
 
-    def __init__(self, duration: float = 0) -> None:
+    def __init__(self, duration: float) -> None:
         """A run that lasts the system's `duration` is whole, whatever the others do."""
         self._lengths: list[float] = []
         self._duration = duration or math.inf

@@ -73,6 +73,7 @@ def choose_folder(root: Path, system: str, identity: Mapping[str, Any], own: Own
     """The oldest folder of this identity whose loaded files are all unchanged, or else a new one. Writes nothing."""
     name, state = name_of(identity), cache(own.state)
     family = {folder: each for folder, each in _descriptions(root / system).items() if name_of(_identity(each)) == name}
+    # The folders of older releases have no generation, and come first.
     for folder in sorted(family, key=lambda each: (family[each].get("generation", -1), "imports" not in family[each])):
         description = family[folder]
         if "generation" in description or (folder / LOADED).is_dir():
@@ -104,6 +105,7 @@ def may_end_early(folder: Path) -> bool:
     """As `SimulatorSpec.may_end_early`, for a reader that has only the journal."""
     description = read_json(folder / DESCRIPTION)
     plays_scenario = description.get("kind") == "Program" and "scenario" in description.get("settings", ())
+    # Only an FMU and a built-in system have a `revision`.
     return bool(description.get("may_end_early", plays_scenario or "revision" in description))
 
 

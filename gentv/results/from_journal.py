@@ -63,15 +63,18 @@ def read_journal(path: Path, passes_if: str | None, space: InputSpace | None) ->
         if attempt := next((each for each in attempts if each.all_outputs), None):
             tests.append(_flattened(inputs, space))
             runs.append(attempt)
-    for attempt in () if may_end_early(folder) else runs:
-        lengths.add(attempt.whole_length)
+    if not may_end_early(folder):
+        for attempt in runs:
+            lengths.add(attempt.whole_length)
     judged = [
         requirement.judge(each.cut_short(lengths.why_short(each.whole_length)).all_outputs or {}) for each in runs
     ]
     if all(each.verdict == "error" for each in judged):
         why = judged[0].error if judged else "all of them erred"
         raise GenTVError(f"no execution in {folder} gives a verdict on {passes_if}: {why}. Correct either.")
-    verdict = "verdict" + "_" * max(len(name) for name in tests[0]) * ("verdict" in tests[0])
+    verdict = "verdict"
+    if verdict in tests[0]:
+        verdict += "_" * max(map(len, tests[0]))  # Longer than any input's name.
     table = read_table([test | {verdict: each.verdict} for test, each in zip(tests, judged, strict=True)])
     table = replace(table, source=str(folder), verdict=verdict)
     margins = table, np.array([each.margin for each in judged])

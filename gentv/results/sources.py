@@ -61,10 +61,9 @@ class Sources:
 
     def completed(self, runs: Runs) -> Runs:
         """With what the tables do not show: the margins, and whether GenTV chose the tests."""
-        if all(each.selected is not None for each in self.parts):
-            runs = replace(runs, selected=any(each.selected for each in self.parts))
-        elif any(each.selected for each in self.parts):
-            runs = replace(runs, selected=True)
+        selected = [each.selected for each in self.parts]
+        if any(selected) or None not in selected:
+            runs = replace(runs, selected=any(selected))
         known = [each.margins for each in self.parts if each.margins]
         if not self.is_judged or not known or set(runs.columns) != set(runs.space.names):
             return runs
@@ -91,7 +90,7 @@ def read_sources(sources: Source | Sequence[Source], given: Format, wanted: Want
     others = [each for each, part in zip(listed, own, strict=True) if not part] if parts else sources
     if not parts or others:
         parts += [_plain(table, wanted.rule) for table in read_tables(others, given)]
-    if sum(each.version is None and bool(added_outputs(each.table)) for each in parts) and len(parts) > 1:
+    if any(each.version is None and bool(added_outputs(each.table)) for each in parts) and len(parts) > 1:
         log.warning(
             "Without its folder, a campaign's table does not say which version of the simulator it is of. The tables "
             "are taken as reruns of one. If it changed between them, give only the latest."

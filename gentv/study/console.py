@@ -15,10 +15,10 @@ from snakemake.common import NOTHING_TO_BE_DONE_MSG
 from snakemake.logging import logger
 from snakemake_interface_logger_plugins.common import LogEvent
 
+from gentv.errors import ERROR_PREFIX
 from gentv.progress import Progress
-from gentv.study.jobs import CAUSE
 
-# How Snakemake says that a job's script failed, amid the source of its own that started it.
+# Finds how a job's script ended in Snakemake's message, which also quotes Snakemake's own source.
 _SCRIPT_ENDING = re.compile(r"CalledProcessError.*(?:died with|returned non-zero) (.*?)\.?$", re.DOTALL | re.MULTILINE)
 # These only repeat that a job failed.
 _REPETITIONS = ("Exiting because a job execution failed", "WorkflowError:\nAt least one job did not complete")
@@ -38,7 +38,7 @@ class Console(logging.Handler):
         self._wildcards: dict[int, Mapping[str, str]] = {}
         self._reported: set[int] = set()
         self._ending = ""
-        # In front, to silence the other before it sees the first record.
+        # First among the handlers, so that Snakemake's own is silenced before it prints anything.
         logger.handlers.insert(0, self)
 
     def print_results(self) -> None:
@@ -92,10 +92,7 @@ class Console(logging.Handler):
 
     def _show(self, record: logging.LogRecord) -> None:
         if self._replaced is not None:
-            self._say(self._replaced.format(record))
-
-    def _say(self, text: str) -> None:
-        Progress.write(text, sys.stderr)
+            Progress.write(self._replaced.format(record), sys.stderr)
 
     def _job_failed(self, job: Mapping[str, Any]) -> None:
         # Snakemake tells of each failure again at the end.
@@ -113,7 +110,7 @@ class Console(logging.Handler):
         if self._workflow.output_settings.show_failed_logs:
             lines += map(_text_of, job["log"])
         self._ending = ""
-        self._say("\n  ".join(lines))
+        Progress.write("\n  ".join(lines), sys.stderr)
 
     def _group_failed(self, record: Any) -> None:
         """Snakemake goes on to call every job of the group failed. Only those that give a cause are."""
@@ -121,7 +118,7 @@ class Console(logging.Handler):
         if self._reported.issuperset(job["jobid"] for job in jobs):
             return
         logs = "".join(f"\n  Its log: {path}" for path in record.aux_logs)
-        self._say(f"A cluster job, which held {len(jobs)} of the workflow's jobs, failed.{logs}")
+        Progress.write(f"A cluster job, which held {len(jobs)} of the workflow's jobs, failed.{logs}", sys.stderr)
         for job in jobs:
             if _cause(job["log"]):
                 self._job_failed(job)
@@ -129,7 +126,7 @@ class Console(logging.Handler):
 
 
 def _cause(logs: list[str]) -> str:
-    _, mark, cause = "".join(map(_text_of, logs[:1])).rpartition(CAUSE)
+    _, mark, cause = "".join(map(_text_of, logs[:1])).rpartition(ERROR_PREFIX)
     return mark and mark + cause.strip()
 
 

@@ -33,7 +33,7 @@ VERSION = 2
 
 @contextmanager
 def _warnings_shown() -> Iterator[None]:
-    """Errors and a changed simulator cost the user too much to be told in the job's log alone."""
+    """Warnings also go to the terminal, so that errors and a changed simulator are not overlooked."""
     handler = logging.StreamHandler(sys.stderr)
     handler.setLevel(logging.WARNING)
     handler.setFormatter(logging.Formatter("gentv: warning: %(message)s"))
@@ -98,15 +98,15 @@ def execute(setup: Mapping[str, Any], artifacts: Sequence[PathLike], output: Pat
 
 
 def _single_values(record: Record) -> dict[str, Any] | None:
-    """A run that was cut short keeps them even as an error, so that its traces are never judged as a whole run's."""
+    """None after an error, unless the run was cut short: that mark keeps its traces from being judged as whole."""
     single = record.attempt.outputs or {} if record.attempt else {}
     return None if record.error and CUT_SHORT not in single else dict(sorted(single.items()))
 
 
 def _place(record: Record, journal: Journal) -> list[Any] | None:
-    """Also of a trace that gave no verdict, since another window may find it long enough.
+    """Where its traces lie: its key, and the attempt's number, since an id would differ from run to run.
 
-    The attempt goes by its number, as its id would differ from run to run.
+    Traces that gave no verdict are listed too, as they may be long enough for another requirement.
     """
     if not record.attempt or not record.attempt.line:
         return None
@@ -148,7 +148,7 @@ def _executor(system: System, setup: Mapping[str, Any], artifacts: Sequence[Path
 
 
 def _jobs(space: InputSpace, columns: Columns, split: str, reruns: int) -> list[Job]:
-    """Every test once, then every test again: a testbed that drifts should not agree with itself by proximity."""
+    """Every test once, then every test again. Back to back, reruns on a drifting testbed would agree too well."""
     seen: Counter[str] = Counter()
     tests = []
     for row in range(len(next(iter(columns.values())))):

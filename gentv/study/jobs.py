@@ -10,11 +10,9 @@ from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
-from gentv.errors import GenTVError
+from gentv.errors import ERROR_PREFIX, GenTVError
 from gentv.files import PathLike
 
-CAUSE = "gentv: error: "
-"""Starts the last entry in a failed job's log."""
 # New objects between two garbage collections. Learners make millions and few cycles; at Python's 700 they lose 7%.
 _OBJECTS_PER_COLLECTION = 50_000
 _ROOT = Path(__file__).resolve().parents[2]
@@ -35,7 +33,7 @@ def logged(path: PathLike) -> Iterator[None]:
         mistake = isinstance(error, GenTVError)
         if not mistake:
             logger.exception("The job failed.")
-        cause = f"{CAUSE}{error}" if mistake else f"{CAUSE}{type(error).__name__}: {error}"
+        cause = ERROR_PREFIX + (str(error) if mistake else f"{type(error).__name__}: {error}")
         logger.error("%s", cause)
         print(f"\n{cause}", file=sys.stderr)
         raise SystemExit(2 if mistake else 1) from None

@@ -68,7 +68,7 @@ def import_tables(
     """`rows` holds the keys that are named after the flags of `gentv learn`, such as `clock`."""
     from gentv.formats.runs.row_rule import declared_rows
 
-    fingerprints(paths)
+    fingerprints(paths)  # Reports a missing file.
     requirement, rule = Requirement("passes_if", parse_formula(passes_if)), declared_rows(rows or {}, "recorded")
     *reruns, test_set = (_read(path, read_space(space), requirement, rename, rule) for path in paths)
     longest = max(range(len(reruns)), key=lambda index: len(reruns[index].verdicts))

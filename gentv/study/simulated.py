@@ -6,7 +6,7 @@ from typing import Any
 from gentv.data.adaptive_random import random_tests
 from gentv.data.declaration import without_glossary
 from gentv.data.system import System
-from gentv.errors import GenTVError
+from gentv.errors import GenTVError, about
 from gentv.execution.artifacts import read_artifacts
 from gentv.execution.versions import choose_folder, name_of
 from gentv.execution.watching.own_files import OwnFiles
@@ -27,13 +27,11 @@ class Simulated:
         """By the name of their file."""
         self.artifact_files = [str(study.out / "artifacts" / system.name / name) for name in self.artifacts]
         self.seats = self._spec.execution.max_parallel
-        try:
+        with about(f"system {system.name!r}"):
             if self._spec.kind == "Recorded":
                 raise GenTVError("a study generates new tests, which Recorded cannot answer. Use the key `recorded`.")
             if system.space.constraints:
-                random_tests(system.space, 1, study.seed)
-        except GenTVError as error:
-            raise GenTVError(f"system {system.name!r}: {error}") from None
+                random_tests(system.space, 1, study.seed)  # Raises if no test meets them.
 
     def at_once(self, cores: int) -> int:
         return min(cores, self.seats or cores)

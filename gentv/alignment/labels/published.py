@@ -6,7 +6,7 @@ from pathlib import Path
 
 from gentv.alignment.documents import Sentence
 from gentv.alignment.labels.items import Item, Mark
-from gentv.alignment.labels.workbook import label_in
+from gentv.alignment.labels.workbook import label_in, rows_of
 from gentv.errors import GenTVError
 from gentv.formats.tables import read_table
 
@@ -20,11 +20,7 @@ def read_published(paths: Sequence[Path]) -> tuple[list[Item], list[Mark]]:
     items: dict[tuple[str, str, str], Item] = {}
     marks = []
     for path in paths:
-        table = read_table(path)
-        columns = [table.text(table.position(name)).to_pylist() for name in _COLUMNS]
-        for row, cells in zip(table.rows, zip(*columns, strict=True), strict=True):
-            title, verdict, logical, english, retrieved, label = (cell.strip() for cell in cells)
-            place = f"{path}, row {row}"
+        for place, (title, verdict, logical, english, retrieved, label) in rows_of(read_table(path), path, _COLUMNS):
             if verdict not in _VERDICTS:
                 raise GenTVError(f"{place}: P/F is {verdict!r}. It must be P or F.")
             system = "_".join(re.findall(r"[a-z0-9]+", title.lower()))

@@ -3,7 +3,7 @@
 import io
 import math
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
@@ -68,12 +68,9 @@ def write_sheet(path: Path, annotator: str, items: Sequence[Item]) -> None:
 
 def read_sheet(path: Path) -> Sheet:
     table = read_table(path, Format(sheet=TAB))
-    names = ("ID", "Annotator", "Format", "Label", "Settled label", "Comments")
-    columns = [table.text(table.position(name)).to_pylist() for name in names]
     marks = []
-    for row, cells in enumerate(zip(*columns, strict=True)):
-        item, annotator, version, label, settled, comment = (cell.strip() for cell in cells)
-        place = f"{path}, row {table.rows[row]}"
+    for place, cells in rows_of(table, path, ("ID", "Annotator", "Format", "Label", "Settled label", "Comments")):
+        item, annotator, version, label, settled, comment = cells
         if not (item or label or settled):
             continue
         if not item or not version or annotator not in ANNOTATORS:
@@ -82,6 +79,13 @@ def read_sheet(path: Path) -> Sheet:
             raise GenTVError(f"{place} has format {version!r}, and this GenTV reads {VERSION}. Upgrade GenTV.")
         marks.append(Mark(item, annotator, label_in(label, place), label_in(settled, place), comment, place))
     return Sheet(path, tuple(marks), len(marks) < len(table) or _has_writing(table))
+
+
+def rows_of(table: Table, path: Path, names: Sequence[str]) -> Iterator[tuple[str, list[str]]]:
+    """Each row's place for a message, and its cells in these columns."""
+    columns = [table.text(table.position(name)).to_pylist() for name in names]
+    for row, *cells in zip(table.rows, *columns, strict=True):
+        yield f"{path}, row {row}", [cell.strip() for cell in cells]
 
 
 def label_in(cell: str, place: str) -> Label | None:

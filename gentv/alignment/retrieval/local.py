@@ -14,7 +14,7 @@ from sklearn.feature_extraction.text import TfidfVectorizer
 from gentv.alignment.documents import Document, Sentence
 from gentv.alignment.retrieval.query import Finding, Query
 from gentv.alignment.settings import FEWEST, MOST, LocalSettings
-from gentv.alignment.verbatim import fingerprint
+from gentv.alignment.verbatim import normalised
 
 # These weights and word lists were chosen on the tuning case studies of benchmarks/retrieval.py.
 _FEEDBACK_HITS = 5
@@ -50,7 +50,7 @@ class Index:
     def __init__(self, sentences: Iterable[Sentence]) -> None:
         distinct: dict[str, Sentence] = {}
         for sentence in sentences:
-            distinct.setdefault(fingerprint(sentence.text), sentence)
+            distinct.setdefault(normalised(sentence.text), sentence)
         stemmed = {sentence: words for sentence in distinct.values() if (words := stems(sentence.text))}
         self.sentences = list(stemmed)
         if not stemmed:

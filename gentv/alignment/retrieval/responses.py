@@ -1,4 +1,4 @@
-"""Is a response of the Responses API an answer at all? What is not must never pass for "nothing found"."""
+"""Tells a model's real answer from a failed one, which must never be taken for "nothing found"."""
 
 from dataclasses import dataclass
 from functools import lru_cache

@@ -39,25 +39,19 @@ class Watcher:
             with suppress(OSError):
                 self._reads = FolderReads(own.places_through_home())
                 self._resources.callback(self._reads.close)
-        # What was written just before must not seem to be written by the first execution.
+        # Let the files' clock advance, or a file saved just now would be taken for the first execution's output.
         time.sleep(_TICK)
 
     def close(self) -> None:
         self._resources.close()
 
-    def new_report(self) -> Path:
+    def new_report(self, search_path: str) -> tuple[Path, dict[str, str]]:
+        """A report, and the variables that make Python write to it. `search_path` is the simulator's PYTHONPATH."""
         report = self._reports / str(len(self._read_up_to))
         report.touch()
         self._read_up_to[report] = 0
-        return report
-
-    @staticmethod
-    def environment(report: Path, search_path: str) -> dict[str, str]:
-        """The variables that make Python write to `report`. `search_path` is the simulator's own PYTHONPATH."""
-        return {
-            "GENTV_LOADED_FILES": str(report),
-            "PYTHONPATH": os.pathsep.join(filter(None, [str(_HOOK), search_path])),
-        }
+        python_path = os.pathsep.join(filter(None, [str(_HOOK), search_path]))
+        return report, {"GENTV_LOADED_FILES": str(report), "PYTHONPATH": python_path}
 
     @contextmanager
     def watching(self, report: Path) -> Iterator[None]:
@@ -83,7 +77,7 @@ class Watcher:
         self._heard_python |= b"s" in entries
         read, missing = ({Path(os.fsdecode(each[1:])) for each in entries if each[:1] == kind} for kind in (b"r", b"m"))
         through_home = self._reads.since_last_asked() if self._reads else None
-        # Python's flags -E, -I and -S switch the reports off.
+        # Guess where nothing has reported. Python's flags -E, -I and -S switch its reports off.
         if (self._own.code_folders and not self._heard_python) or (self._own.through_home and through_home is None):
             self._possible = self._own.possible() if self._possible is None else self._possible
             read.update(self._possible)
@@ -123,8 +117,8 @@ def _last_change(path: Path) -> int:
         status = path.stat()
     except (OSError, ValueError):
         return 0
-    dates = [status.st_ctime_ns, *[status.st_mtime_ns] * (status.st_mtime <= time.time() + 1)]
-    return max(dates) if path.is_file() else 0
+    modified = status.st_mtime_ns if status.st_mtime <= time.time() + 1 else 0
+    return max(status.st_ctime_ns, modified) if path.is_file() else 0
 
 
 def loaded_by(folder: Path) -> list[tuple[str, str | None]]:

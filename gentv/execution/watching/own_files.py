@@ -29,7 +29,7 @@ _BYTES_SEARCHED = 2**22
 class OwnFiles:
     """Files are named by their path from the system's folder (`home`), so that moving the project changes nothing."""
 
-    def __init__(self, spec: SimulatorSpec, outputs: Iterable[Path] = ()) -> None:
+    def __init__(self, spec: SimulatorSpec, outputs: Iterable[Path]) -> None:
         """`outputs` are files and folders that GenTV writes."""
         self._spec, self._given_home, self._home = spec, spec.system.folder.absolute(), spec.system.folder.resolve()
         self._outputs = [_PACKAGE, *(each.resolve() for each in outputs)]
@@ -49,7 +49,9 @@ class OwnFiles:
             cwd = Path(spec.resolved.get("cwd") or self._home)
             search = _AFTER_HOME.sub(r".\1", spec.resolved["env"].get("PYTHONPATH", "")).split(os.pathsep)
             runs_a_module = "-m" in spec.resolved["argv"] and bool(folders)
-            folders += [cwd / each for each in search if each] + [cwd] * runs_a_module
+            folders += [cwd / each for each in search if each]
+            if runs_a_module:
+                folders.append(cwd)
         return [each for each in dict.fromkeys(map(Path.resolve, folders)) if _INSTALLED.isdisjoint(each.parts)]
 
     @cached_property

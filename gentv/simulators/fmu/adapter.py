@@ -51,6 +51,7 @@ class Fmu:
         start_time: float | None = None,
         may_end_early: bool = False,
     ) -> None:
+        # To build the same simulator in another process.
         self._given = {name: value for name, value in locals().items() if name != "self"} | {"path": str(path)}
         self.path = Path(path)
         self.description = _describe(self.path)

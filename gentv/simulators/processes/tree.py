@@ -1,7 +1,7 @@
 """Ways to end a program with all its descendants, on request and when GenTV itself dies.
 
-Each has a guard: a process that reads from a pipe, and kills when the read ends. The read ends when GenTV does, however
-it ends. A thread in the program could not promise that.
+Each starts a guard: a process that waits on a pipe from GenTV. The pipe closes however GenTV ends, even if it is
+killed, and the guard then kills the program.
 """
 
 import os
@@ -33,8 +33,8 @@ class ProcessGroup:
 
     def kill(self, running: int | None = None) -> None:
         """`running` is the program's id, unless it has exited."""
-        # The guard is reaped only below, so its group's number cannot have passed to another.
-        # Programs such as `timeout` and `setsid` leave for a group that bears their own number.
+        # The guard's id is still its own, as it is only waited for below.
+        # Programs such as `timeout` and `setsid` move to a group with their own id, so that group is killed too.
         for group in filter(None, (self._guard.pid, running)):
             with suppress(ProcessLookupError, PermissionError):
                 os.killpg(group, signal.SIGKILL)

@@ -92,8 +92,9 @@ class Program:
         patterns = {f"the argument {each!r}": each for each in self.argv}
         patterns |= {f"env.{name}": value for name, value in self.env.items()}
         patterns |= {f"the template {each.path.name}": each.text for each in self.templates.values()}
-        own = ["seed", "folder", *self._paths, *["scenario"] * bool(self.scenario)]
-        known = [*names, *(point for each in self._points.values() for point in each), *own]
+        known = [*names, *(point for each in self._points.values() for point in each), "seed", "folder", *self._paths]
+        if self.scenario:
+            known.append("scenario")
         used = set()
         for where, pattern in patterns.items():
             for name in placeholders(pattern):
@@ -101,9 +102,9 @@ class Program:
                     raise GenTVError(f"in {where}: {unknown('placeholder', name, known)}")
                 used.add(name)
         unused = [name for name in names if used.isdisjoint([name, *self._points.get(name, ())])]
-        if self.scenario and "scenario" not in used:
-            raise GenTVError('the program is never given its scenario. Put "{{scenario}}" in argv.')
         if self.scenario:
+            if "scenario" not in used:
+                raise GenTVError('the program is never given its scenario. Put "{{scenario}}" in argv.')
             self.scenario.check_inputs(unused)
         elif unused:
             raise GenTVError(
@@ -188,6 +189,7 @@ class Program:
         return {EXIT_CODE: code} | (self.scenario.played(inputs, outputs) if self.scenario else outputs)
 
     def _error_line(self, child: Child) -> str | None:
+        """The line that `error_if` matched. Even a blank one must count, so it is given as a line break."""
         found = child.stdout.found | child.stderr.found
         return next((found[each] or "\n" for each in self.error_if if each in found), None)
 

@@ -7,7 +7,6 @@ from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -141,7 +140,7 @@ def _add(outputs: Outputs, read: Outputs, file: OutputFile) -> None:
         elif name == DOUBTS:
             for key, each in value.items():
                 signals = [file.prefix + signal for signal in each["signals"] if signal != TIME or not own_clock]
-                column = file.prefix * (each["column"] in read) + each["column"]
+                column = file.prefix + each["column"] if each["column"] in read else each["column"]
                 outputs.setdefault(name, {})[f"{file.source} {key}"] = each | {"column": column, "signals": signals}
         elif name != TIME or not is_list(time):
             if (name := file.prefix + name) in outputs:
@@ -152,7 +151,7 @@ def _add(outputs: Outputs, read: Outputs, file: OutputFile) -> None:
 
 @contextmanager
 def _messages_about(file: OutputFile) -> Iterator[None]:
-    """The readers advise the flags that are for a table of tests. A program's file has keys in their place."""
+    """The readers' errors and warnings advise flags, such as --clock. Advise the keys of the system's file instead."""
     token = _being_read.set(file)
     try:
         yield
@@ -175,7 +174,8 @@ def _say_once(message: str, level: int = logging.WARNING) -> None:
         log.log(level, "%s", message)
 
 
-def _reworded(record: logging.LogRecord) -> Any:
+def _reworded(record: logging.LogRecord) -> bool:
+    """A filter on the readers' log. While a program's file is read, their warnings are reworded and said once."""
     if file := _being_read.get():
         _say_once(_with_keys(record.getMessage(), file), record.levelno)
     return file is None

@@ -24,7 +24,7 @@ Quoting = Callable[[str, re.Match[str]], str | None]
 
 
 def placeholders(pattern: str) -> list[str]:
-    return [found[1] for found in _PLACEHOLDER.finditer(pattern)]
+    return _PLACEHOLDER.findall(pattern)
 
 
 def fill_argument(pattern: str, values: Mapping[str, Any], read_by_shell: bool = False) -> str:

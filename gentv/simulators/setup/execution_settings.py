@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from dataclasses import fields as dataclass_fields
 from typing import Any
 
 from gentv.data import fields
@@ -30,14 +29,16 @@ _LOWEST = {"retries": 0, "stop_after": 0, "max_parallel": 1, "substeps": 1}
 
 def read_settings(section: Mapping[str, Any], simulator: Mapping[str, Any]) -> ExecutionSettings:
     """`timeout` may stand in either section."""
-    given = fields.mapping(section, "execution", [each.name for each in dataclass_fields(ExecutionSettings)])
+    given = fields.mapping(section, "execution", vars(ExecutionSettings()))
     if "timeout" in simulator:
         given.setdefault("timeout", simulator["timeout"])
     read: dict[str, Any] = {}
     for key, value in given.items():
         where = f"execution.{key}"
         if value is None:
-            read |= {key: None} if key == "timeout" else {}
+            # A null timeout means no limit. Any other null means the default.
+            if key == "timeout":
+                read[key] = None
         elif key == "timeout":
             if (seconds := fields.number(in_seconds(value, "timeout"), "timeout")) <= 0:
                 raise GenTVError(f"timeout must be above 0 seconds, or null for none, not {value!r}.")

@@ -12,10 +12,11 @@ Folders = Sequence[Path]
 
 
 def search_folders(folder: Path) -> list[Path]:
-    """Beside the system's file, then the config folder that holds `system/`, then the working directory."""
+    """Beside the system's file, then the config folder that holds `system/`, the working directory, the project."""
     folder = folder.absolute()
-    above = [folder.parent, folder.parent.parent] if folder.name == "system" else []
-    return list(dict.fromkeys([folder, *above[:1], Path.cwd(), *above[1:]]))
+    if folder.name == "system":
+        return list(dict.fromkeys([folder, folder.parent, Path.cwd(), folder.parent.parent]))
+    return list(dict.fromkeys([folder, Path.cwd()]))
 
 
 def home_of(name: str, folders: Folders) -> Path | None:

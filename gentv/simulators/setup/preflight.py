@@ -25,7 +25,17 @@ _SPICE_ANALYSIS = re.compile(r"^\.(tran|ac|dc|op|noise|control|param|subckt)\b",
 def check_simulator(system: System) -> None:
     spec = read_spec(system)
     with about(f"system {system.name!r}"):
-        _check(spec)
+        if system.artifacts and spec.kind in ("Fmu", "Recorded"):
+            raise GenTVError(f"{spec.kind} takes no artifacts. Remove them.")
+        if spec.kind == "Fmu":
+            _check_fmu(Fmu(**spec.resolved), system)
+        if spec.kind == "Program":
+            for path in spec.resolved["templates"].values():
+                _warn_of_lost_prefixes(TemplateFile(Path(path)), system)
+        if spec.target:
+            check_call(spec.target, ["inputs", "seed"], [*spec.resolved, *system.artifacts])
+            if spec.target.built_in:
+                _check_built_in(spec)
 
 
 def check_call(target: Target, positional: Sequence[str], keywords: Collection[str]) -> None:
@@ -65,28 +75,16 @@ def _check_arguments(name: str, given: ast.arguments, positional: Sequence[str],
         raise GenTVError(f"{name} needs the setting {missing[0]!r}. Add it beside `_target_`.")
 
 
-def _check(spec: SimulatorSpec) -> None:
-    system, target = spec.system, spec.target
-    if system.artifacts and spec.kind in ("Fmu", "Recorded"):
-        raise GenTVError(f"{spec.kind} takes no artifacts. Remove them.")
-    if spec.kind == "Fmu":
-        _check_fmu(Fmu(**spec.resolved), system)
-    if spec.kind == "Program":
-        for path in spec.resolved["templates"].values():
-            _warn_of_lost_prefixes(TemplateFile(Path(path)), system)
-    if target is None:
-        return
-    check_call(target, ["inputs", "seed"], [*spec.resolved, *system.artifacts])
-    if target.built_in:
-        built_in = pkgutil.resolve_name(str(target))
-        requires = getattr(built_in, "requires", {})
-        for module, extra in requires.items():
-            if importlib.util.find_spec(module) is None:
-                raise GenTVError(f"its simulator needs {module}. Install it with `pip install 'gentv[{extra}]'`.")
-        if isinstance(built_in, type) and not requires and not system.artifacts:
-            simulator = built_in(**spec.resolved)
-            if hasattr(simulator, "check_timing"):
-                simulator.check_timing(system.space)
+def _check_built_in(spec: SimulatorSpec) -> None:
+    built_in = pkgutil.resolve_name(str(spec.target))
+    requires = getattr(built_in, "requires", {})
+    for module, extra in requires.items():
+        if importlib.util.find_spec(module) is None:
+            raise GenTVError(f"its simulator needs {module}. Install it with `pip install 'gentv[{extra}]'`.")
+    if isinstance(built_in, type) and not requires and not spec.system.artifacts:
+        simulator = built_in(**spec.resolved)
+        if hasattr(simulator, "check_timing"):
+            simulator.check_timing(spec.system.space)
 
 
 def _warn_of_lost_prefixes(template: TemplateFile, system: System) -> None:
@@ -109,7 +107,8 @@ def _check_fmu(fmu: Fmu, system: System) -> None:
     fmu.check_space(system.space)
     traced = fmu.traced((fmu.timing.stop - fmu.timing.start) / fmu.timing.step + 2)
     outputs: dict[str, object] = dict.fromkeys(fmu.output_names)
-    outputs |= {name: [] for name in [TIME] * bool(traced) + [each + OVER_TIME for each in traced]}
+    if traced:
+        outputs |= {TIME: []} | {name + OVER_TIME: [] for name in traced}
     for requirement in system.requirements:
         if requirement.temporal and not traced and fmu.traced(0):
             raise GenTVError(

@@ -71,8 +71,9 @@ def resolve_program(declared: dict[str, Any], folders: Folders, system: System) 
     scripts = {
         each: str(home / Path(each).expanduser()) for each in _scripts(["", *given]) if (home := home_of(each, folders))
     }
-    hidden = [scripts.get(each, each) if each in given else "-" for each in argv[1:]]
-    command, files = resolve_command({"argv": [*argv[:1], *hidden], "env": declared.get("env")}, folders, system)
+    # A dash stands in for each argument that names no file yet, so that it is not looked for.
+    existing = [scripts.get(each, each) if each in given else "-" for each in argv[1:]]
+    command, files = resolve_command({"argv": [*argv[:1], *existing], "env": declared.get("env")}, folders, system)
     resolved |= {
         "argv": [command["argv"][0], *(scripts.get(each, each) for each in argv[1:])],
         "env": command["env"],

@@ -18,6 +18,7 @@ from gentv.errors import GenTVError, about
 from gentv.files import file_hash
 from gentv.simulators.command import Command
 from gentv.simulators.fmu import Fmu
+from gentv.simulators.outputs import Outputs
 from gentv.simulators.processes.isolated import Isolated
 from gentv.simulators.program import Program
 from gentv.simulators.recorded import Recorded
@@ -26,6 +27,7 @@ from gentv.simulators.setup.locating import Target, find_path, find_target, sear
 from gentv.simulators.setup.resolving import RESOLVERS
 
 KINDS = ("Command", "Program", "Function", "Fmu", "Recorded")
+# `_target_` may be gentv.simulators.Command or gentv.simulators.command.Command.
 _ADAPTERS = {f"gentv.simulators.{module}{name}": name for name in KINDS for module in ("", f"{name.lower()}.")}
 _TIMES = ("time_limit", "start_time", "stop_time", "step")
 """The adapters' settings that are in seconds, and may be written with a unit."""
@@ -73,6 +75,10 @@ class SimulatorSpec:
         env = self.resolved["env"] if self.kind in ("Command", "Program") else {}
         return str(env.get("PYTHONPATH", os.environ.get("PYTHONPATH", "")))
 
+    def call(self, simulator: Callable[..., Outputs], inputs: Mapping[str, Any], seed: int, rerun: int) -> Outputs:
+        """Recorded tables have no seeds, and tell a test's runs apart by their number."""
+        return simulator(inputs, seed, rerun) if self.kind == "Recorded" else simulator(inputs, seed)
+
     def inputs_for(self, test: Mapping[str, Any]) -> dict[str, Any]:
         """The test as the simulator gets it: a linear signal's control points are joined by `substeps` samples."""
         linear, substeps = self.linear, self.execution.substeps
@@ -114,7 +120,27 @@ class SimulatorSpec:
 
 def read_spec(system: System) -> SimulatorSpec:
     with about(f"system {system.name!r}"):
-        return _read_spec(system)
+        if not system.simulator:
+            raise GenTVError("it has no `simulator`, so nothing can be executed. Add one to its file.")
+        declared = fields.mapping(system.simulator, "simulator", required=["_target_"])
+        execution = read_settings(system.execution, declared)
+        declared.pop("timeout", None)
+        name = fields.text(declared.pop("_target_"), "simulator._target_")
+        kind, folders, target = _ADAPTERS.get(name, "Function"), search_folders(system.folder), None
+        if kind == "Function":
+            if name in _ADAPTERS:
+                name = fields.text(fields.mapping(declared, "simulator", required=["function"])["function"], "function")
+                del declared["function"]
+            target = find_target(name, folders)
+            resolved, files = declared, [] if target.built_in else [target.file]
+            declared = {**declared, "function": str(target)}
+        else:
+            declared |= {key: in_seconds(declared[key], key) for key in _TIMES if key in declared}
+            resolved, files = RESOLVERS[kind](declared, folders, system)
+        named = tuple(files)
+        if execution.watch is not None:
+            files = [find_path(each, folders, "execution.watch:") for each in execution.watch]
+        return SimulatorSpec(system, kind, execution, declared, resolved, tuple(files), target, named)
 
 
 def fingerprint(content: Any) -> str:
@@ -129,30 +155,6 @@ def _canonical(content: Any) -> Any:
     if isinstance(content, list | tuple):
         return [_canonical(value) for value in content]
     return int(content) if isinstance(content, float) and content.is_integer() else content
-
-
-def _read_spec(system: System) -> SimulatorSpec:
-    if not system.simulator:
-        raise GenTVError("it has no `simulator`, so nothing can be executed. Add one to its file.")
-    declared = fields.mapping(system.simulator, "simulator", required=["_target_"])
-    execution = read_settings(system.execution, declared)
-    declared.pop("timeout", None)
-    name = fields.text(declared.pop("_target_"), "simulator._target_")
-    kind, folders, target = _ADAPTERS.get(name, "Function"), search_folders(system.folder), None
-    if kind == "Function":
-        if name in _ADAPTERS:
-            name = fields.text(fields.mapping(declared, "simulator", required=["function"])["function"], "function")
-            del declared["function"]
-        target = find_target(name, folders)
-        resolved, files = declared, [] if target.built_in else [target.file]
-        declared = {**declared, "function": str(target)}
-    else:
-        declared |= {key: in_seconds(declared[key], key) for key in _TIMES if key in declared}
-        resolved, files = RESOLVERS[kind](declared, folders, system)
-    named = tuple(files)
-    if execution.watch is not None:
-        files = [find_path(each, folders, "execution.watch:") for each in execution.watch]
-    return SimulatorSpec(system, kind, execution, declared, resolved, tuple(files), target, named)
 
 
 def interpolated(points: Sequence[float], substeps: int) -> list[float]:

@@ -11,7 +11,7 @@ from typing import Any
 from gentv.alignment.documents import Document, Sentence, find_documents, read_document
 from gentv.alignment.labels.items import Item
 from gentv.data.system import System
-from gentv.errors import GenTVError
+from gentv.errors import GenTVError, about
 from gentv.files import PathLike, file_hash, read_json, write_json
 
 log = logging.getLogger(__name__)
@@ -44,10 +44,8 @@ def read_documents(searches: Mapping[str, Search]) -> dict[str, tuple[Document, 
     """Each case study's documents. One that several share is read once."""
     read, documents = cache(read_document), {}
     for case, search in searches.items():
-        try:
+        with about(case):
             documents[case] = tuple(read(path, name) for name, path in _found(search).items())
-        except GenTVError as error:
-            raise GenTVError(f"{case}: {error}") from None
     return documents
 
 

@@ -23,7 +23,6 @@ Cases = Mapping[str, Mapping[str, Any]]
 """For each case study: its space with the glossary, its outcomes and its description."""
 
 _ASSERTION_COLUMNS = ("system", "verdict", "assertion", "english", "sentences", "confidence", "support", "invented")
-_COUNT_COLUMNS = ("system", "available", "sampled", "fail", "pass", "documents", "sentences", "invented", "too_few")
 
 
 def preview(
@@ -58,7 +57,7 @@ def retrieve_sentences(
     else:
         findings = retrieve_remotely(queries, Service(settings, folder / "replies", say))
     found = dict(zip(queries, findings, strict=True))
-    items, rows = [], []
+    items, rows, cited = [], [], []
     for case, assertion, query in translated:
         finding = found.get(query, Finding(note="no reference documents"))
         item = Item(case, assertion.verdict, str(assertion.condition), query.english, finding.sentences, finding.note)
@@ -68,24 +67,14 @@ def retrieve_sentences(
             | {"sentences": "\n".join(map(str, item.sentences)), "invented": len(finding.invented), "id": item.id}
             | {"confidence": assertion.confidence, "support": assertion.support}
         )
+        for rank, each in enumerate(item.sentences, 1):
+            cited.append({"system": case, "id": item.id, "rank": rank, "sentence": each.text} | vars(each))
         for quotation in finding.invented:
             log.warning("%s: dropped, for it stands in no document: %r", case, quotation)
-    cited = [
-        {
-            "system": item.system,
-            "id": item.id,
-            "rank": rank,
-            "sentence": each.text,
-            "file": each.file,
-            "page": each.page,
-        }
-        for item in items
-        for rank, each in enumerate(item.sentences, 1)
-    ]
     counts = [_counts(sample, items, rows, searches[sample["system"]]) for sample in map(read_json, samples)]
     write_rows(folder / "assertions.csv", rows, (*_ASSERTION_COLUMNS, "note", "id"))
     write_rows(folder / "sentences.csv", cited, ("system", "id", "rank", "sentence", "file", "page"))
-    write_rows(folder / "retrieval.csv", counts, (*_COUNT_COLUMNS, "note"))
+    write_rows(folder / "retrieval.csv", counts, list(counts[0]))
     notes = [f"{each['system']}: {each['note']}." for each in counts if each["note"]]
     write_items(folder / "items.json", items, notes)
     for note in notes:
@@ -132,8 +121,15 @@ def _counts(
         places = " or ".join(f"conf/documents/{each}" for each in search["listed"])
         remedy = f"put them in {places}" if places else "list them under `documents` in the system's file"
         notes.append(f"no reference documents, so translations only ({remedy})")
-    fails = sum(item.verdict == "fail" for item in own)
-    sentences = [len(item.sentences) for item in own]
-    values = (system, sample["available"], len(own), fails, len(own) - fails, documents, sum(sentences))
-    row = dict(zip(_COUNT_COLUMNS, (*values, invented, sum(count < FEWEST for count in sentences)), strict=True))
-    return row | {"note": "; ".join(filter(None, notes))}
+    return {
+        "system": system,
+        "available": sample["available"],
+        "sampled": len(own),
+        "fail": sum(item.verdict == "fail" for item in own),
+        "pass": sum(item.verdict == "pass" for item in own),
+        "documents": documents,
+        "sentences": sum(len(item.sentences) for item in own),
+        "invented": invented,
+        "too_few": sum(len(item.sentences) < FEWEST for item in own),
+        "note": "; ".join(filter(None, notes)),
+    }
