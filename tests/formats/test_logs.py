@@ -468,7 +468,7 @@ def signals(*pairs):
 )
 def test_simulinks_saves(content, name, clock):
     savemat("trace.mat", content)
-    assert judged(read_trace("trace.mat", TraceFormat(clock)), f"always(`{name}` > 2)") == (-0.5, 0.5)
+    assert judged(read_trace("trace.mat", TraceFormat(clock=clock)), f"always(`{name}` > 2)") == (-0.5, 0.5)
 
 
 def test_no_signal_hides_another_of_its_name():

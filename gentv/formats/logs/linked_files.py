@@ -8,13 +8,12 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pyarrow.compute as pc
 
 from gentv.errors import GenTVError
 from gentv.formats.logs.one_run import Recording, are_equal
 from gentv.formats.logs.reading import content_of, read_recording, read_rows
 from gentv.formats.logs.tabular import recording_of_rows
-from gentv.formats.readers.table import Table, as_mask, is_text
+from gentv.formats.readers.table import Table, cells_like, is_text
 from gentv.formats.readers.traces.catalog import READERS
 from gentv.formats.readers.traces.signals import TraceFormat
 from gentv.formats.tables.clocks import NO_CLOCK
@@ -57,8 +56,8 @@ def _signals_in_files(
 ) -> tuple[dict[str, Any], str]:
     """Those of `names` that the column's first files have, each with its values in one; and what went wrong."""
     cells, signals, problem, tries = table.text(position), dict[str, Any](), "", 0
-    rows = np.flatnonzero(as_mask(pc.match_substring_regex(cells, _TRACE_FILE)))
-    tried = rows if len(rows) else np.flatnonzero(as_mask(pc.match_substring_regex(cells[:_ROWS_TRIED], _PATH)))
+    rows = np.flatnonzero(cells_like(cells, _TRACE_FILE))
+    tried = rows if len(rows) else np.flatnonzero(cells_like(cells[:_ROWS_TRIED], _PATH))
     there = [row for row in tried.tolist() if os.path.isfile(_path(table, row, cells[row].as_py()))]  # noqa: PTH113
     for row in there or rows[:1].tolist():
         if len(signals) == len(names) or (tries := tries + 1) > _FILES_TRIED:

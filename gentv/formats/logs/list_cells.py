@@ -9,12 +9,11 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
-import pyarrow.compute as pc
 
 from gentv.data.names import find_name
 from gentv.data.traces import OVER_TIME, TIME, UNIT
 from gentv.formats.logs.one_run import Recording
-from gentv.formats.readers.table import Table, as_mask, is_text
+from gentv.formats.readers.table import Table, cells_like, is_text
 from gentv.formats.readers.traces.signals import TraceFormat
 from gentv.formats.tables.clocks import find_clock, in_seconds
 from gentv.formats.tables.outputs import output_column
@@ -42,7 +41,7 @@ def list_columns(table: Table, clock: str | None = None) -> dict[str, ListColumn
     for position, name in enumerate(table.names):
         if found := re.fullmatch(r"(.+)_(\d{1,4})", name):
             numbered[found[1]][int(found[2])] = position
-        elif is_text(column := table.cells[position]) and as_mask(pc.match_substring_regex(column, r"^\s*\[")).any():
+        elif is_text(column := table.cells[position]) and cells_like(column, r"^\s*\[").any():
             whole[name] = position
     elements = {
         name: tuple(places[index] for index in range(len(places)))

@@ -21,7 +21,7 @@ from gentv.formats.readers.traces.catalog import READERS, Content
 from gentv.formats.readers.traces.signals import TraceFormat
 from gentv.formats.readers.traces.xml_elements import is_xml_output, read_xml_rows
 from gentv.formats.readers.unpacking import opened
-from gentv.formats.tables import Format, Table, read_table
+from gentv.formats.tables import Table, read_table
 from gentv.formats.tables.clocks import AS_ROWS, Clock
 from gentv.formats.tables.codes import distinct_cells
 from gentv.formats.tables.matching import rows_where
@@ -104,8 +104,7 @@ def _stream(data: bytes, name: str) -> io.BytesIO:
 
 
 def _read_table(data: bytes, name: str, given: TraceFormat) -> Table:
-    told = Format(given.encoding, given.decimal, given.sheet, given.header, suffix=given.suffix)
-    table = read_table(_stream(data, name), told)
+    table = read_table(_stream(data, name), given)
     if table.delimiter and _ends_within_a_row(data, table.delimiter):
         raise GenTVError(f"{name} ends in the middle of a row, so the run was cut short.")
     return table

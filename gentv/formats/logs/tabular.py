@@ -21,7 +21,7 @@ from gentv.formats.tables.clocks import (
     no_clock,
     read_clock,
 )
-from gentv.formats.tables.numbers import read_quantities, truth_values
+from gentv.formats.tables.numbers import read_quantities, with_truths
 from gentv.formats.units import split_unit
 from gentv.logic.arrays import is_blank
 
@@ -144,7 +144,7 @@ def signal_in(table: Table, position: int) -> tuple[np.ndarray, str]:
     """With its unit. It is text if it holds more words than numbers. Among numbers, a word is a gap."""
     table.check_calculated(position)
     read = read_quantities(table, position)
-    numbers = np.where(read.words, truth_values(table, position), read.values) if read.words.any() else read.values
+    numbers = with_truths(table, position, read)
     if not (blank := np.isnan(numbers)).any():
         return numbers, read.unit
     cells = np.array([cell.strip() for cell in table.text(position).to_pylist()], object)

@@ -27,11 +27,16 @@ _ATTRIBUTE = re.compile(rb"""(\w+)=["']([^"']*)""")
 class Markup:
     width: int = 0
     height: int = 0
-    percentages: set[int] = field(default_factory=set)
-    """The columns whose numbers are mostly shown as percentages."""
+    numbers: Counter[tuple[int, bool]] = field(default_factory=Counter)
+    """How many there are in each column, shown as percentages and not."""
     texts: dict[Cell, str] = field(default_factory=dict)
     """Errors such as #DIV/0!, and formulas without a value. Both would otherwise read as blanks."""
     merged: list[tuple[Cell, Cell]] = field(default_factory=list)
+
+    @property
+    def percentages(self) -> set[int]:
+        """The columns whose numbers are mostly shown as percentages."""
+        return {column for column, _ in self.numbers if self.numbers[column, True] > self.numbers[column, False]}
 
 
 def xlsx_markup(archive: ZipFile) -> Callable[[str], Markup]:
@@ -50,10 +55,8 @@ def xlsx_markup(archive: ZipFile) -> Callable[[str], Markup]:
                 letters, rows = map(set, zip(*places, strict=True))
                 found.width = max(found.width, *(_column(each) + 1 for each in letters))
                 found.height = max(found.height, *map(int, rows))
-        shown: Counter[tuple[int, bool]] = Counter()
         for cell, given, _ in _cells(_NUMBER, xml[:_STYLE_SAMPLE_BYTES] if styles else b""):
-            shown[cell[1], given.get(b"s") in styles] += given.get(b"t", b"n") == b"n"
-        found.percentages = {column for column, _ in shown if shown[column, True] > shown[column, False]}
+            found.numbers[cell[1], given.get(b"s") in styles] += given.get(b"t", b"n") == b"n"
         formulas = _cells(_FORMULA, xml) if re.search(rb"<(\w+:)?f[ >]", xml) else []
         all_zero = is_stale and all(value in (b"", b"0") for _, _, value in formulas)
         for cell, given, value in formulas:
@@ -71,22 +74,21 @@ def ods_markup(archive: ZipFile) -> Callable[[str], Markup]:
     from defusedxml.ElementTree import iterparse
 
     sheets: dict[str, Markup] = {}
-    found, shown, row = Markup(), Counter[tuple[int, str]](), 0
+    found, row = Markup(), 0
     with archive.open("content.xml") as content:
         for _, element in iterparse(content):
             if element.tag.endswith("}table-row"):
                 repeats = int(_attributes(element).get("number-rows-repeated", 1))
-                _note_ods_row(element, range(row, row + repeats), found, shown)
+                _note_ods_row(element, range(row, row + repeats), found)
                 row += repeats
                 element.clear()
             elif element.tag.endswith("}table"):
-                found.percentages = {at for at, _ in shown if shown[at, "percentage"] > shown[at, "float"]}
                 sheets[_attributes(element).get("name", "")] = found
-                found, shown, row = Markup(), Counter(), 0
+                found, row = Markup(), 0
     return lambda title: sheets.get(title, Markup())
 
 
-def _note_ods_row(element: Any, rows: range, found: Markup, shown: Counter[tuple[int, str]]) -> None:
+def _note_ods_row(element: Any, rows: range, found: Markup) -> None:
     end = 0
     for cell in element:
         given = _attributes(cell)
@@ -96,7 +98,8 @@ def _note_ods_row(element: Any, rows: range, found: Markup, shown: Counter[tuple
         found.width, found.height = max(found.width, end), max(found.height, rows.stop)
         if found.width * found.height > MAX_CELLS:
             return
-        shown.update((column, given.get("value-type", "")) for column in columns)
+        if (kind := given.get("value-type")) in ("percentage", "float"):
+            found.numbers.update((column, kind == "percentage") for column in columns)
         if "formula" in given and not len(cell) and not any(key.endswith("value") for key in given):
             found.texts[rows[0], columns[0]] = NOT_CALCULATED
         down, across = (int(given.get(f"number-{way}-spanned", 1)) - 1 for way in ("rows", "columns"))

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -116,6 +117,9 @@ class Table:
         """The unit of the column's bare numbers, or ""."""
         return (self.units[position] if position < len(self.units) else "") or split_unit(self.names[position])[1]
 
+    def aliases_of(self, position: int) -> tuple[str, ...]:
+        return self.aliases[position] if position < len(self.aliases) else ()
+
     def take(self, kept: np.ndarray) -> Table:
         """The rows picked by a mask."""
         if kept.all():
@@ -146,8 +150,7 @@ class Table:
     @cached_property
     def _other_names(self) -> list[tuple[str, ...]]:
         """`speed` also finds `speed [km/h]`."""
-        aliases = [*self.aliases, *[()] * len(self.names)]
-        return [(split_unit(name)[0], *others) for name, others in zip(self.names, aliases, strict=False)]
+        return [(split_unit(name)[0], *self.aliases_of(at)) for at, name in enumerate(self.names)]
 
 
 def is_text(column: pa.ChunkedArray) -> bool:
@@ -160,6 +163,11 @@ def as_text(column: pa.ChunkedArray) -> pa.ChunkedArray:
 
 def as_mask(flags: pa.ChunkedArray) -> np.ndarray:
     return flags.fill_null(False).to_numpy(zero_copy_only=False).astype(bool)
+
+
+def cells_like(column: pa.ChunkedArray, pattern: str) -> np.ndarray:
+    """Which cells have a match for the regular expression."""
+    return as_mask(pc.match_substring_regex(column, pattern))
 
 
 def is_empty(column: pa.ChunkedArray) -> np.ndarray:
@@ -208,6 +216,12 @@ def pick_part(source: str, kind: str, names: Sequence[str], wanted: str | None) 
             raise GenTVError(f"{source}: {unknown(kind, wanted, names)}")
         return names[found[0]]
     if len(names) > 1:
-        others = ", ".join(map(repr, names[1:10])) + (", …" if len(names) > 10 else "")
+        others = abridged(map(repr, names[1:]), 9)
         log.warning("%s: only the %s %r was read, not %s. --sheet picks another.", source, kind, names[0], others)
     return names[0]
+
+
+def abridged(texts: Iterable[str], most: int, separator: str = ", ") -> str:
+    """The start of a list, for a message."""
+    first = list(islice(texts, most + 1))
+    return separator.join([*first[:most], "…"] if len(first) > most else first)

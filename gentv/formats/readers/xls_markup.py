@@ -1,8 +1,8 @@
 """Which columns of an .xls workbook show percentages. Calamine reads the values, and keeps their formats to itself."""
 
 import struct
-from collections import Counter
 from collections.abc import Callable, Iterator
+from itertools import islice
 
 from gentv.formats.readers.sheet_markup import BUILT_IN_PERCENTAGES, Markup, shows_percent
 
@@ -29,13 +29,13 @@ def xls_markup(data: bytes) -> Callable[[str], Markup]:
     percent = {at for at, each in enumerate(styles) if each in formats}
 
     def markup(title: str) -> Markup:
-        shown: Counter[tuple[int, bool]] = Counter()
-        for _, (kind, body) in zip(range(_SAMPLE_RECORDS), _records(stream, starts.get(title, 0)), strict=False):
+        found = Markup()
+        for kind, body in islice(_records(stream, starts.get(title, 0)), _SAMPLE_RECORDS):
             if kind in (*_NUMBERS, _SEVERAL_NUMBERS):
                 places = range(4, len(body) - 2, 6) if kind == _SEVERAL_NUMBERS else [4]
                 for column, at in enumerate(places, int.from_bytes(body[2:4], "little")):
-                    shown[column, int.from_bytes(body[at : at + 2], "little") in percent] += 1
-        return Markup(percentages={column for column, _ in shown if shown[column, True] > shown[column, False]})
+                    found.numbers[column, int.from_bytes(body[at : at + 2], "little") in percent] += 1
+        return found
 
     return markup
 

@@ -21,7 +21,7 @@ from gentv.data.space import InputSpace, finite
 from gentv.errors import GenTVError
 from gentv.formats.logs.list_cells import list_columns
 from gentv.formats.readers.many_files import files_among
-from gentv.formats.readers.table import Format, Table, end_to_end, log
+from gentv.formats.readers.table import Format, Table, abridged, end_to_end, log
 from gentv.formats.runs.inference import Choices, Inferred, infer_inputs, positions_of
 from gentv.formats.runs.judging import judge_traces
 from gentv.formats.runs.leaks import warn_of_hidden_reruns, warn_of_outputs
@@ -32,6 +32,7 @@ from gentv.formats.runs.row_rule import RowRule
 from gentv.formats.runs.rows import Executions, one_row_per_run
 from gentv.formats.runs.split_files import joined_on_id
 from gentv.formats.runs.verdicts import VerdictRule, Verdicts, read_verdicts, report_verdicts
+from gentv.formats.tables.codes import first_rows
 from gentv.formats.tables.list_elements import holds_lists, longest_list, with_elements, with_elements_for
 from gentv.formats.tables.matching import input_positions, typed_columns
 from gentv.formats.tables.own_columns import executed_only, was_selected, with_users_names
@@ -184,7 +185,7 @@ def _executions(
     kept = [each.codes != ERROR for each in verdicts]
     erred = [table.take(~which) for table, which in zip(tables, kept, strict=True) if not which.all()]
     tables = [table.take(which) for table, which in zip(tables, kept, strict=True)]
-    verdicts = [v._replace(codes=v.codes[at], margins=v.margins[at]) for v, at in zip(verdicts, kept, strict=True)]
+    verdicts = [each.take(which) for each, which in zip(verdicts, kept, strict=True)]
     return Executions(tables, verdicts, changing), kept, erred
 
 
@@ -200,7 +201,7 @@ def _inputs_of(erred: Sequence[Table], space: InputSpace) -> Batch | None:
 
 def _grouped(space: InputSpace, columns: Files, verdicts: Sequence[Verdicts], kept: Sequence[np.ndarray]) -> Runs:
     tests, by_row = number_tests(columns, kept)
-    first = np.unique(tests, return_index=True)[1]
+    first = first_rows(tests)
     executions = np.bincount(tests)
     fails = np.bincount(tests, np.concatenate([each.codes for each in verdicts]) == FAIL).astype(np.int64)
     runs = Runs(
@@ -239,7 +240,7 @@ def _kind(domain: Domain, unit: str, values: np.ndarray) -> str:
     blank = is_blank(values)
     given = values[~blank]
     if domain.kind == "category":
-        text = "category: " + ", ".join(map(str, domain.values[:12])) + (", …" if len(domain.values) > 12 else "")
+        text = "category: " + abridged(map(str, domain.values), 12)
     else:
         text = f"number, {given.min():.10g} to {given.max():.10g} {unit}".rstrip()
         if 2 < len(codes := np.unique(given)) <= 8 and codes[0] in (0, 1) and (np.diff(codes) == 1).all():

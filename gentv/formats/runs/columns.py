@@ -10,9 +10,8 @@ import numpy as np
 
 from gentv.data.names import NO_CATEGORY, squeezed, tidy, words_of
 from gentv.errors import GenTVError
-from gentv.formats.readers.table import Table
+from gentv.formats.readers.table import Table, cells_like
 from gentv.formats.tables.codes import distinct_cells
-from gentv.formats.tables.notation import matches
 from gentv.formats.tables.numbers import Quantities, number_column, read_quantities
 from gentv.formats.units import FRACTION
 from gentv.logic.arrays import is_blank
@@ -22,6 +21,7 @@ Places = Sequence[tuple[Table, int]]
 _VERSION = re.compile(
     r"(\b(ver|rev|revision|build|sw|fw|firmware|software|release)|version)( (no|nr|number|id))?$|^version"
 )
+_LAST_ZERO = r"^\s*\d+\.[1-9]\d*0\s*$"
 _MOST_LABELS = 50
 
 
@@ -43,15 +43,13 @@ def inferred_column(places: Places, categorical: bool) -> tuple[Column, list[Any
     counted = sum(int((~np.isnan(read.values)).sum()) for read in numbers)
     words = sum(int(read.words.sum()) for read in numbers)
     is_number = counted > 0 and (not words or (counted >= words and not categorical))
-    if is_number and any(read.in_cells for read in numbers) and (categorical or words):
-        # `5 m`, `10 m` and `far` are three categories.
-        is_number = not categorical and len(np.unique(np.concatenate([read.values for read in numbers]))) > 8
-    if is_number and (prefixed := sum(read.prefixed for read in numbers)) and (categorical or 2 * prefixed > counted):
-        # So are `4G` and `5G`.
+    has_units, prefixed = any(read.in_cells for read in numbers), sum(read.prefixed for read in numbers)
+    if is_number and ((has_units and (categorical or words)) or (prefixed and (categorical or 2 * prefixed > counted))):
+        # `5 m`, `10 m` and `far` are three categories. So are `4G` and `5G`.
         is_number = not categorical and len(np.unique(np.concatenate([read.values for read in numbers]))) > 8
     if is_number and _VERSION.search(words_of(places[0][0].names[places[0][1]])):
         # Version 1.10 follows 1.9.
-        is_number = not words and not any(matches(table.text(at), r"^\s*\d+\.[1-9]\d*0\s*$") for table, at in places)
+        is_number = not words and not any(cells_like(table.text(at), _LAST_ZERO).any() for table, at in places)
     if is_number and categorical:
         is_number = not any(_merges_codes(*place, read.values) for place, read in zip(places, numbers, strict=True))
     unit = next((read.unit for read in numbers if read.unit), "") if is_number else ""

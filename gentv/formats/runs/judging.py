@@ -25,6 +25,7 @@ from gentv.formats.runs.rows import Executions, by_file, first_values
 from gentv.formats.runs.time_steps import Log, Steps
 from gentv.formats.runs.verdicts import Verdicts
 from gentv.formats.tables.clocks import NO_CLOCK, Clock, find_clock, may_be_clock, no_clock, read_clock
+from gentv.formats.tables.codes import first_rows
 from gentv.formats.tables.matching import input_positions
 from gentv.formats.tables.outputs import output_column
 from gentv.formats.tables.own_columns import refuse_own
@@ -65,7 +66,7 @@ def judge_traces(
     rule, units = rule or RowRule(), {} if units is None else units
     logged = Log(tables, rule)
     whole, files = logged.table, logged.files
-    given = TraceFormat(rule.clock, rule.clock_unit, element=rule.element, where=rule.wanted)
+    given = TraceFormat(clock=rule.clock, clock_unit=rule.clock_unit, element=rule.element, where=rule.wanted)
     if not len(whole):
         raise GenTVError(f"{whole.source} has no run that was executed. Give runs that passed or failed.")
     summaries, inputs = None, list[int]()
@@ -161,8 +162,7 @@ def _in_rows(logged: Log, steps: Steps, requirement: Requirement, units: dict[st
     table, (runs, order, *_) = logged.table, steps.parting
     if steps.clock is None and logged.rule.clock != NO_CLOCK and _needs_seconds(requirement):
         raise no_clock(table.source, table.names)
-    firsts = np.unique(runs, return_index=True)[1]
-    merged, changing = first_values(table, runs, order, firsts)
+    merged, changing = first_values(table, runs, order)
     positions = {name: _position(table, name) for name in requirement.outputs if name != TIME}
     # What stays the same in each run is a single value, such as a limit, unless it has gaps or its operator
     # has no other trace.
@@ -170,7 +170,7 @@ def _in_rows(logged: Log, steps: Steps, requirement: Requirement, units: dict[st
     signals |= {
         name
         for name in requirement.timed - {TIME}
-        if len(firsts) < (~is_empty(table.cells[positions[name]])).sum() < len(table)
+        if len(merged) < (~is_empty(table.cells[positions[name]])).sum() < len(table)
     }
     signals |= {name for part in requirement.parts_over_time if signals.isdisjoint(part) for name in part} - {TIME}
     places = {name: positions[name] for name in sorted(signals)}
@@ -185,7 +185,7 @@ def _in_rows(logged: Log, steps: Steps, requirement: Requirement, units: dict[st
     columns = {name: columns[name] for name in sorted(places, key=places.__getitem__)}
     rows = np.split(order[np.argsort(runs[order], kind="stable")], np.cumsum(np.bincount(runs))[:-1])
     traces = _recordings(logged, steps, places, columns, rows)
-    return _Runs(merged, logged.files[firsts], traces, {*signals, TIME}, judged, changing)
+    return _Runs(merged, logged.files[first_rows(runs)], traces, {*signals, TIME}, judged, changing)
 
 
 def _recordings(
@@ -259,10 +259,8 @@ def _judged(runs: _Runs, requirement: Requirement, given: TraceFormat, units: di
     if asked := [row for row, each in enumerate(judged) if each.question]:
         example = f"{table.row_place(asked[0])}: {judged[asked[0]].question}"
         log.warning(f"{len(asked):,} verdict(s) may be wrong. As in {example}.")
-    codes, margins = (
-        np.array([_CODES[each.verdict] for each in judged], np.int8),
-        np.array([each.margin for each in judged]),
-    )
+    codes = np.array([_CODES[each.verdict] for each in judged], np.int8)
+    margins = np.array([each.margin for each in judged])
     if (erred := np.flatnonzero(codes == ERROR)).size:
         example = f"{table.row_place(erred[0])}: {judged[erred[0]].error}"
         if len(erred) == len(table):

@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping
 import numpy as np
 
 from gentv.data.names import words_of
-from gentv.formats.readers.table import log
+from gentv.formats.readers.table import abridged, log
 from gentv.formats.runs.bearing import bears_along, bears_by_value
 from gentv.formats.runs.roles import MAX_RERUNS
 from gentv.formats.tables.codes import value_codes
@@ -115,4 +115,4 @@ def _errors_of_best_range(inside: np.ndarray, outside: np.ndarray) -> int:
 
 
 def _listed(names: list[str]) -> str:
-    return ", ".join(map(repr, names[:8])) + (", …" if len(names) > 8 else "")
+    return abridged(map(repr, names), 8)

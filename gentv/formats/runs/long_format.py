@@ -8,7 +8,7 @@ import numpy as np
 from gentv.data.names import match_category, words_of
 from gentv.errors import GenTVError, unknown
 from gentv.formats.readers.table import Table
-from gentv.formats.tables.codes import codes_of, distinct_cells, row_codes
+from gentv.formats.tables.codes import codes_of, distinct_cells, first_rows, row_codes
 
 _REQUIREMENT = re.compile(
     r"((safety|test|checked) )?(requirement|req|check|criterion|criteria|property|assertion|rule|spec|specification"
@@ -61,7 +61,7 @@ def runs_across(table: Table, files: np.ndarray, position: int, judged: Collecti
     # A test's second row for one requirement belongs to its second run.
     pairs = row_codes([tests, kinds], len(table))
     # A label that is merely spread over the rows does not stand equally often with each test.
-    sizes, owners = np.bincount(pairs), tests[np.unique(pairs, return_index=True)[1]]
+    sizes, owners = np.bincount(pairs), tests[first_rows(pairs)]
     if (sizes != (np.bincount(owners, sizes) / np.bincount(owners))[owners]).mean() > 4 * _SLACK or tests.max() < 2:
         return None
     order = np.argsort(pairs, kind="stable")

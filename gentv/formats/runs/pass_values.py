@@ -8,7 +8,7 @@ import numpy as np
 from gentv.data.names import as_number, folded, words_of
 from gentv.data.requirement import FAIL, PASS
 from gentv.errors import GenTVError
-from gentv.formats.readers.table import log
+from gentv.formats.readers.table import abridged, log
 from gentv.formats.tables.vocabulary import (
     FAMILIES,
     NO_VERDICT,
@@ -115,7 +115,7 @@ def _is_spelt(value: str, tally: Tally) -> bool:
 
 
 def listed(words: Sequence[str]) -> str:
-    return "/".join(repr(word[:30]) if word else "blank" for word in words[:6]) + ("/…" if len(words) > 6 else "")
+    return abridged((repr(word[:30]) if word else "blank" for word in words), 6, "/")
 
 
 def _by_convention(tally: Tally, name: str, source: str, one_fails: bool) -> Meanings:
@@ -141,8 +141,8 @@ def _by_convention(tally: Tally, name: str, source: str, one_fails: bool) -> Mea
 
 def _warn_of_several_failures(failing: list[str], tally: Tally, name: str) -> None:
     if len(failing) > 1:
-        counted = ", ".join(f"{tally.counts[key]:,} × {tally.listed([key])}" for key in failing[:6])
+        counted = abridged((f"{tally.counts[key]:,} × {tally.listed([key])}" for key in failing), 6)
         log.warning(
-            f"Several different values of {name!r} count as failures: {counted}{', …' * (len(failing) > 6)}. If some "
+            f"Several different values of {name!r} count as failures: {counted}. If some "
             "mean that a run gave no result, list only the failures in --fail-value."
         )

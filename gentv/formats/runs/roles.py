@@ -7,7 +7,7 @@ import numpy as np
 
 from gentv.data.names import words_of
 from gentv.formats.runs.bearing import bears_along, bears_by_value
-from gentv.formats.tables.codes import determines, row_codes, value_codes
+from gentv.formats.tables.codes import determines, first_rows, row_codes, value_codes
 from gentv.logic.arrays import is_blank
 
 MAX_INFERRED_CATEGORIES = 50
@@ -141,7 +141,7 @@ def role_of_index(name: str, files: Sequence[np.ndarray], inputs: Mapping[str, n
     recurs = distinct <= min(max(map(len, files)) / _LEAST_RECURRENCE, MAX_CATEGORIES)
     if recurs and ((distinct <= MAX_INFERRED_CATEGORIES and not is_rerun) or bears_by_value(codes, failed, _RISK)):
         return "category"
-    firsts = np.unique(codes, return_index=True)[1]
+    firsts = first_rows(codes)
     if values.dtype == object or is_rerun or not bears_along(values[firsts], failed[firsts], _RISK):
         return INDEX
     # A table that was sorted by its verdicts, or written by a search, has row numbers that bear on them.

@@ -8,17 +8,16 @@ import numpy as np
 
 from gentv.data.requirement import ERROR, FAIL, PASS
 from gentv.errors import GenTVError
-from gentv.formats.readers.table import Table, is_empty, log
+from gentv.formats.readers.table import Table, abridged, is_empty, log
 from gentv.formats.runs.bearing import bears_by_value
 from gentv.formats.runs.long_format import MAX_REQUIREMENTS, requirement_positions, runs_across
 from gentv.formats.runs.roles import is_clock_name, is_rerun_name, is_run_name
 from gentv.formats.runs.row_rule import RowRule
 from gentv.formats.runs.time_steps import LEAST_RUNS, Certainty, Log
 from gentv.formats.runs.verdicts import Verdicts
-from gentv.formats.tables.codes import codes_of, determines, distinct_cells, filled_down, row_codes
+from gentv.formats.tables.codes import codes_of, determines, distinct_cells, filled_down, first_rows, row_codes
 
 _GLANCE_ROWS = 1_000
-_EACH_ROW = "If each row is a run of its own, add --run-id row."
 
 
 class Executions(NamedTuple):
@@ -54,20 +53,18 @@ def one_row_per_run(read: Executions, rule: RowRule, inputs: Collection[int], ig
     if grouping is None:
         return read
     runs = row_codes([grouping.runs], len(table))
-    firsts = np.unique(runs, return_index=True)[1]
-    merged, changing = first_values(table, runs, grouping.order, firsts)
+    merged, changing = first_values(table, runs, grouping.order)
     if grouping.order is not None and not read.verdicts[0].is_column:
         _warn_of_gaps(table, runs, grouping.order, codes)
     codes, margins = _combined(runs, grouping.order, codes, margins)
-    return by_file(merged, files[firsts], read.verdicts[0]._replace(codes=codes, margins=margins), changing)
+    return by_file(merged, files[first_rows(runs)], read.verdicts[0]._replace(codes=codes, margins=margins), changing)
 
 
 def by_file(runs: Table, files: np.ndarray, verdicts: Verdicts, changing: Collection[str]) -> Executions:
     """Files may be reruns of each other, so their runs stay apart, unless each has but one."""
     parts = [files == file for file in np.unique(files)]
     parts = [np.ones(len(runs), bool)] if len(parts) == len(runs) else parts
-    judged = [verdicts._replace(codes=verdicts.codes[part], margins=verdicts.margins[part]) for part in parts]
-    return Executions([runs.take(part) for part in parts], judged, changing)
+    return Executions([runs.take(part) for part in parts], [verdicts.take(part) for part in parts], changing)
 
 
 def _by_requirement(
@@ -89,7 +86,7 @@ def _by_requirement(
         if not all(determines(runs, codes_of(table.cells[at])) for at in inputs):
             continue
         name, kinds = table.names[position], distinct_cells(table, position)[0]
-        said = f"Each run has a row for each {name!r} ({', '.join(kinds[:6])}{', …' * (len(kinds) > 6)})"
+        said = f"Each run has a row for each {name!r} ({abridged(kinds, 6)})"
         if position not in ignored:
             log.warning(
                 f"{said}, which was taken as an input, so a prediction holds for one of them only. Add --ignore "
@@ -104,7 +101,7 @@ def _by_requirement(
             return None
         log.warning(
             f"{said}. The {len(table):,} rows were read as {runs.max() + 1:,} runs, each passing only if all its rows "
-            f"do. --requirement {kinds[0]!r} learns one of them. {_EACH_ROW}"
+            f"do. --requirement {kinds[0]!r} learns one of them. If each row is a run of its own, add --run-id row."
         )
         return _Grouping(runs)
     return None
@@ -147,11 +144,10 @@ def _warn_of_shared_ids(table: Table, files: np.ndarray, codes: np.ndarray, sett
         )
 
 
-def first_values(
-    table: Table, runs: np.ndarray, order: np.ndarray | None, firsts: np.ndarray
-) -> tuple[Table, list[str]]:
+def first_values(table: Table, runs: np.ndarray, order: np.ndarray | None) -> tuple[Table, list[str]]:
     """A blank is no change: settings are often written in a run's first row only."""
     order = np.arange(len(table)) if order is None else order
+    firsts = first_rows(runs)
     cells, changing = [], []
     for position, column in enumerate(table.cells):
         given = order[~is_empty(column)[order]]
@@ -188,20 +184,16 @@ def _combined(
     np.fmin.at(least, runs, margins)
     if order is not None and (fails & passes).any():
         judged = order[codes[order] != ERROR]
-        first, last = (rows[np.unique(runs[rows], return_index=True)[1]] for rows in (judged, judged[::-1]))
+        first, last = (rows[first_rows(runs[rows])] for rows in (judged, judged[::-1]))
         # As with `goal_reached`, which no run meets at its start.
         is_goal = (codes[first] == FAIL).all() and (codes[last] == PASS).any()
         if is_goal:
             _refuse_relapses(runs[judged], codes[judged], runs[last][codes[last] == PASS])
             result[runs[last]], least[runs[last]] = codes[last], margins[last]
+        how = "None passes at its start, so its last row decides" if is_goal else "A run fails if any of its rows does"
         log.warning(
-            "The verdict changes within runs. "
-            + (
-                "None passes at its start, so its last row decides."
-                if is_goal
-                else "A run fails if any of its rows does."
-            )
-            + " For another rule, give --passes-if a formula such as always(…), eventually(…) or final(…)."
+            f"The verdict changes within runs. {how}. "
+            "For another rule, give --passes-if a formula such as always(…), eventually(…) or final(…)."
         )
     return result, np.where(result == ERROR, np.nan, least)
 

@@ -80,12 +80,7 @@ def _keys(table: Table, names: Sequence[str]) -> list[tuple[str, ...]]:
     """`007` and `7.0` are the run 7."""
     columns = []
     for position in map(table.position, names):
-        spelt = np.array(
-            [
-                re.sub(r"^0*(\d+)(\.0*|(\.\d*[1-9])0*)?$", r"\1\3", tidy(cell))
-                for cell in distinct_cells(table, position)[0]
-            ],
-            object,
-        )
+        cells = distinct_cells(table, position)[0]
+        spelt = np.array([re.sub(r"^0*(\d+)(\.0*|(\.\d*[1-9])0*)?$", r"\1\3", tidy(cell)) for cell in cells], object)
         columns.append(spelt[filled_down(table, position)].tolist())
     return list(zip(*columns, strict=True))

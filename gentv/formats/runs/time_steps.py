@@ -20,7 +20,7 @@ from gentv.formats.runs.roles import is_clock_name, is_rerun_name, is_run_name
 from gentv.formats.runs.row_rule import RowRule
 from gentv.formats.tables.clocks import NO_CLOCK, Clock, clock_position, find_clock, is_stamp, read_clock
 from gentv.formats.tables.codes import codes_of, determines, filled_down, row_codes
-from gentv.formats.tables.numbers import read_numbers
+from gentv.formats.tables.numbers import read_quantities
 from gentv.formats.tables.stacking import stacked
 
 LEAST_RUNS = 5
@@ -274,5 +274,5 @@ def _as_clock(table: Table, position: int) -> Clock:
 def _numbers(table: Table, position: int) -> np.ndarray:
     """Only a column that is used has to be readable."""
     with suppress(GenTVError):
-        return read_numbers(table, position).values
+        return read_quantities(table, position).values
     return np.full(len(table), np.nan)

@@ -11,7 +11,7 @@ import numpy as np
 from gentv.data.names import as_number, folded, match_category, words_of
 from gentv.data.requirement import ERROR, FAIL, PASS, Requirement
 from gentv.errors import GenTVError
-from gentv.formats.readers.table import Table, log
+from gentv.formats.readers.table import Table, abridged, log
 from gentv.formats.runs.pass_values import Tally, listed, meanings_around, meanings_by_convention
 from gentv.formats.tables.codes import distinct_cells
 from gentv.formats.tables.numbers import read_quantities
@@ -84,6 +84,9 @@ class Verdicts(NamedTuple):
     is_column: bool = False
     """Whether they stood in a column, rather than following from a condition."""
 
+    def take(self, kept: np.ndarray) -> "Verdicts":
+        return self._replace(codes=self.codes[kept], margins=self.margins[kept])
+
 
 def read_verdicts(tables: Sequence[Table], rule: VerdictRule) -> list[Verdicts]:
     first = tables[0]
@@ -108,8 +111,7 @@ def report_verdicts(tables: Sequence[Table], verdicts: Sequence[Verdicts]) -> No
         rows = zip(*(erred.text(position).to_pylist() for position in positions), strict=True)
         aside.update(", ".join(map(folded, row)) for row in rows)
     passes, fails = (sum(int((each.codes == code).sum()) for each in verdicts) for code in (PASS, FAIL))
-    counts = ", ".join(f"{count:,} × {repr(cell[:30]) if cell else 'blank'}" for cell, count in aside.most_common(5))
-    counts += ", …" if len(aside) > 5 else ""
+    counts = abridged((f"{count:,} × {listed([cell])}" for cell, count in aside.most_common()), 5)
     if not passes + fails:
         raise GenTVError(f"no row has a verdict ({counts or 'there are no rows'}). Give runs that passed or failed.")
     log.info(f"Verdicts: {verdicts[0].how}; {passes:,} runs pass and {fails:,} fail.")

@@ -13,7 +13,7 @@ from gentv.data.names import squeezed
 from gentv.errors import GenTVError
 from gentv.formats.readers.grid import Grid, Row, filled, fitted, is_comment, numbers_in
 from gentv.formats.readers.row_kinds import MAX_HEADER_ROWS, is_units_row, names_columns, quantities, unit_of
-from gentv.formats.readers.table import HEADER_COLUMN, Format, Table, as_mask, check_size, is_empty, log
+from gentv.formats.readers.table import HEADER_COLUMN, Format, Table, as_mask, cells_like, check_size, is_empty, log
 from gentv.formats.tables.header import Layout, find_layout, shown
 from gentv.formats.tables.listings import listed_run
 from gentv.formats.tables.stacking import joined
@@ -114,9 +114,7 @@ def _without_empty_rows(grid: Grid) -> Grid:
 def _without_comments(grid: Grid, layout: Layout, table: Table) -> Grid:
     """A row as wide as the header is a comment only where a number should stand, since a name may start with #."""
     kept = np.ones(len(grid), bool)
-    for at in np.flatnonzero(
-        as_mask(pc.match_substring_regex(grid.column(0), r"^\s*(#($|\D)|//|%|```|[;!*] )"))
-    ).tolist():
+    for at in np.flatnonzero(cells_like(grid.column(0), r"^\s*(#($|\D)|//|%|```|[;!*] )")).tolist():
         if is_comment(row := grid.row(at)) and not _is_header(row, layout):
             is_ragged = bool(grid.delimiter) and len(row) != len(table.header)
             kept[at] = not (is_ragged or 0 in layout.numeric or filled(row) == 1 < len(table.header))
@@ -141,7 +139,7 @@ def _further_headers(grid: Grid, layout: Layout) -> list[int]:
     suspects = np.ones(len(grid), bool)
     for position in layout.numeric[:2]:
         if suspects.any():
-            suspects &= ~as_mask(pc.match_substring_regex(grid.column(position), r"^\s*[-+]?[\d.]*\d$"))
+            suspects &= ~cells_like(grid.column(position), r"^\s*[-+]?[\d.]*\d$")
     if not suspects.any():
         return []
     names, hits = set(map(_key, layout.top[layout.position])) - {""}, np.zeros(int(suspects.sum()), int)
@@ -158,7 +156,7 @@ def _warn_of_foreign_header(table: Table, numeric: Sequence[int]) -> None:
     suspects = np.ones(len(table), bool)
     for position in numeric:
         if suspects.any():
-            suspects &= as_mask(pc.match_substring_regex(table.cells[position], r"^\s*\pL"))
+            suspects &= cells_like(table.cells[position], r"^\s*\pL")
     for at in np.flatnonzero(suspects)[:_ROWS_TRIED].tolist():
         row = [column[at].as_py() for column in table.cells]
         if len(set(row)) == len(row) and not quantities(row) and names_columns(row, table.header, [], numeric):

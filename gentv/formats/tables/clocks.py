@@ -76,17 +76,15 @@ def find_clock(
     bare = list(map(bare_name, names))
     if chosen is not None:
         return next(iter(find_name(chosen, names) or find_name(chosen, bare)), None)
-    ranks: dict[tuple[int, int], int] = {}
+    usual, ranked = _NAMES if counters else _NAMES[:-1], []
     for at, name in enumerate(names):
         key, unit = _key(name), _stated(name, units[at] if at < len(units) else "")
         if bare[at] in _ONLY_WITH_UNIT:
             key = "t" if unit.lower() in _PER_SECOND and not name.endswith("min") else ""
         elif _measures_something_else(unit):
             continue
-        ranks |= {
-            (rank, at): at for rank, usual in enumerate(_NAMES if counters else _NAMES[:-1]) if re.fullmatch(usual, key)
-        }
-    return ranks[min(ranks)] if ranks else None
+        ranked += [(rank, at) for rank, each in enumerate(usual) if re.fullmatch(each, key)]
+    return min(ranked)[1] if ranked else None
 
 
 @lru_cache(10_000)

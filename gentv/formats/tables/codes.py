@@ -40,8 +40,12 @@ def row_codes(columns: Sequence[np.ndarray], count: int) -> np.ndarray:
         groups = np.unique(groups * count + value_codes(values), return_inverse=True)[1]
         if groups.max() == count - 1:
             break
-    first = np.unique(groups, return_index=True)[1]
-    return np.argsort(np.argsort(first))[groups]
+    return np.argsort(np.argsort(first_rows(groups)))[groups]
+
+
+def first_rows(codes: np.ndarray) -> np.ndarray:
+    """For each code, the first row that has it."""
+    return np.unique(codes, return_index=True)[1]
 
 
 def determines(codes: np.ndarray, others: np.ndarray) -> bool:

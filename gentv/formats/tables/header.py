@@ -24,7 +24,7 @@ from gentv.formats.readers.row_kinds import (
     numeric_columns,
     quantities,
 )
-from gentv.formats.readers.table import TRANSPOSED, log
+from gentv.formats.readers.table import TRANSPOSED, abridged, log
 
 
 @dataclass(frozen=True)
@@ -181,4 +181,4 @@ def _check_header(header: Row, row: int, source: str, rows: Sequence[Row]) -> No
 
 
 def shown(row: Row) -> str:
-    return ", ".join(tidy(cell)[:30] for cell in row[:6]) + (", …" if len(row) > 6 else "")
+    return abridged((tidy(cell)[:30] for cell in row), 6)

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from gentv.formats.readers.frames import element
 from gentv.formats.readers.mappings import MAX_LIST_LENGTH
-from gentv.formats.readers.table import Table, as_text, check_size, is_text
+from gentv.formats.readers.table import Table, as_text, cells_like, check_size, is_text
 
 _NUMBER = r"(np\.\w+\()?([-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?|-?inf|nan|NaN|None|null)\)?"
 _LIST = rf"^\s*((array\()?[\[(]\s*({_NUMBER}[\s,;]*)*[\])]\)?)?\s*$"
@@ -18,10 +18,9 @@ _SEVERAL = r"[\d.][\s,;)]+(np|[-+\d.])"
 
 def holds_lists(column: pa.ChunkedArray) -> bool:
     """As JSON, Python, NumPy or MATLAB print them. A list of one number is read as that number anyway."""
-    if not is_text(column) or not pc.any(pc.match_substring_regex(column[:100], r"[\[(]")).as_py():
+    if not is_text(column) or not cells_like(column[:100], r"[\[(]").any():
         return False
-    are_lists = pc.all(pc.match_substring_regex(column, _LIST)).as_py()
-    return bool(are_lists and pc.any(pc.match_substring_regex(column, _SEVERAL)).as_py())
+    return bool(cells_like(column, _LIST).all() and cells_like(column, _SEVERAL).any())
 
 
 def longest_list(column: pa.ChunkedArray) -> int:
@@ -36,14 +35,13 @@ def with_elements(table: Table, lengths: Mapping[str, int]) -> Table:
         return table
     spread = {table.find(name): (name, length) for name, length in lengths.items() if length}
     check_size(table.source, len(table.names) + sum(lengths.values()))
-    aliases = (*table.aliases, *[()] * len(table.names))
     columns: list[tuple[str, pa.ChunkedArray, str, tuple[str, ...]]] = []
     for at, cells in enumerate(table.cells):
         if at in spread:
             (name, length), lists = spread[at], _split(as_text(cells))
             columns += [(f"{name}_{n}", element(lists, n).fill_null(""), table.unit(at), ()) for n in range(length)]
         else:
-            columns.append((table.header[at], cells, table.unit(at), aliases[at]))
+            columns.append((table.header[at], cells, table.unit(at), table.aliases_of(at)))
     header, cells, units, aliases = zip(*columns, strict=True)
     return replace(table, header=header, cells=cells, units=units, units_row=(), aliases=aliases, memo={})
 
@@ -58,9 +56,7 @@ def with_elements_for(table: Table, inputs: Iterable[str]) -> Table:
 
 
 def _has_lists(table: Table, name: str) -> bool:
-    return (at := table.find(name)) is not None and bool(
-        pc.any(pc.match_substring_regex(table.text(at), r"[\[(]")).as_py()
-    )
+    return (at := table.find(name)) is not None and bool(cells_like(table.text(at), r"[\[(]").any())
 
 
 def _split(column: pa.ChunkedArray) -> pa.ChunkedArray:

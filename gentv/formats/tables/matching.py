@@ -7,10 +7,10 @@ import numpy as np
 from gentv.data.names import as_number, find_name, folded, match_category, tidy
 from gentv.data.space import InputSpace, finite
 from gentv.errors import GenTVError
-from gentv.formats.readers.table import Table
+from gentv.formats.readers.table import Table, abridged
 from gentv.formats.tables.codes import distinct_cells
 from gentv.formats.tables.list_elements import with_elements_for
-from gentv.formats.tables.numbers import number_column, read_numbers, read_quantities
+from gentv.formats.tables.numbers import number_column, read_quantities
 from gentv.formats.units import FRACTION, split_unit
 
 _LARGEST_FRACTION = 10
@@ -27,10 +27,9 @@ def typed_columns(table: Table, space: InputSpace, needed: Collection[str] | Non
 def needed_positions(table: Table, space: InputSpace, needed: Collection[str]) -> dict[str, int]:
     positions = input_positions(table, space.names)
     if absent := [name for name in needed if name not in positions]:
-        present = ", ".join(table.names[:30]) + (", …" if len(table.names) > 30 else "")
         raise GenTVError(
             f"{table.source} has no column for the input {', '.join(map(repr, absent))}. "
-            f"Add or rename one. Its columns: {present or 'none'}.{table.hint_for(absent[0])}"
+            f"Add or rename one. Its columns: {abridged(table.names, 30) or 'none'}.{table.hint_for(absent[0])}"
         )
     return positions
 
@@ -62,9 +61,9 @@ def typed_column(table: Table, position: int, space: InputSpace, name: str) -> n
         meant = [tidy(cell) if (found := match_category(cell, known)) is None else found for cell in spellings]
         return np.array(meant, dtype=object)[codes]
     if domain.kind == "category":
-        values, words = read_numbers(table, position)
+        read = read_quantities(table, position)
         # Among numeric codes a word is one more unseen category, as infinity is.
-        return np.where(words, np.inf, values)
+        return np.where(read.words, np.inf, read.values)
     # A unit in the input's own name is the input's, in whatever words its declaration has it.
     unit = split_unit(name)[1] or space.unit(name)
     counts_percent = max(domain.high, -domain.low) > _LARGEST_FRACTION

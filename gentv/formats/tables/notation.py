@@ -6,6 +6,7 @@ from collections.abc import Collection
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from gentv.formats.readers.table import cells_like
 from gentv.formats.units import PREFIXES, is_unit
 
 _LOOKALIKES = dict(zip("−–－．０１２３４５６７８９％", "---.0123456789%", strict=True))
@@ -36,7 +37,7 @@ _LEAST_FOR_ANY_WORD = 10
 def plainly_written(column: pa.ChunkedArray) -> pa.ChunkedArray:
     """Only the decimal mark and the unit are left as they were."""
     column = pc.utf8_trim(column, " \t\r\n\xa0\u202f\u3000\u200b\ufeff\x1a")
-    if not matches(column, _RARE):
+    if not cells_like(column, _RARE).any():
         return column
     for sign, plain in _LOOKALIKES.items():
         column = pc.replace_substring(column, sign, plain)
@@ -44,14 +45,14 @@ def plainly_written(column: pa.ChunkedArray) -> pa.ChunkedArray:
     column = pc.if_else(grouped, pc.replace_substring_regex(column, r"[^-+\d.,]", ""), column)
     for pattern, plain in _REWRITES:
         column = pc.replace_substring_regex(column, pattern, plain)
-    if matches(column, f"^(?:{_DURATION})$"):
+    if cells_like(column, f"^(?:{_DURATION})$").any():
         column = pa.chunked_array([pa.array(map(_in_seconds, column.to_pylist()), pa.string())])
     return column
 
 
 def without_units(column: pa.ChunkedArray, expected: Collection[str]) -> tuple[pa.ChunkedArray, pa.ChunkedArray | None]:
     """The cells without their units, and each one's unit or "". Codes such as 1a and 2x keep their letters."""
-    if not matches(column, r"(\d|^[-+]?(?i:inf) )[^\d.,eE+-]"):
+    if not cells_like(column, r"(\d|^[-+]?(?i:inf) )[^\d.,eE+-]").any():
         return column, None
     parts = pc.extract_regex(column, _WITH_UNIT)
     numbers, units = pc.struct_field(parts, "number"), pc.struct_field(parts, "unit").fill_null("")
@@ -68,11 +69,7 @@ def without_units(column: pa.ChunkedArray, expected: Collection[str]) -> tuple[p
 
 def are_prefixes(column: pa.ChunkedArray, suffixes: Collection[str]) -> bool:
     """As in 4.7k: right after at most three digits, which `1080p` and `250 m` are not."""
-    return all(each in PREFIXES for each in suffixes) and not matches(column, r"^[-+]?\d{4,}[\d.,]*\pL|\d\s\pL")
-
-
-def matches(column: pa.ChunkedArray, pattern: str) -> bool:
-    return bool(pc.any(pc.match_substring_regex(column, pattern)).as_py())
+    return set(suffixes) <= set(PREFIXES) and not cells_like(column, r"^[-+]?\d{4,}[\d.,]*\pL|\d\s\pL").any()
 
 
 def _in_seconds(cell: str) -> str:

@@ -9,8 +9,8 @@ import pyarrow.compute as pc
 
 from gentv.data.names import MISSING
 from gentv.errors import GenTVError
-from gentv.formats.readers.table import Table, as_mask, is_text
-from gentv.formats.tables.notation import are_prefixes, matches, plainly_written, without_units
+from gentv.formats.readers.table import Table, as_mask, cells_like, is_text
+from gentv.formats.tables.notation import are_prefixes, plainly_written, without_units
 from gentv.formats.units import FRACTION, PREFIXES, are_known, converted, is_unit, same_unit
 
 _EXPONENT = r"([eE][-+]?\d+)?$"
@@ -23,16 +23,11 @@ _SCALED = re.compile(rf"({'|'.join(PREFIXES)})(V|A|W|F|H|Hz|[ΩΩ]|[Oo]hm|Pa|N|J
 _EVIDENCE_ROWS = 1_000
 
 
-class Numbers(NamedTuple):
+class Quantities(NamedTuple):
     values: np.ndarray
     """NaN for a blank and for a word."""
     words: np.ndarray
     """Which cells are neither blank nor a number."""
-
-
-class Quantities(NamedTuple):
-    values: np.ndarray
-    words: np.ndarray
     unit: str
     """That of the values, or "" where neither the table nor the caller gave one."""
     in_cells: bool = False
@@ -43,10 +38,6 @@ class Quantities(NamedTuple):
     """What was guessed about the unit, to follow the column's name."""
     scales: tuple[str, ...] = ()
     """Where cells such as 250mV stand beside 1.2V or 1.2 ("") and the column names no unit, those units."""
-
-
-def read_numbers(table: Table, position: int, unit: str = "") -> Numbers:
-    return Numbers(*read_quantities(table, position, unit)[:2])
 
 
 def read_quantities(table: Table, position: int, unit: str = "", percentages_as: str = "") -> Quantities:
@@ -96,10 +87,10 @@ def read_quantities(table: Table, position: int, unit: str = "", percentages_as:
 
 def number_column(table: Table, position: int, remedy: str = "", read: Quantities | None = None) -> np.ndarray:
     """A column that must hold numbers and blanks only. `read` is the column, where it has been read already."""
-    values, words, *_ = read or read_quantities(table, position)
-    if words.any() and np.isnan(values).all() and not np.isnan((truth := truth_values(table, position))[words]).any():
-        return truth
-    if words.any():
+    read = read or read_quantities(table, position)
+    # True and false count only in a column without numbers.
+    values = with_truths(table, position, read) if np.isnan(read.values).all() else read.values
+    if np.isnan(values[words := read.words]).any():
         first, more = int(words.argmax()), int(words.sum()) - 1
         cell = table.text(position)[first].as_py()
         raise GenTVError(
@@ -109,9 +100,12 @@ def number_column(table: Table, position: int, remedy: str = "", read: Quantitie
     return values
 
 
-def truth_values(table: Table, position: int) -> np.ndarray:
-    """1 for true, 0 for false, and NaN for any other cell."""
-    return _floats(pc.index_in(pc.utf8_lower(plainly_written(table.text(position))), pa.array(["false", "true"])))
+def with_truths(table: Table, position: int, read: Quantities) -> np.ndarray:
+    """The values that were `read`, with 1 for true and 0 for false. Any other word stays NaN."""
+    if not read.words.any():
+        return read.values
+    truths = pc.index_in(pc.utf8_lower(plainly_written(table.text(position))), pa.array(["false", "true"]))
+    return np.where(read.words, _floats(truths), read.values)
 
 
 def _parsed(
@@ -125,7 +119,7 @@ def _parsed(
         except pa.ArrowInvalid:
             pass
     column, suffixes = without_units(plainly_written(column), units)
-    if matches(column, "[.,]" if dots_may_group else ","):
+    if cells_like(column, "[.,]" if dots_may_group else ",").any():
         column = _with_points(column, _decimal_mark(table, position, column))
     valid = pc.match_substring_regex(column, _PLAIN)
     blank = pc.is_in(pc.utf8_lower(column), pa.array(MISSING))
@@ -175,8 +169,8 @@ def _with_points(column: pa.ChunkedArray, mark: str) -> pa.ChunkedArray:
 
 def _evidence(column: pa.ChunkedArray) -> tuple[int, int, np.ndarray]:
     """How many cells are numbers only with a decimal point, how many only with a comma, and which could be either."""
-    point, comma = (as_mask(pc.match_substring_regex(column, _STYLES[mark])) for mark in ".,")
-    either = point & comma & as_mask(pc.match_substring_regex(column, "[.,]"))
+    point, comma = (cells_like(column, _STYLES[mark]) for mark in ".,")
+    either = point & comma & cells_like(column, "[.,]")
     return int((point & ~comma).sum()), int((comma & ~point).sum()), either
 
 

@@ -8,7 +8,7 @@ from gentv.data.requirement import ERROR, PASS, Judgements, Requirement
 from gentv.data.traces import CUT_SHORT
 from gentv.formats.readers.table import Table
 from gentv.formats.tables.codes import distinct_cells
-from gentv.formats.tables.numbers import read_numbers, truth_values
+from gentv.formats.tables.numbers import read_quantities, with_truths
 from gentv.formats.tables.own_columns import refuse_own
 
 
@@ -33,5 +33,4 @@ def output_column(table: Table, position: int, as_text: bool, unit: str = "") ->
     if as_text:
         cells, rows = distinct_cells(table, position)
         return np.array(cells, dtype=object)[rows]
-    values, words = read_numbers(table, position, unit)
-    return np.where(words, truth_values(table, position), values) if words.any() else values
+    return with_truths(table, position, read_quantities(table, position, unit))

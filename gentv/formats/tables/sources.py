@@ -155,11 +155,10 @@ def _used_columns(table: Table) -> list[int]:
 def _only(table: Table, positions: Sequence[int]) -> Table:
     if len(positions) == len(table.header):
         return table
-    aliases = (*table.aliases, *[()] * len(table.header))
     units_row = fitted(table.units_row, len(table.header)) if table.units_row else ()
     parts = {"header": table.header, "cells": table.cells, "units": table.units, "units_row": units_row}
     kept: dict[str, Any] = {key: tuple(each[at] for at in positions) for key, each in parts.items() if each}
-    return replace(table, aliases=tuple(aliases[at] for at in positions), **kept)
+    return replace(table, aliases=tuple(map(table.aliases_of, positions)), **kept)
 
 
 def _as_frame(source: Any) -> Any:

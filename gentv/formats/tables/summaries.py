@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 
 from gentv.data.names import MISSING, as_number, folded
 from gentv.formats.readers.grid import Row, filled
-from gentv.formats.readers.table import NOT_CALCULATED, Format, Table, as_mask, is_empty, log
+from gentv.formats.readers.table import NOT_CALCULATED, Format, Table, cells_like, is_empty, log
 
 _STATISTICS: dict[str, Callable[[np.ndarray], float]] = {
     r"(grand |sub-?)?totals?|sum(me)?|gesamt|Σ|σ": np.sum,
@@ -113,7 +113,7 @@ def _is_summary(table: Table, block: list[int], dropped: np.ndarray) -> bool:
         if re.search(r"\d", label):
             continue
         # A column that is otherwise empty may hold remarks, so a label there shows nothing.
-        among_numbers = bool(as_mask(pc.match_substring_regex(column, r"\d")).mean() > 0.9)
+        among_numbers = bool(cells_like(column, r"\d").mean() > 0.9)
         is_extreme = label.startswith(("min", "max"))
         has_gaps = any(
             not cell.strip() and not is_empty(each).any() for cell, each in zip(row, runs.cells, strict=True)
@@ -151,16 +151,13 @@ def _numbers(column: pa.ChunkedArray) -> np.ndarray:
 
 def _subtotals(table: Table) -> np.ndarray:
     """Between the runs, a label counts only in a first column that otherwise holds numbers or numbered names."""
-    words = ~as_mask(pc.match_substring_regex(table.cells[0], r"^\s*([-+]?[\d.,]+([eE][-+]?\d+)?|\pL*[ _-]?\d+)?\s*$"))
+    words = ~cells_like(table.cells[0], r"^\s*([-+]?[\d.,]+([eE][-+]?\d+)?|\pL*[ _-]?\d+)?\s*$")
     if words.any() and words.mean() < 0.34:
-        labels = as_mask(pc.match_substring_regex(table.cells[0].filter(pa.array(words)), _SUBTOTAL))
-        if labels.any() and all(labels[index] or _label([cell]) for index, cell in enumerate(_cells(table, words))):
+        labels = table.cells[0].filter(pa.array(words))
+        are_subtotals = cells_like(labels, _SUBTOTAL)
+        if are_subtotals.any() and all(_label([cell]) for cell in labels.filter(~are_subtotals).to_pylist()):
             return words
     return np.zeros(len(table), bool)
-
-
-def _cells(table: Table, rows: np.ndarray) -> list[str]:
-    return list(table.cells[0].filter(pa.array(rows)).to_pylist())
 
 
 def _told_by_values(table: Table, dropped: np.ndarray) -> np.ndarray:

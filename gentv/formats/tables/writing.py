@@ -114,9 +114,8 @@ def _write_rows(columns: list[pa.Array], stream: BinaryIO, delimiter: str) -> st
         # Searching a column's bytes as a whole is far quicker than searching cell by cell, and mostly finds nothing.
         content = _content(column)
         if any(sign in content for sign in (b"=", b"@", b"(", b"|", b"!")):
-            formula = formula or next(
-                iter(column.filter(pc.match_substring_regex(column, _FORMULA))[:1].to_pylist()), None
-            )
+            found = column.filter(pc.match_substring_regex(column, _FORMULA))
+            formula = formula or (found[0].as_py() if len(found) else None)
         if b"\0" in content:
             # With it, the file would be taken for binary data.
             column = pc.replace_substring(column, "\0", "\ufffd")

@@ -4,10 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from gentv.formats.readers.table import Format
+
 
 @dataclass(frozen=True)
-class TraceFormat:
-    """What a file may leave open."""
+class TraceFormat(Format):
+    """What a trace file may leave open, besides what any table may."""
 
     clock: str | None = None
     """The column that holds the time; by default one with a usual name."""
@@ -17,11 +19,6 @@ class TraceFormat:
     """The signals to keep; by default all."""
     blanks: str = "gap"
     """`gap` if a blank cell is an unknown value, or `hold` if it means that the signal had no new sample."""
-    encoding: str | None = None
-    decimal: str | None = None
-    sheet: str | None = None
-    header: int | str | None = None
-    suffix: str | None = None
     element: str | None = None
     """In XML, the element that is a row."""
     where: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
