@@ -143,6 +143,6 @@ def _warn_of_several_failures(failing: list[str], tally: Tally, name: str) -> No
     if len(failing) > 1:
         counted = abridged((f"{tally.counts[key]:,} × {tally.listed([key])}" for key in failing), 6)
         log.warning(
-            f"Several different values of {name!r} count as failures: {counted}. If some "
-            "mean that a run gave no result, list only the failures in --fail-value."
+            f"Several different values of {name!r} count as failures: {counted}. "
+            "If some mean that a run gave no result, list only the failures in --fail-value."
         )

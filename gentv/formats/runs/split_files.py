@@ -13,6 +13,7 @@ from gentv.formats.runs.roles import names_runs
 from gentv.formats.runs.row_rule import RowRule
 from gentv.formats.runs.verdicts import VerdictRule
 from gentv.formats.tables.codes import distinct_cells, filled_down
+from gentv.formats.tables.numbers import with_clear_marks
 
 
 def joined_on_id(tables: Sequence[Table], rule: VerdictRule, rows: RowRule) -> Sequence[Table]:
@@ -65,6 +66,7 @@ def _joined(table: Table, other: Table, ids: list[str]) -> Table:
         if list(map(_keys(other, [name]).__getitem__, picked.tolist())) != _keys(table, [name]):
             raise GenTVError(f"{other.source} and {table.source} differ in {name!r} for the same run. Rename one.")
     check_size(table.source, len(new) + len(table.names))
+    table, other = with_clear_marks([table, other])
     return replace(
         table,
         header=(*(other.names[at] for at in new), *table.header),

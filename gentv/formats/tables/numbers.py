@@ -1,6 +1,8 @@
 """Cells to numbers, with either decimal mark, in one unit."""
 
 import re
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -19,8 +21,11 @@ _STYLES = {
     ".": rf"^[-+]?(\d+\.?\d*|\.\d+|[1-9]\d{{0,2}}(,\d{{3}})+(\.\d*)?){_EXPONENT}",
     ",": rf"^[-+]?(\d+,?\d*|,\d+|[1-9]\d{{0,2}}(\.\d{{3}})+(,\d*)?){_EXPONENT}",
 }
+# As in 1,250, which may be over a thousand.
+_EITHER = r"(\d)([.,])(\d{3})(\D|$)"
+_WITH_COMMA = re.compile(r"\s*[-+]?[\d.]+,\d")
 _SCALED = re.compile(rf"({'|'.join(PREFIXES)})(V|A|W|F|H|Hz|[ΩΩ]|[Oo]hm|Pa|N|J|s|m)")
-_EVIDENCE_ROWS = 1_000
+_EVIDENCE_ROWS, _GLANCE_ROWS = 1_000, 100
 
 
 class Quantities(NamedTuple):
@@ -108,11 +113,46 @@ def with_truths(table: Table, position: int, read: Quantities) -> np.ndarray:
     return np.where(read.words, _floats(truths), read.values)
 
 
+def with_clear_marks(tables: Sequence[Table]) -> Sequence[Table]:
+    """For files that are to be put together, where the decimal mark of one would decide what another's `1,250` is."""
+    if len(set(map(_signs_of_commas, tables))) < 2:
+        return tables
+    return [replace(table, cells=tuple(_clear(table, at) for at in range(len(table.cells)))) for table in tables]
+
+
+def _signs_of_commas(table: Table) -> tuple[bool, bool]:
+    """At a glance, since there may be a hundred thousand files."""
+    top = (cell for column in table.cells if is_text(column) for cell in column[:_GLANCE_ROWS].to_pylist())
+    return table.decimal == "," or table.delimiter == ";", any(map(_WITH_COMMA.match, top))
+
+
+def _clear(table: Table, position: int) -> pa.ChunkedArray:
+    """With `1,2500` or `1250` for `1,250`. What is ambiguous in its own file stays so."""
+    cells = table.cells[position]
+    if not is_text(cells) or not cells_like(cells, _EITHER).any():
+        return cells
+    try:
+        column = without_units(plainly_written(cells), ())[0]
+        may_differ = _dots_may_group(table) or cells_like(column, ",").any()
+        mark = _decimal_mark(table, position, column) if may_differ else "."
+    except GenTVError:
+        return cells
+    # A fourth decimal shows that the mark parts no thousands.
+    as_decimal = pc.replace_substring_regex(cells, _EITHER, r"\1\2\30\4")
+    as_thousands = pc.replace_substring_regex(cells, _EITHER, r"\1\3\4")
+    clear = pc.if_else(pc.match_substring(column, mark), as_decimal, as_thousands)
+    return pc.if_else(_evidence(column)[2], clear, cells)
+
+
+def _dots_may_group(table: Table) -> bool:
+    return table.decimal == "," or table.delimiter == ";" or _table_evidence(table)[1] > 0
+
+
 def _parsed(
     table: Table, position: int, units: tuple[str, ...]
 ) -> tuple[np.ndarray, np.ndarray, pa.ChunkedArray | None]:
     column = table.cells[position]
-    dots_may_group = is_text(column) and (table.decimal == "," or table.delimiter == ";" or _table_evidence(table)[1])
+    dots_may_group = is_text(column) and _dots_may_group(table)
     if not dots_may_group:
         try:
             return _floats(column), np.zeros(len(column), bool), None
@@ -193,6 +233,9 @@ def _decimal_mark(table: Table, position: int, column: pa.ChunkedArray) -> str:
     if not either.any():
         return "," if commas else "."
     cell = column[first := int(either.argmax())].as_py()
+    # A format that has numbers of its own, as JSON has, takes the user's word for its text only.
+    if "," in cell and table.given.decimal:
+        return table.given.decimal
     # That 1.234 is a thousand is too bold to conclude from other columns, unless semicolons say the same.
     is_bold = not points and not commas and "." in cell and table.delimiter != ";"
     if not points and not commas:

@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 from gentv.data.names import find_name
 from gentv.errors import GenTVError
 from gentv.formats.readers.table import Table, blank_column, check_size, end_to_end
+from gentv.formats.tables.numbers import with_clear_marks
 from gentv.formats.units import FRACTION, converted, split_unit
 
 
@@ -25,6 +26,7 @@ def stacked(tables: Sequence[Table], source: str) -> Table:
     """Columns are matched by name, the first table's keep their places, and one that a table lacks is blank there."""
     if len(tables) == 1:
         return tables[0]
+    tables = with_clear_marks(tables)
     names: list[str] = []
     places: dict[tuple[str, ...], dict[int, int]] = {}
     for table in tables:
@@ -60,7 +62,7 @@ def merged_by_folder(tables: Sequence[Table]) -> list[Table]:
     differ = all(len({table.names for table in each}) == len(each) for each in folders.values())
     if len(files) < 2 or min(files.values()) < 2 or not differ or any(len(table) != 1 for table in tables):
         return list(tables)
-    return [_side_by_side(each, str(folder)) for folder, each in folders.items()]
+    return [_side_by_side(with_clear_marks(each), str(folder)) for folder, each in folders.items()]
 
 
 def with_constants(table: Table, constants: Mapping[str, str]) -> Table:

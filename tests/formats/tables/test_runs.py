@@ -10,6 +10,7 @@ from gentv.errors import GenTVError
 from gentv.formats.runs.assembly import data_hash, infer_runs, read_tables
 from gentv.formats.runs.inference import Choices
 from gentv.formats.runs.verdicts import VerdictRule
+from gentv.formats.tables import Format
 
 
 @pytest.fixture(autouse=True)
@@ -233,3 +234,50 @@ def test_raw_tables_work_as_their_authors_saved_them(shared, caplog):
     assert len(runs_of(raw / "sdc_roads_first_600.csv", "safety", ignore=["duration_seconds"]).columns) == 16
     assert runs_of(next(raw.glob("tustin*")), "Label").space.names == ("Fitness", "TL", "BL", "IC")
     assert "'Fitness' alone gives" in caplog.text
+
+
+GAPS = [1.403, 3.542, 1.25, 2.001, 1.999, 3.291]
+
+
+def _csv(path, mark, **columns):
+    """With three decimals, so that no cell shows by itself whether its mark parts thousands."""
+    path.parent.mkdir(exist_ok=True)
+    pd.DataFrame(columns).to_csv(path, sep=";" if mark == "," else ",", decimal=mark, float_format="%.3f", index=False)
+    return path
+
+
+@pytest.mark.parametrize("marks", [".,", ",."])
+@pytest.mark.parametrize("layout", ["joined", "a folder per run", "a file per run", "logs"])
+def test_files_that_are_put_together_keep_their_own_decimal_marks(tmp_path, layout, marks):
+    speeds, passes_if = [0.5 + run for run in range(6)], "gap > 2"
+    if layout == "joined":
+        _csv(tmp_path / "inputs.csv", marks[0], run=range(6), speed=speeds)
+        _csv(tmp_path / "outputs.csv", marks[1], run=range(6), gap=GAPS)
+    for run, (speed, gap) in enumerate(zip(speeds, GAPS, strict=True)):
+        if layout == "a folder per run":
+            _csv(tmp_path / str(run) / "inputs.csv", marks[0], speed=[speed], lanes=2)
+            _csv(tmp_path / str(run) / "outputs.csv", marks[1], gap=[gap], steps=9)
+        elif layout == "a file per run":
+            _csv(tmp_path / f"{run}.csv", marks[run % 2], speed=[speed], gap=gap)
+        elif layout == "logs":
+            _csv(tmp_path / f"{run}.csv", marks[run % 2], time=range(4), speed=speed, gap=gap + np.arange(4))
+            passes_if = "always(gap > 2)"
+    runs = runs_of(tmp_path, passes_if=passes_if)
+    assert runs.columns["speed"].tolist() == speeds
+    assert runs.fails.tolist() == [gap <= 2 for gap in GAPS]
+
+
+def test_thousands_stay_thousands_beside_a_file_with_decimal_points(tmp_path):
+    (tmp_path / "inputs.csv").write_text("run;mass;grip\n1;1.250 kg;0,5\n2;1.900 kg;0,7\n3;2.100 kg;0,6\n")
+    (tmp_path / "outputs.csv").write_text("run,gap\n1,0.5\n2,2.5\n3,1.250\n")
+    runs = runs_of(tmp_path, passes_if="gap > 2")
+    assert runs.columns["mass"].tolist() == [1250, 1900, 2100]
+    assert runs.fails.tolist() == [1, 0, 1]
+
+
+def test_the_given_decimal_mark_holds_for_the_text_in_json(tmp_path):
+    (tmp_path / "runs.json").write_text('[{"speed": 1.250, "gap": "1,403"}, {"speed": 0.5, "gap": "3,542"}]')
+    tables = read_tables(tmp_path / "runs.json", Format(decimal=","))
+    runs = infer_runs(tables, VerdictRule(passes_if="gap > 2"), Choices())
+    assert runs.columns["speed"].tolist() == [1.25, 0.5]
+    assert runs.fails.tolist() == [1, 0]
