@@ -7,6 +7,7 @@ from typing import Any
 
 from gentv.data.units import in_unit, is_known
 from gentv.errors import GenTVError
+from gentv.logic.printing import plain_number
 
 log = logging.getLogger(__name__)
 
@@ -86,4 +87,4 @@ def _in(value: Any, unit: str, where: str, is_difference: bool = False) -> Any:
             raise GenTVError(f"{where} is {value!r}, which cannot be given in {unit}. Correct either unit.")
         # Rounded, or 14 µH would be 1.3999999999999998e-05 H.
         number = float(f"{in_unit(number, written, unit) - zero * is_difference:.12g}")
-    return int(number) if number.is_integer() and abs(number) < 1e15 else number
+    return plain_number(number)

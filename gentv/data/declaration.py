@@ -19,6 +19,7 @@ from gentv.logic.arrays import Columns, is_blank
 from gentv.logic.control_points import Signal, spans_of
 from gentv.logic.domains import Domain
 from gentv.logic.parsing import parse
+from gentv.logic.printing import plain_number
 
 SPACE_KEYS = ("duration", "inputs", "constraints", "glossary")
 MAX_CONTROL_POINTS = 1000
@@ -87,7 +88,7 @@ def infer_space(
         if column.dtype.kind != "f":
             inputs[name] = {"type": "category", "values": sorted(set(values.tolist()))}
         elif name in categorical:
-            inputs[name] = {"type": "category", "values": [_plain(code) for code in np.unique(values).tolist()]}
+            inputs[name] = {"type": "category", "values": [plain_number(code) for code in np.unique(values).tolist()]}
         else:
             inputs[name] = _inferred_range(values)
         if unit := (units or {}).get(name):
@@ -102,12 +103,8 @@ def _inferred_range(values: np.ndarray) -> dict[str, Any]:
     # A stand-in must differ from every finite value, even where there is only one.
     margin, most = (high - low or (abs(high) or Decimal(10)) * bool(infinite)) / 10, sys.float_info.max / 2
     low_end, high_end = max(float(low - margin), -most), min(float(high + margin), most)
-    declared: dict[str, Any] = {"type": "real", "low": _plain(low_end), "high": _plain(high_end)}
+    declared: dict[str, Any] = {"type": "real", "low": plain_number(low_end), "high": plain_number(high_end)}
     return declared | ({"infinite": infinite} if infinite else {})
-
-
-def _plain(value: float) -> int | float:
-    return int(value) if value.is_integer() and abs(value) < 1e15 else value
 
 
 def _domain(given: Mapping[str, Any], where: str) -> Domain:
@@ -118,7 +115,7 @@ def _domain(given: Mapping[str, Any], where: str) -> Domain:
         if any(isinstance(value, str) for value in values):
             values = [str(value) for value in values]
         else:
-            values = [_plain(fields.number(value, f"{where}: a category")) for value in values]
+            values = [plain_number(fields.number(value, f"{where}: a category")) for value in values]
         if not values or len(set(values)) < len(values) or "" in values:
             raise GenTVError(f"{where}: values must list each category once, and none that is blank.")
         return Domain(kind="category", values=tuple(values))

@@ -8,6 +8,7 @@ from typing import Any
 
 from gentv.data.space import InputSpace
 from gentv.logic.conditions import Constant, Expression, Indicator, Variable
+from gentv.logic.printing import superscript
 
 Powers = frozenset[tuple[str, float]]
 """A product of named factors."""
@@ -42,7 +43,6 @@ _SYMBOLS = (
 )
 _OTHER_MEANINGS = {"g": "gravity", "G": "gravity", "mg": "milligravity", "C": "degC", "F": "degF", "S": "s"}
 """Beside gram, gauss, coulomb, farad and siemens. The unit that it is converted to or from tells which is meant."""
-_SUPERSCRIPTS = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
 
 
 def units_of(space: InputSpace) -> dict[str, str]:
@@ -101,14 +101,8 @@ def unit_of(expression: Expression, units: Mapping[str, str]) -> str | None:
     powers = _combined(expression, {name: _factors(unit) for name, unit in units.items() if unit})
     if powers is None:
         return None
-    above, below = (
-        [
-            name + ("" if abs(n) == 1 else f"{abs(n):g}".translate(_SUPERSCRIPTS))
-            for name, n in sorted(powers)
-            if n * s > 0
-        ]
-        for s in (1, -1)
-    )
+    written = {name: name + (superscript(abs(n)) if abs(n) != 1 else "") for name, n in powers}
+    above, below = ([written[name] for name, n in sorted(powers) if n * side > 0] for side in (1, -1))
     divisor = f"({'·'.join(below)})" if len(below) > 1 else "".join(below)
     return f"{'·'.join(above) or '1'}/{divisor}" if below else "·".join(above)
 

@@ -25,7 +25,7 @@ from gentv.logic.conditions import (
     to_text,
     variables,
 )
-from gentv.logic.printing import name_text, number_text
+from gentv.logic.printing import name_text, number_text, superscript
 
 Units = Mapping[str, str]
 """Of inputs and quantities, by name."""
@@ -33,7 +33,6 @@ NO_UNITS: Units = {}
 
 
 _SIGNS = {"<=": "≤", ">=": "≥"}
-_SUPERSCRIPTS = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
 _MOST_ZEROS = 8
 """More than these at the end of a number are too many to count, even in groups."""
 
@@ -45,7 +44,7 @@ def readable(value: float) -> str:
         return f"{exact:f}"
     if 1 < abs(value) < 1e16 and int(exact.as_tuple().exponent) <= _MOST_ZEROS:
         return f"{exact:,f}"
-    return f"{exact.scaleb(-exact.adjusted()):f}×10{str(exact.adjusted()).translate(_SUPERSCRIPTS)}"
+    return f"{exact.scaleb(-exact.adjusted()):f}×10{superscript(exact.adjusted())}"
 
 
 def amount(value: float, unit: str) -> str:
@@ -170,7 +169,7 @@ def _ratios_text(powers: Counter[Ratio], units: Units) -> str:
 
 
 def _exponent(power: int) -> str:
-    return str(power).translate(_SUPERSCRIPTS) if power > 1 else ""
+    return superscript(power) if power > 1 else ""
 
 
 def condition_text(condition: Condition, units: Units = NO_UNITS) -> str:

@@ -1,6 +1,5 @@
 """What is said of one quantity: `low (less than 30% of maximum thrust)`, `neither foggy nor rainy`."""
 
-import math
 import re
 from collections.abc import Sequence
 from fractions import Fraction
@@ -9,6 +8,7 @@ from typing import NamedTuple
 from gentv.data.glossary import Entry
 from gentv.english.phrases import listing, with_unit
 from gentv.english.quantities import Quantity
+from gentv.logic.algebra.intervals import allowed_by
 from gentv.logic.algebra.sums import as_constant, exact
 from gentv.logic.conditions import RELATIONS
 from gentv.logic.domains import Category
@@ -90,10 +90,7 @@ def _band(subject: Quantity, bounds: Sequence[Bound]) -> str:
         return ""
     low, high, whole = subject.domain.low, subject.domain.high, subject.domain.kind == "integer"
     for relation, limit in bounds:
-        value = float(limit)
-        if relation in (">", ">=", "=="):
-            low = max(low, (math.floor(value) + 1 if relation == ">" else math.ceil(value)) if whole else value)
-        if relation in ("<", "<=", "=="):
-            high = min(high, (math.ceil(value) - 1 if relation == "<" else math.floor(value)) if whole else value)
+        least, most = allowed_by(relation, float(limit), whole)
+        low, high = max(low, least), min(high, most)
     fitting = [band for band in subject.words.bands if band.low <= low <= high <= band.high]
     return min(fitting, key=lambda band: band.high - band.low).name if fitting else ""

@@ -7,8 +7,9 @@ from gentv.data.glossary import MEMBERS_SLOT, Entry
 from gentv.data.space import InputSpace
 from gentv.english.notation import without_unit
 from gentv.english.phrases import instant, listing, number, period, with_unit
+from gentv.logic.algebra.shapes import is_linear
 from gentv.logic.algebra.sums import exact
-from gentv.logic.conditions import Arithmetic, Constant, Expression, Indicator, Variable, variables
+from gentv.logic.conditions import Arithmetic, Constant, Expression, Indicator, Variable, variables, walk
 from gentv.logic.domains import Domain
 
 _OPERATORS = {"+": "plus", "-": "minus", "*": "times", "/": "divided by"}
@@ -56,7 +57,8 @@ def quantity(expression: Expression, space: InputSpace) -> Quantity:
 def shared_unit(expression: Expression, space: InputSpace) -> str | None:
     """The unit of a weighted sum of like inputs; None for anything else, whose inputs then carry their own."""
     units = {_input(name, space).words.unit for name in variables(expression)}
-    return units.pop() if len(units) == 1 and _is_linear(expression) else None
+    has_categories = any(isinstance(node, Indicator) for node in walk(expression))
+    return units.pop() if len(units) == 1 and is_linear(expression) and not has_categories else None
 
 
 def noun(expression: Expression, space: InputSpace, *, with_units: bool) -> str:
@@ -131,12 +133,3 @@ def _group(chain: list[tuple[str, Expression]], space: InputSpace) -> Entry | No
         percent_of=group.percent_of,
         maximum=float(sum(exact(entry.maximum) for entry in entries)),
     )
-
-
-def _is_linear(expression: Expression) -> bool:
-    if not isinstance(expression, Arithmetic):
-        return not isinstance(expression, Indicator)
-    left, right = bool(variables(expression.left)), bool(variables(expression.right))
-    if (expression.operator == "*" and left and right) or (expression.operator == "/" and right):
-        return False
-    return _is_linear(expression.left) and _is_linear(expression.right)

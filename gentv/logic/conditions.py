@@ -27,7 +27,7 @@ OPERATIONS: dict[str, Callable[[Any, Any], Any]] = {
 }
 MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "==", "!=": "!="}
 NEGATED = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "==": "!=", "!=": "=="}
-_STRENGTH = {"+": 1, "-": 1, "*": 2, "/": 2}
+STRENGTH = {"+": 1, "-": 1, "*": 2, "/": 2}
 
 
 class _Printable:
@@ -216,7 +216,7 @@ def to_text(node: Node, name: Callable[[str], str] = name_text) -> str:
         case Text(value):
             return json.dumps(value, ensure_ascii=False)
         case Arithmetic(operator, left, right):
-            strength = _STRENGTH[operator]
+            strength = STRENGTH[operator]
             return f"{_operand(left, strength, name)} {operator} {_operand(right, strength + 1, name)}"
         case Comparison(operator, left, right):
             return f"{to_text(left, name)} {operator} {to_text(right, name)}"
@@ -241,4 +241,4 @@ def term_text(node: Node, name: Callable[[str], str]) -> str:
 
 def _operand(node: Node, strength: int, name: Callable[[str], str]) -> str:
     text = to_text(node, name)
-    return f"({text})" if isinstance(node, Arithmetic) and _STRENGTH[node.operator] < strength else text
+    return f"({text})" if isinstance(node, Arithmetic) and STRENGTH[node.operator] < strength else text

@@ -1,4 +1,4 @@
-"""Numbers and names as a condition writes them."""
+"""Numbers and names as conditions and files write them."""
 
 import keyword
 import re
@@ -8,6 +8,15 @@ import unicodedata
 def number_text(value: float) -> str:
     """The shortest text that reads back as exactly `value`."""
     return repr(float(value)).removesuffix(".0")
+
+
+def plain_number(value: float) -> int | float:
+    """3.0 as 3, for a file that people read."""
+    return int(value) if value.is_integer() and abs(value) < 1e15 else value
+
+
+def superscript(power: float) -> str:
+    return f"{power:g}".translate(str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻"))
 
 
 def name_text(name: str) -> str:

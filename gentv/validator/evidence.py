@@ -8,6 +8,7 @@ import numpy as np
 from gentv.data import fields
 from gentv.data.runs import Runs
 from gentv.errors import GenTVError
+from gentv.logic.printing import plain_number
 from gentv.seeds import derive_seed
 from gentv.validator.validator import Validator
 
@@ -109,7 +110,7 @@ def stored_sentences(validator: Validator, key: str) -> list[str]:
 def _cell(value: Any) -> Any:
     if value != value or value == "":
         return None
-    return int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 1e15 else value
+    return plain_number(value) if isinstance(value, float) else value
 
 
 def _rounded(value: Any) -> Any:

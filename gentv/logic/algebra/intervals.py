@@ -10,6 +10,20 @@ from gentv.logic.conditions import OPERATIONS, Arithmetic, Comparison, Constant,
 Interval = tuple[float, float]
 Box = Mapping[str, Interval]
 _EVERYTHING = (-math.inf, math.inf)
+# Below this, a float can tell a whole number from its neighbours.
+_LARGEST_EXACT = 2**52
+
+
+def allowed_by(relation: str, value: float, whole: bool) -> Interval:
+    """The narrowest closed interval that holds every `x relation value`, or every such `whole` number."""
+    low = value if relation in (">", ">=", "==") else -math.inf
+    high = value if relation in ("<", "<=", "==") else math.inf
+    if whole and abs(value) < _LARGEST_EXACT:
+        if low == value:
+            low = math.floor(value) + 1 if relation == ">" else math.ceil(value)
+        if high == value:
+            high = math.ceil(value) - 1 if relation == "<" else math.floor(value)
+    return low, high
 
 
 def combine(operator: str, left: Interval, right: Interval) -> Interval:

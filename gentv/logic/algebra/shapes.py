@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Collection
 
-from gentv.logic.conditions import Arithmetic, Constant, Expression
+from gentv.logic.conditions import Arithmetic, Constant, Expression, Node, variables, walk
 
 
 def summands(expression: Expression, sign: int = 1) -> list[tuple[int, Expression]]:
@@ -27,3 +27,12 @@ def factors(expression: Expression, whole: Collection[Expression] = ()) -> tuple
         return weight * other, powers
     powers.subtract(others)
     return weight / other, powers
+
+
+def is_linear(tree: Node) -> bool:
+    """No input is multiplied by an input, and none is a divisor."""
+    return not any(
+        variables(node.right) and (node.operator == "/" or variables(node.left))
+        for node in walk(tree)
+        if isinstance(node, Arithmetic) and node.operator in "*/"
+    )

@@ -1,6 +1,6 @@
 """A shorter condition with the same meaning in exact arithmetic, its terms in one fixed order."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from functools import lru_cache
 from itertools import combinations
@@ -35,13 +35,13 @@ def simplify(condition: Condition) -> Condition:
         joined = all_of(parts)
         if not isinstance(joined, And):
             return joined
-        terms = _without_redundant(_pinned(joined.terms), implies)
+        terms = without_covered(sorted(set(_pinned(joined.terms)), key=_position), implies)
         bounds = [term for term in terms if isinstance(term, Comparison)]
         return FALSE if any(contradict(a, b) for a, b in combinations(bounds, 2)) else all_of(terms)
     joined = any_of(parts)
     if isinstance(joined, And | Comparison):
         return joined
-    return any_of(_without_redundant(joined.terms, lambda kept, term: implies(term, kept)))
+    return any_of(without_covered(sorted(set(joined.terms), key=_position), lambda kept, term: implies(term, kept)))
 
 
 def sum_against_zero(total: Sum, relation: str) -> Condition | None:
@@ -89,9 +89,10 @@ def _pinned(terms: tuple[Condition, ...]) -> tuple[Condition, ...]:
     )
 
 
-def _without_redundant(terms: tuple[Condition, ...], covers: Callable[[Condition, Condition], bool]) -> list[Condition]:
+def without_covered(terms: Iterable[Condition], covers: Callable[[Condition, Condition], bool]) -> list[Condition]:
+    """The terms that no other one covers. Of two that cover each other, the first stays."""
     kept: list[Condition] = []
-    for term in sorted(set(terms), key=_position):
+    for term in terms:
         if not any(covers(other, term) for other in kept):
             kept = [other for other in kept if not covers(term, other)] + [term]
     return kept

@@ -11,10 +11,10 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, Literal
 
+from gentv.logic.algebra.shapes import is_linear
 from gentv.logic.algebra.sums import exact
 from gentv.logic.conditions import (
     And,
-    Arithmetic,
     Comparison,
     Condition,
     Constant,
@@ -44,7 +44,7 @@ class Solution:
 def solve(conditions: Sequence[Condition], domains: Domains) -> Solution:
     """Is there a value for each variable, within its domain, that meets all the conditions?"""
     condition = all_of(conditions)
-    if _is_linear(condition):
+    if is_linear(condition):
         return _check(condition, domains, "linear")
     # Non-linear arithmetic is decidable over the reals only, so whole numbers are asked for last.
     relaxed = _check(condition, domains, "real")
@@ -101,10 +101,10 @@ class Encoder:
         """Bounds of 300 digits slow Z3 down, so they are stated only where the numbers could add up to that."""
         digits = 0.0
         for node in walk(term):
-            if isinstance(node, Variable | Constant):
-                domain = self.domains[node.name] if isinstance(node, Variable) else None
-                size = max(abs(domain.low), abs(domain.high)) if domain else abs(getattr(node, "value", 0))
-                digits += abs(math.log10(size)) + 1 if size else 0
+            size = abs(node.value) if isinstance(node, Constant) else 0
+            if isinstance(node, Variable):
+                size = max(abs(self.domains[node.name].low), abs(self.domains[node.name].high))
+            digits += abs(math.log10(size)) + 1 if size else 0
         return digits > 300
 
 
@@ -155,14 +155,6 @@ def _decoded(value: Fraction, domain: Domain) -> Category:
     if domain.is_text:
         return domain.values[int(value)]
     return int(value) if domain.kind != "real" and value.denominator == 1 else float(value)
-
-
-def _is_linear(condition: Condition) -> bool:
-    return not any(
-        variables(node.right) and (node.operator == "/" or variables(node.left))
-        for node in walk(condition)
-        if isinstance(node, Arithmetic) and node.operator in "*/"
-    )
 
 
 def _number(value: float) -> str:

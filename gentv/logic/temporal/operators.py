@@ -83,11 +83,7 @@ Formula = Condition | Not | Implies | Temporal
 
 def over_time(node: Any) -> Iterator[Temporal | Reduction]:
     """The outermost parts that read traces or tables."""
-    if isinstance(node, Temporal | Reduction):
-        yield node
-    else:
-        for operand in operands(node):
-            yield from over_time(operand)
+    return (each for each in walk_outside(node, (Temporal, Reduction)) if isinstance(each, Temporal | Reduction))
 
 
 def walk_outside(node: Any, kinds: tuple[type, ...]) -> Iterator[Any]:

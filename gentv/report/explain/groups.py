@@ -8,6 +8,7 @@ from itertools import product
 from gentv.data.runs import Verdict
 from gentv.data.space import InputSpace
 from gentv.logic.algebra.implication import implies
+from gentv.logic.algebra.simplifying import without_covered
 from gentv.logic.conditions import (
     FALSE,
     RELATIONS,
@@ -154,10 +155,8 @@ def _given(condition: Condition, given: Mapping[str, Category | None]) -> Condit
 
 def _widest(conditions: Sequence[Condition]) -> tuple[Condition, ...]:
     """The alternatives, less those that another one covers."""
-    kept: list[Condition] = []
-    for each in dict.fromkeys(part for one in conditions for part in (one.terms if isinstance(one, Or) else (one,))):
-        if not any(_covers(other, each) for other in kept):
-            kept = [other for other in kept if not _covers(each, other)] + [each]
+    alternatives = (part for each in conditions for part in (each.terms if isinstance(each, Or) else (each,)))
+    kept = without_covered(dict.fromkeys(alternatives), _covers)
     return tuple(sorted(kept, key=lambda each: (len(comparisons(each)), str(each))))
 
 

@@ -1,17 +1,13 @@
 """Quick proofs that two conjunctions share no input, which spare most calls to Z3."""
 
-import math
 from collections.abc import Mapping
 from typing import Any
 
 from gentv.logic.algebra.implication import as_bound, contradict
-from gentv.logic.algebra.intervals import Interval, implied_bounds, impossible
+from gentv.logic.algebra.intervals import Interval, allowed_by, implied_bounds, impossible
 from gentv.logic.algebra.signs import SignCells
 from gentv.logic.conditions import And, Comparison, Condition, Constant, Variable, variables
 from gentv.logic.domains import Domains
-
-# Below this, a float can tell a whole number from its neighbours.
-_LARGEST_EXACT = 2**52
 
 
 class Region:
@@ -30,7 +26,7 @@ class Region:
             if any(domains[name].kind == "category" for name in variables(term)):
                 continue
             if isinstance(term.left, Variable) and isinstance(term.right, Constant):
-                bound = _allowed(term.operator, term.right.value, domains[term.left.name].kind == "integer")
+                bound = allowed_by(term.operator, term.right.value, domains[term.left.name].kind == "integer")
                 self.box = _overlap(self.box, {term.left.name: bound})
             else:
                 self.curved.append(term)
@@ -48,17 +44,6 @@ class Region:
             if any(contradict(a, b) for a in self.by_quantity[quantity] for b in other.by_quantity[quantity]):
                 return True
         return any(impossible(term, box) for term in self.curved + other.curved)
-
-
-def _allowed(relation: str, value: float, whole: bool) -> Interval:
-    low = value if relation in (">", ">=", "==") else -math.inf
-    high = value if relation in ("<", "<=", "==") else math.inf
-    if whole and abs(value) < _LARGEST_EXACT:
-        if low == value:
-            low = math.floor(value) + 1 if relation == ">" else math.ceil(value)
-        if high == value:
-            high = math.ceil(value) - 1 if relation == "<" else math.floor(value)
-    return low, high
 
 
 def _overlap(first: Mapping[str, Interval], second: Mapping[str, Interval]) -> dict[str, Interval]:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 
 from gentv.logic.conditions import (
+    STRENGTH,
     And,
     Arithmetic,
     Comparison,
@@ -16,8 +17,6 @@ from gentv.logic.conditions import (
     Text,
     Variable,
 )
-
-_STRENGTH = {"+": 1, "-": 1, "*": 2}
 
 
 def identifiers(names: Iterable[str]) -> dict[str, str]:
@@ -79,6 +78,6 @@ class Syntax:
             return repr(node.value)
         if node.operator == "/":
             return f"{self.prefix}divide({self._value(node.left)}, {self._value(node.right)})"
-        own = _STRENGTH[node.operator]
+        own = STRENGTH[node.operator]
         text = f"{self._value(node.left, own)} {node.operator} {self._value(node.right, own + 1)}"
         return f"({text})" if own < strength else text
