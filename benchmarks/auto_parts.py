@@ -28,7 +28,9 @@ from gentv.learners.auto.student import copula, search_space, selection
 from gentv.learners.auto.teacher import ensemble, one_formula
 from gentv.learners.auto.teacher.sparse import pools, steps
 from gentv.learners.auto.teacher.sparse.chain import Chain
-from gentv.validator.validator import build_validator
+from gentv.learning import fitting
+from gentv.validator.assertion import score
+from gentv.validator.consistency.conflicts import ConflictFinder
 
 Change = tuple[Any, str, Any]
 """A module or class, one of its names, and what stands in for it."""
@@ -100,7 +102,8 @@ def measure(train: pd.DataFrame, test: pd.DataFrame, seed: int, theta: float, pa
             for change in (*kept, *(PARTS | MARGIN_PARTS).get(part, ())):
                 patches.enter_context(patch.object(*change))
             runs = as_runs(train, margins)
-            validator = build_validator(distillation.Distillation(runs, seed).candidates(theta), runs, theta, seed)
+            scored = score(distillation.Distillation(runs, seed).candidates(theta), runs)
+            validator = fitting.validators([{theta: scored}], [theta], ConflictFinder(runs.space), seed)[theta]
         said = validator.decide(inputs_of(test))
         return shares(said, test) | nets(said, test, theta) | {"effort": effort(validator)}
 

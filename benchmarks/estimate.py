@@ -23,7 +23,7 @@ def compare(name: str, seed: int, train: pd.DataFrame, test: pd.DataFrame, args:
         Procedure(args.method, seed, None, args.max_missed, ranked=False), runs, [args.theta]
     )
     validator = learned[args.theta].validator
-    expected, rows = estimate(validator, runs, folds).as_dict(), []
+    expected, rows = vars(estimate(validator, runs, folds)), []
     for figure, actual in shares(validator.decide(inputs_of(test)), test).items():
         if validator.assertions and actual == actual:
             (low, high), guess = expected[f"{figure}_interval"], expected[figure]

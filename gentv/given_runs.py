@@ -74,10 +74,10 @@ def read_runs(validator: Validator, runs: Source, given: Format, rule: VerdictRu
     if sources.is_judged and not (passes_if and not requirement and sources.has_outputs):
         tests = runs_in(validator.space, sources.tables, VerdictRule(), validator.needed, RowRule(rows.run_id))
         return sources.completed(tests)
-    return replace(sources, is_judged=False).completed(runs_for(validator, sources.tables, rule, rows))
+    return replace(sources, is_judged=False).completed(_as_learned(validator, sources.tables, rule, rows))
 
 
-def runs_for(validator: Validator, tables: Sequence[Table], rule: VerdictRule, rows: RowRule | None = None) -> Runs:
+def _as_learned(validator: Validator, tables: Sequence[Table], rule: VerdictRule, rows: RowRule) -> Runs:
     """Where the rules say nothing, the runs are read as the validator's training runs were."""
     stored = fields.mapping(validator.provenance.get("verdicts", {}), "provenance: verdicts", vars(rule))
     if not rule.as_dict():
@@ -94,7 +94,7 @@ def runs_for(validator: Validator, tables: Sequence[Table], rule: VerdictRule, r
         before = replace(before, clock=None, clock_unit=None)
     if not _is_temporal(rule) and any(tables[0].find(name) is None for name in before.wanted):
         before = replace(before, where=None)
-    rows = replace(before.as_far_as(tables[0]), **(rows or RowRule()).as_dict())
+    rows = replace(before.as_far_as(tables[0]), **rows.as_dict())
     return runs_in(validator.space, tables, rule, validator.needed, rows)
 
 

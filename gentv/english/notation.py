@@ -177,7 +177,7 @@ def condition_text(condition: Condition, units: Units = NO_UNITS) -> str:
     return to_text(_displayed(condition, units), name=str)
 
 
-def bounds_text(condition: Condition, units: Units = NO_UNITS) -> str:
+def bounds_text(condition: Condition, units: Units) -> str:
     """As `condition_text`, with a lower and an upper bound on one quantity joined: `3 ≤ gap < 5`."""
     if not isinstance(condition, And) or not condition.terms or condition.listed:
         return condition_text(condition, units)

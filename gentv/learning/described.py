@@ -41,7 +41,8 @@ def learn_described(procedure: Procedure, runs: Runs, theta: float, *, estimate:
         curve = {each: expectation.estimate(by_theta[each].validator, runs, folds) for each in sorted(by_theta)}
         evidence |= estimates_entry(list(curve.values()), theta) | {"ranking": expectation.ranking_curve(folds)}
         # With only a handful of failures, warn only if the whole interval lies above the aim.
-        missed = curve[theta].missed_interval[0] if curve[theta].missed is None else curve[theta].missed
+        chosen = curve[theta]
+        missed = chosen.missed_interval[0] if chosen.missed is None else chosen.missed
         warnings += on_estimate(missed, procedure.aim(theta))
     for warning in warnings:
         log.warning(warning)

@@ -1,7 +1,7 @@
 """What a validator will do on new tests, from cross-validating the whole procedure that made it."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -37,9 +37,6 @@ class Estimate:
     missed: float | None
     """The share of the failing tests that are called passing."""
     missed_interval: tuple[float, float]
-
-    def as_dict(self) -> dict[str, Any]:
-        return {key: list(value) if isinstance(value, tuple) else value for key, value in asdict(self).items()}
 
     def __str__(self) -> str:
         basis = f"cross-validated on {self.tests:,} tests" if self.folds > 1 else f"on {self.tests:,} held-out tests"

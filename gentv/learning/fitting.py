@@ -80,6 +80,6 @@ def outputs_of(system: System | None) -> list[str]:
     return [name for each in system.requirements for name in each.outputs] if system else []
 
 
-def hints_of(system: System | None, features: Quantities | None = None) -> Hints:
+def hints_of(system: System | None, features: Quantities | None) -> Hints:
     hints = Hints(system.sums, system.constants, system.features) if system else Hints()
     return hints if features is None else replace(hints, features={name: str(each) for name, each in features.items()})

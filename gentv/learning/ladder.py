@@ -42,10 +42,11 @@ class Rung:
     """How many of those have the other verdict."""
 
     def covers(self, runs: Runs) -> np.ndarray:
-        return _covered(self.assertions, runs)
+        met = evaluate(any_of(each.condition for each in self.assertions), runs.columns)
+        return met & runs.space.contains(runs.columns)
 
 
-def cautious_thetas(theta: float, allowed_error: float = 1.0) -> tuple[float, float, float]:
+def cautious_thetas(theta: float, allowed_error: float) -> tuple[float, float, float]:
     """θ and two stricter ones. Each at least halves the error rate, and the last keeps within `allowed_error`."""
 
     def stricter(than: float, error: float) -> float:
@@ -69,7 +70,7 @@ def ladder(fitted: Mapping[float, Validator], thetas: Sequence[float], verdict: 
 def rung_of(assertions: Sequence[Assertion], runs: Runs) -> Rung:
     if not assertions:
         return Rung()
-    covered = _covered(assertions, runs)
+    covered = Rung(tuple(assertions)).covers(runs)
     wrong = 1 - runs.share(assertions[0].verdict)[covered]
     return Rung(tuple(assertions), int(covered.sum()), float(wrong.sum()))
 
@@ -103,7 +104,3 @@ def _with_margin(validator: Validator, verdict: Verdict, runs: Runs, share: floa
         Candidate(narrowed(each.condition, runs.columns, share), verdict, as_written=True) for each in assertions
     ]
     return [each for each in score(candidates, runs) if each.confidence >= validator.theta]
-
-
-def _covered(assertions: Iterable[Assertion], runs: Runs) -> np.ndarray:
-    return evaluate(any_of(each.condition for each in assertions), runs.columns) & runs.space.contains(runs.columns)

@@ -1,6 +1,5 @@
 """A safety margin for a condition: its thresholds moved inwards, away from where the verdict turns."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -44,4 +43,4 @@ def _short_between(low: float, high: float) -> float:
     """The number with the fewest digits strictly between two others."""
     middle = low / 2 + high / 2
     rounded = (float(f"{middle:.{digits}g}") for digits in range(1, 17))
-    return next((value for value in rounded if low < value < high and math.isfinite(value)), middle)
+    return next((value for value in rounded if low < value < high), middle)

@@ -1,7 +1,8 @@
 """The whole way from runs to a validator: learn, guard the failures, and certify."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, replace
+from functools import partial
 from numbers import Real
 
 from gentv.data.formulas import Quantities
@@ -10,7 +11,7 @@ from gentv.data.system import System
 from gentv.errors import GenTVError
 from gentv.learners.catalog import method_named
 from gentv.learning import remarks
-from gentv.learning.certification import Certificate, certified
+from gentv.learning.certification import certified
 from gentv.learning.fitting import fit, hints_of, named, outputs_of, risk_model
 from gentv.learning.missed import capped
 from gentv.validator.validator import Validator
@@ -22,7 +23,6 @@ class Learned:
     notes: tuple[str, ...] = ()
     """What is promised, in sentences for the user."""
     warnings: tuple[str, ...] = ()
-    certificate: Certificate | None = None
 
 
 @dataclass(frozen=True)
@@ -75,17 +75,17 @@ class Procedure:
             results = self._capped(runs, thetas, self.aim(thetas[0]))
         else:
             results = self._plain(runs, thetas)
+        hints, outputs = hints_of(self.system, self.features), [*self.outputs, *outputs_of(self.system)]
         model = next((each.validator.risk_model for each in results.values() if each.validator.risk_model), None)
         if self.ranked and model is None:
-            model = risk_model(runs, self.seed, hints_of(self.system, self.features))
+            model = risk_model(runs, self.seed, hints)
         for theta, learned in results.items():
             cap = {"max_missed": self.aim(theta)} if self.aim(theta) < 1 or self.max_missed else {}
             validator = replace(learned.validator, provenance={**learned.validator.provenance, **cap}, risk_model=model)
             warnings = remarks.on_repeats(validator, runs, self.aim(theta), certified=self.certify is not None)
             if self.aim(theta) == 1:
                 warnings += remarks.on_rare_failures(validator, runs)
-            outputs = [*self.outputs, *outputs_of(self.system)]
-            validator = named(validator, self.method, hints_of(self.system, self.features), outputs)
+            validator = named(validator, self.method, hints, outputs)
             results[theta] = replace(learned, validator=validator, warnings=learned.warnings + warnings)
         return results
 
@@ -100,20 +100,12 @@ class Procedure:
                 "nothing can be certified on them. Leave out --certify, or give runs of randomly drawn tests."
             )
 
-    def _fit(self, runs: Runs, thetas: Sequence[float], seed: int, ranked: bool = False) -> dict[float, Validator]:
-        return fit(
-            self.method,
-            runs,
-            thetas,
-            seed,
-            system=self.system,
-            max_missed=self.max_missed,
-            ranked=ranked,
-            features=self.features,
-        )
+    @property
+    def _fit(self) -> Callable[..., dict[float, Validator]]:
+        return partial(fit, self.method, system=self.system, max_missed=self.max_missed, features=self.features)
 
     def _plain(self, runs: Runs, thetas: Sequence[float]) -> dict[float, Learned]:
-        fitted = self._fit(runs, thetas, self.seed, self.ranked)
+        fitted = self._fit(runs, thetas, self.seed, ranked=self.ranked)
         return {
             theta: Learned(each, (), remarks.on_guard(each, runs, self.aim(theta))) for theta, each in fitted.items()
         }
@@ -131,5 +123,5 @@ class Procedure:
             said = remarks.on_certificate(
                 certificate, theta, cap, remarks.lack_of_failures(runs, self.aim(theta), parts=2)
             )
-            results[theta] = Learned(validator, *said, certificate)
+            results[theta] = Learned(validator, *said)
         return results

@@ -92,8 +92,8 @@ def lack_of_failures(runs: Runs, max_missed: float, parts: int = 1) -> str | Non
     return f"to miss at most {cap} of the failing tests takes at least {needed:,} of them, and {have}. {more}"
 
 
-def on_estimate(missed: float | None, max_missed: float) -> tuple[str, ...]:
-    if missed is None or missed <= max_missed:
+def on_estimate(missed: float, max_missed: float) -> tuple[str, ...]:
+    if missed <= max_missed:
         return ()
     return (
         f"Cross-validation expects {missed:.0%} or more of the failing tests to be called passing, which is "

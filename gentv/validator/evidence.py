@@ -51,7 +51,7 @@ def estimates_entry(estimates: Sequence[Any], theta: float) -> dict[str, Any]:
     chosen = next(each for each in estimates if each.theta == theta)
     points = [{key: _rounded(getattr(each, key)) for key in Point._fields[1:]} for each in estimates]
     return {
-        "estimate": {"summary": str(chosen), **{key: _rounded(value) for key, value in chosen.as_dict().items()}},
+        "estimate": {"summary": str(chosen), **{key: _rounded(value) for key, value in vars(chosen).items()}},
         "trade_off": [{"theta": each.theta, **point} for each, point in zip(estimates, points, strict=True)],
     }
 
@@ -114,6 +114,6 @@ def _cell(value: Any) -> Any:
 
 
 def _rounded(value: Any) -> Any:
-    if isinstance(value, list):
+    if isinstance(value, tuple):
         return list(map(_rounded, value))
     return float(f"{value:.4g}") if isinstance(value, float) else value

@@ -56,10 +56,9 @@ def save(validator: ValidatorCore, path: PathLike) -> None:
 
 def read(path: PathLike, kind: type[Kind]) -> Kind:
     try:
-        validator = _validator(_parsed(path), kind)
-        check_consistency(validator.space, validator.assertions)
-    except GenTVError as error:
-        raise GenTVError(f"{path}: {error}") from None
+        with about(path):
+            validator = _validator(_parsed(path), kind)
+            check_consistency(validator.space, validator.assertions)
     except RecursionError:
         raise GenTVError(f"{path} is nested too deep to be a validator. Give a file from `gentv learn`.") from None
     for name in unused_quantities(validator.assertions, validator.quantities):

@@ -7,11 +7,8 @@ from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from gentv.data.runs import Runs
 from gentv.files import PathLike
-from gentv.validator.assertion import Assertion, Candidate, score
-from gentv.validator.consistency.conflicts import ConflictFinder
-from gentv.validator.consistency.pruning import consistent_sets
+from gentv.validator.assertion import Assertion
 from gentv.validator.core import ValidatorCore
 
 if TYPE_CHECKING:
@@ -194,12 +191,6 @@ def load(path: PathLike) -> Validator:
     from gentv.validator.storage import read
 
     return read(path, Validator)
-
-
-def build_validator(candidates: Iterable[Candidate], runs: Runs, theta: float, seed: int) -> Validator:
-    """Measure the candidates on `runs`, keep those that reach θ, and prune them until they are consistent."""
-    kept = consistent_sets(score(candidates, runs), [theta], ConflictFinder(runs.space), seed)[theta]
-    return Validator(runs.space, in_reading_order(kept), theta)
 
 
 def in_reading_order(assertions: Iterable[Assertion]) -> tuple[Assertion, ...]:

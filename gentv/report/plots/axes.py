@@ -114,8 +114,8 @@ class Frame:
 
     x: Axis
     y: Axis
-    width: int = 480
-    height: int = 300
+    width: int
+    height: int
 
     def place(self, across: float, up: float) -> tuple[float, float]:
         """From shares of the axes to pixels."""

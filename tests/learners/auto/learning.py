@@ -5,8 +5,10 @@ import numpy as np
 from gentv.data.declaration import infer_space
 from gentv.data.runs import Runs
 from gentv.learners.auto.distillation import Distillation
+from gentv.learning.fitting import validators
 from gentv.logic.conditions import comparisons, numbers_in, variables
-from gentv.validator.validator import build_validator
+from gentv.validator.assertion import score
+from gentv.validator.consistency.conflicts import ConflictFinder
 
 
 def propose(runs, thetas, seed, max_missed=None):
@@ -26,7 +28,7 @@ def runs_of(columns, failed, categorical=()):
 def learned(runs, theta=0.9):
     """The validator, after checking what `auto` promises of every one."""
     candidates = propose(runs, [theta], 0)[theta]
-    validator = build_validator(candidates, runs, theta, 0)
+    validator = validators([{theta: score(candidates, runs)}], [theta], ConflictFinder(runs.space), 0)[theta]
     assert len(validator.assertions) == len(candidates) <= 12
     for assertion in validator.assertions:
         runs.space.check(assertion.condition)
