@@ -11,6 +11,7 @@ from scipy.special import expit
 _TAIL = 3.0
 _LOG_T_CONSTANT = -0.082  # log of the Student-t density at 0 over the normal density at 0
 _INTERCEPT_SCALE = 3.0
+_NEWTON_STEPS = 8
 _SUREST = 1e-3  # one surprise must not outweigh all the other held-out tests
 _LARGEST_SCALE = 1000.0  # cleanly separated verdicts would drive it up for ever
 
@@ -79,7 +80,7 @@ def _log_posterior(logits: np.ndarray, labels: np.ndarray, weights: np.ndarray, 
     return log_likelihoods(logits, labels).sum() - (_TAIL + 1) / 2 * np.log1p(weights * weights / spreads).sum()
 
 
-def fit_logistic(features: np.ndarray, labels: np.ndarray, start: np.ndarray, scale: float, rounds: int = 8) -> Fit:
+def fit_logistic(features: np.ndarray, labels: np.ndarray, start: np.ndarray, scale: float) -> Fit:
     """Damped Newton steps from `start`; `scale` is the typical size of a weight."""
     count = len(start)
     spreads = _spreads(count, scale)
@@ -88,7 +89,7 @@ def fit_logistic(features: np.ndarray, labels: np.ndarray, start: np.ndarray, sc
     if height < -0.7 * len(labels):  # worse than guessing, so zero is the better start
         weights, logits = np.zeros(count), np.zeros(len(labels))
         height = -np.log(2) * len(labels)
-    for _ in range(rounds):
+    for _ in range(_NEWTON_STEPS):
         chances = expit(logits)
         ridge = (_TAIL + 1) / (spreads + weights * weights)
         gradient = features @ (labels - chances) - ridge * weights

@@ -47,7 +47,7 @@ class Atoms:
             atom for atom, each in enumerate(sums, self.simple) if all(weight > 0 for weight, _ in summands(each))
         }
         self._sum_costs = [0.0] * self.simple + [_sum_cost(len(variables(each))) for each in sums]
-        self.values = np.array([values_of(each, runs.columns) for each in self.expressions])
+        self.values = self.values_on(runs.columns)
         self.positive = self.values.min(axis=1) > 0
         self.unsigned = self.values.min(axis=1) >= 0
         self.names = [frozenset(variables(each)) for each in self.expressions]
@@ -70,7 +70,7 @@ class Atoms:
         used = [atom for atom, power in enumerate(monomial) if power]
         if not used or not self.unsigned[used].all():
             return monomial
-        divisor = reduce(gcd, monomial, 0)
+        divisor = gcd(*monomial)
         forms = [tuple(sign * power // divisor for power in monomial) for sign in (1, -1)]
         return max(forms, key=lambda form: (self.allows(form), sum(form), form))
 

@@ -11,7 +11,7 @@ from gentv.learners.auto.laws.search import fit_many
 from gentv.learners.auto.logistic import HeldOut, draw_weights, fit_logistic
 from gentv.learners.auto.teacher.dense import MOST_TESTS, MOST_TUNING_TESTS, Dense
 from gentv.learners.auto.teacher.kernel import fit_process, tuned_kernel
-from gentv.learners.auto.teacher.sparse.factors import Factor, Product, product_values, splits_of
+from gentv.learners.auto.teacher.sparse.factors import Product, model_features, product_values, splits_of
 from gentv.learners.auto.teacher.sparse.pools import FactorPool
 from gentv.learners.auto.teacher.sparse.prior import input_costs
 from gentv.learners.auto.thinning import case_control
@@ -95,23 +95,18 @@ def _sparse_regression(
     """Forward selection by least squares."""
     products: list[Product] = []
     while True:
-        basis = np.linalg.qr((_features(products, design.points) * given).T)[0].T
+        basis = np.linalg.qr((model_features(products, design.points, {}) * given).T)[0].T
         residual = target - (basis @ target) @ basis
         if len(products) >= min(_MOST_PRODUCTS, given.sum() // 5) or residual.std() < 1e-3:
             break
         if not (addition := _best_addition(products, basis, residual, given, design, pools)):
             break
         products.append(addition)
-    features = _features(products, design.points)
+    features = model_features(products, design.points, {})
     weights = np.linalg.lstsq(features.T[given], target[given])[0]
     leverage = np.minimum((basis * basis).sum(axis=0), 0.9)
     left_out = weights @ features - residual * leverage / (1 - leverage)
-    return lambda columns, count: weights @ _features(products, design.encode(columns, count)), left_out
-
-
-def _features(products: list[Product], points: np.ndarray) -> np.ndarray:
-    known: dict[Factor, np.ndarray] = {}
-    return np.array([product_values(product, points, known) for product in [(), *products]])
+    return lambda columns, count: weights @ model_features(products, design.encode(columns, count), {}), left_out
 
 
 def _best_addition(

@@ -7,7 +7,7 @@ from scipy.special import expit
 
 from gentv.learners.auto.design import Design
 from gentv.learners.auto.logistic import Fit, fit_logistic, log_likelihoods, pick, updated_scale
-from gentv.learners.auto.teacher.sparse.factors import Factor, Product, Shape, product_values, splits_of
+from gentv.learners.auto.teacher.sparse.factors import Factor, Product, Shape, model_features, product_values, splits_of
 from gentv.learners.auto.teacher.sparse.pools import FactorPool
 from gentv.learners.auto.teacher.sparse.prior import input_costs, product_cost
 from gentv.learners.auto.teacher.sparse.steps import redraw_step
@@ -160,7 +160,7 @@ class Chain:
             tuple(sorted(Factor(moved, factor.side) if factor.split == step else factor for factor in product))
             for product in self.products
         ]
-        self.fit = self._fit(np.array([self._values(product) for product in [(), *self.products]]), self.fit.weights)
+        self.fit = self._fit(model_features(self.products, self.design.points, self._known), self.fit.weights)
 
 
 def _flushed(values: np.ndarray) -> np.ndarray:

@@ -68,6 +68,11 @@ def product_values(product: Product, points: np.ndarray, known: dict[Factor, np.
     return values
 
 
+def model_features(products: list[Product], points: np.ndarray, known: dict[Factor, np.ndarray]) -> np.ndarray:
+    """A row of ones for the intercept, and then a row for each product."""
+    return np.array([product_values(product, points, known) for product in [(), *products]])
+
+
 def splits_of(products: list[Product]) -> list[Split]:
     return list(dict.fromkeys(factor.split for product in products for factor in product))
 

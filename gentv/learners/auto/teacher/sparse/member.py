@@ -10,7 +10,7 @@ from scipy.special import expit
 from gentv.learners.auto.design import Design
 from gentv.learners.auto.logistic import HeldOut, draw_weights
 from gentv.learners.auto.teacher.sparse.chain import Chain
-from gentv.learners.auto.teacher.sparse.factors import Factor, Product, product_values
+from gentv.learners.auto.teacher.sparse.factors import Factor, Product, model_features
 from gentv.learners.auto.teacher.sparse.pools import FactorPool
 from gentv.logic.arrays import Columns
 
@@ -42,7 +42,7 @@ class Sparse:
         known: dict[Factor, np.ndarray] = {}
         total = np.zeros(rows)
         for model in self.models:
-            features = np.array([product_values(product, points, known) for product in [(), *model.products]])
+            features = model_features(model.products, points, known)
             total += expit(model.weights.astype(np.float32) @ features).mean(axis=0)
         return total / len(self.models)
 
