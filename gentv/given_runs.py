@@ -83,7 +83,7 @@ def _as_learned(validator: Validator, tables: Sequence[Table], rule: VerdictRule
     if not rule.as_dict():
         texts: dict[str, Any] = {key: fields.text(value, f"provenance: {key}") for key, value in stored.items()}
         rule = VerdictRule(**texts)
-    if rule.passes_if == stored.get("passes_if"):
+    if rule.passes_if and "passes_if" in stored and parse_formula(rule.passes_if) == parse_formula(stored["passes_if"]):
         units = fields.mapping(validator.provenance.get("output_units", {}), "provenance: output_units")
         rule = replace(rule, units={name: fields.text(unit, "provenance: a unit") for name, unit in units.items()})
     if not rule.as_dict() and tables[0].find("verdict") is not None:

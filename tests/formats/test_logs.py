@@ -268,14 +268,15 @@ def test_signals_are_judged_in_the_first_files_unit():
         read(linked(lambda rows, run: rows.rename(columns={"gap": "gap [kg]" if run else "gap [m]"})))
 
 
-def test_evaluate_keeps_the_unit_and_the_clock_of_learn(caplog):
+@pytest.mark.parametrize("repeated", [None, "always[0,3000 ms] (gap>2.0)"])
+def test_evaluate_keeps_the_unit_and_the_clock_of_learn(caplog, repeated):
     def written(rows, run):
         return in_centimetres(rows.assign(time=rows.time * 1000).rename(columns={"time": "k"}), run)
 
     old, new = linked(lambda rows, _: written(rows, 0), "old"), linked(lambda rows, _: written(rows, 1), "new")
     validator = gentv.learn(old, passes_if="always[0, 3](gap > 2)", clock="k", clock_unit="ms", method="majority")
     caplog.set_level(logging.INFO)
-    gentv.evaluate(validator, new)
+    gentv.evaluate(validator, new, passes_if=repeated)
     assert f"{FAILS.count(False)} runs pass and {sum(FAILS)} fail" in caplog.text
 
 
