@@ -226,7 +226,7 @@ def to_text(node: Node, name: Callable[[str], str] = name_text) -> str:
     if not node.terms:
         return str(isinstance(node, And))
     if node.listed:
-        terms = comparisons(node)
+        terms = [term for term in node.terms if isinstance(term, Comparison)]
         values = ", ".join(to_text(term.right, name) for term in terms)
         return f"{to_text(terms[0].left, name)} {'not in' if isinstance(node, And) else 'in'} ({values})"
     return (" and " if isinstance(node, And) else " or ").join(term_text(term, name) for term in node.terms)

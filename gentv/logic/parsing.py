@@ -119,10 +119,10 @@ class Reader:
                 return TRUE if value else FALSE
             case ast.Compare(left, [ast.In() | ast.NotIn() as op], [ast.Tuple(items) | ast.List(items)]) if items:
                 relation = "==" if isinstance(op, ast.In) else "!="
-                terms = tuple(self.comparison(relation, left, item, depth) for item in items)
+                listed = tuple(self.comparison(relation, left, item, depth) for item in items)
                 # In `"fog" in (a, b)` the sides have changed places, so it is no list of one thing's values.
-                is_list = len({term.left for term in comparisons(And(terms))}) == 1
-                return among(comparisons(And(terms))) if is_list else (any_of if relation == "==" else all_of)(terms)
+                is_list = len({term.left for term in comparisons(And(listed))}) == 1
+                return among(listed) if is_list else (any_of if relation == "==" else all_of)(listed)
             case ast.Compare(left, ops, comparators) if all(type(op) in _RELATIONS for op in ops):
                 links = zip(ops, pairwise([left, *comparators]), strict=True)
                 return all_of(self.comparison(_RELATIONS[type(op)], a, b, depth) for op, (a, b) in links)

@@ -25,6 +25,7 @@ def test_a_formula_prints_as_text_that_reads_back(seed):
         ("max(V(out)) > mean(trips.in) + i(v1)", "max(`V(out)`) > mean(`trips.in`) + `i(v1)`"),
         ("count(a) > count(b == 'x' or not c > 1)", 'count(a) > count(b == "x" or not c > 1)'),
         ("`always[0, 1 x]` > 1 or m == 'until[1 x, 2]'", '`always[0, 1 x]` > 1 or m == "until[1 x, 2]"'),
+        ("a in (count(a > 1), 2)", "a in (count(a > 1), 2)"),
         ("always[0, inf](a > 1)", "always(a > 1)"),
         ("until[2, inf](a > 1, b > 1 or c > 1)", "a > 1 until[2, inf] (b > 1 or c > 1)"),
         ("a > 1 and b > 1 implies c > 1 implies d > 1", "(a > 1 and b > 1) implies (c > 1 implies d > 1)"),
