@@ -149,7 +149,7 @@ def _number(value: Any, name: str) -> float:
         # Through its text, a float32 is the number that it shows, as in `predict`.
         return float(str(value) if value.__class__.__name__ == "float32" else value)
     except OverflowError:
-        return math.inf
+        return math.inf if value > 0 else -math.inf
     except (TypeError, ValueError):
         if _is_missing(value) or folded(str(value)) in MISSING:
             return math.nan

@@ -179,6 +179,7 @@ def test_an_infinity_is_above_every_threshold_only_where_the_input_declares_it()
     tests = [{"ego speed": a, "ego_speed": b} for a, b in ((math.inf, 0), ("Inf", 0), (-math.inf, 50), (0, math.inf))]
     expected = ["fail", "fail", "inconclusive", "inconclusive"]
     assert validator.predict(tests).tolist() == list(map(validator.predict_one, tests)) == expected
+    assert [validator.predict_one({"ego speed": n, "ego_speed": 0}) for n in (10**400, -(10**400))] == expected[1:3]
 
 
 def test_prediction_needs_only_the_inputs_that_are_mentioned():
