@@ -48,7 +48,7 @@ def read_training(
     declared, demand = _declared(system, requirement, rule, choices)
     wanted = Wanted(rule, requirement=requirement, space=declared.space if declared else None)
     if demand and not rule.as_dict():
-        rule = VerdictRule(passes_if=str(demand.passes_if))
+        rule = VerdictRule(passes_if=str(demand))
         wanted = replace(wanted, passes_if=rule.passes_if, requirement=demand.name)
     sources = read_sources(runs, given, wanted)
     tables, reading = sources.tables, VerdictRule() if sources.is_judged else rule

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
@@ -74,11 +74,17 @@ class Requirement:
     on_fail: str = ""
     duration: float | None = None
     """How many seconds a whole run lasts, where that is known."""
+    written: str = field(default="", compare=False)
+    """The user's own text, where it reads better than `passes_if` does."""
+
+    def __str__(self) -> str:
+        """For the user. To tell whether a requirement has changed, use `passes_if`, which has one spelling."""
+        return self.written or str(self.passes_if)
 
     def __post_init__(self) -> None:
         for name in sorted(self._numbers):
             if self.outputs[name]:
-                raise GenTVError(f"{self.passes_if} compares {name!r} both with text and with numbers. Keep to one.")
+                raise GenTVError(f"{self} compares {name!r} both with text and with numbers. Keep to one.")
 
     @cached_property
     def _numbers(self) -> set[str]:
@@ -147,7 +153,7 @@ class Requirement:
     def judge_each(self, columns: Columns, rows: int) -> Judgements:
         """Many executions: floats with NaN for a blank, and objects for the outputs that are compared with text."""
         if self.temporal:
-            raise GenTVError(f"{self.passes_if} needs traces, but the table has a single value of each output per run.")
+            raise GenTVError(f"{self} needs traces, but the table has a single value of each output per run.")
         result = Measured(self.passes_if, self._respelt(columns)).robustness()
         codes = np.broadcast_to(np.select([result.holds, result.fails], [PASS, FAIL], ERROR), rows).astype(np.int8)
         return Judgements(codes, np.where(codes == ERROR, np.nan, result.margin))
@@ -220,7 +226,7 @@ class Requirement:
             return None
         rest = replace(measured, columns=columns, is_cut=True).robustness()
         is_settled = (holds and rest.holds[0]) or (fails and rest.fails[0])
-        return None if is_settled else f"{why}, too early to settle {self.passes_if}"
+        return None if is_settled else f"{why}, too early to settle {self}"
 
     def _respelt(self, columns: Columns) -> Columns:
         return {name: _spelt(columns[name], texts) if texts else columns[name] for name, texts in self.outputs.items()}
@@ -244,7 +250,7 @@ class Requirement:
             windowed = (each for each in walk(self.passes_if) if isinstance(each, Temporal) and each.window.reach)
             cut = [each for each in windowed if measured.timeline.ranges(each.window).cut.any()]
             return f"its trace ends at {time[-1]:g} s, too early to settle {cut[0]}"
-        return f"{self.passes_if} is undefined on its outputs, as in a division by zero"
+        return f"{self} is undefined on its outputs, as in a division by zero"
 
 
 def lasting(requirement: Requirement, declaration: Mapping[str, Any]) -> Requirement:

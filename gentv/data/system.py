@@ -12,7 +12,7 @@ from gentv.data.formulas import read_features
 from gentv.data.requirement import Requirement, lasting
 from gentv.data.space import InputSpace
 from gentv.errors import GenTVError, about
-from gentv.logic.temporal.syntax import parse_formula
+from gentv.logic.temporal.syntax import has_units, parse_formula
 
 _SECTIONS = ("simulator", "artifacts", "execution", "recorded", "budget", "features")
 _KEYS = ("description", *SPACE_KEYS, "requirements", *_SECTIONS, "constants", "documents")
@@ -101,7 +101,8 @@ def _requirement(name: Any, spec: Any) -> Requirement:
     where = f"requirement {_plain_name(name)!r}"
     spec = fields.mapping(spec, where, ("passes_if", "on_pass", "on_fail"), ["passes_if"])
     on_pass, on_fail = (fields.text(spec.get(key, ""), f"{where}: {key}") for key in ("on_pass", "on_fail"))
-    return Requirement(name, parse_formula(spec["passes_if"]), on_pass, on_fail)
+    text = spec["passes_if"]
+    return Requirement(name, parse_formula(text), on_pass, on_fail, written=text.strip() if has_units(text) else "")
 
 
 def _constants(spec: Any) -> tuple[float, float] | None:

@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gentv.data.requirement import Requirement, lasting
+from gentv.data.system import read_system
 from gentv.data.traces import CUT_SHORT, widened
 from gentv.errors import GenTVError
 from gentv.logic.temporal.syntax import parse_formula
@@ -234,3 +235,17 @@ def test_a_window_far_below_the_step_is_refused_unless_the_log_is_one_of_changes
     assert judged.verdict == ("error" if is_refused else "pass")
     assert ("far shorter" in judged.error and "--clock-unit" in judged.question) == is_refused
     assert lasting(requirement, {"duration": float(time[-1] - time[0])}).judge(outputs).verdict == "pass"
+
+
+@pytest.mark.parametrize(
+    ("text", "shown", "stored"),
+    [
+        ("always[20 us, 300 us](v > 1)", "always[20 us, 300 us](v > 1)", "always[2e-05, 0.0003](v > 1)"),
+        ("always[0,2](v>1)", "always[0, 2](v > 1)", "always[0, 2](v > 1)"),
+    ],
+)
+def test_a_window_is_shown_with_its_units_and_stored_in_seconds(text, shown, stored):
+    spec = {"inputs": {"x": {"type": "real", "low": 0, "high": 1}}, "requirements": {"r": {"passes_if": text}}}
+    (requirement,) = read_system("s", spec).requirements
+    assert (str(requirement), str(requirement.passes_if)) == (shown, stored)
+    assert requirement == requiring(stored)

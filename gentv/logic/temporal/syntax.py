@@ -32,6 +32,11 @@ def parse_formula(text: str) -> Formula:
     return _FormulaReader().read(text)
 
 
+def has_units(text: str) -> bool:
+    """Whether a window in it has a unit of time. The formula keeps only seconds."""
+    return any(_WITH_UNIT.fullmatch(end) for _, ends in re.findall(_WINDOWED, text) for end in ends.split(","))
+
+
 class _FormulaReader(Reader):
     grammar = (
         f"{Reader.grammar}. Over traces there are always(…), eventually[0, 5](…), until, not, implies, "
