@@ -65,7 +65,7 @@ def read_training(
 
 
 def read_runs(validator: Validator, runs: Source, given: Format, rule: VerdictRule, rows: RowRule) -> Runs:
-    """Of any source, to hold against a validator."""
+    """The runs of a table, a campaign, a journal or a study, to measure a validator on."""
     stored = fields.mapping(validator.provenance.get("verdicts", {}), "provenance: verdicts")
     passes_if = fields.text(stored["passes_if"], "provenance: passes_if") if "passes_if" in stored else None
     requirement = rows.requirement or validator.provenance.get("requirement")

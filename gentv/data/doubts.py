@@ -26,8 +26,8 @@ Outputs = Mapping[str, Any]
 
 class Doubt(NamedTuple):
     kind: str
-    """The clock states NO_UNIT; a column may be an OTHER_CLOCK; or an id shows SEVERAL vehicles.
-    IN_SECONDS takes a doubt away: the user said so, and long steps are then no sign of another unit."""
+    """NO_UNIT: the clock states none. OTHER_CLOCK: the column may be a second clock. SEVERAL: the column shows rows of
+    several vehicles. IN_SECONDS: the user gave that unit, so long steps are no sign of another."""
     column: str
     signals: list[str]
     """The outputs that it concerns."""

@@ -194,7 +194,7 @@ class Requirement:
         return Measured(self.passes_if, self._respelt(columns), time, traces.keys(), in_tables, clock)
 
     def _as_read(self, outputs: Mapping[str, Any]) -> tuple[Judgement, np.ndarray]:
-        """Whatever the file left open. With the instants of the traces that were judged."""
+        """The judgement before any doubt about the file is raised, and the times of the traces' samples."""
         try:
             measured = self._measured(outputs)
             holds, fails, margin = (each[0] for each in measured.robustness())

@@ -27,7 +27,7 @@ _EVEN_ROOM, _UNEVEN_ROOM = 5, 1000
 
 
 class UnusableTrace(Exception):
-    """The message says why, of "its" outputs."""
+    """The message says why, and calls the execution "it", as in "its output 'gap' has no samples"."""
 
 
 class Trace(NamedTuple):
@@ -216,7 +216,7 @@ def ends_early(time: np.ndarray, duration: float) -> bool:
 
 
 def _typed(given: Any, name: str, as_text: bool | None) -> np.ndarray:
-    """None takes either kind."""
+    """As text or as numbers. With `as_text` None, either will do."""
     values = samples(given)
     if values is not None and as_text and values.dtype != object and np.isnan(values).all():
         values = np.full(len(values), "", object)

@@ -23,6 +23,7 @@ def validators(
     parts: Sequence[Scored], thetas: Sequence[float], finder: ConflictFinder, seed: int
 ) -> dict[float, Validator]:
     """A validator for each θ. `parts` holds the assertions of one run of a method, or of each member of an ensemble."""
+    # A learner proposes for a few θ only. Those θ that get the same proposals share one search for conflicts.
     served: dict[tuple[float, ...], list[float]] = {}
     for theta in thetas:
         keys = tuple(min((key for key in part if key >= theta), default=max(part)) for part in parts)

@@ -39,7 +39,7 @@ class Procedure:
     features: Quantities | None = None
     """The quantities on offer; by default those of the system."""
     outputs: tuple[str, ...] = ()
-    """The other columns of the runs, after which no quantity is to be named."""
+    """The names of the runs' columns. No quantity is given one of them."""
 
     def __post_init__(self) -> None:
         if self.certify is not None and (not isinstance(self.certify, Real) or not 1e-12 <= self.certify <= 0.5):

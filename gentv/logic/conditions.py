@@ -205,7 +205,7 @@ def renamed(node: Any, names: Mapping[str, str]) -> Any:
 
 
 def to_text(node: Node, name: Callable[[str], str] = name_text) -> str:
-    """Text that parses back to the same tree. That of a condition is a Python expression."""
+    """Text that parses back to the same tree. `name` says how to write a variable."""
     match node:
         case Variable():
             return name(node.name)

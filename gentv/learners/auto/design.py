@@ -101,6 +101,7 @@ class Design:
         self.is_code = np.array([_is_code(source.name, runs) for source in self.sources], dtype=bool)
         self.is_summable = self.is_number & ~self.is_code
         self.flag_counts = np.bincount(self.inputs, self.is_flag)[self.inputs]
+        # A number's logarithm is the column after it. `twins` leads from either to the other.
         self.twins = {int(log) - 1: int(log) for log in np.flatnonzero(self.is_log)}
         self.twins |= {log: number for number, log in self.twins.items()}
         moments = np.array([_moments(source.read(runs.columns)) for source in self.sources]).reshape(-1, 2)

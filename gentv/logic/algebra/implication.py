@@ -23,7 +23,7 @@ def as_bound(term: Comparison) -> Bound:
     total = as_sum(Arithmetic("-", term.left, term.right))
     lead = next((weight for _, weight in total.weights if weight), Fraction(1))
     total = total.scaled(1 / lead)
-    # As text, the key is hashed once.
+    # Text keeps its hash, so the key is quicker to look up than trees and fractions would be.
     quantity = tuple((str(atom), str(weight)) for atom, weight in total.weights)
     return Bound(quantity, term.operator if lead > 0 else MIRRORED[term.operator], -total.offset)
 
@@ -55,5 +55,6 @@ def _entails(known: Bound, wanted: Bound) -> bool:
     if known.relation[0] != wanted.relation[0]:
         return False
     if known.value == wanted.value:
+        # At one value, < implies <=, but not the reverse.
         return len(known.relation) <= len(wanted.relation)
     return bool(RELATIONS[wanted.relation](known.value, wanted.value))

@@ -83,4 +83,5 @@ def implied_bounds(term: Comparison, box: Box) -> dict[str, Interval]:
 
 
 def _down(value: float) -> float:
+    """A little lower, by more than rounding can have added."""
     return value - abs(value) * 1e-15 if value < math.inf else 1e308

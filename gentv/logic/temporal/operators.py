@@ -100,5 +100,5 @@ def outside(node: Any, kinds: tuple[type, ...]) -> set[str]:
 
 
 def runs_through(node: Temporal | Reduction) -> set[str]:
-    """The names whose samples or rows it goes through, unless they are single values."""
+    """The names whose samples or rows it goes through: all but those inside a further reduction."""
     return {name for each in node.operands for name in outside(each, (Reduction,))}

@@ -151,7 +151,7 @@ class Measured:
 
     def _comparison(self, term: Comparison) -> Robustness:
         sides = [self._value(term.left), self._value(term.right)]
-        # The time itself runs on between the samples.
+        # In `time > 5`, the time does not hold its last sample as other traces do, but runs on between the samples.
         named = list(self._times_named(term))
         for time in named:
             sides[term.right == Variable(self.clock or "")] = self.timeline.middles_rounded_to(time)
@@ -223,7 +223,7 @@ def _compared(term: Comparison, left: Any, right: Any) -> Robustness:
 
 
 def _signed(part: Robustness) -> np.ndarray:
-    """One array, as `windows` takes it."""
+    """One array, as `windows.py` takes it: positive where it holds, negative where it fails, and 0 where open."""
     signed = part.margin.copy()
     zeros = np.flatnonzero(signed == 0)
     signed[zeros] = np.where(part.holds[zeros], _BARELY, -_BARELY)

@@ -20,7 +20,7 @@ def is_final(term: Comparison, left: Any, right: Any) -> Any:
 
 
 def drift_of(term: Comparison) -> float:
-    """Of its left side against its right, with more samples or rows."""
+    """Which way `left - right` can move with more samples or rows, in the terms of `_drift`."""
     return _together(_drift(term.left), -_drift(term.right))
 
 

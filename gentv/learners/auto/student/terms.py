@@ -81,9 +81,9 @@ class Vocabulary:
         self.thresholds: list[np.ndarray] = []
         self.bins: list[np.ndarray] = []
         self.costs: list[np.ndarray] = []
-        """Of a term, by its threshold."""
+        """What a term costs to read, for each quantity and threshold."""
         self.prices: list[float] = []
-        """Of the quantity itself, which is read once however many terms have it."""
+        """What each quantity costs to read. That is paid once, however many terms have it."""
         self._seen = cache(lambda name: frozenset(sample.columns[name].tolist()) & set(self.space.inputs[name].values))
         self.covers = lru_cache(maxsize=_REMEMBERED_RULES)(self._covers)
         self.look_alike = cache(self._look_alike)
