@@ -70,7 +70,8 @@ def main() -> None:
         row = {"method": method, "kind": kind, "problems": 1}
         started = time.process_time()
         for name, risk in (("plain", None), ("certified", args.certify)):
-            validator = Procedure(method, seed, risk, ranked=False).learn(runs, args.theta).validator
+            procedure = Procedure(method, seed, risk, ranked=False)
+            validator = procedure.learn_each(runs, [args.theta])[args.theta].validator
             row[f"{name}_false"], row[f"{name}_decided"] = truth(validator, fresh, chances)
         rows.append(row | {"certified_any": bool(validator.assertions), "cpu_s": time.process_time() - started})
     result = pd.DataFrame(rows).assign(all="all")

@@ -45,11 +45,7 @@ class _Compound:
 
 
 def in_english(
-    assertion: Assertion | Candidate,
-    space: InputSpace,
-    outcomes: Mapping[str, str] | None = None,
-    *,
-    plain: bool = False,
+    assertion: Assertion | Candidate, space: InputSpace, outcomes: Mapping[str, str], *, plain: bool = False
 ) -> str:
     """One sentence that stands on its own. Inputs that the glossary leaves out go by their names.
 
@@ -82,8 +78,8 @@ def facets(assertion: Assertion | Candidate, space: InputSpace, outcomes: Mappin
     return tuple(in_english(Candidate(term, assertion.verdict), space, outcomes) for term in first.values())
 
 
-def _outcome(assertion: Assertion | Candidate, outcomes: Mapping[str, str] | None) -> str:
-    outcome = " ".join((outcomes or {}).get(assertion.verdict, "").split()).rstrip(".")
+def _outcome(assertion: Assertion | Candidate, outcomes: Mapping[str, str]) -> str:
+    outcome = " ".join(outcomes.get(assertion.verdict, "").split()).rstrip(".")
     return outcome or _PLAIN_OUTCOMES[assertion.verdict]
 
 

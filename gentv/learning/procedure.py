@@ -63,9 +63,6 @@ class Procedure:
         """A method's own guard rests on its model. A cap that the user asks for is checked on held-out tests too."""
         return self.certify is None and self.max_missed is not None and self.max_missed < 1
 
-    def learn(self, runs: Runs, theta: float) -> Learned:
-        return self.learn_each(runs, [theta])[theta]
-
     def learn_each(self, runs: Runs, thetas: Sequence[float]) -> dict[float, Learned]:
         """Several θ at little more than the cost of one."""
         self.check(runs, thetas)

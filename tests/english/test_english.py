@@ -196,7 +196,7 @@ def test_powers_products_and_ratios_read_plainly(expression, symbols, words):
     quantity = read_expression(expression, "q")
     assert formula(quantity) == symbols
     assert definition("q", quantity, SPACE) == f"q is {words}."
-    alone = in_english(Candidate(compare(quantity, ">", 7.3e6), "fail"), SPACE, plain=True)
+    alone = in_english(Candidate(compare(quantity, ">", 7.3e6), "fail"), SPACE, {}, plain=True)
     assert alone == f"If {words} is more than 7,300,000, then the test fails."
 
 

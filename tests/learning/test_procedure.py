@@ -23,7 +23,7 @@ SYSTEM = read_system("square", {**SQUARE.declaration, "requirements": {"r": {"pa
 
 
 def learn_validator(runs, theta, **settings):
-    return Procedure(ranked=False, **settings).learn(runs, theta)
+    return Procedure(ranked=False, **settings).learn_each(runs, [theta])[theta]
 
 
 def estimated(runs, theta, system=SYSTEM, **settings):

@@ -26,7 +26,8 @@ pytestmark = pytest.mark.filterwarnings("error")
 def test_a_law_is_found_and_named_once(law, limit):
     columns = uniform(250, a=(1, 10), b=(1, 10), c=(1, 10), d=(20, 30), e=(2, 18))
     condition = parse(f"{law} > {limit}")
-    validator = Procedure(ranked=False).learn(runs_of(columns, evaluate(condition, columns)), 0.9).validator
+    runs = runs_of(columns, evaluate(condition, columns))
+    validator = Procedure(ranked=False).learn_each(runs, [0.9])[0.9].validator
     assert [each.size for each in validator.assertions] == [1, 1]
     (found,) = validator.quantities.values()
     assert abs(spearmanr(values_of(found, columns), values_of(condition.left, columns))[0]) > 0.998

@@ -157,7 +157,8 @@ def test_rare_failures_are_not_called_passing_and_are_ranked_first():
     train, test = five_numbers(500, 0), five_numbers(5000, 1)
     failed = fails(test, 3)
     assert failed.mean() < 0.05
-    guarded, careless = (Procedure(max_missed=cap).learn(runs_of(train, fails(train, 2)), 0.9) for cap in (None, 1))
+    runs = runs_of(train, fails(train, 2))
+    guarded, careless = (Procedure(max_missed=cap).learn_each(runs, [0.9])[0.9] for cap in (None, 1))
     said = guarded.validator.decide(test)
     assert (said[failed] == "pass").mean() < 0.05 < (careless.validator.decide(test)[failed] == "pass").mean()
     assert (said == "pass").mean() > 0.6
@@ -167,7 +168,8 @@ def test_rare_failures_are_not_called_passing_and_are_ranked_first():
 @pytest.mark.parametrize(("failures", "says"), [(0, "no run failed"), (3, "about 400 more runs")])
 def test_too_few_failures_support_no_skipping(failures, says):
     columns = five_numbers(200, 0)
-    learned = Procedure().learn(runs_of(columns, np.argsort(np.argsort(-columns["a"])) < failures), 0.9)
+    runs = runs_of(columns, np.argsort(np.argsort(-columns["a"])) < failures)
+    learned = Procedure().learn_each(runs, [0.9])[0.9]
     assert not any(each.verdict == "pass" for each in learned.validator.assertions)
     assert says in learned.warnings[0]
 
