@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import hashlib
+import os
+import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -26,6 +29,8 @@ if TYPE_CHECKING:
     from gentv.formats.tables import Table
 
 _KEYS = ("train", "reruns", "test", "rename", "run_id", "clock", "clock_unit", "where", "element", "traces")
+# A suffix, or a folder's separator.
+_FILE_NAME = re.compile(r"\.[A-Za-z]|[/\\]")
 
 
 def recorded_files(system: System, root: Path | None, reruns: int) -> list[str]:
@@ -52,6 +57,26 @@ def _folder_hash(path: str) -> str:
     from gentv.formats.readers.many_files import files_among
 
     return hashlib.sha256("".join(map(file_hash, files_among([path]))).encode()).hexdigest()
+
+
+def traces_hash(paths: Sequence[str]) -> str:
+    """Of the files that these tables name in their cells. A trace may change while its table stays the same."""
+    files = sorted({file for path in map(Path, paths) if path.is_file() for file in _files_named(path)})
+    return hashlib.sha256("".join(map(file_hash, files)).encode()).hexdigest()
+
+
+def _files_named(path: Path) -> list[Path]:
+    from gentv.formats.tables import read_batches
+
+    files: list[Path] = []
+    with suppress(GenTVError):  # The job will say what is wrong with the table.
+        for batch in read_batches(path):
+            cells = {cell for at in range(len(batch.names)) for cell in batch.text(at).to_pylist()}
+            named = (path.parent / cell.strip().replace("\\", "/") for cell in cells if _FILE_NAME.search(cell))
+            files += filter(os.path.isfile, named)
+            if not files:
+                break  # A long log of time steps need not be read to its end.
+    return files
 
 
 def import_tables(

@@ -6,7 +6,7 @@ from gentv.data.declaration import read_space
 from gentv.data.requirement import ERROR, FAIL, PASS
 from gentv.errors import GenTVError
 from gentv.study.fetching import fetch
-from gentv.study.recorded import import_tables
+from gentv.study.recorded import import_tables, traces_hash
 
 SPACE = {"inputs": {"x": {"type": "real", "low": 0, "high": 9}}}
 
@@ -24,6 +24,17 @@ def imported(folder, *tables, passes_if="gap > 0"):
 def test_reruns_are_matched_by_row_and_a_missing_output_is_no_verdict(tmp_path):
     verdicts = imported(tmp_path, "x,gap\n1,2\n1,-2\n3,1\n", "x,Distance\n1,ERROR\n1,\n3,-1\n")
     assert verdicts == [[PASS, ERROR], [FAIL, ERROR], [PASS, FAIL]]
+
+
+@pytest.mark.parametrize("cell", ["a.csv", "traces/a.csv", "traces\\a.csv", "traces/forces"])
+def test_an_edit_to_a_trace_that_a_table_names_is_noticed(tmp_path, cell):
+    (tmp_path / "traces").mkdir()
+    (table := tmp_path / "runs.csv").write_text(f"x,log\n1,{cell}\n2,absent.csv\n3,\n")
+    hashes = []
+    for gap in (1, 1, -1):
+        (tmp_path / cell.replace("\\", "/")).write_text(f"time,gap\n0,{gap}\n")
+        hashes.append(traces_hash([str(table)]))
+    assert hashes[0] == hashes[1] != hashes[2]
 
 
 def test_words_as_verdicts(tmp_path):

@@ -9,7 +9,7 @@ from gentv.errors import GenTVError
 from gentv.learners.catalog import METHODS
 from gentv.study.console import Console
 from gentv.study.jobs import code
-from gentv.study.recorded import fingerprints, recorded_files
+from gentv.study.recorded import fingerprints, recorded_files, traces_hash
 from gentv.study.workarounds import mend_scheduler
 
 

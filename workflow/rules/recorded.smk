@@ -10,6 +10,9 @@ TABLE_HASHES = {
     case: [f"commit {STUDY.data_root.name}"] * len(paths) if FETCHED else checked(fingerprints, paths)
     for case, paths in TABLES.items()
 }
+TRACE_HASHES = {
+    case: traces_hash(paths) for case, paths in TABLES.items() if STUDY.cases[case].requirement.temporal and not FETCHED
+}
 
 if FETCHED:
 
@@ -45,6 +48,7 @@ rule import_tables:
         # Named and hashed here, not inputs: a file that is only touched must not rerun what follows.
         tables=lambda wildcards: TABLES[wildcards.case],
         hashes=lambda wildcards: TABLE_HASHES[wildcards.case],
+        traces=lambda wildcards: TRACE_HASHES.get(wildcards.case),
         job=lambda wildcards: {
             "space": STUDY.cases[wildcards.case].space,
             "passes_if": str(STUDY.cases[wildcards.case].requirement.passes_if),
