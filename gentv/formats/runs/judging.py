@@ -27,7 +27,7 @@ from gentv.formats.runs.verdicts import Verdicts
 from gentv.formats.tables.clocks import NO_CLOCK, Clock, find_clock, may_be_clock, no_clock, read_clock
 from gentv.formats.tables.codes import first_rows
 from gentv.formats.tables.matching import input_positions
-from gentv.formats.tables.outputs import output_column
+from gentv.formats.tables.outputs import output_column, output_unit
 from gentv.formats.tables.own_columns import refuse_own
 from gentv.formats.units import split_unit
 from gentv.logic.conditions import walk
@@ -211,8 +211,9 @@ def _recordings(
 
 
 def _column(table: Table, position: int, name: str, requirement: Requirement, units: dict[str, str]) -> np.ndarray:
-    if not (as_text := bool(requirement.outputs[name])) and (unit := table.unit(position)):
-        units.setdefault(name, unit)
+    as_text = bool(requirement.outputs[name])
+    if not as_text and name not in units and (unit := output_unit(table, position, name)):
+        units[name] = unit
     return output_column(table, position, as_text, units.get(name, ""))
 
 

@@ -14,8 +14,7 @@ from gentv.errors import GenTVError
 from gentv.formats.readers.table import Table, abridged, log
 from gentv.formats.runs.pass_values import Tally, listed, meanings_around, meanings_by_convention
 from gentv.formats.tables.codes import distinct_cells
-from gentv.formats.tables.numbers import read_quantities
-from gentv.formats.tables.outputs import judge_table
+from gentv.formats.tables.outputs import judge_table, output_unit
 from gentv.formats.tables.own_columns import own_positions, refuse_own
 from gentv.formats.tables.vocabulary import FAMILIES, NO_VERDICT, TRUTHS, verdict_key
 from gentv.formats.units import converted
@@ -179,16 +178,8 @@ def _from_condition(tables: Sequence[Table], passes_if: str, units: dict[str, st
     requirement, first = Requirement("passes_if", condition), tables[0]
     for name in (name for name, texts in requirement.outputs.items() if not texts and name not in units):
         stated = (table.unit(table.position(name)) for table in tables)
-        read = read_quantities(first, first.position(name))
-        if scales := " and in ".join(each or "no unit" for each in read.scales):
-            raise GenTVError(
-                f"{first.source}: {name!r} has numbers in {scales}, so it is open which unit --passes-if means. "
-                f"Put that unit in the column's name, as in '{name} [V]'."
-            )
-        if unit := read.unit or next(filter(None, stated), ""):
+        if unit := output_unit(first, first.position(name), name) or next(filter(None, stated), ""):
             units[name] = unit
-        if read.doubt:
-            log.warning(f"{first.source}: {name!r} {read.doubt}. A unit in its name, as in '{name} [V]', settles it.")
     if percentages := [name for name, unit in units.items() if unit == "%"]:
         log.warning(f"{listed(percentages)} holds percentages. In --passes-if, write 30 for 30%, and not 0.3.")
     how = f"a run passes if {condition}" + "".join(f", with {name} in {unit}" for name, unit in units.items())

@@ -11,6 +11,7 @@ import xlwt
 
 import gentv
 from gentv.data.declaration import read_space
+from gentv.errors import GenTVError
 from gentv.formats.runs.assembly import infer_runs, read_tables
 from gentv.formats.runs.inference import Choices
 from gentv.formats.runs.verdicts import VerdictRule
@@ -137,3 +138,22 @@ def test_a_unit_in_any_notation(unit, wanted, value):
 @pytest.mark.parametrize("text", ["9**9**9", "m^9^9", "m⁹⁹ ⁹⁹", "m²**2", "cubic m cubed", "m squared squared"])
 def test_text_is_never_calculated_with(text):
     assert not are_known(text)
+
+
+def _log(gaps, unit):
+    rows = [(run, time, 10 + run, f"{gap}{unit}") for run, gap in enumerate(gaps) for time in range(4)]
+    return pd.DataFrame(rows, columns=["run", "time", "speed", "gap"])
+
+
+@pytest.mark.parametrize("passes_if", ["gap > 2", "always(gap > 2)"])
+def test_a_unit_in_the_cells_of_a_log_holds_for_newer_runs(passes_if):
+    rule = VerdictRule(passes_if=passes_if)
+    for log in (_log([1, 3, 1.5, 4], " m"), _log([100, 300, 150, 400], " cm")):
+        assert infer_runs(read_tables(log), rule, Choices()).fails.tolist() == [1, 0, 1, 0]
+    assert rule.units == {"gap": "m"}
+
+
+@pytest.mark.parametrize("passes_if", ["gap > 2", "always(gap > 2)"])
+def test_a_log_in_several_scales_is_refused(passes_if):
+    with pytest.raises(GenTVError, match="open which unit"):
+        infer_runs(read_tables(_log(["250m", "3", "900m", "800m"], "V")), VerdictRule(passes_if=passes_if), Choices())
