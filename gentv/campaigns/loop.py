@@ -34,6 +34,8 @@ _RERUNS_WHILE_GREEN, _RERUNS_WHILE_RED = 0.2, 0.05
 """The share of a limited campaign that reruns may take while it searches for changes."""
 _LAST_EXECUTIONS = 16
 """The end of a budget, at most a fifth of it, in which reruns that could turn the gate red go before new tests."""
+_MOST_FOLLOW_UPS = 40
+"""The executions that may go to finding out whether errors with no pattern have a cause."""
 
 
 def run_campaign(
@@ -168,12 +170,23 @@ class _Campaign:
         """The audits of the tests that are left once all that might err are deferred. Empty if that spoils them."""
         if not (skipped := len(self.ledger.waiting())):
             return {}
-        self.chooser.defer_fringe()
+        self._follow_up_errors()
+        if len(self.ledger.waiting()):
+            self.chooser.defer_fringe()
         if (left := len(self.ledger.waiting())) in (0, skipped):
             return audits if left else {}
         audits = {name: set_aside(each, skipped - left) for name, each in audits.items()}
         too_wide = any(each.interval[1] > 1 - self.settings.theta + 1e-12 for each in audits.values())
         return {} if self.settings.certify and too_wide else audits
+
+    def _follow_up_errors(self) -> None:
+        """One or two errors show no pattern, yet they may be all that was seen of a region that errs."""
+        ledger, left = self.ledger, _MOST_FOLLOW_UPS
+        errors = np.flatnonzero(ledger.erred & ledger.inside).tolist()
+        while errors and len(rows := self.chooser.like_an_error(errors.pop())[:left]):
+            ledger.execute(rows, "like an error")
+            errors += rows[ledger.erred[rows]].tolist()
+            left -= len(rows)
 
     def _execute_undecided(self, rows: np.ndarray, said: Mapping[str, np.ndarray], doubts: np.ndarray) -> bool:
         """Learn, and execute those of `rows` on which no assertion agrees with `said`. Is the rest ready to audit?"""

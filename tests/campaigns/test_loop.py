@@ -222,6 +222,24 @@ def test_errors_that_only_the_audit_meets_are_not_predicted_to_pass(believing, m
     assert not certify or outcome.audits["r"].interval[1] <= 0.1
 
 
+def test_a_region_that_errs_is_not_predicted_though_the_campaign_met_it_only_once(believing):
+    suite = believing(sampled(beyond(0.3), 1500), beyond(0.3))
+    learn, y = insisting(passes="x <= 0.3", fails="x > 0.3"), suite.columns["y"]
+    executed = ~campaign(suite, learn).ledger.pending
+    erring = y < np.sort(y[executed])[1]
+    assert erring.sum() > 10
+    outcome = campaign(suite, learn, erring.__getitem__)
+    assert outcome.predicted.mean() > 0.7
+    assert not outcome.predicted[erring].any()
+
+
+def test_crashes_at_random_cost_few_executions(believing):
+    suite = believing(sampled(beyond(0.3), 1500), beyond(0.3))
+    outcome = campaign(suite, insisting(passes="x <= 0.3", fails="x > 0.3"), lambda row: row % 7 == 0)
+    assert 0 < summary_of(outcome)["executed_as"]["like an error"] <= 40
+    assert outcome.audits["r"].skipped == outcome.predicted.sum() > 1200
+
+
 def test_each_audit_of_a_campaign_gets_half_the_risk_of_the_one_before(believing, monkeypatch):
     attempts, suite = [], believing(sampled(beyond(0.5), 1500), lambda x, y: (x > 0.5) & (x <= 0.8))
     monkeypatch.setattr(spot_check, "stages", lambda *given: attempts.append(given[-1]) or stages(*given))

@@ -6,7 +6,7 @@ import numpy as np
 
 from gentv.campaigns.choosing.boundary import boundary
 from gentv.campaigns.choosing.cube import Cube
-from gentv.campaigns.choosing.errors import LIKELY, ErrorForecast
+from gentv.campaigns.choosing.errors import LIKELY, ErrorForecast, alike
 from gentv.campaigns.choosing.forecast import Forecaster
 from gentv.campaigns.choosing.likeliest import in_turns, likeliest
 from gentv.campaigns.choosing.spread import spread
@@ -50,6 +50,12 @@ class Chooser:
         """Also the tests that might err. They are worth trying for a failure, but must not be predicted."""
         chances = self._chances_of_erring()
         self._ledger.deferred |= chances > min(np.median(chances[self._ledger.waiting()]) + _FRINGE, LIKELY)
+
+    def like_an_error(self, row: int) -> np.ndarray:
+        """Tests that tell a crash at random from a region that errs. None once the errors show a pattern."""
+        if not len(rows := self._ledger.waiting()) or self._chances_of_erring().any():
+            return _NO_ROWS
+        return alike(self.forecaster.points, self.forecaster.inputs, row, rows)
 
     def _chances_of_erring(self) -> np.ndarray:
         """For each test of the suite; 0 for one that was executed, or lies outside the input space."""

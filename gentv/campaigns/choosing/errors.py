@@ -10,6 +10,7 @@ LIKELY = 0.3
 _TREES, _MOST_TESTS = 40, 2000
 _BEYOND_LUCK = 2.5
 """In standard errors."""
+_NEAREST = 3
 
 
 class ErrorForecast:
@@ -45,3 +46,14 @@ class ErrorForecast:
         """A simulator often errs at the very end of a range, as at a speed of 0, and works right beside it."""
         singles = points[:, self._cube.singles]
         return np.hstack([*self._cube.traits(points), singles == 0, singles == 1])
+
+
+def alike(points: np.ndarray, inputs: np.ndarray, row: int, rows: np.ndarray) -> np.ndarray:
+    """Those of `rows` that would err too if the error in `row` had a cause: the nearest, and the nearest in each input.
+
+    `inputs` numbers the input of each column of `points`.
+    """
+    squares = (points[rows] - points[row]) ** 2
+    overall = squares.sum(axis=1).round(9)
+    by_input = [np.lexsort((overall, squares[:, inputs == each].sum(axis=1).round(9)))[0] for each in np.unique(inputs)]
+    return rows[list(dict.fromkeys([*np.argsort(overall, kind="stable")[:_NEAREST], *by_input]))]

@@ -24,6 +24,7 @@ _WHY_EXECUTED = {
     "search": "made in the search for failures",
     "boundary": "chosen to find the boundary",
     "baseline": "chosen to find changes",
+    "like an error": "like a test that erred",
     "erring": "put last, as likely to err",
     "audit": "audit",
     "few left": "too few tests left to audit",
