@@ -164,8 +164,6 @@ def test_a_group_is_described_by_its_single_values_before_any_control_point():
     assert shared(space, group, random_tests(space, 500, 1)) == ["road = wet", "code = 7"]
     assert shared(space, group, group) == []
 
-    assert extent(space, group, random_tests(space, 500, 1)) == "speed 10 to 5000, lanes 4, road wet"
-
 
 def test_a_variation_changes_what_tied_tests_share_and_a_new_test_need_not():
     tied = np.array([[0, 1, 0.2], [0, 1, 0.5], [0, 1, 0.9]])

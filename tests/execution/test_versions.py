@@ -42,13 +42,14 @@ def opened():
     return open_journal(Path("journal").absolute(), read_spec(system()), {})
 
 
-def released(seconds=0.0, **notes):
+def released(began=None, **notes):
     """A folder that lists no loaded files, with an execution that has just ended."""
     time.sleep(0.02)
     folder = Path("journal/s", name_of(identity() | notes)).absolute()
     write_json(folder / "simulator.json", {"version": 2, **identity(), **notes})
     journal = Journal(folder)
-    journal.add(folder.name, {"outputs": {"y": 1}, "seconds": seconds})
+    ended = time.time()
+    journal.add(folder.name, {"outputs": {"y": 1}, "time": ended, "seconds": ended - (began or ended)})
     journal.close()
     time.sleep(0.02)
     return folder
@@ -131,7 +132,7 @@ def test_a_released_folder_forgives_only_the_data_that_its_executions_wrote(duri
     began = time.time()
     time.sleep(0.02)
     Path(during or "notes.txt").write_text("2")
-    folder = released(seconds=time.time() - began + 0.02)
+    folder = released(began)
     Path(after or "notes.txt").write_text("2")
     assert (opened().folder == folder) == is_reused
 

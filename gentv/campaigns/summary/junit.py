@@ -43,4 +43,4 @@ def _message(requirement: Requirement, execution: Execution) -> str:
         return judgement.error
     when = "" if judgement.time is None else f" at {judgement.time:g} s"
     margin = f", by {abs(judgement.margin):.4g}" if math.isfinite(judgement.margin) else ""
-    return f"{requirement.on_fail}: " * bool(requirement.on_fail) + f"{requirement.passes_if} is broken{when}{margin}"
+    return f"{requirement.on_fail}: " * bool(requirement.on_fail) + f"{requirement} is broken{when}{margin}"

@@ -112,7 +112,7 @@ def _check_fmu(fmu: Fmu, system: System) -> None:
     for requirement in system.requirements:
         if requirement.temporal and not traced and fmu.traced(0):
             raise GenTVError(
-                f"{requirement.passes_if} needs traces, but the FMU's would hold over {MOST_TRACE_VALUES:,} numbers. "
+                f"{requirement} needs traces, but the FMU's would hold over {MOST_TRACE_VALUES:,} numbers. "
                 "Name fewer `outputs` or set a longer `step` under `simulator`."
             )
         if problem := requirement.misfit(outputs):
