@@ -1,4 +1,5 @@
 import doctest
+import pkgutil
 
 import joblib
 import pytest
@@ -26,3 +27,8 @@ def test_the_same_bytes_on_any_number_of_cores(tmp_path, monkeypatch):
         gentv.learn(tmp_path / "runs.csv", "verdict", estimate=True).save(tmp_path / f"{cores}.json")
     assert "estimate" in gentv.load(tmp_path / "1.json").evidence
     assert (tmp_path / "1.json").read_bytes() == (tmp_path / "2.json").read_bytes()
+
+
+def test_a_folder_that_a_released_gentv_init_made_finds_what_it_imports(root):
+    for name in (root / "tests/samples/workflow_imports.txt").read_text().split():
+        assert pkgutil.resolve_name(name), name
