@@ -20,7 +20,6 @@ from gentv.formats.runs.row_rule import RowRule
 from gentv.formats.runs.verdicts import VerdictRule
 from gentv.formats.tables import Format, Source
 from gentv.given_runs import Names, as_names, read_runs, read_training, verdict_rule
-from gentv.given_runs import runs_for as runs_for  # The first release had it in this module.
 from gentv.learners.catalog import METHODS
 from gentv.learning.described import learn_described
 from gentv.learning.procedure import Procedure
