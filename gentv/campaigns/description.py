@@ -10,7 +10,7 @@ from gentv.data.runs import Runs
 from gentv.learners.features import round_between
 from gentv.learning.ladder import Fit
 from gentv.logic.arrays import evaluate
-from gentv.logic.conditions import Condition, all_of, among, any_of, compare
+from gentv.logic.conditions import NEGATED, Comparison, Condition, all_of, among, any_of, compare
 from gentv.validator.assertion import Assertion, Candidate, score
 
 _FEWEST, _MOST_TERMS = 3, 3
@@ -28,7 +28,7 @@ def described(ledger: Ledger, these: np.ndarray, others: np.ndarray, learn: Fit,
     runs = replace(Runs.of(ledger.space, ledger.at(rows), these[rows]), selected=True)
     if runs.failed.sum() < _FEWEST:
         return []
-    best = _plain(runs)
+    best = max(_plain(runs), _several_causes(runs), key=lambda each: _fit(each, runs))
     to_beat = _fit(best, runs) + _FOR_PLAINNESS * bool(best)
     for validator in learn(runs, _THETAS, seed).values() if to_beat < 1 else ():
         found = [each.condition for each in validator.assertions if each.verdict == "fail"]
@@ -56,6 +56,22 @@ def _plain(runs: Runs) -> list[Condition]:
         terms.append(term)
         left = options[term]
     return [all_of(terms)] if terms else []
+
+
+def _several_causes(runs: Runs) -> list[Condition]:
+    """A few limits on single inputs. Beyond each lie only tests to describe, and more of them than chance would put."""
+    if runs.failed.all():
+        return []
+    of_the_others = _limits(replace(runs, passes=runs.fails, fails=runs.passes), np.ones(len(runs), bool))
+    limits = [replace(each, operator=NEGATED[each.operator]) for each in of_the_others if isinstance(each, Comparison)]
+    options: dict[Condition, np.ndarray] = {each: evaluate(each, runs.columns) for each in limits}
+    options = {each: met for each, met in options.items() if runs.failed.mean() ** met.sum() < _BY_CHANCE / len(limits)}
+    found, left = [], runs.failed
+    for each in sorted(options, key=lambda each: -options[each].sum())[:_MOST_TERMS]:
+        if (left & options[each]).any():
+            found.append(each)
+            left = left & ~options[each]
+    return found
 
 
 def _limits(runs: Runs, left: np.ndarray) -> Iterator[Condition]:

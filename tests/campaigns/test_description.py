@@ -35,3 +35,9 @@ def test_a_formula_is_taken_where_no_limits_fit_but_only_if_it_covers_most():
 def test_tests_that_lie_anywhere_are_seldom_described():
     rng = np.random.default_rng(0)
     assert sum(bool(conditions(rng.permutation(200) < 6)) for _ in range(100)) <= 10
+
+
+def test_two_causes_get_a_limit_each_rather_than_a_formula_that_joins_them():
+    low, high = conditions((X < 0.1) | (Y > 0.96), "x < 0.1 or y * y > 0.9216")
+    assert re.fullmatch(r"x < 0.(1|09\d*|10\d+)", low)
+    assert re.fullmatch(r"y > 0.9[56]\d*", high)
