@@ -73,6 +73,8 @@ class Audit:
     convincing: bool
     risk: float = RISK
     """Its part of the campaign's."""
+    taken_out: int = 0
+    """The tests that the sample left and that are no longer skipped. A larger sample would be drawn from them too."""
 
 
 def smallest_audit(theta: float) -> int:
@@ -137,7 +139,7 @@ def size_to_halve(audit: Audit, passing: int) -> int | None:
 
     `passing` counts the skipped tests that are called passing.
     """
-    total, share = audit.audited + audit.skipped, passing / max(audit.skipped, 1)
+    total, share = audit.audited + audit.skipped + audit.taken_out, passing / max(audit.skipped, 1)
 
     def is_enough(size: int) -> bool:
         missed, left = round(audit.missed * size / audit.audited), round(share * (total - size))
@@ -151,7 +153,7 @@ def without(audit: Audit, tests: int, wrong: int, missed: int) -> Audit:
     rest = audit.skipped - tests
     low, high = (min(max((end * audit.skipped - wrong) / rest, 0.0), 1.0) for end in audit.interval)
     fewest, most = (min(max(end - missed, 0), rest) for end in audit.left)
-    return replace(audit, skipped=rest, interval=(low, high), left=(fewest, most))
+    return replace(audit, skipped=rest, interval=(low, high), left=(fewest, most), taken_out=audit.taken_out + tests)
 
 
 def set_aside(audit: Audit, tests: int) -> Audit:

@@ -228,3 +228,8 @@ def test_the_size_that_halves_the_bound_is_the_smallest_that_does(missed):
 def test_tests_that_are_set_aside_may_have_been_all_of_the_wrong_ones_or_none():
     after = set_aside(Audit(100, 3, 1000, (0.03, 0.1), 1, (25, 60), 0, 0, True), tests=20)
     assert (after.skipped, after.left, after.interval) == (980, (5, 60), pytest.approx((10 / 980, 100 / 980)))
+
+
+def test_the_audit_that_halves_the_bound_is_drawn_from_the_tests_set_aside_too():
+    whole = finding(Counts(50, 0, 50, 0, 221, 221, 9), Settings(), 0.01)
+    assert size_to_halve(set_aside(whole, 35), 186) == size_to_halve(whole, 221)
