@@ -36,6 +36,8 @@ _LAST_EXECUTIONS = 16
 """The end of a budget, at most a fifth of it, in which reruns that could turn the gate red go before new tests."""
 _MOST_FOLLOW_UPS = 40
 """The executions that may go to finding out whether errors with no pattern have a cause."""
+_FOLLOW_UP_STEPS = (1, 4, 12)
+"""How many tests are taken from a lead. It is followed to the next step only if one of them errs."""
 
 
 def run_campaign(
@@ -171,8 +173,7 @@ class _Campaign:
         if not (skipped := len(self.ledger.waiting())):
             return {}
         self._follow_up_errors()
-        if len(self.ledger.waiting()):
-            self.chooser.defer_fringe()
+        self.chooser.defer_fringe()
         if (left := len(self.ledger.waiting())) in (0, skipped):
             return audits if left else {}
         audits = {name: set_aside(each, skipped - left) for name, each in audits.items()}
@@ -182,11 +183,18 @@ class _Campaign:
     def _follow_up_errors(self) -> None:
         """One or two errors show no pattern, yet they may be all that was seen of a region that errs."""
         ledger, left = self.ledger, _MOST_FOLLOW_UPS
-        errors = np.flatnonzero(ledger.erred & ledger.inside).tolist()
-        while errors and len(rows := self.chooser.like_an_error(errors.pop())[:left]):
-            ledger.execute(rows, "like an error")
-            errors += rows[ledger.erred[rows]].tolist()
-            left -= len(rows)
+        for error in self.chooser.unforeseen_errors():
+            leads = self.chooser.like_an_error(error) if left else []
+            for size in _FOLLOW_UP_STEPS:
+                if not leads:
+                    break
+                steps = [each[ledger.pending[each]][:size] for each in leads]
+                rows = in_turns(steps, left)
+                # A lead that has erred once is expected to err again, which must not look like a broken simulator.
+                ledger.deferred[rows] = size > 1
+                ledger.execute(rows, "like an error")
+                left -= len(rows)
+                leads = [each for each, step in zip(leads, steps, strict=True) if ledger.erred[step].any()]
 
     def _execute_undecided(self, rows: np.ndarray, said: Mapping[str, np.ndarray], doubts: np.ndarray) -> bool:
         """Learn, and execute those of `rows` on which no assertion agrees with `said`. Is the rest ready to audit?"""

@@ -6,6 +6,8 @@ from gentv.campaigns.audit import stages
 from gentv.campaigns.choosing.chooser import Chooser
 from gentv.campaigns.choosing.forecast import Forecaster
 from gentv.campaigns.summary import words
+from gentv.data.declaration import read_space
+from gentv.data.runs import Runs
 from tests.campaigns.replay import campaign, summary_of, told
 from tests.known_truth import beyond, insisting, sampled
 
@@ -231,6 +233,16 @@ def test_a_region_that_errs_is_not_predicted_though_the_campaign_met_it_only_onc
     outcome = campaign(suite, learn, erring.__getitem__)
     assert outcome.predicted.mean() > 0.7
     assert not outcome.predicted[erring].any()
+
+
+def test_a_thin_slab_that_errs_is_found_among_eight_inputs_beside_another_region(believing):
+    space = read_space({"inputs": {name: {"type": "real", "low": 0, "high": 1} for name in "xyabcdef"}})
+    columns = space.draw(2000, np.random.default_rng(1))
+    suite = believing(Runs.of(space, columns, columns["x"] > 0.3), lambda x, **others: x > 0.3)
+    slab, another = abs(columns["y"] - 0.5) < 0.008, columns["a"] > 0.85
+    outcome = campaign(suite, insisting(passes="x <= 0.3", fails="x > 0.3"), (slab | another).__getitem__)
+    assert outcome.predicted.mean() > 0.3
+    assert not outcome.predicted[slab].any()
 
 
 def test_crashes_at_random_cost_few_executions(believing):

@@ -6,7 +6,7 @@ import numpy as np
 
 from gentv.campaigns.choosing.boundary import boundary
 from gentv.campaigns.choosing.cube import Cube
-from gentv.campaigns.choosing.errors import LIKELY, ErrorForecast, alike
+from gentv.campaigns.choosing.errors import LIKELY, ErrorForecast, leads
 from gentv.campaigns.choosing.forecast import Forecaster
 from gentv.campaigns.choosing.likeliest import in_turns, likeliest
 from gentv.campaigns.choosing.spread import spread
@@ -48,23 +48,33 @@ class Chooser:
 
     def defer_fringe(self) -> None:
         """Also the tests that might err. They are worth trying for a failure, but must not be predicted."""
-        chances = self._chances_of_erring()
-        self._ledger.deferred |= chances > min(np.median(chances[self._ledger.waiting()]) + _FRINGE, LIKELY)
+        self._ledger.deferred |= self._fringe()
 
-    def like_an_error(self, row: int) -> np.ndarray:
-        """Tests that tell a crash at random from a region that errs. None once the errors show a pattern."""
-        if not len(rows := self._ledger.waiting()) or self._chances_of_erring().any():
-            return _NO_ROWS
-        return alike(self.forecaster.points, self.forecaster.inputs, row, rows)
+    def unforeseen_errors(self) -> np.ndarray:
+        """The rows of the errors that are no part of a pattern."""
+        known = self._executed()
+        return known[self._error_forecast().unforeseen] if self._ledger.erred[known].any() else _NO_ROWS
+
+    def like_an_error(self, row: int) -> list[np.ndarray]:
+        """Rankings of the tests about to be predicted, which tell a crash at random from a region that errs."""
+        rows = self._ledger.waiting()
+        return leads(self.forecaster.points, self.forecaster.inputs, row, rows[~self._fringe()[rows]])
+
+    def _fringe(self) -> np.ndarray:
+        chances, rows = self._chances_of_erring(), self._ledger.waiting()
+        usual = np.median(chances[rows]) if len(rows) else 0
+        return chances > min(usual + _FRINGE, LIKELY)
 
     def _chances_of_erring(self) -> np.ndarray:
         """For each test of the suite; 0 for one that was executed, or lies outside the input space."""
-        ledger, known, chances = self._ledger, self._executed(), np.zeros(len(self._ledger))
-        if ledger.erred[known].any() and (asked := ledger.pending & ledger.inside).any():
-            points = (cube := Cube(ledger.space)).points(ledger.columns)
-            forecast = ErrorForecast(cube, points[known], ledger.erred[known], self.forecaster.seed)
-            chances[asked] = forecast.chances(points[asked])
+        ledger, chances = self._ledger, np.zeros(len(self._ledger))
+        if ledger.erred[self._executed()].any() and (asked := ledger.pending & ledger.inside).any():
+            chances[asked] = self._error_forecast().chances(Cube(ledger.space).points(ledger.at(asked)))
         return chances
+
+    def _error_forecast(self) -> ErrorForecast:
+        ledger, known, cube = self._ledger, self._executed(), Cube(self._ledger.space)
+        return ErrorForecast(cube, cube.points(ledger.at(known)), ledger.erred[known], self.forecaster.seed)
 
     def likeliest(self, priorities: ByRequirement, count: int) -> np.ndarray:
         rows = self._ledger.waiting()

@@ -21,6 +21,8 @@ class ErrorForecast:
 
     def __init__(self, cube: Cube, points: np.ndarray, erred: np.ndarray, seed: int) -> None:
         self._cube, self._trust = cube, 0.0
+        self.unforeseen = np.flatnonzero(erred)
+        """The places of the errors that are no part of a pattern, the most surprising first."""
         if not 1 < erred.sum() < len(erred):
             return
         from sklearn.ensemble import ExtraTreesClassifier
@@ -34,6 +36,8 @@ class ErrorForecast:
         agreement = said @ (erred[kept] - self._rate)
         if agreement > _BEYOND_LUCK * np.linalg.norm(said) * erred[kept].std():
             self._trust = min(float(agreement / (said @ said)), 1)
+            order = np.argsort(said, kind="stable")
+            self.unforeseen = kept[order[(erred[kept] & (said <= LIKELY))[order]]]
 
     def chances(self, points: np.ndarray) -> np.ndarray:
         """All 0 while the errors show no pattern."""
@@ -48,12 +52,14 @@ class ErrorForecast:
         return np.hstack([*self._cube.traits(points), singles == 0, singles == 1])
 
 
-def alike(points: np.ndarray, inputs: np.ndarray, row: int, rows: np.ndarray) -> np.ndarray:
-    """Those of `rows` that would err too if the error in `row` had a cause: the nearest, and the nearest in each input.
+def leads(points: np.ndarray, inputs: np.ndarray, row: int, rows: np.ndarray) -> list[np.ndarray]:
+    """Rankings of `rows` whose first would err too if the error in `row` had a cause.
 
-    `inputs` numbers the input of each column of `points`.
+    One goes by nearness in each input alone, and a few share out the nearest in all. `inputs` numbers the input of each
+    column of `points`.
     """
     squares = (points[rows] - points[row]) ** 2
     overall = squares.sum(axis=1).round(9)
-    by_input = [np.lexsort((overall, squares[:, inputs == each].sum(axis=1).round(9)))[0] for each in np.unique(inputs)]
-    return rows[list(dict.fromkeys([*np.argsort(overall, kind="stable")[:_NEAREST], *by_input]))]
+    nearest = rows[np.argsort(overall, kind="stable")]
+    by_input = [np.lexsort((overall, squares[:, inputs == each].sum(axis=1).round(9))) for each in np.unique(inputs)]
+    return [nearest[start::_NEAREST] for start in range(_NEAREST)] + [rows[each] for each in by_input]
