@@ -61,6 +61,7 @@ def learn(
     header: int | str | None = None,
     summary_rows: str | None = None,
     suffix: str | None = None,
+    delimiter: str | None = None,
 ) -> Validator:
     """Learn a validator from past runs. The arguments are the flags of `gentv learn`.
 
@@ -130,6 +131,8 @@ def learn(
         What to do with rows of a file that look like a mean or a total of the others. By default they are dropped.
     suffix : {"prefix", "unit"}, optional
         Whether the letter in a cell such as 250m is an SI prefix or a unit, where the column leaves it open.
+    delimiter : str, optional
+        What parts the cells of a text file: one character, "tab" or "space". By default it is worked out.
 
     Returns
     -------
@@ -153,7 +156,7 @@ def learn(
     fields.choice(method, "method", METHODS)
     training, declared, demand, rule, rows, columns = read_training(
         runs,
-        Format(encoding, decimal, sheet, header, summary_rows, suffix),
+        Format(encoding, decimal, sheet, header, summary_rows, suffix, delimiter),
         verdicts=(verdict, pass_value, passes_if, fail_value),
         columns=(inputs, ignore, categorical),
         system=system,
@@ -194,6 +197,7 @@ def evaluate(
     header: int | str | None = None,
     summary_rows: str | None = None,
     suffix: str | None = None,
+    delimiter: str | None = None,
 ) -> Scorecard:
     """Measure a validator on newer runs, and find the assertions that no longer hold.
 
@@ -208,7 +212,7 @@ def evaluate(
         Which runs passed, as for `learn`. By default the verdicts are read as those of the training runs were.
     run_id, requirement, clock, clock_unit, where, element, traces : str, optional
         What a row is and which column is the time, as for `learn`. By default as for the training runs.
-    sheet, encoding, decimal, header, summary_rows, suffix : optional
+    sheet, encoding, decimal, header, summary_rows, suffix, delimiter : optional
         What a file leaves open, as for `learn`.
 
     Returns
@@ -234,7 +238,8 @@ def evaluate(
     validator = validator if isinstance(validator, Validator) else load(validator)
     rule = verdict_rule(verdict, pass_value, passes_if, fail_value)
     rows = RowRule(run_id, requirement, clock, clock_unit, where, element, traces)
-    tests = read_runs(validator, runs, Format(encoding, decimal, sheet, header, summary_rows, suffix), rule, rows)
+    given = Format(encoding, decimal, sheet, header, summary_rows, suffix, delimiter)
+    tests = read_runs(validator, runs, given, rule, rows)
     if data_hash(tests) == validator.provenance.get("data_hash"):
         log.warning("These are the runs that the validator was learned from, so the figures flatter it.")
     return scorecard(validator, tests)

@@ -118,6 +118,7 @@ def conduct(
     summary_rows: str | None = None,
     suffix: str | None = None,
     progress: TextIO | None = None,
+    delimiter: str | None = None,
 ) -> tuple[Table, dict[str, Any]]:
     """Writes every file, also after an interrupt. Gives the table of verdicts and the summary."""
     if all and find_failures:
@@ -131,7 +132,7 @@ def conduct(
     saver = Saver(folder, declared, bool(xlsx), Path(junit) if junit else None, makes_tests=tests is None)
     path = os.fspath(tests) if isinstance(tests, str | os.PathLike) and tests != "-" else None
     saver.check([os.fspath(system), path])
-    given = Format(encoding, decimal, sheet, header, summary_rows, suffix)
+    given = Format(encoding, decimal, sheet, header, summary_rows, suffix, delimiter)
     suite = None if tests is None else read_suite(read_table(tests, given), declared.space)
     earlier = None
     if suite and baseline:

@@ -24,12 +24,13 @@ def add_format_options(parser: argparse.ArgumentParser) -> None:
         "--summary-rows", choices=("drop", "keep"), help="keep rows that look like a Mean or a Total of the others"
     )
     group.add_argument("--suffix", choices=("prefix", "unit"), help="whether 250m is 0.25, or 250 of the unit m")
+    group.add_argument("--delimiter", metavar="CHAR", help="what parts the cells: one character, tab or space")
 
 
 def file_format(args: argparse.Namespace) -> Format:
     from gentv.formats.tables import Format
 
-    return Format(args.encoding, args.decimal, args.sheet, args.header, args.summary_rows, args.suffix)
+    return Format(args.encoding, args.decimal, args.sheet, args.header, args.summary_rows, args.suffix, args.delimiter)
 
 
 class _Once(argparse.Action):

@@ -223,3 +223,12 @@ def test_the_aircraft_judges_a_table_of_single_values(root):
     system = load_system(root / "conf/system/aircraft.yaml")
     runs = read(table, str(system.requirements[0].passes_if), space=system.space.declaration)
     assert runs.fails.tolist() == [0, 0, 1]
+
+
+def test_the_delimiter_holds_for_a_table_and_its_trace_files():
+    trace_files()
+    for path in Path("data").rglob("*.csv"):
+        path.write_text(path.read_text().replace(",", ":"))
+    validator = gentv.learn("data/runs.csv", passes_if=FORMULA, method="majority", delimiter=":")
+    card = gentv.evaluate(validator, "data/runs.csv", delimiter=":")
+    assert card.as_dict() == gentv.evaluate(validator, log()).as_dict()

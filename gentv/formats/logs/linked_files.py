@@ -92,7 +92,7 @@ def linked_traces(table: Table, position: int, given: TraceFormat) -> Iterator[R
 
 def _read(path: Path, table: Table, given: TraceFormat) -> Recording:
     """The flags that the table needed may be meant for it alone, so they are tried second."""
-    told = replace(given, encoding=table.given.encoding, decimal=table.given.decimal, suffix=table.given.suffix)
+    told = replace(given, **{key: getattr(table.given, key) for key in ("encoding", "decimal", "suffix", "delimiter")})
     if told != given:
         with suppress(GenTVError):
             return _recording(path, given)

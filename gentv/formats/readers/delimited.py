@@ -34,16 +34,16 @@ def delimited_grids(blocks: Iterator[bytes], source: str, given: Format) -> Iter
     blocks = chain([data], blocks)
     declared = re.match(rb'"?sep=([^\w\r\n"])"?[,;]*\r?\n', data[:64], re.IGNORECASE)
     head = _head(data, skipped)
-    delimiter = declared[1].decode("latin-1") if declared else _delimiter(head[skipped:])
-    if delimiter is None:
+    delimiter = given.separator or (declared[1].decode("latin-1") if declared else _delimiter(head[skipped:]))
+    if delimiter is None or given.separator == " ":
         if padded_rows([line.rstrip("\r\n") for line in head], skipped or None) is not None:
             lines = [line.rstrip("\r\n") for line in _lines(b"".join(blocks))]
             if (rows := padded_rows(lines, skipped or None)) is not None:
                 yield Grid.of(rows, source, " ")
                 return
             blocks = iter(["\n".join(lines).encode()])
-        # One column, in which a comma can only be a decimal mark.
-        delimiter = "\t"
+        # Without a delimiter there is one column, in which a comma can only be a decimal mark.
+        delimiter = delimiter or "\t"
     row = 1
     for batch, is_last in _batches(blocks, delimiter):
         # Titles and comments make the top of a file irregular; the rest can mostly be read the quick way.

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -44,6 +45,16 @@ class Format:
     """`keep` if rows that look like a Mean or a Total are runs; by default `drop`."""
     suffix: str | None = None
     """Whether the letter of `250m` is an SI `prefix` or a `unit`."""
+    delimiter: str | None = None
+    """What parts the cells of a text: one character, `tab` or `space`."""
+
+    @property
+    def separator(self) -> str | None:
+        """The delimiter as a character."""
+        character = {"tab": "\t", "space": " "}.get(self.delimiter or "", self.delimiter)
+        if character is not None and not re.fullmatch(r'[^"\r\n\0]', str(character)):
+            raise GenTVError(f"{self.delimiter!r} cannot be the delimiter. Give one character, `tab` or `space`.")
+        return character
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,6 +119,8 @@ class Table:
     @property
     def header_hint(self) -> str:
         """For the end of a message that may come of a wrong header."""
+        if self.delimiter and len(self.header) == 1:
+            return " The file was read as one column; --delimiter says what parts its cells."
         return f" Row {self.header_row} was taken for the header; --header N names another." if self.header_row else ""
 
     def text(self, position: int) -> pa.ChunkedArray:

@@ -24,7 +24,9 @@ from gentv.simulators.outputs import Outputs
 from gentv.simulators.program.file_settings import OutputFile
 
 log = logging.getLogger(__name__)
-_FLAG = re.compile(r"--(header|sheet|encoding|decimal|suffix|where|element|clock-unit|clock)\b(?: (?:N\b|COL\b|\.))?")
+_FLAG = re.compile(
+    r"--(header|sheet|encoding|decimal|suffix|delimiter|where|element|clock-unit|clock)\b(?: (?:N\b|COL\b|\.))?"
+)
 _NOT_A_NAME = re.compile(r"(?<![\w.\[(#])\d|\w \w+ \w+ \w")
 _being_read: ContextVar[OutputFile | None] = ContextVar("the file being read", default=None)
 _said: set[str] = set()
@@ -68,7 +70,7 @@ def _content(file: OutputFile, folder: Path, stdout: bytes) -> bytes:
 def _read(file: OutputFile, data: bytes) -> Outputs:
     given = TraceFormat(**file.layout)
     if file.columns and data.strip():
-        data, given = _with_header(data, file), replace(given, header=1)
+        data, given = _with_header(data, file, given.separator), replace(given, header=1)
     with _messages_about(file):
         if file.table is not None:
             return {file.table: {ROWS: _rows(file, data, given)}}
@@ -101,9 +103,10 @@ def _may_be_an_event(table: Table) -> bool:
     return len(table.names) == 1 or table.delimiter == " " or any(map(_NOT_A_NAME.search, table.names))
 
 
-def _with_header(data: bytes, file: OutputFile) -> bytes:
+def _with_header(data: bytes, file: OutputFile, separator: str | None) -> bytes:
     first = next((line for line in data.splitlines() if line.strip() and not line.startswith(b"#")), b"")
-    delimiter = next((each for each in (b";", b"\t", b",") if each in first.strip()), None)
+    candidates = separator.strip(" ") if separator else ";\t,"
+    delimiter = next((each for each in map(str.encode, candidates) if each in first.strip()), None)
     width, names = len(first.strip().split(delimiter)), list(file.columns)
     times = first.split()[::2]
     if delimiter is None and width == 2 * (len(names) - 1) and len(set(times)) == 1:

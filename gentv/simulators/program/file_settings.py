@@ -8,7 +8,7 @@ from typing import Any
 from gentv.data import fields
 from gentv.errors import GenTVError
 
-_SHARED = ("element", "where", "columns", "signals", "header", "sheet", "encoding", "decimal", "suffix")
+_SHARED = ("element", "where", "columns", "signals", "header", "sheet", "encoding", "decimal", "suffix", "delimiter")
 _TRACE_KEYS = ("clock", "clock_unit", "time", "blanks", "prefix", *_SHARED)
 _TABLE_KEYS = ("optional", *_SHARED)
 

@@ -200,3 +200,19 @@ def test_any_file_gives_a_table_or_a_message(data):
     except GenTVError:
         return
     assert {len(column) for column in table.cells} <= {len(table)}
+
+
+@pytest.mark.parametrize(("delimiter", "mark"), [(":", ":"), ("§", "§"), ("tab", "\t"), ("space", " "), (",", ",")])
+def test_a_delimiter_that_is_given_overrules_the_guess(delimiter, mark):
+    rows = [["road;lane", "weather|light"], ["a;1", "fog|dim"], ["b;2", "rain|dark"]]
+    table = read("".join(mark.join(row) + "\n" for row in rows), delimiter=delimiter)
+    assert [list(table.names), *map(list, zip(*(each.to_pylist() for each in table.cells), strict=True))] == rows
+
+
+def test_the_delimiter_is_asked_for_and_checked():
+    assert read("gap   speed\n 1,5  2,5\n", delimiter="space").names == ("gap", "speed")
+    with pytest.raises(GenTVError, match="one column; --delimiter"):
+        read("gap:speed\n1:2\n3:4\n").position("gap")
+    for delimiter in ("", "::", '"', "\\t"):
+        with pytest.raises(GenTVError, match="one character, `tab` or `space`"):
+            read(CSV, delimiter=delimiter)
