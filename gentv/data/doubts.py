@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gentv.data.traces import TIME, VALUES, UnusableTrace, has_own_clock, is_trace, too_long_step, trace_of, usual_step
-from gentv.logic.conditions import Comparison, Constant, comparisons, operands, variables, walk
+from gentv.logic.conditions import Comparison, Constant, Variable, comparisons, operands, variables, walk
 from gentv.logic.temporal.operators import Formula, Implies, Not, Reduction, Temporal, over_time
 from gentv.logic.temporal.unfinished import drift_of
 
@@ -20,6 +20,8 @@ _SMALLER_UNITS = {"ms": 1e3, "us": 1e6, "ns": 1e9}
 _FITS, _MAY_FIT = 0.5, 0.05
 """The share of a formula's longest time that the trace would still cover in a smaller unit."""
 _LONG_WINDOW, _FEW_STEPS = 60, 5
+_DATE = 1e9
+"""A clock that starts after so many seconds counts from 1970."""
 
 Outputs = Mapping[str, Any]
 
@@ -67,6 +69,7 @@ def questions(reading: Reading, doubts: list[Doubt]) -> Iterator[Question]:
         yield from _about_unit(reading, bare) if bare else ()
     for doubt in (each for each in own if each.kind == OTHER_CLOCK):
         yield from _about_other_clock(reading, doubt)
+    yield from _about_times(reading)
 
 
 def _about_vehicles(reading: Reading, doubt: Doubt) -> Iterator[Question]:
@@ -97,6 +100,27 @@ def _holds_row_by_row(node: Any, mixed: set[str], is_denied: bool = False) -> bo
         case Implies((premise, conclusion)):
             return _holds_row_by_row(premise, mixed, not is_denied) and _holds_row_by_row(conclusion, mixed, is_denied)
     return all(_holds_row_by_row(each, mixed, is_denied) for each in operands(node))
+
+
+def _about_times(reading: Reading) -> Iterator[Question]:
+    """On a clock that counts from boot or from 1970, `time < 5 implies …` holds on nothing."""
+    start, end = reading.time[0], reading.time[-1]
+    for term in comparisons(reading.formula):
+        match term:
+            case Comparison(left=Variable(name), right=Constant(number)) if name == TIME:
+                means_later = term.operator[0] == ">"
+            case Comparison(left=Constant(number), right=Variable(name)) if name == TIME:
+                means_later = term.operator[0] == "<"
+            case _:
+                continue
+        if 0 < number < start:
+            yield Question(
+                f"the trace starts at {start:,.10g} s on its own clock, so {term} is the same all along it. To count "
+                "from its first sample, use a window, as in always[0, 5](…)",
+                withholds=start >= _DATE,
+            )
+        elif means_later and number > end and reading.verdict == "pass":
+            yield Question(f"the trace ends at {end:g} s, so {term} never holds. `time` is in seconds", withholds=False)
 
 
 def _about_windows(reading: Reading, bare: str | None) -> Iterator[Question]:

@@ -10,10 +10,12 @@ from gentv.config import load_system
 from gentv.data.dataset import read_dataset
 from gentv.data.declaration import read_space
 from gentv.errors import GenTVError
+from gentv.formats.logs import read_trace
 from gentv.formats.runs.assembly import infer_runs, read_tables, runs_in
 from gentv.formats.runs.inference import Choices
 from gentv.formats.runs.row_rule import RowRule
 from gentv.formats.runs.verdicts import VerdictRule
+from gentv.formats.tables import Format
 from gentv.study.recorded import import_tables
 
 SPEEDS = [3.5, 9.5, 1.5, 7.5, 5.5, 8.25, 2.25, 6.5]
@@ -232,3 +234,53 @@ def test_the_delimiter_holds_for_a_table_and_its_trace_files():
     validator = gentv.learn("data/runs.csv", passes_if=FORMULA, method="majority", delimiter=":")
     card = gentv.evaluate(validator, "data/runs.csv", delimiter=":")
     assert card.as_dict() == gentv.evaluate(validator, log()).as_dict()
+
+
+@pytest.mark.parametrize("mark", [None, ","])
+def test_typed_numbers_keep_their_value_beside_decimal_commas(mark):
+    for run, speed in enumerate(SPEEDS):
+        frame = trace(speed).assign(speed=speed, gap=lambda rows: (rows.gap + 0.001).round(3))
+        if run % 2:
+            frame.to_parquet(f"data/traces/{run}.parquet")
+        else:
+            frame.to_csv(f"data/traces/{run}.csv", sep=";", decimal=",", index=False)
+    tables = read_tables(sorted(Path("data/traces").iterdir()), Format(decimal=mark))
+    runs = infer_runs(tables, VerdictRule(passes_if=FORMULA), Choices())
+    assert runs.margin == pytest.approx(np.add(MARGINS, 0.001))
+
+
+@pytest.mark.parametrize("samples", [21, 201])
+def test_lists_of_any_length_keep_their_widths_and_durations(samples):
+    time = np.linspace(0, 4000, samples).astype("timedelta64[ms]")
+    gaps = [np.full(samples, 0.3 if speed < 6 else 0.4, np.float32) for speed in SPEEDS]
+    pd.DataFrame({"speed": SPEEDS, "time": [time] * len(SPEEDS), "gap": gaps}).to_parquet("runs.parquet")
+    assert read("runs.parquet", "always[0, 4](gap <= 0.3)").fails.tolist() == [speed > 6 for speed in SPEEDS]
+
+
+def test_a_row_of_units_holds_for_lists():
+    rows = [f"{speed};[0, 250, 500];[900, 900, {1000 - 100 * speed}]" for speed in SPEEDS]
+    Path("runs.csv").write_text("\n".join(["speed;time;gap", "m/s;ms;cm", *rows]))
+    assert read("runs.csv", "always[0, 0.5](gap > 300)").margin == pytest.approx(np.multiply(MARGINS, 100))
+    assert read("runs.csv", "always[0, 0.5](`gap [m]` > 3)").margin == pytest.approx(MARGINS)
+
+
+def test_a_long_log_is_converted_to_the_unit_that_the_formula_names():
+    rows = log().rename(columns={"gap": "gap [m]"})
+    assert read(rows, "always(`gap [cm]` > 300)").margin == pytest.approx(np.multiply(MARGINS, 100))
+
+
+def test_the_last_samples_are_no_summaries():
+    """Beside nanoseconds since 1970, every time is all but the mean of the others."""
+    time = 1_700_000_000_123_456_789 + np.arange(21) * 10**8
+    saved(pd.DataFrame({"timestamp": time, "brake": [0] * 10 + [3] + [0] * 10}), "trace.csv")
+    assert len(read_trace("trace.csv")["brake"]) == 21
+
+
+def test_a_time_outside_the_trace_does_not_pass_on_nothing(caplog):
+    formula = "always(time < 3 implies gap > 3)"
+    with pytest.raises(GenTVError, match=r"starts at 1,700,000,000 s.*window"):
+        read(log().assign(time=lambda rows: rows.time + 1.7e9), formula)
+    assert not read(log().assign(time=lambda rows: rows.time + 20), formula).fails.any()
+    assert "starts at 20 s" in caplog.text
+    assert not read(log(), "always(time > 300 implies gap > 3)").fails.any()
+    assert "ends at 4 s, so time > 300 never holds" in caplog.text

@@ -134,7 +134,7 @@ def test_every_attribute_comes_back(tmp_path_factory, rows):
             {"time": [0, 1], "speed": [5, 7]},
         ),
         (WRDATA, {"columns": ["time", "v(a)", "v(b)"]}, {"time": [0, 1e-6], "v(a)": [1, 2], "v(b)": [5, 6]}),
-        (b"0:1,5\n1:2,5\n", {"columns": ["time", "a"], "delimiter": ":"}, {"time": [0, 1], "a": [1.5, 2.5]}),
+        ("0:1,5\n1:2,5\n", {"columns": ["time", "a"], "delimiter": ":"}, {"time": [0, 1], "a": [1.5, 2.5]}),
         (" time  v(a)  time  v(b) \n" + WRDATA, {}, {"time": [0, 1e-6], "v(a)": [1, 2], "v(b)": [5, 6]}),
         ("k,gap\n0,3\n500,2\n", {"clock": "k", "clock_unit": "ms"}, {"time": [0, 0.5], "gap": [3, 2]}),
         ("k,gap\n0,3\n5,2\n", {"time": "k"}, {"time": [0, 5], "gap": [3, 2]}),

@@ -29,6 +29,7 @@ class ListColumn(NamedTuple):
     """The column that has lists as text."""
     elements: tuple[int, ...]
     """The columns that have one element each."""
+    unit: str = ""
 
     @property
     def positions(self) -> tuple[int, ...]:
@@ -49,14 +50,19 @@ def list_columns(table: Table, clock: str | None = None) -> dict[str, ListColumn
         if sorted(places) == list(range(len(places)))
     }
     lists = {name: ListColumn(whole.get(name), elements.get(name, ())) for name in (*whole, *elements)}
-    at = find_clock(list(lists), clock, counters=False)
+    for name, each in lists.items():
+        lists[name] = each._replace(unit=split_unit(name)[1] or table.unit(each.positions[0]))
+    at = find_clock(list(lists), clock, [each.unit for each in lists.values()], counters=False)
     return {} if at is None else lists | {TIME: list(lists.values())[at]}
 
 
 def find_list(name: str, lists: Mapping[str, ListColumn]) -> ListColumn | None:
     names = list(lists)
     found = find_name(name + OVER_TIME, names) if name + OVER_TIME in lists else find_name(name, names)
-    found = found or find_name(name, [UNIT.sub("", each) for each in names])
+    bare = [UNIT.sub("", each) for each in names]
+    found = found or find_name(name, bare)
+    # A name in another unit finds a list that can be converted to it.
+    found = found or [at for at in find_name(split_unit(name)[0], bare) if lists[names[at]].unit]
     return lists[names[found[0]]] if len(found) == 1 else None
 
 
@@ -65,7 +71,7 @@ def listed_traces(
 ) -> Iterator[Recording]:
     """For each row, `time` and the signals in `as_text`."""
     titles = {each: name for name, each in reversed(list(lists.items()))}
-    units = {name: split_unit(titles[each])[1] for name in as_text if (each := find_list(name, lists))}
+    units = {name: each.unit for name in as_text if (each := find_list(name, lists))}
     signals = {name: _lists(table, each, as_text[name]) for name in as_text if (each := find_list(name, lists))}
     for time in _lists(table, lists[TIME], as_text=False):
         trace = {}
@@ -73,7 +79,9 @@ def listed_traces(
             values = next(rows)
             blanks = np.full(max(0, len(time) - len(values)), "" if as_text[name] else np.nan, values.dtype)
             trace[name] = np.append(values, blanks)
-        clock = in_seconds(titles[lists[TIME]], time, "", given.clock_unit, table.source, bool(given.clock))
+        clock = in_seconds(
+            titles[lists[TIME]], time, lists[TIME].unit, given.clock_unit, table.source, bool(given.clock)
+        )
         yield Recording(trace | {TIME: clock.seconds}, clock, units)
 
 

@@ -17,6 +17,8 @@ MAX_PARQUET_CELLS = 500_000_000
 """For a file that is held in memory whole: 4 GB of numbers, which a few kilobytes of Parquet can describe."""
 _BATCH_CELLS = 1 << 19
 _PER_SECOND = {"s": 1.0, "ms": 1e3, "us": 1e6, "ns": 1e9}
+_CHANGED_IN_LISTS = (pa.float16(), pa.float32(), *map(pa.duration, _PER_SECOND))
+"""The elements of a long list that would not read back from their text as they do in a column."""
 
 Columns = Iterable[tuple[str, pa.ChunkedArray]]
 
@@ -112,12 +114,13 @@ def _fields(columns: Columns, depth: int = 0) -> Iterator[tuple[str, pa.ChunkedA
 
 
 def _longest_lists(columns: Columns) -> dict[str, int]:
-    kinds = (pa.types.is_list, pa.types.is_large_list, pa.types.is_fixed_size_list)
-    return {
-        path: pc.max(pc.list_value_length(column)).as_py() or 0
-        for path, column in _fields(columns)
-        if any(is_kind(column.type) for is_kind in kinds) and not pa.types.is_nested(column.type.value_type)
-    }
+    lists = ((path, column) for path, column in _fields(columns) if _is_flat_list(column.type))
+    return {path: pc.max(pc.list_value_length(column)).as_py() or 0 for path, column in lists}
+
+
+def _is_flat_list(kind: pa.DataType) -> bool:
+    is_list = pa.types.is_list(kind) or pa.types.is_large_list(kind) or pa.types.is_fixed_size_list(kind)
+    return bool(is_list and not pa.types.is_nested(kind.value_type))
 
 
 def element(lists: pa.ChunkedArray, index: int) -> pa.ChunkedArray:
@@ -132,6 +135,12 @@ def _plain(column: pa.ChunkedArray) -> pa.ChunkedArray:
         column = column.cast(column.type.value_type)
     if pa.types.is_duration(column.type):
         return pc.divide(column.cast(pa.int64()).cast(pa.float64(), safe=False), _PER_SECOND[column.type.unit])
+    if pa.types.is_decimal(column.type) and column.type.scale > 0:
+        # By way of text, since Arrow's own cast is not always the nearest float.
+        return column.cast(pa.string()).cast(pa.float64())
+    if _is_flat_list(column.type) and column.type.value_type in _CHANGED_IN_LISTS:
+        lists = (_plain(pa.chunked_array([each.values])).to_pylist() if each.is_valid else None for each in column)
+        return pa.chunked_array([pa.array(map(cell_text, lists), pa.string())])
     if pa.types.is_floating(column.type):
         if column.type != pa.float64():
             column = pa.chunked_array([widened(column.to_numpy())])

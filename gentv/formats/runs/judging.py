@@ -213,7 +213,7 @@ def _recordings(
 def _column(table: Table, position: int, name: str, requirement: Requirement, units: dict[str, str]) -> np.ndarray:
     as_text = bool(requirement.outputs[name])
     if not as_text and name not in units and (unit := output_unit(table, position, name)):
-        units[name] = unit
+        units[name] = unit if _is_column(table, name) else split_unit(name)[1]
     return output_column(table, position, as_text, units.get(name, ""))
 
 
@@ -222,6 +222,9 @@ def _is_column(table: Table, name: str) -> bool:
 
 
 def _position(table: Table, name: str) -> int:
+    """`gap [cm]` also finds `gap [m]`, which is converted."""
+    if not _is_column(table, name) and (at := table.find(split_unit(name)[0])) is not None and table.unit(at):
+        return at
     return table.position(name + OVER_TIME if name + OVER_TIME in table.names else name)
 
 

@@ -120,25 +120,28 @@ def with_clear_marks(tables: Sequence[Table]) -> Sequence[Table]:
     return [replace(table, cells=tuple(_clear(table, at) for at in range(len(table.cells)))) for table in tables]
 
 
-def _signs_of_commas(table: Table) -> tuple[bool, bool]:
+def _signs_of_commas(table: Table) -> tuple[bool, bool, bool]:
     """At a glance, since there may be a hundred thousand files."""
     top = (cell for column in table.cells if is_text(column) for cell in column[:_GLANCE_ROWS].to_pylist())
-    return table.decimal == "," or table.delimiter == ";", any(map(_WITH_COMMA.match, top))
+    is_typed = table.decimal == "," and not all(map(is_text, table.cells))
+    return table.decimal == "," or table.delimiter == ";", any(map(_WITH_COMMA.match, top)), is_typed
 
 
 def _clear(table: Table, position: int) -> pa.ChunkedArray:
     """With `1,2500` or `1250` for `1,250`. What is ambiguous in its own file stays so."""
     cells = table.cells[position]
-    if not is_text(cells) or not cells_like(cells, _EITHER).any():
+    if not cells_like(text := table.text(position), _EITHER).any():
         return cells
+    # A fourth decimal shows that the mark parts no thousands.
+    as_decimal = pc.replace_substring_regex(text, _EITHER, r"\1\2\30\4")
+    if not is_text(cells):
+        return as_decimal
     try:
         column = without_units(plainly_written(cells), ())[0]
         may_differ = _dots_may_group(table) or cells_like(column, ",").any()
         mark = _decimal_mark(table, position, column) if may_differ else "."
     except GenTVError:
         return cells
-    # A fourth decimal shows that the mark parts no thousands.
-    as_decimal = pc.replace_substring_regex(cells, _EITHER, r"\1\2\30\4")
     as_thousands = pc.replace_substring_regex(cells, _EITHER, r"\1\3\4")
     clear = pc.if_else(pc.match_substring(column, mark), as_decimal, as_thousands)
     return pc.if_else(_evidence(column)[2], clear, cells)
@@ -222,9 +225,22 @@ def _table_evidence(table: Table) -> tuple[int, int]:
     return table.memo["marks"]
 
 
+def _warn_of_other_mark(table: Table, position: int, column: pa.ChunkedArray) -> None:
+    """One flag serves all the files of a command, and some of them may have the other mark."""
+    points, commas, either = _evidence(top := column[:_EVIDENCE_ROWS])
+    given, other, mark = (commas, points, ".") if table.decimal == "," else (points, commas, ",")
+    if other and not given and (grouped := either & cells_like(top, f"[{mark}]")).any():
+        cell = top[first := int(grouped.argmax())].as_py()
+        table.warn_once(
+            f"{table.place(position, first)}: {cell!r} was read as {cell.replace(mark, '')}, though other cells there "
+            f"have the decimal mark {mark!r}. If that is wrong, leave out --decimal."
+        )
+
+
 def _decimal_mark(table: Table, position: int, column: pa.ChunkedArray) -> str:
     """The column's own cells settle it; failing that, the other columns; failing that, the delimiter."""
     if table.decimal:
+        _warn_of_other_mark(table, position, column)
         return table.decimal
     points, commas, either = _evidence(column)
     # What an earlier batch of the column showed still holds.

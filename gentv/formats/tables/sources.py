@@ -109,7 +109,7 @@ def _file_tables(data: Bytes, given: Format, is_held: bool) -> Iterator[Table]:
     if head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         yield from tables_of(iter([workbook_grid(data.whole(), name, given)]), given)
     elif head.startswith(b"PAR1") and b"\0" in head:
-        yield from parquet_tables(data, is_held)
+        yield from (replace(table, decimal=given.decimal) for table in parquet_tables(data, is_held))
     elif head.startswith(b"MATLAB 5") and head[126:128] in (b"IM", b"MI"):
         yield table_in(read_matlab(data.whole(), name), name, given, "variable")
     elif reader := next((each for each in ONLY_TRACES if each.recognises(head)), None):

@@ -14,6 +14,7 @@ import pyarrow.compute as pc
 from gentv.data.names import MISSING, as_number, folded
 from gentv.formats.readers.grid import Row, filled
 from gentv.formats.readers.table import NOT_CALCULATED, Format, Table, cells_like, is_empty, log
+from gentv.formats.tables.clocks import find_clock
 
 _STATISTICS: dict[str, Callable[[np.ndarray], float]] = {
     r"(grand |sub-?)?totals?|sum(me)?|gesamt|Σ|σ": np.sum,
@@ -168,6 +169,8 @@ def _told_by_values(table: Table, dropped: np.ndarray) -> np.ndarray:
     rows = [_row(table, index) for index in kept[-min(_MOST_UNLABELLED, len(kept) - _LEAST_RUNS_UNLABELLED) :].tolist()]
     numeric = [at for at, cell in enumerate(rows[-1]) if as_number(cell) is not None][:_COLUMNS_COMPARED]
     runs = table.take(~dropped)
+    if _ends_on_a_sample(runs):
+        return kept[:0]
     columns, usual = {at: _numbers(runs.cells[at]) for at in numeric}, _row(runs, 0)
     for count in range(len(rows), 0, -1):
         block = rows[-count:]
@@ -180,6 +183,15 @@ def _told_by_values(table: Table, dropped: np.ndarray) -> np.ndarray:
         if len(chances) == count and np.less(chances, bounds).any():
             return kept[-count:]
     return kept[:0]
+
+
+def _ends_on_a_sample(table: Table) -> bool:
+    """Does a clock that mostly rises go on to the last row, by a step like its others?"""
+    at = find_clock(table.names, units=table.units)
+    if at is None or as_number(table.cells[at][-1].as_py()) is None:
+        return False
+    steps = np.diff(_numbers(table.cells[at]))
+    return len(steps) > 1 and bool((steps > 0).mean() > 0.75 and 0 < steps[-1] <= 1.5 * steps[:-1].max())
 
 
 def _is_centre(row: Row, usual: Row, columns: Mapping[int, np.ndarray]) -> bool:

@@ -3,6 +3,7 @@
 import io
 import json
 import zipfile
+from decimal import Decimal
 
 import numpy as np
 import openpyxl
@@ -216,3 +217,14 @@ def test_the_delimiter_is_asked_for_and_checked():
     for delimiter in ("", "::", '"', "\\t"):
         with pytest.raises(GenTVError, match="one character, `tab` or `space`"):
             read(CSV, delimiter=delimiter)
+
+
+def test_the_decimal_mark_holds_for_the_text_in_parquet():
+    frame = pd.DataFrame({"text": ["1.403", "2,5"], "real": [1.403, 2.5], "fixed": map(Decimal, ["1.403", "2.5"])})
+    table = read(frame.to_parquet(), decimal=",")
+    assert [number_column(table, at).tolist() for at in range(3)] == [[1403, 2.5], [1.403, 2.5], [1.403, 2.5]]
+
+
+def test_cells_that_contradict_the_decimal_mark_get_a_warning(caplog):
+    assert number_column(read("gap,lanes\n1.403,2\n2.5,3\n", decimal=","), 0).tolist() == [1403, 2.5]
+    assert "'1.403' was read as 1403" in caplog.text
