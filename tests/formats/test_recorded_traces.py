@@ -284,3 +284,28 @@ def test_a_time_outside_the_trace_does_not_pass_on_nothing(caplog):
     assert "starts at 20 s" in caplog.text
     assert not read(log(), "always(time > 300 implies gap > 3)").fails.any()
     assert "ends at 4 s, so time > 300 never holds" in caplog.text
+
+
+def test_signals_in_different_units_are_not_added_or_compared():
+    rows = log().rename(columns={"gap": "gap [m]"}).assign(**{"least [cm]": 300, "oil [K]": 300, "air [°C]": 20})
+    for formula in ("gap - least > 0", "always(abs(gap - least) < 9)", "min(gap) > least", "(gap + least) / 2 > 1"):
+        with pytest.raises(GenTVError, match=r"m with cm.*least \* 0.01"):
+            read(rows, formula)
+    assert read(rows, "always(gap - least * 0.01 > 0)").margin == pytest.approx(MARGINS)
+    assert not read(rows, "oil > air + 273.15").fails.any()
+
+
+def test_a_pass_on_one_sample_gets_a_warning_however_long_the_others_are(caplog):
+    source = trace_files()
+    for run, speed in enumerate(SPEEDS):
+        saved(trace(speed).head(1 + 2 * run), f"data/traces/{run}.csv")
+    read(source, "always(gap > 3)")
+    assert "1 run(s) pass on a trace that is shorter" in caplog.text
+
+
+def test_a_word_that_no_trace_has_gets_a_warning(caplog):
+    rows = log().assign(mode=lambda rows: np.where(rows.gap > 3, "OK", "FAULT"))
+    assert read(rows, 'always(mode != "fault")').fails.any()
+    assert "misspelt" not in caplog.text
+    read(rows, 'always(mode != "FAILT")')
+    assert "No run has 'FAILT' in 'mode'" in caplog.text

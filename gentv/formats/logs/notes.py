@@ -50,12 +50,13 @@ def warn_of_late_vehicles(outlines: list[Outline]) -> None:
 
 
 def warn_of_short_passes(table: Table, lengths: np.ndarray, passed: np.ndarray) -> None:
-    """Only where most passing runs last equally long does a short one stand out."""
-    if not (known := lengths[passed & ~np.isnan(lengths)]).size:
+    """Only where most passing runs last equally long does a short one stand out. One of a single moment always does."""
+    if not (lasting := lengths > 0).any():
         return
+    known = lengths[passed & lasting if (passed & lasting).any() else lasting]
     usual = np.median(known)
-    short = np.flatnonzero(passed & (lengths < _SHORT * usual))
-    if short.size and np.isclose(known, usual, rtol=0.01).mean() > 0.5:
+    are_alike = np.isclose(known, usual, rtol=0.01).mean() > 0.5
+    if (short := np.flatnonzero(passed & (lengths < _SHORT * usual if are_alike else lengths == 0))).size:
         log.warning(
             f"{len(short):,} run(s) pass on a trace that is shorter than the usual {usual:g} s, as in "
             f"{table.row_place(short[0])}. If they were cut short, give a window, as in always[0, {usual:g}](…)."

@@ -23,7 +23,7 @@ from gentv.formats.readers.traces.signals import TraceFormat
 from gentv.formats.runs.row_rule import RowRule
 from gentv.formats.runs.rows import Executions, by_file, first_values
 from gentv.formats.runs.time_steps import Log, Steps
-from gentv.formats.runs.verdicts import Verdicts
+from gentv.formats.runs.verdicts import Verdicts, warn_of_absent_categories
 from gentv.formats.tables.clocks import NO_CLOCK, Clock, find_clock, may_be_clock, no_clock, read_clock
 from gentv.formats.tables.codes import first_rows
 from gentv.formats.tables.matching import input_positions
@@ -238,6 +238,7 @@ def _judged(runs: _Runs, requirement: Requirement, given: TraceFormat, units: di
     refuse_own(table, positions, "a verdict")
     singles = {name: _column(table, at, name, requirement, units) for name, at in places.items()}
     judged, outlines, needs_seconds = [], {}, _needs_seconds(requirement)
+    words = {name: set[str]() for name, compared in requirement.outputs.items() if compared}
     for row, trace in enumerate(runs.traces):
         if isinstance(trace, str):
             judged.append(Judgement("error", error=trace))
@@ -245,6 +246,9 @@ def _judged(runs: _Runs, requirement: Requirement, given: TraceFormat, units: di
         if trace.clock and needs_seconds:
             trace.clock.check_seconds(table.row_place(row))
         outputs = _in_one_unit(trace, runs.signals, units, table, row)
+        for name, seen in words.items():
+            value = singles[name][row] if name in singles else outputs.get(trace.find(name, table.source) or name)
+            seen.update(_words_in(value))
         if trace.clock is None and given.clock == NO_CLOCK:
             found = {name: trace.find(name, table.source) for name in runs.signals}
             columns = {name: outputs.get(name, outputs[key]) for name, key in found.items() if key}
@@ -270,11 +274,17 @@ def _judged(runs: _Runs, requirement: Requirement, given: TraceFormat, units: di
         if len(erred) == len(table):
             raise GenTVError(f"no run has a verdict on {requirement.passes_if}. As in {example}. Correct either.")
         log.warning(f"{len(erred):,} run(s) have no verdict on their traces. As in {example}.")
+    warn_of_absent_categories(requirement.passes_if, {name: sorted(seen) for name, seen in words.items()})
     if not requirement.duration:
         lengths = np.array([outlines[row].length if row in outlines else math.nan for row in range(len(table))])
         warn_of_short_passes(table, lengths, codes == PASS)
     verdicts = Verdicts(codes, positions, margins, f"a run passes if {requirement.passes_if}")
     return by_file(table, runs.files, verdicts, runs.changing)
+
+
+def _words_in(output: Any) -> Iterator[str]:
+    values = np.asarray(output.get(VALUES) if isinstance(output, dict) else output, object)
+    return (each for each in set(values.ravel().tolist()) if isinstance(each, str))
 
 
 def _in_one_unit(

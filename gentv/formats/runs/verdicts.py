@@ -2,9 +2,10 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from itertools import combinations
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,8 +19,8 @@ from gentv.formats.tables.outputs import judge_table, output_unit
 from gentv.formats.tables.own_columns import own_positions, refuse_own
 from gentv.formats.tables.vocabulary import FAMILIES, NO_VERDICT, TRUTHS, verdict_key
 from gentv.formats.units import converted
-from gentv.logic.conditions import Text, Variable, comparisons, to_text, variables
-from gentv.logic.temporal.operators import Abs, Formula
+from gentv.logic.conditions import Arithmetic, Comparison, Text, Variable, comparisons, operands, variables, walk
+from gentv.logic.temporal.operators import Abs, Formula, Reduction
 from gentv.logic.temporal.syntax import parse_formula
 
 _MOST_VERDICT_WORDS = 20
@@ -58,15 +59,22 @@ class VerdictRule:
 
     def check_units(self) -> None:
         """Once the `units` are known: 30 m/s is not below 100 km/h."""
-        for term in comparisons(parse_formula(self.passes_if)) if self.passes_if else ():
-            sides = [each.operands[0] if isinstance(each, Abs) else each for each in (term.left, term.right)]
-            left, right = (self.units.get(each.name, "") if isinstance(each, Variable) else "" for each in sides)
-            same = converted(np.array([0.0, 1.0]), right, left) if left and right else None
-            if same is not None and same.tolist() != [0, 1]:
-                scaled = f"{to_text(term.right)} * {same[1] - same[0]:.10g}" + f" {same[0]:+.10g}" * bool(same[0])
-                raise GenTVError(
-                    f"{term} compares {left} with {right}. Write {scaled} on the right, or save both in one unit."
-                )
+        for node in walk(parse_formula(self.passes_if)) if self.passes_if else ():
+            if not isinstance(node, Comparison | Arithmetic) or node.operator in ("*", "/"):
+                continue
+            addends = [*_addends(node.left), *_addends(node.right)]
+            for first, second in combinations((each for each in addends if isinstance(each, Variable)), 2):
+                left, right = self.units.get(first.name), self.units.get(second.name)
+                if not left or not right or (same := converted(np.array([0.0, 1.0]), right, left)) is None:
+                    continue
+                factor, offset = same[1] - same[0], same[0]
+                # In a sum, °C beside K may be a difference, or have its 273.15 added.
+                if not np.isclose(factor, 1) or (offset and len(addends) == 2 and isinstance(node, Comparison)):
+                    scaled = f"{second} * {factor:.10g}" + f" {offset:+.10g}" * bool(offset)
+                    place = "on the right" if second is node.right else f"for {second}"
+                    raise GenTVError(
+                        f"{node} compares {left} with {right}. Write {scaled} {place}, or save both in one unit."
+                    )
 
     def as_dict(self) -> dict[str, str]:
         return {key: value for key, value in vars(self).items() if isinstance(value, str)}
@@ -100,6 +108,14 @@ def read_verdicts(tables: Sequence[Table], rule: VerdictRule) -> list[Verdicts]:
         + (f" (perhaps {' or '.join(map(repr, likely))})" if likely else "")
         + ' or --passes-if "Robustness >= 0".'
     )
+
+
+def _addends(node: Any) -> list[Any]:
+    """The parts of an expression that have its unit. One with a factor stays whole, as that may convert it."""
+    is_sum = isinstance(node, Arithmetic) and node.operator in "+-"
+    if is_sum or isinstance(node, Abs | Reduction):
+        return [addend for each in operands(node) for addend in _addends(each)]
+    return [node]
 
 
 def report_verdicts(tables: Sequence[Table], verdicts: Sequence[Verdicts]) -> None:
@@ -187,15 +203,17 @@ def _from_condition(tables: Sequence[Table], passes_if: str, units: dict[str, st
     for table in tables:
         codes, margins = judge_table(table, requirement, units)
         verdicts.append(Verdicts(codes, tuple(map(table.position, requirement.outputs)), margins, how))
-    _warn_of_absent_categories(tables, condition)
+    texts = (name for name, compared in requirement.outputs.items() if compared)
+    cells = {name: [c for table in tables for c in distinct_cells(table, table.position(name))[0]] for name in texts}
+    warn_of_absent_categories(condition, cells)
     return verdicts
 
 
-def _warn_of_absent_categories(tables: Sequence[Table], condition: Formula) -> None:
+def warn_of_absent_categories(condition: Formula, seen: Mapping[str, Iterable[str]]) -> None:
     """A misspelt one would give every run the same verdict."""
     for term in comparisons(condition):
         if isinstance(term.right, Text) and term.right.value:
             (name,), wanted = variables(term), term.right.value
-            cells = list(dict.fromkeys(c for table in tables for c in distinct_cells(table, table.position(name))[0]))
-            if not any(match_category(cell, [wanted]) for cell in cells):
+            cells = list(dict.fromkeys(seen[name]))
+            if cells and not any(match_category(cell, [wanted]) for cell in cells):
                 log.warning(f"No run has {wanted!r} in {name!r}, which holds {listed(cells)}. Is it misspelt?")
