@@ -42,6 +42,7 @@ def learn(
     where: str | None = None,
     element: str | None = None,
     traces: str | None = None,
+    blanks: str | None = None,
     inputs: Names = None,
     ignore: Names = None,
     categorical: Names = None,
@@ -92,6 +93,8 @@ def learn(
         In an XML trace file, the element that is a row.
     traces : str, optional
         The column that names the trace files, where the files of several have the formula's signals.
+    blanks : {"gap", "hold"}, optional
+        Whether a blank in a trace is an unknown value, as by default, or means that its signal had no new sample.
     inputs, ignore : str or list of str, optional
         The only columns to use, or the columns to leave out; `*` matches anything. By default every column is an
         input unless it looks like an index, a timestamp, free text or another verdict.
@@ -160,7 +163,7 @@ def learn(
         verdicts=(verdict, pass_value, passes_if, fail_value),
         columns=(inputs, ignore, categorical),
         system=system,
-        rows=RowRule(run_id, requirement, clock, clock_unit, where, element, traces),
+        rows=RowRule(run_id, requirement, clock, clock_unit, where, element, traces, blanks),
     )
     features = _features(feature, training, declared, method)
     procedure = Procedure(method, seed, certify, max_missed, declared, features=features, outputs=columns)
@@ -190,6 +193,7 @@ def evaluate(
     where: str | None = None,
     element: str | None = None,
     traces: str | None = None,
+    blanks: str | None = None,
     requirement: str | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
@@ -210,7 +214,7 @@ def evaluate(
         set aside.
     verdict, pass_value, fail_value, passes_if : optional
         Which runs passed, as for `learn`. By default the verdicts are read as those of the training runs were.
-    run_id, requirement, clock, clock_unit, where, element, traces : str, optional
+    run_id, requirement, clock, clock_unit, where, element, traces, blanks : str, optional
         What a row is and which column is the time, as for `learn`. By default as for the training runs.
     sheet, encoding, decimal, header, summary_rows, suffix, delimiter : optional
         What a file leaves open, as for `learn`.
@@ -237,7 +241,7 @@ def evaluate(
     """
     validator = validator if isinstance(validator, Validator) else load(validator)
     rule = verdict_rule(verdict, pass_value, passes_if, fail_value)
-    rows = RowRule(run_id, requirement, clock, clock_unit, where, element, traces)
+    rows = RowRule(run_id, requirement, clock, clock_unit, where, element, traces, blanks)
     given = Format(encoding, decimal, sheet, header, summary_rows, suffix, delimiter)
     tests = read_runs(validator, runs, given, rule, rows)
     if data_hash(tests) == validator.provenance.get("data_hash"):

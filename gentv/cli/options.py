@@ -61,13 +61,16 @@ def add_verdict_options(parser: argparse.ArgumentParser, title: str) -> None:
     add("--where", metavar="COL=V", action=_Once, help="keep only these rows, such as one vehicle's: id=ego")
     add("--element", metavar="NAME", help="in XML trace files, the element that is a row")
     add("--traces", metavar="COL", help="the column that names the trace files, if several do")
+    add("--blanks", choices=("gap", "hold"), help="a blank in a trace is an unknown value, or repeats the last one")
     add("--requirement", metavar="NAME", action=_Once, help="the one to judge, of a system's or of a table's rows")
 
 
 def row_rule(args: argparse.Namespace) -> RowRule:
     from gentv.formats.runs.row_rule import RowRule
 
-    return RowRule(args.run_id, args.requirement, args.clock, args.clock_unit, args.where, args.element, args.traces)
+    return RowRule(
+        args.run_id, args.requirement, args.clock, args.clock_unit, args.where, args.element, args.traces, args.blanks
+    )
 
 
 def add_input_options(parser: argparse.ArgumentParser, from_system: str) -> None:

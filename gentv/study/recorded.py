@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from gentv.formats.runs.row_rule import RowRule
     from gentv.formats.tables import Table
 
-_KEYS = ("train", "reruns", "test", "rename", "run_id", "clock", "clock_unit", "where", "element", "traces")
+_KEYS = ("train", "reruns", "test", "rename", "run_id", "clock", "clock_unit", "where", "element", "traces", "blanks")
 # A suffix, or a folder's separator.
 _FILE_NAME = re.compile(r"\.[A-Za-z]|[/\\]")
 

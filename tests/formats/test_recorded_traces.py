@@ -309,3 +309,26 @@ def test_a_word_that_no_trace_has_gets_a_warning(caplog):
     assert "misspelt" not in caplog.text
     read(rows, 'always(mode != "FAILT")')
     assert "No run has 'FAILT' in 'mode'" in caplog.text
+
+
+@pytest.mark.parametrize("layout", ["log", "files", "lists"])
+def test_blanks_are_held_on_request_and_the_refusal_names_the_flag(layout):
+    def slower(speed):
+        return trace(speed).assign(gap=lambda frame: frame.gap.where(frame.index % 5 == 0))
+
+    if layout == "log":
+        path = saved(pd.concat([slower(speed).assign(run=run, speed=speed) for run, speed in enumerate(SPEEDS)]))
+    elif layout == "files":
+        names = [saved(slower(speed), f"data/traces/{run}.csv")[5:] for run, speed in enumerate(SPEEDS)]
+        path = saved(pd.DataFrame({"speed": SPEEDS, "log": names}))
+    else:
+        pd.DataFrame({"speed": each, **slower(each).to_dict("list")} for each in SPEEDS).to_json(
+            path := "data/runs.json", orient="records"
+        )
+
+    def read(formula, **rows):
+        return runs_in(read_space(SPACE), read_tables([path]), VerdictRule(passes_if=formula), rows=RowRule(**rows))
+
+    assert read(FORMULA, blanks="hold").margin.tolist() == pytest.approx(MARGINS)
+    with pytest.raises(GenTVError, match="say --blanks hold"):
+        read("always(gap > 0)")

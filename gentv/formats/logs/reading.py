@@ -37,9 +37,12 @@ def read_trace(source: PathLike | bytes, given: TraceFormat | None = None, name:
         recording.clock.check_seconds(name)
     recording = recording._replace(outputs=recording.outputs | doubts_about(recording, given))
     outputs = recording.outputs if given.signals is None else _chosen(recording, given.signals, name)
-    if given.blanks == "hold":
-        return {key: _without_blanks(value, outputs) for key, value in outputs.items()}
-    return outputs
+    return held(outputs) if given.blanks == "hold" else outputs
+
+
+def held(outputs: Mapping[str, Any]) -> dict[str, Any]:
+    """Each signal keeps its last value through its blanks, as in a log of signals with different rates."""
+    return {key: _without_blanks(value, outputs) for key, value in outputs.items()}
 
 
 def content_of(source: PathLike | bytes, name: str) -> bytes:

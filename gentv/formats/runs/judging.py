@@ -17,6 +17,7 @@ from gentv.formats.logs.linked_files import find_trace_column, linked_traces
 from gentv.formats.logs.list_cells import find_list, list_columns, listed_traces
 from gentv.formats.logs.notes import outline_of, report_reading, warn_of_late_vehicles, warn_of_short_passes
 from gentv.formats.logs.one_run import Recording
+from gentv.formats.logs.reading import held
 from gentv.formats.logs.tabular import clock_of_each, signal_in, timed_rows
 from gentv.formats.readers.table import Table, is_empty, log
 from gentv.formats.readers.traces.signals import TraceFormat
@@ -66,7 +67,7 @@ def judge_traces(
     rule, units = rule or RowRule(), {} if units is None else units
     logged = Log(tables, rule)
     whole, files = logged.table, logged.files
-    given = TraceFormat(clock=rule.clock, clock_unit=rule.clock_unit, element=rule.element, where=rule.wanted)
+    given = rule.trace_format
     if not len(whole):
         raise GenTVError(f"{whole.source} has no run that was executed. Give runs that passed or failed.")
     summaries, inputs = None, list[int]()
@@ -255,7 +256,7 @@ def _judged(runs: _Runs, requirement: Requirement, given: TraceFormat, units: di
             # A file of no events need not say what columns they would have had.
             outputs = {ROWS: {ROWS: columns if outputs else {name: [] for name in found}}}
         outputs |= doubts_about(trace._replace(outputs=outputs), given)
-        judged.append(judgement := requirement.judge(outputs | {name: each[row] for name, each in singles.items()}))
+        judged.append(judgement := _judge(requirement, outputs | {n: each[row] for n, each in singles.items()}, given))
         if judgement.question and judgement.error:
             raise GenTVError(f"{table.row_place(row)}: {judgement.question}.")
         if outline := outline_of(trace):
@@ -280,6 +281,15 @@ def _judged(runs: _Runs, requirement: Requirement, given: TraceFormat, units: di
         warn_of_short_passes(table, lengths, codes == PASS)
     verdicts = Verdicts(codes, positions, margins, f"a run passes if {requirement.passes_if}")
     return by_file(table, runs.files, verdicts, runs.changing)
+
+
+def _judge(requirement: Requirement, outputs: dict[str, Any], given: TraceFormat) -> Judgement:
+    if given.blanks == "hold":
+        return requirement.judge(held(outputs))
+    judgement = requirement.judge(outputs)
+    if judgement.error and not requirement.judge(held(outputs)).error:
+        return judgement._replace(error=f"{judgement.error}. If a blank means no new sample, say --blanks hold")
+    return judgement
 
 
 def _words_in(output: Any) -> Iterator[str]:

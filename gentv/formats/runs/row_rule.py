@@ -9,6 +9,7 @@ from gentv.data import fields
 from gentv.data.names import folded
 from gentv.errors import GenTVError
 from gentv.formats.readers.table import Table, log
+from gentv.formats.readers.traces.signals import TraceFormat
 from gentv.formats.runs.long_format import requirement_positions, rows_of
 from gentv.formats.tables.matching import rows_where
 
@@ -28,6 +29,15 @@ class RowRule:
     """In an XML trace file, the element that is a row."""
     traces: str | None = None
     """The column that names the trace files."""
+    blanks: str | None = None
+    """`hold` if a blank in a trace means that its signal had no new sample; by default it is a `gap`."""
+
+    @property
+    def trace_format(self) -> TraceFormat:
+        blanks = fields.choice(self.blanks or "gap", "blanks", ("gap", "hold"))
+        return TraceFormat(
+            clock=self.clock, clock_unit=self.clock_unit, blanks=blanks, element=self.element, where=self.wanted
+        )
 
     @property
     def wanted(self) -> dict[str, tuple[str, ...]]:
@@ -83,5 +93,5 @@ def declared_rows(section: Mapping[str, Any], place: str) -> RowRule:
         for name, values in fields.mapping(section.get("where", {}), f"{place}.where").items()
         for value in (values if isinstance(values, list) else [values])
     ]
-    keys = [key for key in ("run_id", "clock", "clock_unit", "element", "traces") if key in section]
+    keys = [key for key in ("run_id", "clock", "clock_unit", "element", "traces", "blanks") if key in section]
     return RowRule(where=",".join(pairs) or None, **{key: fields.text(section[key], f"{place}.{key}") for key in keys})
