@@ -1,54 +1,43 @@
 """Recorded runs before a requirement over traces, wherever their tables keep the traces."""
 
 import math
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from gentv.data.names import find_name
 from gentv.data.requirement import ERROR, PASS, VERDICT_WORDS, Judgement, Requirement, lasting
 from gentv.data.space import InputSpace
 from gentv.data.traces import OVER_TIME, ROWS, TIME, VALUES, find_output, is_table
 from gentv.errors import GenTVError
-from gentv.formats.logs.ambiguities import doubts_about, may_name_vehicles
-from gentv.formats.logs.linked_files import find_trace_column, linked_traces
-from gentv.formats.logs.list_cells import find_list, list_columns, listed_traces
+from gentv.formats.logs.ambiguities import doubts_about
+from gentv.formats.logs.linked_files import find_trace_column
 from gentv.formats.logs.notes import outline_of, report_reading, warn_of_late_vehicles, warn_of_short_passes
 from gentv.formats.logs.one_run import Recording
 from gentv.formats.logs.reading import held
-from gentv.formats.logs.tabular import clock_of_each, signal_in, timed_rows
-from gentv.formats.readers.table import Table, is_empty, log
+from gentv.formats.readers.table import Table, log
 from gentv.formats.readers.traces.signals import TraceFormat
 from gentv.formats.runs.row_rule import RowRule
-from gentv.formats.runs.rows import Executions, by_file, first_values
-from gentv.formats.runs.time_steps import Log, Steps
+from gentv.formats.runs.rows import Executions, by_file
+from gentv.formats.runs.time_steps import Log
+from gentv.formats.runs.trace_layouts import (
+    TracedRuns,
+    depends_on_seconds,
+    in_files,
+    in_lists,
+    in_rows,
+    is_column,
+    judged_column,
+)
 from gentv.formats.runs.verdicts import Verdicts, warn_of_absent_categories
-from gentv.formats.tables.clocks import NO_CLOCK, Clock, find_clock, may_be_clock, no_clock, read_clock
-from gentv.formats.tables.codes import first_rows
+from gentv.formats.tables.clocks import NO_CLOCK, find_clock
 from gentv.formats.tables.matching import input_positions
-from gentv.formats.tables.outputs import output_column, output_unit
 from gentv.formats.tables.own_columns import refuse_own
 from gentv.formats.units import split_unit
-from gentv.logic.conditions import walk
 from gentv.logic.temporal.extremes import extremes, on_extremes
-from gentv.logic.temporal.operators import Reduction, Temporal, Window
 
 _CODES = {word: code for code, word in VERDICT_WORDS.items()}
-
-
-class _Runs(NamedTuple):
-    table: Table
-    """With a row per run."""
-    files: np.ndarray
-    traces: Iterable[Recording | str]
-    """Text says why a run has none."""
-    signals: Collection[str]
-    """The outputs that come from the traces. The others are the table's."""
-    positions: Sequence[int]
-    """The columns that hold them."""
-    changing: Collection[str] = ()
 
 
 def judge_traces(
@@ -79,10 +68,10 @@ def judge_traces(
             summaries = extremes(requirement.passes_if)
     linked = find_trace_column(whole, requirement.timed, given, rule.traces)
     if isinstance(linked, str):
-        runs = _in_lists(whole, files, requirement, given)
+        runs = in_lists(whole, files, requirement, given)
     else:
-        runs = _in_files(whole, files, requirement, given, *linked)
-    if not runs and linked and not all(_is_column(whole, name) for name in requirement.timed - {TIME}):
+        runs = in_files(whole, files, requirement, given, *linked)
+    if not runs and linked and not all(is_column(whole, name) for name in requirement.timed - {TIME}):
         raise GenTVError(str(linked))
     has_columns = all(whole.find(name) is not None for name in rule.wanted)
     if rule.where and isinstance(linked, str) and (has_columns or not summaries):
@@ -105,7 +94,7 @@ def judge_traces(
         )
         if steps and steps.is_named and (rule.run_id or rule.clock or not summaries or are_tests):
             logged.report(steps)
-            runs = _in_rows(logged, steps, requirement, units)
+            runs = in_rows(logged, steps, requirement, units)
             if moving := [whole.names[at] for at in inputs if whole.names[at] in runs.changing]:
                 log.warning(
                     f"Inputs change within runs, so their first values were taken: {', '.join(moving)}. "
@@ -126,110 +115,7 @@ def judge_traces(
     return Requirement(requirement.name, on_extremes(requirement.passes_if))
 
 
-def _needs_seconds(requirement: Requirement) -> bool:
-    return bool(requirement.duration or TIME in requirement.outputs) or any(
-        (isinstance(node, Temporal) and node.window != Window())
-        or (isinstance(node, Reduction) and node.kind in ("mean", "count", "sum"))
-        for node in walk(requirement.passes_if)
-    )
-
-
-def _in_files(
-    table: Table, files: np.ndarray, requirement: Requirement, given: TraceFormat, position: int, signals: set[str]
-) -> _Runs:
-    log.info(f"Traces: the files that {table.names[position]!r} names.")
-    # A trace file may hold single values too.
-    others = {name for name in requirement.outputs if table.find(name) is None}
-    return _Runs(table, files, linked_traces(table, position, given), signals | others, [position])
-
-
-def _in_lists(table: Table, files: np.ndarray, requirement: Requirement, given: TraceFormat) -> _Runs | None:
-    lists = list_columns(table, given.clock)
-    found = {name: each for name in sorted(requirement.timed) if (each := find_list(name, lists))}
-    if not found:
-        return None
-    # A list that could be another clock is needed to raise that doubt, in its place among the signals.
-    read = {
-        name: each for name, each in lists.items() if may_be_clock(name) and each not in (lists[TIME], *found.values())
-    }
-    names = sorted(read := read | found, key=lambda name: read[name].positions)
-    traces = listed_traces(table, lists, {name: bool(requirement.outputs.get(name)) for name in names}, given)
-    positions = [at for each in (*found.values(), lists[TIME]) for at in each.positions]
-    timed = [each for each in lists.values() if len(each.elements) == len(lists[TIME].elements)]
-    return _Runs(table, files, traces, found, positions, [table.names[at] for each in timed for at in each.positions])
-
-
-def _in_rows(logged: Log, steps: Steps, requirement: Requirement, units: dict[str, str]) -> _Runs:
-    table, (runs, order, *_) = logged.table, steps.parting
-    if steps.clock is None and logged.rule.clock != NO_CLOCK and _needs_seconds(requirement):
-        raise no_clock(table.source, table.names)
-    merged, changing = first_values(table, runs, order)
-    positions = {name: _position(table, name) for name in requirement.outputs if name != TIME}
-    # What stays the same in each run is a single value, such as a limit, unless it has gaps or its operator
-    # has no other trace.
-    signals = {name for name, at in positions.items() if table.names[at] in changing}
-    signals |= {
-        name
-        for name in requirement.timed - {TIME}
-        if len(merged) < (~is_empty(table.cells[positions[name]])).sum() < len(table)
-    }
-    signals |= {name for part in requirement.parts_over_time if signals.isdisjoint(part) for name in part} - {TIME}
-    places = {name: positions[name] for name in sorted(signals)}
-    columns = {name: _column(table, at, name, requirement, units) for name, at in places.items()}
-    judged = [*sorted(places.values()), *([] if steps.position is None else [steps.position])]
-    # The columns that could be another clock, or the id of a vehicle, are needed to raise that doubt.
-    may_mix = steps.clock is not None and (np.diff(steps.clock.seconds[order]) == 0).any()
-    for at, name in enumerate(table.names):
-        may_raise_doubt = may_mix or may_name_vehicles(name) or may_be_clock(name)
-        if may_raise_doubt and name in changing and at not in judged and name != TIME:
-            places[name], columns[name] = at, signal_in(table, at)[0]
-    columns = {name: columns[name] for name in sorted(places, key=places.__getitem__)}
-    rows = np.split(order[np.argsort(runs[order], kind="stable")], np.cumsum(np.bincount(runs))[:-1])
-    traces = _recordings(logged, steps, places, columns, rows)
-    return _Runs(merged, logged.files[first_rows(runs)], traces, {*signals, TIME}, judged, changing)
-
-
-def _recordings(
-    logged: Log, steps: Steps, places: dict[str, int], columns: dict[str, np.ndarray], rows: list[np.ndarray]
-) -> Iterator[Recording]:
-    """Each run's `rows` of the `columns`. Without a clock, the rows are in order and no more."""
-    table, own = logged.table, {}
-    clock = steps.clock or Clock("the row", np.arange(len(table), dtype=float), "", only_counts=True)
-    if steps.position is not None:
-        owners = clock_of_each(table, steps.position)
-        if len(set(owners)) == 1:
-            timed_rows(table, steps.position, clock.seconds)
-        for name, at in places.items() if len(set(owners)) > 1 else ():
-            its = clock if owners[at] == steps.position else read_clock(table, owners[at], logged.rule.clock_unit)
-            own[name] = its.seconds, timed_rows(table, owners[at], its.seconds, columns[name])
-    for run in rows:
-        outputs: dict[str, Any] = {name: values[run] for name, values in columns.items()}
-        for name, (seconds, timed) in own.items():
-            outputs[name] = {TIME: seconds[run][timed[run]], VALUES: outputs[name][timed[run]]}
-        time = clock.seconds[run][np.isfinite(clock.seconds[run])]
-        is_timed = logged.rule.clock != NO_CLOCK
-        yield Recording(outputs | {TIME: time}, clock._replace(seconds=time)) if is_timed else Recording(outputs)
-
-
-def _column(table: Table, position: int, name: str, requirement: Requirement, units: dict[str, str]) -> np.ndarray:
-    as_text = bool(requirement.outputs[name])
-    if not as_text and name not in units and (unit := output_unit(table, position, name)):
-        units[name] = unit if _is_column(table, name) else split_unit(name)[1]
-    return output_column(table, position, as_text, units.get(name, ""))
-
-
-def _is_column(table: Table, name: str) -> bool:
-    return name + OVER_TIME in table.names or bool(find_name(name, table.names)) or table.find(name) is not None
-
-
-def _position(table: Table, name: str) -> int:
-    """`gap [cm]` also finds `gap [m]`, which is converted."""
-    if not _is_column(table, name) and (at := table.find(split_unit(name)[0])) is not None and table.unit(at):
-        return at
-    return table.position(name + OVER_TIME if name + OVER_TIME in table.names else name)
-
-
-def _judged(runs: _Runs, requirement: Requirement, given: TraceFormat, units: dict[str, str]) -> Executions:
+def _judged(runs: TracedRuns, requirement: Requirement, given: TraceFormat, units: dict[str, str]) -> Executions:
     table = runs.table
     places = {name: table.position(name) for name in requirement.outputs if name not in runs.signals}
     # A limit inside an operator over time is a setting, and may be an input.
@@ -237,8 +123,8 @@ def _judged(runs: _Runs, requirement: Requirement, given: TraceFormat, units: di
         dict.fromkeys([*runs.positions, *(at for name, at in places.items() if name in requirement.single)])
     )
     refuse_own(table, positions, "a verdict")
-    singles = {name: _column(table, at, name, requirement, units) for name, at in places.items()}
-    judged, outlines, needs_seconds = [], {}, _needs_seconds(requirement)
+    singles = {name: judged_column(table, at, name, requirement, units) for name, at in places.items()}
+    judged, outlines, needs_seconds = [], {}, depends_on_seconds(requirement)
     words = {name: set[str]() for name, compared in requirement.outputs.items() if compared}
     for row, trace in enumerate(runs.traces):
         if isinstance(trace, str):
