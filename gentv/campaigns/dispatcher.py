@@ -77,7 +77,8 @@ class Dispatcher:
             raise stop
 
     def _job(self, row: int, rerun: int) -> Job:
-        return Job(self._system.space.as_test(self._tests, row), rerun, self._series if rerun else "")
+        space = self._system.space
+        return Job.of(space, space.as_test(self._tests, row), rerun, self._series if rerun else "")
 
     def _execute(self, rows: list[int], rerun: int) -> None:
         """The only place where a campaign starts executions. Their results are then in the journal."""

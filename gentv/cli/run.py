@@ -1,8 +1,8 @@
 """Execute one test, and show its command, outputs and verdicts
 
-With --test it repeats a campaign's execution of that test, seed included. Without, each input that is not --set is in
-the middle of its range, which is enough to try a new system's file. The exit code is 0 if all requirements pass, 1 if
-one fails, and otherwise 2.
+With --test it repeats a campaign's execution of that test, seed included. Without, each input that is not --set is at
+its default or in the middle of its range, which is enough to try a new system's file. The exit code is 0 if all
+requirements pass, 1 if one fails, and otherwise 2.
 """
 
 from __future__ import annotations
@@ -52,7 +52,7 @@ def run(args: argparse.Namespace) -> int:
     with open_bench(system, journals, keep) as execute:
         for rerun in range(args.times):
             folder = keep / f"run-{rerun + 1}" if keep and args.times > 1 else keep
-            trial = execute(Job(seeded_as, rerun), test, folder)
+            trial = execute(Job.of(system.space, seeded_as, rerun), test, folder)
             judged.append(words.judgements(trial, system))
             say(*(words.in_full(trial, judged[-1]) if args.times == 1 else words.in_brief(trial, judged[-1], rerun)))
     if args.times > 1:
@@ -127,7 +127,7 @@ def _given(assignments: list[str], space: InputSpace) -> dict[str, Any]:
 
 
 def _middle(space: InputSpace, given: dict[str, Any]) -> dict[str, Any]:
-    """The middle of each range and the first category; where that breaks a constraint, a test that does not."""
+    """Each default, or else the middle of the range or the first category; if that breaks a constraint, any test."""
     import numpy as np
 
     if left := [name for name in space.names if name not in given]:
@@ -136,5 +136,6 @@ def _middle(space: InputSpace, given: dict[str, Any]) -> dict[str, Any]:
     for name, domain in space.inputs.items():
         middle = domain.values[0] if domain.kind == "category" else float(f"{domain.low / 2 + domain.high / 2:.12g}")
         columns[name][0] = np.floor(middle) if domain.kind == "integer" else middle
+        columns[name][0] = space.defaults.get(name, columns[name][0])
     columns |= {name: values.repeat(1000) for name, values in given.items()}
     return {name: values[[space.contains(columns).argmax()]] for name, values in columns.items()}

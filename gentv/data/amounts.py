@@ -13,7 +13,7 @@ log = logging.getLogger(__name__)
 
 _AMOUNT = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?+)(\s*)([^\d\s.,].*?)\s*")
 _PREFIXED = re.compile(r"[pnuµμmkMG](H|F|s|V|A|W|Hz|[ΩΩ]|ohm|m|N|Pa|J)")
-_KEYS = ("low", "high", "max_step", "maximum", "mean", "std", "mode")
+_KEYS = ("low", "high", "max_step", "maximum", "mean", "std", "mode", "default")
 # These keys are differences, so a unit's offset does not apply: a spread of 2 °C is 2 K, not 275 K.
 _DIFFERENCES = ("max_step", "std")
 
@@ -41,6 +41,8 @@ def unprefixed(unit: str) -> str:
 
 
 def _input(given: Mapping[str, Any], name: str) -> Mapping[str, Any]:
+    if given.get("type") == "category":
+        return given
     distribution = given["distribution"] if isinstance(given.get("distribution"), Mapping) else {}
     numbers = [value for part in (given, distribution) for key, value in part.items() if key in _KEYS]
     if not (amounts := list(filter(None, map(_amount, numbers)))):

@@ -3,7 +3,7 @@
 import copy
 import math
 import sys
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -14,10 +14,10 @@ from gentv.data.amounts import with_plain_numbers
 from gentv.data.distributions import DISTRIBUTION_KEYS, Distribution, read_distribution
 from gentv.data.glossary import ENTRY_KEYS, read_glossary
 from gentv.data.space import Constraint, InputSpace, step_limits
-from gentv.errors import GenTVError
+from gentv.errors import GenTVError, unknown
 from gentv.logic.arrays import Columns, is_blank
 from gentv.logic.control_points import Signal, spans_of
-from gentv.logic.domains import Domain
+from gentv.logic.domains import Category, Domain
 from gentv.logic.parsing import parse
 from gentv.logic.printing import plain_number
 
@@ -35,19 +35,22 @@ def read_space(spec: Mapping[str, Any]) -> InputSpace:
     spec = with_plain_numbers(fields.mapping(spec, "the input space", SPACE_KEYS, required=["inputs"]))
     inputs: dict[str, Domain] = {}
     distributions: dict[str, Distribution] = {}
+    defaults: dict[str, Category] = {}
     signals = []
     for name, given in fields.mapping(spec["inputs"], "inputs").items():
         where = f"input {fields.text(name, 'the name of an input')!r}"
         kind = fields.choice(fields.mapping(given, where, required=["type"])["type"], f"type of {where}", _INPUT_KEYS)
-        fields.mapping(given, where, ("type", *_INPUT_KEYS[kind], "distribution", *ENTRY_KEYS))
+        fields.mapping(given, where, ("type", *_INPUT_KEYS[kind], "distribution", "default", *ENTRY_KEYS))
         if kind == "signal":
             signals.append(_signal(name, given, spec.get("duration"), where))
-        for column in signals[-1].points if kind == "signal" else (name,):
+        for column in (columns := signals[-1].points if kind == "signal" else (name,)):
             if column in inputs or (kind == "signal" and column in spec["inputs"]):
                 raise GenTVError(f"{column!r} names two inputs or control points. Rename one.")
             inputs[column] = _domain(given, where)
             if distribution := read_distribution(given, inputs[column], where):
                 distributions[column] = distribution
+        if given.get("default") is not None:
+            defaults |= _defaults(given["default"], columns, inputs[column], f"{where}: default")
     if not inputs:
         raise GenTVError("inputs is empty. Declare at least one input.")
     constraints = []
@@ -56,7 +59,8 @@ def read_space(spec: Mapping[str, Any]) -> InputSpace:
         constraints.append(Constraint(condition, f"the constraint {condition}"))
     constraints += [limit for signal in signals for limit in step_limits(signal)]
     declaration = copy.deepcopy(_without(spec, DISTRIBUTION_KEYS))
-    return InputSpace(inputs, tuple(signals), tuple(constraints), read_glossary(spec), declaration, distributions)
+    glossary = read_glossary(spec)
+    return InputSpace(inputs, tuple(signals), tuple(constraints), glossary, declaration, distributions, defaults)
 
 
 def without_glossary(spec: Mapping[str, Any]) -> dict[str, Any]:
@@ -128,6 +132,17 @@ def _domain(given: Mapping[str, Any], where: str) -> Domain:
     ends = fields.sequence(given.get("infinite", []), f"{where}: infinite")
     infinite: Any = tuple(fields.choice(end, f"infinite end of {where}", ("low", "high")) for end in ends)
     return Domain(kind="integer" if whole else "real", low=low, high=high, infinite=infinite)
+
+
+def _defaults(given: Any, columns: Sequence[str], domain: Domain, where: str) -> dict[str, Category]:
+    """A signal takes one value for all its control points, or a list with one for each."""
+    values = given if isinstance(given, list) and len(given) == len(columns) > 1 else [given] * len(columns)
+    if domain.kind != "category":
+        read = fields.whole if domain.kind == "integer" else fields.number
+        values = [read(each, where, domain.low, domain.high) for each in values]
+    elif isinstance(given, bool) or (values := [str(given) if domain.is_text else given])[0] not in domain.values:
+        raise GenTVError(f"{where}: {unknown('category', given, domain.values)}")
+    return dict(zip(columns, values, strict=True))
 
 
 def _signal(name: str, given: Mapping[str, Any], duration: Any, where: str) -> Signal:

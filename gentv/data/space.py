@@ -29,7 +29,7 @@ from gentv.logic.conditions import (
     walk,
 )
 from gentv.logic.control_points import Signal, Span
-from gentv.logic.domains import Domain
+from gentv.logic.domains import Category, Domain
 from gentv.logic.printing import name_text, number_text
 
 
@@ -53,6 +53,8 @@ class InputSpace:
     """What the space was read from, less the distributions; plain data that `read_space` reads again."""
     distributions: Mapping[str, Distribution] = field(default_factory=dict, compare=False, repr=False)
     """Of the inputs that declare one. Only a generated suite follows them, so a validator does not keep them."""
+    defaults: Mapping[str, Category] = field(default_factory=dict, compare=False, repr=False)
+    """The nominal value of each column that declares one."""
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -167,6 +169,14 @@ class InputSpace:
             else:
                 test[name] = value
         return test
+
+    def without_defaults(self, test: Mapping[str, Any]) -> dict[str, Any]:
+        """A test less the inputs that are at their default, which is what it was before they were declared."""
+        return {name: value for name, value in test.items() if value != self._nominal.get(name)}
+
+    @cached_property
+    def _nominal(self) -> dict[str, Any]:
+        return {**self.defaults, **{each.name: list(map(self.defaults.get, each.points)) for each in self.signals}}
 
 
 def finite(values: np.ndarray, domain: Domain) -> np.ndarray:

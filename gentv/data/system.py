@@ -10,12 +10,13 @@ from gentv.data import fields
 from gentv.data.declaration import SPACE_KEYS, read_space
 from gentv.data.formulas import read_features
 from gentv.data.requirement import Requirement, lasting
+from gentv.data.selections import Selection, read_known_failures, read_must_run
 from gentv.data.space import InputSpace
 from gentv.errors import GenTVError, about
 from gentv.logic.temporal.syntax import has_units, parse_formula
 
 _SECTIONS = ("simulator", "artifacts", "execution", "recorded", "budget", "features")
-_KEYS = ("description", *SPACE_KEYS, "requirements", *_SECTIONS, "constants", "documents")
+_KEYS = ("description", *SPACE_KEYS, "requirements", *_SECTIONS, "constants", "documents", "known_failures", "must_run")
 # These names become folders and Snakemake wildcards.
 NAME_PATTERN = r"[A-Za-z0-9][A-Za-z0-9_-]*"
 
@@ -44,6 +45,8 @@ class System:
     """Where its file lies."""
     features: Mapping[str, str] = field(default_factory=dict)
     """The quantities that are offered to `auto`, each written out over the inputs."""
+    known_failures: tuple[Selection, ...] = ()
+    must_run: tuple[Selection, ...] = ()
 
     @property
     def cases(self) -> dict[str, Requirement]:
@@ -94,6 +97,8 @@ def _read_system(name: str, spec: dict[str, Any], folder: Path) -> System:
         ),
         folder=folder,
         features={key: str(each) for key, each in read_features(sections["features"], space, "features").items()},
+        known_failures=read_known_failures(spec.get("known_failures"), space, [each.name for each in requirements]),
+        must_run=read_must_run(spec.get("must_run"), space),
     )
 
 

@@ -70,7 +70,7 @@ class Executor:
             for name, artifact in read_artifacts(system).items()
         }
         self.journal = open_journal(root, self._spec, self._artifacts)
-        self._records = Records(self._spec, self.journal)
+        self._records = Records(self._spec, self.journal, seed)
         self._streaks = ErrorStreaks(system.name, self.journal, self._settings.stop_after)
         self._own_files = OwnFiles(self._spec, [root, root.parent / ROUNDS, *self._artifacts.values()])
         self._watcher: Watcher | None = None
@@ -126,9 +126,9 @@ class Executor:
         """How many of so many workers the simulator allows to execute at the same time."""
         return max(1, min(workers, self._settings.max_parallel or workers))
 
-    def journalled(self, test: Mapping[str, Any], rerun: int = 0, series: str = "") -> Record | None:
-        """The record that `run` would give without executing anything, if there is one."""
-        job = Job(test, rerun, series)
+    def journalled(self, test: Mapping[str, Any], *rest: Any) -> Record | None:
+        """The record that `run` would give without executing anything, if there is one. It takes a job's fields."""
+        job = Job(test, *rest)
         record = self._records.stored(job.key(self._seed))
         return record and self._records.hand_out([(job, record)])[0]
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from gentv.data import fields
+from gentv.data.space import InputSpace
 from gentv.errors import GenTVError
 from gentv.execution.error_streaks import describe
 from gentv.execution.journal import Attempt, Journal, LostTraces
@@ -23,18 +24,23 @@ class Job(NamedTuple):
     rerun: int = 0
     series: str = ""
     """Tells apart tests that have the same inputs and must not share their executions."""
+    fixed_seed: int | None = None
+    """In place of the seed that follows from the rest."""
+
+    @classmethod
+    def of(cls, space: InputSpace, test: Mapping[str, Any], rerun: int = 0, series: str = "") -> "Job":
+        """Inputs at their default have no say in the seed, so that adding such an input changes no test's."""
+        shorter = space.without_defaults(test)
+        return cls(test, rerun, series, cls(shorter, rerun, series).seed() if len(shorter) < len(test) else None)
 
     def key(self, root_seed: int = 0) -> str:
         """What the journal knows its execution by."""
-        return fingerprint([self.test, self.rerun, self.series, root_seed])[:32]
+        fixed = [] if self.fixed_seed is None else [self.fixed_seed]
+        return fingerprint([self.test, self.rerun, self.series, root_seed, *fixed])[:32]
 
     def seed(self, root_seed: int = 0) -> int:
         """The seed that the simulator gets. A retry has the same: another would replace the runs that crash."""
-        return _seed_of(self.key(root_seed))
-
-
-def _seed_of(key: str) -> int:
-    return int(key[-8:], 16) >> 1
+        return int(self.key(root_seed)[-8:], 16) >> 1 if self.fixed_seed is None else self.fixed_seed
 
 
 @dataclass(frozen=True)
@@ -51,11 +57,8 @@ class Record:
     """What the journal knows the execution by."""
     attempt: Attempt | None = field(default=None, compare=False)
     """The attempt that gave the outputs; after an error, the last that gave any."""
-
-    @property
-    def seed(self) -> int:
-        """The seed that the simulator got."""
-        return _seed_of(self.key)
+    seed: int | None = field(default=None, compare=False)
+    """The one that the simulator got."""
 
 
 class _HandedOut(NamedTuple):
@@ -72,8 +75,8 @@ class Records:
     runs too, and using those would change the result.
     """
 
-    def __init__(self, spec: SimulatorSpec, journal: Journal) -> None:
-        self._spec, self._journal = spec, journal
+    def __init__(self, spec: SimulatorSpec, journal: Journal, root_seed: int = 0) -> None:
+        self._spec, self._journal, self._root_seed = spec, journal, root_seed
         self._problems: dict[str, str | None] = {}
         self._warned_of: set[str] = set()
         self._question = ""
@@ -135,7 +138,7 @@ class Records:
             if record.key not in self._handed_out:
                 self._handed_out[record.key] = _HandedOut(job, self._length(record))
                 self._lengths.add(self._handed_out[record.key].length)
-        return [self._checked_for_length(record) for _, record in stored]
+        return [self._checked_for_length(replace(record, seed=job.seed(self._root_seed))) for job, record in stored]
 
     def revised(self) -> list[Job]:
         handed_out = self._handed_out.values()

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gentv.formats.tables import Table
-from gentv.formats.tables.list_elements import with_elements_for
-from gentv.formats.tables.matching import needed_positions, typed_column
+from gentv.formats.tables.matching import each_typed_column
 from gentv.logic.arrays import evaluate, is_blank
 from gentv.logic.conditions import variables
 from gentv.logic.printing import name_text
@@ -36,9 +35,7 @@ def predict_table(validator: ValidatorCore, table: Table) -> Predictions:
 
     linked = {*validator.needed, *(name for each in space.constraints for name in variables(each.condition))}
     columns, breaches = {}, []
-    table = with_elements_for(table, space.names)
-    for name, position in needed_positions(table, space, validator.needed).items():
-        values = typed_column(table, position, space, name)
+    for name, values in each_typed_column(table, space, validator.needed):
         if name in linked:
             columns[name] = values
         else:

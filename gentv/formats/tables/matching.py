@@ -1,6 +1,6 @@
 """A table's columns and categories, matched to an input space whatever their order, case or spacing."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from gentv.formats.tables.codes import distinct_cells
 from gentv.formats.tables.list_elements import with_elements_for
 from gentv.formats.tables.numbers import number_column, read_quantities
 from gentv.formats.units import FRACTION, split_unit
+from gentv.logic.arrays import is_blank
 
 _LARGEST_FRACTION = 10
 """An input without a unit that reaches further counts percent, if it is given percentages."""
@@ -19,19 +20,27 @@ _LARGEST_FRACTION = 10
 
 def typed_columns(table: Table, space: InputSpace, needed: Collection[str] | None = None) -> dict[str, np.ndarray]:
     """The inputs of `space` that the table has, ready for conditions. Those `needed` (by default all) must be there."""
+    return dict(each_typed_column(table, space, space.names if needed is None else needed))
+
+
+def each_typed_column(table: Table, space: InputSpace, needed: Collection[str]) -> Iterator[tuple[str, np.ndarray]]:
+    """One at a time, to save memory. An input's default fills its blank cells, and stands in for its whole column."""
     table = with_elements_for(table, space.names)
-    positions = needed_positions(table, space, space.names if needed is None else needed)
-    return {name: typed_column(table, position, space, name) for name, position in positions.items()}
-
-
-def needed_positions(table: Table, space: InputSpace, needed: Collection[str]) -> dict[str, int]:
     positions = input_positions(table, space.names)
-    if absent := [name for name in needed if name not in positions]:
+    if absent := [name for name in needed if name not in positions and name not in space.defaults]:
         raise GenTVError(
             f"{table.source} has no column for the input {', '.join(map(repr, absent))}. "
             f"Add or rename one. Its columns: {abridged(table.names, 30) or 'none'}.{table.hint_for(absent[0])}"
         )
-    return positions
+    if absent := [name for name in space.defaults if name not in positions]:
+        table.warn_once(f"{table.source} has no column for {abridged(absent, 5)}, so every test takes the default.")
+    for name, domain in space.inputs.items():
+        values = typed_column(table, positions[name], space, name) if name in positions else None
+        if name in space.defaults:
+            filled = np.full(len(table), space.defaults[name], object if domain.is_text else float)
+            values = filled if values is None else np.where(is_blank(values), filled, values)
+        if values is not None:
+            yield name, values
 
 
 def input_positions(table: Table, names: Sequence[str]) -> dict[str, int]:
