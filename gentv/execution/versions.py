@@ -12,7 +12,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from gentv.errors import GenTVError, unknown
-from gentv.execution.journal import VERSION, Journal
+from gentv.execution.journal import VERSION, Journal, entries
+from gentv.execution.watching.guessing import Guess
 from gentv.execution.watching.loaded_files import LOADED, add_loaded, loaded_by
 from gentv.execution.watching.old_journals import vouched_for
 from gentv.execution.watching.own_files import OwnFiles
@@ -21,6 +22,8 @@ from gentv.simulators.setup.spec import SimulatorSpec, fingerprint
 
 log = logging.getLogger(__name__)
 DESCRIPTION = "simulator.json"
+# Marks a folder whose list of loaded files also covers the Pythons that did not report. Older releases lack it.
+_FAIL_SAFE = "watching.json"
 # The keys of a description that are no part of the simulator's identity. `adopted` and `imports` are of older releases.
 _NOTES = {"version", "generation", "may_end_early", "duration", "adopted", "imports"}
 _PARTS = {
@@ -37,7 +40,7 @@ class Choice(NamedTuple):
     folder: Path
     description: dict[str, Any]
     vouched: dict[str, str | None] | None = None
-    """For an old folder with no list of loaded files: every file that its executions may have loaded."""
+    """For an old folder with no full list of loaded files: every file that its executions may have loaded."""
 
 
 def open_journal(root: Path, spec: SimulatorSpec, artifacts: Mapping[str, Path]) -> Journal:
@@ -53,7 +56,7 @@ def open_journal(root: Path, spec: SimulatorSpec, artifacts: Mapping[str, Path])
     if vouched:
         add_loaded(folder, vouched)
         log.info(
-            "The journal %s does not say which files the simulator of %s loaded. None that it may have loaded has "
+            "The journal %s may not list all files that the simulator of %s loaded. None that it may have loaded has "
             "changed since, so it is reused. To execute anew, set `revision` under `execution` in the system's file.",
             folder.name,
             spec.system.name,
@@ -65,6 +68,8 @@ def open_journal(root: Path, spec: SimulatorSpec, artifacts: Mapping[str, Path])
     description = {key: value for key, value in (description | notes).items() if value is not None}
     if fingerprint(description) != fingerprint(earlier.get(folder)):
         write_json(folder / DESCRIPTION, description)
+    if own.are_watched and not (folder / _FAIL_SAFE).exists():
+        write_json(folder / _FAIL_SAFE, {"version": 1})
     reused = [*adopted_by(folder), *(folder.parent / name for name in spec.execution.reuse if name != folder.name)]
     return Journal(folder, list(dict.fromkeys(reused)))
 
@@ -76,11 +81,15 @@ def choose_folder(root: Path, system: str, identity: Mapping[str, Any], own: Own
     # The folders of older releases have no generation, and come first.
     for folder in sorted(family, key=lambda each: (family[each].get("generation", -1), "imports" not in family[each])):
         description = family[folder]
-        if "generation" in description or (folder / LOADED).is_dir():
-            if all(state(file) == content for file, content in loaded_by(folder)):
-                return Choice(folder, description)
+        loaded = loaded_by(folder)
+        if not all(state(file) == content for file, content in loaded):
             continue
-        vouched = vouched_for(own, folder / DESCRIPTION, [folder, *adopted_by(folder)], description.get("imports", ()))
+        names, has_list = {file for file, _ in loaded}, "generation" in description or (folder / LOADED).is_dir()
+        is_whole = (folder / _FAIL_SAFE).exists() or not any(entries(folder))
+        if has_list and (is_whole or not Guess(own).may_have_missed(names)):
+            return Choice(folder, description)
+        imports = () if has_list else description.get("imports", ())
+        vouched = vouched_for(own, folder / DESCRIPTION, [folder, *adopted_by(folder)], imports, names)
         if vouched is not None:
             return Choice(folder, description, vouched)
     name = name_of([identity, [each.name for each in family]]) if family else name

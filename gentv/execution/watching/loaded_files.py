@@ -7,11 +7,14 @@ import threading
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
+from functools import cache
 from pathlib import Path
 
 from gentv.errors import GenTVError
 from gentv.execution.watching.folder_reads import FolderReads
-from gentv.execution.watching.own_files import OwnFiles, declares_system
+from gentv.execution.watching.guessing import Guess
+from gentv.execution.watching.own_files import CODE, OwnFiles, declares_system
+from gentv.execution.watching.wrappers import is_python, is_wrapper
 from gentv.files import read_json, write_json
 from gentv.simulators.setup.spec import fingerprint
 
@@ -32,15 +35,20 @@ class Watcher:
         self._read_up_to: dict[Path, int] = {}
         self._under_way: dict[Path, int] = {}
         self._examined: dict[Path, int] = {}
-        self._heard_python = False
-        self._possible: list[Path] | None = None
-        self._reads = None
-        if own.through_home:
+        self._heard_python = self._met_silence = False
+        guess = Guess(own)
+        self._launch = guess.launch
+        self._possible, self._launch_of = cache(guess.possible), cache(guess.launch_of)
+        self._reads, self._listened_at = None, set[Path]()
+        if (may_be_silent := guess.may_be_silent()) or own.through_home:
             with suppress(OSError):
-                self._reads = FolderReads(own.places_through_home())
+                places = set(own.places(self._possible(frozenset()) if may_be_silent else ()))
+                self._reads, self._listened_at = FolderReads(places), places
                 self._resources.callback(self._reads.close)
         # Let the files' clock advance, or a file saved just now would be taken for the first execution's output.
         time.sleep(_TICK)
+        os.utime(self._reports)
+        self._began = self._reports.stat().st_mtime_ns
 
     def close(self) -> None:
         self._resources.close()
@@ -74,16 +82,46 @@ class Watcher:
             stream.seek(self._read_up_to[report])
             *entries, unfinished = stream.read().split(b"\0")
             self._read_up_to[report] = stream.tell() - len(unfinished)
-        self._heard_python |= b"s" in entries
-        read, missing = ({Path(os.fsdecode(each[1:])) for each in entries if each[:1] == kind} for kind in (b"r", b"m"))
-        through_home = self._reads.since_last_asked() if self._reads else None
-        # Guess where nothing has reported. Python's flags -E, -I and -S switch its reports off.
-        if (self._own.code_folders and not self._heard_python) or (self._own.through_home and through_home is None):
-            self._possible = self._own.possible() if self._possible is None else self._possible
-            read.update(self._possible)
+        read, missing, given = (
+            {Path(os.fsdecode(each[1:])) for each in entries if each[:1] == kind} for kind in (b"r", b"m", b"g")
+        )
+        given = {each for each in given if self._own.is_own_place(each)}
+        scripts = frozenset(each for each in given if is_wrapper(each) or (each.is_file() and is_python(each)))
+        is_silent = self._was_silent(entries, read, scripts)
+        told = self._reads.since_last_asked() if self._reads else None
+        if is_silent or (self._own.through_home and told is None):
+            folders = filter(Path.is_dir, given) if is_silent else ()
+            guessed = self._possible(scripts.union(folders))
+            read.update(each for each in guessed if each.suffix in CODE or self._may_be_input(each, told is not None))
+        # Linux does not say which of the executions under way has read a file, so none is dropped after a silent one.
+        self._met_silence |= is_silent
+        if self._met_silence or self._own.through_home:
+            read.update(each for each in told or () if not declares_system(each))
         own_modules = {each for each in missing if any(map(each.is_relative_to, self._own.code_folders))}
-        read.update(each for each in through_home or () if not declares_system(each))
-        return read.union(self._own.through_home), own_modules
+        return read.union(given, self._own.through_home), own_modules
+
+    def _may_be_input(self, data: Path, is_told: bool) -> bool:
+        """Where Linux tells which data is read, a guess could only add the simulator's outputs."""
+        if is_told and data.parent in self._listened_at:
+            return False
+        return _last_change(data) < self._began or data in self._examined
+
+    def _was_silent(self, entries: list[bytes], read: set[Path], given: frozenset[Path]) -> bool:
+        """Whether this attempt may have run a Python that did not report."""
+        own, launches = self._own, [self._launch, self._launch_of(given)]
+        # A function's worker starts only once.
+        awaited = int(
+            bool(own.code_folders or self._launch.starts_python) and (own.is_program or not self._heard_python)
+        )
+        self._heard_python |= b"s" in entries
+        for entry in entries:
+            is_wrapper_given = entry[:1] == b"g" and Path(os.fsdecode(entry[1:])) in launches[1].wrappers
+            starts_python = entry == b"p" or (is_wrapper_given and launches[1].starts_python)
+            awaited = max(0, awaited + starts_python - (entry == b"s"))
+        if awaited or any(each.drops_hook for each in launches):
+            return True
+        scripts = {script.resolve() for each in launches if each.wrappers for script in each.scripts}
+        return bool(scripts) and not scripts <= {each.resolve() for each in read}
 
     def _record(self, read: set[Path], missing: set[Path]) -> None:
         began = min(self._under_way.values())

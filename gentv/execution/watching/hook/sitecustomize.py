@@ -2,7 +2,8 @@
 
 It runs in the user's interpreter, of whatever version, so it imports next to nothing and must never raise.
 The report is a file of entries, each a letter and a path, ended by a zero byte: the interpreter has (s)tarted, it
-(r)eads a file, or a module was (m)issing there.
+(r)eads a file, or a module was (m)issing there. Or it starts a program, which is (g)iven a file or folder, or is a
+(p)ython, whose own start must follow.
 """
 
 # Python 2 must be able to read it, so it has no annotations.
@@ -16,6 +17,7 @@ _REPORT = os.environ.get("GENTV_LOADED_FILES", "")
 _CACHES = getattr(sys, "pycache_prefix", None) or _HERE
 _NOT_OWN = (os.path.dirname(os.__file__) + os.sep, os.path.join(sys.prefix, "share", ""), _CACHES + os.sep)
 _BETWEEN_PARTS = dict.fromkeys(map(ord, "=,;<\"'"), "\0")
+_SEARCH = os.environ.get("PYTHONPATH", "")
 _told = set()
 _written = {_REPORT}
 
@@ -58,14 +60,26 @@ def _opened(given, to_write=False):
     return True
 
 
-def _started(folder, arguments):
-    """Another program does not report, so count every file that its command line names, as in --net=town.xml."""
-    for argument in map(os.fsdecode, arguments):
+def _started(folder, arguments, env=None):
+    """Another program may not report, so count every file that its command line names, as in --net=town.xml."""
+    folder = os.path.abspath(os.fsdecode(folder or "."))
+    arguments = [os.fsdecode(each) for each in arguments]
+    search = (os.environ if env is None else env).get("PYTHONPATH", "")
+    pythons, has_script = 0, False
+    for argument in arguments:
         parts = argument.translate(_BETWEEN_PARTS).split("\0")
-        for word in {argument}.union(parts, " ".join(parts).split()):
-            path = os.path.join(os.fsdecode(folder), word)
-            if os.path.isfile(path):
-                _opened(path)
+        words = " ".join(parts).split()
+        pythons += sum(os.path.basename(each).lower().rstrip("0123456789.exw") in ("python", "pypy") for each in words)
+        for word in {argument}.union(parts, words, ":".join(words).split(":")):
+            path = os.path.join(folder, word)
+            if word and os.path.exists(path) and path not in _written and not _is_installed(path):
+                has_script = has_script or path.endswith(".py")
+                _tell(b"g", path)
+    for _ in range(pythons or has_script):
+        _tell(b"p", "")
+    if pythons or has_script:
+        for each in set(search.split(os.pathsep)) - set(_SEARCH.split(os.pathsep)) | {""}:
+            _tell(b"g", os.path.join(folder, each))
 
 
 def _audit(event, details):
@@ -80,10 +94,16 @@ def _audit(event, details):
         elif event in ("ctypes.dlopen", "sqlite3.connect"):
             _opened(details[0])
         elif event == "subprocess.Popen":
-            _started(details[2] or "", [details[0] or ""] + (details[1] if type(details[1]) is list else [details[1]]))
+            arguments = list(details[1]) if type(details[1]) in (list, tuple) else [details[1]]
+            _started(details[2], [details[0]] * (details[0] not in (None, arguments[0])) + arguments, details[3])
+        elif event in ("os.exec", "os.posix_spawn", "os.spawn"):
+            program, arguments, env = details[-3:]
+            # subprocess has told of it already, and execvp tries each folder on PATH.
+            if sys._getframe(1).f_code.co_name != "_posix_spawn" and (event != "os.exec" or os.path.exists(program)):
+                _started("", [program] + list(arguments[1:]), env)  # noqa: RUF005
         elif event == "os.system":
             _started("", details)
-    except (OSError, TypeError, ValueError):  # It is no file's name.
+    except (OSError, TypeError, ValueError, LookupError, AttributeError):  # It is no file's name.
         pass
     # The import system then compiles the source. Any other reader, such as one that copies a folder, is left alone.
     if not usable and sys._getframe(1).f_code.co_name == "get_data":
