@@ -5,11 +5,13 @@ import json
 import os
 import re
 import secrets
+import sys
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from gentv.errors import GenTVError
 
@@ -19,6 +21,15 @@ _STRING_OR_WORD = re.compile(r'"(?:[^"\\]|\\.)*+"|Infinity|NaN')
 _LONGEST_SCRATCH_STEM = 50
 # Windows cannot replace a file that is open. A virus scanner or another reader lets go within these pauses, in seconds.
 _PAUSES_BEFORE_RETRY = (0.01, 0.05, 0.2, 0.5, 1.0)
+
+
+class _Unread(NamedTuple):
+    path: PathLike
+    status: os.stat_result
+    opened: list[PathLike]
+
+
+_UNREAD: list[_Unread] = []
 
 
 @contextmanager
@@ -60,18 +71,64 @@ def write_text(path: PathLike, text: str) -> None:
         scratch.write_text(text, encoding="utf-8", newline="\n")
 
 
-def check_output(path: str, inputs: Iterable[str | None]) -> None:
-    """Refuse before the work starts, and never write over a file that the command reads."""
+def check_output(path: str, inputs: Iterable[PathLike | None]) -> None:
+    """Refuse before the work starts, and never write over one of `inputs`, or over a file in a folder among them."""
     target = Path(path)
     if path == "-":
         raise GenTVError("`-` is no file to write. Give a file name; `check` and `export` print without -o.")
     if target.is_dir():
         raise GenTVError(f"cannot write {path}: it is a folder. Give a file name.")
-    if target.is_file() and any(each and Path(each).exists() and target.samefile(each) for each in inputs):
-        raise GenTVError(f"{path} is also read by this command, and would be lost. Give another output file.")
+    if target.is_file() and any(each and _holds(Path(each), target) for each in inputs):
+        raise _also_read(path)
     folder = next(parent for parent in target.absolute().parents if parent.exists())
     if not target.exists() and not (folder.is_dir() and os.access(folder, os.W_OK)):
         raise GenTVError(f"cannot write {path}: {folder} is not a folder that you may write to. Choose another place.")
+
+
+def _holds(place: Path, file: Path) -> bool:
+    """Whether `place` is that file or has it inside, under whatever name."""
+    if not place.is_dir():
+        return place.exists() and file.samefile(place)
+    if any(map(place.samefile, file.resolve().parents)):
+        return True
+    return any(each.is_file() and file.samefile(each) for each in place.rglob("*"))
+
+
+def _also_read(path: PathLike) -> GenTVError:
+    return GenTVError(f"{path} is read by this command or its system, and would be lost. Give another output file.")
+
+
+@contextmanager
+def unread(path: PathLike) -> Iterator[None]:
+    """Fails if the block opens this existing file. A table names its trace files only once it is being read."""
+    _listen()
+    watch = _Unread(path, Path(path).stat(), [])
+    _UNREAD.append(watch)
+    try:
+        yield
+    finally:
+        _UNREAD.remove(watch)
+        # A reader may have taken the refusal for a damaged file, and gone on.
+        if watch.opened:
+            raise _also_read(path)
+
+
+@cache
+def _listen() -> None:
+    sys.addaudithook(_refuse_to_open)
+
+
+def _refuse_to_open(event: str, details: tuple[Any, ...]) -> None:
+    if event != "open" or not _UNREAD or isinstance(details[0], int):
+        return
+    try:
+        status = Path(os.fsdecode(details[0])).stat()
+    except (OSError, ValueError):
+        return
+    for watch in _UNREAD:
+        if os.path.samestat(status, watch.status):
+            watch.opened.append(details[0])
+            raise _also_read(watch.path)
 
 
 def check_not_a_table(path: str) -> None:

@@ -13,9 +13,9 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from gentv.cli.options import add_format_options, file_format, files_read
+from gentv.cli.options import add_format_options, file_format
+from gentv.cli.outputs import TABLE, protect
 from gentv.errors import GenTVError
-from gentv.files import check_output
 
 if TYPE_CHECKING:
     from gentv.formats.tables import Table
@@ -45,7 +45,7 @@ def run(args: argparse.Namespace) -> None:
     if args.budget is not None and (not args.rank or args.budget < 1):
         raise GenTVError("--budget keeps the riskiest tests. Give it a number from 1 up, and add --rank.")
     if args.output:
-        check_output(args.output, files_read(args.validator, args.tests))
+        protect(args.output, TABLE, args.validator, args.tests)
         check_suffix(args.output)
     validator, counts = load(args.validator), Counter[tuple[str, str]]()
     results: Iterable[Table] = (

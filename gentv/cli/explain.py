@@ -5,10 +5,11 @@ import logging
 from pathlib import Path
 
 from gentv.campaigns.folder import Folder
-from gentv.cli.options import add_format_options, add_verdict_options, file_format, files_read, row_rule
+from gentv.cli.options import add_format_options, add_verdict_options, file_format, row_rule
+from gentv.cli.outputs import PAGE, protect
 from gentv.cli.terminal import say
 from gentv.errors import GenTVError
-from gentv.files import check_not_a_table, check_output, write_text
+from gentv.files import write_text
 
 log = logging.getLogger(__name__)
 
@@ -30,9 +31,7 @@ def run(args: argparse.Namespace) -> None:
     if args.runs and not args.html:
         raise GenTVError("--runs are for the plots. Add --html FILE, or measure them with `gentv evaluate`.")
     path = _validator_file(args.validator)
-    if args.html:
-        check_output(args.html, files_read(path, *(args.runs or ())))
-        check_not_a_table(args.html)
+    protected = protect(args.html, PAGE, path, *(args.runs or ()))
     validator = load(path)
     summary = as_text(validator, in_full=True)
     if args.html:
@@ -40,7 +39,8 @@ def run(args: argparse.Namespace) -> None:
         from gentv.report.explain.page import render_page
 
         rule = verdict_rule(args.verdict, args.pass_value, args.passes_if, args.fail_value)
-        runs = read_runs(validator, args.runs, file_format(args), rule, row_rule(args)) if args.runs else None
+        with protected:
+            runs = read_runs(validator, args.runs, file_format(args), rule, row_rule(args)) if args.runs else None
         write_text(args.html, render_page(validator, runs))
         log.info(f"Saved {args.html}.\n")
     say(summary)

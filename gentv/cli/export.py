@@ -4,8 +4,9 @@ import argparse
 import sys
 from pathlib import Path
 
+from gentv.cli.outputs import EXPORT, protect
 from gentv.errors import GenTVError
-from gentv.files import check_not_a_table, check_output, write_text
+from gentv.files import write_text
 
 _BY_SUFFIX = {".py": "python", ".c": "c", ".h": "c", ".smt2": "smtlib", ".smt": "smtlib"}
 
@@ -23,9 +24,7 @@ def run(args: argparse.Namespace) -> None:
     language = args.to or _BY_SUFFIX.get(Path(args.output or "").suffix.lower())
     if language is None:
         raise GenTVError("no language was given. Add --to python, c or smtlib, or -o with a .py, .c or .smt2 file.")
-    if args.output:
-        check_output(args.output, [args.validator])
-        check_not_a_table(args.output)
+    protect(args.output, EXPORT, args.validator)
     source = load(args.validator).export(language, args.name)
     if args.output:
         write_text(args.output, source)

@@ -8,8 +8,8 @@ import argparse
 import logging
 from typing import Any
 
+from gentv.cli.outputs import TABLE, protect
 from gentv.errors import GenTVError
-from gentv.files import check_output
 
 log = logging.getLogger(__name__)
 
@@ -37,7 +37,7 @@ def run(args: argparse.Namespace) -> None:
     from gentv.formats.tables import Table
     from gentv.formats.tables.writing import check_suffix, write_table
 
-    check_output(args.output, [args.system])
+    protect(args.output, TABLE, system=args.system)
     check_suffix(args.output)
     space = load_system(args.system).space
     most = _MOST_VALUES // len(space.inputs)

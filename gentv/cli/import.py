@@ -7,11 +7,12 @@ combinations that meet the template's constraints. `gentv campaign` takes both.
 import argparse
 import logging
 import shlex
+from contextlib import ExitStack
 from pathlib import Path
 
 from gentv.cli.terminal import say
 from gentv.errors import GenTVError
-from gentv.files import check_output, write_text
+from gentv.files import check_output, unread, write_text
 
 log = logging.getLogger(__name__)
 
@@ -34,9 +35,12 @@ def run(args: argparse.Namespace) -> None:
         raise GenTVError(f"--sample is {args.sample}. Give 1 or more.")
     variation, folder = Path(args.variation), Path(args.output)
     system, tests = folder / "system.yaml", folder / "tests.csv"
-    for path in (system, tests):
-        check_output(str(path), [args.variation])
-    suite = read_variation(variation, args.sample, args.seed)
+    with ExitStack() as stack:
+        for path in (system, tests):
+            check_output(str(path), [args.variation])
+            if path.is_file():
+                stack.enter_context(unread(path))
+        suite = read_variation(variation, args.sample, args.seed)
     texts = {system: system_text(suite, variation, folder), tests: tests_text(suite)}
     for path, text in texts.items():
         if not args.force and path.exists() and path.read_bytes() != text.encode():

@@ -7,9 +7,9 @@ of them. Several files, or repeated rows, are reruns. A campaign's folder, a jou
 import argparse
 import logging
 
-from gentv.cli.options import add_format_options, add_input_options, add_verdict_options, files_read, passed_on
+from gentv.cli.options import add_format_options, add_input_options, add_verdict_options, passed_on
+from gentv.cli.outputs import VALIDATOR, protect
 from gentv.cli.terminal import say
-from gentv.files import check_not_a_table, check_output
 from gentv.learners.catalog import METHODS
 
 log = logging.getLogger(__name__)
@@ -43,10 +43,8 @@ def run(args: argparse.Namespace) -> None:
     from gentv.api import learn
     from gentv.report.explain.text import as_text
 
-    if args.output:
-        check_output(args.output, files_read(*args.runs, args.system))
-        check_not_a_table(args.output)
-    validator = learn(**passed_on(args, but=["output"]))
+    with protect(args.output, VALIDATOR, *args.runs, system=args.system):
+        validator = learn(**passed_on(args, but=["output"]))
     summary = as_text(validator, in_full=False)
     if args.output:
         validator.save(args.output)

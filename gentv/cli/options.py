@@ -81,13 +81,6 @@ def add_input_options(parser: argparse.ArgumentParser, from_system: str) -> None
     add("--system", metavar="FILE", help=f"take the inputs, {from_system} from a system's YAML file")
 
 
-def files_read(*sources: str | None) -> list[str]:
-    """With the files that a folder or a pattern stands for, so that none of them is written over."""
-    from gentv.formats.readers.many_files import files_among
-
-    return files_among(sources)
-
-
 def passed_on(args: argparse.Namespace, but: Collection[str] = ()) -> dict[str, Any]:
     """The flags as the arguments of the library's function, which have the same names."""
     return {name: value for name, value in vars(args).items() if name not in ("run", "quiet", *but)}

@@ -17,11 +17,10 @@ from gentv.cli.options import (
     add_input_options,
     add_verdict_options,
     file_format,
-    files_read,
     row_rule,
 )
+from gentv.cli.outputs import TABLE, protect
 from gentv.errors import GenTVError
-from gentv.files import check_output
 
 if TYPE_CHECKING:
     from gentv.data.runs import Runs
@@ -49,17 +48,18 @@ def run(args: argparse.Namespace) -> None:
 
     if args.count < 1:
         raise GenTVError(f"-n is {args.count}, but it is a number of tests. Give 1 or more.")
+    protected = protect(args.output, TABLE, *args.runs, args.offered, system=args.system)
     if args.output:
-        check_output(args.output, files_read(*args.runs, args.offered, args.system))
         check_suffix(args.output)
-    runs = read_training(
-        args.runs,
-        file_format(args),
-        verdicts=(args.verdict, args.pass_value, args.passes_if, args.fail_value),
-        columns=(args.inputs, args.ignore, args.categorical),
-        system=args.system,
-        rows=row_rule(args),
-    ).runs
+    with protected:
+        runs = read_training(
+            args.runs,
+            file_format(args),
+            verdicts=(args.verdict, args.pass_value, args.passes_if, args.fail_value),
+            columns=(args.inputs, args.ignore, args.categorical),
+            system=args.system,
+            rows=row_rule(args),
+        ).runs
     chosen = _chosen(args, runs) if args.offered else _made(args, runs)
     if not len(chosen.rows):
         raise GenTVError("no test is left that has not been run. Give wider ranges with --system, or more with --from.")

@@ -11,6 +11,7 @@ from gentv.execution.watching.own_files import CODE, OwnFiles, declares_system, 
 from gentv.execution.watching.wrappers import (
     INSTALLED,
     Launch,
+    code_of,
     editable_folders,
     imported_by,
     is_python,
@@ -59,10 +60,11 @@ class Guess:
         """Whether Python is started by something other than a script that the system's file names."""
         return self._own.are_watched and self.launch.starts_python and not self._own.code_folders
 
-    def possible(self, started: Iterable[Path] = ()) -> list[Path]:
+    def possible(self, started: Iterable[Path] = (), *, by_full_name: bool = False) -> list[Path]:
         """A cautious guess for when nothing reports: all modules, and each file that they or the settings name.
 
         `started` are the files and folders that Python code has given to the programs that it started.
+        With `by_full_name`, a name without its suffix or in a comment is not enough.
         """
         found, code_folders, named_files = self._modules(started)
         folders = [*code_folders, *(self._own.data_folders if self._own.through_home else ())]
@@ -72,13 +74,16 @@ class Guess:
         beginnings = tuple(str(each) for each in self._own.through_home if each != self._own.home)
         found = set(filter(self._own.counts, found | {each for each in others if str(each).startswith(beginnings)}))
         text = "\n".join([self._own.settings_text, json.dumps(self._own.spec.system.space.declaration, default=str)])
-        texts = [text, *map(text_of, found | self._own.declared)]
+        read = code_of if by_full_name else text_of
+        texts = [text, *map(read, found | self._own.declared)]
         while texts and others:
             words = set(re.findall(r"[\w.+@~-]+", "\n".join(texts)))
             named = {
-                each for each in others - found if (each.name in words or each.stem in words) and self._own.counts(each)
+                each
+                for each in others - found
+                if (each.name in words or (each.stem in words and not by_full_name)) and self._own.counts(each)
             }
-            found, texts = found | named, list(map(text_of, named))
+            found, texts = found | named, list(map(read, named))
         return sorted(found)
 
     def _modules(self, started: Iterable[Path]) -> tuple[set[Path], list[Path], set[Path]]:
