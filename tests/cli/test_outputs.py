@@ -34,7 +34,7 @@ FILES = {
     **dict.fromkeys(["gains.json", "night/history.json", "night/journal/s/sim-1/simulator.json"], "{}"),
     "night/summary.json": json.dumps(dict.fromkeys(["system", "requirements", "tests", "executed"])),
 }
-LEARN = "learn runs.csv --method dt --no-estimate --system s.yaml"
+LEARN = "learn runs.csv --method majority --no-estimate --system s.yaml"
 
 
 @pytest.fixture(autouse=True)
