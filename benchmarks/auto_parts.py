@@ -102,7 +102,7 @@ def measure(train: pd.DataFrame, test: pd.DataFrame, seed: int, theta: float, pa
             for change in (*kept, *(PARTS | MARGIN_PARTS).get(part, ())):
                 patches.enter_context(patch.object(*change))
             runs = as_runs(train, margins)
-            scored = score(distillation.Distillation(runs, seed).candidates(theta), runs)
+            scored = score(distillation.Distillation.of(runs, seed).candidates(theta), runs)
             validator = fitting.validators([{theta: scored}], [theta], ConflictFinder(runs.space), seed)[theta]
         said = validator.decide(inputs_of(test))
         return shares(said, test) | nets(said, test, theta) | {"effort": effort(validator)}

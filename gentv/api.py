@@ -23,6 +23,7 @@ from gentv.given_runs import Names, as_names, read_runs, read_training, verdict_
 from gentv.learners.catalog import METHODS
 from gentv.learning.described import learn_described
 from gentv.learning.procedure import Procedure
+from gentv.logic.conditions import TRUE
 from gentv.validator.storage import assertions_hash
 from gentv.validator.validator import Validator, load
 
@@ -176,6 +177,7 @@ def learn(
         validator,
         provenance={**provenance, **validator.provenance, "assertions_hash": assertions_hash(validator)},
         outcomes=demand.outcomes if demand else {},
+        applies_if=demand.applies_if if demand else TRUE,
     )
 
 

@@ -16,6 +16,7 @@ from gentv.formats.runs.long_format import has_requirement
 from gentv.formats.runs.row_rule import RowRule, declared_rows
 from gentv.formats.runs.verdicts import VerdictRule
 from gentv.formats.tables import Format, Source, Table
+from gentv.logic.conditions import TRUE
 from gentv.logic.temporal.syntax import parse_formula
 from gentv.results.sources import Wanted, read_sources
 from gentv.validator.validator import Validator
@@ -46,7 +47,8 @@ def read_training(
     rule, requirement = verdict_rule(*verdicts), rows.requirement
     choices = Choices(*map(as_names, columns))
     declared, demand = _declared(system, requirement, rule, choices)
-    wanted = Wanted(rule, requirement=requirement, space=declared.space if declared else None)
+    applies_if = demand.applies_if if demand else TRUE
+    wanted = Wanted(rule, requirement=requirement, space=declared.space if declared else None, applies_if=applies_if)
     if demand and not rule.as_dict():
         rule = VerdictRule(passes_if=str(demand))
         wanted = replace(wanted, passes_if=rule.passes_if, requirement=demand.name)
@@ -57,7 +59,7 @@ def read_training(
         rows = _as_declared(rows, declared)
     rows = replace(rows, requirement=requirement if by_row else None)
     if declared:
-        training = within_space(runs_in(declared.space, tables, reading, rows=rows))
+        training = within_space(runs_in(declared.space, tables, reading, rows=rows, applies_if=applies_if))
     else:
         choices = replace(choices, categorical=[*choices.categorical, *_coded(runs)])
         training = infer_runs(tables, reading, sources.choices(choices), rows)
@@ -69,10 +71,11 @@ def read_runs(validator: Validator, runs: Source, given: Format, rule: VerdictRu
     stored = fields.mapping(validator.provenance.get("verdicts", {}), "provenance: verdicts")
     passes_if = fields.text(stored["passes_if"], "provenance: passes_if") if "passes_if" in stored else None
     requirement = rows.requirement or validator.provenance.get("requirement")
-    sources = read_sources(runs, given, Wanted(rule, passes_if, requirement, validator.space, "test"))
+    space, applies_if = validator.space, validator.applies_if
+    sources = read_sources(runs, given, Wanted(rule, passes_if, requirement, space, "test", applies_if))
     # A validator that was learned under a condition of the user's own is held to that, where the outputs are at hand.
     if sources.is_judged and not (passes_if and not requirement and sources.has_outputs):
-        tests = runs_in(validator.space, sources.tables, VerdictRule(), validator.needed, RowRule(rows.run_id))
+        tests = runs_in(space, sources.tables, VerdictRule(), validator.needed, RowRule(rows.run_id), applies_if)
         return sources.completed(tests)
     return replace(sources, is_judged=False).completed(_as_learned(validator, sources.tables, rule, rows))
 
@@ -95,7 +98,7 @@ def _as_learned(validator: Validator, tables: Sequence[Table], rule: VerdictRule
     if not _is_temporal(rule) and any(tables[0].find(name) is None for name in before.wanted):
         before = replace(before, where=None)
     rows = replace(before.as_far_as(tables[0]), **rows.as_dict())
-    return runs_in(validator.space, tables, rule, validator.needed, rows)
+    return runs_in(validator.space, tables, rule, validator.needed, rows, validator.applies_if)
 
 
 def verdict_rule(verdict: str | None, pass_value: object, passes_if: str | None, fail_value: object) -> VerdictRule:

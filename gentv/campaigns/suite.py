@@ -12,7 +12,7 @@ from gentv.data.runs import input_numbers
 from gentv.data.space import InputSpace
 from gentv.errors import GenTVError, unknown
 from gentv.formats.tables import Table, read_table, typed_columns
-from gentv.formats.tables.matching import input_positions
+from gentv.formats.tables.matching import check_runnable, input_positions
 from gentv.formats.tables.writing import with_columns
 from gentv.logic.arrays import Columns
 
@@ -90,12 +90,7 @@ def read_suite(table: Table, space: InputSpace) -> Suite:
     if not len(table):
         raise GenTVError(f"{table.source} has no tests. Give a row for each.")
     columns = typed_columns(table, space)
-    for name, values in columns.items():
-        if (unusable := values == "" if values.dtype == object else ~np.isfinite(values)).any():
-            raise GenTVError(
-                f"{table.source}, row {table.rows[unusable.argmax()]}: {name!r} has no value that the simulator could "
-                "take. Fill it in, or remove the row."
-            )
+    check_runnable(table, space, columns)
     for which, why in space.breaches(columns):
         if which.any():
             first = table.rows[which.argmax()]

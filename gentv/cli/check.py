@@ -1,7 +1,7 @@
 """Say which tests need to be executed
 
-Prints the rows as CSV with two more columns: `prediction` (pass, fail or inconclusive) and `reason`. With --rank,
-the column `risk` gives each test's chance of failing, and the likeliest failures come first.
+Prints the rows as CSV with two more columns: `prediction` (pass, fail, inconclusive or n/a) and `reason`. With
+--rank, the column `risk` gives each test's chance of failing, and the likeliest failures come first.
 """
 
 from __future__ import annotations
@@ -79,7 +79,9 @@ def _checked(validator: Validator, batch: Table, only: list[str] | None, counts:
 
 def _report(counts: Counter[tuple[str, str]]) -> None:
     passing, failing, open_ = (sum(n for (said, _), n in counts.items() if said == each) for each in _PREDICTIONS)
-    log.info(f"{counts.total():,} tests: {passing:,} pass, {failing:,} fail, {open_:,} inconclusive (to be executed).")
+    said = f"{passing:,} pass, {failing:,} fail, {open_:,} inconclusive (to be executed)"
+    others = counts.total() - passing - failing - open_
+    log.info(f"{counts.total():,} tests: {said}{f', {others:,} n/a' if others else ''}.")
     outside = Counter({reason: count for (_, reason), count in counts.items() if reason.startswith("outside")})
     if outside.total() > counts.total() / 2:
         commonest = outside.most_common(1)[0][0]

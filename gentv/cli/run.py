@@ -44,7 +44,7 @@ def run(args: argparse.Namespace) -> int:
 
     keep = _checked(args)
     system = load_system(args.system)
-    check_simulator(system)
+    check_simulator(system, scenarios=True)
     test, seeded_as = _test(args, system.space)
     journals = [Folder(Path(args.tests or ".").parent).journal, *sorted(Path().glob(str(Folder(Path("*")).journal)))]
     say(*words.inputs(test, system))
@@ -53,7 +53,7 @@ def run(args: argparse.Namespace) -> int:
         for rerun in range(args.times):
             folder = keep / f"run-{rerun + 1}" if keep and args.times > 1 else keep
             trial = execute(Job.of(system.space, seeded_as, rerun), test, folder)
-            judged.append(words.judgements(trial, system))
+            judged.append(words.judgements(trial, system, test))
             say(*(words.in_full(trial, judged[-1]) if args.times == 1 else words.in_brief(trial, judged[-1], rerun)))
     if args.times > 1:
         say("", *words.tally(judged))
@@ -82,6 +82,7 @@ def _test(args: argparse.Namespace, space: InputSpace) -> tuple[dict[str, Any], 
     """The test to execute, and the one whose seed it gets. A suite's test keeps its seed under --set."""
     from gentv.campaigns.suite import read_suite
     from gentv.formats.tables import read_table
+    from gentv.logic.arrays import is_blank
 
     given = _given(args.set, space)
     if args.tests:
@@ -92,11 +93,26 @@ def _test(args: argparse.Namespace, space: InputSpace) -> tuple[dict[str, Any], 
         columns = {name: values[[row]] for name, values in suite.tests.items()}
     else:
         columns = _middle(space, given)
-    for which, why in space.breaches(columns | given):
+    changed = _completed(space, columns | given)
+    if absent := [name for name in given if is_blank(changed[name])[0]]:
+        raise GenTVError(f"--set {absent[0]}: a test has that input only when {space.whens[absent[0]]}. Set that too.")
+    for which, why in space.breaches(changed):
         if which.any():
             log.warning("This is no test of the system, since %s. It is executed all the same.", why)
-    test = space.as_test(columns | given, 0)
+    test = space.as_test(changed, 0)
     return test, space.as_test(columns, 0) if args.tests else test
+
+
+def _completed(space: InputSpace, columns: dict[str, Any]) -> dict[str, Any]:
+    """A change of kind takes some inputs away, and calls for others."""
+    import numpy as np
+
+    for name in space.whens:
+        if dict(space.gaps(columns := space.present(columns)))[name][0]:
+            if name not in space.defaults:
+                raise GenTVError(f"the test now needs {name!r}, since {space.whens[name]}. Give it with --set.")
+            columns[name] = np.array([space.defaults[name]], space.inputs[name].dtype)
+    return columns
 
 
 def _given(assignments: list[str], space: InputSpace) -> dict[str, Any]:
@@ -104,8 +120,9 @@ def _given(assignments: list[str], space: InputSpace) -> dict[str, Any]:
     import numpy as np
 
     from gentv.data.names import find_name
+    from gentv.data.space import InputSpace
     from gentv.formats.readers.mappings import read_records
-    from gentv.formats.tables.matching import typed_column
+    from gentv.formats.tables.matching import check_runnable, typed_column
 
     points = {name: (name,) for name in space.names} | {signal.name: signal.points for signal in space.signals}
     columns = {}
@@ -120,22 +137,36 @@ def _given(assignments: list[str], space: InputSpace) -> dict[str, Any]:
         if len(cells) not in (1, len(names)):
             raise GenTVError(f"--set {name} has {len(cells)} values. Give one, or {len(names)} with commas between.")
         for each, cell in zip(names, cells * len(names), strict=False):
-            values = columns[each] = typed_column(read_records([{each: cell}], "--set"), 0, space, each)
+            values = columns[each] = typed_column(table := read_records([{each: cell}], "--set"), 0, space, each)
             if values[0] == "" or (values.dtype != object and not np.isfinite(values[0])):
                 raise GenTVError(f"--set {each}: {cell!r} is no value that the simulator could take.")
+            check_runnable(table, InputSpace({each: space.inputs[each]}), columns)
     return columns
 
 
 def _middle(space: InputSpace, given: dict[str, Any]) -> dict[str, Any]:
     """Each default, or else the middle of the range or the first category; if that breaks a constraint, any test."""
+    from dataclasses import replace
+
     import numpy as np
 
-    if left := [name for name in space.names if name not in given]:
-        log.info("GenTV chose the value of %s. --set gives another.", ", ".join(left))
-    columns = space.draw(1000, np.random.default_rng(0))
+    from gentv.data.sampling import joined, size, taken
+    from gentv.logic.arrays import is_blank
+
+    drawn = replace(space, whens={}).draw(1000, np.random.default_rng(0))
+    middle, deciding = dict[str, Any](), space.reads(space.whens.values())
     for name, domain in space.inputs.items():
-        middle = domain.values[0] if domain.kind == "category" else float(f"{domain.low / 2 + domain.high / 2:.12g}")
-        columns[name][0] = np.floor(middle) if domain.kind == "integer" else middle
-        columns[name][0] = space.defaults.get(name, columns[name][0])
-    columns |= {name: values.repeat(1000) for name, values in given.items()}
-    return {name: values[[space.contains(columns).argmax()]] for name, values in columns.items()}
+        value = domain.values[0] if domain.values else float(f"{domain.low / 2 + domain.high / 2:.12g}")
+        value = np.floor(value) if domain.kind == "integer" else value
+        usual = [space.defaults.get(name, value if domain.values or domain.dtype is float else drawn[name][0])] * 1000
+        # After the first of these tests, the kind varies, to find one that has the inputs that were set.
+        middle[name] = np.array([usual[0], *drawn[name][1:]] if name in deciding else usual, domain.dtype)
+    columns = joined([middle, taken(drawn, slice(1, None))])
+    columns = space.present(columns | {name: values.repeat(size(columns)) for name, values in given.items()})
+    fits = space.contains(columns) & np.all([~is_blank(columns[name]) for name in given], axis=0)
+    columns = taken(columns, np.array([fits.argmax()]))
+    if lacking := [name for name, which in space.gaps(columns) if which[0]]:
+        raise GenTVError(f"{lacking[0]!r} is text, which GenTV cannot make up. Give it with --set, or a `default`.")
+    if left := [name for name in space.names if name not in given and not is_blank(columns[name])[0]]:
+        log.info("GenTV chose the value of %s. --set gives another.", ", ".join(left))
+    return columns

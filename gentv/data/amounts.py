@@ -41,7 +41,7 @@ def unprefixed(unit: str) -> str:
 
 
 def _input(given: Mapping[str, Any], name: str) -> Mapping[str, Any]:
-    if given.get("type") == "category":
+    if given.get("type") in ("category", "list", "path", "text"):
         return given
     distribution = given["distribution"] if isinstance(given.get("distribution"), Mapping) else {}
     numbers = [value for part in (given, distribution) for key, value in part.items() if key in _KEYS]

@@ -7,7 +7,17 @@ from typing import Any
 from gentv.data import fields
 from gentv.data.space import InputSpace
 from gentv.errors import GenTVError
-from gentv.logic.conditions import Comparison, Expression, Variable, compare, numbers_in, replaced, variables, walk
+from gentv.logic.conditions import (
+    Aggregate,
+    Comparison,
+    Expression,
+    Variable,
+    compare,
+    numbers_in,
+    replaced,
+    variables,
+    walk,
+)
 from gentv.logic.parsing import parse
 
 Quantities = Mapping[str, Expression]
@@ -36,7 +46,7 @@ def read_features(given: Any, space: InputSpace, where: str) -> dict[str, Expres
     """Quantities that are offered to a learner, which keeps arithmetic on signals to one time interval."""
     features = read_quantities(given, space, where)
     for name, expression in features.items():
-        if not space.may_combine(numbers_in(expression)):
+        if not space.may_combine(name for name in numbers_in(expression) if not isinstance(name, Aggregate)):
             raise GenTVError(f"{where}: {name} joins control points of different time intervals. Keep to one.")
     return features
 

@@ -60,7 +60,7 @@ def read_glossary(spec: Mapping[str, Any]) -> Glossary:
     """The glossary in a space's declaration: ENTRY_KEYS of each of its `inputs`, and its own `glossary` key."""
     entries = {name: _entry(given, f"input {name!r}") for name, given in spec["inputs"].items()}
     shared = fields.mapping(spec.get("glossary") or {}, "glossary", ("sums", "synonyms"))
-    numbers = {name: entries[name] for name, given in spec["inputs"].items() if given["type"] != "category"}
+    numbers = {name: entries[name] for name, given in spec["inputs"].items() if "high" in given}
     sums = fields.sequence(shared.get("sums", []), "glossary.sums")
     return Glossary(
         entries,
@@ -73,6 +73,10 @@ def _entry(given: Mapping[str, Any], where: str) -> Entry:
     meaning, unit, percent_of = (
         _words(given.get(key, ""), f"{where}: {key}") for key in ("meaning", "unit", "percent_of")
     )
+    if given["type"] in ("list", "path", "text"):
+        if extra := [key for key in ENTRY_KEYS[2:] if key in given]:
+            raise GenTVError(f"{where} is a {given['type']}, so it has no {extra[0]}.")
+        return Entry(meaning, unit)
     names = _names(given, where) if "names" in given else {}
     if given["type"] == "category":
         for key in ("bands", "percent_of", "maximum"):

@@ -12,6 +12,7 @@ from gentv.data import fields
 from gentv.data.doubts import Doubt, Reading, questions
 from gentv.data.misfits import misfit
 from gentv.data.names import NO_CATEGORY, folded, match_category
+from gentv.data.space import InputSpace
 from gentv.data.traces import (
     CUT_SHORT,
     DOUBTS,
@@ -30,21 +31,32 @@ from gentv.data.traces import (
 )
 from gentv.errors import GenTVError
 from gentv.logic.arrays import Columns, is_blank
-from gentv.logic.conditions import Arithmetic, Comparison, Text, Variable, comparisons, operands, variables, walk
+from gentv.logic.conditions import (
+    TRUE,
+    Arithmetic,
+    Comparison,
+    Condition,
+    Text,
+    Variable,
+    comparisons,
+    operands,
+    variables,
+    walk,
+)
 from gentv.logic.temporal.diagnosis import Curve, curves, settled_at
-from gentv.logic.temporal.operators import Abs, Formula, Reduction, Temporal, outside, over_time
+from gentv.logic.temporal.operators import Abs, Formula, Reduction, Temporal, outside, over_time, without_terms
 from gentv.logic.temporal.robustness import Measured
 from gentv.logic.temporal.timeline import TooManyInstants
 
-PASS, FAIL, ERROR = 0, 1, -1
-VERDICT_WORDS = {PASS: "pass", FAIL: "fail", ERROR: "error"}
+PASS, FAIL, ERROR, NOT_APPLICABLE = 0, 1, -1, -2
+VERDICT_WORDS = {PASS: "pass", FAIL: "fail", ERROR: "error", NOT_APPLICABLE: "n/a"}
 NO_RESULT = (*NO_CATEGORY, "error", "skipped", "not run", "not_run", "pending", "cancelled", "canceled")
 """Texts that stand in for an output that was never measured. Any other, such as `timeout`, is a value."""
 _NO_NUMBER = np.array([np.nan])
 
 
 class _Judged(NamedTuple):
-    verdict: Literal["pass", "fail", "error"]
+    verdict: Literal["pass", "fail", "error", "n/a"]
     margin: float = math.nan
     """By how much the test passed (positive) or failed (negative); NaN where no number says so."""
     error: str = ""
@@ -69,13 +81,16 @@ class Judgements(NamedTuple):
 class Requirement:
     name: str
     passes_if: Formula
-    """Over the simulator's outputs, or the columns of recorded tables."""
+    """Over the simulator's outputs, or the columns of recorded tables. A name that is no output may be an input."""
     on_pass: str = ""
     on_fail: str = ""
     duration: float | None = None
     """How many seconds a whole run lasts, where that is known."""
     written: str = field(default="", compare=False)
     """The user's own text, where it reads better than `passes_if` does."""
+    applies_if: Condition = TRUE
+    """Over the inputs. Any other test gets the verdict n/a."""
+    space: InputSpace | None = field(default=None, compare=False, repr=False)
 
     def __str__(self) -> str:
         """For the user. To tell whether a requirement has changed, use `passes_if`, which has one spelling."""
@@ -132,8 +147,47 @@ class Requirement:
         """What each verdict means, where the system's file says so."""
         return {verdict: words for verdict, words in (("pass", self.on_pass), ("fail", self.on_fail)) if words}
 
-    def judge(self, outputs: Mapping[str, Any]) -> Judgement:
-        """One execution. True and false count as 1 and 0, and None as a blank."""
+    @cached_property
+    def inputs(self) -> list[str]:
+        """The names in `passes_if` that are inputs, unless the simulator gives an output of that name."""
+        inputs = self.space.inputs if self.space else {}
+        return [name for name in self.outputs if name in inputs and not inputs[name].is_list]
+
+    def applies(self, columns: Columns, rows: int) -> np.ndarray:
+        return self.space.holds(self.applies_if, columns, rows) if self.space else np.ones(rows, bool)
+
+    def applies_to(self, test: Mapping[str, Any]) -> bool:
+        if self.applies_if == TRUE or self.space is None:
+            return True
+        return bool(self.applies(self.space.as_columns([test], self.space.reads([self.applies_if])), 1)[0])
+
+    def judge(self, outputs: Mapping[str, Any], test: Mapping[str, Any] | None = None) -> Judgement:
+        """One execution, of `test` where that is known. True and false count as 1 and 0, and None as a blank."""
+        if test is not None and not self.applies_to(test):
+            return Judgement("n/a")
+        requirement, outputs = self._on(outputs, test)
+        return requirement._judge(outputs)
+
+    def _on(
+        self, outputs: Mapping[str, Any], test: Mapping[str, Any] | None
+    ) -> tuple["Requirement", Mapping[str, Any]]:
+        """What is left of it for this test, and the outputs with the inputs that it names."""
+        if test is None or self.space is None or not (named := self._inputs_beside(outputs)):
+            return self, outputs
+        scalars = self.space.as_columns([test], named)
+        given = {name: values.tolist()[0] for name, values in scalars.items()}
+        absent = {name for name, values in scalars.items() if name in self.space.whens and is_blank(values)[0]}
+        return self._without(absent), {**given, **outputs}
+
+    def _inputs_beside(self, outputs: Mapping[str, Any]) -> list[str]:
+        named = [name for name in self.inputs if not find_outputs(name, outputs, name in self.timed)]
+        # A requirement reads some output. If that is missing, the input of the same name must not stand in for it.
+        return named if len(named) < len(self.outputs) else []
+
+    def _without(self, absent: set[str]) -> "Requirement":
+        return replace(self, passes_if=without_terms(self.passes_if, absent)) if absent else self
+
+    def _judge(self, outputs: Mapping[str, Any]) -> Judgement:
         judgement, time = self._as_read(outputs)
         if not len(time):
             return judgement
@@ -156,17 +210,23 @@ class Requirement:
             raise GenTVError(f"{self} needs traces, but the table has a single value of each output per run.")
         result = Measured(self.passes_if, self._respelt(columns)).robustness()
         codes = np.broadcast_to(np.select([result.holds, result.fails], [PASS, FAIL], ERROR), rows).astype(np.int8)
-        return Judgements(codes, np.where(codes == ERROR, np.nan, result.margin))
+        judged = Judgements(codes, np.where(codes == ERROR, np.nan, result.margin))
+        for name in (name for name in self.inputs if self.space and name in self.space.whens):
+            absent, without = is_blank(columns[name]), self._without({name}).judge_each(columns, rows)
+            judged = Judgements(*(np.where(absent, *each) for each in zip(without, judged, strict=True)))
+        return judged
 
-    def curves(self, outputs: Mapping[str, Any]) -> list[Curve]:
+    def curves(self, outputs: Mapping[str, Any], test: Mapping[str, Any] | None = None) -> list[Curve]:
         """The traces that it compares, each with its limit; none where the outputs do not fit it."""
+        requirement, outputs = self._on(outputs, test)
         try:
-            return list(curves(self.passes_if, self._measured(outputs))) if self.temporal else []
+            return list(curves(requirement.passes_if, requirement._measured(outputs))) if self.temporal else []
         except UnusableTrace:
             return []
 
     def misfit(self, outputs: Mapping[str, Any]) -> str | None:
         """Why it cannot be judged on outputs of these names and kinds, whatever their values, and what to change."""
+        outputs = {**dict.fromkeys(self._inputs_beside(outputs)), **outputs}
         return misfit(self.passes_if, self._places(outputs), outputs, self.outputs, self._numbers)
 
     def _places(self, outputs: Mapping[str, Any]) -> dict[str, list[Place]]:

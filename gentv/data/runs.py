@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 
 from gentv.data.space import InputSpace
-from gentv.logic.arrays import Columns
+from gentv.logic.arrays import Columns, value_codes
 
 Verdict = Literal["pass", "fail"]
 VERDICTS: tuple[Verdict, Verdict] = ("fail", "pass")
@@ -82,8 +82,7 @@ def input_numbers(columns: Columns) -> np.ndarray:
     """For each row, the number of its distinct input, in order of first appearance. Two blanks are equal."""
     numbers = np.zeros(rows := len(next(iter(columns.values()))), np.int64)
     for values in columns.values():
-        codes = np.unique(values.astype(str) if values.dtype == object else values, return_inverse=True)[1]
-        numbers = np.unique(numbers * rows + codes, return_inverse=True)[1]
+        numbers = np.unique(numbers * rows + value_codes(values), return_inverse=True)[1]
         if numbers.max(initial=-1) == rows - 1:
             break
     return np.argsort(np.argsort(np.unique(numbers, return_index=True)[1]))[numbers]

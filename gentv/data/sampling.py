@@ -44,7 +44,8 @@ def suite_tests(space: InputSpace, count: int, seed: int) -> Batch:
         return space.at(dict(zip(space.names, sobol.random(count).T, strict=True)), space.distributions)
 
     stream = _valid_batches(_Source(space, rng, draw, for_suite=True))
-    if space.distributions or any(each.kind == "real" and each.low < each.high for each in space.inputs.values()):
+    varied = (each.is_list or (each.kind == "real" and each.low < each.high) for each in space.inputs.values())
+    if space.distributions or any(varied):
         return _first(count, stream)
     # With only categories and whole numbers, draws repeat. Put every new test before any repeat.
     pool = _first(2 * count + _BATCH, stream)
@@ -98,11 +99,14 @@ def _first(count: int, stream: Iterator[Batch]) -> Batch:
 
 def _valid_batches(source: _Source) -> Iterator[Batch]:
     """An endless stream. Draws that break a constraint are dropped; where nearly all do, random walks take over."""
+    _check_texts(source.space)
     trial: list[Batch] = []
     while len(trial) < _TRIAL_BATCHES and sum(map(size, trial)) < _FEWEST_HITS:
         trial.append(source.valid_draws())
     hits = joined(trial)
-    if size(hits) >= _FEWEST_HITS:
+    if not size(hits) and not _may_walk(source.space):
+        raise _too_tight(source.space)
+    if size(hits) >= _FEWEST_HITS or not _may_walk(source.space):
         yield hits
         while True:
             yield source.valid_draws()
@@ -121,6 +125,21 @@ def _valid_batches(source: _Source) -> Iterator[Batch]:
             walkers = _walked(source, taken(walkers, copies), max(_SWEEPS * _WALKERS // len(copies), _FEWEST_SWEEPS))
         else:
             walkers = _walked(source, walkers, _SWEEPS)
+
+
+def _check_texts(space: InputSpace) -> None:
+    for name, domain in space.inputs.items():
+        if domain.kind == "text" and not domain.values and name not in space.defaults:
+            raise GenTVError(
+                f"{name!r} is text, which GenTV cannot make up. Give it a `default`, or make it a category."
+            )
+
+
+def _may_walk(space: InputSpace) -> bool:
+    """A walk moves numbers and categories that every test has, and on which no other input depends."""
+    bound = space.reads(each.condition for each in space.constraints)
+    fixed = {*space.whens, *space.reads(space.whens.values())}
+    return not any(name in fixed or space.inputs[name].is_list for name in bound)
 
 
 def _valid(space: InputSpace, batch: Batch) -> np.ndarray:

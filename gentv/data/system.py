@@ -13,6 +13,8 @@ from gentv.data.requirement import Requirement, lasting
 from gentv.data.selections import Selection, read_known_failures, read_must_run
 from gentv.data.space import InputSpace
 from gentv.errors import GenTVError, about
+from gentv.logic.conditions import TRUE
+from gentv.logic.parsing import parse
 from gentv.logic.temporal.syntax import has_units, parse_formula
 
 _SECTIONS = ("simulator", "artifacts", "execution", "recorded", "budget", "features")
@@ -54,6 +56,12 @@ class System:
         several = len(self.requirements) > 1
         return {f"{self.name}_{each.name}" if several else self.name: each for each in self.requirements}
 
+    @property
+    def judged_inputs(self) -> set[str]:
+        """The keys of a test on which a verdict may depend."""
+        names = {name for each in self.requirements for name in (*each.inputs, *self.space.reads([each.applies_if]))}
+        return names | {each.name for each in self.space.signals if not names.isdisjoint(each.points)}
+
 
 def read_system(name: str, spec: Mapping[str, Any], folder: Path = Path()) -> System:
     with about(f"system {name!r}"):
@@ -65,7 +73,7 @@ def read_system(name: str, spec: Mapping[str, Any], folder: Path = Path()) -> Sy
 def _read_system(name: str, spec: dict[str, Any], folder: Path) -> System:
     space = read_space({key: spec[key] for key in SPACE_KEYS if key in spec})
     requirements = [
-        lasting(_requirement(*item), space.declaration)
+        lasting(_requirement(*item, space), space.declaration)
         for item in fields.mapping(spec["requirements"], "requirements").items()
     ]
     if not requirements:
@@ -102,12 +110,15 @@ def _read_system(name: str, spec: dict[str, Any], folder: Path) -> System:
     )
 
 
-def _requirement(name: Any, spec: Any) -> Requirement:
+def _requirement(name: Any, spec: Any, space: InputSpace) -> Requirement:
     where = f"requirement {_plain_name(name)!r}"
-    spec = fields.mapping(spec, where, ("passes_if", "on_pass", "on_fail"), ["passes_if"])
+    spec = fields.mapping(spec, where, ("passes_if", "applies_if", "on_pass", "on_fail"), ["passes_if"])
     on_pass, on_fail = (fields.text(spec.get(key, ""), f"{where}: {key}") for key in ("on_pass", "on_fail"))
-    text = spec["passes_if"]
-    return Requirement(name, parse_formula(text), on_pass, on_fail, written=text.strip() if has_units(text) else "")
+    with about(f"{where}: applies_if"):
+        space.check(applies_if := parse(spec["applies_if"]) if "applies_if" in spec else TRUE)
+    passes_if = parse_formula(text := spec["passes_if"])
+    written = text.strip() if has_units(text) else ""
+    return Requirement(name, passes_if, on_pass, on_fail, written=written, applies_if=applies_if, space=space)
 
 
 def _constants(spec: Any) -> tuple[float, float] | None:

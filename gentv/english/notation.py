@@ -12,6 +12,8 @@ from gentv.english.prefixes import prefixed
 from gentv.formats.units import same_unit, split_unit
 from gentv.logic.algebra.shapes import summands
 from gentv.logic.conditions import (
+    TRUE,
+    Aggregate,
     And,
     Arithmetic,
     Comparison,
@@ -61,7 +63,7 @@ def short_amount(value: float, unit: str) -> str:
 
 def without_unit(name: str, unit: str) -> str:
     """`mass [kg]` is `mass`, if its unit is kg."""
-    if not unit:
+    if not unit or isinstance(name, Aggregate):
         return name
     bare, written = split_unit(name)
     if not same_unit(written, unit):
@@ -72,6 +74,10 @@ def without_unit(name: str, unit: str) -> str:
 
 def readable_name(name: str) -> str:
     """Plain words need no backticks. Any other name keeps them, as it could be taken for part of the formula."""
+    if isinstance(name, Aggregate):
+        of = "" if name.function == "count" else f"{formula(name.expression)} for "
+        among = "" if name.condition == TRUE else f" if {condition_text(name.condition)}"
+        return f"{name.function}({of}{readable_name(name.source)}{among})"
     is_plain = all(word.isidentifier() and not keyword.iskeyword(word) for word in name.split(" "))
     return name if is_plain else name_text(name)
 

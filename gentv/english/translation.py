@@ -2,22 +2,29 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from gentv.data.aggregates import may_be_empty, source_of, value_if_empty
+from gentv.data.flattening import flat_space, scope_of
 from gentv.data.space import InputSpace
+from gentv.english.notation import readable
 from gentv.english.phrases import listing, period
 from gentv.english.plain import PlainNouns
 from gentv.english.predicates import RELATION_WORDS, Bound, all_hold, is_named, one_of
-from gentv.english.quantities import Nouns
+from gentv.english.quantities import Nouns, Quantity
 from gentv.logic.conditions import (
     FALSE,
     MIRRORED,
+    RELATIONS,
     TRUE,
+    Aggregate,
     And,
     Comparison,
     Condition,
     Constant,
     Text,
+    Variable,
+    aggregates_in,
     comparisons,
     variables,
 )
@@ -28,6 +35,8 @@ from gentv.validator.validator import Validator
 
 _PLAIN_OUTCOMES = {"pass": "the test passes", "fail": "the test fails"}
 _BETWEEN_QUANTITIES = RELATION_WORDS | {"==": "equal to", "!=": "different from"}
+_AGGREGATE_WORDS = {"sum": "sum", "mean": "mean", "max": "largest value", "min": "smallest value"}
+_AGGREGATE_WORDS |= {"first": "first value", "last": "last value"}
 _LONGEST_SENTENCE = 200
 """In characters: about two lines. A longer one is easier to follow as a list."""
 
@@ -51,12 +60,13 @@ def in_english(
 
     `outcomes` says what "pass" and "fail" mean. With `plain`, powers, products and ratios read as people say them.
     """
+    space = worded(flat_space(space, aggregates_in([assertion.condition])))
     return _sentence(assertion.condition, _outcome(assertion, outcomes), PlainNouns(space) if plain else Nouns(space))
 
 
 def in_named_english(assertion: Assertion, validator: Validator) -> list[str]:
     """For a reader who has seen the validator's quantities defined: a sentence, or a lead and a list of clauses."""
-    nouns, outcome = PlainNouns(validator.space, validator.quantities), _outcome(assertion, validator.outcomes)
+    nouns, outcome = PlainNouns(worded(validator.flat), validator.quantities), _outcome(assertion, validator.outcomes)
     condition = with_names(assertion.condition, validator.quantities)
     sentence = _sentence(condition, outcome, nouns)
     tree = _arranged(_timed(condition, nouns.space), nouns) if len(sentence) > _LONGEST_SENTENCE else None
@@ -76,6 +86,59 @@ def facets(assertion: Assertion | Candidate, space: InputSpace, outcomes: Mappin
     if len({signals.get(name, name) for name in variables(assertion.condition)}) < 2:
         return ()
     return tuple(in_english(Candidate(term, assertion.verdict), space, outcomes) for term in first.values())
+
+
+def worded(flat: InputSpace) -> InputSpace:
+    """With a meaning for each aggregate, such as `the sum of cost divided by period over the tasks`."""
+    entries = dict(flat.glossary.entries)
+    for name in (name for name in flat.names if isinstance(name, Aggregate)):
+        entries[name] = replace(entries[name], meaning=_aggregate_noun(name, flat))
+    return replace(flat, glossary=replace(flat.glossary, entries=entries))
+
+
+def _aggregate_noun(aggregate: Aggregate, flat: InputSpace) -> str:
+    assert flat.declared is not None
+    value, elements, is_path = _parts_of(aggregate, flat)
+    if aggregate.function == "count":
+        return f"the number of {'points of the ' * is_path}{elements}"
+    among = "along" if is_path else "over" if aggregate.function in ("sum", "mean") else "among"
+    noun = f"the {_AGGREGATE_WORDS[aggregate.function]} of {value.words.meaning} {among} the {elements}"
+    empty = value_if_empty(aggregate, flat.declared.inputs)
+    # A path always has points, and a sum of nothing needs no remark.
+    is_open = may_be_empty(aggregate, flat.declared.inputs) and (not is_path or aggregate.condition != TRUE)
+    return noun + (f" ({readable(empty)} if there is none)" if is_open and among != "over" and empty == empty else "")
+
+
+def _parts_of(aggregate: Aggregate, flat: InputSpace) -> tuple[Quantity, str, bool]:
+    """What is measured of each element, which elements count, and whether they are the points of a path."""
+    nouns = PlainNouns(scope_of(aggregate, flat))
+    is_path = nouns.space.inputs[aggregate.source].kind == "path"
+    elements = (nouns.space.glossary.entries[aggregate.source].meaning or aggregate.source).removeprefix("the ")
+    if (condition := aggregate.condition) != TRUE:
+        text, fields = (
+            _text(_arranged(_timed(condition, nouns.space), nouns)),
+            source_of(aggregate, nouns.space.inputs).fields,
+        )
+        is_own = (
+            isinstance(condition, Comparison) and isinstance(condition.left, Variable) and condition.left.name in fields
+        )
+        elements += f" whose {text.removeprefix('the ')}" if is_own and not is_path else f" (only where {text})"
+    return nouns.subject(aggregate.expression), elements, is_path
+
+
+def _quantified(term: Comparison, flat: InputSpace) -> str | None:
+    """A bound on a maximum or a minimum, as `… for at least one of the cars` or `… everywhere along the road`."""
+    name, bound = term.left.name if isinstance(term.left, Variable) else "", _bound(term)
+    if not isinstance(name, Aggregate) or name.function not in ("max", "min") or term.operator[0] not in "<>":
+        return None
+    assert flat.declared is not None
+    is_for_all = (name.function == "max") == (term.operator[0] == "<")
+    # With no element, "for each" is true and "for at least one" is false. The term has to agree.
+    if RELATIONS[term.operator](value_if_empty(name, flat.declared.inputs), bound.value) != is_for_all:
+        return None
+    value, elements, is_path = _parts_of(name, flat)
+    words = (("for at least one of", "for each of"), ("somewhere along", "everywhere along"))[is_path][is_for_all]
+    return f"{value.words.meaning} is {all_hold(value, [bound])} {words} the {elements}"
 
 
 def _outcome(assertion: Assertion | Candidate, outcomes: Mapping[str, str]) -> str:
@@ -178,6 +241,8 @@ def _clause(terms: Sequence[Comparison], connective: str, nouns: Nouns) -> str:
     if not isinstance(first.right, Constant | Text):
         left, right = nouns.compared(first.left, first.right)
         return f"{left} is {_BETWEEN_QUANTITIES[first.operator]} {right}"
+    if len(terms) == 1 and (quantified := _quantified(first, nouns.space)):
+        return quantified
     subject, bounds = nouns.subject(first.left), [_bound(comparison) for comparison in terms]
     if connective == "or" and len(bounds) > 1:
         return f"{subject.words.meaning} is {one_of(subject, [bound.value for bound in bounds])}"

@@ -56,10 +56,8 @@ class Standing:
 def drift(validator: Validator, runs: Runs) -> list[Standing]:
     """A standing per assertion, in order. The chance that any sound one is called broken is at most RISK."""
     tests = distinct_tests(runs)
-    inside = validator.space.contains(tests.columns)
-    shares = [
-        tests.share(each.verdict)[evaluate(each.condition, tests.columns) & inside] for each in validator.assertions
-    ]
+    columns, inside = validator.with_aggregates(tests.columns), validator.space.contains(tests.columns)
+    shares = [tests.share(each.verdict)[evaluate(each.condition, columns) & inside] for each in validator.assertions]
     # A flaky test counts as a fraction, so the count is rounded up, in the assertion's favour.
     p_values = {
         place: chance_of_at_most(np.ceil(round(each.sum(), 9)), len(each), validator.theta)

@@ -99,7 +99,7 @@ class Executor:
 
     def run(self, jobs: Iterable[tuple], label: str = "") -> list[Record]:
         """A record for each job, in order. A job is a `Job`, or a plain (test, rerun) pair."""
-        keyed = [(job.key(self._seed), job) for job in (Job(*each) for each in jobs)]
+        keyed = [(self._records.key(job), job) for job in (Job(*each) for each in jobs)]
         self.journal.refresh()
         distinct: dict[str, Job] = {}
         for key, job in keyed:
@@ -129,7 +129,7 @@ class Executor:
     def journalled(self, test: Mapping[str, Any], *rest: Any) -> Record | None:
         """The record that `run` would give without executing anything, if there is one. It takes a job's fields."""
         job = Job(test, *rest)
-        record = self._records.stored(job.key(self._seed))
+        record = self._records.stored(self._records.key(job))
         return record and self._records.hand_out([(job, record)])[0]
 
     def expect_errors(self) -> None:
@@ -226,7 +226,7 @@ class Executor:
             entry |= {"timeout": error.timeout} if error.timeout else {}
         if outputs is not None:
             # What a run gave before its timeout may already show a failure.
-            entry["outputs"], failure = outputs, self._records.unusable(outputs, warn=True)
+            entry["outputs"], failure = outputs, self._records.unusable(outputs, job.test, warn=True)
         if failure is not None:
             entry |= {"error": failure, "stderr": printed}
         elif printed and any(map(is_trace, entry["outputs"].values())):

@@ -78,12 +78,21 @@ class Records:
     def __init__(self, spec: SimulatorSpec, journal: Journal, root_seed: int = 0) -> None:
         self._spec, self._journal, self._root_seed = spec, journal, root_seed
         self._problems: dict[str, str | None] = {}
+        self._judged_inputs = spec.system.judged_inputs
+        self._tests: dict[str, Mapping[str, Any]] = {}
         self._warned_of: set[str] = set()
         self._question = ""
         self._handed_out: dict[str, _HandedOut] = {}
         self._lengths = UsualLengths(fields.number(spec.system.space.declaration.get("duration") or 0, "duration", 0))
         self.has_judged = False
         """Whether any outputs have given a verdict."""
+
+    def key(self, job: Job) -> str:
+        """Ask for it before the job's record, since a verdict may depend on the test's inputs."""
+        key = job.key(self._root_seed)
+        if self._judged_inputs:
+            self._tests[key] = {name: value for name, value in job.test.items() if name in self._judged_inputs}
+        return key
 
     def stored(self, key: str, from_journal: bool = True) -> Record | None:
         """The record, before its length is checked. None if the execution still has to be attempted."""
@@ -94,7 +103,7 @@ class Records:
             # The requirements may have changed since, so what was unusable may now serve, and the reverse.
             if each.id not in self._problems:
                 try:
-                    self._problems[each.id] = self.unusable(each.all_outputs or {})
+                    self._problems[each.id] = self.unusable(each.all_outputs or {}, self._tests.get(key))
                 except LostTraces:
                     continue  # Like a damaged line, it is executed again.
             if self._question:
@@ -115,9 +124,13 @@ class Records:
         self._problems[attempt_id] = entry.get("error")
         return attempt_id
 
-    def unusable(self, outputs: Mapping[str, Any], warn: bool = False) -> str | None:
+    def unusable(
+        self, outputs: Mapping[str, Any], test: Mapping[str, Any] | None = None, warn: bool = False
+    ) -> str | None:
         """Why no requirement can be judged. An error in one leaves the verdicts of the others standing."""
-        judged = {each.name: each.judge(outputs) for each in self._spec.system.requirements}
+        judged = {each.name: each.judge(outputs, test) for each in self._spec.system.requirements}
+        if not (judged := {name: each for name, each in judged.items() if each.verdict != "n/a"}):
+            return None
         for name in (name for name, each in judged.items() if each.error and each.question):
             self._question = f"requirement {name!r}: {judged[name].question}"
         if all(each.error for each in judged.values()):
@@ -179,7 +192,7 @@ class Records:
         known = self._handed_out[record.key]
         if (why := self._lengths.why_short(known.length)) and record.attempt:
             attempt = record.attempt.cut_short(why)
-            problem = self.unusable(attempt.all_outputs or {})
+            problem = self.unusable(attempt.all_outputs or {}, known.job.test)
             record = replace(record, outputs=None if problem else attempt.all_outputs, error=problem, attempt=attempt)
         self._handed_out[record.key] = known._replace(is_short=bool(why), error=record.error)
         return record

@@ -6,6 +6,7 @@ from importlib import import_module
 from typing import Any
 
 from gentv.data import fields
+from gentv.data.flattening import flat_runs
 from gentv.data.runs import Runs
 from gentv.learners.catalog import method_named
 from gentv.learners.learner import Hints, Run
@@ -24,7 +25,10 @@ def settings_of(name: str, given: Mapping[str, Any]) -> Any:
 
 def prepare(name: str, runs: Runs, settings: Mapping[str, Any], hints: Hints, seed: int) -> Run:
     """Tune a method that has a module of its own on `runs`."""
-    return import_module(method_named(name).module).prepare(runs, settings_of(name, settings), hints, seed)
+    method = method_named(name)
+    # A method that designs validators also searches for its own aggregates of lists.
+    seen = runs if method.designs_validators else flat_runs(runs)
+    return import_module(method.module).prepare(seen, settings_of(name, settings), hints, seed)
 
 
 def scored_run(run: Run, runs: Runs, seed: int) -> Scored:

@@ -85,6 +85,9 @@ def _in_own_space(training: Runs) -> Runs:
     given = {name: values for name, values in training.columns.items() if not is_blank(values).all()}
     # The end of such a range stands in for infinity in the columns, and has to stay where it is.
     given = {name: values for name, values in given.items() if not training.space.inputs[name].infinite}
+    # Nor is a list inferred again, or a category that says which inputs a test has.
+    deciding = training.space.reads(training.space.whens.values())
+    given = {n: values for n, values in given.items() if n not in deciding and not training.space.inputs[n].is_list}
     coded = [name for name, domain in training.space.inputs.items() if domain.kind == "category"]
     inferred = infer_space(given, coded).declaration["inputs"] if given else {}
     inputs = {name: {**spec, **inferred.get(name, {})} for name, spec in declared["inputs"].items()}

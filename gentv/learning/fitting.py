@@ -3,6 +3,7 @@
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
+from gentv.data.flattening import with_texts_of
 from gentv.data.formulas import Quantities, read_quantities
 from gentv.data.runs import Runs
 from gentv.data.system import System
@@ -49,6 +50,7 @@ def fit(
 
     `max_missed` is for a method that guards the failures itself. With `ranked`, the validators get a risk model.
     """
+    runs = replace(runs, space=with_texts_of(runs.space, runs.columns))
     hints, parts, ranker = hints_of(system, features), [], None
     for member in map(method_named, method_named(method).members):
         settings = {"thetas": list(thetas), "max_missed": max_missed} if member.designs_validators else {}
@@ -68,7 +70,7 @@ def named(validator: Validator, method: str, hints: Hints, outputs: Collection[s
     if not method_named(method).designs_validators:
         return validator
     offered = read_quantities(hints.features, validator.space, "features")
-    return replace(validator, quantities=name_quantities(validator.assertions, validator.space, offered, outputs))
+    return replace(validator, quantities=name_quantities(validator.assertions, validator.flat, offered, outputs))
 
 
 def risk_model(runs: Runs, seed: int, hints: Hints, trained: Auto | None = None) -> RiskModel:

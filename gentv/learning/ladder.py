@@ -12,7 +12,6 @@ import numpy as np
 
 from gentv.data.runs import Runs, Verdict
 from gentv.learning.narrowing import narrowed
-from gentv.logic.arrays import evaluate
 from gentv.logic.conditions import any_of
 from gentv.validator.assertion import Assertion, Candidate, score
 from gentv.validator.consistency.conflicts import ConflictFinder
@@ -42,7 +41,7 @@ class Rung:
     """How many of those have the other verdict."""
 
     def covers(self, runs: Runs) -> np.ndarray:
-        met = evaluate(any_of(each.condition for each in self.assertions), runs.columns)
+        met = runs.space.holds(any_of(each.condition for each in self.assertions), runs.columns)
         return met & runs.space.contains(runs.columns)
 
 
@@ -100,7 +99,6 @@ def _with_margin(validator: Validator, verdict: Verdict, runs: Runs, share: floa
         assertions = [each for each in assertions if each.support >= least]
     if not share:
         return assertions
-    candidates = [
-        Candidate(narrowed(each.condition, runs.columns, share), verdict, as_written=True) for each in assertions
-    ]
+    columns = validator.with_aggregates(runs.columns)
+    candidates = [Candidate(narrowed(each.condition, columns, share), verdict, as_written=True) for each in assertions]
     return [each for each in score(candidates, runs) if each.confidence >= validator.theta]

@@ -118,6 +118,7 @@ def on_repeats(validator: Validator, runs: Runs, max_missed: float, certified: b
     busiest = ", ".join(
         f"{name} = {value!r:.40}"
         for name, value in ((name, values[[executions.argmax()]].tolist()[0]) for name, values in tests.columns.items())
+        if not isinstance(value, bytes)
     )
     return (
         f"Inputs repeat unevenly: one setting has {executions.max():,} of the {executions.sum():,} runs "

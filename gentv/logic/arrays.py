@@ -19,11 +19,25 @@ from gentv.logic.conditions import (
 )
 
 Columns = Mapping[str, np.ndarray]
-"""A value per test for each input: float64 with NaN for a blank, or, for named categories, objects with ""."""
+"""A value per test for each input: float64 with NaN for a blank, or, for text and lists, objects with ""."""
 
 
 def is_blank(values: np.ndarray) -> np.ndarray:
     return np.isnan(values) if values.dtype.kind == "f" else np.asarray(values == "", dtype=bool)
+
+
+def blanked(values: np.ndarray, which: np.ndarray) -> np.ndarray:
+    return np.where(which, "" if values.dtype == object else np.nan, values)
+
+
+def value_codes(values: np.ndarray) -> np.ndarray:
+    """For each value, its rank among the distinct ones."""
+    if values.dtype != object:
+        return np.unique(values, return_inverse=True)[1]
+    cells = values.tolist()
+    # A blank, which is text, may stand among packed lists.
+    ranks = {cell: rank for rank, cell in enumerate(sorted(set(cells), key=lambda cell: (cell != "", cell)))}
+    return np.fromiter(map(ranks.__getitem__, cells), np.intp, len(cells))
 
 
 def evaluate(condition: Condition, columns: Columns, rows: int | None = None) -> np.ndarray:

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from gentv.logic.printing import name_text, number_text
+from gentv.logic.printing import Verbatim, name_text, number_text
 
 RELATIONS: dict[str, Callable[[Any, Any], Any]] = {
     "<": operator.lt,
@@ -27,6 +27,7 @@ OPERATIONS: dict[str, Callable[[Any, Any], Any]] = {
 }
 MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "==", "!=": "!="}
 NEGATED = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "==": "!=", "!=": "=="}
+AGGREGATES = ("count", "sum", "mean", "max", "min", "first", "last")
 STRENGTH = {"+": 1, "-": 1, "*": 2, "/": 2}
 
 
@@ -120,6 +121,34 @@ TRUE = And(())
 FALSE = Or(())
 
 
+class Aggregate(Verbatim):
+    """The name of a number that sums up a list, such as `max(slower / ahead for cars if lane == "same")`.
+
+    The name is its own definition, so to conditions, learners and Z3 it is one more variable.
+    """
+
+    function: str
+    expression: Expression
+    source: str
+    condition: Condition
+    reads: tuple[str, ...]
+    """The names inside it: fields of the list's elements, or else other inputs."""
+
+    def __new__(cls, function: str, expression: Expression, source: str, condition: Condition = TRUE) -> Aggregate:
+        of = "" if function == "count" else f"{expression} for "
+        made = super().__new__(cls, f"{function}({of}{name_text(source)}{f' if {condition}' * (condition != TRUE)})")
+        made.function, made.expression, made.source, made.condition = function, expression, source, condition
+        made.reads = tuple(dict.fromkeys([*variables(expression), *variables(condition)]))
+        return made
+
+    def __getnewargs__(self) -> Any:
+        return self.function, self.expression, self.source, self.condition
+
+
+def count_of(source: str, condition: Condition = TRUE) -> Aggregate:
+    return Aggregate("count", Constant(1), source, condition)
+
+
 def compare(left: Expression | str, relation: str, value: float | str) -> Comparison:
     """`left` (an expression or an input's name) against a number or a category."""
     return Comparison(
@@ -173,6 +202,10 @@ def comparisons(condition: Node) -> list[Comparison]:
 def variables(node: Node) -> tuple[str, ...]:
     """The names that `node` mentions, in order of appearance."""
     return tuple(dict.fromkeys(part.name for part in walk(node) if isinstance(part, Variable | Indicator)))
+
+
+def aggregates_in(nodes: Iterable[Node]) -> list[Aggregate]:
+    return list(dict.fromkeys(name for node in nodes for name in variables(node) if isinstance(name, Aggregate)))
 
 
 def numbers_in(node: Node) -> tuple[str, ...]:

@@ -10,9 +10,12 @@ Category = str | int | float
 
 @dataclass(frozen=True, kw_only=True)
 class Domain:
-    """A closed range of reals or integers, or a set of categories: all names, or all numeric codes."""
+    """A closed range of reals or integers, or a set of categories: all names, or all numeric codes.
 
-    kind: Literal["real", "integer", "category"]
+    Models see only those three kinds. A text's `values` are those that a validator knows, if it tells them apart.
+    """
+
+    kind: Literal["real", "integer", "category", "text", "list", "path"]
     low: float = 0.0
     high: float = 0.0
     values: tuple[Category, ...] = ()
@@ -27,7 +30,16 @@ class Domain:
 
     @property
     def is_text(self) -> bool:
-        return bool(self.values) and isinstance(self.values[0], str)
+        return self.kind == "text" or (bool(self.values) and isinstance(self.values[0], str))
+
+    @property
+    def is_list(self) -> bool:
+        return self.kind in ("list", "path")
+
+    @property
+    def dtype(self) -> type:
+        """Of its column."""
+        return object if self.is_text or self.is_list else float
 
 
 Domains = Mapping[str, Domain]

@@ -8,8 +8,10 @@ from itertools import pairwise
 
 from gentv.errors import GenTVError
 from gentv.logic.conditions import (
+    AGGREGATES,
     FALSE,
     TRUE,
+    Aggregate,
     And,
     Arithmetic,
     Comparison,
@@ -24,6 +26,7 @@ from gentv.logic.conditions import (
     among,
     any_of,
     comparisons,
+    count_of,
 )
 
 MAX_LENGTH = 20_000
@@ -56,7 +59,7 @@ def parse(text: str) -> Condition:
 
 
 class Reader:
-    token = re.compile(TOKEN, re.DOTALL)
+    token = re.compile(rf"(?P<count>count\s*\()|{TOKEN}", re.DOTALL)
     grammar = (
         'Write comparisons (<, <=, >, >=, ==, !=) of names, numbers, + - * / and "categories", joined by `and` and '
         "`or`, with backticks round a name that has spaces or signs"
@@ -99,6 +102,11 @@ class Reader:
             raise Refusal("# is not allowed outside quotes")
         if token["space"]:
             return " "
+        # Aggregates become Python's generators.
+        if token.lastgroup == "count":
+            return f"{self.alias('count')}(1 for _ in "
+        if token["word"] == "for":
+            return " for _ in "
         name = token["word"] if token["quoted"] is None else token["quoted"].replace("``", "`")
         if name is None or (token["word"] and keyword.iskeyword(name)):
             return token[0]
@@ -161,6 +169,19 @@ class Reader:
                 match self.comparison("==", left, right, depth):
                     case Comparison(_, Variable(name), Text() | Constant() as category):
                         return Indicator(name, category)
+            case ast.Call(ast.Name(alias), [ast.GeneratorExp(inner, [loop])], []) if (
+                self.names.get(alias) in AGGREGATES
+            ):
+                if not isinstance(loop.iter, ast.Name) or loop.iter.id not in self.names:
+                    raise Refusal("an aggregate goes over one list, as in count(cars) or max(speed for cars)")
+                function, source = self.names[alias], self.names[loop.iter.id]
+                condition = all_of(self.condition(each, depth + 1) for each in loop.ifs)
+                if function == "count":
+                    return Variable(count_of(source, condition))
+                return Variable(Aggregate(function, self.expression(inner, depth + 1), source, condition))
             case ast.Call():
-                raise Refusal("functions are not supported; for abs(x) < 1 write -1 < x < 1")
+                raise Refusal(
+                    "functions are not supported, except over a list, as in max(speed for cars); "
+                    "for abs(x) < 1 write -1 < x < 1"
+                )
         raise Refusal("only names, numbers and + - * / can be compared")

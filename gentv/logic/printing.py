@@ -5,6 +5,10 @@ import re
 import unicodedata
 
 
+class Verbatim(str):
+    """A name that is a piece of a condition's own syntax, and so takes no backticks."""
+
+
 def number_text(value: float) -> str:
     """The shortest text that reads back as exactly `value`."""
     return repr(float(value)).removesuffix(".0")
@@ -21,5 +25,7 @@ def superscript(power: float) -> str:
 
 def name_text(name: str) -> str:
     """A name as it stands in a condition: in backticks unless Python would read it unchanged."""
+    if isinstance(name, Verbatim):
+        return name
     plain = name.isidentifier() and re.fullmatch(r"\w+", name) and unicodedata.is_normalized("NFKC", name)
     return name if plain and not keyword.iskeyword(name) else "`" + name.replace("`", "``") + "`"

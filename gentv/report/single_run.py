@@ -1,5 +1,6 @@
 """An execution in words, as `gentv run` prints it."""
 
+import json
 import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
@@ -22,14 +23,21 @@ LOG_LINES = 20
 Judged = Mapping[str, Judgement]
 
 
-def judgements(trial: Trial, system: System) -> dict[str, Judgement]:
+def judgements(trial: Trial, system: System, test: Mapping[str, Any]) -> dict[str, Judgement]:
     """By the requirement's name."""
     erred = Judgement("error", error=str(trial.error))
-    return {each.name: erred if trial.outputs is None else each.judge(trial.outputs) for each in system.requirements}
+    return {
+        each.name: erred if trial.outputs is None and each.applies_to(test) else each.judge(trial.outputs or {}, test)
+        for each in system.requirements
+    }
 
 
 def inputs(test: Mapping[str, Any], system: System) -> list[str]:
-    values = [(name, f"{_exact(value)} {system.space.unit(name)}".rstrip()) for name, value in test.items()]
+    lists = {name for name, domain in system.space.inputs.items() if domain.is_list}
+    texts = {
+        name: json.dumps(each, ensure_ascii=False) if name in lists else _exact(each) for name, each in test.items()
+    }
+    values = [(name, f"{text} {system.space.unit(name)}".rstrip()) for name, text in texts.items()]
     return ["inputs", *_aligned(values)]
 
 
@@ -53,7 +61,8 @@ def tally(runs: Sequence[Judged]) -> Iterator[str]:
         erred = f", and gave no verdict in {counts['error']}" if counts["error"] else ""
         margins = [each[name].margin for each in runs if not math.isnan(each[name].margin)]
         spread = f" Its margin was from {min(margins):.4g} to {max(margins):.4g}." if margins else ""
-        yield f"{name} failed in {counts['fail']} of {len(runs)} runs{erred}.{spread}"
+        failed = f"{name} failed in {counts['fail']} of {len(runs)} runs{erred}.{spread}"
+        yield f"{name} does not apply to this test." if counts["n/a"] else failed
 
 
 def _what_it_did(trial: Trial, judged: Judged) -> Iterator[str]:

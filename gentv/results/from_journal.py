@@ -1,5 +1,6 @@
 """A journal. It holds outputs and no verdicts, so they are judged as it is read."""
 
+import json
 import logging
 from collections import Counter
 from collections.abc import Mapping
@@ -16,7 +17,9 @@ from gentv.execution.journal import Journal, entries
 from gentv.execution.lengths import UsualLengths
 from gentv.execution.versions import DESCRIPTION, adopted_by, declared_duration, may_end_early, version_of
 from gentv.execution.watching.loaded_files import loaded_by
+from gentv.formats.readers.mappings import is_scalar
 from gentv.formats.tables import read_table
+from gentv.logic.conditions import TRUE, Condition
 from gentv.logic.temporal.syntax import parse_formula
 from gentv.results.part import Part
 
@@ -36,7 +39,9 @@ def simulators_in(path: Path) -> dict[Path, float]:
     return {folder: time for folder, time in times.items() if time}
 
 
-def read_journal(path: Path, passes_if: str | None, space: InputSpace | None) -> Part | None:
+def read_journal(
+    path: Path, passes_if: str | None, space: InputSpace | None, applies_if: Condition = TRUE
+) -> Part | None:
     if not (simulators := simulators_in(path)):
         return None
     if len(systems := sorted({each.parent.name for each in simulators})) > 1:
@@ -53,22 +58,26 @@ def read_journal(path: Path, passes_if: str | None, space: InputSpace | None) ->
         log.warning(f"{folder} mixes versions of the simulator: its executions loaded different {min(mixed)}.")
     # As in a campaign, a trace that ends before the system's duration cannot pass.
     duration = (space and space.declaration.get("duration")) or declared_duration(folder)
-    requirement = lasting(Requirement("passes_if", parse_formula(passes_if)), {"duration": duration})
+    requirement = lasting(
+        Requirement("passes_if", parse_formula(passes_if), applies_if=applies_if, space=space), {"duration": duration}
+    )
     journal = Journal(folder, adopted_by(folder))
     # By key, since the order of execution differs with the number of workers.
     lines = sorted((each for part in journal.folders for each in entries(part)), key=lambda each: each["key"])
     tests, runs, lengths = [], [], UsualLengths(duration or 0)
     for key, inputs in {each["key"]: each["inputs"] for each in lines}.items():
         attempts = sorted(journal.attempts(key), key=lambda each: each.error is not None)
-        if attempt := next((each for each in attempts if each.all_outputs), None):
-            tests.append(_flattened(inputs, space))
+        if (attempt := next((each for each in attempts if each.all_outputs), None)) and requirement.applies_to(inputs):
+            tests.append(inputs)
             runs.append(attempt)
     if not may_end_early(folder):
         for attempt in runs:
             lengths.add(attempt.whole_length)
     judged = [
-        requirement.judge(each.cut_short(lengths.why_short(each.whole_length)).all_outputs or {}) for each in runs
+        requirement.judge(each.cut_short(lengths.why_short(each.whole_length)).all_outputs or {}, test)
+        for each, test in zip(runs, tests, strict=True)
     ]
+    tests = [_flattened(each, space) for each in tests]
     if all(each.verdict == "error" for each in judged):
         why = judged[0].error if judged else "all of them erred"
         raise GenTVError(f"no execution in {folder} gives a verdict on {passes_if}: {why}. Correct either.")
@@ -84,11 +93,14 @@ def read_journal(path: Path, passes_if: str | None, space: InputSpace | None) ->
 
 
 def _flattened(inputs: Mapping[str, Any], space: InputSpace | None) -> dict[str, Any]:
-    """A column for each control point of a signal."""
+    """A column for each control point of a signal, and JSON for a list or a path."""
     points = {each.name: each.points for each in space.signals} if space else {}
     flat: dict[str, Any] = {}
     for name, value in inputs.items():
-        if isinstance(value, list):
+        is_declared = space is not None and name in space.inputs
+        if isinstance(value, list) and (is_declared or not value or not is_scalar(value[0])):
+            flat[name] = json.dumps(value)
+        elif isinstance(value, list):
             flat |= dict(zip(points.get(name) or [f"{name}_{at}" for at in range(len(value))], value, strict=False))
         else:
             flat[name] = value

@@ -5,11 +5,12 @@ from pathlib import Path
 
 import numpy as np
 
+from gentv.data.requirement import VERDICT_WORDS
 from gentv.formats.readers.table import end_to_end
 from gentv.formats.tables import Table
 from gentv.results.part import Part
 
-_WORDS = {"pass", "fail", "error"}
+_WORDS = set(VERDICT_WORDS.values())
 
 
 def split_in(folder: Path, split: str) -> Path | None:

@@ -16,6 +16,7 @@ from gentv.formats.runs.assembly import read_tables
 from gentv.formats.runs.inference import Choices
 from gentv.formats.runs.verdicts import VerdictRule
 from gentv.formats.tables import Format, Source, Table, typed_columns
+from gentv.logic.conditions import TRUE, Condition
 from gentv.results.from_campaign import added_outputs, chose_its_tests, read_campaign
 from gentv.results.from_journal import read_journal
 from gentv.results.from_study import by_execution, rerun_columns, split_in
@@ -38,6 +39,7 @@ class Wanted:
     space: InputSpace | None = None
     split: str = "train"
     """Which half of a study's data."""
+    applies_if: Condition = TRUE
 
 
 @dataclass(frozen=True)
@@ -117,7 +119,7 @@ def _own(path: Path, given: Format, wanted: Wanted) -> Part | None:
     if file := split_in(path, wanted.split):
         log.info(f"Of this case study's data, {file.name} is read. For the other set, give its file.")
         return _plain(read_tables(file, given)[0], wanted.rule)
-    if part := read_journal(path, wanted.rule.passes_if or wanted.passes_if, wanted.space):
+    if part := read_journal(path, wanted.rule.passes_if or wanted.passes_if, wanted.space, wanted.applies_if):
         summary = next(
             filter(None, (Folder(each).read_summary() for each in path.resolve().parents[:_JOURNAL_DEPTH])), None
         )

@@ -45,6 +45,8 @@ def _rounded(value: Any) -> Any:
     """Spreadsheets keep 15 digits, so a test that went through one must still be found."""
     if isinstance(value, list | tuple):
         return tuple(map(_rounded, value))
+    if isinstance(value, Mapping):
+        return _key(value)
     return value if isinstance(value, str) else float(f"{value:.12g}")
 
 

@@ -84,7 +84,8 @@ def execute(setup: Mapping[str, Any], artifacts: Sequence[PathLike], output: Pat
             f"system {system.name!r}, {split} set: all {len(records)} executions erred. The commonest cause: {cause}."
         )
     count = len(records) // setup["reruns"]
-    columns = {name: values.tolist() for name, values in tests.items()}
+    cells = system.space.as_cells(tests).items()
+    columns = {name: [each if each == each else None for each in values.tolist()] for name, values in cells}
     rows = [
         {
             "inputs": {name: values[row] for name, values in columns.items()},

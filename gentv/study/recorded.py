@@ -16,12 +16,13 @@ import numpy as np
 from gentv.data import fields
 from gentv.data.dataset import Dataset, write_dataset
 from gentv.data.declaration import read_space
-from gentv.data.requirement import ERROR, Requirement
+from gentv.data.requirement import ERROR, NOT_APPLICABLE, Requirement
 from gentv.data.space import InputSpace
 from gentv.data.system import System
 from gentv.errors import GenTVError
 from gentv.files import PathLike, file_hash
 from gentv.logic.arrays import is_blank
+from gentv.logic.parsing import parse
 from gentv.logic.temporal.syntax import parse_formula
 
 if TYPE_CHECKING:
@@ -89,13 +90,15 @@ def import_tables(
     rename: Mapping[str, str],
     most_tests: int | None,
     rows: Mapping[str, Any] | None = None,
+    applies_if: str = "True",
 ) -> None:
     """`rows` holds the keys that are named after the flags of `gentv learn`, such as `clock`."""
     from gentv.formats.runs.row_rule import declared_rows
 
     fingerprints(paths)  # Reports a missing file.
-    requirement, rule = Requirement("passes_if", parse_formula(passes_if)), declared_rows(rows or {}, "recorded")
-    *reruns, test_set = (_read(path, read_space(space), requirement, rename, rule) for path in paths)
+    inputs, rule = read_space(space), declared_rows(rows or {}, "recorded")
+    requirement = Requirement("passes_if", parse_formula(passes_if), applies_if=parse(applies_if), space=inputs)
+    *reruns, test_set = (_read(path, inputs, requirement, rename, rule) for path in paths)
     longest = max(range(len(reruns)), key=lambda index: len(reruns[index].verdicts))
     for path, rerun in zip(paths, reruns, strict=False):
         _check_same_tests(path, rerun, paths[longest], reruns[longest])
@@ -114,10 +117,12 @@ def _read(path: str, space: InputSpace, requirement: Requirement, rename: Mappin
     for outside, reason in space.breaches(columns):
         if outside.any():
             raise GenTVError(f"{path}, row {table.rows[outside][0]}: {reason}. Correct it, or the system's inputs.")
+    applies = requirement.applies(columns, len(table))
+    verdicts, margins = np.where(applies, verdicts, NOT_APPLICABLE), np.where(applies, margins, np.nan)
     erred = verdicts == ERROR
-    if erred.all():
+    if erred[applies].all():
         raise GenTVError(f"{path} has no row with a value for {requirement.passes_if}. Is it cut short?")
-    if erred[-1] and any(is_blank(values)[-1] for values in columns.values()):
+    if erred[-1] and any(lacking[-1] for _, lacking in space.gaps(columns)):
         raise GenTVError(f"{path} ends in the middle of row {table.rows[-1]}. Is it cut short?")
     return Dataset(space, columns, verdicts[:, None], margins[:, None])
 

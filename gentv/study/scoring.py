@@ -19,6 +19,7 @@ from gentv.learners.catalog import METHODS
 from gentv.learners.learner import Hints
 from gentv.learning.fitting import named, validators
 from gentv.logic.conditions import variables
+from gentv.logic.parsing import parse
 from gentv.seeds import derive_seed
 from gentv.study.learning import read_candidates
 from gentv.validator.consistency.conflicts import ConflictFinder
@@ -89,6 +90,7 @@ def save_validators(
     thetas: Sequence[float],
     saved_runs: int,
     seed: int,
+    applies_if: str = "True",
 ) -> None:
     learned = Candidates(candidates, inputs := read_space(space), seed)
     origin = {"seed": seed, "data_hash": file_hash(train), "tests": len(read_dataset(train, inputs).runs(0))}
@@ -100,6 +102,7 @@ def save_validators(
                     named(validator, method, Hints(features=features)),
                     provenance={"method": method, "run": run, **origin},
                     outcomes=outcomes,
+                    applies_if=parse(applies_if),
                 )
                 described.save(Path(folder) / f"{method}_run{run}_theta{theta}.json")
 

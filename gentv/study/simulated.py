@@ -21,7 +21,7 @@ class Simulated:
 
     def __init__(self, study: Study, system: System) -> None:
         self._study, self._system = study, system
-        check_simulator(system)
+        check_simulator(system, scenarios=True)
         self._spec = read_spec(system)
         self.artifacts = {each.name + each.suffix: each for each in read_artifacts(system).values()}
         """By the name of their file."""
@@ -30,7 +30,9 @@ class Simulated:
         with about(f"system {system.name!r}"):
             if self._spec.kind == "Recorded":
                 raise GenTVError("a study generates new tests, which Recorded cannot answer. Use the key `recorded`.")
-            if system.space.constraints:
+            if study.generator == "boundary" and (not system.space.is_flat or system.judged_inputs):
+                raise GenTVError("the generator `boundary` does not take lists, paths, `when` or `applies_if` yet.")
+            if system.space.constraints or not system.space.is_flat:
                 random_tests(system.space, 1, study.seed)  # Raises if no test meets them.
 
     def at_once(self, cores: int) -> int:

@@ -16,33 +16,34 @@ from gentv.data.requirement import VERDICT_WORDS, Judgement, Requirement, lastin
 from gentv.errors import GenTVError
 from gentv.execution.journal import Journal
 from gentv.files import PathLike, read_json
+from gentv.logic.parsing import parse
 from gentv.logic.temporal.syntax import parse_formula
 
 log = logging.getLogger(__name__)
 
 
-def judge_executions(executions: PathLike, declaration: Mapping[str, Any], passes_if: str, output: PathLike) -> None:
+def judge_executions(
+    executions: PathLike, declaration: Mapping[str, Any], passes_if: str, output: PathLike, applies_if: str = "True"
+) -> None:
     space = read_space(declaration)
-    requirement = lasting(Requirement("passes_if", parse_formula(passes_if)), declaration)
+    requirement = Requirement("passes_if", parse_formula(passes_if), applies_if=parse(applies_if), space=space)
+    requirement = lasting(requirement, declaration)
     content = read_json(executions)
     tests, journal = content["tests"], None
     if requirement.temporal:
         own, *reused = (Path(os.path.normpath(Path(executions).resolve().parent / each)) for each in content["journal"])
         journal = Journal(own, reused)
-    columns = {
-        name: np.array([test["inputs"][name] for test in tests], dtype=object if domain.is_text else float)
-        for name, domain in space.inputs.items()
-    }
-    judged = [
-        [
-            Judgement("error") if each is None else requirement.judge(each)
-            for each in _outputs(test, journal, executions)
-        ]
-        for test in tests
-    ]
+    columns = space.from_cells({name: [test["inputs"][name] for test in tests] for name in space.names})
+    judged = []
+    for row, test in enumerate(tests):
+        inputs = space.as_test(columns, row)
+        erred = Judgement("error" if requirement.applies_to(inputs) else "n/a")
+        judged.append(
+            [erred if o is None else requirement.judge(o, inputs) for o in _outputs(test, journal, executions)]
+        )
     if errors := Counter(each.error for row in judged for each in row if each.error):
         problem = f"{errors.total()} executions give no verdict on {passes_if}: {errors.most_common(1)[0][0]}."
-        if all(each.verdict == "error" for row in judged for each in row):
+        if all(each.verdict in ("error", "n/a") for row in judged for each in row):
             raise GenTVError(f"{problem} Correct the requirement; the executions are kept.")
         log.warning(problem)
     codes = {word: code for code, word in VERDICT_WORDS.items()}

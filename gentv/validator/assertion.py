@@ -7,7 +7,6 @@ from typing import Any
 
 from gentv.data.runs import Runs, Verdict
 from gentv.logic.algebra.simplifying import simplify
-from gentv.logic.arrays import evaluate
 from gentv.logic.conditions import Condition, comparisons, length
 
 
@@ -51,7 +50,7 @@ def score(candidates: Iterable[Candidate], runs: Runs) -> list[Assertion]:
     assertions = []
     worded = ((each.condition if each.as_written else simplify(each.condition), each.verdict) for each in candidates)
     for condition, verdict in dict.fromkeys(worded):
-        covered = evaluate(condition, runs.columns)
+        covered = runs.space.holds(condition, runs.columns)
         if support := int(covered.sum()):
             # Rounded, so that nine of ten is not a hair below a θ of 0.9.
             confidence = round(float(runs.share(verdict)[covered].mean()), 12)

@@ -14,6 +14,8 @@ from gentv.validator.validator import Validator
 
 SAMPLE_TESTS = 400
 _SAMPLE_INPUTS = 10
+_SAMPLE_CHARACTERS = 1_000_000
+"""Fewer tests are kept if their lists would take more."""
 _SUMMED_UP = ("estimate", "ranking")
 
 
@@ -37,7 +39,9 @@ def sample_entry(runs: Runs, needed: Sequence[str], seed: int) -> dict[str, Any]
     spare = [name for name in runs.space.names if name not in needed][: max(_SAMPLE_INPUTS - len(needed), 0)]
     names = [name for name in runs.space.names if name in needed or name in spare]
     runs = sampled(runs, seed)
-    columns = [*(runs.columns[name] for name in names), runs.passes, runs.fails]
+    cells = runs.space.as_cells({name: runs.columns[name] for name in names})
+    size = sum(len(cell) for name in names if runs.space.inputs[name].is_list for cell in cells[name])
+    columns = [each[:: size // _SAMPLE_CHARACTERS + 1] for each in (*cells.values(), runs.passes, runs.fails)]
     return {
         "inputs": names,
         "tests": [list(map(_cell, row)) for row in zip(*(c.tolist() for c in columns), strict=True)],
@@ -68,11 +72,15 @@ def stored_sample(validator: Validator) -> Runs | None:
     *cells, passes, fails = zip(*rows, strict=True)
     columns = {
         name: np.array(["" if cell is None else str(cell) for cell in column], dtype=object)
-        if inputs[name].is_text
+        if inputs[name].dtype is object
         else np.array([np.nan if cell is None else fields.number(cell, f"{where}: {name}") for cell in column])
         for name, column in zip(names, cells, strict=True)
         if name in inputs
     }
+    try:
+        columns |= validator.space.from_cells({name: each for name, each in columns.items() if inputs[name].is_list})
+    except ValueError as error:
+        raise GenTVError(f"{where} has a damaged list ({error}). Repair or delete the sample.") from None
     counts = [np.array([fields.whole(n, f"{where}: a count", 0, 1e12) for n in side]) for side in (passes, fails)]
     runs = Runs(validator.space, columns, counts[0], counts[1]).take(counts[0] + counts[1] > 0)
     return runs if columns and len(runs) else None

@@ -1,13 +1,16 @@
 """Verdicts for a user's table, each with its reason."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from gentv.formats.tables import Table
+from gentv.errors import GenTVError
+from gentv.formats.tables import Table, read_table
 from gentv.formats.tables.matching import each_typed_column
 from gentv.logic.arrays import evaluate, is_blank
-from gentv.logic.conditions import variables
+from gentv.logic.conditions import TRUE
 from gentv.logic.printing import name_text
 from gentv.validator.core import ValidatorCore
 
@@ -33,7 +36,7 @@ def predict_table(validator: ValidatorCore, table: Table) -> Predictions:
         codes[which] = len(outcomes)
         outcomes.append((prediction, reason))
 
-    linked = {*validator.needed, *(name for each in space.constraints for name in variables(each.condition))}
+    linked = {*validator.needed, *space.reads(each.condition for each in space.constraints)}
     columns, breaches = {}, []
     for name, values in each_typed_column(table, space, validator.needed):
         if name in linked:
@@ -44,13 +47,24 @@ def predict_table(validator: ValidatorCore, table: Table) -> Predictions:
     breaches = [each for each in space.breaches(columns) if each[0].any()] + breaches
     # From the weakest reason to the strongest: a later one overwrites an earlier one.
     for name in reversed(validator.needed):
-        give(is_blank(columns[name]), "inconclusive", f"no assertion applies, and {name_text(name)} is blank")
+        blank = is_blank(columns[name]) & space.holds(space.whens.get(name, TRUE), columns, len(table))
+        give(blank, "inconclusive", f"no assertion applies, and {name_text(name)} is blank")
+    columns = dict(validator.with_aggregates(columns))
     met = {verdict: np.zeros(len(table), bool) for verdict in ("pass", "fail")}
     for number, assertion in reversed(list(enumerate(validator.assertions, 1))):
         holds = evaluate(assertion.condition, columns, len(table))
         met[assertion.verdict] |= holds
         give(holds, assertion.verdict, f"assertion {number}: {assertion.condition}")
     give(met["pass"] & met["fail"], "inconclusive", "both a pass and a fail assertion apply")
+    if validator.applies_if != TRUE:
+        give(~evaluate(validator.applies_if, columns, len(table)), "n/a", f"it applies only if {validator.applies_if}")
     for which, why in reversed(breaches):
         give(which, "inconclusive", f"outside the input space: {why}")
     return Predictions(outcomes, codes)
+
+
+def predict_test(validator: ValidatorCore, test: Mapping[str, Any]) -> str:
+    if not hasattr(test, "keys"):
+        raise GenTVError(f"a test is a mapping of input names to values, not a {type(test).__name__}.")
+    predictions = predict_table(validator, read_table([dict(test)]))
+    return predictions.outcomes[predictions.codes[0]][0]

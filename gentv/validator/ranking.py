@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
+from gentv.data.aggregates import inputs_behind
 from gentv.formats.tables import Table, typed_columns
 from gentv.formats.tables.writing import with_columns
 from gentv.validator.core import ValidatorCore
@@ -19,9 +20,8 @@ log = logging.getLogger(__name__)
 
 def table_risks(validator: ValidatorCore, table: Table) -> np.ndarray:
     columns = typed_columns(table, validator.space, validator.needed)
-    if absent := [
-        name for name in (validator.risk_model.inputs if validator.risk_model else ()) if name not in columns
-    ]:
+    read = inputs_behind(validator.risk_model.inputs if validator.risk_model else (), validator.space.inputs)
+    if absent := [name for name in read if name not in columns]:
         listed = ", ".join(map(repr, absent))
         table.warn_once(f"{table.source} lacks {listed}, which the ranking reads. It takes a typical value instead.")
     return validator.chances(columns, len(table))

@@ -11,12 +11,13 @@ from typing import Any, TypeVar
 from gentv import __version__
 from gentv.data import fields
 from gentv.data.declaration import read_space
+from gentv.data.flattening import flat_space
 from gentv.data.formulas import Quantities, read_quantities, written_out
 from gentv.data.runs import VERDICTS
 from gentv.data.space import InputSpace
 from gentv.errors import GenTVError, about
 from gentv.files import PathLike, write_text
-from gentv.logic.conditions import Indicator, walk
+from gentv.logic.conditions import TRUE, Indicator, aggregates_in, walk
 from gentv.logic.parsing import parse
 from gentv.validator.assertion import Assertion
 from gentv.validator.consistency.conflicts import check_consistency
@@ -24,11 +25,11 @@ from gentv.validator.core import ValidatorCore
 from gentv.validator.naming import unused_quantities
 from gentv.validator.risk import read_risk_model
 
-FORMAT, VERSION = "gentv-validator", 3
+FORMAT, VERSION = "gentv-validator", 4
 MAX_BYTES = 50_000_000
 MAX_ASSERTIONS = 5_000
 _KEYS = ("$schema", "format", "version", "theta", "assertions", "space", "outcomes", "provenance", "evidence")
-_KEYS_SINCE_2 = ("quantities", "risk")
+_LATER_KEYS = ("quantities", "risk", "applies_if")
 _ASSERTION_KEYS = ("condition", "verdict", "confidence", "support", "comment")
 
 Kind = TypeVar("Kind", bound=ValidatorCore)
@@ -43,6 +44,7 @@ def save(validator: ValidatorCore, path: PathLike) -> None:
         "format": FORMAT,
         "version": _lowest_version(validator),
         "theta": validator.theta,
+        "applies_if": {} if validator.applies_if == TRUE else str(validator.applies_if),
         "quantities": {name: str(expression) for name, expression in validator.quantities.items()},
         "assertions": [_entry(each, validator.comments.get(str(each))) for each in validator.assertions],
         "space": validator.space.declaration,
@@ -77,6 +79,8 @@ def was_edited(validator: ValidatorCore) -> bool:
 
 def _lowest_version(validator: ValidatorCore) -> int:
     """The oldest format that can hold this validator, so that older releases can open it too."""
+    if not validator.space.is_flat or validator.applies_if != TRUE:
+        return 4
     ranked_by = [each.quantity for each in validator.risk_model.features] if validator.risk_model else []
     conditions = [each.condition for each in validator.assertions]
     conditions += [each.condition for each in validator.space.constraints]
@@ -155,7 +159,7 @@ def _validator(content: Any, kind: type[Kind]) -> Kind:
         raise GenTVError(f'not a validator: it lacks "format": "{FORMAT}". Give a file that `gentv learn` wrote.')
     if (version := fields.whole(content.get("version"), "version", 1)) > VERSION:
         raise GenTVError(f"it has format version {version}, and this GenTV reads up to {VERSION}. Upgrade GenTV.")
-    fields.mapping(content, "the file", (*_KEYS, *_KEYS_SINCE_2), required=("theta", "assertions", "space"))
+    fields.mapping(content, "the file", (*_KEYS, *_LATER_KEYS), required=("theta", "assertions", "space"))
     space = read_space(content["space"])
     quantities = read_quantities(content.get("quantities", {}), space, "quantities")
     entries = fields.sequence(content["assertions"], "assertions")
@@ -165,6 +169,8 @@ def _validator(content: Any, kind: type[Kind]) -> Kind:
         _assertion(entry, f"assertion {number}", space, quantities) for number, entry in enumerate(entries, 1)
     ]
     outcomes = fields.mapping(content.get("outcomes", {}), "outcomes", VERDICTS)
+    with about("applies_if"):
+        space.check(applies_if := parse(content["applies_if"]) if "applies_if" in content else TRUE)
     return kind(
         space,
         tuple(assertions),
@@ -175,6 +181,7 @@ def _validator(content: Any, kind: type[Kind]) -> Kind:
         {str(each): str(e["comment"]) for each, e in zip(assertions, entries, strict=True) if e.get("comment")},
         quantities,
         read_risk_model(content["risk"], space) if content.get("risk") else None,
+        applies_if,
     )
 
 
@@ -183,6 +190,8 @@ def _assertion(entry: Any, where: str, space: InputSpace, quantities: Quantities
     entry = fields.mapping(entry, where, _ASSERTION_KEYS, required=("condition", "verdict"))
     with about(where):
         space.check(condition := written_out(parse(entry["condition"]), quantities))
+        if not space.is_flat:
+            flat_space(space, aggregates_in([condition])).check(condition)
     confidence, support = entry.get("confidence"), entry.get("support")
     return Assertion(
         condition,

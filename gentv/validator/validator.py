@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, fields
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 from gentv.files import PathLike
+from gentv.logic.conditions import TRUE
 from gentv.validator.assertion import Assertion
 from gentv.validator.core import ValidatorCore
 
@@ -59,7 +60,8 @@ class Validator(ValidatorCore):
         Returns
         -------
         Series
-            "pass", "fail" or "inconclusive", under the frame's index. An inconclusive test has to be executed.
+            "pass", "fail" or "inconclusive", under the frame's index. An inconclusive test has to be executed. A test
+            that the requirement's `applies_if` leaves out is "n/a".
         """
         return self.check(tests)["prediction"]
 
@@ -111,7 +113,8 @@ class Validator(ValidatorCore):
         Parameters
         ----------
         test : mapping
-            A value for each input, with None for a blank and a list for a signal.
+            A value for each input, with None for a blank and a list for a signal. Where the inputs have lists, paths,
+            texts or `when`, it takes milliseconds; an export is faster.
 
         Returns
         -------
@@ -153,7 +156,10 @@ class Validator(ValidatorCore):
     @cached_property
     def _monitor(self) -> Callable[[Mapping[str, Any]], str]:
         from gentv.validator.monitor import monitor
+        from gentv.validator.prediction import predict_test
 
+        if not self.space.is_flat or self.applies_if != TRUE:
+            return partial(predict_test, self)
         return monitor(self.space, self.assertions, self.needed)
 
     def __getstate__(self) -> dict[str, Any]:

@@ -132,7 +132,7 @@ def test_a_table_shows_its_rows_however_many_outputs_come_before_it(write):
     write()
     outputs = {f"x{at}": at for at in range(100)} | {"gap": 3, "stalls": {"rows": {"id": [1, 2]}}}
     trial = Trial(0, 0, outputs, None, None)
-    shown = "\n".join(words.in_full(trial, words.judgements(trial, load_system("s.yaml"))))
+    shown = "\n".join(words.in_full(trial, words.judgements(trial, load_system("s.yaml"), {})))
     assert "a table of 2 rows" in shown
     assert "and 42 more: x60" in shown
 

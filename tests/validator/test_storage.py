@@ -91,7 +91,7 @@ def test_a_bad_edit_is_refused_with_its_place(edited, entry, message):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (SAMPLE.read_text().replace('"version": 1', '"version": 4'), "Upgrade GenTV"),
+        (SAMPLE.read_text().replace('"version": 1', '"version": 5'), "Upgrade GenTV"),
         (SAMPLE.read_text().replace("20},", "20}"), "line 7"),
         (SAMPLE.read_text().replace('"theta": 0.9,', '"theta": 0.9, "theta": 0.5,', 1), "'theta' stands twice"),
         (SAMPLE.read_text().replace("0.95", "NaN"), "not a finite number"),

@@ -95,6 +95,7 @@ rule judge:
     params:
         space=lambda wildcards: STUDY.cases[wildcards.case].space,
         passes_if=lambda wildcards: str(STUDY.cases[wildcards.case].requirement.passes_if),
+        applies_if=lambda wildcards: str(STUDY.cases[wildcards.case].requirement.applies_if),
         code=code("gentv.study.verdicts"),
     script:
         "../../scripts/judge.py"

@@ -91,6 +91,7 @@ rule save_validators:
         job=lambda wildcards: {
             "space": STUDY.cases[wildcards.case].system.space.declaration,
             "outcomes": STUDY.cases[wildcards.case].requirement.outcomes,
+            "applies_if": str(STUDY.cases[wildcards.case].requirement.applies_if),
             "features": STUDY.cases[wildcards.case].system.features,
             "methods": STUDY.methods,
             "thetas": STUDY.thetas,

@@ -52,6 +52,7 @@ rule import_tables:
         job=lambda wildcards: {
             "space": STUDY.cases[wildcards.case].space,
             "passes_if": str(STUDY.cases[wildcards.case].requirement.passes_if),
+            "applies_if": str(STUDY.cases[wildcards.case].requirement.applies_if),
             "rename": STUDY.cases[wildcards.case].system.recorded.get("rename", {}),
             "rows": dict(STUDY.cases[wildcards.case].system.recorded),
             "most_tests": budget_of(wildcards.case)["train"],

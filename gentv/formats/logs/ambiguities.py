@@ -13,8 +13,7 @@ from gentv.errors import GenTVError
 from gentv.formats.logs.one_run import Recording
 from gentv.formats.readers.traces.signals import TraceFormat
 from gentv.formats.tables.clocks import SUMO_CLOCKS, bare_name, in_seconds, is_stamp, may_be_clock, per_second
-from gentv.formats.tables.codes import value_codes
-from gentv.logic.arrays import is_blank
+from gentv.logic.arrays import is_blank, value_codes
 
 _LEAST_STEP, _LEAST_LENGTH = 0.9, 10
 """A clock in milliseconds rises by 1 or more, but for its jitter, and a run on it lasts a hundredth of a second."""

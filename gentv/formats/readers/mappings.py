@@ -10,6 +10,7 @@ import numpy as np
 
 from gentv.data.names import seconds
 from gentv.errors import GenTVError
+from gentv.formats.readers.json_text import with_numbers
 from gentv.formats.readers.table import Table, check_size, text_columns
 
 MAX_DEPTH = 3
@@ -27,7 +28,8 @@ def cell_text(value: Any) -> str:
     if isinstance(value, bool | np.bool_):
         return str(value).lower()
     if isinstance(value, list | dict):
-        return json.dumps(value, ensure_ascii=False, default=str)
+        is_nested = isinstance(value, list) and value and not is_scalar(value[0])
+        return json.dumps(with_numbers(value) if is_nested else value, ensure_ascii=False, default=str)
     if isinstance(value, datetime.timedelta | np.timedelta64):
         return (count := cell_text(seconds(value))) and f"{count} s"
     return "" if value is None or type(value).__name__ in ("NAType", "NaTType") else str(value)

@@ -12,9 +12,11 @@ from pathlib import Path
 import numpy as np
 import pyarrow.compute as pc
 
+from gentv.data.aggregates import with_aggregates
 from gentv.data.declaration import infer_space
+from gentv.data.lists import ListDomain
 from gentv.data.names import find_name
-from gentv.data.requirement import ERROR, FAIL, Requirement
+from gentv.data.requirement import ERROR, FAIL, NOT_APPLICABLE, PASS, Requirement
 from gentv.data.runs import Runs, mean_margins
 from gentv.data.sampling import Batch, joined, taken
 from gentv.data.space import InputSpace, finite
@@ -31,15 +33,22 @@ from gentv.formats.runs.roles import are_many
 from gentv.formats.runs.row_rule import RowRule
 from gentv.formats.runs.rows import Executions, one_row_per_run
 from gentv.formats.runs.split_files import joined_on_id
+from gentv.formats.runs.structure import inferred_whens
 from gentv.formats.runs.verdicts import VerdictRule, Verdicts, read_verdicts, report_verdicts
 from gentv.formats.tables.codes import first_rows
-from gentv.formats.tables.list_elements import holds_lists, longest_list, with_elements, with_elements_for
+from gentv.formats.tables.list_elements import (
+    holds_lists,
+    longest_list,
+    with_elements,
+    with_elements_for,
+    with_lists_for,
+)
 from gentv.formats.tables.matching import input_positions, typed_columns
 from gentv.formats.tables.own_columns import executed_only, was_selected, with_users_names
 from gentv.formats.tables.sources import Source, read_files
 from gentv.formats.tables.stacking import merged_by_folder, stacked
 from gentv.logic.arrays import is_blank
-from gentv.logic.domains import Domain
+from gentv.logic.conditions import TRUE, Condition, count_of
 from gentv.logic.temporal.syntax import parse_formula
 
 _REMEDIES = {
@@ -94,10 +103,17 @@ def infer_runs(tables: Sequence[Table], rule: VerdictRule, choices: Choices, row
         raise GenTVError(f"no column is left as an input: {reasons}. Name the inputs with --inputs.")
     whole = {name: np.concatenate(files) for name, files in inferred.columns.items()}
     categorical = [name for name, column in inferred.inputs.items() if column.is_category]
-    space = infer_space(whole, categorical, {name: column.unit for name, column in inferred.inputs.items()})
+    whens = inferred_whens(whole, categorical)
+    declared = {name: {**(column.declared or {}), **whens.get(name, {})} for name, column in inferred.inputs.items()}
+    space = infer_space(whole, categorical, {name: column.unit for name, column in inferred.inputs.items()}, declared)
     _describe(space, whole, inferred)
     columns = {name: [finite(each, space.inputs[name]) for each in files] for name, files in inferred.columns.items()}
-    warn_of_outputs(whole, failed, {first.names[position] for position in named})
+    # A list that is an output, such as one of collisions, shows by its length.
+    lists = [name for name, domain in space.inputs.items() if domain.is_list]
+    counted = with_aggregates(whole, map(count_of, lists), space.inputs)
+    warn_of_outputs(
+        whole | {name: counted[count_of(name)] for name in lists}, failed, {first.names[position] for position in named}
+    )
     if not choices.inputs:
         warn_of_hidden_reruns(whole)
     runs = _grouped(space, columns, executions.verdicts, kept)
@@ -110,12 +126,14 @@ def runs_in(
     rule: VerdictRule,
     needed: Collection[str] | None = None,
     rows: RowRule | None = None,
+    applies_if: Condition = TRUE,
 ) -> Runs:
     """The runs over a known space, including any that lie outside it. Inputs that are not `needed` may be absent."""
-    tables = [with_elements_for(table, space.names) for table in joined_on_id(tables, rule, rows or RowRule())]
+    tables = joined_on_id(tables, rule, rows or RowRule())
+    tables = [with_lists_for(with_elements_for(table, space.names), space) for table in tables]
     inputs = input_positions(tables[0], space.names).values()
     others = [position for position in range(len(tables[0].names)) if position not in inputs]
-    executions, kept, erred = _executions(tables, rule, rows or RowRule(), inputs, others, space)
+    executions, kept, erred = _executions(tables, rule, rows or RowRule(), inputs, others, space, applies_if)
     typed = [typed_columns(table, space, needed) for table in executions.tables]
     columns = {name: [each[name] for each in typed] for name in space.names if all(name in each for each in typed)}
     if not columns:
@@ -141,7 +159,7 @@ def data_hash(runs: Runs) -> str:
     digest = hashlib.sha256()
     for name, values in (*runs.columns.items(), ("passes", runs.passes), ("fails", runs.fails)):
         is_text = values.dtype == object
-        digest.update(json.dumps([name, values.tolist() if is_text else None]).encode())
+        digest.update(json.dumps([name, values.tolist() if is_text else None], default=bytes.hex).encode())
         digest.update(b"" if is_text else np.where(values == values, values, np.inf).astype("<f8").tobytes())
     return digest.hexdigest()
 
@@ -165,6 +183,7 @@ def _executions(
     inputs: Collection[int],
     ignored: Collection[int],
     space: InputSpace | None = None,
+    applies_if: Condition = TRUE,
 ) -> tuple[Executions, list[np.ndarray], list[Table]]:
     """The runs that were executed and have a verdict; for each table, which of its runs those are; and the others."""
     tables = [executed_only(table) for table in tables]
@@ -178,15 +197,29 @@ def _executions(
             tables = rows.kept(tables)
         else:
             rule = replace(rule, passes_if=str(read.passes_if))
-        read = one_row_per_run(Executions(tables, read_verdicts(tables, rule)), rows, inputs, ignored)
+        read = one_row_per_run(Executions(tables, read_verdicts(tables, rule, space)), rows, inputs, ignored)
     rule.check_units()
     tables, verdicts, changing = read
+    if space is not None and applies_if != TRUE:
+        verdicts = _where_it_applies(applies_if, space, tables, verdicts)
     report_verdicts(tables, verdicts)
-    kept = [each.codes != ERROR for each in verdicts]
-    erred = [table.take(~which) for table, which in zip(tables, kept, strict=True) if not which.all()]
+    kept = [np.isin(each.codes, (PASS, FAIL)) for each in verdicts]
+    erred = [t.take(each.codes == ERROR) for t, each in zip(tables, verdicts, strict=True) if ERROR in each.codes]
     tables = [table.take(which) for table, which in zip(tables, kept, strict=True)]
     verdicts = [each.take(which) for each, which in zip(verdicts, kept, strict=True)]
     return Executions(tables, verdicts, changing), kept, erred
+
+
+def _where_it_applies(
+    applies_if: Condition, space: InputSpace, tables: Sequence[Table], verdicts: Sequence[Verdicts]
+) -> list[Verdicts]:
+    applies = [space.holds(applies_if, typed_columns(each, space, space.reads([applies_if]))) for each in tables]
+    if not any(each.any() for each in applies):
+        raise GenTVError(f"the requirement applies if {applies_if}, and so to none of these runs. Give some such runs.")
+    if others := sum(int((~each).sum()) for each in applies):
+        log.info(f"The requirement applies if {applies_if}, so {others:,} other runs are left out.")
+    pairs = zip(verdicts, applies, strict=True)
+    return [each._replace(codes=np.where(which, each.codes, NOT_APPLICABLE)) for each, which in pairs]
 
 
 def _inputs_of(erred: Sequence[Table], space: InputSpace) -> Batch | None:
@@ -195,7 +228,7 @@ def _inputs_of(erred: Sequence[Table], space: InputSpace) -> Batch | None:
     for table in erred:
         with suppress(GenTVError):
             columns = typed_columns(table, space)
-            typed.append(taken(columns, ~np.any([is_blank(each) for each in columns.values()], axis=0)))
+            typed.append(taken(columns, ~np.any([each for _, each in space.gaps(columns)], axis=0)))
     return joined(typed) if typed else None
 
 
@@ -224,9 +257,7 @@ def _grouped(space: InputSpace, columns: Files, verdicts: Sequence[Verdicts], ke
 
 def _describe(space: InputSpace, columns: Mapping[str, np.ndarray], inferred: Inferred) -> None:
     width = min(max(map(len, columns)), 30)
-    lines = [
-        f"  {name:{width}}  {_kind(space.inputs[name], space.unit(name), values)}" for name, values in columns.items()
-    ]
+    lines = [f"  {name:{width}}  {_kind(space, name, values)}" for name, values in columns.items()]
     log.info("\n".join([f"Inputs ({len(lines)}):", *lines]))
     for reason, names in inferred.left_out.items():
         listed = ", ".join(name[:60] for name in names)
@@ -236,13 +267,20 @@ def _describe(space: InputSpace, columns: Mapping[str, np.ndarray], inferred: In
             log.info(f"Left out ({reason}): {listed}.")
 
 
-def _kind(domain: Domain, unit: str, values: np.ndarray) -> str:
-    blank = is_blank(values)
+def _kind(space: InputSpace, name: str, values: np.ndarray) -> str:
+    blank, domain, unit = is_blank(values), space.inputs[name], space.unit(name)
     given = values[~blank]
-    if domain.kind == "category":
+    if isinstance(domain, ListDomain):
+        text = f"list of {domain.low:g} to {domain.high:g}, with {abridged(domain.fields, 12) or 'no field'}"
+        text += f" (not used: {abridged(domain.texts, 12)})" * bool(domain.texts)
+    elif domain.kind == "path":
+        text = f"path of {domain.low:g} to {domain.high:g} points"
+    elif domain.kind == "category":
         text = "category: " + abridged(map(str, domain.values), 12)
     else:
         text = f"number, {given.min():.10g} to {given.max():.10g} {unit}".rstrip()
         if 2 < len(codes := np.unique(given)) <= 8 and codes[0] in (0, 1) and (np.diff(codes) == 1).all():
             text += " (if these are codes, add --categorical)"
+    if name in space.whens:
+        return f"{text}; only when {space.whens[name]}"
     return text + (f"; {blank.sum():,} blank" if blank.any() else "")

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -35,6 +35,8 @@ class Column:
     """Why it seems to be no input."""
     fault: GenTVError | None = None
     """What is wrong with it, which matters only if it is one."""
+    declared: Mapping[str, Any] | None = None
+    """Of a list or a path."""
 
 
 def inferred_column(places: Places, categorical: bool) -> tuple[Column, list[Any]]:

@@ -16,6 +16,7 @@ from gentv.formats.runs.roles import (
     INDEX,
     MAX_CATEGORIES,
     MAX_INFERRED_CATEGORIES,
+    are_many,
     is_id_name,
     names_runs,
     role_of_index,
@@ -23,6 +24,7 @@ from gentv.formats.runs.roles import (
     why_not_text,
 )
 from gentv.formats.runs.rows import Executions
+from gentv.formats.runs.structure import inferred_list
 from gentv.formats.runs.verdicts import holds_verdicts
 from gentv.formats.tables.own_columns import own_positions, refuse_own
 from gentv.logic.arrays import is_blank
@@ -64,6 +66,9 @@ def infer_inputs(runs: Executions, failed: np.ndarray, choices: Choices) -> Infe
     named, ignored, categorical = (
         positions_of(first, each) for each in (choices.inputs, choices.ignore, choices.categorical)
     )
+    if not runs.verdicts[0].is_column and set(judged) - set(named):
+        # As in `latency < deadline`, a condition may name an input.
+        judged = tuple(position for position in judged if position not in named)
     if clash := [position for position in named if position in judged]:
         raise GenTVError(f"{first.names[clash[0]]!r} gives the verdict, so it is no input. Take it out of --inputs.")
     refuse_own(first, named, "an input")
@@ -133,6 +138,11 @@ def _read_column(runs: Executions, position: int, failed: np.ndarray, named: boo
     judged = runs.verdicts[0]
     found = [(table, position if table.names == first.names else table.find(name)) for table in runs.tables]
     places = [(table, place) for table, place in found if place is not None]
+    if len(places) == len(found) and not categorical and (listed := inferred_list(places)):
+        # A few lists that recur, such as three routes, are categories.
+        given = [cell for cell in listed.files[0].tolist() if cell != ""]
+        if are_many(len(set(given)), len(given)):
+            return listed
     column, distinct = inferred_column(places, categorical)
     values = np.concatenate(column.files)
     if distinct == [NOT_CALCULATED] and not named:

@@ -9,9 +9,8 @@ from gentv.data.names import words_of
 from gentv.formats.readers.table import abridged, log
 from gentv.formats.runs.bearing import bears_along, bears_by_value
 from gentv.formats.runs.roles import MAX_RERUNS
-from gentv.formats.tables.codes import value_codes
 from gentv.formats.tables.vocabulary import meaning_of_one
-from gentv.logic.arrays import is_blank
+from gentv.logic.arrays import is_blank, value_codes
 
 _MANY = 20
 _KEYS_TRIED = 10

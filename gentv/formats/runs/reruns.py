@@ -5,8 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from gentv.formats.tables.codes import determines, row_codes, value_codes
-from gentv.logic.arrays import is_blank
+from gentv.formats.tables.codes import determines, row_codes
+from gentv.logic.arrays import is_blank, value_codes
 
 Files = Mapping[str, Sequence[np.ndarray]]
 """For each column, its values in each file."""

@@ -7,8 +7,8 @@ import numpy as np
 
 from gentv.data.names import words_of
 from gentv.formats.runs.bearing import bears_along, bears_by_value
-from gentv.formats.tables.codes import determines, first_rows, row_codes, value_codes
-from gentv.logic.arrays import is_blank
+from gentv.formats.tables.codes import determines, first_rows, row_codes
+from gentv.logic.arrays import is_blank, value_codes
 
 MAX_INFERRED_CATEGORIES = 50
 MAX_CATEGORIES = 1_000

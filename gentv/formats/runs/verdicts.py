@@ -11,6 +11,7 @@ import numpy as np
 
 from gentv.data.names import as_number, folded, match_category, words_of
 from gentv.data.requirement import ERROR, FAIL, PASS, Requirement
+from gentv.data.space import InputSpace
 from gentv.errors import GenTVError
 from gentv.formats.readers.table import Table, abridged, log
 from gentv.formats.runs.pass_values import Tally, listed, meanings_around, meanings_by_convention
@@ -95,10 +96,10 @@ class Verdicts(NamedTuple):
         return self._replace(codes=self.codes[kept], margins=self.margins[kept])
 
 
-def read_verdicts(tables: Sequence[Table], rule: VerdictRule) -> list[Verdicts]:
+def read_verdicts(tables: Sequence[Table], rule: VerdictRule, space: InputSpace | None = None) -> list[Verdicts]:
     first = tables[0]
     if rule.passes_if is not None:
-        return _from_condition(tables, rule.passes_if, rule.units)
+        return _from_condition(tables, rule.passes_if, rule.units, space)
     if (name := first.verdict if rule.verdict is None else rule.verdict) is not None:
         return _from_column(tables, name, rule)
     own = own_positions(first)
@@ -187,11 +188,13 @@ def _from_column(tables: Sequence[Table], name: str, rule: VerdictRule) -> list[
     ]
 
 
-def _from_condition(tables: Sequence[Table], passes_if: str, units: dict[str, str]) -> list[Verdicts]:
+def _from_condition(
+    tables: Sequence[Table], passes_if: str, units: dict[str, str], space: InputSpace | None
+) -> list[Verdicts]:
     condition = parse_formula(passes_if)
     if not variables(condition):
         raise GenTVError(f"--passes-if {passes_if!r} names no column. Put backticks round a name like `2nd gap`.")
-    requirement, first = Requirement("passes_if", condition), tables[0]
+    requirement, first = Requirement("passes_if", condition, space=space), tables[0]
     for name in (name for name, texts in requirement.outputs.items() if not texts and name not in units):
         stated = (table.unit(table.position(name)) for table in tables)
         if unit := output_unit(first, first.position(name), name) or next(filter(None, stated), ""):

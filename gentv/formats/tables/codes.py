@@ -7,6 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gentv.formats.readers.table import Table, as_text, is_empty
+from gentv.logic.arrays import value_codes
 
 
 def codes_of(column: pa.ChunkedArray, distinct: pa.Array | None = None) -> np.ndarray:
@@ -26,11 +27,6 @@ def filled_down(table: Table, position: int) -> np.ndarray:
     """A code for each row's value. A blank continues the value above it."""
     codes = codes_of(table.cells[position])
     return codes[np.maximum.accumulate(np.where(is_empty(table.cells[position]), 0, np.arange(len(codes))))]
-
-
-def value_codes(values: np.ndarray) -> np.ndarray:
-    """For each value, its rank among the distinct ones."""
-    return np.unique(values.astype(str) if values.dtype == object else values, return_inverse=True)[1]
 
 
 def row_codes(columns: Sequence[np.ndarray], count: int) -> np.ndarray:

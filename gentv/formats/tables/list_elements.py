@@ -1,12 +1,16 @@
 """A list of numbers in a cell of text, as the columns `name_0`, `name_1`, … that it gives in JSON."""
 
+import json
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from itertools import count, takewhile
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from gentv.data.names import as_number
+from gentv.data.space import InputSpace
 from gentv.formats.readers.frames import element
 from gentv.formats.readers.mappings import MAX_LIST_LENGTH
 from gentv.formats.readers.table import Table, as_text, cells_like, check_size, is_text
@@ -53,6 +57,22 @@ def with_elements_for(table: Table, inputs: Iterable[str]) -> Table:
         if (found := re.fullmatch(r"(.+)_(\d{1,2})", name)) and table.find(name) is None:
             lengths[found[1]] = max(lengths.get(found[1], 0), int(found[2]) + 1)
     return with_elements(table, {name: length for name, length in lengths.items() if _has_lists(table, name)})
+
+
+def with_lists_for(table: Table, space: InputSpace) -> Table:
+    """The way back, for a list input: JSON and frames give a short list of single values as such columns."""
+    for name in (name for name, each in space.inputs.items() if each.is_list and f"{name}_0" in table.names):
+        spread = takewhile(table.names.__contains__, (f"{name}_{index}" for index in count()))
+        rows = zip(*(table.text(table.names.index(each)).to_pylist() for each in spread), strict=True)
+        lists = [[cell if as_number(cell) is None else as_number(cell) for cell in row if cell] for row in rows]
+        whole = table.find(name)
+        others = [""] * len(table) if whole is None else table.text(whole).to_pylist()
+        texts = [json.dumps(each) if each else other for each, other in zip(lists, others, strict=True)]
+        header, cells = [*table.header, name], [*table.cells, pa.chunked_array([pa.array(texts, pa.string())])]
+        if whole is not None:
+            header[whole] = f"{name} as given"
+        table = replace(table, header=tuple(header), cells=tuple(cells))
+    return table
 
 
 def _has_lists(table: Table, name: str) -> bool:

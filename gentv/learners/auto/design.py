@@ -69,7 +69,7 @@ def _knots(values: np.ndarray) -> tuple[float, ...]:
     return tuple(np.unique(quantiles).tolist()) if squeezed else ()
 
 
-def _association(values: np.ndarray, labels: np.ndarray) -> float:
+def association(values: np.ndarray, labels: np.ndarray) -> float:
     """How much of the verdict the best single threshold explains."""
     order = np.argsort(values, kind="stable")
     ends = np.flatnonzero(np.diff(values[order]) > 0) + 1
@@ -90,7 +90,7 @@ class Design:
         self.space, self.labels = runs.space, runs.fail_share
         groups = [group for name in runs.space.names if (group := _sources(name, runs))]
         if len(groups) > _WIDEST:
-            strengths = [max(_association(each.read(runs.columns), self.labels) for each in group) for group in groups]
+            strengths = [max(association(each.read(runs.columns), self.labels) for each in group) for group in groups]
             groups = [groups[i] for i in np.sort(np.argsort(strengths, kind="stable")[-_WIDEST:])]
         self.sources = [source for group in groups for source in group]
         self.names, self.input_count = tuple(group[0].name for group in groups), len(groups)

@@ -14,6 +14,7 @@ from gentv.learners.learner import Hints, Proposal
 
 if TYPE_CHECKING:
     from gentv.learners.auto.distillation import Distillation
+    from gentv.learners.auto.scenarios import Scenarios
     from gentv.validator.risk import RiskModel
 
 
@@ -32,7 +33,7 @@ class Settings:
 class Auto:
     def __init__(self, runs: Runs, settings: Settings, hints: Hints) -> None:
         self._runs, self._settings, self._hints = runs, settings, hints
-        self._last: tuple[int, Distillation] | None = None
+        self._last: tuple[int, Distillation | Scenarios] | None = None
 
     def __call__(self, seed: int) -> Proposal:
         with self._distillation(seed) as distilled:
@@ -43,17 +44,17 @@ class Auto:
             return distilled.risk_model()
 
     @contextmanager
-    def _distillation(self, seed: int) -> Iterator[Distillation]:
+    def _distillation(self, seed: int) -> Iterator[Distillation | Scenarios]:
         """The last one is kept, as the ranking by risk comes from the same teacher as the assertions."""
         from threadpoolctl import threadpool_limits
 
-        from gentv.learners.auto.distillation import Distillation
+        from gentv.learners.auto.scenarios import distilled
 
         # More threads would add in another order, and so give other bytes.
         with threadpool_limits(1):
             if self._last is None or self._last[0] != seed:
                 offered = read_quantities(self._hints.features, self._runs.space, "features")
-                self._last = seed, Distillation(self._runs, seed, list(offered.values()))
+                self._last = seed, distilled(self._runs, seed, list(offered.values()))
             yield self._last[1]
 
 

@@ -7,10 +7,21 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from gentv.logic.conditions import Condition, Expression, Operator, Variable, operands, term_text, to_text
+from gentv.logic.conditions import (
+    FALSE,
+    Comparison,
+    Condition,
+    Expression,
+    Operator,
+    Variable,
+    operands,
+    term_text,
+    to_text,
+    variables,
+)
 from gentv.logic.printing import number_text
 
 REDUCTIONS = ("min", "max", "mean", "final", "sum", "count")
@@ -102,3 +113,12 @@ def outside(node: Any, kinds: tuple[type, ...]) -> set[str]:
 def runs_through(node: Temporal | Reduction) -> set[str]:
     """The names whose samples or rows it goes through: all but those inside a further reduction."""
     return {name for each in node.operands for name in outside(each, (Reduction,))}
+
+
+def without_terms(formula: Any, names: set[str]) -> Any:
+    """With False for each comparison that has one of these names."""
+    if isinstance(formula, Comparison):
+        return formula if names.isdisjoint(variables(formula)) else FALSE
+    parts = tuple(without_terms(each, names) for each in operands(formula))
+    rest = replace(formula, **{"operands" if isinstance(formula, Operator) else "terms": parts})
+    return parts[-1] if isinstance(rest, Temporal) and not variables(rest) else rest

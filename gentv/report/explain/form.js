@@ -48,13 +48,16 @@ function decide(test) {
   if (test.includes(null)) {
     return { verdict: "", reason: `${model.inputs[test.indexOf(null)].name} is not a number such as 12.5 or 3e-4.` };
   }
+  for (const [at, when] of model.whens) if (!holds(when, test)) test[at] = NaN;
   const inconclusive = why => ({ verdict: "inconclusive", reason: `Run this test: ${why}.` });
   const outside = breach(test);
   if (outside) return inconclusive(`it is outside the input space, as ${outside}`);
+  if (!holds(model.applies_if, test)) return { verdict: "n/a", reason: "The requirement does not apply to this test." };
   const met = model.assertions.filter(each => holds(each.condition, test));
   if (met.some(each => each.verdict !== met[0].verdict)) return inconclusive("both a pass and a fail assertion apply");
   if (met.length) return { verdict: met[0].verdict, number: model.assertions.indexOf(met[0]) + 1 };
-  const blank = model.inputs.find((input, at) => input.needed && Number.isNaN(test[at]));
+  const blank = model.inputs.find((input, at) =>
+    input.needed && Number.isNaN(test[at]) && model.whens.every(([other, when]) => other !== at || holds(when, test)));
   return inconclusive("no assertion applies" + (blank ? `, and ${blank.name} is blank` : ""));
 }
 

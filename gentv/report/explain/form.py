@@ -92,6 +92,8 @@ def form_data(validator: Validator, picture: Picture | None) -> dict[str, Any]:
             for each in space.constraints
             if (names := variables(each.condition))
         ],
+        "whens": [[positions[name], tree(each)] for name, each in space.whens.items()],
+        "applies_if": tree(validator.applies_if),
         "assertions": [{"verdict": each.verdict, "condition": tree(each.condition)} for each in validator.assertions],
         "quantities": [{"name": readable_name(n), "formula": tree(e)} for n, e in used_quantities(validator).items()],
         "picture": picture

@@ -8,7 +8,7 @@ from gentv.data.space import InputSpace
 from gentv.english.notation import amount, formula, readable
 from gentv.english.prefixes import shifted
 from gentv.logic.algebra.shapes import factors, summands
-from gentv.logic.conditions import Expression, Indicator, Variable, comparisons
+from gentv.logic.conditions import Aggregate, Expression, Indicator, Variable, comparisons
 from gentv.report.explain.groups import value_label
 from gentv.validator.validator import Validator
 
@@ -38,7 +38,7 @@ def points_of(score: Expression, space: InputSpace) -> list[Points]:
     by_input: dict[str, dict[Expression, float]] = defaultdict(lambda: defaultdict(float))
     for sign, part in summands(score):
         weight, (atom,) = factors(part)
-        by_input[atom.name if isinstance(atom, Variable | Indicator) else formula(atom)][atom] += sign * weight
+        by_input[_label(atom)][atom] += sign * weight
     swings = {name: _swing(weights, space) for name, weights in by_input.items()}
     total, rows = sum(swings.values()), []
     for name in sorted(by_input, key=lambda name: -swings[name]):
@@ -48,6 +48,12 @@ def points_of(score: Expression, space: InputSpace) -> list[Points]:
             signed = ("+" if points > 0 else "−") + readable(abs(points))
             rows.append(Points("" if place else name, signed, given_for, influence))
     return rows
+
+
+def _label(atom: Expression) -> str:
+    return (
+        atom.name if isinstance(atom, Variable | Indicator) and not isinstance(atom.name, Aggregate) else formula(atom)
+    )
 
 
 def _swing(weights: dict[Expression, float], space: InputSpace) -> float:

@@ -78,7 +78,7 @@ def units_note(validator: Validator) -> str:
     """The units that `as_shown` takes out of the assertions, where no quantity's definition gives them."""
     used = _names_used(as_shown(validator))
     units = [
-        f"{readable_name(short)} in {validator.space.unit(name)}"
+        f"{readable_name(short)} in {validator.flat.unit(name)}"
         for name, short in bare_names(validator).items()
         if short in used
     ]

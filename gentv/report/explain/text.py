@@ -6,6 +6,7 @@ from itertools import zip_longest
 
 from gentv.english.translation import in_named_english
 from gentv.learning.remarks import percent
+from gentv.logic.conditions import TRUE
 from gentv.logic.control_points import formula_text, to_formula
 from gentv.report.explain.names import as_shown
 from gentv.report.explain.slide import Definition, Table, definitions, named_condition, table_of, units_note
@@ -94,6 +95,7 @@ def subject(validator: Validator) -> dict[str, str]:
         passing += f" (by the value {rule['pass_value']})" if "pass_value" in rule else ""
     requirement = ": ".join(filter(None, [_words(origin.get("requirement")), passing]))
     facts = {"System": _words(origin.get("system")), "Requirement": requirement}
+    facts["It applies if"] = "" if validator.applies_if == TRUE else f"{validator.applies_if}; any other test is n/a"
     facts |= {f"“{verdict}” means": words for verdict, words in validator.outcomes.items()}
     return {key: words for key, words in facts.items() if words}
 

@@ -102,7 +102,9 @@ class Fmu:
         first_points = {signal.name: signal.points[0] for signal in space.signals}
         for name, variable in self._targets(space.declaration["inputs"]).items():
             with about(f"input {name!r}"):
-                variable.check_domain(space.inputs[first_points.get(name, name)])
+                if (domain := space.inputs[first_points.get(name, name)]).is_list:
+                    raise GenTVError(f"an FMU's variable cannot take a {domain.kind}. Call the FMU from a function.")
+                variable.check_domain(domain)
 
     def __call__(self, inputs: Mapping[str, Any], seed: int) -> Outputs:
         import fmpy

@@ -15,7 +15,15 @@ from gentv.files import PathLike
 from gentv.simulators.outputs import Outputs, SimulationError, cut_short
 from gentv.simulators.processes.child import Child, Started
 from gentv.simulators.program.file_settings import inside, read_file_settings
-from gentv.simulators.program.placeholders import TemplateFile, fill_argument, placeholders
+from gentv.simulators.program.placeholders import (
+    INDEX,
+    TemplateFile,
+    fill_argument,
+    fill_arguments,
+    is_absent,
+    list_placeholders,
+    placeholders,
+)
 from gentv.simulators.program.stdout import printed_outputs, read_error_if, read_style
 
 EXIT_CODE = "exit_code"
@@ -29,7 +37,8 @@ class Program:
     `templates` and `files` map names in that folder to the files that they are filled in or copied from. `scenario` is
     an OpenSCENARIO template, which stops after `time_limit` simulated seconds. The outputs are `exit_code`, and those
     that `stdout`, `trace` and `tables` describe. A line of its output that matches `error_if` makes the execution an
-    error. `paths` are more placeholders, and `points` names each signal's control points, both from the system's file.
+    error. `paths` are more placeholders. `points` names each signal's control points, `lists` the fields of each list
+    and path, and `optional` the inputs that a test may lack, all from the system's file.
     """
 
     settings: ClassVar = (
@@ -54,6 +63,8 @@ class Program:
         timeout: float | None = None,
         paths: Mapping[str, PathLike] | None = None,
         points: Mapping[str, Sequence[str]] | None = None,
+        lists: Mapping[str, Sequence[str]] | None = None,
+        optional: Sequence[str] = (),
         cancel: threading.Event | None = None,
     ) -> None:
         self.argv = [str(argument) for argument in argv]
@@ -68,7 +79,9 @@ class Program:
         """Its latest execution, whatever came of it."""
         self.timeout, self._cancel = timeout, cancel
         self._paths = {name: Path(path) for name, path in (paths or {}).items()}
-        self._points = points or {}
+        self._points, self._lists, self._optional = points or {}, lists or {}, optional
+        self._parts = {name: [f"{name}.{each}" for each in (*own, INDEX)] for name, own in self._lists.items()}
+        self._parts |= {name: list(each) for name, each in self._points.items()}
         self.scenario = None
         if time_limit is not None and (scenario is None or not self.output_files):
             raise GenTVError("time_limit needs a `scenario` to end, and a `trace` to show it. Else use `timeout`.")
@@ -92,7 +105,7 @@ class Program:
         patterns = {f"the argument {each!r}": each for each in self.argv}
         patterns |= {f"env.{name}": value for name, value in self.env.items()}
         patterns |= {f"the template {each.path.name}": each.text for each in self.templates.values()}
-        known = [*names, *(point for each in self._points.values() for point in each), "seed", "folder", *self._paths]
+        known = [*names, *(part for each in self._parts.values() for part in each), "seed", "folder", *self._paths]
         if self.scenario:
             known.append("scenario")
         used = set()
@@ -101,7 +114,7 @@ class Program:
                 if name not in known:
                     raise GenTVError(f"in {where}: {unknown('placeholder', name, known)}")
                 used.add(name)
-        unused = [name for name in names if used.isdisjoint([name, *self._points.get(name, ())])]
+        unused = [name for name in names if used.isdisjoint([name, *self._parts.get(name, ())])]
         if self.scenario:
             if "scenario" not in used:
                 raise GenTVError('the program is never given its scenario. Put "{{scenario}}" in argv.')
@@ -118,12 +131,12 @@ class Program:
     def run_in(self, folder: Path, inputs: Mapping[str, Any], seed: int) -> Outputs:
         """One execution in an empty folder, which is left as the program leaves it."""
         self.last = None
-        self.check_inputs(inputs)
+        self.check_inputs([*inputs, *self._optional])
         values = self._prepare(folder, inputs, seed)
         # Windows hands the arguments of a batch file to its shell.
         batch = self.argv[0].lower().endswith((".bat", ".cmd"))
-        argv = [self.argv[0], *(fill_argument(each, values, batch) for each in self.argv[1:])]
-        env = {name: fill_argument(value, values) for name, value in self.env.items()}
+        argv = [self.argv[0], *fill_arguments(self.argv[1:], values, batch)]
+        env = {name: fill_argument(value, values) for name, value in self.env.items() if not is_absent(value, values)}
         child = Child(argv, folder, os.environ | env, self._cancel, [*self.error_if, _GAVE_UP])
         self.last = Started(argv, folder, env, b"", child)
         try:
@@ -137,7 +150,11 @@ class Program:
     def _prepare(self, folder: Path, inputs: Mapping[str, Any], seed: int) -> dict[str, Any]:
         """Write the execution's files, and return the value of each placeholder."""
         values: dict[str, Any] = {"seed": seed, "folder": folder, **self._paths, **inputs}
-        for signal, points in self._points.items():
+        for name in (name for name in self._optional if name not in inputs):
+            values |= dict.fromkeys([name, *self._parts.get(name, ())])
+        for name in self._lists.keys() & inputs.keys():
+            values |= list_placeholders(name, self._lists[name], inputs[name])
+        for signal, points in (each for each in self._points.items() if each[0] in inputs):
             # The control points are among the samples of an interpolated signal, equally spaced.
             step = max(1, (len(inputs[signal]) - 1) // max(1, len(points) - 1))
             values |= dict(zip(points, inputs[signal][::step], strict=True))

@@ -3,7 +3,8 @@
 import codecs
 import json
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -23,8 +24,57 @@ Quoting = Callable[[str, re.Match[str]], str | None]
 """A text value as it may stand at a placeholder, or None if it cannot."""
 
 
+INDEX = "index"
+"""The field that numbers a list's elements from 0."""
+
+
+@dataclass(frozen=True)
+class _Json:
+    """A whole list or path."""
+
+    value: list[Any]
+
+
+@dataclass(frozen=True)
+class _Field:
+    """One field of all the elements of a list."""
+
+    source: str
+    values: list[Any]
+
+
 def placeholders(pattern: str) -> list[str]:
     return _PLACEHOLDER.findall(pattern)
+
+
+def list_placeholders(name: str, fields: Sequence[str], items: list[Any]) -> dict[str, Any]:
+    rows = [
+        each
+        if isinstance(each, Mapping)
+        else dict(zip(fields, each if isinstance(each, list) else [each], strict=True))
+        for each in items
+    ]
+    columns = {INDEX: list(range(len(rows)))} | {field: [row.get(field) for row in rows] for field in fields}
+    return {name: _Json(items)} | {f"{name}.{field}": _Field(name, each) for field, each in columns.items()}
+
+
+def is_absent(pattern: str, values: Mapping[str, Any]) -> bool:
+    """Whether it stands only for inputs that the test lacks, whose values are None."""
+    return bool(names := placeholders(pattern)) and all(values[name] is None for name in names)
+
+
+def fill_arguments(patterns: Sequence[str], values: Mapping[str, Any], read_by_shell: bool) -> list[str]:
+    """The option for an absent input is left out, be it `--gap={{gap}}` or `--gap {{gap}}`."""
+    filled: list[str] = []
+    for before, pattern in zip(["", *patterns], patterns, strict=False):
+        if not is_absent(pattern, values):
+            filled.append(fill_argument(pattern, values, read_by_shell))
+        elif _PLACEHOLDER.fullmatch(pattern):
+            # A positional argument keeps its place.
+            filled = filled[:-1] if re.fullmatch(r"--?\w[\w.-]*", before) else [*filled, ""]
+        elif " " in _PLACEHOLDER.sub("", pattern):
+            filled.append(fill_argument(pattern, values, read_by_shell))
+    return filled
 
 
 def fill_argument(pattern: str, values: Mapping[str, Any], read_by_shell: bool = False) -> str:
@@ -56,23 +106,54 @@ class TemplateFile:
             quoting = _in_json
         elif name.lower().endswith((".sh", ".bat", ".cmd", ".ps1")):
             quoting = _in_command
-        return _filled(self.text, values, quoting, name).encode(self._encoding, self._errors)
+        has_lines = quoting is _in_plain_text or name.lower().endswith(".toml")
+        lines = (
+            _filled(line, each, quoting, name)
+            for line in re.split(r"(?<=\n)", self.text)
+            for each in _for_each_element(line, values, name)
+            if not (has_lines and is_absent(line, each))
+        )
+        return "".join(lines).encode(self._encoding, self._errors)
+
+
+def _for_each_element(line: str, values: Mapping[str, Any], where: str) -> list[Mapping[str, Any]]:
+    """A line with the fields of a list is repeated for each element, and any other stands once."""
+    names = placeholders(line)
+    if any(values[name] is None and name.rpartition(".")[0] in values for name in names):
+        return []
+    fields = {name: values[name] for name in names if isinstance(values[name], _Field)}
+    if len({each.source for each in fields.values()}) > 1:
+        raise SimulationError(f"a line of {where} has fields of several lists. Give each list a line of its own")
+    rows = zip(*(each.values for each in fields.values()), strict=True)
+    return [{**values, **dict(zip(fields, row, strict=True))} for row in rows] if fields else [values]
 
 
 def _filled(pattern: str, values: Mapping[str, Any], quoting: Quoting, where: str) -> str:
-    def replacement(found: re.Match[str]) -> str:
-        value = values[found[1]]
+    def written(value: Any, found: re.Match[str]) -> str:
+        stands_alone = quoting is _in_json and _in_json("", found) == '""'
+        if value is None:
+            return "null" if stands_alone else ""
+        if isinstance(value, list | tuple | _Field):
+            return ",".join(written(each, found) for each in (value.values if isinstance(value, _Field) else value))
+        if isinstance(value, _Json):
+            value = json.dumps(value.value, ensure_ascii=False, separators=(",", ":"))
+            if stands_alone or (quoting is _in_plain_text and _HARMLESS.fullmatch(_without_json_syntax(value))):
+                return value
         if not isinstance(value, str | Path):
-            numbers = map(_number, value if isinstance(value, list | tuple) else [value])
             # esmini cannot read an exponent in an expression, and plays on with a wrong number.
-            return ",".join(f"{Decimal(each):f}" if where.lower().endswith(".xosc") else each for each in numbers)
+            return f"{Decimal(_number(value)):f}" if where.lower().endswith(".xosc") else _number(value)
         quoted = quoting(text := value.as_posix() if isinstance(value, Path) else value, found)
         # A path comes from GenTV or from the system's file, never from a test, so it is trusted.
         if quoted is None and not isinstance(value, Path):
             raise SimulationError(f"{found[1]} is {value!r:.80}, which would be more than a value in {where}")
         return text if quoted is None else quoted
 
-    return _PLACEHOLDER.sub(replacement, pattern)
+    return _PLACEHOLDER.sub(lambda found: written(values[found[1]], found), pattern)
+
+
+def _without_json_syntax(text: str) -> str:
+    """What is left are the names and texts, which may come from a test."""
+    return "".join(re.findall(r'"((?:[^"\\]|\\.)*)"', text))
 
 
 def _number(value: float) -> str:

@@ -8,8 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from gentv.data import fields
+from gentv.data.lists import ListDomain
 from gentv.data.system import System
 from gentv.errors import GenTVError, unknown
+from gentv.logic.domains import Domain
 from gentv.simulators.fmu import Fmu
 from gentv.simulators.program.adapter import EXIT_CODE, Program
 from gentv.simulators.program.placeholders import placeholders
@@ -79,13 +81,17 @@ def resolve_program(declared: dict[str, Any], folders: Folders, system: System) 
         "env": command["env"],
         "paths": {"home": folders[0]},
         "points": {signal.name: signal.points for signal in system.space.signals},
+        "lists": {name: _fields(each) for name, each in system.space.inputs.items() if each.is_list},
+        "optional": [name for name, each in system.space.declaration["inputs"].items() if "when" in each],
     }
     program = Program(**resolved | {"paths": resolved["paths"] | dict.fromkeys(system.artifacts, "")})
     program.check_inputs(system.space.declaration["inputs"])
     _check_outputs(program, system, "exit_codes" in resolved)
     files += [*resolved["templates"].values(), *resolved["files"].values()]
     if program.scenario:
-        categories = {name: domain.values for name, domain in system.space.inputs.items() if domain.is_text}
+        categories = {
+            name: domain.values for name, domain in system.space.inputs.items() if domain.values and domain.is_text
+        }
         files += filter(Path.exists, program.scenario.files(categories))
     return resolved, files
 
@@ -122,8 +128,12 @@ def _sources(given: Any, folders: Folders, where: str) -> dict[str, Path]:
     return {name: find_path(fields.text(path, f"{where}.{name}"), folders, f"{where}:") for name, path in listed}
 
 
+def _fields(domain: Domain) -> tuple[str, ...]:
+    return domain.element.names if isinstance(domain, ListDomain) else ("x", "y")
+
+
 def _check_outputs(program: Program, system: System, has_exit_codes: bool) -> None:
-    for name in (name for each in system.requirements for name in each.outputs):
+    for name in (name for each in system.requirements for name in each.outputs if name not in each.inputs):
         if name == EXIT_CODE and not has_exit_codes:
             raise GenTVError(
                 f"passes_if reads {EXIT_CODE}, but any code except 0 counts as a crash. "

@@ -2,13 +2,15 @@
 
 import json
 from collections.abc import Sequence
+from dataclasses import replace
 
+from gentv.data.flattening import flat_space
 from gentv.data.runs import VERDICTS
 from gentv.data.space import InputSpace
 from gentv.errors import GenTVError
 from gentv.logic.algebra.signs import SignCells
 from gentv.logic.algebra.smt import Solution, solve
-from gentv.logic.conditions import Condition, Or, all_of, variables
+from gentv.logic.conditions import Comparison, Condition, Or, aggregates_in, all_of, variables
 from gentv.logic.printing import name_text, number_text
 from gentv.validator.assertion import Assertion
 from gentv.validator.consistency.regions import Region
@@ -17,17 +19,30 @@ from gentv.validator.consistency.witnesses import Witnesses
 
 def common_input(space: InputSpace, first: Condition, second: Condition) -> Solution:
     """Ask Z3 for an input of the space that meets both conditions."""
+    space = flat_space(space, aggregates_in([first, second]))
+    first, second = (where_present(each, space) for each in (first, second))
     names = set(variables(all_of([first, second])))
     relevant: dict[Condition, None] = {}
     # A constraint that shares no input with the conditions, even through other constraints, cannot part them.
     while linked := [
         each.condition
         for each in space.constraints
-        if each.condition not in relevant and not names.isdisjoint(variables(each.condition))
+        if each.condition not in relevant
+        and not names.isdisjoint(variables(each.condition))
+        # It says nothing of a test that lacks one of its inputs.
+        and space.whens.keys().isdisjoint(variables(each.condition))
     ]:
         relevant |= dict.fromkeys(linked)
         names.update(variables(all_of(linked)))
     return solve([first, second, *relevant], space.inputs)
+
+
+def where_present(condition: Condition, space: InputSpace) -> Condition:
+    """Z3 knows no blanks, so each term gets the `when` of its inputs."""
+    if not isinstance(condition, Comparison):
+        return replace(condition, terms=tuple(where_present(each, space) for each in condition.terms))
+    whens = (where_present(space.whens[name], space) for name in variables(condition) if name in space.whens)
+    return all_of([condition, *whens])
 
 
 class ConflictFinder:
@@ -39,13 +54,18 @@ class ConflictFinder:
 
     def __init__(self, space: InputSpace) -> None:
         self.space = space
-        self._witnesses = Witnesses(space)
-        self._cells = SignCells(space.inputs)
+        self._start(flat_space(space, ()))
+
+    def _start(self, flat: InputSpace) -> None:
+        """Aggregates are taken to vary freely within their ranges, which can only add conflicts."""
+        self._flat, self._witnesses, self._cells = flat, Witnesses(flat), SignCells(flat.inputs)
         self._regions: dict[Condition, Region] = {}
         self._met: dict[tuple[Region, Region], bool] = {}
 
     def conflicts(self, assertions: Sequence[Assertion]) -> list[tuple[int, int]]:
         """The edges of the paper's bipartite graph, as (pass, fail) positions. An undecided pair is an edge."""
+        if not self._flat.inputs.keys() >= set(aggregates := aggregates_in(each.condition for each in assertions)):
+            self._start(flat_space(self.space, aggregates))
         failing, passing = (
             [
                 (position, self._witnesses.meeting(each.condition), self._parts(each.condition))
@@ -65,14 +85,14 @@ class ConflictFinder:
         if isinstance(condition, Or):
             return [part for term in condition.terms for part in self._parts(term)]
         if (region := self._regions.get(condition)) is None:
-            region = self._regions[condition] = Region(condition, self.space.inputs, self._cells)
+            region = self._regions[condition] = Region(condition, self._flat.inputs, self._cells)
         return [region]
 
     def _meet(self, first: Region, second: Region) -> bool:
         if (met := self._met.get((first, second))) is None:
             a, b = first.condition, second.condition
             apart = first.misses(second) or self._witnesses.rule_out(a, b)
-            met = self._met[first, second] = not apart and common_input(self.space, a, b).answer != "unsat"
+            met = self._met[first, second] = not apart and common_input(self._flat, a, b).answer != "unsat"
         return met
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property, reduce
 from operator import and_, or_
 from typing import Any
@@ -33,6 +34,7 @@ class Witnesses:
         )
         self.complete = (
             not space.constraints
+            and not space.whens
             and len(space.inputs) <= _MOST_ENUMERATED_INPUTS
             and math.prod(sizes) <= _MOST_ENUMERATED
         )
@@ -76,7 +78,7 @@ class Witnesses:
             grids = np.meshgrid(*axes, copy=False)
             return {name: grid.ravel() for name, grid in zip(domains, grids, strict=True)}
         rng = np.random.default_rng(0)
-        columns = self.space.draw(_SAMPLE_SIZE, rng)
+        columns = replace(self.space, whens={}).draw(_SAMPLE_SIZE, rng)
         for name, domain in domains.items():
             if domain.kind != "category":
                 edge = rng.random(_SAMPLE_SIZE)
@@ -84,5 +86,5 @@ class Witnesses:
                 columns[name] = np.select(
                     [edge < _EDGE_SHARE, edge > 1 - _EDGE_SHARE, at_zero], [domain.low, domain.high, 0], columns[name]
                 )
-        inside = self.space.contains(columns)
+        inside = self.space.contains(columns := self.space.present(columns))
         return {name: values[inside] for name, values in columns.items()}

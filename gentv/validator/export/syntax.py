@@ -4,9 +4,15 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
+from graphlib import TopologicalSorter
 
+from gentv.data.aggregates import Compound, inputs_behind, source_of
+from gentv.data.lists import ListDomain
+from gentv.data.space import InputSpace
 from gentv.logic.conditions import (
     STRENGTH,
+    TRUE,
+    Aggregate,
     And,
     Arithmetic,
     Comparison,
@@ -16,7 +22,11 @@ from gentv.logic.conditions import (
     Indicator,
     Text,
     Variable,
+    aggregates_in,
+    variables,
 )
+from gentv.logic.domains import Domain, Domains
+from gentv.validator.core import ValidatorCore
 
 
 def identifiers(names: Iterable[str]) -> dict[str, str]:
@@ -34,6 +44,18 @@ def identifiers(names: Iterable[str]) -> dict[str, str]:
     return chosen
 
 
+def reading_order(space: InputSpace, conditions: Iterable[Condition] = ()) -> list[str]:
+    """The inputs, and the aggregates in these conditions or the space's own, each after all that it depends on."""
+    own = [*space.whens.values(), *(each.condition for each in space.constraints)]
+    reads = {name: variables(space.whens.get(name, TRUE)) for name in space.names}
+    reads |= {each: tuple(inputs_behind([each], space.inputs)) for each in aggregates_in([*own, *conditions])}
+    return list(TopologicalSorter(reads).static_order())
+
+
+def conditions_of(validator: ValidatorCore) -> list[Condition]:
+    return [validator.applies_if, *(each.condition for each in validator.assertions)]
+
+
 @dataclass(frozen=True)
 class Syntax:
     """The target defines `finite` (NaN for an infinity), `divide` and `differ`, each after `prefix`."""
@@ -45,6 +67,38 @@ class Syntax:
     truths: tuple[str, str]
     category: Callable[[str, str, str], str]
     """Writes a comparison with a category, given the symbol, == or !=, and the category."""
+    given: Callable[[str, Domain], str]
+    """Writes that a symbol is not blank."""
+
+    def all_given(self, names: Iterable[str], domains: Domains) -> list[str]:
+        return [self.given(self.symbols[name], domains[name]) for name in names]
+
+    def broken_constraints(self, space: InputSpace, negation: str) -> list[str]:
+        broken = []
+        for each in space.constraints:
+            if present := self.all_given(inputs_behind(variables(each.condition), space.inputs), space.inputs):
+                broken.append(self._all([*present, f"{negation}({self.condition(each.condition)})"]))
+        return broken
+
+    def faulty(self, domain: Compound, negation: str) -> str:
+        """Whether an element lies outside its list's domain, or lacks a field. The symbols are those of its fields."""
+        faults = [f"({self.condition(each)})" for each in domain.faults.values()]
+        whens = domain.element.whens if isinstance(domain, ListDomain) else {}
+        for name in (name for name in domain.fields if name in whens or name not in domain.optional):
+            blank = f"{negation}({self.given(self.symbols[name], domain.fields[name])})"
+            faults.append(f"({self._all([f'({self.condition(whens[name])})', blank])})" if name in whens else blank)
+        return f" {self.connectives[1]} ".join(faults) or self.truths[1]
+
+    def aggregate(self, aggregate: Aggregate, space: InputSpace, fields: Mapping[str, str]) -> tuple[str, str, str]:
+        """Whether its inputs are given, whether an element counts, and that element's value."""
+        source, inner = source_of(aggregate, space.inputs), replace(self, symbols={**self.symbols, **fields})
+        needed = [name for name in variables(aggregate.expression) if name in source.optional]
+        counts = [f"({inner.condition(aggregate.condition)})", *inner.all_given(needed, source.fields)]
+        present = self.all_given(inputs_behind([aggregate], space.inputs), space.inputs)
+        return self._all(present), self._all(counts), inner._value(aggregate.expression)
+
+    def _all(self, terms: Iterable[str]) -> str:
+        return f" {self.connectives[0]} ".join(terms)
 
     def condition(self, condition: Condition) -> str:
         if not isinstance(condition, Comparison):

@@ -12,7 +12,7 @@ from gentv.validator.consistency.conflicts import ConflictFinder
 
 
 def propose(runs, thetas, seed, max_missed=None):
-    distilled = Distillation(runs, seed)
+    distilled = Distillation.of(runs, seed)
     return {theta: distilled.candidates(theta, max_missed) for theta in thetas}
 
 

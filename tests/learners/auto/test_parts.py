@@ -98,5 +98,5 @@ def test_a_rule_that_the_runs_refute_is_narrowed_and_not_lost():
 def test_a_rule_that_chance_could_explain_is_not_proposed():
     columns = {"x": np.arange(100.0)}
     runs = runs_of(columns, np.arange(100) % 5 > 0)
-    assert not Distillation(runs, 0).candidates(0.78)
-    assert Distillation(runs, 0).candidates(0.7)
+    assert not Distillation.of(runs, 0).candidates(0.78)
+    assert Distillation.of(runs, 0).candidates(0.7)

@@ -248,7 +248,7 @@ def test_a_setting_that_fails_in_all_its_many_runs_is_not_called_passing():
 
 def test_a_margin_that_no_input_explains_teaches_nothing():
     columns, margin = five_numbers(100, 0), np.random.default_rng(7).choice([-1.0, 1.0], 100, p=[0.8, 0.2])
-    distilled = Distillation(Runs.of(infer_space(columns), columns, margin < 0, margin), 0)
+    distilled = Distillation.of(Runs.of(infer_space(columns), columns, margin < 0, margin), 0)
     assert distilled.teacher.weights.get("sparse margin", 0) < 0.5
     assert not distilled.candidates(0.9)
 

@@ -17,7 +17,7 @@ def weighted_sum(atoms: Sequence[Expression], weights: Sequence[float]) -> Expre
     given = ((part, sign * w) for a, w in weighted if w for sign, part in (summands(a) if abs(w) == 1 else [(1, a)]))
     parts = sorted(given, key=lambda part: natural_order(part[0]))
     sign = np.sign(sum(np.sign(weight) for _, weight in parts) or parts[0][1])
-    return added([(sign * weight, atom if abs(weight) == 1 else _scaled(abs(weight), atom)) for atom, weight in parts])
+    return added([(sign * weight, scaled(abs(weight), atom)) for atom, weight in parts])
 
 
 def added(parts: Sequence[tuple[float, Expression]]) -> Expression:
@@ -32,8 +32,10 @@ def product(factors: Sequence[Expression]) -> Expression:
     return reduce(partial(Arithmetic, "*"), factors)
 
 
-def _scaled(weight: float, atom: Expression) -> Expression:
+def scaled(weight: float, atom: Expression) -> Expression:
     """`2 * a * b` and `2 / a`, without brackets."""
+    if weight == 1:
+        return atom
     if isinstance(atom, Arithmetic) and atom.operator in "*/":
-        return Arithmetic(atom.operator, _scaled(weight, atom.left), atom.right)
+        return Arithmetic(atom.operator, scaled(weight, atom.left), atom.right)
     return Constant(weight * atom.value) if isinstance(atom, Constant) else Arithmetic("*", Constant(weight), atom)
