@@ -23,8 +23,8 @@ import pandas as pd
 from tables import as_runs, shuffled_tables, table_arguments
 
 from gentv.campaigns.audit import size_to_halve
-from gentv.campaigns.ledger import Execution, Ledger
-from gentv.campaigns.loop import run_campaign
+from gentv.campaigns.ledger import Execution, WritableLedger
+from gentv.campaigns.run import run_suite
 from gentv.campaigns.settings import Settings
 from gentv.campaigns.summary.remainder import failure_rate, failures_left
 from gentv.data.requirement import Judgement
@@ -39,9 +39,9 @@ def replay(runs: Runs, settings: Settings, halve: bool = False) -> dict[str, flo
     def execute(rows: Sequence[int], _: int) -> Iterator[tuple[int, Execution]]:
         return ((row, Execution({"r": Judgement(truth[row], margins[row])})) for row in rows)
 
-    ledger = Ledger(runs.space, runs.columns, ["r"], execute, settings.budget)
-    outcome = run_campaign(ledger, partial(fit, settings.method), settings)
-    said, audit = outcome.verdicts("r"), outcome.audits.get("r")
+    ledger = WritableLedger(runs.space, runs.columns, ["r"], settings.budget)
+    outcome = run_suite(ledger, execute, partial(fit, settings.method), settings)
+    said, audit = outcome.requirements["r"].verdicts, outcome.requirements["r"].audit
     missed, wrong = (said == "pass")[runs.failed], (said != truth)[outcome.predicted]
     forecast, rate = failures_left(outcome, "r"), failure_rate(outcome, "r", np.ones(len(runs), int))
     low, high = forecast["failures_left"] if forecast else (0, 0)
@@ -62,8 +62,12 @@ def replay(runs: Runs, settings: Settings, halve: bool = False) -> dict[str, flo
         "cpu_s": time.process_time() - started,
     }
     if halve and audit and (size := size_to_halve(audit, int((said[outcome.predicted] == "pass").sum()))):
-        again = Ledger(runs.space, runs.columns, ["r"], execute)
-        after = run_campaign(again, partial(fit, settings.method), replace(settings, audit=size)).audits.get("r")
+        again = WritableLedger(runs.space, runs.columns, ["r"])
+        after = (
+            run_suite(again, execute, partial(fit, settings.method), replace(settings, audit=size))
+            .requirements["r"]
+            .audit
+        )
         result["halved"] = after.left[1] / audit.left[1] if after else 0
         result["more"], result["advised"] = again.spent - ledger.spent, size - audit.audited
     return result

@@ -12,12 +12,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
-from campaign_simulated import Version, system_arguments, version
+from campaign_simulated import Version, learn_nothing, system_arguments, version
 
 from gentv.campaigns.baseline import Baseline
 from gentv.campaigns.history import History
-from gentv.campaigns.ledger import Execution, Ledger
-from gentv.campaigns.loop import run_campaign
+from gentv.campaigns.ledger import Execution, WritableLedger
+from gentv.campaigns.run import run_suite
 from gentv.campaigns.settings import Settings
 from gentv.data.adaptive_random import random_tests
 from gentv.logic.arrays import Columns
@@ -59,8 +59,8 @@ def compare(old: Version, new: Version, changed: np.ndarray, tests: Columns, see
     baseline = Baseline(
         "", {name: History.of_single_runs(np.where(failed, "fail", "pass"), margins, np.ones(len(failed), bool))}
     )
-    ledger = Ledger(old.system.space, tests, [name], execute, budget)
-    run_campaign(ledger, lambda *_, **__: {}, Settings(seed=seed, budget=budget), baseline)
+    ledger = WritableLedger(old.system.space, tests, [name], budget)
+    run_suite(ledger, execute, learn_nothing, Settings(seed=seed, budget=budget), baseline)
     order = np.random.default_rng(seed).permutation(len(failed))
     by_margin = order[np.argsort(np.where(failed, np.inf, margins)[order], kind="stable")[:budget]]
     return {

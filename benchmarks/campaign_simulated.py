@@ -11,10 +11,11 @@ import numpy as np
 from system_rates import load
 
 from gentv.campaigns.dispatcher import Dispatcher
-from gentv.campaigns.ledger import Execution
-from gentv.campaigns.settings import Settings
+from gentv.campaigns.ledger import Execution, WritableLedger
+from gentv.data.runs import Runs
 from gentv.execution.executor import Executor
 from gentv.logic.arrays import Columns
+from gentv.validator.validator import Validator
 
 
 def system_arguments(description: str | None, systems: Sequence[str], seeds: int) -> argparse.ArgumentParser:
@@ -27,19 +28,25 @@ def system_arguments(description: str | None, systems: Sequence[str], seeds: int
     return parser
 
 
+def learn_nothing(runs: Runs, thetas: Sequence[float], *_: object, **__: object) -> dict[float, Validator]:
+    """For a night that its budget ends before any test is predicted."""
+    return {theta: Validator(runs.space, (), theta) for theta in thetas}
+
+
 class Version:
     """A system with some of its simulator's settings changed."""
 
     def __init__(self, name: str, args: argparse.Namespace, **changed: Any) -> None:
         system = load(name)
         self.system = replace(system, simulator={**system.simulator, **changed})
-        self.requirement, self._settings = system.requirements[0].name, Settings(workers=args.workers)
+        self.requirement = system.requirements[0].name
         folder = args.journal / "-".join([name, *(f"{key}={value}" for key, value in changed.items())])
         self.executor = Executor(self.system, folder, workers=args.workers)
 
     def executions(self, tests: Columns, rows: Sequence[int] | None = None, rerun: int = 0) -> list[Execution]:
         rows = range(len(tests[self.system.space.names[0]])) if rows is None else rows
-        return [each for _, each in Dispatcher(self.system, tests, self.executor, self._settings)(rows, rerun)]
+        dispatcher = Dispatcher(self.system, WritableLedger(self.system.space, tests, []), self.executor)
+        return [each for _, each in dispatcher(rows, rerun)] if len(rows) else []
 
     def results(
         self, tests: Columns, rows: Sequence[int] | None = None, rerun: int = 0

@@ -18,15 +18,18 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 import pandas as pd
+from campaign_simulated import learn_nothing
 
 from gentv.campaigns.baseline import Baseline
 from gentv.campaigns.choosing.forecast import Forecaster
 from gentv.campaigns.gate.reruns import measure
 from gentv.campaigns.history import History
-from gentv.campaigns.ledger import Execution, Ledger
-from gentv.campaigns.loop import run_campaign
-from gentv.campaigns.outcome import Outcome
+from gentv.campaigns.ledger import Execution, Ledger, WritableLedger
+from gentv.campaigns.loop import Execute, Loop
+from gentv.campaigns.result import CampaignResult
+from gentv.campaigns.run import run_suite
 from gentv.campaigns.settings import Settings
+from gentv.campaigns.strategy import Round, Steps
 from gentv.data.declaration import infer_space
 from gentv.data.requirement import Judgement
 from gentv.logic.arrays import Columns
@@ -57,28 +60,30 @@ NOISES: dict[str, Callable[[np.ndarray, Rng], np.ndarray]] = {
 """From the tests' mean margins to the margins of executions. A `cursed` test fails 4 times in 10 wherever it lies."""
 
 
-def ledger_on(tests: Columns, draws: np.ndarray, rng: Rng, budget: int | None = None) -> Ledger:
+def drawing(draws: np.ndarray, rng: Rng) -> Execute:
     def execute(rows: Sequence[int], _: int) -> Iterator[tuple[int, Execution]]:
         for row in rows:
             margin = float(rng.choice(draws[row]))
             yield row, Execution({"r": Judgement("fail" if margin < 0 else "pass", margin)})
 
-    return Ledger(infer_space(tests), tests, ["r"], execute, budget)
+    return execute
 
 
 def first_night(tests: Columns, draws: np.ndarray, risks: np.ndarray, rng: Rng) -> History:
-    ledger = ledger_on(tests, draws, rng)
-    ledger.execute(np.flatnonzero((risks > np.quantile(risks, 0.6)) | (rng.random(len(risks)) < 0.17)), "")
-    measure(ledger, Forecaster.of(ledger, 0), {}, np.inf, rng)
+    def strategy(known: Ledger) -> Steps:
+        yield Round({"all": np.flatnonzero((risks > np.quantile(risks, 0.6)) | (rng.random(len(risks)) < 0.17))})
+        yield from measure(known, Forecaster.of(known, 0), {}, np.inf, rng)
+
+    Loop(ledger := WritableLedger(infer_space(tests), tests, ["r"]), drawing(draws, rng)).follow(strategy)
     history = History.of(ledger, "r")
     history.verdicts[ledger.pending] = "pass"
     return history
 
 
-def night(tests: Columns, draws: np.ndarray, before: History, rng: Rng) -> Outcome:
+def night(tests: Columns, draws: np.ndarray, before: History, rng: Rng) -> CampaignResult:
     settings = Settings(seed=int(rng.integers(1000)), budget=max(60, len(draws) // 5))
-    ledger = ledger_on(tests, draws, rng, settings.budget)
-    return run_campaign(ledger, lambda *_, **__: {}, settings, Baseline("", {"r": before}))
+    ledger = WritableLedger(infer_space(tests), tests, ["r"], settings.budget)
+    return run_suite(ledger, drawing(draws, rng), learn_nothing, settings, Baseline("", {"r": before}))
 
 
 def score(kind: str, seed: int, nights: int) -> dict[str, float]:
@@ -95,7 +100,7 @@ def score(kind: str, seed: int, nights: int) -> dict[str, float]:
     for _ in range(nights):
         outcome = night(tests, old, history, rng)
         alarms.append(outcome.comparisons["r"].is_red)
-        history = outcome.history("r")
+        history = outcome.requirements["r"].history
     for name, draws in zip(("retuning", "corner", "one"), changed, strict=True):
         outcome = night(tests, draws, first, rng)
         found, before, now = outcome.comparisons["r"], (old < 0).mean(axis=1), (draws < 0).mean(axis=1)

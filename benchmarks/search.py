@@ -8,7 +8,6 @@ counts as twice the budget. `--peer` gives the same figures for a simple search 
 
 import argparse
 import time
-from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -16,7 +15,8 @@ from search_peers import PEERS
 from search_problems import CONFIRMING, DESIGNING, Problem
 
 from gentv.campaigns.choosing.search.rounds import search
-from gentv.campaigns.ledger import Execution, Ledger, Stopped
+from gentv.campaigns.ledger import Execution, Ledger, WritableLedger
+from gentv.campaigns.loop import Loop
 from gentv.data.adaptive_random import random_tests
 from gentv.data.declaration import read_space
 from gentv.data.requirement import Judgement
@@ -37,9 +37,8 @@ def searched(problem: Problem, seed: int, budget: int, peer: str | None = None) 
             yield row, Execution(dict(zip(names, map(Judgement, verdicts, found), strict=True)))
 
     names = [f"requirement_{each}" for each in range(margins(random_tests(space, 1, 0)).shape[1])]
-    ledger = Ledger(space, random_tests(space, 0, 0), names, execute, maxfail=1)
-    with suppress(Stopped):
-        (PEERS[peer] if peer else search)(ledger, budget, seed)
+    ledger = WritableLedger(space, random_tests(space, 0, 0), names)
+    Loop(ledger, execute, maxfail=1).follow(lambda known: (PEERS[peer] if peer else search)(known, budget, seed))
     return ledger
 
 

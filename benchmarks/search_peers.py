@@ -1,4 +1,4 @@
-"""Simple searches to compare with. Each adds tests to a ledger and executes them, as GenTV's `search` does."""
+"""Simple searches to compare with. Each is a strategy that makes its own tests, as GenTV's `search` is."""
 
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve
@@ -7,25 +7,26 @@ from scipy.stats import rankdata
 
 from gentv.campaigns.choosing.cube import Cube
 from gentv.campaigns.ledger import Ledger
+from gentv.campaigns.strategy import NewTests, Steps
 from gentv.data.adaptive_random import random_tests
 
 STARTS, CANDIDATES, PARENTS, MOST_TESTS = 10, 400, 4, 120
 
 
-def uniform(ledger: Ledger, budget: int, seed: int) -> None:
-    ledger.execute(ledger.add(random_tests(ledger.space, budget, seed)), "random")
+def uniform(ledger: Ledger, budget: int, seed: int) -> Steps:
+    yield NewTests(random_tests(ledger.space, budget, seed), "search")
 
 
-def coarse(ledger: Ledger, budget: int, seed: int) -> None:
+def coarse(ledger: Ledger, budget: int, seed: int) -> Steps:
     """It learns nothing: signals of one to five pieces, and half of all values at an end of their range."""
     cube, rng = Cube(ledger.space), np.random.default_rng(seed)
-    ledger.execute(ledger.add(cube.tests(_valid(cube, _coarse_points(cube, budget, rng), rng))), "random")
+    yield NewTests(cube.tests(_valid(cube, _coarse_points(cube, budget, rng), rng)), "search")
 
 
-def plain_process(ledger: Ledger, budget: int, seed: int) -> None:
+def plain_process(ledger: Ledger, budget: int, seed: int) -> Steps:
     """Coarse starts, and then one test at a time: a Gaussian process picks it among mutations of the best."""
     cube, rng = Cube(ledger.space), np.random.default_rng(seed)
-    coarse(ledger, STARTS, seed)
+    yield from coarse(ledger, STARTS, seed)
     while len(ledger) < budget:
         margins = np.nan_to_num(np.min(list(ledger.margins.values()), axis=0), nan=np.inf)
         rows = np.argsort(margins, kind="stable")[:MOST_TESTS]
@@ -34,7 +35,7 @@ def plain_process(ledger: Ledger, budget: int, seed: int) -> None:
         offered = _valid(cube, np.vstack([mutants, _coarse_points(cube, CANDIDATES // 4, rng)]), rng)
         offered = offered[cdist(offered, points).min(axis=1) > 0]
         means, deviations = _forecast(points, (ranks - ranks.mean()) / (ranks.std() or 1), offered)
-        ledger.execute(ledger.add(cube.tests(offered[[(means - deviations).argmin()]])), "search")
+        yield NewTests(cube.tests(offered[[(means - deviations).argmin()]]), "search")
 
 
 def _forecast(points: np.ndarray, heights: np.ndarray, asked: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

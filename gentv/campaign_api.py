@@ -6,7 +6,7 @@ import logging
 import os
 import shlex
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, TextIO
@@ -16,7 +16,7 @@ from gentv.campaigns.folder import Folder
 from gentv.campaigns.run import run
 from gentv.campaigns.saving import Saver
 from gentv.campaigns.settings import Settings, seconds_of
-from gentv.campaigns.suite import as_suite, read_suite
+from gentv.campaigns.suite import Suite, as_suite, read_suite
 from gentv.campaigns.summary.content import summary
 from gentv.campaigns.summary.failures import Command, Failures
 from gentv.campaigns.summary.verdicts import verdicts_table
@@ -28,6 +28,7 @@ from gentv.execution.cluster import ClusterExecutor
 from gentv.execution.executor import Executor
 from gentv.files import PathLike, write_text
 from gentv.formats.tables import Format, Source, Table, read_table
+from gentv.interrupts import handling_interrupts
 from gentv.report.campaign.page import render_page
 from gentv.simulators.setup.preflight import check_simulator
 
@@ -79,12 +80,10 @@ def campaign(system: PathLike, tests: Source | None = None, output: PathLike | N
     """
     if output is None:
         raise GenTVError("give output, the folder for the campaign's results and its journal.")
-    accepted = set(conduct.__kwdefaults__ or ()) - {"progress"}
+    accepted = set(conduct.__kwdefaults__ or ()) - {"progress", "show"}
     if strange := sorted(flags.keys() - accepted):
         raise unknown("keyword", strange[0], sorted(accepted))
     table, content = conduct(system, tests, output, **flags, progress=sys.stderr if sys.stderr.isatty() else None)
-    if content["stopped"] == "interrupt":
-        raise KeyboardInterrupt
     return Result(_as_frame(table, tests), content)
 
 
@@ -119,57 +118,81 @@ def conduct(
     suffix: str | None = None,
     progress: TextIO | None = None,
     delimiter: str | None = None,
+    batch_size: int | None = None,
+    show: Callable[[dict[str, Any]], None] = lambda _: None,
 ) -> tuple[Table, dict[str, Any]]:
-    """Writes every file, also after an interrupt. Gives the table of verdicts and the summary."""
+    """Writes every file, also after an interrupt. Gives the table of verdicts and the summary.
+
+    `show` is given the summary before an interrupt takes effect.
+    """
+    if baseline and Path(baseline).resolve() == Path(output).resolve():
+        raise GenTVError("--baseline and -o are the same folder, so the baseline would be lost. Give -o a new folder.")
+    folder, given = Folder(Path(output)), Format(encoding, decimal, sheet, header, summary_rows, suffix, delimiter)
+    saver = Saver(folder, bool(xlsx), Path(junit) if junit else None, makes_tests=tests is None)
+    path = os.fspath(tests) if isinstance(tests, str | os.PathLike) and tests != "-" else None
+    saver.check(read := [os.fspath(system), path])
+    try:
+        declared = _system(system, _listed(requirement))
+    except GenTVError:
+        saver.mark_unfinished()
+        raise
+    saver.check(read, [each.name for each in declared.requirements])
+    saver.mark_unfinished()
+
     if all and find_failures:
         raise GenTVError("--all is not allowed with --find-failures. Give one of them.")
-    words = [word.strip() for each in _listed(fail_on) for word in each.split(",")]
+    words = tuple(dict.fromkeys(word.strip() for each in _listed(fail_on) for word in each.split(",")))
     mode: Any = "all" if all else "find-failures" if find_failures else "skip"
-    limits = budget, None if time is None else seconds_of(time), workers, maxfail
-    settings = Settings(theta, method, seed, mode, max_missed, certify, *limits, tuple(dict.fromkeys(words)), audit)
-    _check(settings, tests is not None, baseline, output)
-    declared, folder = _system(system, _listed(requirement)), Folder(Path(output))
-    saver = Saver(folder, declared, bool(xlsx), Path(junit) if junit else None, makes_tests=tests is None)
-    path = os.fspath(tests) if isinstance(tests, str | os.PathLike) and tests != "-" else None
-    saver.check([os.fspath(system), path])
-    given = Format(encoding, decimal, sheet, header, summary_rows, suffix, delimiter)
-    suite = None if tests is None else read_suite(read_table(tests, given), declared.space)
-    earlier = None
-    if suite and baseline:
-        earlier = read_baseline(Folder(Path(baseline)), declared.space, suite.tests, declared.requirements)
-    with (
-        ClusterExecutor(declared, folder.journal, system, os.fspath(profile))
-        if profile
-        else Executor(declared, folder.journal, workers=workers, progress=progress)
-    ) as executor:
-        saver.remove_reports()
-        outcome = run(declared, suite.tests if suite else None, executor, settings, earlier)
+    seconds = None if time is None else seconds_of(time)
+    limits = budget, seconds, workers, maxfail, words, audit, batch_size
+    settings = Settings(theta, method, seed, mode, max_missed, certify, *limits)
+    _check(settings, tests is not None, baseline)
+    suite = None if tests is None else _suite(read_table(tests, given), declared, settings)
+    earlier = read_baseline(Folder(Path(baseline)), declared, suite.tests) if suite and baseline else None
 
-    suite = suite or as_suite(outcome.ledger.columns)
-    command = _command(system, path, given) if path else _command(system, saver.table, Format())
-    failures, table = Failures(outcome, suite.id_of, command), verdicts_table(outcome, suite)
-    content = summary(outcome, declared.name, settings, failures, suite.rows_of_tests, generated=tests is None)
-    saver.write(outcome, suite, table, content, command)
-    write_text(folder.page, render_page(outcome, declared, content, failures, executor.journalled))
-    for warning in warnings(content):
-        log.warning("%s", warning)
-    log.info("The verdicts are in %s, and the page is %s.", saver.table, folder.page)
-    if tests is None:
-        log.info("To read what was learned, give gentv explain %s.", " or ".join(map(str, saver.validators.values())))
+    with handling_interrupts() as interrupts:
+        with (
+            ClusterExecutor(declared, folder.journal, system, os.fspath(profile), seconds, workers)
+            if profile
+            else Executor(declared, folder.journal, workers=workers, progress=progress, seconds=seconds)
+        ) as executor:
+            result = run(declared, suite, executor, replace(settings, workers=executor.at_once), earlier)
+            interrupts.hold()
+        suite = suite or as_suite(result.ledger.columns)
+        command = _command(system, path, given) if path else _command(system, saver.table, Format())
+        failures, table = Failures(result, suite.id_of, command), verdicts_table(result, suite)
+        content = summary(result, declared.name, failures, suite.rows_of_tests)
+        saver.write(result, declared, suite, table, content, command)
+        write_text(folder.page, render_page(result, declared, content, failures, executor.journalled))
+        for warning in warnings(content):
+            log.warning("%s", warning)
+        log.info("The verdicts are in %s, and the page is %s.", saver.table, folder.page)
+        if tests is None:
+            validators = folder.validators(list(result.requirements)).values()
+            log.info("To read what was learned, give gentv explain %s.", " or ".join(map(str, validators)))
+        show(content)
+    if result.stopped == "interrupt":
+        raise KeyboardInterrupt
     return table, content
+
+
+def _suite(table: Table, system: System, settings: Settings) -> Suite:
+    suite = read_suite(table, system.space)
+    suite.warn_of_unmatched([*system.known_failures, *system.must_run])
+    if (count := int(suite.picked_by(system.must_run).sum())) > (settings.budget or count):
+        raise GenTVError(f"--budget is {settings.budget:,}, but must_run names {count:,} tests. Give at least that.")
+    return suite
 
 
 def _listed(given: str | Sequence[str] | None) -> list[str]:
     return [given] if isinstance(given, str) else list(given or ())
 
 
-def _check(settings: Settings, has_tests: bool, baseline: PathLike | None, output: PathLike) -> None:
+def _check(settings: Settings, has_tests: bool, baseline: PathLike | None) -> None:
     if "new" in settings.fail_on and not baseline:
         raise GenTVError(
             "--fail-on new needs --baseline, the campaign to compare with. Without one, use --fail-on fail."
         )
-    if baseline and Path(baseline).resolve() == Path(output).resolve():
-        raise GenTVError("--baseline and -o are the same folder, so the baseline would be lost. Give -o a new folder.")
     if has_tests:
         return
     if settings.budget is None:

@@ -1,5 +1,6 @@
 """How far executions or jobs are, and how long the rest will take."""
 
+import logging
 import math
 import threading
 import time
@@ -11,6 +12,11 @@ from tqdm import tqdm
 SECONDS_BETWEEN_LINES = 20.0
 # tqdm's weight for the latest step. Steps differ widely in length, so the estimate averages over some twenty.
 _SMOOTHING = 0.05
+
+
+def detail(message: str) -> None:
+    """Progress that only `--verbose` shows."""
+    logging.getLogger(__name__).debug(message)
 
 
 class Progress:

@@ -4,7 +4,7 @@ A night may execute only a part of the suite. The file holds every test, so the 
 """
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -12,18 +12,21 @@ import numpy as np
 
 from gentv.campaigns.folder import Folder, verdict_column
 from gentv.campaigns.history import History
+from gentv.campaigns.ledger import NO_ROWS
 from gentv.campaigns.matching import matched
 from gentv.data.requirement import Requirement
 from gentv.data.space import InputSpace
+from gentv.data.system import System
 from gentv.errors import GenTVError
 from gentv.execution.journal import Journal, LostTraces
 from gentv.execution.records import Job
+from gentv.execution.snapshot import Snapshot
 from gentv.files import json_text, read_json, write_text
 from gentv.formats.tables import read_table, typed_columns
 from gentv.logic.arrays import Columns
 
-FORMAT, VERSION = "gentv-campaign-history", 3
-_SINCE = {"verdicts": 1, "margins": 1, "erred": 3}
+FORMAT, VERSION = "gentv-campaign-history", 4
+_SINCE = {"verdicts": 1, "margins": 1, "erred": 3, "errors": 4, "last_run": 4, "added": 4}
 """The version that added each list. The others came with version 2."""
 
 log = logging.getLogger(__name__)
@@ -35,6 +38,7 @@ class Stored(NamedTuple):
     passes_if: Mapping[str, str | None]
     night: int = 0
     """How many baselines came before the campaign that wrote it."""
+    snapshot: Snapshot | None = None
 
 
 @dataclass(frozen=True)
@@ -46,23 +50,39 @@ class Baseline:
     """Which of the suite's tests the baseline had too. None if all."""
     stored: Stored = field(default_factory=lambda: Stored({}, {}, {}))
     """All that it holds, for the suite's tests and then the others. `tests` has only those others."""
+    redefined: Collection[str] = ()
+    """The requirements whose `passes_if` has changed. Verdicts by another condition must not be handed on."""
+
+    @property
+    def night(self) -> int:
+        """Of the campaign that has this baseline."""
+        return self.stored.night + 1
 
     def added(self, requirement: str) -> np.ndarray:
-        """The tests that are new to the suite; all, if the requirement is new."""
+        """The tests that are new to the suite and have not run yet; all, if the requirement is new."""
         history = self.requirements[requirement]
         is_known = bool((history.verdicts != "").any())
-        return ~(np.full(len(history), is_known) & (True if self.is_listed is None else self.is_listed))
+        return history.added | ~(np.full(len(history), is_known) & (True if self.is_listed is None else self.is_listed))
+
+    @property
+    def added_tests(self) -> np.ndarray:
+        """Without those that are only new to one of the requirements."""
+        return np.all([self.added(name) for name in self.requirements], axis=0)
 
 
-def read_baseline(folder: Folder, space: InputSpace, tests: Columns, requirements: Sequence[Requirement]) -> Baseline:
+def read_baseline(folder: Folder, system: System, tests: Columns) -> Baseline:
     """Tests are matched by their inputs, so the suite may have grown or been reordered since."""
-    flag = f"--baseline {folder.path}"
+    flag, space, requirements = f"--baseline {folder.path}", system.space, system.requirements
     if not folder.summary.is_file():
         raise GenTVError(f"{flag} has no {folder.summary.name}. Give the folder that an earlier campaign wrote.")
     try:
+        if (owner := read_json(folder.summary)["system"]) != system.name:
+            raise GenTVError(
+                f"{flag} is a campaign of the system {owner!r}, not of {system.name!r}. Give one of this system. If it "
+                f"was only renamed, change `system` in {folder.summary}."
+            )
         stored = read_history(folder) if folder.history.is_file() else _from_verdicts(folder, space, requirements)
-        if absent := [name for name in space.names if name not in stored.tests]:
-            raise GenTVError(f"{flag} has no input {absent[0]!r}. Give a campaign of the same inputs.")
+        stored = _renamed(_with_inputs(stored, space, flag), requirements)
         rows, others = matched(space, tests, stored.tests)
         # Row -1 is the appended blank, for a test that the baseline does not have.
         order = np.append(rows, others)
@@ -72,35 +92,66 @@ def read_baseline(folder: Folder, space: InputSpace, tests: Columns, requirement
     except (ValueError, KeyError, TypeError, IndexError, AttributeError) as error:
         raise GenTVError(f"{flag} is damaged ({error!r}). Restore it, or give another.") from None
     own = {each.name: whole.get(each.name, History.blank(len(rows))).take(slice(len(rows))) for each in requirements}
-    unknown = {name: int((each.verdicts == "").sum()) for name, each in own.items()}
-    if min(unknown.values()) == len(rows):
+    if not any((each.verdicts != "").any() for each in own.values()):
         raise GenTVError(
-            f"{flag} has no verdict on {' or '.join(unknown)} for any test of this suite. Give an earlier campaign "
-            "of the same suite, whose requirements have the same names."
+            f"{flag} has no verdict on {' or '.join(own)} for any test of this suite. Give an earlier campaign of the "
+            "same suite and requirements."
         )
-    for name in filter(unknown.get, unknown):
-        log.info(f"The baseline has no verdict on {name} for {unknown[name]:,} of the {len(rows):,} tests.")
-    for each in requirements:
-        if (before := stored.passes_if.get(each.name)) not in (None, str(each.passes_if)):
-            log.warning(f"In the baseline {each.name} passed if {before}. A changed verdict may come from that alone.")
+    redefined = {r.name for r in requirements if stored.passes_if.get(r.name) not in (None, str(r.passes_if))}
+    for name in sorted(redefined):
+        before = stored.passes_if[name]
+        log.warning(f"In the baseline {name} passed if {before}. A changed verdict may come from that alone.")
     left_out = {name: stored.tests[name][others] for name in space.names}
-    return Baseline(str(folder.path), own, rows >= 0, stored._replace(tests=left_out, requirements=whole))
+    return Baseline(str(folder.path), own, rows >= 0, stored._replace(tests=left_out, requirements=whole), redefined)
 
 
-def is_comparable(baseline: Baseline, requirement: Requirement) -> bool:
-    """Verdicts by another condition must not be handed on as this requirement's."""
-    return baseline.stored.passes_if.get(requirement.name) in (None, str(requirement.passes_if))
+def _with_inputs(stored: Stored, space: InputSpace, flag: str) -> Stored:
+    """An input that was added since had its default in every test."""
+    if absent := [name for name in space.names if name not in stored.tests and name not in space.defaults]:
+        raise GenTVError(
+            f"{flag} has no input {absent[0]!r}. Give that input a `default`, the value that it had in those tests."
+        )
+    if removed := [name for name in stored.tests if name not in space.inputs]:
+        log.warning(f"{flag} also has the input {removed[0]!r}. A changed verdict may come from its removal alone.")
+    count = len(next(iter(stored.tests.values())))
+    return stored._replace(tests={n: np.full(count, v, object) for n, v in space.defaults.items()} | dict(stored.tests))
+
+
+def _renamed(stored: Stored, requirements: Sequence[Requirement]) -> Stored:
+    """A requirement is known by its `passes_if`, and only failing that by its name."""
+    names = {condition: name for name, condition in stored.passes_if.items()}
+    sources = {
+        each.name: names[condition]
+        for each in requirements
+        if (condition := str(each.passes_if)) in names and stored.passes_if.get(each.name) != condition
+    }
+    gone = set(sources.values()) - {r.name for r in requirements if stored.passes_if.get(r.name) == str(r.passes_if)}
+    for name, old in sources.items():
+        log.info(f"{name} takes the history of the baseline's {old}, which has the same `passes_if`.")
+    sources = {name: name for name in stored.requirements if name not in gone} | sources
+    return stored._replace(
+        requirements={name: stored.requirements[old] for name, old in sources.items()},
+        passes_if={name: stored.passes_if.get(old) for name, old in sources.items()},
+    )
 
 
 def write_history(
-    folder: Folder, tests: Columns, histories: Mapping[Requirement, History], baseline: Baseline | None
+    folder: Folder,
+    tests: Columns,
+    histories: Mapping[Requirement, History],
+    baseline: Baseline | None,
+    snapshot: Snapshot | None,
 ) -> None:
     """`histories` are for the suite's `tests`. The baseline's other tests and requirements are handed on unchanged."""
     stored = baseline.stored if baseline else Stored({}, {}, {}, -1)
     inputs = {name: values.tolist() + list(stored.tests.get(name, ())) for name, values in tests.items()}
+    # A requirement that was not judged tonight must learn of the added tests too.
+    unlisted = np.flatnonzero(~baseline.is_listed) if baseline and baseline.is_listed is not None else NO_ROWS
     results, passes_if = dict(stored.requirements), dict(stored.passes_if)
+    for name, each in results.items():
+        results[name] = replace(each, added=each.added | np.isin(np.arange(len(each)), unlisted))
     for requirement, history in histories.items():
-        kept = results.get(requirement.name) if baseline and is_comparable(baseline, requirement) else None
+        kept = results.get(requirement.name) if baseline and requirement.name not in baseline.redefined else None
         others = (kept or History.blank(len(next(iter(inputs.values()))))).take(slice(len(history), None))
         results[requirement.name], passes_if[requirement.name] = history.followed_by(others), str(requirement.passes_if)
     requirements = {
@@ -109,7 +160,8 @@ def write_history(
         for name, each in results.items()
     }
     content = {"format": FORMAT, "version": VERSION, "night": stored.night + 1, "inputs": inputs}
-    write_text(folder.history, json_text(content | {"requirements": requirements}, ensure_ascii=False) + "\n")
+    content |= {"requirements": requirements, "simulator": snapshot and snapshot._asdict()}
+    write_text(folder.history, json_text(content, ensure_ascii=False) + "\n")
 
 
 def read_history(folder: Folder) -> Stored:
@@ -120,10 +172,13 @@ def read_history(folder: Folder) -> Stored:
     for name, each in content["requirements"].items():
         parts = {key: np.array(each[key], kind) for key, kind in types.items() if _SINCE.get(key, 2) <= version}
         once = History.of_single_runs(parts["verdicts"], parts["margins"], np.array(each["executed"], bool))
+        # An older version does not say when a test ran, so it is taken to have waited since the first night.
+        once.last_run[parts.get("erred", [])] = 0
         found[name] = replace(once, **parts)
     tests = {name: np.array(values, object) for name, values in content["inputs"].items()}
     passes_if = {name: each.get("passes_if") for name, each in content["requirements"].items()}
-    return Stored(tests, found, passes_if, content.get("night", 0))
+    snapshot = Snapshot(**content["simulator"]) if content.get("simulator") else None
+    return Stored(tests, found, passes_if, content.get("night", 0), snapshot)
 
 
 def _from_verdicts(folder: Folder, space: InputSpace, requirements: Sequence[Requirement]) -> Stored:

@@ -1,6 +1,6 @@
 """A campaign's validators, one for each requirement, and the assertions that it has withdrawn."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Protocol
 
@@ -11,6 +11,7 @@ from gentv.campaigns.ledger import Ledger
 from gentv.campaigns.settings import Settings
 from gentv.campaigns.spot_check import refuted
 from gentv.data.runs import Runs
+from gentv.progress import detail
 from gentv.seeds import derive_seed
 from gentv.validator.assertion import Assertion
 from gentv.validator.validator import Validator
@@ -31,8 +32,8 @@ class Learn(Protocol):
 
 
 class Validators(Mapping[str, Validator]):
-    def __init__(self, ledger: Ledger, learn: Learn, settings: Settings, tell: Callable[[str], None]) -> None:
-        self._ledger, self._learn, self._settings, self._tell = ledger, learn, settings, tell
+    def __init__(self, ledger: Ledger, learn: Learn, settings: Settings) -> None:
+        self._ledger, self._learn, self._settings = ledger, learn, settings
         self._current = {name: Validator(ledger.space, (), settings.theta) for name in ledger.requirements}
         self._thetas = dict.fromkeys(ledger.requirements, settings.theta)
         self._cap_factor = 1
@@ -60,6 +61,10 @@ class Validators(Mapping[str, Validator]):
                 provenance = {"tests": len(runs), "max_missed": cap}
                 self._keep(name, replace(learned, theta=settings.theta, provenance=provenance))
 
+    def learn_unguarded(self, runs: Runs, thetas: Sequence[float], seed: int) -> Mapping[float, Validator]:
+        """For a description, which skips nothing and so needs no cap on missed failures."""
+        return self._learn(runs, thetas, seed, max_missed=1)
+
     def raise_learner_cap(self) -> None:
         self._cap_factor *= _CAP_FACTOR
 
@@ -72,7 +77,7 @@ class Validators(Mapping[str, Validator]):
         for name, validator in self._current.items():
             for assertion in refuted(self._ledger, name, validator, sample, self._settings.theta):
                 self.withdrawn[name].append(assertion)
-                self._tell(f"withdrawn for {name}: {assertion}")
+                detail(f"withdrawn for {name}: {assertion}")
                 any_refuted = True
             self._keep(name, validator)
         return any_refuted

@@ -22,7 +22,9 @@ _FOR_PLAINNESS = 0.15
 """A learned description must fit better than the plain one by this much."""
 
 
-def described(ledger: Ledger, these: np.ndarray, others: np.ndarray, learn: Fit, seed: int) -> list[Assertion]:
+def described(
+    ledger: Ledger, these: np.ndarray, others: np.ndarray, learn: Fit | None = None, seed: int = 0
+) -> list[Assertion]:
     """Assertions that tell most of `these` tests from the `others`; plain limits, if those will do. Both are masks."""
     rows = np.flatnonzero((these | others) & ledger.inside)
     runs = replace(Runs.of(ledger.space, ledger.at(rows), these[rows]), selected=True)
@@ -30,7 +32,7 @@ def described(ledger: Ledger, these: np.ndarray, others: np.ndarray, learn: Fit,
         return []
     best = max(_plain(runs), _several_causes(runs), key=lambda each: _fit(each, runs))
     to_beat = _fit(best, runs) + _FOR_PLAINNESS * bool(best)
-    for validator in learn(runs, _THETAS, seed).values() if to_beat < 1 else ():
+    for validator in learn(runs, _THETAS, seed).values() if learn and to_beat < 1 else ():
         found = [each.condition for each in validator.assertions if each.verdict == "fail"]
         if (fit := _fit(found, runs)) > to_beat:
             best, to_beat = found, fit

@@ -35,13 +35,22 @@ class History:
     spreads: np.ndarray
     """The standard deviation of the margins within one night. A verdict without a margin counts as ±1."""
     erred: np.ndarray
-    """The tests whose latest first execution gave no verdict."""
+    """The tests whose latest first execution gave no verdict, and no rerun of it did."""
+    errors: np.ndarray
+    """Of one night, how often such a first execution and its reruns gave none. Over the nights, only the errors that
+    did not last.
+    """
+    last_run: np.ndarray
+    """The night of the latest execution, or -1 if there was none."""
+    added: np.ndarray
+    """The tests that joined the suite after its first night, and have not run yet."""
 
     @classmethod
     def of_single_runs(cls, verdicts: np.ndarray, margins: np.ndarray, executed: np.ndarray) -> Self:
         passes, fails = ((executed & (verdicts == each)).astype(int) for each in ("pass", "fail"))
-        reruns, spreads, erred = (np.zeros(len(verdicts), kind) for kind in (int, float, bool))
-        return cls(verdicts, margins, passes, fails, margins.copy(), reruns, spreads, erred)
+        reruns, spreads, erred, errors, added = (np.zeros(len(verdicts), k) for k in (int, float, bool, int, bool))
+        last_run = np.where(executed, 0, -1)
+        return cls(verdicts, margins, passes, fails, margins.copy(), reruns, spreads, erred, errors, last_run, added)
 
     @classmethod
     def blank(cls, count: int) -> Self:
@@ -52,9 +61,13 @@ class History:
         judged = ledger.judged[requirement]
         verdicts = np.where(judged, np.where(ledger.failed[requirement], "fail", "pass"), "")
         found = cls.of_single_runs(verdicts, ledger.margins[requirement].copy(), judged)
-        found.erred[:] = ~ledger.pending & ~judged
+        found.erred[:] = found.errors[:] = ~ledger.pending & ~judged
+        found.last_run[~ledger.pending] = 0
         for row, reruns in ledger.reruns.items():
             results = [each.judgements[requirement] for each in (ledger.executions[row], *reruns)]
+            if not judged[row]:
+                found.errors[row] = sum(each.verdict == "error" for each in results)
+                found.erred[row] = found.errors[row] == len(results)
             if not judged[row] or len(results := [each for each in results if each.verdict != "error"]) < 2:
                 continue
             signs = np.array([1.0 if each.verdict == "pass" else -1.0 for each in results])
@@ -82,6 +95,10 @@ class History:
     def where(self, mask: np.ndarray, other: Self) -> Self:
         """With `other`'s entries for the tests of `mask`."""
         return type(self)(**{name: np.where(mask, other.parts()[name], own) for name, own in self.parts().items()})
+
+    def without(self, mask: np.ndarray) -> Self:
+        """As if nothing were known of these tests."""
+        return self.where(mask, self.blank(len(self))) if mask.any() else self
 
     @cached_property
     def counts(self) -> np.ndarray:
@@ -125,7 +142,7 @@ def without_repeats(before: History, tonight: History) -> History:
     return replace(tonight, passes=tonight.passes - (same & ~failed), fails=tonight.fails - (same & failed))
 
 
-def updated(before: History, tonight: History, changed: np.ndarray) -> History:
+def updated(before: History, tonight: History, changed: np.ndarray, night: int = 0) -> History:
     """Tonight's results are added to the counts. Those of a test that has `changed` start anew."""
     fresh = without_repeats(before, tonight)
     passes, fails = before.passes + fresh.passes, before.fails + fresh.fails
@@ -141,7 +158,14 @@ def updated(before: History, tonight: History, changed: np.ndarray) -> History:
     anew = replace(tonight, reruns=reruns, spreads=added.spreads)
     has_news = tonight.executed | (~before.executed & (tonight.verdicts != ""))
     merged = before.where(has_news, added.where(changed | ~before.executed, anew))
-    return replace(merged, erred=tonight.erred | (before.erred & ~tonight.executed))
+    has_run = tonight.last_run >= 0
+    return replace(
+        merged,
+        erred=np.where(has_run, tonight.erred, before.erred),
+        errors=before.errors + tonight.errors * ~tonight.erred + (before.erred & tonight.executed),
+        last_run=np.where(has_run, night, before.last_run),
+        added=before.added & ~tonight.executed & ~tonight.erred,
+    )
 
 
 def changes(before: History, tonight: History, worse: np.ndarray, better: np.ndarray, is_flaky: bool) -> np.ndarray:

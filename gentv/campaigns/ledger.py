@@ -1,18 +1,26 @@
 """What a campaign knows: the suite, and what came of the tests executed so far."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from types import MappingProxyType
+from typing import Any, Literal
 
 import numpy as np
 
 from gentv.data.requirement import Judgement
 from gentv.data.runs import Runs, mean_margins
+from gentv.data.selections import Names, Selection, reasons_for
 from gentv.data.space import InputSpace
 from gentv.logic.arrays import Columns
 
-Limit = Literal["budget", "time", "maxfail", "interrupt"]
+Reason = Literal[
+    "must run", "added", "known failure", "first", "spread", "outside", "unsure", "undecided", "likely", "simple",
+    "search", "boundary", "baseline", "longest waiting", "like an error", "erring", "audit", "few left", "all",
+    "journal",
+]  # fmt: skip
+"""Why a test was executed. summary.json has these words."""
+NO_ROWS = np.empty(0, np.intp)
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,46 +40,34 @@ class Execution:
         return next((each.error for each in self.judgements.values() if each.verdict == "error"), "")
 
 
-class Stopped(Exception):
-    """A limit ends the campaign. What was executed until then stands."""
-
-    def __init__(self, limit: Limit) -> None:
-        self.limit = limit
-
-
-Execute = Callable[[Sequence[int], int], Iterable[tuple[int, Execution]]]
-"""Executes the tests in these rows of the suite, as the rerun of this number (0 for a first execution).
-
-It yields each row with its execution, in the order given, and may end early by raising `Stopped`. It may yield an
-earlier first execution again, if that has been judged anew.
-"""
-
-
 class Ledger:
-    def __init__(
-        self,
-        space: InputSpace,
-        columns: Columns,
-        requirements: Sequence[str],
-        execute: Execute,
-        budget: int | None = None,
-        maxfail: int | None = None,
-    ) -> None:
-        self.space, self.columns, self.requirements = space, columns, tuple(requirements)
-        self._execute, self._budget, self.maxfail = execute, budget, maxfail
-        self.inside = space.contains(columns)
-        self.pending = np.ones(len(self.inside), bool)
-        self.deferred = np.zeros(len(self), bool)
-        """The tests that are likely to err. They are executed last, and never predicted."""
-        self.judged = {name: np.zeros(len(self), bool) for name in requirements}
-        self.failed = {name: np.zeros(len(self), bool) for name in requirements}
-        self.margins = {name: np.full(len(self), np.nan) for name in requirements}
-        self.executions: dict[int, Execution] = {}
-        """Each test's first, in the order of execution."""
-        self.reruns: dict[int, list[Execution]] = {}
-        self.reasons: dict[int, str] = {}
-        self.spent = 0
-        self._counted_failures: int | None = None
+    """As strategies and reports see it, with nothing that changes it. The arrays have an entry per test."""
+
+    space: InputSpace
+    columns: Columns
+    requirements: tuple[str, ...]
+    budget: int | None
+    inside: np.ndarray
+    pending: np.ndarray
+    """The tests that have no result yet."""
+    unstarted: np.ndarray
+    """Those of them that are not running either."""
+    deferred: np.ndarray
+    """The tests that are likely to end in an error. They are executed last, and never predicted."""
+    known_failures: Mapping[str, np.ndarray]
+    """By requirement, the reason that the system's file gives for each test's failure, or ""."""
+    expected_to_fail: Mapping[str, np.ndarray]
+    """Where there is such a reason."""
+    named_in_known_failures: np.ndarray
+    judged: Mapping[str, np.ndarray]
+    failed: Mapping[str, np.ndarray]
+    margins: Mapping[str, np.ndarray]
+    executions: Mapping[int, Execution]
+    """Each test's first, in the order of execution."""
+    reasons: Mapping[int, Reason]
+    reruns: Mapping[int, tuple[Execution, ...]]
+    spent: int
+    """The executions that have ended or are running."""
 
     def __len__(self) -> int:
         return len(self.inside)
@@ -79,7 +75,7 @@ class Ledger:
     @property
     def left(self) -> float:
         """Of the budget."""
-        return math.inf if self._budget is None else self._budget - self.spent
+        return math.inf if self.budget is None else self.budget - self.spent
 
     @property
     def failing(self) -> np.ndarray:
@@ -87,63 +83,17 @@ class Ledger:
         return np.any(list(self.failed.values()), axis=0)
 
     @property
+    def failing_unexpectedly(self) -> np.ndarray:
+        return np.any([failed & ~self.expected_to_fail[name] for name, failed in self.failed.items()], axis=0)
+
+    @property
     def erred(self) -> np.ndarray:
         """The executed tests that lack a verdict."""
         return ~self.pending & ~np.all(list(self.judged.values()), axis=0)
 
-    def add(self, tests: Columns) -> np.ndarray:
-        """Append tests that were made on the way, and give their rows. `columns` grows in place, as others hold it."""
-        assert isinstance(self.columns, dict)
-        first, inside = len(self), self.space.contains(tests)
-        self.columns.update({name: np.append(values, tests[name]) for name, values in self.columns.items()})
-        self.inside, self.pending = np.append(self.inside, inside), np.append(self.pending, np.ones_like(inside))
-        self.deferred = np.append(self.deferred, np.zeros_like(inside))
-        for table, blank in ((self.judged, False), (self.failed, False), (self.margins, np.nan)):
-            table.update({name: np.append(values, np.full(len(inside), blank)) for name, values in table.items()})
-        return np.arange(first, len(self))
-
-    def execute(self, rows: np.ndarray, reason: str) -> None:
-        """Execute tests for the first time. Raises `Stopped` at a limit."""
-        for row, execution in self._within_budget(rows, 0):
-            self.spent += row not in self.executions
-            self.record(row, execution, self.reasons.get(row, reason))
-            self._stop_at_maxfail()
-
-    def count_only(self, failures: int) -> None:
-        """From now on `maxfail` is compared with this number, not with all failures. Raises `Stopped` if it is met."""
-        self._counted_failures = failures
-        self._stop_at_maxfail()
-
-    def _stop_at_maxfail(self) -> None:
-        counted = self._counted_failures
-        if self.maxfail and (self.failing.sum() if counted is None else counted) >= self.maxfail:
-            raise Stopped("maxfail")
-
-    def rerun(self, rows: np.ndarray) -> None:
-        """Execute each of these tests once more, with another seed."""
-        numbers = np.array([len(self.reruns.get(row, ())) + 1 for row in rows.tolist()], int)
-        for number in dict.fromkeys(numbers.tolist()):
-            for row, execution in self._within_budget(rows[numbers == number], number):
-                self.spent += 1
-                self.reruns.setdefault(row, []).append(execution)
-
-    def _within_budget(self, rows: np.ndarray, rerun: int) -> Iterator[tuple[int, Execution]]:
-        allowed = rows[: int(min(max(self.left, 0), len(rows)))]
-        if len(allowed):
-            yield from self._execute(allowed.tolist(), rerun)
-        if len(allowed) < len(rows):
-            raise Stopped("budget")
-
-    def record(self, row: int, execution: Execution, reason: str) -> None:
-        for name, (verdict, margin, _) in execution.judgements.items():
-            self.judged[name][row], self.failed[name][row] = verdict != "error", verdict == "fail"
-            self.margins[name][row] = margin
-        self.executions[row], self.reasons[row] = execution, reason
-        self.pending[row] = False
-
     def waiting(self) -> np.ndarray:
         """The rows that are still to be executed, and that a model can speak of."""
-        return np.flatnonzero(self.pending & self.inside & ~self.deferred)
+        return np.flatnonzero(self.unstarted & self.inside & ~self.deferred)
 
     def known(self, requirement: str) -> np.ndarray:
         """The rows that have a verdict and lie in the input space."""
@@ -162,3 +112,90 @@ class Ledger:
     def contradicts(self, requirement: str, said: np.ndarray, rows: np.ndarray) -> np.ndarray:
         """Which of these executed tests gave the opposite of the verdicts `said` for them."""
         return self.judged[requirement][rows] & (said == np.where(self.failed[requirement][rows], "pass", "fail"))
+
+    def frozen(self) -> "Ledger":
+        """A copy whose arrays and mappings refuse to be changed."""
+        copy = Ledger()
+        vars(copy).update({name: read_only(getattr(self, name)) for name in Ledger.__annotations__})
+        return copy
+
+
+def read_only(value: Any) -> Any:
+    if isinstance(value, dict):
+        return MappingProxyType({key: read_only(each) for key, each in value.items()})
+    if isinstance(value, np.ndarray):
+        (value := value.copy()).flags.writeable = False
+    return value
+
+
+class WritableLedger(Ledger):
+    """For the loop. `names` gives the rows of the tests that the `known_failures` name."""
+
+    executions: dict[int, Execution]
+    reasons: dict[int, Reason]
+    reruns: dict[int, tuple[Execution, ...]]
+
+    def __init__(
+        self,
+        space: InputSpace,
+        columns: Columns,
+        requirements: Sequence[str],
+        budget: int | None = None,
+        known_failures: Sequence[Selection] = (),
+        names: Names | None = None,
+    ) -> None:
+        self.space, self.requirements, self.budget = space, tuple(requirements), budget
+        self._entries, self._names = known_failures, names or {}
+        self.columns = {name: values[:0] for name, values in columns.items()}
+        self.inside, self.pending, self.unstarted, self.deferred = np.zeros((4, 0), bool)
+        self.judged, self.failed, self.margins = (
+            {name: np.zeros(0, kind) for name in requirements} for kind in (bool, bool, float)
+        )
+        self.executions, self.reasons, self.reruns, self.spent = {}, {}, {}, 0
+        self.add(columns)
+
+    def add(self, tests: Columns) -> np.ndarray:
+        """Append tests, and give their rows."""
+        first, inside = len(self), self.space.contains(tests)
+
+        def longer(values: np.ndarray, blank: float) -> np.ndarray:
+            return np.append(values, np.full(len(inside), blank))
+
+        self.columns = {name: np.append(values, tests[name]) for name, values in self.columns.items()}
+        self.inside, self.deferred = np.append(self.inside, inside), longer(self.deferred, False)
+        self.pending, self.unstarted = longer(self.pending, True), longer(self.unstarted, True)
+        self.judged, self.failed, self.margins = (
+            {name: longer(values, blank) for name, values in table.items()}
+            for table, blank in ((self.judged, False), (self.failed, False), (self.margins, np.nan))
+        )
+        self.known_failures = {
+            name: reasons_for(self._entries, name, self.columns, self._names) for name in self.requirements
+        }
+        self.expected_to_fail = {name: reasons != "" for name, reasons in self.known_failures.items()}
+        named = [each.picks(self.columns, self._names) for each in self._entries if each.tests]
+        self.named_in_known_failures = np.any([np.zeros(len(self), bool), *named], axis=0)
+        return np.arange(first, len(self))
+
+    def defer(self, mask: np.ndarray) -> None:
+        self.deferred = mask.copy()
+
+    def start(self, rows: np.ndarray, is_rerun: bool) -> None:
+        self.spent += len(rows)
+        self.unstarted[rows] &= is_rerun
+
+    def abandon(self) -> None:
+        """The executions that were started and have no result will not get one."""
+        self.unstarted = self.pending.copy()
+        self.spent = len(self.executions) + sum(map(len, self.reruns.values()))
+
+    def record(self, row: int, execution: Execution, reason: Reason) -> None:
+        """An execution that has been judged anew keeps its reason."""
+        for name, (verdict, margin, _) in execution.judgements.items():
+            self.judged[name][row], self.failed[name][row] = verdict != "error", verdict == "fail"
+            self.margins[name][row] = margin
+        self.executions[row] = execution
+        self.reasons.setdefault(row, reason)
+        self.pending[row] = self.unstarted[row] = False
+
+    def record_rerun(self, row: int, execution: Execution) -> None:
+        self.reruns[row] = (*self.reruns.get(row, ()), execution)

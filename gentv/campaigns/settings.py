@@ -5,12 +5,17 @@ from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Literal, cast
 
+from gentv.campaigns.ledger import Ledger
 from gentv.errors import GenTVError, unknown
 from gentv.learners.catalog import METHODS
 from gentv.learning.procedure import Procedure
 
 Mode = Literal["skip", "find-failures", "all"]
 FAIL_ON = ("fail", "new", "error")
+SMALLEST_BATCH = 10
+_GROWTH, _LATE_GROWTH, _LATE = 1 / 8, 1 / 4, 1000
+"""A round is this share of the tests executed so far. From _LATE tests on it is larger, since refitting gets slow."""
+_MOST_ROUNDS = 500
 _SECONDS = {"d": 86400, "h": 3600, "min": 60, "m": 60, "s": 1}
 _PART = rf"([0-9]+(?:\.[0-9]+)?)\s*({'|'.join(_SECONDS)})\s*"
 
@@ -33,10 +38,14 @@ class Settings:
     """Of FAIL_ON, what makes the campaign red."""
     audit: int | None = None
     """The least size of an audit."""
+    batch_size: int | None = None
+    """The least size of a round. By default it follows `workers`."""
 
     def __post_init__(self) -> None:
         kinds = dict.fromkeys(("theta", "max_missed", "certify"), Real)
-        for name, kind in (kinds | dict.fromkeys(("seed", "budget", "workers", "maxfail", "audit"), Integral)).items():
+        for name, kind in (
+            kinds | dict.fromkeys(("seed", "budget", "workers", "maxfail", "audit", "batch_size"), Integral)
+        ).items():
             value = getattr(self, name)
             if value is None and getattr(Settings, name) is None:
                 continue
@@ -52,7 +61,7 @@ class Settings:
             raise unknown("method", self.method, METHODS)
         if self.budget is not None and self.budget < 1:
             raise GenTVError(f"--budget is {self.budget}, but it is a number of executions. Give 1 or more.")
-        for flag, count in (("maxfail", self.maxfail), ("audit", self.audit)):
+        for flag, count in (("maxfail", self.maxfail), ("audit", self.audit), ("batch-size", self.batch_size)):
             if count is not None and count < 1:
                 raise GenTVError(f"--{flag} is {count}, but it is a number of tests. Give 1 or more.")
         if strange := [each for each in self.fail_on if each not in FAIL_ON]:
@@ -68,6 +77,20 @@ class Settings:
     @property
     def limited(self) -> bool:
         return self.budget is not None or self.seconds is not None
+
+    @property
+    def batch(self) -> int:
+        return self.batch_size or max(SMALLEST_BATCH, self.workers)
+
+    @property
+    def overlaps(self) -> bool:
+        """Whether a round is chosen while the one before it is running. That saves time, and costs executions."""
+        return self.batch > SMALLEST_BATCH and not self.maxfail
+
+    def round_size(self, ledger: Ledger) -> int:
+        executed = len(ledger.executions)
+        growth = _GROWTH if executed < _LATE else _LATE_GROWTH
+        return max(self.batch, len(ledger) // _MOST_ROUNDS, int(growth * executed))
 
 
 def seconds_of(time: str | float) -> float:

@@ -1,12 +1,13 @@
 """Carries out an audit: executes a random sample of the tests about to be skipped, and counts the wrong predictions."""
 
-from collections.abc import Mapping
+from collections.abc import Generator, Mapping
 
 import numpy as np
 
 from gentv.campaigns.audit import RISK, Audit, Counts, Stage, finding, is_over, stage_asked_for, stages
 from gentv.campaigns.ledger import Ledger
 from gentv.campaigns.settings import Settings
+from gentv.campaigns.strategy import Round
 from gentv.logic.arrays import evaluate
 from gentv.validator.assertion import Assertion
 from gentv.validator.bounds import chance_of_at_most
@@ -15,23 +16,23 @@ from gentv.validator.validator import Validator
 
 def audit(
     ledger: Ledger, validators: Mapping[str, Validator], settings: Settings, attempt: int, rng: np.random.Generator
-) -> tuple[dict[str, Audit], np.ndarray]:
+) -> Generator[Round, None, tuple[dict[str, Audit], np.ndarray]]:
     """Audit the waiting tests, which the validators all decide. Gives the findings and the rows executed."""
     order = rng.permutation(ledger.waiting())
     said = {name: validator.decide(ledger.at(order)) for name, validator in validators.items()}
     failures = [ledger.failed[name].sum() + settings.theta * (each == "fail").sum() for name, each in said.items()]
 
-    def look(stage: Stage) -> dict[str, Audit]:
-        sample = order[: stage.size]
-        ledger.execute(sample[ledger.pending[sample]], "audit")
+    def look(stage: Stage) -> Generator[Round, None, dict[str, Audit]]:
+        yield Round({"audit": (sample := order[: stage.size])})
         return {name: finding(_counts(ledger, name, said[name], sample), settings, stage.risk) for name in said}
 
     for stage in (planned := stages(len(order), failures, settings, attempt)):
-        if is_over((findings := look(stage)).values(), stage, len(order), settings):
+        findings = yield from look(stage)
+        if is_over(findings.values(), stage, len(order), settings):
             break
     # Only an audit that has convinced is enlarged, so that `--audit` goes on from the same campaign without it.
     if settings.audit and settings.audit > stage.size and all(each.convincing for each in findings.values()):
-        findings = look(stage := stage_asked_for(settings.audit, planned))
+        findings = yield from look(stage := stage_asked_for(settings.audit, planned))
     return findings, order[: stage.size]
 
 

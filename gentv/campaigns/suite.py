@@ -2,15 +2,17 @@
 
 import logging
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from gentv.data.runs import input_numbers
+from gentv.data.selections import Names, Selection
 from gentv.data.space import InputSpace
 from gentv.errors import GenTVError, unknown
+from gentv.formats.readers.table import abridged
 from gentv.formats.tables import Table, read_table, typed_columns
 from gentv.formats.tables.matching import check_runnable, input_positions
 from gentv.formats.tables.writing import with_columns
@@ -60,6 +62,26 @@ class Suite:
         """The same on every night, however the suite is ordered: the suite's own name, or else the test's inputs."""
         tests = self.tests.items()
         return self._named(lambda row: ", ".join(f"{key}={cell(each[self.test_of_row[row]])}" for key, each in tests))
+
+    @cached_property
+    def names(self) -> Names:
+        """Only the suite's own, as a row's number changes when the suite grows."""
+        found: dict[str, list[int]] = {}
+        for name, test in zip(self._own_names or (), self.test_of_row, strict=False):
+            found.setdefault(name.strip(), []).append(test)
+        return found
+
+    def picked_by(self, entries: Sequence[Selection]) -> np.ndarray:
+        nothing = np.zeros(len(self.rows_of_tests), bool)
+        return np.any([nothing, *(each.picks(self.tests, self.names) for each in entries)], axis=0)
+
+    def warn_of_unmatched(self, entries: Sequence[Selection]) -> None:
+        for each in entries:
+            if absent := [name for name in each.tests or () if name not in self.names]:
+                why = "" if self.has_names else " The suite has no column of names, and rows' numbers do not count."
+                log.warning(f"No test is named {abridged(list(map(repr, absent)), 5)}, as {each.place} has it.{why}")
+            elif not self.picked_by([each]).any():
+                log.warning(f"No test matches {each.place}.")
 
     def id_of(self, test: int) -> str:
         return self.ids[self._first_rows[test]]

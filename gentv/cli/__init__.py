@@ -39,7 +39,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
         args = _parser().parse_args(argv)
-        with _logging_to_stderr(logging.WARNING if args.quiet else logging.INFO):
+        level = logging.WARNING if args.quiet else logging.DEBUG if getattr(args, "verbose", False) else logging.INFO
+        with _logging_to_stderr(level):
             status = args.run(args)
         sys.stdout.flush()
     except BrokenPipeError:

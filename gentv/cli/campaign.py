@@ -8,6 +8,7 @@ command resumes a stopped run. Without TESTS, it makes its own within --budget.
 import argparse
 import logging
 import sys
+from typing import Any
 
 from gentv.cli.options import add_format_options, passed_on
 from gentv.cli.terminal import say
@@ -22,6 +23,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("-o", "--output", metavar="DIR", required=True, help="the folder for results and journal")
     add("--requirement", metavar="NAME", action="append", help="judge only this one; may be repeated (default: all)")
     add("--xlsx", action="store_true", help="write verdicts.xlsx instead of verdicts.csv")
+    add("-v", "--verbose", action="store_true", help="print each round, and all that summary.md says")
 
     group = parser.add_argument_group("what to execute")
     add = group.add_mutually_exclusive_group().add_argument
@@ -33,6 +35,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--time", metavar="2h", help="start no execution after this long, such as 90m or 1h30m")
     add("--maxfail", metavar="N", type=int, help="stop at the Nth failure")
     add("--workers", metavar="N", type=int, default=1, help="executions at a time (default: 1)")
+    add(
+        "--batch-size",
+        metavar="N",
+        type=int,
+        help="choose at least this many tests at a time; fixes the result for any --workers (default: those, or 10)",
+    )
     add("--profile", metavar="DIR", help="execute on a cluster, through this Snakemake profile, such as slurm")
 
     add = parser.add_argument_group("what may be skipped").add_argument
@@ -50,19 +58,19 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="fail,new,error",
         action="append",
         default=[],
-        help="exit with 1 on any failure, on new failures that flakiness does not explain, or on a test that erred",
+        help="exit with 1 on any failure, on new failures or errors that flakiness does not explain, or on any error",
     )
     add_format_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     from gentv.campaign_api import conduct
-    from gentv.campaigns.summary.words import for_terminal
+    from gentv.campaigns.summary.brief import for_terminal
 
-    _, summary = conduct(**passed_on(args), progress=None if args.quiet else sys.stderr)
-    say(*for_terminal(summary))
-    if summary["stopped"] == "interrupt":
-        raise KeyboardInterrupt
-    if is_failing := bool(summary["fail_on"] and summary["red_for"]):
-        log.warning("The exit code is 1, as --fail-on %s asks.", ",".join(summary["red_for"]))
-    return int(is_failing)
+    def show(summary: dict[str, Any]) -> None:
+        if summary["fail_on"] and summary["red_for"] and summary["stopped"] != "interrupt":
+            log.warning("The exit code is 1, as --fail-on %s asks.", ",".join(summary["red_for"]))
+        say(*for_terminal(summary, args.verbose))
+
+    _, summary = conduct(**passed_on(args, ["verbose"]), progress=None if args.quiet else sys.stderr, show=show)
+    return int(bool(summary["fail_on"] and summary["red_for"]))

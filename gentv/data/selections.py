@@ -1,14 +1,20 @@
 """The tests that a system's file picks out, under `known_failures` and `must_run`."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
+
+import numpy as np
 
 from gentv.data import fields
 from gentv.data.space import InputSpace
 from gentv.errors import GenTVError, about
+from gentv.logic.arrays import Columns, evaluate
 from gentv.logic.conditions import Condition
 from gentv.logic.parsing import parse
+
+Names = Mapping[str, Sequence[int]]
+"""The tests that have each name in a suite."""
 
 
 @dataclass(frozen=True)
@@ -22,6 +28,20 @@ class Selection:
     requirement: str | None = None
     """None for all."""
     reason: str = ""
+
+    def picks(self, tests: Columns, names: Names) -> np.ndarray:
+        mask = np.full(count := len(next(iter(tests.values()))), self.tests is None)
+        mask[[test for name in self.tests or () for test in names.get(name, ())]] = True
+        return mask if self.where is None else mask & evaluate(self.where, tests, count)
+
+
+def reasons_for(known_failures: Sequence[Selection], requirement: str, tests: Columns, names: Names) -> np.ndarray:
+    """For each test, the reason of the first entry that picks it, or ""."""
+    reasons = np.full(len(next(iter(tests.values()))), "", object)
+    for each in reversed(known_failures):
+        if each.requirement in (None, requirement):
+            reasons[each.picks(tests, names)] = each.reason
+    return reasons
 
 
 def read_must_run(given: Any, space: InputSpace) -> tuple[Selection, ...]:

@@ -7,8 +7,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections import deque
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -45,9 +44,20 @@ def find_profile(name: str) -> Path:
 class ClusterExecutor(Executor):
     """`file` declares the system, and every node must see it and the journal under the same paths."""
 
-    def __init__(self, system: System, journal_folder: PathLike, file: PathLike, profile: str) -> None:
+    takes_small_batches = False
+
+    def __init__(
+        self,
+        system: System,
+        journal_folder: PathLike,
+        file: PathLike,
+        profile: str,
+        seconds: float | None = None,
+        workers: int = 1,
+    ) -> None:
         self._profile, root = find_profile(profile), Path(journal_folder).absolute()
-        super().__init__(system, root)
+        super().__init__(system, root, workers=workers, seconds=seconds)
+        self._executed, self._seconds = 0, 0.0
         self._rounds = root.parent / ROUNDS
         self._tickets: dict[str, int | None] = {}
         self._setup = {
@@ -59,7 +69,25 @@ class ClusterExecutor(Executor):
             "seats": self._settings.max_parallel,
         }
 
-    def _execute_all(self, queue: deque[tuple[str, Job]], bar: Progress) -> None:
+    def start(self, jobs: Iterable[tuple]) -> None:
+        """A cluster's jobs are submitted only by `run`."""
+
+    def _execute_all(self, jobs: dict[str, Job], bar: Progress) -> None:
+        if not self._in_time():
+            raise Unfinished
+        began, batch = time.monotonic(), list(jobs.items())[: self._affordable()]
+        self._execute_batch(batch)
+        self._executed, self._seconds = self._executed + len(batch), self._seconds + time.monotonic() - began
+        self._has_finished_one = True
+
+    def _affordable(self) -> int | None:
+        """How many to submit at once: those that take half of the time left, as a batch cannot be stopped."""
+        if self._deadline is None:
+            return None
+        fitting = int((self._deadline - time.monotonic()) / 2 * self._executed / max(self._seconds, 1e-9))
+        return max(self.at_once, min(fitting, 2 * self._executed))
+
+    def _execute_batch(self, queue: list[tuple[str, Job]]) -> None:
         """Errors are counted here, in the order of the jobs, as one machine would count them."""
         patience = self._streaks.patience
         for key, _ in queue:

@@ -3,12 +3,15 @@
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Literal, NamedTuple
 from xml.etree import ElementTree
 
 from gentv.files import PathLike, write_text
 
 _NOT_IN_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
+_DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
+_OUR_START = re.compile(re.escape(_DECLARATION) + r'<testsuites>\n  <testsuite name="[\w-]+\.[\w-]+" tests=')
 
 
 class Case(NamedTuple):
@@ -31,7 +34,13 @@ def write_junit(path: PathLike, suites: Mapping[str, Sequence[Case]]) -> None:
             if case.result != "passed":
                 _add(element, case.result, message=case.message).text = _legal(case.details) or None
     ElementTree.indent(root)
-    write_text(path, f'<?xml version="1.0" encoding="UTF-8"?>\n{ElementTree.tostring(root, encoding="unicode")}\n')
+    write_text(path, f"{_DECLARATION}{ElementTree.tostring(root, encoding='unicode')}\n")
+
+
+def is_our_junit(path: Path) -> bool:
+    """Whether it begins as `write_junit` begins a file."""
+    with path.open(encoding="utf-8", errors="replace") as stream:
+        return bool(_OUR_START.match(stream.read(2000)))
 
 
 def _add(parent: ElementTree.Element, tag: str, **attributes: object) -> ElementTree.Element:

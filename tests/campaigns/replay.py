@@ -4,16 +4,16 @@ import numpy as np
 
 from gentv.campaigns.baseline import Baseline
 from gentv.campaigns.history import History
-from gentv.campaigns.ledger import Execution, Ledger
-from gentv.campaigns.loop import run_campaign
+from gentv.campaigns.ledger import Execution, WritableLedger
+from gentv.campaigns.run import run_suite
 from gentv.campaigns.settings import Settings
+from gentv.campaigns.summary.brief import for_terminal
 from gentv.campaigns.summary.content import summary
 from gentv.campaigns.summary.failures import Failures
-from gentv.campaigns.summary.words import for_terminal
 from gentv.data.requirement import Judgement
 
 
-def campaign(suite, learn, erring=lambda row: False, margin=None, baseline=None, simulate=None, **asked):
+def campaign(suite, learn, erring=lambda row: False, margin=None, baseline=None, simulate=None, known=(), **asked):
     """`simulate` gives the margin of a row's rerun, for a simulator that is flaky, or None for a crash."""
     executed, settings = [], Settings(**asked)
 
@@ -27,10 +27,10 @@ def campaign(suite, learn, erring=lambda row: False, margin=None, baseline=None,
                 judgement = Judgement("error", error="crash")
             yield row, Execution({"r": judgement}, 2.0)
 
-    ledger = Ledger(suite.space, suite.columns, ["r"], execute, settings.budget, settings.maxfail)
-    outcome = run_campaign(ledger, lambda *given, max_missed: learn(*given), settings, baseline)
+    ledger = WritableLedger(suite.space, suite.columns, ["r"], settings.budget, known)
+    result = run_suite(ledger, execute, lambda *given, max_missed: learn(*given), settings, baseline)
     assert len(executed) == len(set(executed)) <= (settings.budget or np.inf)
-    return outcome
+    return result
 
 
 def executed_once(margins, has_margins=True):
@@ -39,10 +39,10 @@ def executed_once(margins, has_margins=True):
     return Baseline("old", {"r": History.of_single_runs(verdicts, given, np.ones(len(margins), bool))})
 
 
-def summary_of(outcome, **asked):
-    failures = Failures(outcome, "t{}".format, "run {}".format)
-    return summary(outcome, "square", Settings(**asked), failures, np.ones(len(outcome.ledger), int))
+def summary_of(result):
+    failures = Failures(result, "t{}".format, "run {}".format)
+    return summary(result, "square", failures, np.ones(len(result.ledger), int))
 
 
 def told(summary):
-    return "\n".join(for_terminal(summary))
+    return "\n".join(for_terminal(summary, verbose=True))

@@ -19,7 +19,8 @@ from gentv.campaigns.audit import (
     stages,
     without,
 )
-from gentv.campaigns.ledger import Execution, Ledger
+from gentv.campaigns.ledger import Execution, WritableLedger
+from gentv.campaigns.loop import Loop
 from gentv.campaigns.settings import Settings
 from gentv.campaigns.spot_check import audit, refuted
 from gentv.data.requirement import Judgement
@@ -147,13 +148,20 @@ def test_results_that_come_after_the_audit_are_taken_off_its_intervals():
     assert (after.skipped, after.left, after.interval) == (800, (0, 27), pytest.approx((6 / 800, 96 / 800)))
 
 
-def ledger_of(suite, erring=lambda row: False):
+def audited(suite, validators, seed=0, erring=lambda row: False):
+    """The ledger, the findings and the sample."""
+
     def execute(rows, _):
         for row in rows:
             verdict = "error" if erring(row) else "fail" if suite.failed[row] else "pass"
             yield row, Execution({"r": Judgement(verdict)})
 
-    return Ledger(suite.space, suite.columns, ["r"], execute)
+    def strategy(known):
+        found.extend((yield from audit(known, validators, USUAL, 1, np.random.default_rng(seed))))
+
+    found = [WritableLedger(suite.space, suite.columns, ["r"])]
+    Loop(found[0], execute).follow(strategy)
+    return found
 
 
 def test_the_sample_is_random_however_the_suite_is_ordered():
@@ -161,7 +169,7 @@ def test_the_sample_is_random_however_the_suite_is_ordered():
     suite, drawn = suite.take(np.argsort(suite.columns["x"])), []
     for seed in range(4):
         validators = {"r": stating(suite, passes="x >= 0")}
-        findings, sample = audit(ledger_of(suite), validators, USUAL, 1, np.random.default_rng(seed))
+        _, findings, sample = audited(suite, validators, seed)
         assert (findings["r"].wrong, findings["r"].convincing) == (suite.failed[sample].sum(), False)
         drawn += sample.tolist()
     assert len(set(drawn)) > 0.85 * len(drawn)
@@ -170,11 +178,8 @@ def test_the_sample_is_random_however_the_suite_is_ordered():
 
 def test_a_wrong_failure_is_no_missed_one_and_an_error_is_not_audited():
     suite = sampled(beyond(0.7), 1000)
-    validators, ledger = (
-        {"r": stating(suite, passes="x < 0.5", fails="x >= 0.5")},
-        ledger_of(suite, lambda row: row < 99),
-    )
-    findings, sample = audit(ledger, validators, USUAL, 1, np.random.default_rng(0))
+    validators = {"r": stating(suite, passes="x < 0.5", fails="x >= 0.5")}
+    ledger, findings, sample = audited(suite, validators, erring=lambda row: row < 99)
     x = suite.columns["x"][sample[sample >= 99]]
     assert (findings["r"].audited, findings["r"].wrong) == (len(x), ((x >= 0.5) & (x <= 0.7)).sum())
     assert (findings["r"].missed, findings["r"].skipped) == (0, 1000 - len(sample))
@@ -183,8 +188,8 @@ def test_a_wrong_failure_is_no_missed_one_and_an_error_is_not_audited():
 
 def test_a_wrong_pass_is_a_missed_failure_among_the_tests_called_passing():
     suite = sampled(beyond(0.4), 1000)
-    validators, ledger = {"r": stating(suite, passes="x < 0.6", fails="x >= 0.6")}, ledger_of(suite)
-    findings, sample = audit(ledger, validators, USUAL, 1, np.random.default_rng(0))
+    validators = {"r": stating(suite, passes="x < 0.6", fails="x >= 0.6")}
+    ledger, findings, sample = audited(suite, validators)
     passing, failed = suite.columns["x"] < 0.6, suite.failed
     missed, rest = (passing & failed)[sample].sum(), passing[ledger.pending].sum()
     expected = Counts(
@@ -198,7 +203,7 @@ def test_a_wrong_pass_is_a_missed_failure_among_the_tests_called_passing():
 def test_the_failures_that_are_predicted_make_a_large_audit_smaller():
     suite = sampled(beyond(0.98), 5000)
     validators = {"r": stating(suite, passes="x <= 0.98", fails="x > 0.98")}
-    sample = audit(ledger_of(suite), validators, USUAL, 1, np.random.default_rng(0))[1]
+    sample = audited(suite, validators)[2]
     assert len(sample) == round(5000 * 4 / (0.9 * suite.failed.sum()))
 
 

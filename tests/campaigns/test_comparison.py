@@ -6,17 +6,20 @@ import numpy as np
 import pytest
 
 from gentv.campaigns.baseline import Baseline
+from gentv.campaigns.conclusion import conclude
+from gentv.campaigns.current_validators import Validators
 from gentv.campaigns.gate import comparison
 from gentv.campaigns.gate.comparison import Comparer
 from gentv.campaigns.gate.evidence import Evidence
 from gentv.campaigns.gate.watch import Watch
-from gentv.campaigns.ledger import Execution, Ledger
-from gentv.campaigns.outcome import Outcome
+from gentv.campaigns.ledger import Execution, WritableLedger
+from gentv.campaigns.settings import Settings
 from gentv.data.requirement import Judgement
 from tests.campaigns.histories import night
-from tests.known_truth import SQUARE, beyond, sampled, stating
+from tests.known_truth import SQUARE, beyond, insisting, sampled
 
 POINTS = SimpleNamespace(points=np.zeros((4, 1)))
+NONE = np.zeros(4, bool)
 BEFORE = [0.5, 0.6], [-0.5], [0.3], [0.2]
 TONIGHT = [-0.4], [0.4], [-0.1], [0.1]
 
@@ -26,7 +29,7 @@ def given(monkeypatch):
     def give(breaking=1, mending=1, scope="tests", moved=(0, 1), neighbours=0.1):
         def weigh(*arguments):
             odds = breaking if arguments[-1] > 0 else mending
-            return Evidence(np.log(odds), scope, np.isin(np.arange(4), moved), np.full(4, 0.1))
+            return Evidence(np.log(odds), scope, np.isin(np.arange(4), moved), np.full(4, 0.1), np.ones(4))
 
         monkeypatch.setattr(comparison, "weigh", weigh)
         monkeypatch.setattr(Comparer, "_neighbours", np.broadcast_to(neighbours, 4))
@@ -36,7 +39,7 @@ def given(monkeypatch):
 
 
 def compared(before=BEFORE, tonight=TONIGHT, **more):
-    return Comparer(night(*before), np.zeros(4, bool), POINTS, 0.02).compare(night(*tonight), **more)
+    return Comparer(night(*before), NONE, NONE, POINTS, 0.02).compare(night(*tonight), **more)
 
 
 @pytest.mark.parametrize(
@@ -82,12 +85,18 @@ def test_without_chance_a_skipped_test_is_new_if_it_was_safe_or_others_broke_too
     assert found.unsettled.tolist() == [each == [-1] and not new for each, new in zip(tonight, changes, strict=True)]
 
 
-def watched(names):
-    ledger = Ledger(SQUARE, dict.fromkeys("xy", np.zeros(4)), names, None)
+def watched(names, redefined=()):
+    ledger = WritableLedger(SQUARE, dict.fromkeys("xy", np.zeros(4)), names)
     for row, (margin,) in enumerate(TONIGHT):
         ledger.record(row, Execution(dict.fromkeys(names, Judgement("fail" if margin < 0 else "pass", margin))), "")
-    baseline = Baseline("old", dict.fromkeys(names, night(*BEFORE)))
-    return Outcome(ledger, {}, baseline=baseline, watch=Watch(ledger, baseline, POINTS))
+    baseline = Baseline("old", dict.fromkeys(names, night(*BEFORE)), redefined=redefined)
+    return SimpleNamespace(ledger=ledger, baseline=baseline, watch=Watch(ledger, baseline, POINTS))
+
+
+def histories(watched):
+    validators, strategy = Validators(watched.ledger, None, Settings()), SimpleNamespace(chooser=None, night=watched)
+    result = conclude(watched.ledger, Settings(), validators, "interrupt", strategy)
+    return result.requirements["a"].history
 
 
 @pytest.mark.parametrize(("names", "is_red"), [("a", True), ("ab", False)])
@@ -98,9 +107,9 @@ def test_the_requirements_share_the_aim(given, names, is_red):
 
 def test_only_a_test_that_has_moved_starts_its_count_anew(given):
     given(breaking=99, moved=[0])
-    outcome = watched("a")
-    assert (outcome.history("a").passes.tolist(), outcome.history("a").fails.tolist()) == ([0, 1, 1, 2], [1, 1, 1, 0])
-    assert outcome.history("a", hand_on=False).counts.tolist() == [1] * 4
+    history = histories(watched("a"))
+    assert (history.passes.tolist(), history.fails.tolist()) == ([0, 1, 1, 2], [1, 1, 1, 0])
+    assert histories(watched("a", redefined="a")).counts.tolist() == [1] * 4
 
 
 @pytest.mark.parametrize(
@@ -121,7 +130,7 @@ def test_one_changed_verdict_is_proof_only_if_no_night_has_seen_flakiness(given,
 
 def test_a_failing_test_that_was_added_is_red_at_any_odds(given):
     given()
-    comparer = Comparer(night("", *BEFORE[1:3], [0.5, 0.6]), np.arange(4) == 0, POINTS, 0.02)
+    comparer = Comparer(night("", *BEFORE[1:3], [0.5, 0.6]), np.arange(4) == 0, NONE, POINTS, 0.02)
     found = comparer.compare(night([-0.4], "", "", ""))
     assert (found.changes[0], found.is_red, found.odds) == ("new failure", True, 1)
 
@@ -129,10 +138,12 @@ def test_a_failing_test_that_was_added_is_red_at_any_odds(given):
 @pytest.mark.parametrize(("audits", "skipped"), [({}, "inconclusive"), ({"r": "convincing"}, "fail")])
 def test_a_verdict_is_the_executed_one_and_is_predicted_only_after_an_audit(audits, skipped):
     suite = sampled(beyond(0), 5)
-    ledger = Ledger(SQUARE, suite.columns, ["r"], None)
+    ledger = WritableLedger(SQUARE, suite.columns, ["r"])
     for row, verdict in enumerate(("pass", "fail", "error")):
         ledger.record(row, Execution({"r": Judgement(verdict)}), "")
     ledger.deferred[4] = True
-    outcome = Outcome(ledger, {"r": stating(suite, fails="x >= 0")}, audits)
-    assert outcome.verdicts("r").tolist() == ["pass", "fail", "error", skipped, "inconclusive"]
-    assert outcome.history("r").verdicts.tolist() == ["pass", "fail", "", "fail" * bool(audits), ""]
+    validators = Validators(ledger, lambda *given, max_missed: insisting(fails="x >= 0")(*given), Settings())
+    validators.relearn()
+    result = conclude(ledger, Settings(), validators, None, audits=audits)
+    assert result.requirements["r"].verdicts.tolist() == ["pass", "fail", "error", skipped, "inconclusive"]
+    assert result.requirements["r"].history.verdicts.tolist() == ["pass", "fail", "", "fail" * bool(audits), ""]

@@ -3,7 +3,7 @@ import re
 import numpy as np
 
 from gentv.campaigns.description import described
-from gentv.campaigns.ledger import Ledger
+from gentv.campaigns.ledger import WritableLedger
 from gentv.data.adaptive_random import random_tests
 from gentv.data.declaration import read_space
 from tests.known_truth import stating
@@ -18,7 +18,7 @@ def conditions(these, learned=None):
     def learn(runs, thetas, seed):
         return {0.9: stating(runs, fails=learned)} if learned else {}
 
-    found = described(Ledger(SPACE, TESTS, ["r"], None), these, ~these, learn, 0)
+    found = described(WritableLedger(SPACE, TESTS, ["r"]), these, ~these, learn, 0)
     return [str(each.condition) for each in found]
 
 

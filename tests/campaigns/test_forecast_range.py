@@ -3,8 +3,9 @@ import pytest
 from scipy.special import expit
 
 from gentv.campaigns.audit import Counts, finding, size_to_halve
+from gentv.campaigns.result import Forecasts
 from gentv.campaigns.settings import Settings
-from gentv.campaigns.summary.forecast_range import Forecasts, failures_among
+from gentv.campaigns.summary.forecast_range import failures_among
 
 
 @pytest.mark.parametrize("centre", [-6, -3, 0])
@@ -55,3 +56,8 @@ def test_the_audit_that_is_advised_does_halve_the_bound():
 
     size = size_to_halve(bound(50), 1950)
     assert bound(size).left[1] <= bound(50).left[1] / 2 < bound(size - 1).left[1]
+
+
+def test_isolated_failures_among_the_safe_tests_widen_the_range_however_sure_the_forecast_is():
+    sure = Forecasts(np.full(600, 1e-6), np.full(100, 0.1), np.arange(100) % 10 == 5)
+    assert failures_among(sure, 200).high < 12 < failures_among(sure._replace(isolated=2, safe=100), 200).high

@@ -1,12 +1,15 @@
+from dataclasses import replace
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from scipy.special import ndtr
 
-from gentv.campaigns import loop
 from gentv.campaigns.baseline import Baseline
 from gentv.campaigns.choosing.forecast import Forecaster
 from gentv.campaigns.choosing.regressions import RegressionSearch
-from gentv.campaigns.gate.margins import evened, quietening
+from gentv.campaigns.gate.margins import evened, jumped, quietening
+from gentv.campaigns.gate.watch import Watch
 from gentv.campaigns.summary.verdicts import reasons
 from gentv.data.runs import Runs
 from tests.campaigns.replay import campaign, executed_once, summary_of, told
@@ -31,14 +34,16 @@ def night(means=MEANS, noise=NOISE, seed=0, after=None, shown=float, **asked):
     rng = np.random.default_rng(seed)
     asked = {"mode": "all"} | asked
     if after is not None:
-        asked["baseline"] = after if isinstance(after, Baseline) else Baseline("old", {"r": after.history("r")})
+        asked["baseline"] = (
+            after if isinstance(after, Baseline) else Baseline("old", {"r": after.requirements["r"].history})
+        )
     return campaign(
         SUITE, insisting(passes="x < 0.7"), simulate=lambda row, _: shown(means[row] + noise * rng.normal()), **asked
     )
 
 
-def named(outcome, change="new failure"):
-    return np.flatnonzero(outcome.comparisons["r"].changes == change).tolist()
+def named(result, change="new failure"):
+    return np.flatnonzero(result.comparisons["r"].changes == change).tolist()
 
 
 def broken(rows, means=MEANS, margin=-0.5):
@@ -73,84 +78,84 @@ def test_glitches_that_were_rerun_for_looking_odd_do_not_pass_for_the_noise():
 
 
 def test_a_budget_that_covers_every_test_is_not_reported_as_spent_for_want_of_reruns():
-    outcome = night(budget=301)
-    assert (outcome.stopped, outcome.ledger.spent) == (None, 301)
+    result = night(budget=301)
+    assert (result.stopped, result.ledger.spent) == (None, 301)
 
 
 @pytest.mark.parametrize("shown", [float, np.sign])
 @pytest.mark.parametrize("row", [SAFEST, CLOSEST])
 def test_on_a_deterministic_simulator_one_new_failure_is_red_and_nothing_may_be_flaky(shown, row):
-    outcome = night(broken([row]), 0, after=night(noise=0, shown=shown), shown=shown)
-    assert (named(outcome), outcome.comparisons["r"].is_red) == ([row], True)
-    assert "be flaky" not in (text := told(summary_of(outcome)))
-    assert text.startswith("Red: 1 new failure.\nThe simulator is deterministic")
-    assert len(outcome.ledger.reruns[row]) == (1 if shown is float else 8)
+    result = night(broken([row]), 0, after=night(noise=0, shown=shown), shown=shown)
+    assert (named(result), result.comparisons["r"].is_red) == ([row], True)
+    assert "be flaky" not in (text := told(summary_of(result)))
+    assert text.startswith("Red: 1 new failure in 300 tests. All were executed.\nThe simulator is deterministic")
+    assert len(result.ledger.reruns[row]) == (1 if shown is float else 8)
 
 
 def test_a_failure_that_the_baseline_skipped_is_new_only_if_its_neighbours_passed():
-    old = night(noise=0).history("r")
+    old = night(noise=0).requirements["r"].history
     close = np.flatnonzero((MEANS > 0) & (MEANS < 0.03))[0]
     old.passes[[SAFEST, close]], old.means[[SAFEST, close]], old.reruns[0] = 0, np.nan, 9
     baseline = Baseline("old", {"r": old.take(slice(None))})
     assert named(night(broken([SAFEST]), 0, after=baseline)) == [SAFEST]
-    outcome = night(broken([close]), 0, after=baseline)
-    assert (named(outcome), named(outcome, "flaky"), outcome.comparisons["r"].is_red) == ([], [], False)
-    assert "1 failure may be older: the baseline never executed it" in told(summary_of(outcome))
+    result = night(broken([close]), 0, after=baseline)
+    assert (named(result), named(result, "flaky"), result.comparisons["r"].is_red) == ([], [], False)
+    assert "1 failure may be older: the baseline never executed it" in told(summary_of(result))
 
 
 @pytest.mark.parametrize("shown", [float, np.sign])
 def test_nights_without_a_change_are_green_and_the_history_grows(shown):
-    outcome, flaky = night(shown=shown), 0
+    result, flaky = night(shown=shown), 0
     for seed in range(1, 6):
-        outcome = night(seed=seed, after=outcome, shown=shown, mode="skip", budget=80)
-        assert (outcome.comparisons["r"].is_red, named(outcome), named(outcome, "fixed")) == (False, [], [])
-        assert outcome.ledger.spent == 80
-        flaky += len(named(outcome, "flaky"))
+        result = night(seed=seed, after=result, shown=shown, mode="skip", budget=80)
+        assert (result.comparisons["r"].is_red, named(result), named(result, "fixed")) == (False, [], [])
+        assert result.ledger.spent == 80
+        flaky += len(named(result, "flaky"))
     assert flaky > 10
-    assert outcome.history("r").counts[abs(MEANS) < NOISE].mean() > 3
+    assert result.requirements["r"].history.counts[abs(MEANS) < NOISE].mean() > 3
 
 
 def test_flaky_tests_near_the_limit_do_not_keep_a_quiet_night_from_searching_the_rest():
     executed = ~night(seed=1, after=night(), mode="skip", budget=60).ledger.pending
-    assert (MEANS[executed] > 3 * NOISE).mean() > 0.55
+    assert (MEANS[executed] > 3 * NOISE).mean() > 0.45
 
 
 def test_a_lucky_pass_in_a_released_baseline_is_flaky_and_the_summary_says_what_would_settle_it():
     old = MEANS + NOISE * np.random.default_rng(5).normal(size=300)
     old[lucky := np.argmin(abs(MEANS + 2.2 * NOISE))] = 0.01
-    outcome = night(after=executed_once(old))
-    assert (outcome.comparisons["r"].is_red, outcome.comparisons["r"].changes[lucky]) == (False, "flaky")
-    text = told(summary_of(outcome))
-    assert text.startswith("Green: no new failure was shown.")
+    result = night(after=executed_once(old))
+    assert (result.comparisons["r"].is_red, result.comparisons["r"].changes[lucky]) == (False, "flaky")
+    text = told(summary_of(result))
+    assert text.startswith("Green: no new failure was found in 300 tests.")
     assert "gentv run with --times 20 on the old version" in text
     assert "at most 1 in 50 nights" in text
 
 
 @pytest.mark.parametrize(("margin", "is_in_doubt"), [(-0.01, False), (-0.03, True)])
 def test_a_failure_that_repeats_the_baselines_is_not_said_to_be_perhaps_new(margin, is_in_doubt):
-    old, rng = night().history("r"), np.random.default_rng(1)
+    old, rng = night().requirements["r"].history, np.random.default_rng(1)
     old.verdicts[CLOSEST], old.margins[CLOSEST], old.passes[CLOSEST], old.fails[CLOSEST] = "fail", -0.01, 1, 1
-    outcome = campaign(
+    result = campaign(
         SUITE,
         insisting(),
         simulate=lambda row, _: margin if row == CLOSEST else MEANS[row] + NOISE * rng.normal(),
         baseline=Baseline("old", {"r": old.take(slice(None))}),
         mode="all",
     )
-    assert outcome.comparisons["r"].unsettled[CLOSEST]
-    assert ("to settle whether it is new" in reasons(outcome)[CLOSEST]) == is_in_doubt
-    assert "Flakiness, counting the earlier nights too" in told(summary_of(outcome))
+    assert result.comparisons["r"].unsettled[CLOSEST]
+    assert ("to settle whether it is new" in reasons(result)[CLOSEST]) == is_in_doubt
+    assert "Flakiness, counting the earlier nights too" in told(summary_of(result))
 
 
 @pytest.mark.parametrize("shown", [float, np.sign])
 def test_a_retuning_is_red_and_only_tests_that_fail_far_more_often_are_named(shown):
-    outcome = night(MEANS - 0.2, seed=1, after=night(shown=shown), shown=shown)
-    found, new = outcome.comparisons["r"], named(outcome)
+    result = night(MEANS - 0.2, seed=1, after=night(shown=shown), shown=shown)
+    found, new = result.comparisons["r"], named(result)
     assert found.is_red
     assert (found.changes[(MEANS > 2 * NOISE) & (MEANS < 0.2 - 2 * NOISE)] == "new failure").mean() > 0.75
     assert MEANS[new].min() > -0.5 * NOISE
     # The history follows, so the same failures are not new again.
-    assert not night(MEANS - 0.2, seed=2, after=outcome, shown=shown).comparisons["r"].is_red
+    assert not night(MEANS - 0.2, seed=2, after=result, shown=shown).comparisons["r"].is_red
 
 
 def test_under_loud_noise_the_margins_show_a_retuning():
@@ -171,19 +176,19 @@ def test_noise_that_grows_towards_the_limit_is_evened_out():
 
 def test_a_broken_corner_is_found_as_a_region():
     corner = np.flatnonzero((X < 0.3) & (Y > 0.8))
-    outcome = night(broken(corner), seed=1, after=night(shown=np.sign), shown=np.sign)
-    assert (outcome.comparisons["r"].is_red, outcome.comparisons["r"].scope) == (True, "region")
-    assert set(corner) == set(named(outcome))
+    result = night(broken(corner), seed=1, after=night(shown=np.sign), shown=np.sign)
+    assert (result.comparisons["r"].is_red, result.comparisons["r"].scope) == (True, "region")
+    assert set(corner) == set(named(result))
 
 
 def test_one_test_that_breaks_on_a_flaky_simulator_is_rerun_until_it_is_red():
-    outcome = night(broken([SAFEST]), seed=1, after=night())
-    assert named(outcome) == [SAFEST]
-    assert "times better than flakiness does" in told(summary_of(outcome))
+    result = night(broken([SAFEST]), seed=1, after=night())
+    assert named(result) == [SAFEST]
+    assert "1 margin has fallen far beyond the noise" in told(summary_of(result))
 
 
 def test_a_test_that_was_skipped_on_monday_and_flaky_on_tuesday_is_new_when_it_breaks_on_wednesday():
-    monday = night().history("r")
+    monday = night().requirements["r"].history
     monday.passes[CLOSEST], monday.fails[CLOSEST], monday.verdicts[CLOSEST] = 0, 0, "pass"
     monday.means[CLOSEST], results, rng = np.nan, iter([-0.02, 0.03, 0.02, 0.01] * 5), np.random.default_rng(1)
     tuesday = campaign(
@@ -198,45 +203,47 @@ def test_a_test_that_was_skipped_on_monday_and_flaky_on_tuesday_is_new_when_it_b
 
 
 def test_mended_tests_are_fixed_and_leave_the_night_green():
-    outcome = night(np.where(MEANS < -0.1, 0.5, MEANS), seed=1, after=night())
-    assert not outcome.comparisons["r"].is_red
-    assert set(named(outcome, "fixed")) >= set(np.flatnonzero(MEANS < -0.13))
-    assert not outcome.history("r").failing[MEANS < -0.13].any()
+    result = night(np.where(MEANS < -0.1, 0.5, MEANS), seed=1, after=night())
+    assert not result.comparisons["r"].is_red
+    assert set(named(result, "fixed")) >= set(np.flatnonzero(MEANS < -0.13))
+    assert not result.requirements["r"].history.failing[MEANS < -0.13].any()
 
 
 def test_a_failing_test_that_is_new_to_the_suite_is_a_new_failure():
-    worst, old = X.argmax(), night().history("r")
+    worst, old = X.argmax(), night().requirements["r"].history
     old.fails[worst], old.verdicts[worst] = 0, ""
-    outcome = night(seed=1, after=Baseline("old", {"r": old.take(slice(None))}, np.arange(300) != worst))
-    assert named(outcome) == [worst]
-    assert "1 test that fails is not in the baseline" in told(summary_of(outcome))
+    result = night(seed=1, after=Baseline("old", {"r": old.take(slice(None))}, np.arange(300) != worst))
+    assert named(result) == [worst]
+    assert "1 test that fails is not in the baseline" in told(summary_of(result))
 
 
 def test_a_changed_verdict_is_never_predicted(monkeypatch):
     old = np.where(X < 0.1, -1.0, MEANS)
-    monkeypatch.setattr(loop, "_SEARCHED_FOR_CHANGES", 0.01)
-    outcome = night(noise=0, after=executed_once(old), mode="skip")
-    assert outcome.predicted.sum() > 20
-    assert named(outcome, "fixed") == np.flatnonzero(X < 0.1).tolist()
+    monkeypatch.setattr("gentv.campaigns.gate.night._SEARCHED_FOR_CHANGES", 0.01)
+    result = night(noise=0, after=executed_once(old), mode="skip")
+    assert result.predicted.sum() > 20
+    assert named(result, "fixed") == np.flatnonzero(X < 0.1).tolist()
 
 
 def test_a_test_that_erred_on_an_earlier_night_is_never_predicted():
     def erring_night(row, before, **asked):
-        baseline = before and Baseline("old", {"r": before.history("r")})
+        baseline = before and Baseline("old", {"r": before.requirements["r"].history})
         return campaign(SUITE, insisting(passes="x < 0.8"), row.__eq__, MEANS, baseline, **asked)
 
     row = int(np.flatnonzero(erring_night(-1, erring_night(-1, None, mode="all")).predicted)[0])
     tuesday = erring_night(row, erring_night(row, None, mode="all"), budget=5)
     assert tuesday.ledger.pending[row]
     wednesday = erring_night(row, tuesday)
-    assert (wednesday.verdicts("r")[row], wednesday.predicted.any()) == ("error", True)
-    assert not erring_night(-1, wednesday).history("r").erred.any()
+    assert (wednesday.requirements["r"].verdicts[row], wednesday.predicted.any()) == ("error", True)
+    assert not erring_night(-1, wednesday).requirements["r"].history.erred.any()
 
 
-def test_the_search_for_changes_puts_tests_that_err_last():
+def test_tests_that_err_get_their_turn_and_no_part_of_the_search_for_changes():
     erring = Y < 0.3
-    outcome = campaign(SUITE, insisting(), erring.__getitem__, MEANS, executed_once(MEANS), budget=120)
-    assert erring[list(outcome.ledger.executions)[40:]].mean() < 0.1
+    result = campaign(SUITE, insisting(), erring.__getitem__, MEANS, executed_once(MEANS), budget=120)
+    later = list(result.ledger.reasons.items())[40:]
+    searched, due = ([row for row, why in later if why == each] for each in ("baseline", "longest waiting"))
+    assert erring[searched].mean() < 0.1 < erring[due].mean()
 
 
 def test_a_search_for_changes_gives_no_forecast_as_it_passes_over_the_old_failures():
@@ -250,10 +257,10 @@ def test_a_search_for_changes_gives_no_forecast_as_it_passes_over_the_old_failur
 def test_with_a_baseline_maxfail_counts_only_new_failures_that_were_rerun(noise, mode):
     monday = night(noise=noise)
     assert night(noise=noise, seed=1, after=monday, mode=mode, maxfail=1).stopped is None
-    outcome = night(MEANS - 0.3, noise, seed=1, after=monday, mode=mode, maxfail=2)
-    assert (outcome.stopped, outcome.comparisons["r"].is_red) == ("maxfail", True)
-    assert len(set(named(outcome)) & set(outcome.ledger.reruns)) >= 2
-    assert outcome.ledger.pending.sum() > 200
+    result = night(MEANS - 0.3, noise, seed=1, after=monday, mode=mode, maxfail=2)
+    assert (result.stopped, result.comparisons["r"].is_red) == ("maxfail", True)
+    assert len(set(named(result)) & set(result.ledger.reruns)) >= 2
+    assert result.ledger.pending.sum() > 200
 
 
 @pytest.mark.parametrize(("crashes", "kind"), [(2, "flaky"), (999, "unmeasured")])
@@ -272,16 +279,56 @@ def test_a_rerun_that_crashes_is_not_taken_for_a_simulator_without_reruns(crashe
 
 def test_a_change_that_makes_safe_tests_flaky_is_red_although_each_passes_when_rerun():
     erratic = set(np.flatnonzero(MEANS > 0.2)[::4].tolist())
-    outcome = campaign(
+    result = campaign(
         SUITE,
         insisting(),
-        simulate=lambda row, rerun: -0.5 if row in erratic and not rerun else MEANS[row],
-        baseline=Baseline("old", {"r": night(noise=0).history("r")}),
+        simulate=lambda row, rerun: -1 if row in erratic and not rerun else np.sign(MEANS[row]),
+        baseline=Baseline("old", {"r": night(noise=0, shown=np.sign).requirements["r"].history}),
         mode="all",
     )
-    assert told(summary_of(outcome)).startswith("Red: more tests fail than flakiness explains.")
+    assert told(summary_of(result)).startswith("Red: more of the 300 tests fail than flakiness explains.")
 
 
 def test_a_green_answer_owns_up_to_a_failure_in_a_rerun():
-    outcome = campaign(SUITE, insisting(), simulate=lambda row, rerun: 1 + X[row] - 3 * rerun, mode="all")
-    assert "Besides, 6 tests passed at first and failed when rerun." in told(summary_of(outcome))
+    result = campaign(SUITE, insisting(), simulate=lambda row, rerun: 1 + X[row] - 3 * rerun, mode="all")
+    assert "6 tests passed at first and failed when rerun." in told(summary_of(result))
+
+
+@pytest.mark.parametrize("tuesday", [(-0.02, 0.03, 0.01), (-0.02, -0.01, -0.03)])
+def test_a_margin_that_jumps_far_past_the_noise_counts_whatever_the_tests_past(tuesday):
+    old = night().requirements["r"].history.take(np.arange(300))
+    old.passes[CLOSEST], old.fails[CLOSEST] = sum(each > 0 for each in tuesday), sum(each < 0 for each in tuesday)
+    old.means[CLOSEST] = np.mean(tuesday)
+    result = night(broken([CLOSEST], margin=-5.5), seed=2, after=Baseline("old", {"r": old}), mode="skip", budget=80)
+    assert (named(result), result.comparisons["r"].is_red) == ([CLOSEST], True)
+
+
+def test_where_failing_is_a_cliff_a_lucky_pass_that_now_fails_has_not_jumped():
+    def cliff(margin):
+        return margin if margin > 0 else -9 + margin
+
+    lucky = np.argmin(abs(MEANS + 2.5 * NOISE))
+    old = night(shown=cliff).requirements["r"].history.take(np.arange(300))
+    old.passes[lucky], old.fails[lucky], old.means[lucky], old.spreads[:] = 2, 0, 0.01, old.spreads.clip(max=NOISE)
+    tonight = replace(old, passes=0 * old.passes, fails=4 * (np.arange(300) == lucky), means=np.full(300, -9.0))
+    assert not jumped(old, tonight, old.means, 1).any()
+    assert jumped(replace(old, means=np.where(old.means < 0, old.means + 9, old.means)), tonight, old.means, 1)[lucky]
+
+
+@pytest.mark.parametrize("shown", [float, np.sign])
+def test_one_test_that_always_failed_and_is_mended_is_fixed(shown):
+    old = night(broken([SAFEST]), shown=shown).requirements["r"].history.take(np.arange(300))
+    old.fails[SAFEST] = 6
+    assert named(night(seed=1, after=Baseline("old", {"r": old}), shown=shown), "fixed") == [SAFEST]
+
+
+def test_a_race_on_top_of_the_old_noise_is_red():
+    rng = np.random.default_rng(3)
+    result = night(seed=1, after=night(), shown=lambda margin: -0.9 if rng.random() < 0.1 else margin)
+    assert result.comparisons["r"].is_red
+
+
+def test_a_night_is_red_as_soon_as_one_requirement_is():
+    watch = Watch.__new__(Watch)
+    watch.comparisons = lambda: {"a": SimpleNamespace(is_red=True), "b": SimpleNamespace(is_red=False)}
+    assert watch.is_red

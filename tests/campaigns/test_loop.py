@@ -5,9 +5,15 @@ from gentv.campaigns import spot_check
 from gentv.campaigns.audit import stages
 from gentv.campaigns.choosing.chooser import Chooser
 from gentv.campaigns.choosing.forecast import Forecaster
+from gentv.campaigns.ledger import Execution, WritableLedger
+from gentv.campaigns.run import run_suite
+from gentv.campaigns.settings import Settings
 from gentv.campaigns.summary import words
 from gentv.data.declaration import read_space
+from gentv.data.requirement import Judgement
 from gentv.data.runs import Runs
+from gentv.data.selections import Selection
+from gentv.logic.parsing import parse
 from tests.campaigns.replay import campaign, summary_of, told
 from tests.known_truth import beyond, insisting, sampled
 
@@ -24,30 +30,30 @@ def believing(monkeypatch):
     return believe
 
 
-def wrong_share(outcome, suite):
-    return ((outcome.verdicts("r") == "fail") != suite.failed)[outcome.predicted].mean()
+def wrong_share(result, suite):
+    return ((result.requirements["r"].verdicts == "fail") != suite.failed)[result.predicted].mean()
 
 
-def missed(outcome, suite):
-    return int((outcome.verdicts("r") == "pass")[suite.failed].sum())
+def missed(result, suite):
+    return int((result.requirements["r"].verdicts == "pass")[suite.failed].sum())
 
 
 def test_what_is_decided_is_skipped_and_the_rest_executed():
     suite = sampled(beyond(0.5), 1000)
-    outcome = campaign(suite, insisting(passes="x < 0.45", fails="x > 0.55"))
-    assert (outcome.verdicts("r") == np.where(suite.failed, "fail", "pass")).all()
-    assert not outcome.ledger.pending[abs(suite.columns["x"] - 0.5) < 0.05].any()
-    summary = summary_of(outcome)
+    result = campaign(suite, insisting(passes="x < 0.45", fails="x > 0.55"))
+    assert (result.requirements["r"].verdicts == np.where(suite.failed, "fail", "pass")).all()
+    assert not result.ledger.pending[abs(suite.columns["x"] - 0.5) < 0.05].any()
+    summary = summary_of(result)
     assert summary["saved"] > 0.7
-    assert (summary["seconds_spent"], summary["seconds_saved"]) == (2 * outcome.ledger.spent, 2 * summary["predicted"])
+    assert (summary["seconds_spent"], summary["seconds_saved"]) == (2 * result.ledger.spent, 2 * summary["predicted"])
     assert not words.warnings(summary)
 
 
 def test_rare_failures_are_executed_although_an_assertion_calls_them_passing():
     suite = sampled(lambda x, y: (x > 0.8) & (y > 0.8), 1000)
-    outcome = campaign(suite, insisting(passes="x >= 0"))
-    assert missed(outcome, suite) == 0
-    summary = summary_of(outcome)
+    result = campaign(suite, insisting(passes="x >= 0"))
+    assert missed(result, suite) == 0
+    summary = summary_of(result)
     assert summary["saved"] > 0.45
     order = np.array(summary["order"]["tests"])
     assert set(order[np.array(summary["requirements"]["r"]["failures_at"]) - 1]) == set(np.flatnonzero(suite.failed))
@@ -56,17 +62,17 @@ def test_rare_failures_are_executed_although_an_assertion_calls_them_passing():
 
 def test_a_refuted_assertion_is_withdrawn_for_good_and_its_tests_are_executed(believing):
     suite = believing(sampled(beyond(0.5), 1500), lambda x, y: (x > 0.5) & (x <= 0.8))
-    outcome = campaign(suite, insisting(passes=["x < 0.5", "x > 0.8"], fails="x > 0.5 and x <= 0.8"))
-    assert list(map(str, outcome.validators.withdrawn["r"])) == ["x > 0.8 ⇒ pass"]
-    assert len(outcome.validators["r"].assertions) == 2
-    assert outcome.predicted.mean() > 0.4
-    assert wrong_share(outcome, suite) == 0
+    result = campaign(suite, insisting(passes=["x < 0.5", "x > 0.8"], fails="x > 0.5 and x <= 0.8"))
+    assert list(map(str, result.requirements["r"].withdrawn)) == ["x > 0.8 ⇒ pass"]
+    assert len(result.requirements["r"].validator.assertions) == 2
+    assert result.predicted.mean() > 0.4
+    assert wrong_share(result, suite) == 0
 
 
 def test_nothing_is_skipped_on_a_validator_that_is_no_good_and_the_summary_says_why(believing):
-    outcome = campaign(believing(sampled(lambda x, y: 0.3, 600), lambda x, y: 0), insisting(passes="x >= 0"))
-    summary = summary_of(outcome)
-    assert not outcome.ledger.pending.any()
+    result = campaign(believing(sampled(lambda x, y: 0.3, 600), lambda x, y: 0), insisting(passes="x >= 0"))
+    summary = summary_of(result)
+    assert not result.ledger.pending.any()
     assert summary["requirements"]["r"]["audit"] is None
     assert "did not show clearly enough" in told(summary)
 
@@ -75,10 +81,10 @@ def test_the_intervals_hold_although_campaigns_end_on_a_good_audit(believing):
     held = []
     for seed in range(30):
         suite = believing(sampled(lambda x, y: np.where(x > 0.6, 0.98, 0.03), 700, seed), beyond(0.6))
-        outcome = campaign(suite, insisting(passes="x <= 0.6", fails="x > 0.6"), seed=seed)
-        if audit := outcome.audits.get("r"):
-            held.append(audit.interval[0] <= wrong_share(outcome, suite) <= audit.interval[1])
-            held.append(audit.left[0] <= missed(outcome, suite) <= audit.left[1])
+        result = campaign(suite, insisting(passes="x <= 0.6", fails="x > 0.6"), seed=seed)
+        if audit := result.requirements["r"].audit:
+            held.append(audit.interval[0] <= wrong_share(result, suite) <= audit.interval[1])
+            held.append(audit.left[0] <= missed(result, suite) <= audit.left[1])
     assert len(held) >= 40
     assert np.mean(held) >= 0.95
 
@@ -88,14 +94,14 @@ def test_certifying_keeps_the_cap_where_the_forecast_is_blind_to_a_sixth_of_the_
     for seed in range(12):
         suite = believing(sampled(lambda x, y: np.where(x > 0.95, 1, 0.012), 1000, seed), beyond(0.95))
         for risk in broken:
-            outcome = campaign(suite, insisting(passes="x <= 0.95"), seed=seed, certify=risk)
-            broken[risk] += missed(outcome, suite) > 0.1 * suite.failed.sum()
+            result = campaign(suite, insisting(passes="x <= 0.95"), seed=seed, certify=risk)
+            broken[risk] += missed(result, suite) > 0.1 * suite.failed.sum()
     assert broken[0.05] == 0 < broken[None]
 
 
 def test_certifying_still_saves_where_the_forecast_is_right(believing):
     suite = believing(sampled(beyond(0.95), 2000), beyond(0.95))
-    summary = summary_of(campaign(suite, insisting(passes="x <= 0.95"), certify=0.05), certify=0.05)
+    summary = summary_of(campaign(suite, insisting(passes="x <= 0.95"), certify=0.05))
     assert summary["saved"] > 0.45
     assert summary["requirements"]["r"]["audit"]["most_missed"] <= 0.1
     assert "Certified at a risk of 0.05: at most 10% of the failures" in told(summary)
@@ -103,12 +109,12 @@ def test_certifying_still_saves_where_the_forecast_is_right(believing):
 
 def test_an_error_is_no_verdict_and_is_not_learned_from():
     suite = sampled(beyond(0.5), 600)
-    outcome = campaign(suite, insisting(passes="x < 0.5", fails="x > 0.5"), erring=lambda row: row % 7 == 0)
-    erred = ~outcome.ledger.pending & (np.arange(600) % 7 == 0)
+    result = campaign(suite, insisting(passes="x < 0.5", fails="x > 0.5"), erring=lambda row: row % 7 == 0)
+    erred = ~result.ledger.pending & (np.arange(600) % 7 == 0)
     assert erred.any()
-    assert ((outcome.verdicts("r") == "error") == erred).all()
-    assert len(outcome.ledger.runs("r")) == len(outcome.ledger.executions) - erred.sum()
-    assert outcome.audits["r"].wrong == 0
+    assert ((result.requirements["r"].verdicts == "error") == erred).all()
+    assert len(result.ledger.runs("r")) == len(result.ledger.executions) - erred.sum()
+    assert result.requirements["r"].audit.wrong == 0
 
 
 def test_with_a_few_failures_no_pass_is_predicted_unless_the_cap_is_lifted(believing):
@@ -140,29 +146,29 @@ def test_learning_is_repeated_a_logarithmic_number_of_times(believing):
 def test_a_search_finds_rare_failures_within_its_budget_and_leaves_the_rest_pending(margins):
     suite = sampled(lambda x, y: x + y > 1.72, 1000)
     margin = 1.72 - suite.columns["x"] - suite.columns["y"] if margins else None
-    outcome = campaign(suite, insisting(passes="x >= 0"), margin=margin, mode="find-failures", budget=150)
-    assert (outcome.stopped, len(outcome.ledger.executions)) == ("budget", 150)
-    assert not outcome.ledger.pending[suite.failed].any()
-    assert set(outcome.verdicts("r")[outcome.ledger.pending]) == {"inconclusive"}
+    result = campaign(suite, insisting(passes="x >= 0"), margin=margin, mode="find-failures", budget=150)
+    assert (result.stopped, len(result.ledger.executions)) == ("budget", 150)
+    assert not result.ledger.pending[suite.failed].any()
+    assert set(result.requirements["r"].verdicts[result.ledger.pending]) == {"inconclusive"}
 
 
 def test_a_search_without_a_budget_executes_every_failure_and_predicts_only_passes():
     suite = sampled(beyond(0.7), 600)
-    outcome = campaign(suite, insisting(passes="x < 0.7", fails="x > 0.7"), mode="find-failures")
-    assert set(outcome.verdicts("r")[outcome.predicted]) == {"pass"}
-    assert missed(outcome, suite) == 0
+    result = campaign(suite, insisting(passes="x < 0.7", fails="x > 0.7"), mode="find-failures")
+    assert set(result.requirements["r"].verdicts[result.predicted]) == {"pass"}
+    assert missed(result, suite) == 0
 
 
 def test_tests_that_err_go_last_and_are_never_predicted():
     suite = sampled(beyond(0.8), 600)
     erring = suite.columns["y"] < 0.15
     learn, margin = insisting(passes="x < 0.8"), 0.8 - suite.columns["x"]
-    outcome = campaign(suite, learn, erring=erring.__getitem__, margin=margin)
-    assert erring[list(outcome.ledger.executions)[:150]].mean() < 0.15
-    assert outcome.predicted.mean() > 0.3
-    assert (outcome.verdicts("r")[erring] == "error").mean() > 0.95
-    stopped = campaign(suite, learn, erring=erring.__getitem__, margin=margin, budget=outcome.ledger.spent - 40)
-    assert (stopped.predicted == outcome.predicted).all()
+    result = campaign(suite, learn, erring=erring.__getitem__, margin=margin)
+    assert erring[list(result.ledger.executions)[:150]].mean() < 0.15
+    assert result.predicted.mean() > 0.3
+    assert (result.requirements["r"].verdicts[erring] == "error").mean() > 0.95
+    stopped = campaign(suite, learn, erring=erring.__getitem__, margin=margin, budget=result.ledger.spent - 40)
+    assert (stopped.predicted == result.predicted).all()
     assert "put last as likely to err, and not reached" in words.warnings(summary_of(stopped))[0]
 
 
@@ -204,9 +210,9 @@ def test_the_start_of_a_suite_in_its_own_order_gives_no_forecast():
 def test_the_fringe_of_the_errors_is_not_predicted(believing):
     suite = believing(sampled(beyond(0.95), 1500, 2), lambda x, y: np.clip(6 * (x - 0.85), 0.0005, 0.99))
     erring = np.maximum(suite.columns["x"], suite.columns["y"]) < 0.316
-    outcome = campaign(suite, insisting(passes="x <= 0.95"), erring.__getitem__, seed=2)
-    assert outcome.predicted.mean() > 0.4
-    assert not outcome.predicted[erring].any()
+    result = campaign(suite, insisting(passes="x <= 0.95"), erring.__getitem__, seed=2)
+    assert result.predicted.mean() > 0.4
+    assert not result.predicted[erring].any()
 
 
 @pytest.mark.parametrize("certify", [None, 0.05])
@@ -216,12 +222,12 @@ def test_errors_that_only_the_audit_meets_are_not_predicted_to_pass(believing, m
 
     believing(suite, beyond(0.3))
     monkeypatch.setattr(
-        Chooser, "spread", lambda self, count: self._ledger.waiting()[x[self._ledger.waiting()] > 0.1][:count]
+        Chooser, "spread", lambda self, count, _: self._ledger.waiting()[x[self._ledger.waiting()] > 0.1][:count]
     )
-    outcome = campaign(suite, insisting(passes="x <= 0.3", fails="x > 0.3"), erring.__getitem__, certify=certify)
-    assert {outcome.ledger.reasons.get(row) for row in np.flatnonzero(erring)} == {"audit", "erring"}
-    assert outcome.audits["r"].skipped == outcome.predicted.sum() > 700
-    assert not certify or outcome.audits["r"].interval[1] <= 0.1
+    result = campaign(suite, insisting(passes="x <= 0.3", fails="x > 0.3"), erring.__getitem__, certify=certify)
+    assert {result.ledger.reasons.get(row) for row in np.flatnonzero(erring)} == {"audit", "erring"}
+    assert result.requirements["r"].audit.skipped == result.predicted.sum() > 700
+    assert not certify or result.requirements["r"].audit.interval[1] <= 0.1
 
 
 def test_a_region_that_errs_is_not_predicted_though_the_campaign_met_it_only_once(believing):
@@ -230,9 +236,9 @@ def test_a_region_that_errs_is_not_predicted_though_the_campaign_met_it_only_onc
     executed = ~campaign(suite, learn).ledger.pending
     erring = y < np.sort(y[executed])[1]
     assert erring.sum() > 10
-    outcome = campaign(suite, learn, erring.__getitem__)
-    assert outcome.predicted.mean() > 0.7
-    assert not outcome.predicted[erring].any()
+    result = campaign(suite, learn, erring.__getitem__)
+    assert result.predicted.mean() > 0.7
+    assert not result.predicted[erring].any()
 
 
 def test_a_thin_slab_that_errs_is_found_among_eight_inputs_beside_another_region(believing):
@@ -240,21 +246,68 @@ def test_a_thin_slab_that_errs_is_found_among_eight_inputs_beside_another_region
     columns = space.draw(2000, np.random.default_rng(1))
     suite = believing(Runs.of(space, columns, columns["x"] > 0.3), lambda x, **others: x > 0.3)
     slab, another = abs(columns["y"] - 0.5) < 0.008, columns["a"] > 0.85
-    outcome = campaign(suite, insisting(passes="x <= 0.3", fails="x > 0.3"), (slab | another).__getitem__)
-    assert outcome.predicted.mean() > 0.3
-    assert not outcome.predicted[slab].any()
+    result = campaign(suite, insisting(passes="x <= 0.3", fails="x > 0.3"), (slab | another).__getitem__)
+    assert result.predicted.mean() > 0.3
+    assert not result.predicted[slab].any()
 
 
 def test_crashes_at_random_cost_few_executions(believing):
     suite = believing(sampled(beyond(0.3), 1500), beyond(0.3))
-    outcome = campaign(suite, insisting(passes="x <= 0.3", fails="x > 0.3"), lambda row: row % 7 == 0)
-    assert 0 < summary_of(outcome)["executed_as"]["like an error"] <= 40
-    assert outcome.audits["r"].skipped == outcome.predicted.sum() > 1200
+    result = campaign(suite, insisting(passes="x <= 0.3", fails="x > 0.3"), lambda row: row % 7 == 0)
+    assert 0 < summary_of(result)["executed_as"]["like an error"] <= 40
+    assert result.requirements["r"].audit.skipped == result.predicted.sum() > 1200
 
 
 def test_each_audit_of_a_campaign_gets_half_the_risk_of_the_one_before(believing, monkeypatch):
     attempts, suite = [], believing(sampled(beyond(0.5), 1500), lambda x, y: (x > 0.5) & (x <= 0.8))
     monkeypatch.setattr(spot_check, "stages", lambda *given: attempts.append(given[-1]) or stages(*given))
-    outcome = campaign(suite, insisting(passes=["x < 0.5", "x > 0.8"], fails="x > 0.5 and x <= 0.8"))
+    result = campaign(suite, insisting(passes=["x < 0.5", "x > 0.8"], fails="x > 0.5 and x <= 0.8"))
     assert attempts == [1, 2]
-    assert outcome.audits["r"].risk == pytest.approx(0.05 / 4 * 0.35)
+    assert result.requirements["r"].audit.risk == pytest.approx(0.05 / 4 * 0.35)
+
+
+def test_with_a_large_batch_a_round_is_chosen_while_the_one_before_is_running(believing):
+    suite, events = believing(sampled(beyond(0.9), 2000), lambda x, y: np.clip(5 * (x - 0.8), 0.001, 0.99)), []
+
+    def execute(rows, rerun):
+        events.append(len(rows))
+
+        def results():
+            events.append(-len(rows))
+            yield from ((row, Execution({"r": Judgement("fail" if suite.failed[row] else "pass")})) for row in rows)
+
+        return results()
+
+    def run(**asked):
+        events.clear()
+        ledger, learn = WritableLedger(suite.space, suite.columns, ["r"]), insisting(passes="x <= 0.9")
+        return run_suite(ledger, execute, lambda *given, max_missed: learn(*given), Settings(**asked))
+
+    result = run(workers=32)
+    running = np.cumsum(events)
+    assert running[: np.flatnonzero(np.array(events) == 50)[0]].min() > 0
+    assert (missed(result, suite), running[-1], result.predicted.mean() > 0.6) == (0, 0, True)
+    assert list(run(workers=3, batch_size=32).ledger.executions) == list(result.ledger.executions)
+    assert list(run(workers=32, batch_size=10).ledger.executions) == list(run().ledger.executions)
+
+
+def test_overlapping_rounds_keep_to_the_budget():
+    result = campaign(sampled(beyond(0.5), 500), insisting(), workers=32, budget=70)
+    assert (len(result.ledger.executions), result.stopped) == (70, "budget")
+
+
+def test_a_known_failure_is_never_predicted(believing):
+    known = [Selection("", where=parse("y < 0.05"), reason="BUG-1")]
+    suite = believing(sampled(beyond(0.5), 600), beyond(0.5))
+    result = campaign(suite, insisting(passes="x <= 0.5", fails="x > 0.5"), known=known)
+    assert not result.predicted[suite.columns["y"] < 0.05].any()
+    assert result.predicted.any()
+
+
+def test_a_result_cannot_be_changed():
+    result = campaign(sampled(beyond(0.5), 30), insisting())
+    for each in (result.predicted, result.ledger.failed["r"], result.requirements["r"].verdicts):
+        with pytest.raises(ValueError, match="read-only"):
+            each[0] = 0
+    with pytest.raises(TypeError):
+        result.ledger.executions[0] = None

@@ -1,5 +1,3 @@
-from contextlib import suppress
-
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -9,7 +7,8 @@ from gentv.campaigns.choosing.cube import Cube
 from gentv.campaigns.choosing.search.offers import Offers
 from gentv.campaigns.choosing.search.rounds import Search, search
 from gentv.campaigns.choosing.search.surface import plain_margins
-from gentv.campaigns.ledger import Execution, Ledger, Stopped
+from gentv.campaigns.ledger import Execution, WritableLedger
+from gentv.campaigns.loop import Loop
 from gentv.campaigns.summary.groups import extent, grouped, intricacy, shared
 from gentv.data.adaptive_random import random_tests
 from gentv.data.declaration import read_space
@@ -33,9 +32,8 @@ def searched(declared, budget, maxfail=None, seed=0, **margins):
             test = space.as_test(ledger.columns, row)
             yield row, Execution({name: judged(each(**test)) for name, each in margins.items()})
 
-    ledger = Ledger(space, random_tests(space, 0, 0), list(margins), execute, maxfail=maxfail)
-    with suppress(Stopped):
-        search(ledger, budget, seed)
+    ledger = WritableLedger(space, random_tests(space, 0, 0), list(margins))
+    Loop(ledger, execute, maxfail).follow(lambda known: search(known, budget, seed))
     return ledger
 
 

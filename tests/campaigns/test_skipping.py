@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from gentv.campaigns.choosing.skipping import Guard
-from gentv.campaigns.ledger import Execution, Ledger
+from gentv.campaigns.ledger import Execution, WritableLedger
 from gentv.campaigns.settings import Settings
 from gentv.data.requirement import Judgement
 from tests.known_truth import SQUARE
@@ -12,7 +12,7 @@ NO_RECORD = np.empty(0), np.empty(0)
 
 def guard(failures, executed=100, **asked):
     """For a suite of 200 tests."""
-    ledger = Ledger(SQUARE, dict.fromkeys("xy", np.zeros(200)), ["r"], None)
+    ledger = WritableLedger(SQUARE, dict.fromkeys("xy", np.zeros(200)), ["r"])
     for row in range(executed):
         ledger.record(row, Execution({"r": Judgement("fail" if row < failures else "pass")}), "")
     return Guard(ledger, "r", Settings(**asked))

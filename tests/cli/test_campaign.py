@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import gentv
-from gentv.campaigns import dispatcher, run
+from gentv.campaigns import run
 from gentv.campaigns.baseline import read_baseline
 from gentv.campaigns.choosing import forecast
 from gentv.campaigns.folder import Folder
@@ -30,7 +30,7 @@ square:
     low: {passes_if: "0 < b"}
   simulator: {_target_: gentv.simulators.Recorded, tables: [runs.csv]}
 """
-ONE = ("campaign", "square.yaml", "tests.csv", "--requirement", "left", "-o")
+ONE = ("campaign", "square.yaml", "tests.csv", "--requirement", "left", "-v", "-o")
 
 
 @pytest.fixture
@@ -71,19 +71,19 @@ def test_every_test_gets_a_verdict_and_the_validator_gives_the_predicted_ones(co
     assert set(predicted.reason) == set(map(str, validator.assertions))
     assert validator.outcomes == {"pass": "it stays left"}
     assert "Audited error: 0 of 50" in out
-    first, second, third = (json.loads((root / f"tests/samples/campaign-{n}.json").read_text()) for n in (1, 2, 3))
-    assert first.keys() < second.keys() < third.keys() == summary.keys()
-    of_each = [each["requirements"]["lane"].keys() for each in (first, second, third)]
-    assert of_each[0] < of_each[1] < of_each[2] == summary["requirements"]["left"].keys()
-    assert "of executions saved" in as_markdown(third)
+    samples = [json.loads((root / f"tests/samples/campaign-{n}.json").read_text()) for n in (1, 2, 3, 4)]
+    assert samples[0].keys() < samples[1].keys() < samples[2].keys() < samples[3].keys() == summary.keys()
+    of_each = [each["requirements"]["lane"].keys() for each in samples]
+    assert of_each[0] < of_each[1] < of_each[2] < of_each[3] == summary["requirements"]["left"].keys()
+    assert "of executions saved" in as_markdown(samples[3])
 
 
 def test_a_test_is_skipped_only_if_every_requirement_is_decided(command, tests):
-    told = command("campaign", "square.yaml", "tests.csv", "-o", "out")
+    told = command("campaign", "square.yaml", "tests.csv", "-o", "out", "-v")
     table, summary = read("out")
     assert summary["predicted"] > 100
     failing = (tests.x > 0.6) | (tests.y > 0.7)
-    assert told.out.startswith(f"Red: {(failing & (table.source == 'executed')).sum()} failing tests were found")
+    assert told.out.startswith(f"Red: {(failing & (table.source == 'executed')).sum()} of 300 tests failed, and ")
     assert f"by any requirement, counting the predicted verdicts: {failing.mean():.1%}" in told.out
     assert table.reason.str.contains("reruns of left: (?:pass|fail|error); reruns of low: ").any()
     assert told.err.count("%|") == 2
@@ -94,8 +94,8 @@ def test_a_test_is_skipped_only_if_every_requirement_is_decided(command, tests):
 
 def test_a_test_that_fails_two_requirements_counts_once_and_is_listed_once(command, tests):
     tests[(tests.x > 0.6) == (tests.y > 0.7)].groupby(tests.x > 0.6).head(2).to_csv("tests.csv", index=False)
-    out = command("campaign", "square.yaml", "tests.csv", "-o", "out").out
-    assert out.startswith("Red: 2 failing tests were found.")
+    out = command("campaign", "square.yaml", "tests.csv", "-o", "out", "-v").out
+    assert out.startswith("Red: 2 of 4 tests fail. All were executed.")
     assert out.count("left (also fails low), margin") == len(read("out")[1]["look_at"]) == 2
 
 
@@ -131,7 +131,7 @@ def test_a_larger_budget_goes_on_from_a_smaller_one(command, tests):
 
 def test_no_execution_starts_once_the_time_is_up(command, tests, monkeypatch):
     simulate, clock = Recorded.__call__, [0]
-    monkeypatch.setattr(dispatcher, "time", SimpleNamespace(monotonic=lambda: clock[0]))
+    monkeypatch.setattr("gentv.execution.executor.time", SimpleNamespace(monotonic=lambda: clock[0]))
     monkeypatch.setattr(Recorded, "__call__", lambda *given: clock.__setitem__(0, clock[0] + 60) or simulate(*given))
     for executed in (90, 180):
         assert "The time is up" in command(*ONE, "out", "--all", "--time", "1h30m").out
@@ -140,7 +140,7 @@ def test_no_execution_starts_once_the_time_is_up(command, tests, monkeypatch):
 
 def test_executions_that_turn_slow_do_not_overrun_the_time(command, tests, monkeypatch):
     simulate, durations = Recorded.__call__, []
-    monkeypatch.setattr(dispatcher, "time", SimpleNamespace(monotonic=lambda: sum(durations)))
+    monkeypatch.setattr("gentv.execution.executor.time", SimpleNamespace(monotonic=lambda: sum(durations)))
     monkeypatch.setattr(
         Recorded, "__call__", lambda *given: durations.append(1 if len(durations) < 40 else 3600) or simulate(*given)
     )
@@ -192,7 +192,7 @@ def test_without_a_suite_it_makes_tests_and_learns_from_them(command, tests):
     Path("square.yaml").write_text(
         SYSTEM.split("  simulator")[0] + "  simulator: {_target_: gentv.simulators.Function, function: rig.simulate}"
     )
-    made = ("campaign", "square.yaml", "--requirement", "left", "-o", "out")
+    made = ("campaign", "square.yaml", "--requirement", "left", "-v", "-o", "out")
     assert "--budget N" in command(*made, code=2).err
     assert "would be lost" in command(*made, "--budget", 30, "-o", ".", code=2).err
     command(*made, "--budget", 30)
@@ -267,7 +267,7 @@ def test_a_mistake_is_refused_before_anything_is_executed(command, tests, flags,
 
 def test_a_simulator_that_never_works_is_a_mistake(command, tests):
     Path("tests.csv").write_text("x,y\n0.125,0.25\n")
-    assert "every execution erred" in command(*ONE, "out", code=2).err
+    assert "all executions ended in errors" in command(*ONE, "out", code=2).err
 
 
 def change_the_controller(tests):
@@ -344,22 +344,24 @@ def test_files_of_an_earlier_campaign_are_not_taken_for_this_one(command, tests)
     assert not Path("out/summary.md").exists()
 
 
-@pytest.mark.parametrize("version", [1, 2, 3])
+@pytest.mark.parametrize("version", [1, 2, 3, 4])
 def test_the_stored_history_serves_as_a_baseline(root, tmp_path, version):
     system = load_system(root / "conf/system/road.yaml")
-    shutil.copy(root / f"tests/samples/campaign-{min(version + 1, 3)}.json", tmp_path / "summary.json")
+    shutil.copy(root / f"tests/samples/campaign-{(2, 3, 3, 4)[version - 1]}.json", tmp_path / "summary.json")
     shutil.copy(root / f"tests/samples/campaign-history-{version}.json", tmp_path / "history.json")
     tests = typed_columns(
         read_table(gentv.example().with_name(f"road_{'runs' if version == 1 else 'tests'}.csv")), system.space
     )
-    earlier = read_baseline(Folder(tmp_path), system.space, tests, system.requirements).requirements["lane"]
+    earlier = read_baseline(Folder(tmp_path), system, tests).requirements["lane"]
     assert set(earlier.verdicts) == {"pass", "fail"}
     assert ((earlier.margins > 0) == (earlier.verdicts == "pass"))[earlier.executed].all()
     assert earlier.counts.max() == 1 if version == 1 else earlier.mixed.any()
     assert earlier.erred.any() == (version == 3)
+    assert earlier.last_run.max() == (version == 4)
+    assert ((earlier.last_run >= 0) == (earlier.executed | earlier.erred)).all()
     (tmp_path / "history.json").write_text("{")
     with pytest.raises(gentv.GenTVError, match="is damaged"):
-        read_baseline(Folder(tmp_path), system.space, tests, system.requirements)
+        read_baseline(Folder(tmp_path), system, tests)
 
 
 @pytest.mark.slow

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -358,10 +359,21 @@ def test_an_error_in_one_requirement_leaves_the_other_standing_and_infinity_surv
     assert "no verdict on settles" in caplog.text
 
 
-def test_no_retry_starts_once_no_execution_may():
+def test_no_retry_starts_once_the_time_is_up(monkeypatch):
     Path("crash-1").touch()
-    with Executor(read_system("brake", spec(retries=5)), "journal") as executor:
-        executor.may_start = lambda: not Path("calls").read_text()
+    with Executor(read_system("brake", spec(retries=5)), "journal", seconds=60) as executor:
+        executor.run([({"x": 2}, 0)])
+        clock = SimpleNamespace(monotonic=lambda: 1e12 if len(calls()) > 1 else 0.0)
+        monkeypatch.setattr("gentv.execution.executor.time", clock)
         with pytest.raises(Unfinished):
             executor.run([({"x": 1}, 0)])
-    assert Path("calls").read_text().count("start") == 1
+    assert Path("calls").read_text().count("start") == 2
+
+
+def test_jobs_that_were_started_run_in_the_background_and_only_once():
+    with Executor(read_system("brake", spec()), "journal", workers=2) as executor:
+        executor.start([({"x": x}, 0) for x in (1, 2, 3)])
+        executor.run([({"x": 3}, 0), ({"x": 4}, 0)])
+        assert sorted(calls()) == [1, 2, 3, 4]
+        assert [each.from_journal for each in executor.run([({"x": 1}, 0), ({"x": 3}, 0)])] == [False, True]
+    assert len(calls()) == 4

@@ -4,33 +4,41 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from gentv.campaigns.baseline import Baseline
 from gentv.campaigns.choosing.boundary import boundary
 from gentv.campaigns.choosing.cube import Cube
 from gentv.campaigns.choosing.errors import LIKELY, ErrorForecast, leads
 from gentv.campaigns.choosing.forecast import Forecaster
 from gentv.campaigns.choosing.likeliest import in_turns, likeliest
+from gentv.campaigns.choosing.regressions import RegressionSearch
 from gentv.campaigns.choosing.spread import spread
-from gentv.campaigns.ledger import Ledger
+from gentv.campaigns.ledger import NO_ROWS, Ledger
 from gentv.seeds import derive_seed
 
 ByRequirement = Mapping[str, np.ndarray]
 """A number for each waiting test."""
 _FRINGE = 0.04
 """A test lies at the fringe of the errors if its chance of erring is this much above the usual one."""
-_NO_ROWS = np.empty(0, np.intp)
 
 
 class Chooser:
-    def __init__(self, ledger: Ledger, seed: int, stream: str = "campaign") -> None:
-        self._ledger, self.rng = ledger, np.random.default_rng(derive_seed(seed, stream))
+    def __init__(self, ledger: Ledger, seed: int, stream: str = "campaign", baseline: Baseline | None = None) -> None:
+        # Each night draws other tests, or a corner that one night missed would be missed by all.
+        night = [baseline.night] if baseline else []
+        self._ledger, self.rng = ledger, np.random.default_rng(derive_seed(seed, stream, *night))
         self.forecaster = Forecaster.of(ledger, derive_seed(seed, "forecast"))
         """It has learned nothing: take a `fresh` one from it."""
-        self.forecasters = {name: self.forecaster.fresh() for name in ledger.requirements}
+        earlier = baseline.requirements if baseline else {}
+        self._searches = {name: RegressionSearch(ledger, name, each, self.forecaster) for name, each in earlier.items()}
+        self._forecasters = {
+            name: self._searches[name].forecaster if baseline else self.forecaster.fresh()
+            for name in ledger.requirements
+        }
         self._forecasts = {name: np.full(len(ledger), np.nan) for name in ledger.requirements}
 
     def chances(self) -> dict[str, np.ndarray]:
         ledger, rows, found = self._ledger, self._ledger.waiting(), {}
-        for name, forecaster in self.forecasters.items():
+        for name, forecaster in self._forecasters.items():
             found[name] = forecaster.chances(ledger.known(name), ledger.failed[name], ledger.margins[name], rows)
             self._forecasts[name][rows] = found[name]
         return found
@@ -42,25 +50,31 @@ class Chooser:
         rows = rows[ledger.judged[requirement][rows] & ~np.isnan(forecasts[rows])]
         return forecasts[rows], ledger.failed[requirement][rows]
 
-    def defer_errors(self) -> None:
-        """An error teaches the forecast of failures nothing, so such tests would stay the least sure for ever."""
-        self._ledger.deferred[:] = self._chances_of_erring() > LIKELY
+    def isolated_failures(self, requirement: str) -> tuple[int, int]:
+        """Of the executed tests that the others make look safe: how many failed, and how many there are."""
+        ledger, known = self._ledger, self._ledger.known(requirement)
+        failed, safe = (
+            ledger.failed[requirement],
+            self.forecaster.looks_safe(known, ledger.failed[requirement], ledger.margins[requirement]),
+        )
+        return int(failed[known][safe].sum()), int(safe.sum())
 
-    def defer_fringe(self) -> None:
-        """Also the tests that might err. They are worth trying for a failure, but must not be predicted."""
-        self._ledger.deferred |= self._fringe()
+    def likely_errors(self) -> np.ndarray:
+        """An error teaches the forecast of failures nothing, so such tests would stay the least sure for ever."""
+        return self._chances_of_erring() > LIKELY
 
     def unforeseen_errors(self) -> np.ndarray:
         """The rows of the errors that are no part of a pattern."""
         known = self._executed()
-        return known[self._error_forecast().unforeseen] if self._ledger.erred[known].any() else _NO_ROWS
+        return known[self._error_forecast().unforeseen] if self._ledger.erred[known].any() else NO_ROWS
 
     def like_an_error(self, row: int) -> list[np.ndarray]:
         """Rankings of the tests about to be predicted, which tell a crash at random from a region that errs."""
         rows = self._ledger.waiting()
-        return leads(self.forecaster.points, self.forecaster.inputs, row, rows[~self._fringe()[rows]])
+        return leads(self.forecaster.points, self.forecaster.inputs, row, rows[~self.fringe()[rows]])
 
-    def _fringe(self) -> np.ndarray:
+    def fringe(self) -> np.ndarray:
+        """The tests that might end in an error. They are worth trying for a failure, but must not be predicted."""
         chances, rows = self._chances_of_erring(), self._ledger.waiting()
         usual = np.median(chances[rows]) if len(rows) else 0
         return chances > min(usual + _FRINGE, LIKELY)
@@ -78,17 +92,36 @@ class Chooser:
 
     def likeliest(self, priorities: ByRequirement, count: int) -> np.ndarray:
         rows = self._ledger.waiting()
-        return in_turns([likeliest(rows, each, count) for each in _telling(priorities)] or [_NO_ROWS], count)
+        return in_turns([likeliest(rows, each, count) for each in _telling(priorities)] or [NO_ROWS], count)
 
     def near_boundary(self, chances: ByRequirement, count: int) -> np.ndarray:
         points, rows = self.forecaster.points, self._ledger.waiting()
         rankings = [boundary(points, self._executed(), rows, each, count, self.rng) for each in _telling(chances)]
-        return in_turns(rankings or [_NO_ROWS], count)
+        return in_turns(rankings or [NO_ROWS], count)
 
-    def spread(self, count: int, chosen: np.ndarray = _NO_ROWS) -> np.ndarray:
+    def spread(self, count: int, chosen: np.ndarray = NO_ROWS) -> np.ndarray:
         """Far from the executed tests, and from those `chosen` for the same round."""
         rows = np.setdiff1d(self._ledger.waiting(), chosen)
-        return spread(self.forecaster.points, np.r_[self._executed(), chosen], rows, count, self.rng)
+        return self._spread(rows, count, chosen)
+
+    def changes(self, count: int, has_lead: Mapping[str, bool]) -> np.ndarray:
+        """The part of a round of `count` tests that goes to the search for changes."""
+        rankings = [each.next(count, has_lead[name], self.rng) for name, each in self._searches.items()]
+        return in_turns(rankings, max(map(len, rankings)))
+
+    def longest_waiting(self, last_run: np.ndarray, count: int, chosen: np.ndarray) -> np.ndarray:
+        """Deferred tests get their turn too. Among those that have waited equally long, the choice is spread."""
+        rows = np.setdiff1d(np.flatnonzero(self._ledger.unstarted), chosen)
+        if len(rows) <= count:
+            return rows
+        last = np.sort(last_run[rows])[count]
+        older = rows[last_run[rows] < last]
+        older = older[np.argsort(last_run[older], kind="stable")]
+        return np.r_[older, self._spread(rows[last_run[rows] == last], count - len(older), np.r_[chosen, older])]
+
+    def _spread(self, rows: np.ndarray, count: int, chosen: np.ndarray) -> np.ndarray:
+        started = np.flatnonzero(~self._ledger.unstarted & self._ledger.inside)
+        return spread(self.forecaster.points, np.r_[started, chosen], rows, count, self.rng)
 
     def _executed(self) -> np.ndarray:
         return np.flatnonzero(~self._ledger.pending & self._ledger.inside)

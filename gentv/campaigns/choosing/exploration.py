@@ -2,11 +2,14 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from gentv.campaigns.choosing.chooser import Chooser
-from gentv.campaigns.ledger import Execution, Ledger
+from gentv.campaigns.ledger import Execution, Ledger, WritableLedger
+from gentv.campaigns.loop import Loop
+from gentv.campaigns.strategy import Defer, Round, Steps
 from gentv.data.adaptive_random import adaptive_tests, random_tests
 from gentv.data.requirement import Judgement
 from gentv.data.runs import Runs, input_numbers
@@ -37,10 +40,11 @@ def boundary_tests(
     def run(rows: Sequence[int], _: int) -> Iterator[tuple[int, Execution]]:
         return zip(rows, map(Execution, execute(taken(pool, np.array(rows)))), strict=True)
 
-    ledger = Ledger(space, pool, list(results[0]), run)
+    ledger = WritableLedger(space, pool, list(results[0]))
     for row, judgements in enumerate(results):
         ledger.record(row, Execution(judgements), "first")
-    explore(ledger, budget, seed)
+    if Loop(ledger, run).follow(partial(explore, budget=budget, seed=seed)) == "interrupt":
+        raise KeyboardInterrupt
     return taken(pool, np.array(list(ledger.executions)))
 
 
@@ -56,18 +60,18 @@ def candidates(space: InputSpace, budget: int, seed: int) -> Batch:
     return taken(pool, np.unique(input_numbers(pool), return_index=True)[1])
 
 
-def explore(ledger: Ledger, budget: float, seed: int) -> None:
-    """Execute tests of a ledger of `candidates` until `budget` have been."""
-    ledger.execute(np.flatnonzero(ledger.pending[: int(min(FIRST_TESTS, budget))]), "first")
+def explore(ledger: Ledger, budget: float, seed: int) -> Steps:
+    """The strategy for a ledger of `candidates`, of which it executes `budget`."""
+    yield Round({"first": np.arange(int(min(FIRST_TESTS, budget, len(ledger))))})
     chooser = Chooser(ledger, seed, "exploration")
     while ledger.pending.any() and (left := budget - len(ledger.executions)) > 0:
+        yield Defer(chooser.likely_errors())
         rows = next_round(ledger, chooser, max(_SMALLEST_ROUND, int(_GROWTH * len(ledger.executions))))
-        ledger.execute(rows[: int(min(left, len(rows)))], "boundary")
+        yield Round({"boundary": rows[: int(min(left, len(rows)))]})
 
 
 def next_round(ledger: Ledger, chooser: Chooser, count: int, find_failures: bool = False) -> np.ndarray:
-    """Rows near the boundary, or the likeliest failures; then spread ones, and last those that are likely to err."""
-    chooser.defer_errors()
+    """Rows near the boundary, or the likeliest failures; then spread ones, and last those that are deferred."""
     chosen = ledger.waiting()
     if len(chosen):
         if find_failures:

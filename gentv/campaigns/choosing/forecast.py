@@ -43,6 +43,10 @@ _SUREST = 1e-15
 """So small, because margins that are forecast well must still tell the safe tests from the safest."""
 _WORST_SURPRISE = 1e-6
 _FOLDS = 6
+_SAFE_GAPS, _SAFE_CHANCE = 5, 0.1
+"""A test looks safe if the margin that the others suggest is so many of their usual errors above 0. Where margins say
+little, its chance of failing must be below this.
+"""
 
 
 @dataclass
@@ -130,6 +134,13 @@ class Forecaster:
             result[fit.rows] = fit.process.left_out(fit.sites)[0]
             result = (result.round(6) + fit.offsets) * fit.spread
         return result
+
+    def looks_safe(self, known: np.ndarray, failed: np.ndarray, margins: np.ndarray) -> np.ndarray:
+        """Which of the `known` tests the others make look far from failing."""
+        suggested = self.fresh().held_out_margins(known, failed, margins)[known]
+        if not np.isfinite(gaps := np.abs(suggested - margins[known])).any():
+            return self.held_out(known, failed, margins)[known] < _SAFE_CHANCE
+        return suggested > _SAFE_GAPS * np.nanmedian(gaps)
 
     def _fit_margins(
         self, known: np.ndarray, failed: np.ndarray, margins: np.ndarray, expected: np.ndarray | None = None

@@ -4,6 +4,8 @@ A retuning moves all margins a little, and breaks the tests that barely passed. 
 comfortably that passed, and only tests spread over the suite can hit it. Each round serves both.
 """
 
+import math
+
 import numpy as np
 from scipy.special import ndtri
 from scipy.stats import rankdata
@@ -18,8 +20,12 @@ _PROMISING = 0.1
 """A test that is less likely to fail than this gives way to other kinds."""
 _LEAST_LIKELY, _MOST_LIKELY = 0.25, 0.92
 """The share of a round that goes to the likeliest new failures."""
-_OLD_FAILURES = 0.125
-"""The share of the rest of a round that looks whether the baseline's failures are fixed. The others are spread."""
+_OLD_FAILURES, _SPREAD = 0.22, 0.15
+"""Of the rest of a round, the share that looks whether old failures are fixed, and the share that is spread over the
+whole suite. The others go to the tests that have waited longest, which are spread too.
+"""
+_NIGHTS_TO_NOTICE_A_FIX = 3
+"""Where old failures are few, a night takes only as many of them as it needs to have seen all in so many nights."""
 _NEIGHBOURS = 5
 
 
@@ -28,7 +34,7 @@ class RegressionSearch:
 
     def __init__(self, ledger: Ledger, requirement: str, earlier: History, forecaster: Forecaster) -> None:
         self._ledger, self._name, self._points = ledger, requirement, forecaster.points
-        self._failed_before = earlier.failing
+        self._failed_before, self._last_run = earlier.failing | ledger.expected_to_fail[requirement], earlier.last_run
         self._has_margins = earlier.is_graded
         self._margins = _expected_margins(earlier, forecaster.points, self._has_margins)
         self.forecaster = forecaster.fresh(ndtri(rankdata(self._margins) / (len(ledger) + 1)))
@@ -36,7 +42,7 @@ class RegressionSearch:
         self._of_new_failures = self.forecaster.fresh()
 
     def next(self, count: int, has_lead: bool, rng: np.random.Generator) -> np.ndarray:
-        """Without a lead, likely failures are only the flaky tests near the limit, and most of the round is spread."""
+        """A part of `count` tests. It is small without a lead, as likely failures are then only the flaky tests."""
         ledger, waiting = self._ledger, self._ledger.waiting()
         old, rows = waiting[self._failed_before[waiting]], waiting[~self._failed_before[waiting]]
         # Among equal chances, the smallest old margin goes first.
@@ -45,10 +51,12 @@ class RegressionSearch:
         chances = self._chances(rows)
         promising = np.clip((chances >= _PROMISING).sum() * has_lead, _LEAST_LIKELY * count, _MOST_LIKELY * count)
         likely = likeliest(rows, chances, round(promising))
-        wanted = max(int(_OLD_FAILURES * (count - len(likely)) + rng.random()), count - len(rows))
-        old = likeliest(old, self._margins[old], wanted)
+        rest = count - len(likely)
+        due = math.ceil(self._failed_before.sum() / _NIGHTS_TO_NOTICE_A_FIX) - (self._failed_before.sum() - len(old))
+        old = old[np.lexsort((-self._margins[old], self._last_run[old]))]
+        old = old[: max(min(int(_OLD_FAILURES * rest + rng.random()), due), 0)]
         executed = np.r_[np.flatnonzero(~ledger.pending & ledger.inside), likely]
-        far = spread(self._points, executed, np.setdiff1d(rows, likely), count - len(likely) - len(old), rng)
+        far = spread(self._points, executed, np.setdiff1d(rows, likely), int(_SPREAD * rest + rng.random()), rng)
         return in_turns([likely, far, old], count)
 
     def _chances(self, rows: np.ndarray) -> np.ndarray:

@@ -8,7 +8,7 @@ from gentv.campaigns.choosing.chooser import Chooser
 from gentv.campaigns.choosing.cube import Cube
 from gentv.campaigns.choosing.exploration import candidates, next_round
 from gentv.campaigns.choosing.search.rounds import Search
-from gentv.campaigns.ledger import Execution, Ledger
+from gentv.campaigns.ledger import Execution, WritableLedger
 from gentv.data.requirement import Judgement
 from gentv.data.runs import Runs, input_numbers
 from gentv.data.sampling import Batch, joined, size, taken
@@ -30,7 +30,9 @@ def suggested(runs: Runs, offered: Columns, count: int, seed: int, find_failures
     ledger.add(offered)
     firsts = np.isin(np.arange(len(ledger)), np.unique(input_numbers(ledger.columns), return_index=True)[1])
     ledger.inside &= firsts | ~ledger.pending
-    return next_round(ledger, Chooser(ledger, derive_seed(seed, first), "exploration"), count, find_failures) - first
+    chooser = Chooser(ledger, derive_seed(seed, first), "exploration")
+    ledger.defer(chooser.likely_errors())
+    return next_round(ledger, chooser, count, find_failures) - first
 
 
 def new_tests(runs: Runs, count: int, seed: int, find_failures: bool, declared: bool) -> Batch:
@@ -78,13 +80,13 @@ def _short_of_infinity(space: InputSpace) -> dict[str, Domain]:
     return domains
 
 
-def _ledger(runs: Runs) -> Ledger:
+def _ledger(runs: Runs) -> WritableLedger:
     """The runs with a verdict, and then those that erred."""
     parts = [{name: each[name] for name in runs.space.names} for each in (runs.columns, runs.erred) if each]
-    ledger = Ledger(runs.space, joined(parts), [""], lambda rows, rerun: ())
+    ledger = WritableLedger(runs.space, joined(parts), [""])
     margins = np.full(len(runs), np.nan) if runs.margin is None else runs.margin
     for row, (failed, margin) in enumerate(zip(runs.failed.tolist(), margins.tolist(), strict=True)):
-        ledger.record(row, Execution({"": Judgement("fail" if failed else "pass", margin)}), "")
+        ledger.record(row, Execution({"": Judgement("fail" if failed else "pass", margin)}), "journal")
     for row in range(len(runs), len(ledger)):
-        ledger.record(row, Execution({"": Judgement("error")}), "")
+        ledger.record(row, Execution({"": Judgement("error")}), "journal")
     return ledger

@@ -25,7 +25,9 @@ _BROKEN = {0.999: 0.7, 0.9: 0.2, 0.6: 0.1}
 """How often a broken test fails."""
 _IN_A_REGION = 0.85
 _BINS, _MOST_AXES = 6, 30
-_WEIGHTS = {"one": 0.25, "known flaky": 0.1, "many": 0.2, "region": 0.15, "suite": 0.3}
+_WEIGHTS = {"one": 0.25, "known flaky": 0.1, "many": 0.2, "region": 0.15, "suite": 0.25, "race": 0.05}
+_RACES = (0.05, 0.15)
+"""The share of all executions that a new race may make fail, whatever the test."""
 _MOVED = 4
 """A test has moved if it now gives a verdict at least this many times as often as before."""
 _JUMP, _JUMP_RUNS = 5, 4
@@ -47,6 +49,8 @@ class Evidence:
     """By that account, the tests whose verdicts tonight come from the change."""
     expected: np.ndarray
     """About how likely each test was to give a result on this side tonight, had nothing changed."""
+    ratios: np.ndarray
+    """For each test alone, how much better a change of that test explains its results than flakiness does."""
 
 
 def weigh(
@@ -69,8 +73,8 @@ def weigh(
     passes, fails = tonight.passes[firsts, None], tonight.fails[firsts, None]
     by_chance = np.where(jumped[firsts, None], _JUMP_BY_CHANCE ** np.minimum((passes + fails) / _JUMP_RUNS, 2), 1)
 
-    def likelihood(shift: float) -> np.ndarray:
-        failing = chances_of_failing(shift)[:, None]
+    def likelihood(shift: float, race: float = 0.0) -> np.ndarray:
+        failing = race + (1 - race) * chances_of_failing(shift)[:, None]
         return failing**fails * (1 - failing) ** passes * (1 if abs(shift) >= _JUMP else by_chance)
 
     def log_fit(each_test: np.ndarray) -> np.ndarray:
@@ -106,7 +110,9 @@ def weigh(
 
     old, new, seen = chances_of_failing()[:, None], chances_of_failing(shift)[:, None], likelihood(shift)
     if_broken, total = share * broken[kinds], share * broken[kinds] + (1 - share) * mean(seen) + 1e-300
-    by_verdicts = np.logaddexp(logsumexp(fits), in_regions) - null + np.log(1 - _BY_MARGINS)
+    races = [log_fit(levels.expected(likelihood(0, race), given)) for race in _RACES] if direction > 0 else [-np.inf]
+    by_race = logsumexp(races) + np.log(_WEIGHTS["race"] / len(_RACES))
+    by_verdicts = logsumexp([logsumexp(fits), in_regions, by_race]) - null + np.log(1 - _BY_MARGINS)
     by_margins = _drift(before, tonight, noise, direction) + np.log(_BY_MARGINS)
     was = (if_broken * mean(old) + (1 - share) * mean(old * seen)) / total
     now = (if_broken * rates[0] + (1 - share) * mean(new * seen)) / total
@@ -115,6 +121,7 @@ def weigh(
         "suite" if by_margins > max(by_verdicts, 0) else scope,  # type: ignore[arg-type]
         moved=jumped | (now >= _MOVED * was if direction > 0 else 1 - now >= _MOVED * (1 - was)),
         expected=mean(old if direction > 0 else 1 - old) * np.where(far, _JUMP_BY_CHANCE, 1),
+        ratios=(broken / (np.exp(given.log_weight) @ unchanged + 1e-300))[kinds],
     )
 
 

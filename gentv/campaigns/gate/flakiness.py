@@ -51,6 +51,12 @@ def kind_of(*histories: History) -> Kind:
     return "deterministic" if reruns >= reruns_needed(*histories) else "unmeasured"
 
 
+def is_exact(history: History) -> bool:
+    """Whether its reruns agreed to the digit. Verdicts and whole numbers may agree by chance."""
+    margins = history.means[(history.reruns > 0) & np.isfinite(history.means)]
+    return kind_of(history) == "deterministic" and history.is_graded and (margins % 1 != 0).sum() >= _EXACT_RERUNS
+
+
 class Noise(NamedTuple):
     size: float
     """The standard deviation of a margin, or NaN where margins do not tell."""

@@ -1,15 +1,21 @@
-"""Old margins, prepared for a comparison by what the neighbours of each test suggest."""
+"""Old margins, prepared for a comparison by what the neighbours of each test suggest, and margins that have jumped."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from gentv.campaigns.gate.flakiness import NEAR, Noise
+from gentv.campaigns.gate.flakiness import NEAR, Noise, noise_of
 from gentv.campaigns.history import History
 
 _LEAST_TESTS = 30
 _WIDEST = 2.0
 """The noise is taken to be at most e² times louder or quieter than at the limit."""
+_JUMP, _BEYOND_LOUDEST = 8, 3
+"""A jump exceeds so many standard deviations of the usual noise, and so many of the noisiest test's."""
+_BARELY = 0.25
+"""A test that always failed did so barely, if its margin was within this share of the jump."""
+_SHALLOW = 1 / 3
+"""If fewer of the old failures than this are less than half as deep, failing is a cliff and its depth says nothing."""
 
 
 def quietening(history: History, suggested: np.ndarray) -> float:
@@ -54,3 +60,24 @@ def steadied(history: History, suggested: np.ndarray, noise: Noise) -> History:
     own, by_noise = max(usual**2 - noise.size**2, noise.size**2 / 2), noise.size**2 / np.maximum(history.counts, 1)
     is_usual = np.abs(gaps) < NEAR * np.sqrt(own + by_noise)
     return replace(history, means=history.means - np.where(is_usual, gaps, 0) * by_noise / (own + by_noise))
+
+
+def jumped(before: History, tonight: History, suggested: np.ndarray, direction: int) -> np.ndarray:
+    """The tests whose margins have moved far beyond all noise so far: to failing for 1, and to passing for -1."""
+    if not before.is_graded:
+        return np.zeros(len(before), bool)
+    loudest = max(before.spreads.max(), tonight.spreads.max())
+    least = max(_JUMP * np.nan_to_num(noise_of(before, tonight).size), _BEYOND_LOUDEST * loudest)
+    with np.errstate(invalid="ignore"):
+        moved = direction * (before.means - tonight.means)
+        # A single old margin may have been an outlier, so the neighbours must agree with it.
+        moved = np.where(before.counts > 1, moved, np.minimum(moved, direction * (suggested - tonight.means)))
+        far = before.executed & tonight.executed & (moved > least)
+        if direction < 0:
+            return far & (tonight.fails == 0) & (before.passes == 0)
+        known = before.means[np.isfinite(before.means)]
+        # How deep an old failure goes may vary with any harmless change.
+        is_gross = (-before.means < _BARELY * moved) & (moved > np.subtract(*np.quantile(known, [0.75, 0.25])))
+        depths = np.sort(-known[known < 0])
+        on_a_slope = np.searchsorted(depths, -tonight.means / 2) >= _SHALLOW * len(depths)
+        return far & (tonight.passes == 0) & on_a_slope & ((before.passes > 0) | is_gross)

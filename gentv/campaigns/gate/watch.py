@@ -1,5 +1,7 @@
 """A campaign's comparison with its baseline, from round to round."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from gentv.campaigns.baseline import Baseline
@@ -9,6 +11,7 @@ from gentv.campaigns.gate.comparison import FALSE_ALARMS, Comparer, Comparison
 from gentv.campaigns.gate.reruns import has_reruns, to_confirm, worth_trying
 from gentv.campaigns.history import History
 from gentv.campaigns.ledger import Ledger
+from gentv.campaigns.strategy import Round
 
 _UNLIKELY = 0.1
 """A failure that had a smaller chance, had nothing changed, is a lead: the search then looks for more like it."""
@@ -18,7 +21,9 @@ class Watch:
     def __init__(self, ledger: Ledger, baseline: Baseline, forecaster: Forecaster) -> None:
         self._ledger, risk = ledger, FALSE_ALARMS / len(ledger.requirements)
         self._comparers = {
-            name: Comparer(baseline.requirements[name], baseline.added(name), forecaster, risk)
+            name: Comparer(
+                baseline.requirements[name], baseline.added(name), ledger.expected_to_fail[name], forecaster, risk
+            )
             for name in ledger.requirements
         }
         self._latest: tuple[tuple[int, int], dict[str, Comparison]] | None = None
@@ -26,7 +31,8 @@ class Watch:
     def comparisons(self) -> dict[str, Comparison]:
         """By requirement, of the results so far."""
         ledger = self._ledger
-        state = ledger.spent, sum(int(each.sum()) for each in ledger.judged.values())
+        results = len(ledger.executions) + sum(map(len, ledger.reruns.values()))
+        state = results, sum(int(each.sum()) for each in ledger.judged.values())
         if self._latest is None or self._latest[0] != state:
             reruns = has_reruns(ledger)
             found = {name: each.compare(History.of(ledger, name), reruns) for name, each in self._comparers.items()}
@@ -45,7 +51,7 @@ class Watch:
     def new_failures(self) -> np.ndarray:
         return np.any([each.changes == "new failure" for each in self.comparisons().values()], axis=0)
 
-    def confirm(self, most: float, is_last: bool) -> None:
+    def confirm(self, most: float, is_last: bool) -> Iterator[Round]:
         """Rerun at most so many of the verdicts that look changed."""
         ledger = self._ledger
         while count := int(min(max(most, 0), worth_trying(ledger))):
@@ -55,5 +61,5 @@ class Watch:
             ]
             if not len(rows := in_turns(rankings, count)):
                 return
-            ledger.rerun(rows)
+            yield Round(reruns=rows)
             most -= len(rows)

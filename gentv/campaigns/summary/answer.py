@@ -1,9 +1,10 @@
 """The opening of every account of a campaign: red or green, and why."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 Content = Mapping[str, Any]
+_MOST_NAMED = 5
 _MOVED = {
     "tests": "",
     "region": " They lie in one region.",
@@ -15,26 +16,60 @@ def counted(count: int, one: str, many: str | None = None) -> str:
     return f"{count:,} {one if count == 1 else many or one + 's'}"
 
 
+def listed(names: Sequence[str], last: str = "and") -> str:
+    shown = [*names[:_MOST_NAMED], f"{len(names) - _MOST_NAMED:,} more"] if len(names) > _MOST_NAMED + 1 else names
+    return f" {last} ".join(filter(None, [", ".join(shown[:-1]), shown[-1]]))
+
+
 def answer(content: Content) -> tuple[str, list[str]]:
-    """A headline, and the sentences that qualify it."""
+    """A headline that stands alone, and the sentences that qualify it."""
     reasons = {"new": _on_new_failures(content), "fail": _on_failures(content), "error": _on_errors(content)}
     asked = content["red_for"] or content["fail_on"] or ["new" if content["baseline"] else "fail"]
-    status = "Green so far" if content["stopped"] == "interrupt" and not content["red_for"] else content["status"]
-    headline = f"{status.capitalize()}: {'; '.join(reasons[word] for word in reasons if word in asked)}."
-    lines = [line for name, each in content["requirements"].items() for line in _on_gate(content, name, each)]
     failing = content["failing"]
-    present = {"new": _is_worse(content), "fail": failing["executed"], "error": content["errors"]}
-    if failing["new"]:
-        # The one count includes the other, so neither comes "besides".
-        present |= {"new": False, "fail": False}
-        if asked != ["new"] or failing["executed"] > failing["new"]:
-            lines.append(f"In all, {_found(content)}, including {counted(failing['new'], 'new one')}.")
-    besides = [reasons[word] for word in reasons if present[word] and word not in asked]
-    if not failing["executed"] and (count := _failed_when_rerun(content)):
-        besides.append(f"{counted(count, 'test')} passed at first and failed when rerun")
-    if content["pending"]:
-        besides.append(f"{counted(content['pending'], 'test was', 'tests were')} not executed")
-    return headline, lines + [f"Besides, {'; '.join(besides)}."] * bool(besides)
+    # Whatever --fail-on asks for, a headline never keeps quiet about what a reader would take for red.
+    present = {
+        "new": _is_worse(content),
+        "fail": not content["baseline"] and failing["executed"] + failing["predicted"],
+        "error": not content["baseline"] and content["errors"],
+    }
+    told = [reasons[word] for word in (*asked, *(word for word in reasons if present[word] and word not in asked))]
+    status = content["status"].capitalize() + " and unfinished" * (_is_cut(content) and bool(content["red_for"]))
+    headline = f"{status}: {'; '.join(told)}. {_on_executed(content)}"
+    lines = [line for name, each in content["requirements"].items() for line in _on_gate(content, name, each)]
+    if content["baseline"] and (count := failing["executed"]) > failing["new"]:
+        lines.append(f"In all, {count:,} of the executed tests {'fails' if count == 1 else 'fail'}.")
+    return headline, [*lines, *on_causes(content), *on_coverage(content)]
+
+
+def on_causes(content: Content) -> list[str]:
+    """What no headline tells: a kind of regression that no count shows, and what was edited before a red night."""
+    lines, changes = [], [each["changes"] for each in content["requirements"].values() if each["changes"]]
+    if any(each["turned_flaky"] for each in changes):
+        lines.append("The simulator was deterministic in the baseline, and is now flaky.")
+    if jumped := sum(each["jumped"] for each in changes):
+        lines.append(f"{counted(jumped, 'margin has', 'margins have')} fallen far beyond the noise.")
+    if not content["failing"]["executed"] and not _is_worse(content) and (count := _failed_when_rerun(content)):
+        lines.append(f"{counted(count, 'test')} passed at first and failed when rerun.")
+    if _is_worse(content) and (changed := content["baseline"]["changed"]):
+        names = [*changed["files"], *changed["settings"]]
+        lines.append(f"Changed since the baseline: {listed(names) if names else 'no watched file, and no setting'}.")
+    return lines
+
+
+def on_coverage(content: Content) -> list[str]:
+    if not (found := content["coverage"]) or content["executed"] == content["tests"]:
+        return []
+    never = f"{counted(found['never_run'], 'test has', 'tests have')} never" if found["never_run"] else "Every test has"
+    line = f"{never} run, and the oldest result is {counted(found['oldest_result'], 'night')} old."
+    if found["keeps_up"] is not False:
+        return [line]
+    if count := found["added_not_run"]:
+        why = f"{counted(count, 'added test has', 'added tests have')} not run yet"
+    elif nights := found["nights_per_rotation"]:
+        why = f"at this pace a test waits about {nights:,} nights for its turn"
+    else:
+        why = "nothing was left for the tests that have waited longest"
+    return [line, f"The budget cannot keep up: {why}."]
 
 
 def located(found: Content, total: int, among: str) -> str:
@@ -52,26 +87,56 @@ def _is_worse(content: Content) -> bool:
     return any(each["changes"] and each["changes"]["red"] for each in content["requirements"].values())
 
 
+def _is_cut(content: Content) -> bool:
+    return bool(content["stopped"] == "interrupt")
+
+
+def _on_executed(content: Content) -> str:
+    executed, predicted, pending = (content[key] for key in ("executed", "predicted", "pending"))
+    if not predicted and not pending:
+        return "The campaign made them itself." if content["generated"] else "All were executed."
+    parts = [counted(executed, "was", "were") + " executed"]
+    if predicted:
+        parts.append(
+            counted(predicted, "is", "are") + " predicted" + " to pass" * (not content["failing"]["predicted"])
+        )
+    parts += [counted(pending, "is", "are") + " pending"] * bool(pending)
+    return f"{', '.join(parts[:-1])}, and {parts[-1]}."
+
+
 def _on_failures(content: Content) -> str:
-    found, predicted = content["failing"]["executed"], content["failing"]["predicted"]
-    if not found + predicted:
-        return "no executed test failed"
-    return _found(content) + f", and {predicted:,} more predicted" * bool(predicted)
-
-
-def _found(content: Content) -> str:
-    kind = "failure" if len(content["requirements"]) == 1 else "failing test"
-    return f"{counted(content['failing']['executed'], f'{kind} was', f'{kind}s were')} found"
+    failing, tests = content["failing"], counted(content["tests"], "test")
+    found, known = failing["executed"] - failing["known"], f", besides {counted(failing['known'], 'known failure')}"
+    if failing["predicted"]:
+        text = f"{found:,} of {tests} failed, and {counted(failing['predicted'], 'more is', 'more are')} predicted to"
+    elif found:
+        text = f"{'at least ' * bool(content['pending'])}{found:,} of {tests} {'fails' if found == 1 else 'fail'}"
+    else:
+        text = f"no failure was found in {tests}"
+    return text + known * bool(failing["known"])
 
 
 def _on_errors(content: Content) -> str:
-    return f"{counted(content['errors'], 'test')} erred" if content["errors"] else "no test erred"
+    count = content["unexpected_errors"]
+    return f"{counted(count, 'test') if count else 'no test'} ended in an error" + ", besides known failures" * (
+        content["errors"] > count
+    )
 
 
 def _on_new_failures(content: Content) -> str:
-    if new := content["baseline"] and content["baseline"]["new failure"]:
-        return counted(new, "new failure")
-    return "more tests fail than flakiness explains" if _is_worse(content) else "no new failure was shown"
+    if not (baseline := content["baseline"]):
+        return ""
+    tests, errors = counted(content["tests"], "test"), baseline["new_errors"]
+    if new := baseline["new failure"]:
+        return (
+            f"{counted(new, 'new failure')} in {tests}"
+            + f", {counted(errors, 'of them an error', 'of them errors')}" * bool(errors)
+        )
+    return (
+        f"more of the {tests} fail than flakiness explains"
+        if _is_worse(content)
+        else f"no new failure was found in {tests}"
+    )
 
 
 def _on_gate(content: Content, name: str, each: Content) -> list[str]:
@@ -81,7 +146,8 @@ def _on_gate(content: Content, name: str, each: Content) -> list[str]:
     aim = f"The aim is to be red on at most 1 in {nights:.0f} nights without a change."
     if added := changes["new_added"]:
         lines.append(f"{counted(added, 'test that fails is', 'tests that fail are')} not in the baseline.")
-    if changes["red"] and changes["odds"] is None and changes["new failure"] > added:
+    by_verdicts = changes["new failure"] > added + changes["jumped"] + content["baseline"]["new_errors"]
+    if by_verdicts and changes["odds"] is None and not changes["turned_flaky"]:
         is_shown = each["flakiness"]["kind"] == "deterministic"
         lines.append(
             f"The simulator {'is deterministic' if is_shown else 'gives no reruns'}, so one changed verdict counts."

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from gentv.campaigns.outcome import Outcome
+from gentv.campaigns.result import CampaignResult
 from gentv.campaigns.summary.groups import extent, grouped, intricacy, shared
 from gentv.campaigns.summary.verdicts import remarks
 from gentv.data.adaptive_random import random_tests
@@ -21,9 +21,9 @@ _USUAL_TESTS = 1000
 
 
 class Failures:
-    def __init__(self, outcome: Outcome, name_of: Callable[[int], str], command: Command) -> None:
-        self._outcome, self._ledger, self.name_of, self._command = outcome, outcome.ledger, name_of, command
-        self._searched = "simple" in outcome.ledger.reasons.values()
+    def __init__(self, result: CampaignResult, name_of: Callable[[int], str], command: Command) -> None:
+        self._result, self._ledger, self.name_of, self._command = result, result.ledger, name_of, command
+        self._searched = result.is_search
         """A search turns away from the failures that it has found, so even a single one stands for a region."""
 
     @cached_property
@@ -67,12 +67,17 @@ class Failures:
 
     def first_to_look_at(self) -> list[dict[str, Any]]:
         """The groups take turns. With a baseline, the new failures, or else those that may be new."""
-        for urgency in (0, 1) if self._outcome.baseline else (2,):
+        for urgency in (0, 1) if self._result.baseline else (2,):
             chosen: dict[int, str] = {}
             rankings = [
                 [(row, name) for row in rows[self._urgency(name)[rows] == urgency].tolist()]
                 for name, parts in self.parts.items()
                 for _, rows in parts
+            ]
+            rankings += [
+                [(row, name) for row in np.flatnonzero((self._urgency(name) == 0) & ~judged).tolist()]
+                for name, judged in self._ledger.judged.items()
+                if urgency == 0
             ]
             for row, name in filter(None, chain(*zip_longest(*rankings))):
                 chosen.setdefault(row, name)
@@ -81,7 +86,7 @@ class Failures:
         return []
 
     def described(self, requirement: str, row: int) -> dict[str, Any]:
-        execution, comparison = self._ledger.executions[row], self._outcome.comparisons.get(requirement)
+        execution, comparison = self._ledger.executions[row], self._result.comparisons.get(requirement)
         margin, error = execution.judgements[requirement].margin, execution.judgements[requirement].error
         return {
             "test": self.name_of(row),
@@ -91,20 +96,21 @@ class Failures:
             "margin": float(f"{margin:.4g}") if math.isfinite(margin) else None,
             "seed": execution.seed,
             "inputs": self._ledger.space.as_test(self._ledger.columns, row),
-            "remarks": [*filter(None, [error]), *remarks(self._outcome, row, requirement)],
+            "remarks": [*filter(None, [error]), *remarks(self._result, row, requirement)],
             "command": self._command(self.name_of(row)),
         }
 
     def _urgency(self, requirement: str) -> np.ndarray:
-        """0 for a new failure, 1 for one that may be new, and 2 for any other."""
-        if (found := self._outcome.comparisons.get(requirement)) is None:
-            return np.full(len(self._ledger), 2)
-        in_doubt = self._outcome.doubts[requirement] | ((found.changes == "flaky") & found.is_red)
-        return np.select([found.changes == "new failure", in_doubt], [0, 1], 2)
+        """0 for a new failure, 1 for one that may be new, 3 for a known failure, and 2 for any other."""
+        others = np.where(self._ledger.expected_to_fail[requirement], 3, 2)
+        if (found := self._result.comparisons.get(requirement)) is None:
+            return others
+        in_doubt = self._result.requirements[requirement].doubts | ((found.changes == "flaky") & found.is_red)
+        return np.select([found.changes == "new failure", in_doubt], [0, 1], others)
 
     def _in_order(self, requirement: str, rows: np.ndarray) -> np.ndarray:
         """The most urgent first, then the least expected, the steadiest, a search's simplest and the worst margin."""
-        comparison = self._outcome.comparisons.get(requirement)
+        comparison = self._result.comparisons.get(requirement)
         expected = np.nan_to_num(comparison.chances[rows]).round(1) if comparison else np.zeros(len(rows))
         ledger = self._ledger
         again = [sum(e.judgements[requirement].verdict == "pass" for e in ledger.reruns.get(r, ())) for r in rows]

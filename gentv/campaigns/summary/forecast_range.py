@@ -11,6 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.stats import binom
 
+from gentv.campaigns.result import Forecasts
+
 CONFIDENCE = 0.9
 _QUANTILES = (0.01, 0.5, 0.95)
 """Wider than the confidence needs, and more so at the low end, since forecasts tend to expect too many."""
@@ -23,21 +25,12 @@ _UNLIKE = 0.8
 """The standard deviation of the logarithm of a further factor, as the tests left are not quite like those executed."""
 _COMPARABLE = 0.2
 """Tests with a smaller chance of a surprise get a factor of their own, as the others say little about them."""
+_AT_RANDOM = 0.5
+"""The chance that isolated failures strike at random. The forecast may also just have been wrong about a few tests."""
 _UNFORESEEN, _UNFORESEEN_HITS = 0.2, 1.5
 """This share of the suites has failures that the forecast knows nothing of. They are rare: as many random tests as
 were executed would meet about so many of them.
 """
-
-
-class Forecasts(NamedTuple):
-    """Chances of failing."""
-
-    left: np.ndarray
-    """Of the tests that were not executed."""
-    earlier: np.ndarray
-    """The record: of the latest executed tests in their order, as they were forecast before."""
-    failed: np.ndarray
-    """Which of those failed."""
 
 
 class Range(NamedTuple):
@@ -49,7 +42,7 @@ class Range(NamedTuple):
 def failures_among(forecasts: Forecasts, executed: int, sampled: int = 0, failures: int = 0) -> Range:
     """An audit has `sampled` so many of the same tests at random, and found these `failures` among them."""
     rng, counts = np.random.default_rng(0), np.zeros(_DRAWS)
-    left, earlier, failed = forecasts
+    left, earlier, failed, isolated, safe = forecasts
     starts = rng.integers(0, int((1 - _SHORTEST) * len(earlier)) + 1, _DRAWS)
 
     def lately(values: np.ndarray) -> np.ndarray:
@@ -64,6 +57,10 @@ def failures_among(forecasts: Forecasts, executed: int, sampled: int = 0, failur
             surprises = rng.binomial(len(own), np.minimum(own.mean() * factor * rng.lognormal(0, _UNLIKE, _DRAWS), 1))
             counts += len(own) - surprises if failing else surprises
     unforeseen = rng.poisson(rng.exponential(_UNFORESEEN_HITS * len(left) / max(executed, 1), _DRAWS))
+    if isolated:
+        # Such failures strike anywhere, so they are as common among the tests left, however safe those look.
+        rates = np.minimum(rng.gamma(isolated + _PRIOR, 1 / safe, _DRAWS), 1) * (rng.random(_DRAWS) < _AT_RANDOM)
+        counts = np.maximum(counts, rng.binomial((left < 0.5).sum(), rates))
     counts = np.minimum(counts + unforeseen * (rng.random(_DRAWS) < _UNFORESEEN), len(left))
     # Each outcome weighs as much as it makes the audit's result likely.
     weights = binom.pmf(failures, sampled, (counts + failures) / max(len(left) + sampled, 1)) + 1e-300

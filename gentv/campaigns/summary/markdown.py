@@ -9,7 +9,7 @@ from gentv.campaigns.summary.answer import Content, answer
 def as_markdown(content: Content) -> str:
     headline, why = answer(content)
     lines = [f"## Campaign on {_literal(content['system'])}", "", f"**{_literal(headline)}**", ""]
-    lines += [f"{_literal(each)}\n" for each in why]
+    lines += [f"{_literal(each)}\n" for each in (*why, *words.on_known_passes(content))]
     lines += [f"**Warning:** {_literal(each)}\n" for each in words.warnings(content)]
     if tests := content["look_at"]:
         columns = ["test", "requirement", *["change"] * bool(content["baseline"]), "margin", "seed"]

@@ -7,13 +7,18 @@ import numpy as np
 from gentv.campaigns.folder import verdict_column
 from gentv.campaigns.gate.comparison import Comparison
 from gentv.campaigns.history import CHANGES
-from gentv.campaigns.outcome import Outcome
+from gentv.campaigns.ledger import Reason
+from gentv.campaigns.result import CampaignResult
 from gentv.campaigns.suite import Suite, cell
 from gentv.data.names import folded
 from gentv.formats.tables import Table
 from gentv.logic.arrays import evaluate
 
-_WHY_EXECUTED = {
+_WHY_EXECUTED: dict[Reason, str] = {
+    "must run": "listed under must_run",
+    "added": "new to the suite",
+    "known failure": "listed under known_failures",
+    "longest waiting": "its turn, having waited longest",
     "first": "drawn at random to start from",
     "spread": "far from the tests before it",
     "outside": "outside the input space",
@@ -39,29 +44,29 @@ _WHY_PENDING = {
 }
 
 
-def sources(outcome: Outcome) -> np.ndarray:
-    return np.select([outcome.predicted, outcome.ledger.pending], ["predicted", "pending"], "executed")
+def sources(result: CampaignResult) -> np.ndarray:
+    return np.select([result.predicted, result.ledger.pending], ["predicted", "pending"], "executed")
 
 
-def change_column(outcome: Outcome) -> np.ndarray:
-    each = np.array([found.changes for found in outcome.comparisons.values()])
+def change_column(result: CampaignResult) -> np.ndarray:
+    each = np.array([found.changes for found in result.comparisons.values()])
     return np.select([(each == change).any(axis=0) for change in CHANGES], CHANGES, "")
 
 
-def verdicts_table(outcome: Outcome, suite: Suite) -> Table:
+def verdicts_table(result: CampaignResult, suite: Suite) -> Table:
     """The suite, with verdicts, `source`, `reason`, `change`, the outputs, and each test's name, margin and seed."""
-    ledger, names = outcome.ledger, outcome.ledger.requirements
-    columns = {verdict_column(name, names): outcome.verdicts(name) for name in names}
-    columns |= {"source": sources(outcome), "reason": reasons(outcome)}
-    if outcome.baseline:
-        columns["change"] = change_column(outcome)
+    ledger, names = result.ledger, result.ledger.requirements
+    columns = {verdict_column(name, names): result.requirements[name].verdicts for name in names}
+    columns |= {"source": sources(result), "reason": reasons(result)}
+    if result.baseline:
+        columns["change"] = change_column(result)
 
     def of_executions(value: Callable[..., object], *given: str) -> np.ndarray:
         cells = np.full(len(ledger), "", object)
         cells[list(ledger.executions)] = [cell(value(each, *given)) for each in ledger.executions.values()]
         return cells
 
-    for output, column in output_columns(outcome).items():
+    for output, column in output_columns(result).items():
         columns[column] = of_executions(lambda each, name: each.outputs.get(name), output)
     last = {} if suite.has_names else {"test": np.array([suite.id_of(test) for test in range(len(ledger))], object)}
     for name in names:
@@ -73,9 +78,9 @@ def verdicts_table(outcome: Outcome, suite: Suite) -> Table:
     return suite.with_columns(columns | {_free(name, taken, "gentv_"): cells for name, cells in last.items()})
 
 
-def output_columns(outcome: Outcome) -> dict[str, str]:
+def output_columns(result: CampaignResult) -> dict[str, str]:
     """The column of each single-valued output. One that is named like an input, or like a column of ours, gives way."""
-    ledger, columns = outcome.ledger, {}
+    ledger, columns = result.ledger, {}
     ours = ["verdict", "source", "reason", "change", *(f"verdict_{name}" for name in ledger.requirements)]
     taken = set(map(folded, [*ledger.space.names, *ours]))
     for output in dict.fromkeys(name for _, each in sorted(ledger.executions.items()) for name in each.outputs):
@@ -84,37 +89,45 @@ def output_columns(outcome: Outcome) -> dict[str, str]:
     return columns
 
 
-def reasons(outcome: Outcome) -> np.ndarray:
-    ledger, several = outcome.ledger, len(outcome.validators) > 1
-    texts = np.full(len(ledger), _WHY_PENDING.get(outcome.stopped or "", "") * (not outcome.audits), object)
-    for name, validator in outcome.validators.items() if outcome.audits else ():
+def reasons(result: CampaignResult) -> np.ndarray:
+    ledger, several = result.ledger, len(result.requirements) > 1
+    predicts = bool(result.predicted.any())
+    texts = np.full(len(ledger), _WHY_PENDING.get(result.stopped or "", "") * (not predicts), object)
+    for name, each in result.requirements.items() if predicts else ():
         deciding = np.full(len(texts), "", object)
-        for assertion in reversed(validator.assertions):
+        for assertion in reversed(each.validator.assertions):
             deciding[evaluate(assertion.condition, ledger.columns)] = str(assertion)
         texts += np.where(texts == "", "", "; ").astype(object) + (f"{name}: " if several else "") + deciding
-    texts[ledger.deferred] = f"likely to err, and {_WHY_PENDING.get(outcome.stopped or '')}"
+    texts[ledger.deferred] = f"likely to err, and {_WHY_PENDING.get(result.stopped or '')}"
     for row, execution in ledger.executions.items():
         texts[row] = f"error: {execution.error}" if execution.error else _WHY_EXECUTED[ledger.reasons[row]]
-    remarked = set(ledger.reruns).union(*(np.flatnonzero(_is_news(each)) for each in outcome.comparisons.values()))
+    remarked = set(ledger.reruns).union(*(np.flatnonzero(_is_news(each)) for each in result.comparisons.values()))
+    remarked.update(*(np.flatnonzero(each & ~ledger.pending) for each in ledger.expected_to_fail.values()))
     for row in map(int, remarked):
-        said = dict.fromkeys(each for name in ledger.requirements for each in remarks(outcome, row, name))
+        said = dict.fromkeys(text for name in ledger.requirements for text in remarks(result, row, name))
         texts[row] = "; ".join([texts[row], *said])
     return texts
 
 
-def remarks(outcome: Outcome, row: int, requirement: str) -> list[str]:
+def remarks(result: CampaignResult, row: int, requirement: str) -> list[str]:
     """What a test's reruns gave, and what the baseline knew of it if its verdict may have changed."""
-    ledger, comparison = outcome.ledger, outcome.comparisons.get(requirement)
+    ledger, comparison = result.ledger, result.comparisons.get(requirement)
     made = [each.judgements[requirement].verdict for each in ledger.reruns.get(row, ())]
     named = f"{requirement} " * (len(ledger.requirements) > 1)
     found = [f"reruns{f' of {requirement}' * bool(named)}: {', '.join(made)}"] if made else []
-    if outcome.baseline and comparison and _is_news(comparison, row):
-        before = outcome.baseline.requirements[requirement]
+    if result.baseline and comparison and _is_news(comparison, row):
+        before = result.baseline.requirements[requirement]
         fails, count = before.fails[row], before.counts[row]
+        never = "gave no verdict" if before.erred[row] else "never executed"
         found += [] if found else ["not rerun"]
-        found.append(f"{named}{f'failed {fails} of {count}' if count else 'never executed'} in the baseline")
-        if outcome.doubts[requirement][row]:
+        found.append(f"{named}{f'failed {fails} of {count}' if count else never} in the baseline")
+        if comparison.jumped[row]:
+            found.append(f"its margin there was {before.means[row]:.3g}")
+        if result.requirements[requirement].doubts[row]:
             found.append("to settle whether it is new, run it on the old version")
+    if reason := ledger.known_failures[requirement][row]:
+        has_passed = ledger.judged[requirement][row] and not ledger.failed[requirement][row]
+        found.append(f"{named}{'passes, though listed as a ' * bool(has_passed)}known failure: {reason}")
     return found
 
 

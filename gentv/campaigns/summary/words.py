@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import Any
 
 from gentv.campaigns.audit import smallest_audit
-from gentv.campaigns.summary.answer import Content, answer, counted, located
+from gentv.campaigns.summary.answer import Content, counted, listed, located
 from gentv.validator.bounds import failures_needed
 
 _RECENT = 0.2
@@ -22,18 +22,17 @@ _GOING_ON = {
 }
 
 
-def for_terminal(content: Content) -> list[str]:
-    """The answer comes first and last."""
-    headline, why = answer(content)
-    lines = [headline, *why]
+def in_full(content: Content) -> list[str]:
+    """All that follows the answer, for `--verbose`."""
+    lines = []
     if content["look_at"]:
-        lines += ["", "Look at these first:", *(f"  {_one_line(content, each)}" for each in content["look_at"])]
-        lines.append(f"To repeat the first: {content['look_at'][0]['command']}")
-    lines += ["", *on_the_whole(content)]
+        lines += ["Look at these first:", *(f"  {_one_line(content, each)}" for each in content["look_at"])]
+        lines += [f"To repeat the first: {content['look_at'][0]['command']}", ""]
+    lines += on_the_whole(content)
     for name, each in content["requirements"].items():
         first, *others = on_requirement(content, each)
         lines += [f"{name}: {first}", *(f"  {line}" for line in (*others, *on_groups(each)))]
-    return [*lines, *on_the_end(content), "", headline]
+    return [*lines, *on_known_passes(content), *on_the_end(content)]
 
 
 def on_the_whole(content: Content) -> list[str]:
@@ -55,7 +54,7 @@ def _on_all_requirements(content: Content) -> list[str]:
     if len(content["requirements"]) == 1 or (rate := content["failing"]["rate"]) is None:
         return []
     predicted = ", counting the predicted verdicts" * bool(content["predicted"])
-    return [f"Failure rate of {_whole_suite(content)}, by any requirement{predicted}: {_share(rate)}."]
+    return [f"Failure rate of {_whole_suite(content)}, by any requirement{predicted}: {share(rate)}."]
 
 
 def _whole_suite(content: Content) -> str:
@@ -81,6 +80,7 @@ def on_requirement(content: Content, each: Content) -> list[str]:
         _on_audit(each),
         _on_flakiness(each["flakiness"], bool(content["baseline"])),
         _on_changes(each),
+        _on_known_failures(each),
     )
     return [f"{'; '.join(counts)}.", *(line for part in parts for line in part)]
 
@@ -104,11 +104,23 @@ def group_title(group: Content, example: str = "") -> str:
     return title + "".join(f"; {who} have {' and '.join(each)}" for who, each in traits.items() if each)
 
 
-def on_the_end(content: Content) -> list[str]:
-    if stopped := content["stopped"]:
+def on_known_passes(content: Content) -> list[str]:
+    entries = [entry for each in content["requirements"].values() for entry in each["known_failures"]]
+    names: dict[str, dict[str, None]] = {}
+    for entry in entries:
+        names.setdefault(entry["reason"], {}).update(dict.fromkeys(entry["examples_passing"]))
+    return [f"Passing, though a known failure ({why}): {listed(list(each))}." for why, each in names.items() if each]
+
+
+def on_the_end(content: Content, in_brief: bool = False) -> list[str]:
+    # A night with a baseline is meant to end at its limit, and the next night goes on.
+    if (stopped := content["stopped"]) and in_brief:
+        return [_GOING_ON[stopped]] * (not content["baseline"] or stopped not in ("budget", "time"))
+    if stopped:
         return [f"{_GOING_ON[stopped]} What was executed is taken from the journal."]
     if content["mode"] != "all" and not content["generated"] and content["saved"] < _LITTLE:
-        return [f"Little was saved, because {_why_little(content)}"]
+        reason = _why_little(content)
+        return [f"Little was saved, because {reason.partition('. ')[0].rstrip('.') + '.' if in_brief else reason}"]
     return []
 
 
@@ -130,7 +142,7 @@ def warnings(content: Content) -> list[str]:
 
 
 def _on_errors(content: Content) -> list[str]:
-    lines = [f"{counted(content['errors'], 'test')} erred and gave no verdict; the column 'reason' says why."]
+    lines = [f"{counted(content['errors'], 'test')} ended in an error; the column 'reason' says why."]
     lines += [f"Executions err {located(each, content['errors'], 'executed there')}" for each in content["errors_at"]]
     if count := content["likely_to_err"]:
         lines.append(f"{counted(count, 'test was', 'tests were')} put last as likely to err, and not reached.")
@@ -163,7 +175,7 @@ def _on_failures(content: Content, each: Content) -> list[str]:
     lines = [found]
     if forecast:
         lines[0] += (
-            f" The forecast expects {_span(forecast['failures_left'])} more among the {among}. That range trusts the "
+            f" The forecast expects {span(forecast['failures_left'])} more among the {among}. That range trusts the "
             f"forecast, and is meant to hold {10 * forecast['confidence']:g} times in 10."
         )
     if not audit:
@@ -173,7 +185,7 @@ def _on_failures(content: Content, each: Content) -> list[str]:
         return [*lines, f"The last {last} found {late:,}. Without an audit, any pending test may fail."]
     lines.append(
         f"The audit's bound, which assumes nothing: with {_percent(audit['confidence'])} confidence, "
-        f"{_span(audit['failures_left'])} failures are among the {among}."
+        f"{span(audit['failures_left'])} failures are among the {among}."
     )
     if size := audit["to_halve"]:
         lines[-1] += (
@@ -209,24 +221,24 @@ def _on_vain_search(content: Content, each: Content) -> list[str]:
 def _on_rate(content: Content, each: Content) -> list[str]:
     if not (rate := each["failure_rate"]):
         return []
-    line = f"Failure rate of {_whole_suite(content)}: {_share(rate['likely'])}"
+    line = f"Failure rate of {_whole_suite(content)}: {share(rate['likely'])}"
     if each["forecast"]:
-        line += f" ({_span(rate['forecast'], _share)} by the forecast"
-        line += f"; {_span(rate['bound'], _share)} by the audit)" if each["audit"] else ")"
+        line += f" ({span(rate['forecast'], share)} by the forecast"
+        line += f"; {span(rate['bound'], share)} by the audit)" if each["audit"] else ")"
     if content["has_distributions"]:
         line += (
             ". If gentv generate made the suite, the probability of failing under the declared distributions is "
-            f"{_span(rate['if_sampled'], _share)}, a range that is meant to hold 9 times in 10"
+            f"{span(rate['if_sampled'], share)}, a range that is meant to hold 9 times in 10"
         )
     return [f"{line}."]
 
 
-def _span(ends: Sequence[Any], text: Callable[[Any], str] = "{:,}".format) -> str:
+def span(ends: Sequence[Any], text: Callable[[Any], str] = "{:,}".format) -> str:
     return " to ".join(dict.fromkeys(map(text, ends)))
 
 
-def _share(share: float) -> str:
-    return f"{100 * share:.1f}%" if share >= 0.01 else f"{Decimal(f'{100 * share:.2g}'):f}%"
+def share(part: float) -> str:
+    return f"{100 * part:.1f}%" if part >= 0.01 else f"{Decimal(f'{100 * part:.2g}'):f}%"
 
 
 def _on_audit(each: Content) -> list[str]:
@@ -255,6 +267,13 @@ def _on_changes(each: Content) -> list[str]:
     return lines + [words.format(changes[key]) for key, words in remarks.items() if changes[key]]
 
 
+def _on_known_failures(each: Content) -> list[str]:
+    return [
+        f"Known failure ({entry['reason']}): {entry['failing']:,} of its {counted(entry['tests'], 'test')} failed."
+        for entry in each["known_failures"]
+    ]
+
+
 def _why_little(content: Content) -> str:
     audit, needed = smallest_audit(content["theta"]), failures_needed(content["max_missed"])
     searching = content["mode"] == "find-failures" or content["baseline"]
@@ -281,8 +300,8 @@ def _why_little(content: Content) -> str:
     )
 
 
-def _percent(share: float) -> str:
-    return f"{100 * share:.10g}%"
+def _percent(part: float) -> str:
+    return f"{100 * part:.10g}%"
 
 
 def _duration(seconds: float) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from gentv.campaigns.outcome import Outcome
+from gentv.campaigns.result import CampaignResult
 from gentv.campaigns.summary import words
 from gentv.campaigns.summary.answer import answer
 from gentv.campaigns.summary.failures import Failures
@@ -26,7 +26,7 @@ _STEPS = 480
 
 
 def render_page(
-    outcome: Outcome, system: System, summary: Mapping[str, Any], failures: Failures, journalled: Journalled
+    result: CampaignResult, system: System, summary: Mapping[str, Any], failures: Failures, journalled: Journalled
 ) -> str:
     """`summary` is the content of summary.json, and `journalled` gives a test's record with its traces."""
     headline, why = answer(summary)
@@ -36,33 +36,37 @@ def render_page(
         .render(
             summary=summary,
             headline=headline,
-            why=why,
+            why=why + words.on_known_passes(summary),
             whole=words.on_the_whole(summary) + words.on_the_end(summary),
             warnings=words.warnings(summary),
-            in_words=partial(in_words, outcome.ledger.space),
+            in_words=partial(in_words, result.ledger.space),
             requirements_of=words.requirements_of,
-            sections=[_section(outcome, each, summary, failures, journalled) for each in system.requirements],
+            sections=[_section(result, each, summary, failures, journalled) for each in system.requirements],
         )
     )
 
 
 def _section(
-    outcome: Outcome, requirement: Requirement, summary: Mapping[str, Any], failures: Failures, journalled: Journalled
+    result: CampaignResult,
+    requirement: Requirement,
+    summary: Mapping[str, Any],
+    failures: Failures,
+    journalled: Journalled,
 ) -> dict[str, Any]:
-    content, validator = summary["requirements"][requirement.name], outcome.validators[requirement.name]
+    content, validator = summary["requirements"][requirement.name], result.requirements[requirement.name].validator
     shown, is_search = as_shown(validator), words.is_search(summary)
     return {
         "requirement": requirement,
         "content": content,
         "found": _found(content, summary["executed"]),
-        "descent": _descent(outcome.ledger.margins[requirement.name]) if is_search else None,
+        "descent": _descent(result.ledger.margins[requirement.name]) if is_search else None,
         "lines": words.on_requirement(summary, content)[1:],
-        "lists": _lists(outcome, requirement.name, content, failures),
+        "lists": _lists(result, requirement.name, content, failures),
         "definitions": slide.definitions(shown),
         "table": slide.table_of(shown),
         "units": slide.units_note(validator),
         "assertions": [(each, slide.named_condition(each, shown)) for each in shown.assertions],
-        "traces": worst_traces(outcome.ledger, requirement, journalled, failures.name_of),
+        "traces": worst_traces(result.ledger, requirement, journalled, failures.name_of),
     }
 
 
@@ -98,9 +102,9 @@ def _descent(margins: np.ndarray) -> dict[str, Any] | None:
     return {"frame": frame, "lowest": line(frame, corners), "limit": line(frame, [(0, 0), (len(margins), 0)])}
 
 
-def _lists(outcome: Outcome, name: str, content: Mapping[str, Any], failures: Failures) -> list[dict[str, Any]]:
+def _lists(result: CampaignResult, name: str, content: Mapping[str, Any], failures: Failures) -> list[dict[str, Any]]:
     """Each group of failures, and then the other tests that a reader may ask for."""
-    ledger, comparison = outcome.ledger, outcome.comparisons.get(name)
+    ledger, comparison = result.ledger, result.comparisons.get(name)
     lists = [(words.group_title(g), rows) for g, (_, rows) in zip(content["groups"], failures.parts[name], strict=True)]
     others = {"erred": ~ledger.pending & ~ledger.judged[name]}
     if comparison:

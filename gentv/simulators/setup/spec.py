@@ -162,9 +162,15 @@ def interpolated(points: Sequence[float], substeps: int) -> list[float]:
     return [*between, points[-1]]
 
 
+def files_in(path: Path) -> list[Path]:
+    """The file itself, or those of a folder that are neither hidden nor Python's cache."""
+    if not path.is_dir():
+        return [path]
+    inside = (each.relative_to(path) for each in path.rglob("*") if each.is_file())
+    return [path / each for each in inside if not any(p.startswith(".") or p == "__pycache__" for p in each.parts)]
+
+
 def _content_hash(path: Path) -> str:
     if not path.is_dir():
         return file_hash(path)
-    inside = {each.relative_to(path): each for each in path.rglob("*") if each.is_file()}
-    kept = (name for name in inside if not any(part.startswith(".") or part == "__pycache__" for part in name.parts))
-    return fingerprint({name.as_posix(): file_hash(inside[name]) for name in kept})
+    return fingerprint({each.relative_to(path).as_posix(): file_hash(each) for each in files_in(path)})

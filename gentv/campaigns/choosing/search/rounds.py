@@ -13,6 +13,7 @@ from gentv.campaigns.choosing.search.offers import Offers
 from gentv.campaigns.choosing.search.pursuit import pursued
 from gentv.campaigns.choosing.search.surface import plain_margins
 from gentv.campaigns.ledger import Ledger
+from gentv.campaigns.strategy import NewTests, Steps
 from gentv.data.adaptive_random import random_tests
 from gentv.data.sampling import Batch, size
 from gentv.data.space import InputSpace
@@ -24,16 +25,15 @@ _TURNS_UNTIL_FAILED = 3
 """A requirement that has not failed yet gets so many tests for each one of a requirement that has."""
 
 
-def search(ledger: Ledger, budget: int, seed: int) -> None:
-    """Add tests to the ledger and execute them, until it holds `budget` or the space has no more."""
+def search(ledger: Ledger, budget: int, seed: int) -> Steps:
+    """The strategy that makes tests until the ledger holds `budget` or the space has no more."""
     maker = Search(ledger.space, seed)
     while (left := budget - len(ledger)) > 0:
         count = int(np.clip(_GROWTH * len(ledger), _SMALLEST_ROUND, _LARGEST_ROUND)) if len(ledger) else _FIRST_ROUND
         # The whole round is chosen even if the budget ends within it, so that a larger budget extends a smaller one.
-        tests, reason = maker.next(ledger, count), "search" if len(ledger) else "simple"
-        if not size(tests):
+        if not size(tests := maker.next(ledger, count)):
             return
-        ledger.execute(ledger.add({name: values[:left] for name, values in tests.items()}), reason)
+        yield NewTests({name: values[:left] for name, values in tests.items()}, "search" if len(ledger) else "simple")
 
 
 class Search:
