@@ -276,7 +276,7 @@ def run_regression(team: Team, regression: str, patience: int) -> None:
     for night in range(1, patience + 1):
         is_red, changes = team.gate(files, tests)
         if is_red:
-            named = called(changes, "new failure", "new error")
+            named = called(changes, "new failure")
             result = f"red on its night {night}, naming {len(named & broken)} of them and {len(named - broken)} others"
             break
     print(f"  night {start}, {regression}: reliably breaks {len(broken)} of {len(tests)} tests; {result}", flush=True)

@@ -26,9 +26,10 @@ from gentv.data.system import System
 from gentv.errors import GenTVError, unknown
 from gentv.execution.cluster import ClusterExecutor
 from gentv.execution.executor import Executor
+from gentv.execution.system_files import system_files
 from gentv.files import PathLike, write_text
 from gentv.formats.tables import Format, Source, Table, read_table
-from gentv.interrupts import handling_interrupts
+from gentv.interrupts import interrupts_held
 from gentv.report.campaign.page import render_page
 from gentv.simulators.setup.preflight import check_simulator
 
@@ -55,7 +56,7 @@ def campaign(system: PathLike, tests: Source | None = None, output: PathLike | N
     output : path
         The folder for the results and the journal. The same call with the same folder resumes.
     **flags
-        The command's flags, such as `baseline="monday"`, `budget=200`, `find_failures=True` or `fail_on="new,error"`.
+        The command's flags, such as `baseline="monday"`, `budget=200`, `find_failures=True` or `fail_on="new"`.
         `time` is a text such as "90m", or a number of seconds.
 
     Returns
@@ -130,13 +131,14 @@ def conduct(
     folder, given = Folder(Path(output)), Format(encoding, decimal, sheet, header, summary_rows, suffix, delimiter)
     saver = Saver(folder, bool(xlsx), Path(junit) if junit else None, makes_tests=tests is None)
     path = os.fspath(tests) if isinstance(tests, str | os.PathLike) and tests != "-" else None
-    saver.check(read := [os.fspath(system), path])
+    holds_output = baseline and Path(output).resolve().is_relative_to(Path(baseline).resolve())
+    saver.check(read := [system, path, folder.journal, None if holds_output else baseline])
     try:
         declared = _system(system, _listed(requirement))
     except GenTVError:
         saver.mark_unfinished()
         raise
-    saver.check(read, [each.name for each in declared.requirements])
+    saver.check([*read, *system_files(declared, [folder.journal])], [each.name for each in declared.requirements])
     saver.mark_unfinished()
 
     if all and find_failures:
@@ -150,14 +152,14 @@ def conduct(
     suite = None if tests is None else _suite(read_table(tests, given), declared, settings)
     earlier = read_baseline(Folder(Path(baseline)), declared, suite.tests) if suite and baseline else None
 
-    with handling_interrupts() as interrupts:
-        with (
-            ClusterExecutor(declared, folder.journal, system, os.fspath(profile), seconds, workers)
-            if profile
-            else Executor(declared, folder.journal, workers=workers, progress=progress, seconds=seconds)
-        ) as executor:
+    executor = (
+        ClusterExecutor(declared, folder.journal, system, os.fspath(profile), seconds, workers)
+        if profile
+        else Executor(declared, folder.journal, workers=workers, progress=progress, seconds=seconds)
+    )
+    with interrupts_held():
+        with executor:
             result = run(declared, suite, executor, replace(settings, workers=executor.at_once), earlier)
-            interrupts.hold()
         suite = suite or as_suite(result.ledger.columns)
         command = _command(system, path, given) if path else _command(system, saver.table, Format())
         failures, table = Failures(result, suite.id_of, command), verdicts_table(result, suite)

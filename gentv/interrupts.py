@@ -2,43 +2,63 @@
 
 import signal
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
+
+_USUAL: dict[int, Any] = {signal.SIGINT: signal.default_int_handler, signal.SIGTERM: signal.SIG_DFL}
 
 
-class Interrupts:
-    """The first signal raises KeyboardInterrupt. Later ones are ignored, since CI servers send several in a row."""
+class _State(threading.local):
+    """Signals reach the main thread only."""
 
-    def __init__(self) -> None:
-        self.received: int | None = None
-        self._is_held = False
+    received: int | None = None
+    is_due = False
+    may_raise = False
 
-    def hold(self) -> None:
-        """From now on a signal is only noted, so that results are written whole."""
-        self._is_held = True
 
-    def handle(self, number: int, _: object) -> None:
-        if self.received is None:
-            self.received = number
-            if not self._is_held:
-                raise KeyboardInterrupt
+_state = _State()
 
 
 @contextmanager
-def handling_interrupts() -> Iterator[Interrupts]:
-    """After the block, a signal that came has its usual effect. One that the caller handles itself is left alone."""
-    interrupts = Interrupts()
-    usual: dict[int, Callable | int] = {signal.SIGINT: signal.default_int_handler, signal.SIGTERM: signal.SIG_DFL}
+def interrupts_held() -> Iterator[None]:
+    """A signal raises KeyboardInterrupt only inside `interruptible`, and has its usual effect after this block.
+
+    Only the first one counts, since CI servers send several in a row. One that the caller handles itself is left alone.
+    """
     in_main_thread = threading.current_thread() is threading.main_thread()
-    taken = [number for number, handler in usual.items() if in_main_thread and signal.getsignal(number) == handler]
+    taken = [number for number, handler in _USUAL.items() if in_main_thread and signal.getsignal(number) == handler]
     for number in taken:
-        signal.signal(number, interrupts.handle)
+        signal.signal(number, _receive)
     try:
-        yield interrupts
+        yield
     finally:
         for number in taken:
-            signal.signal(number, usual[number])
-        if interrupts.received == signal.SIGTERM:
-            raise SystemExit(128 + signal.SIGTERM)
-    if interrupts.received:
+            signal.signal(number, _USUAL[number])
+        received, _state.received, _state.is_due = _state.received, None, False
+        if received == signal.SIGTERM:
+            raise SystemExit(128 + received)
+    if received:
+        raise KeyboardInterrupt
+
+
+@contextmanager
+def interruptible() -> Iterator[None]:
+    try:
+        _state.may_raise = True
+        _raise_if_due()
+        yield
+    finally:
+        _state.may_raise = False
+
+
+def _receive(number: int, _: object) -> None:
+    if _state.received is None:
+        _state.received, _state.is_due = number, True
+        _raise_if_due()
+
+
+def _raise_if_due() -> None:
+    if _state.is_due and _state.may_raise:
+        _state.is_due = False
         raise KeyboardInterrupt

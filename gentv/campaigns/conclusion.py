@@ -1,6 +1,7 @@
 """From a campaign that has ended to its result. All that takes a model is worked out here, and none of it later."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -19,6 +20,7 @@ from gentv.campaigns.result import CampaignResult, Flakiness, Forecasts, Require
 from gentv.campaigns.settings import Settings
 from gentv.campaigns.strategy import Limit
 from gentv.campaigns.suite_strategy import SuiteStrategy
+from gentv.interrupts import interruptible
 from gentv.seeds import derive_seed
 from gentv.validator.assertion import Assertion
 
@@ -37,13 +39,11 @@ def conclude(
     """Without a `strategy`, the campaign made its own tests. After an interrupt, nothing more is learned."""
     conclusion = _Conclusion(ledger, settings, validators, strategy, audits or {})
     if stopped != "interrupt":
-        try:
+        with suppress(KeyboardInterrupt), interruptible():
             # A validator that made predictions stays as it was audited.
             if not audits:
                 validators.relearn(for_the_rest=False)
             return conclusion.result(stopped)
-        except KeyboardInterrupt:
-            pass
     return conclusion.result("interrupt")
 
 

@@ -91,6 +91,10 @@ class Ledger:
         """The executed tests that lack a verdict."""
         return ~self.pending & ~np.all(list(self.judged.values()), axis=0)
 
+    def found(self, requirement: str) -> int:
+        """Its failures so far. Known ones are left out, or they would make room under the cap for missing others."""
+        return int((self.failed[requirement] & ~self.expected_to_fail[requirement]).sum())
+
     def waiting(self) -> np.ndarray:
         """The rows that are still to be executed, and that a model can speak of."""
         return np.flatnonzero(self.unstarted & self.inside & ~self.deferred)

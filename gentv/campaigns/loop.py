@@ -8,6 +8,7 @@ import numpy as np
 
 from gentv.campaigns.ledger import Execution, Reason, WritableLedger
 from gentv.campaigns.strategy import Defer, Limit, NewTests, Round, Stopped, Strategy
+from gentv.interrupts import interruptible
 
 Results = Iterable[tuple[int, Execution]]
 Execute = Callable[[Sequence[int], int], Results]
@@ -33,15 +34,10 @@ class Loop:
     def follow(self, strategy: Strategy) -> Limit | None:
         """Returns the limit that stopped the strategy, if one did."""
         try:
-            for step in strategy(self._ledger):
-                match step:
-                    case Defer(mask):
-                        self._ledger.defer(mask)
-                    case NewTests(tests, reason):
-                        self._execute_round(Round({reason: self._ledger.add(tests)}))
-                    case Round():
-                        self._execute_round(step)
-            self._collect(len(self._running))
+            with interruptible():
+                for step in strategy(self._ledger):
+                    self._take(step)
+                self._collect(len(self._running))
         except Stopped as stop:
             return stop.limit
         except KeyboardInterrupt:
@@ -55,6 +51,15 @@ class Loop:
         """Take in first executions that the strategy did not ask for, and those that have been judged anew."""
         for row, execution in results:
             self._ledger.record(row, execution, "journal")
+
+    def _take(self, step: Round | NewTests | Defer) -> None:
+        match step:
+            case Defer(mask):
+                self._ledger.defer(mask)
+            case NewTests(tests, reason):
+                self._execute_round(Round({reason: self._ledger.add(tests)}))
+            case Round():
+                self._execute_round(step)
 
     def _execute_round(self, step: Round) -> None:
         ledger, earlier, fits = self._ledger, len(self._running), True

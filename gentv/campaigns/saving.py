@@ -16,7 +16,7 @@ from gentv.campaigns.summary.markdown import as_markdown
 from gentv.data.requirement import Requirement
 from gentv.data.system import System
 from gentv.errors import GenTVError
-from gentv.files import check_not_a_table, check_output, write_json, write_text
+from gentv.files import PathLike, check_not_a_table, check_output, write_json, write_text
 from gentv.formats.junit_report import is_our_junit, write_junit
 from gentv.formats.tables import Table
 from gentv.formats.tables.writing import write_table
@@ -38,7 +38,7 @@ class Saver:
         self._folder, self._junit, self._makes_tests = folder, junit, makes_tests
         self.table = folder.tables[xlsx]
 
-    def check(self, read: Sequence[str | None], requirements: Sequence[str] = ()) -> None:
+    def check(self, read: Sequence[PathLike | None], requirements: Sequence[str] = ()) -> None:
         """`read` are the files that the campaign reads, and must not write over."""
         folder, junit = self._folder, self._junit
         own = [self.table, folder.summary, folder.markdown, folder.page, folder.history]

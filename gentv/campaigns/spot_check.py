@@ -20,7 +20,7 @@ def audit(
     """Audit the waiting tests, which the validators all decide. Gives the findings and the rows executed."""
     order = rng.permutation(ledger.waiting())
     said = {name: validator.decide(ledger.at(order)) for name, validator in validators.items()}
-    failures = [ledger.failed[name].sum() + settings.theta * (each == "fail").sum() for name, each in said.items()]
+    failures = [ledger.found(name) + settings.theta * (each == "fail").sum() for name, each in said.items()]
 
     def look(stage: Stage) -> Generator[Round, None, dict[str, Audit]]:
         yield Round({"audit": (sample := order[: stage.size])})
@@ -40,9 +40,9 @@ def _counts(ledger: Ledger, requirement: str, said: np.ndarray, sample: np.ndarr
     """`said` holds the verdicts of the sample, then those of the skipped tests."""
     sampled, rest = said[: len(sample)], said[len(sample) :]
     judged, wrong = ledger.judged[requirement][sample], ledger.contradicts(requirement, sampled, sample)
-    passing, failed = sampled == "pass", ledger.failed[requirement]
-    masks = judged, wrong, judged & passing, wrong & passing, np.ones(len(rest)), rest == "pass", failed
-    return Counts(*(int(each.sum()) for each in masks))
+    passing = sampled == "pass"
+    masks = judged, wrong, judged & passing, wrong & passing, np.ones(len(rest)), rest == "pass"
+    return Counts._make([*(int(each.sum()) for each in masks), ledger.found(requirement)])
 
 
 def refuted(

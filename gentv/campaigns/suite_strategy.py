@@ -124,7 +124,7 @@ class SuiteStrategy:
         # Larger than other rounds, since learning assertions costs ten times what a forecast does. It at most doubles
         # the executions, because a few easy tests are often all that the learner lacks.
         least = max(2 * SMALLEST_BATCH, settings.batch, settings.round_size(ledger) // 2)
-        size = max(least, min(len(rows) // 3, len(ledger.executions)))
+        size = max(least, min(len(rows) // 3, len(ledger.executions) // (2 if settings.overlaps else 1)))
         if len(rows) <= size:
             yield Round({"undecided": rows}, overlap=settings.overlaps)
             return bool(len(ledger.waiting()) > smallest_audit(settings.theta))
@@ -142,8 +142,11 @@ class SuiteStrategy:
             return {}
         if settings.overlaps:
             # The tests were called safe while two rounds were still running, whose results may say otherwise.
-            said = [self._skippable(name, each) for name, each in self.chooser.chances().items()]
-            if (unsafe := np.any([each == "inconclusive" for each in said], axis=0)).sum() > settings.batch:
+            differing = [
+                self._skippable(name, each) != self._validators[name].decide(ledger.at(rows))
+                for name, each in self.chooser.chances().items()
+            ]
+            if (unsafe := np.any(differing, axis=0)).sum() > settings.batch:
                 return {}
             yield Round({"unsure": rows[unsafe]})
         yield from self._follow_up_errors()

@@ -285,7 +285,7 @@ def test_with_a_large_batch_a_round_is_chosen_while_the_one_before_is_running(be
 
     result = run(workers=32)
     running = np.cumsum(events)
-    assert running[: np.flatnonzero(np.array(events) == 50)[0]].min() > 0
+    assert running[:20].min() >= 32
     assert (missed(result, suite), running[-1], result.predicted.mean() > 0.6) == (0, 0, True)
     assert list(run(workers=3, batch_size=32).ledger.executions) == list(result.ledger.executions)
     assert list(run(workers=32, batch_size=10).ledger.executions) == list(run().ledger.executions)

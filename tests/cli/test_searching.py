@@ -39,14 +39,14 @@ def test_a_search_goes_on_through_the_journal_to_the_same_tests_on_any_workers(c
     command(*SEARCH, 30, "--maxfail", 1, "-o", "parts")
     first = json.loads(Path("parts/summary.json").read_text())
     assert first["requirements"]["holds"]["failures_at"] == [first["executed"]]
-    assert f"{first['executed']} from the journal" in command(*SEARCH, 30, "-o", "parts").out
+    assert f"{first['executed']} results came from the journal" in command(*SEARCH, 30, "-o", "parts").out
     assert Path("parts/tests.csv").read_bytes() == Path("whole/tests.csv").read_bytes()
 
 
 def test_a_search_that_finds_nothing_says_how_close_it_came_or_that_it_was_blind(command, rig):
     two = 'low: {passes_if: "peak < 2.5"}\n    capped: {passes_if: "peak < 9 and cap > 0"}'
     Path("rig.yaml").write_text(SYSTEM.replace('holds: {passes_if: "peak < 1.9"}', two))
-    low, capped = command(*SEARCH, 8, "-o", "out").out.split("capped:")
+    low, capped = command(*SEARCH, 8, "-o", "out", "-v").out.split("capped:")
     peaks = pd.read_csv("out/verdicts.csv").peak
     assert f"closest was row {peaks.argmax() + 1}, with a margin of {2.5 - peaks.max():.4g}." in low
     assert "no margin to follow" in capped

@@ -23,7 +23,7 @@ Had as few as five tests failed it, a random half would have shown one 97 times 
 
 def evidence(ledger: Ledger, requirement: str, cap: float) -> Evidence:
     """With few failures, missing a single one breaks the cap, and nothing says where it would lie."""
-    found = ledger.failed[requirement].sum()
+    found = ledger.found(requirement)
     return "enough" if found >= failures_needed(cap) else "few failures" if found else "no failure"
 
 
@@ -51,7 +51,7 @@ class Guard:
         if (known := evidence(ledger, self._name, cap)) != "enough":
             passing &= known == "no failure" and 1 - ledger.pending.mean() >= _UNFAILING ** (cap / _USUAL_CAP)
         elif cap < 1:
-            order, failures = np.argsort(chances, kind="stable"), ledger.failed[self._name].sum()
+            order, failures = np.argsort(chances, kind="stable"), ledger.found(self._name)
             allowed = self._aim * cap * (failures + chances[~passing].sum())
             passing[order[np.cumsum(chances[order]) * correction > allowed]] = False
         return np.select([passing, failing], ["pass", "fail"], "inconclusive")
@@ -63,7 +63,7 @@ class Guard:
         return chances + (said == "inconclusive")
 
     def _rate(self, chances: np.ndarray) -> float:
-        return float(self._ledger.failed[self._name].sum() + chances[chances > 0.5].sum()) / len(self._ledger)
+        return float(self._ledger.found(self._name) + chances[chances > 0.5].sum()) / len(self._ledger)
 
     def _common(self, chances: np.ndarray) -> bool:
         """Only then is a failure predicted. Rare ones cost little to execute, and an engineer wants their outputs."""

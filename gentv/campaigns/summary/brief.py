@@ -55,14 +55,14 @@ def _undetected(each: Content) -> str:
 
 def _next(content: Content) -> list[str]:
     lines = [*on_causes(content), *_on_doubts(content), *words.on_known_passes(content), *on_coverage(content)]
+    if count := content["results"]["from_journal"]:
+        lines.append(f"{counted(count, 'result')} came from the journal.")
     lines += words.on_the_end(content, in_brief=True)
     if tests := content["look_at"]:
         where = _where(content, tests[0]["requirement"])
         return [*lines, f"{where}Start with:", f"  {tests[0]['command']}"]
-    closest = [each["closest"] for each in content["requirements"].values() if each["closest"]]
-    if words.is_search(content) and closest:
-        return [*lines, "A search cannot prove that no test fails. The closest:", f"  {closest[0]['command']}"]
-    return lines
+    each_search = (words.on_vain_search(content, each) for each in content["requirements"].values())
+    return lines + next(filter(None, each_search), [])
 
 
 def _on_doubts(content: Content) -> list[str]:

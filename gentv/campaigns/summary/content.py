@@ -155,7 +155,7 @@ def _of_requirement(result: CampaignResult, name: str, failures: Failures, rows:
         "closest": failures.closest(name),
         "flakiness": own.flakiness._asdict(),
         "failures_where": [] if result.baseline else where,
-        "unexpected_failures": int((ledger.failed[name] & ~ledger.expected_to_fail[name]).sum()),
+        "unexpected_failures": ledger.found(name),
         "known_failures": known_failures(result, name, failures.name_of),
     }
     if result.baseline is None:

@@ -25,11 +25,11 @@ _UNLIKE = 0.8
 """The standard deviation of the logarithm of a further factor, as the tests left are not quite like those executed."""
 _COMPARABLE = 0.2
 """Tests with a smaller chance of a surprise get a factor of their own, as the others say little about them."""
-_AT_RANDOM = 0.5
-"""The chance that isolated failures strike at random. The forecast may also just have been wrong about a few tests."""
+_BY_MISTAKE = 0.5
+"""The chance that a failure looks isolated only by the forecast's mistake. Unless all do, some strike at random."""
 _UNFORESEEN, _UNFORESEEN_HITS = 0.2, 1.5
 """This share of the suites has failures that the forecast knows nothing of. They are rare: as many random tests as
-were executed would meet about so many of them.
+have passed would meet about so many of them.
 """
 
 
@@ -39,8 +39,8 @@ class Range(NamedTuple):
     high: int
 
 
-def failures_among(forecasts: Forecasts, executed: int, sampled: int = 0, failures: int = 0) -> Range:
-    """An audit has `sampled` so many of the same tests at random, and found these `failures` among them."""
+def failures_among(forecasts: Forecasts, passed: int, sampled: int = 0, failures: int = 0) -> Range:
+    """So many executed tests `passed`. An audit has `sampled` so many at random, and found these `failures`."""
     rng, counts = np.random.default_rng(0), np.zeros(_DRAWS)
     left, earlier, failed, isolated, safe = forecasts
     starts = rng.integers(0, int((1 - _SHORTEST) * len(earlier)) + 1, _DRAWS)
@@ -56,12 +56,14 @@ def failures_among(forecasts: Forecasts, executed: int, sampled: int = 0, failur
             factor = rng.gamma(lately(alike & (failed != failing)), 1 / lately(alike * expected))
             surprises = rng.binomial(len(own), np.minimum(own.mean() * factor * rng.lognormal(0, _UNLIKE, _DRAWS), 1))
             counts += len(own) - surprises if failing else surprises
-    unforeseen = rng.poisson(rng.exponential(_UNFORESEEN_HITS * len(left) / max(executed, 1), _DRAWS))
-    if isolated:
-        # Such failures strike anywhere, so they are as common among the tests left, however safe those look.
-        rates = np.minimum(rng.gamma(isolated + _PRIOR, 1 / safe, _DRAWS), 1) * (rng.random(_DRAWS) < _AT_RANDOM)
-        counts = np.maximum(counts, rng.binomial((left < 0.5).sum(), rates))
-    counts = np.minimum(counts + unforeseen * (rng.random(_DRAWS) < _UNFORESEEN), len(left))
-    # Each outcome weighs as much as it makes the audit's result likely.
+    # Each outcome is drawn as often as it makes the audit's result likely.
     weights = binom.pmf(failures, sampled, (counts + failures) / max(len(left) + sampled, 1)) + 1e-300
-    return Range(*map(int, np.quantile(counts, _QUANTILES, weights=weights, method="inverted_cdf")))
+    counts = rng.choice(counts, _DRAWS, p=weights / weights.sum())
+    # The two causes below are judged by all executed tests, so the audit has had its say on them already.
+    if isolated:
+        is_random = rng.random(_DRAWS) >= _BY_MISTAKE**isolated
+        rates = np.minimum(rng.gamma(isolated + _PRIOR, 1 / safe, _DRAWS), 1) * is_random
+        counts = np.maximum(counts, rng.binomial((left < 0.5).sum(), rates))
+    unforeseen = rng.poisson(rng.exponential(_UNFORESEEN_HITS * len(left) / max(passed, 1), _DRAWS))
+    counts = np.minimum(counts + unforeseen * (rng.random(_DRAWS) < _UNFORESEEN), len(left))
+    return Range(*map(int, np.quantile(counts, _QUANTILES, method="inverted_cdf")))

@@ -57,7 +57,8 @@ def _forecast(result: CampaignResult, name: str, which: np.ndarray, *sample: int
     """`which` marks some of the waiting tests."""
     forecasts = result.requirements[name].forecasts
     assert forecasts
-    return failures_among(forecasts._replace(left=forecasts.left[which]), len(result.ledger.executions), *sample)
+    passed = int((result.ledger.judged[name] & ~result.ledger.failed[name]).sum())
+    return failures_among(forecasts._replace(left=forecasts.left[which]), passed, *sample)
 
 
 def _bound(result: CampaignResult, name: str) -> tuple[int, int]:

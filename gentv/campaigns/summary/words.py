@@ -75,7 +75,7 @@ def on_requirement(content: Content, each: Content) -> list[str]:
     counts = (f"{source} {each[source]['pass']:,} pass and {each[source]['fail']:,} fail" for source in sources)
     parts = (
         _on_failures(content, each),
-        _on_vain_search(content, each),
+        on_vain_search(content, each),
         _on_rate(content, each),
         _on_audit(each),
         _on_flakiness(each["flakiness"], bool(content["baseline"])),
@@ -133,10 +133,12 @@ def _one_line(content: Content, test: Content) -> str:
 def warnings(content: Content) -> list[str]:
     found = [" ".join(_on_errors(content))] if content["errors"] else []
     for name, each in content["requirements"].items():
-        if each["predicted"]["pass"] and not each["executed"]["fail"]:
+        if each["predicted"]["pass"] and not each["unexpected_failures"]:
+            known = ", known failures aside" * bool(each["executed"]["fail"])
             found.append(
-                f"{name} never failed in {each['executed']['pass']:,} executions, so the other tests are called "
-                f"passing. Up to {each['audit']['failures_left'][1]:,} of them may still fail. To be sure, add --all."
+                f"{name} never failed in {each['executed']['pass']:,} executions{known}, so the other tests are "
+                f"called passing. Up to {each['audit']['failures_left'][1]:,} of them may still fail. "
+                "To be sure, add --all."
             )
     return found
 
@@ -204,7 +206,7 @@ def _on_failures(content: Content, each: Content) -> list[str]:
     return lines
 
 
-def _on_vain_search(content: Content, each: Content) -> list[str]:
+def on_vain_search(content: Content, each: Content) -> list[str]:
     if not is_search(content) or each["executed"]["fail"] or each["executed"]["pass"] < 2:
         return []
     if not (test := each["closest"]):
@@ -284,7 +286,7 @@ def _why_little(content: Content) -> str:
     if content["certify"] and content["executed_as"].get("audit", 0) > _LITTLE * content["tests"]:
         return f"the guarantee of --certify took an audit of {content['executed_as']['audit']:,} tests."
     for name, each in content["requirements"].items():
-        if (found := each["executed"]["fail"]) < needed:
+        if (found := each["unexpected_failures"]) < needed:
             return (
                 f"only {counted(found, 'test fails', 'tests fail')} {name}. With fewer than {needed:,}, missing one "
                 f"is missing more than {_percent(content['max_missed'])} of them. To accept that, raise --max-missed"
