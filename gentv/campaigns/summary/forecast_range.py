@@ -56,9 +56,10 @@ def failures_among(forecasts: Forecasts, passed: int, sampled: int = 0, failures
             factor = rng.gamma(lately(alike & (failed != failing)), 1 / lately(alike * expected))
             surprises = rng.binomial(len(own), np.minimum(own.mean() * factor * rng.lognormal(0, _UNLIKE, _DRAWS), 1))
             counts += len(own) - surprises if failing else surprises
-    # Each outcome is drawn as often as it makes the audit's result likely.
-    weights = binom.pmf(failures, sampled, (counts + failures) / max(len(left) + sampled, 1)) + 1e-300
-    counts = rng.choice(counts, _DRAWS, p=weights / weights.sum())
+    if sampled:
+        # Each outcome is drawn as often as it makes the audit's result likely.
+        weights = binom.pmf(failures, sampled, (counts + failures) / (len(left) + sampled)) + 1e-300
+        counts = rng.choice(counts, _DRAWS, p=weights / weights.sum())
     # The two causes below are judged by all executed tests, so the audit has had its say on them already.
     if isolated:
         is_random = rng.random(_DRAWS) >= _BY_MISTAKE**isolated
