@@ -1,6 +1,6 @@
 """The numbers that sum up a list or a path, such as `sum(cost / period for tasks)`: their ranges and their values."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,7 +26,7 @@ class Elements(NamedTuple):
 
 
 class Compound(Domain):
-    """The domain of a list or a path, which `lists.py` implements. `low` and `high` bound its length.
+    """The domain of a list or a path, which `lists.py` and `paths.py` implement. `low` and `high` bound its length.
 
     A test's value is packed into bytes, so that a column of them is sliced, joined and compared like any other.
     """
@@ -40,6 +40,11 @@ class Compound(Domain):
     def optional(self) -> frozenset[str]:
         """The fields that some elements lack."""
         raise NotImplementedError
+
+    @property
+    def relative(self) -> Mapping[str, tuple[str, str]]:
+        """The fields that set an element against the others: for each, its key of RELATIVE and the field it reads."""
+        return {}
 
     def elements(self, cells: np.ndarray) -> Elements:
         raise NotImplementedError
@@ -126,8 +131,8 @@ def with_aggregates(columns: Columns, names: Iterable[str], inputs: Domains) -> 
 
 def aggregated(aggregate: Aggregate, elements: Elements, columns: Columns, inputs: Domains) -> np.ndarray:
     """An element that lacks a field is passed over. One whose value is undefined makes the aggregate undefined."""
-    rows, owners, own = len(elements.lengths), elements.owners, elements.fields
-    scope = {name: own[name] if name in own else columns[name][owners] for name in aggregate.reads}
+    rows, owners, own = len(elements.lengths), elements.owners, source_of(aggregate, inputs).fields
+    scope = {name: elements.fields[name] if name in own else columns[name][owners] for name in aggregate.reads}
     counted = evaluate(aggregate.condition, scope, len(owners))
     for name in source_of(aggregate, inputs).optional.intersection(variables(aggregate.expression)):
         counted &= ~is_blank(scope[name])

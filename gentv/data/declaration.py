@@ -16,7 +16,8 @@ from gentv.data.aggregates import Compound, inputs_behind
 from gentv.data.amounts import with_plain_numbers
 from gentv.data.distributions import DISTRIBUTION_KEYS, Distribution, read_distribution
 from gentv.data.glossary import ENTRY_KEYS, read_glossary
-from gentv.data.lists import BARE, MAX_LENGTH, ListDomain, PathDomain
+from gentv.data.lists import BARE, MAX_LENGTH, ListDomain
+from gentv.data.paths import PathDomain
 from gentv.data.space import Constraint, InputSpace
 from gentv.errors import GenTVError, about, unknown
 from gentv.logic.arrays import Columns, is_blank

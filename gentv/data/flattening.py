@@ -8,7 +8,8 @@ from dataclasses import replace
 
 from gentv.data.aggregates import aggregate_domain, inputs_behind, source_of, with_aggregates
 from gentv.data.glossary import Entry
-from gentv.data.lists import PATH_FIELDS, ListDomain, PathDomain
+from gentv.data.lists import RELATIVE, ListDomain
+from gentv.data.paths import PATH_FIELDS, PathDomain
 from gentv.data.runs import Runs
 from gentv.data.space import InputSpace
 from gentv.data.units import unit_of, units_of
@@ -30,7 +31,7 @@ def standard_aggregates(space: InputSpace) -> list[Aggregate]:
         found += [count_of(source)] * (domain.is_list and domain.low < domain.high)
         if isinstance(domain, PathDomain):
             found += [Aggregate(function, Variable(name), source) for function, name in _OF_A_PATH]
-        for name, field in domain.fields.items() if isinstance(domain, ListDomain) else ():
+        for name, field in domain.stored.items() if isinstance(domain, ListDomain) else ():
             found += [count_of(source, compare(name, "==", value)) for value in field.values[:_MOST_COUNTED]]
             found += [Aggregate(each, Variable(name), source) for each in ("min", "max", "sum") if not field.values]
     return found
@@ -100,7 +101,9 @@ def scope_of(aggregate: Aggregate, space: InputSpace) -> InputSpace:
     space = space.declared or space
     source = source_of(aggregate, space.inputs)
     if isinstance(source, ListDomain):
-        entries = source.element.glossary.entries
+        entries = dict(source.element.glossary.entries)
+        for name, (kind, of) in source.relative.items():
+            entries[name] = Entry(RELATIVE[kind].format(entries[of].meaning or of), entries[of].unit)
     else:
         length = space.unit(aggregate.source)
         units = {"curvature": length and f"1/{length}", "turn": "rad", "heading": "rad"}

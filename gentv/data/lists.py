@@ -1,4 +1,4 @@
-"""Lists and paths as inputs: how their values are checked, packed, unpacked and drawn."""
+"""A list as an input: how its values are checked, packed, unpacked and drawn."""
 
 import json
 from collections.abc import Mapping
@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from gentv.data.aggregates import UNBOUNDED, Compound, Elements
+from gentv.data.aggregates import Compound, Elements
 from gentv.data.distributions import categories
 from gentv.data.names import match_category
 from gentv.data.space import InputSpace
@@ -24,26 +24,12 @@ BARE = "value"
 UNKNOWN = "\ufffd"
 """What an element's undeclared category reads back as."""
 
-PATH_FIELDS = {
-    "step": "the distance from the point before",
-    "distance": "the distance along the path",
-    "displacement": "the straight distance from the start",
-    "turn": "the angle of the turn",
-    "signed_turn": "the turn to the left",
-    "curvature": "the curvature",
-    "signed_curvature": "the curvature to the left",
-    "curvature_change": "the change in curvature from the point before",
-    "x": "x",
-    "y": "y",
-    "heading": "the heading",
+RELATIVE = {
+    "rise": "the rise in {} from the element before",
+    "total": "the running total of {}",
+    "spacing": "the difference in {} from the nearest other element",
 }
-"""With their meanings. Only the last three depend on where a path lies or points."""
-PLACEMENT = ("x", "y", "heading")
-_USUAL_STEP, _USUAL_TURN, _SHARPEST_TURN = (10.0, 20.0), np.pi / 4, 0.9 * np.pi
-"""What is drawn where a path declares no limit, and the sharpest turn that is ever drawn."""
-_LONGEST_WINDING = 100
-"""Looking for crossings takes the square of a path's length, so a longer one is drawn with no turn back."""
-_ROUNDING = 1e-9
+"""What an aggregate may name besides a number `x` that every element has: `x_rise`, `x_total` and `x_spacing`."""
 
 
 def packed(lengths: np.ndarray, numbers: np.ndarray) -> np.ndarray:
@@ -54,14 +40,14 @@ def packed(lengths: np.ndarray, numbers: np.ndarray) -> np.ndarray:
     return np.array([data[start:end] for start, end in zip([0, *ends], ends, strict=False)], object)
 
 
-def _unpacked(cells: list[Any], width: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def unpacked(cells: list[Any], width: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The lengths, each element's owner, and a row for each field."""
     lengths = np.fromiter(map(len, cells), np.intp, len(cells)) // (8 * width)
     numbers = np.frombuffer(b"".join(filter(None, cells)), "<f8").reshape(-1, width)
     return lengths, np.repeat(np.arange(len(cells)), lengths), numbers.T
 
 
-def _items(value: Any) -> list[Any]:
+def checked_items(value: Any) -> list[Any]:
     value = value.tolist() if isinstance(value, np.ndarray) else value
     if not isinstance(value, list | tuple):
         raise GenTVError(f"{value!r:.60} is no list. Write it in [brackets].")
@@ -70,16 +56,45 @@ def _items(value: Any) -> list[Any]:
     return list(value)
 
 
-def _number(value: Any, where: str) -> float:
+def checked_number(value: Any, where: str) -> float:
     if not isinstance(value, int | float | np.number) or not -1.7e308 < value < 1.7e308:
         raise GenTVError(f"{where} is {value!r:.60}, which is no finite number.")
     return float(value)
 
 
-def _lengths(domain: Domain, shares: np.ndarray) -> tuple[np.ndarray, np.random.Generator]:
+def drawn_lengths(domain: Domain, shares: np.ndarray) -> tuple[np.ndarray, np.random.Generator]:
     """The shares give the lengths, and seed the draws of all the rest."""
     lengths = (domain.low + shares * (domain.high - domain.low + 1)).astype(np.intp)
     return np.minimum(lengths, int(domain.high)), np.random.default_rng([0, *shares[:8].view(np.uint64).tolist()])
+
+
+class _Fields(dict[str, np.ndarray]):
+    """Works out a relative field when it is first asked for, which is seldom."""
+
+    def __init__(self, stored: Columns, relative: Mapping[str, tuple[str, str]], lengths: Any, owners: Any) -> None:
+        super().__init__(stored)
+        self._relative, self._lengths, self._owners = relative, lengths, owners
+
+    def __missing__(self, name: str) -> np.ndarray:
+        (kind, of), owners = self._relative[name], self._owners
+        values, places = self[of], places_of(self._lengths, owners)
+        if kind == "total":
+            return self.setdefault(name, running_totals(values, owners, places))
+        order = np.lexsort([values, owners]) if kind == "spacing" else np.arange(len(owners))
+        rises, result = np.where(places, values[order] - np.roll(values[order], 1), np.nan), np.empty(len(owners))
+        result[order] = np.fmin(rises, np.roll(rises, -1)) if kind == "spacing" else rises
+        return self.setdefault(name, result)
+
+
+def places_of(lengths: np.ndarray, owners: np.ndarray) -> np.ndarray:
+    return np.arange(len(owners)) - (lengths.cumsum() - lengths)[owners]
+
+
+def running_totals(values: np.ndarray, owners: np.ndarray, places: np.ndarray) -> np.ndarray:
+    """Summed list by list, so that no test's digits depend on the tests before it."""
+    padded = np.zeros((owners.max(initial=0) + 1, places.max(initial=0) + 1))
+    padded[owners, places] = values
+    return padded.cumsum(axis=1)[owners, places]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -90,12 +105,30 @@ class ListDomain(Compound):
     is_bare: bool = False
 
     @cached_property
-    def fields(self) -> Domains:
+    def stored(self) -> Domains:
+        """The declared fields that models may see."""
         return {name: each for name, each in self.element.inputs.items() if each.kind != "text"}
 
     @cached_property
+    def relative(self) -> Mapping[str, tuple[str, str]]:
+        uneven = {*self.element.whens, *self.element.defaults}
+        numbers = [name for name, each in self.stored.items() if not each.values and name not in uneven]
+        found = {f"{name}_{kind}": (kind, name) for name in numbers for kind in RELATIVE}
+        return {name: each for name, each in found.items() if name not in self.element.inputs}
+
+    @cached_property
+    def fields(self) -> Domains:
+        fields = dict(self.stored)
+        for name, (kind, of) in self.relative.items():
+            low, high = fields[of].low, fields[of].high
+            total = min(low, low * self.high), max(high, high * self.high)
+            low, high = {"rise": (low - high, high - low), "total": total, "spacing": (0, high - low)}[kind]
+            fields[name] = Domain(kind="real", low=low, high=high)
+        return fields
+
+    @cached_property
     def optional(self) -> frozenset[str]:
-        return frozenset(self.element.whens)
+        return frozenset([*self.element.whens, *(name for name, (kind, _) in self.relative.items() if kind != "total")])
 
     @cached_property
     def texts(self) -> list[str]:
@@ -103,13 +136,13 @@ class ListDomain(Compound):
 
     def elements(self, cells: np.ndarray) -> Elements:
         floats = [each and each[: int.from_bytes(each[-4:])] for each in cells] if self.texts else cells.tolist()
-        lengths, owners, numbers = _unpacked(floats, len(self.element.inputs))
-        fields = {name: values for name, values in zip(self.element.names, numbers, strict=True) if name in self.fields}
-        for name, domain in self.fields.items():
+        lengths, owners, numbers = unpacked(floats, len(self.element.inputs))
+        fields = {name: values for name, values in zip(self.element.names, numbers, strict=True) if name in self.stored}
+        for name, domain in self.stored.items():
             if domain.is_text:
                 codes = np.nan_to_num(fields[name], nan=-1, posinf=-2).astype(np.intp)
                 fields[name] = np.append(categories(domain), [UNKNOWN, ""])[codes]
-        return Elements(lengths, owners, fields)
+        return Elements(lengths, owners, _Fields(fields, self.relative, lengths, owners))
 
     def cells(self, lengths: np.ndarray, fields: Columns) -> np.ndarray:
         """From a column for each field, as `elements` gives them."""
@@ -136,7 +169,9 @@ class ListDomain(Compound):
         return fields
 
     def cell(self, value: Any) -> bytes:
-        items = [self._checked({BARE: each} if self.is_bare else each, n) for n, each in enumerate(_items(value), 1)]
+        items = [
+            self._checked({BARE: each} if self.is_bare else each, n) for n, each in enumerate(checked_items(value), 1)
+        ]
         return self.cells(np.array([len(items)]), self.completed(self.element.as_columns(items)))[0]
 
     def _checked(self, item: Any, number: int) -> dict[str, Any]:
@@ -152,7 +187,7 @@ class ListDomain(Compound):
                 meant = None if domain.kind == "text" else match_category(text, domain.values)  # type: ignore[arg-type]
                 checked[name] = text if meant is None else meant
             elif value is not None:
-                checked[name] = _number(value, where)
+                checked[name] = checked_number(value, where)
         return checked
 
     def value(self, cell: bytes) -> list[Any]:
@@ -164,24 +199,24 @@ class ListDomain(Compound):
         return [each.get(BARE, "") for each in items] if self.is_bare else items
 
     def drawn(self, shares: np.ndarray) -> np.ndarray:
-        lengths, rng = _lengths(self, shares)
+        lengths, rng = drawn_lengths(self, shares)
         drawn = {name: rng.random(lengths.sum()) for name in self.element.names}
         return self.cells(lengths, self.element.at(drawn, self.element.distributions))
 
     @cached_property
     def faults(self) -> dict[str, Condition]:
         faults = {}
-        for name, each in self.fields.items():
+        for name, each in self.stored.items():
             if each.values:
                 faults[f"{name_text(name)} is not a known category"] = all_of(
                     compare(name, "!=", v) for v in each.values
                 )
             else:
-                faults |= _outside(name_text(name), name, each.low, each.high)
+                faults |= outside(name_text(name), name, each.low, each.high)
         return faults
 
 
-def _outside(what: str, name: str, low: float, high: float, slack: float = 0) -> dict[str, Condition]:
+def outside(what: str, name: str, low: float, high: float, slack: float = 0) -> dict[str, Condition]:
     beyond = [compare(name, "<", low * (1 - slack)), compare(name, ">", high * (1 + slack))]
     return {f"{what} is outside {number_text(low)} to {number_text(high)}": any_of(beyond)}
 
@@ -190,96 +225,3 @@ def codes_in(domain: Domain, texts: list[str]) -> np.ndarray:
     """Each category's position; NaN for a blank, and infinity for one that is not declared."""
     codes: dict[Any, float] = {"": np.nan} | {value: place for place, value in enumerate(domain.values)}
     return np.array([codes.get(each, np.inf) for each in texts], float)
-
-
-@dataclass(frozen=True, kw_only=True)
-class PathDomain(Compound):
-    """Its elements are its points. The first has no step or heading, and the first and the last have no turn."""
-
-    step: tuple[float, float] | None = None
-    max_curvature: float | None = None
-
-    @cached_property
-    def fields(self) -> Domains:
-        step = self.step or (0, UNBOUNDED)
-        length = min(step[1] * (self.high - 1), UNBOUNDED)
-        bend = UNBOUNDED if self.max_curvature is None else self.max_curvature
-        turn = min(bend * step[1], np.pi)
-        ends = [step, (0, length), (0, length), (0, turn), (-turn, turn), (0, bend), (-bend, bend), (0, 2 * bend)]
-        ends += [(-UNBOUNDED, UNBOUNDED), (-UNBOUNDED, UNBOUNDED), (-np.pi, np.pi)]
-        return {name: Domain(kind="real", low=a, high=b) for name, (a, b) in zip(PATH_FIELDS, ends, strict=True)}
-
-    @cached_property
-    def optional(self) -> frozenset[str]:
-        return frozenset(PATH_FIELDS) - {"x", "y", "distance", "displacement"}
-
-    def elements(self, cells: np.ndarray) -> Elements:
-        lengths, owners, (x, y) = _unpacked(cells.tolist(), 2)
-        firsts = (lengths.cumsum() - lengths)[owners]
-        places = np.arange(len(owners)) - firsts
-        dx, dy = (np.where(places, each - np.roll(each, 1), np.nan) for each in (x, y))
-        next_dx, next_dy, step = np.roll(dx, -1), np.roll(dy, -1), np.sqrt(dx * dx + dy * dy)
-        turn = np.arctan2(dx * next_dy - dy * next_dx, dx * next_dx + dy * next_dy)
-        with np.errstate(all="ignore"):
-            curvature = 2 * turn / (step + np.roll(step, -1))
-        # Summed path by path, so that no test's digits depend on the tests before it.
-        steps = np.zeros((len(lengths), lengths.max(initial=0)))
-        steps[owners, places] = np.nan_to_num(step)
-        away = np.sqrt((x - x[firsts]) ** 2 + (y - y[firsts]) ** 2)
-        values = [step, steps.cumsum(axis=1)[owners, places], away, np.abs(turn), turn, np.abs(curvature), curvature]
-        values += [np.abs(curvature - np.roll(curvature, 1)), x, y, np.arctan2(dy, dx)]
-        return Elements(lengths, owners, dict(zip(PATH_FIELDS, values, strict=True)))
-
-    def cell(self, value: Any) -> bytes:
-        points = []
-        for number, point in enumerate(_items(value), 1):
-            if not isinstance(point, list | tuple | np.ndarray) or len(point) != 2:
-                raise GenTVError(f"point {number} is {point!r:.60}, not [x, y].")
-            points.append([_number(each, f"{axis} of point {number}") for axis, each in zip("xy", point, strict=True)])
-        return packed(np.array([len(points)]), np.array(points).reshape(-1, 2))[0]
-
-    def value(self, cell: bytes) -> list[Any]:
-        return np.frombuffer(cell, "<f8").reshape(-1, 2).tolist()
-
-    def drawn(self, shares: np.ndarray) -> np.ndarray:
-        """Each starts at the origin, along x. They range from nearly straight to winding, and from arcs to zigzags."""
-        lengths, rng = _lengths(self, shares)
-        rows, most = len(lengths), int(self.high)
-        steps = rng.uniform(*(self.step or _USUAL_STEP), (rows, most - 1))
-        spans = (steps[:, 1:] + steps[:, :-1]) / 2
-        limits = _USUAL_TURN if self.max_curvature is None else np.minimum(self.max_curvature * spans, _SHARPEST_TURN)
-        steady, size = rng.random((2, rows, 1))
-        shape = steady**2 * rng.choice([-1, 1], (rows, 1)) + (1 - steady**2) * rng.uniform(-1, 1, spans.shape)
-        turns = np.sqrt(size) * shape * limits * (np.arange(most - 2) < lengths[:, None] - 2)
-        points, left = np.zeros((rows, most), complex), np.arange(rows)
-        while len(left):
-            headings = np.c_[np.zeros(len(left)), turns[left].cumsum(axis=1)]
-            points[left, 1:] = (steps[left] * np.exp(1j * headings)).cumsum(axis=1)
-            # A path that never turns back cannot cross itself.
-            left = left[np.ptp(headings, axis=1) >= np.pi]
-            left = left[_crosses(points[left])] if most <= _LONGEST_WINDING else left
-            turns[left] *= 0.8
-        kept = points[np.arange(most) < lengths[:, None]]
-        return packed(lengths, np.c_[kept.real, kept.imag])
-
-    @cached_property
-    def faults(self) -> dict[str, Condition]:
-        faults: dict[str, Condition] = {"a point repeats the one before": compare("step", "==", 0)}
-        faults |= _outside("a step", "step", *self.step, _ROUNDING) if self.step else {}
-        if (limit := self.max_curvature) is not None:
-            faults[f"a curvature is above {number_text(limit)}"] = compare("curvature", ">", limit + _ROUNDING)
-        return faults
-
-
-def _crosses(points: np.ndarray) -> np.ndarray:
-    """For each row of complex points, whether two of its segments meet that are not neighbours."""
-    starts, moves, found = points[:, :-1], np.diff(points), np.zeros(len(points), bool)
-
-    def straddle(first: slice, second: slice) -> np.ndarray:
-        towards, along = starts[:, second] - starts[:, first], moves[:, first].conj()
-        return (along * towards).imag * (along * (towards + moves[:, second])).imag < 0
-
-    for apart in range(2, moves.shape[1]):
-        earlier, later = slice(-apart), slice(apart, None)
-        found |= (straddle(earlier, later) & straddle(later, earlier)).any(axis=1)
-    return found

@@ -9,7 +9,7 @@ from gentv.data.units import units_of
 from gentv.english.notation import Ratio, amount, formula, fraction_of, ratios_of, readable, reference_text
 from gentv.english.quantities import Nouns, Quantity, noun, quantity, scale_words, shared_unit
 from gentv.logic.algebra.shapes import summands
-from gentv.logic.conditions import Arithmetic, Constant, Expression, Indicator, Variable
+from gentv.logic.conditions import TRUE, Aggregate, Arithmetic, Constant, Expression, Indicator, Variable
 
 _POWERS = {1: "", 2: " squared", 3: " cubed"}
 _LONGEST_PHRASE = 140
@@ -65,6 +65,8 @@ def _in_words(expression: Expression, space: InputSpace) -> str:
         return readable(expression.value)
     if isinstance(expression, Variable):
         words = quantity(expression, space).words
+        if isinstance(name := expression.name, Aggregate) and (name.condition != TRUE or len(name.reads) > 1):
+            words = replace(words, meaning=f"({words.meaning})")
         scale = scale_words(words, with_units=True)
         return words.meaning + (f" ({words.unit})" if scale == f" in {words.unit}" else scale)
     if isinstance(expression, Indicator):

@@ -12,6 +12,7 @@ from gentv.english.phrases import listing, period
 from gentv.english.plain import PlainNouns
 from gentv.english.predicates import RELATION_WORDS, Bound, all_hold, is_named, one_of
 from gentv.english.quantities import Nouns, Quantity
+from gentv.logic.algebra.shapes import summands
 from gentv.logic.conditions import (
     FALSE,
     MIRRORED,
@@ -102,7 +103,8 @@ def _aggregate_noun(aggregate: Aggregate, flat: InputSpace) -> str:
     if aggregate.function == "count":
         return f"the number of {'points of the ' * is_path}{elements}"
     among = "along" if is_path else "over" if aggregate.function in ("sum", "mean") else "among"
-    noun = f"the {_AGGREGATE_WORDS[aggregate.function]} of {value.words.meaning} {among} the {elements}"
+    measured = f"({value.words.meaning})" if len(summands(aggregate.expression)) > 1 else value.words.meaning
+    noun = f"the {_AGGREGATE_WORDS[aggregate.function]} of {measured} {among} the {elements}"
     empty = value_if_empty(aggregate, flat.declared.inputs)
     # A path always has points, and a sum of nothing needs no remark.
     is_open = may_be_empty(aggregate, flat.declared.inputs) and (not is_path or aggregate.condition != TRUE)

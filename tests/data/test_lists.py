@@ -86,6 +86,9 @@ def test_a_constraint_may_sum_up_a_list():
         ("mean(ahead for cars if slower > 11)", np.nan),
         ("min(ahead / slower for cars)", np.nan),
         ("max(curvature for road)", np.nan),
+        ("min(slower_rise for cars)", -4),
+        ("sum(ahead_total for cars)", 170),
+        ("sum(slower_spacing for cars)", 14),
     ],
 )
 def test_aggregates(text, expected):

@@ -10,7 +10,7 @@ import jsonschema
 import pytest
 
 import gentv
-from gentv.data.lists import PATH_FIELDS
+from gentv.data.paths import PATH_FIELDS
 from gentv.english.translation import in_english
 from gentv.logic.conditions import AGGREGATES
 from gentv.logic.parsing import parse
@@ -44,6 +44,7 @@ def varied():
         "mean(axles for cars)",
         *(f"mean({each} for road)" for each in PATH_FIELDS),
     ]
+    texts += [f"max(ahead_{each} * slower for cars)" for each in ("rise", "total", "spacing")]
     yield VALIDATOR
     for text in texts:
         validator = replace(VALIDATOR, assertions=(assertion(f"{text} > 0"),))

@@ -271,7 +271,7 @@ def _kind(space: InputSpace, name: str, values: np.ndarray) -> str:
     blank, domain, unit = is_blank(values), space.inputs[name], space.unit(name)
     given = values[~blank]
     if isinstance(domain, ListDomain):
-        text = f"list of {domain.low:g} to {domain.high:g}, with {abridged(domain.fields, 12) or 'no field'}"
+        text = f"list of {domain.low:g} to {domain.high:g}, with {abridged(domain.stored, 12) or 'no field'}"
         text += f" (not used: {abridged(domain.texts, 12)})" * bool(domain.texts)
     elif domain.kind == "path":
         text = f"path of {domain.low:g} to {domain.high:g} points"

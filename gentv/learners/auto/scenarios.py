@@ -83,7 +83,7 @@ class Scenarios:
         for kind in kinds:
             failures = np.inf if kind.by_margins else runs.fail_share.sum()
             # A rare kind deserves fewer words, and the detail of an accurate model is no noise.
-            worth = np.sqrt(kind.share * (_WORTH_OF_A_MARGIN if kind.by_margins else 1))
+            worth = np.sqrt(kind.share * (2 if kind.by_margins else 1))
             whole = Whole(len(runs), max(failing, forecast) if kind.by_margins else failing, failures, forecast, worth)
             risks = kind.chances / (kind.chances + _NOTABLE_RISK)
             search = search_space_of(_describer(kind.sample, risks, offered, rng), kind.sample, risks, offered)

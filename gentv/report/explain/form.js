@@ -87,9 +87,10 @@ function update(event) {
   write("tried-condition", number ? document.querySelector(`#assertion-${number} .condition`).textContent : "");
   const amounts = model.quantities.map(({ name, formula }) => {
     const amount = value(formula, test);
+    if (model.whens.length && Number.isNaN(amount)) return "";
     return `${name} = ${Number.isFinite(amount) ? amount.toLocaleString("en", { maximumSignificantDigits: 9 }) : "undefined"}`;
   });
-  write("tried-quantities", verdict ? amounts.join("; ") : "");
+  write("tried-quantities", verdict ? amounts.filter(Boolean).join("; ") : "");
   if (event && model.picture) point(test);
 }
 

@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 
 from gentv.data.glossary import Entry
+from gentv.data.kinds import kinds_of
 from gentv.data.runs import Runs
 from gentv.data.space import InputSpace
-from gentv.english.notation import amount, readable_name, without_unit
+from gentv.english.notation import amount, condition_text, readable_name, without_unit
 from gentv.english.prefixes import better_unit
 from gentv.logic.arrays import Columns, evaluate, is_blank, values_of
-from gentv.logic.conditions import Constant, Expression, Variable, comparisons, variables
+from gentv.logic.conditions import Constant, Expression, Variable, comparisons, variables, walk
 from gentv.logic.domains import Domain
 from gentv.report.explain.groups import Group, Rule, membership, value_label
 from gentv.report.explain.names import with_unit
@@ -83,7 +84,7 @@ def picture(rules: Sequence[Rule], space: InputSpace, runs: Runs | None, *, whol
     panels = [Panel(_title(each, view, space), _zones(rules, each, view, frame, space), []) for each in view.groups]
     if runs is None:
         return Picture(frame, view, panels, held)
-    kinds, rows = kinds_of(runs), len(runs)
+    kinds, rows = outcomes_of(runs), len(runs)
     values = [*(tests[name] for name in view.axes), kinds]
     across, up = x.shares(values[0], rng), y.shares(values[1], rng)
     on_axes = (across >= 0) & (across <= 1) & (up >= 0) & (up <= 1)
@@ -117,7 +118,26 @@ def picture_by_quantities(
     return drawn if drawn and not drawn.held else None
 
 
-def kinds_of(runs: Runs) -> np.ndarray:
+def pictures_by_kind(
+    rules: Sequence[Rule], quantities: Mapping[str, Expression], space: InputSpace, runs: Runs
+) -> list[tuple[str, Picture]]:
+    """Each with its title. Kinds of scenario have different inputs, so no axes suit them all."""
+    pictures = []
+    for kind in kinds_of(runs) if all(set(variables(each)) <= set(runs.columns) for each, _ in rules) else ():
+        own = runs.take(evaluate(kind, runs.columns, len(runs)))
+        met = [rule for rule in rules if evaluate(rule[0], own.columns, len(own)).any()]
+        inputs = dict(space.inputs)
+        for name in variables(kind):
+            inputs[name] = replace(inputs[name], values=tuple(v for v in inputs[name].values if v in own.columns[name]))
+        used = {name: each for name, each in quantities.items() if any(each in walk(rule) for rule, _ in met)}
+        drawn = picture(met, narrowed := replace(space, inputs=inputs, whens={}), own)
+        if drawn and set(drawn.view.axes) - set(variables(kind)):
+            whole = picture_by_quantities(met, used, narrowed, own) if drawn.held else None
+            pictures.append((condition_text(kind) if variables(kind) else "", whole or drawn))
+    return pictures
+
+
+def outcomes_of(runs: Runs) -> np.ndarray:
     return np.where(runs.flaky, "flaky", np.where(runs.failed, "fail", "pass"))
 
 

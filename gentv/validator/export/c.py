@@ -43,7 +43,7 @@ static inline int gentv_has_fraction(double a) { return a > -9e15 && a < 9e15 &&
 """
 _LIST_HELPERS = """
 #ifndef GENTV_LIST_HELPERS
-#define GENTV_LIST_HELPERS
+#define GENTV_LIST_HELPERS /* These need the linker's -lm. */
 typedef struct { double count, sum, mean, max, min, first, last; int undefined; } gentv_totals;
 
 static inline void gentv_add(gentv_totals *totals, double value)
@@ -57,6 +57,28 @@ static inline void gentv_add(gentv_totals *totals, double value)
     totals->undefined |= !isfinite(value);
 }
 
+/* One field of the element `at` against the others. `first` is the first element's, and elements are `size` apart. */
+#define gentv_field(at) (*(const double *)((const char *)first + (size_t)(at) * size))
+static inline double gentv_rise(const double *first, size_t size, int length, int at)
+{
+    return at && at < length ? gentv_field(at) - gentv_field(at - 1) : NAN;
+}
+
+static inline double gentv_total(const double *first, size_t size, int length, int at)
+{
+    double total = 0;
+    for (int other = 0; other <= at && other < length; other++) total += gentv_field(other);
+    return total;
+}
+
+static inline double gentv_spacing(const double *first, size_t size, int length, int at)
+{
+    double least = NAN;
+    for (int other = 0; other < length; other++)
+        if (other != at) least = fmin(least, fabs(gentv_field(at) - gentv_field(other)));
+    return least;
+}
+
 typedef struct { double x, y; } gentv_point;
 typedef struct {
     double in_step, in_distance, in_displacement, in_turn, in_signed_turn, in_curvature, in_signed_curvature;
@@ -65,7 +87,7 @@ typedef struct {
 
 static inline double gentv_norm(double x, double y) { return sqrt(x * x + y * y); }
 
-/* From the place at the point before, to that at this one. Paths need the linker's -lm. */
+/* From the place at the point before, to that at this one. */
 static inline void gentv_advance(gentv_place *place, const gentv_point *path, int length, int at)
 {
     const double x = path[at].x, y = path[at].y, before = at ? place->in_signed_curvature : NAN;
@@ -100,7 +122,7 @@ def source(validator: ValidatorCore, name: str) -> str:
             lines += _aggregate(column, space, syntax, name)
         elif isinstance(domain := space.inputs[column], Compound):
             has = f"test->{symbol}.elements != NULL && ({syntax.condition(space.whens.get(column, TRUE))})"
-            faulty = replace(syntax, symbols=_fields(domain)).faulty(domain, "!")
+            faulty = replace(syntax, symbols=_fields(symbol, domain)).faulty(domain, "!")
             lines.append(f"const int {symbol} = {has} ? test->{symbol}.length : -1;")
             lines.append(f"if ({symbol} >= 0 && ({symbol} < {domain.low:g} || {symbol} > {domain.high:g})) {_GIVE_UP}")
             lines += _for_each(symbol, domain, syntax, name, f"if ({faulty}) {_GIVE_UP}")
@@ -163,14 +185,17 @@ def _value(name: str, member: str, space: InputSpace, syntax: Syntax) -> str:
     return value
 
 
-def _fields(domain: Compound) -> dict[str, str]:
+def _fields(symbol: str, domain: Compound) -> dict[str, str]:
     members = identifiers(domain.element.names if isinstance(domain, ListDomain) else domain.fields)
-    return {name: f"each.{members[name]}" for name in domain.fields}
+    fields = {name: f"each.{members[name]}" for name in domain.fields if name not in domain.relative}
+    for name, (kind, of) in domain.relative.items():
+        fields[name] = f"gentv_{kind}(&test->{symbol}.elements->{members[of]}, sizeof each, {symbol}, at)"
+    return fields
 
 
 def _for_each(symbol: str, domain: Compound, syntax: Syntax, prefix: str, statement: str) -> list[str]:
     if isinstance(domain, ListDomain):
-        inner, space = replace(syntax, symbols=_fields(domain)), domain.element
+        inner, space = replace(syntax, symbols=_fields(symbol, domain)), domain.element
         start, body = f"{prefix}_{symbol} each;", [f"each = test->{symbol}.elements[at];"]
         for name in (name for name in reading_order(space) if name in domain.fields):
             if (value := _value(name, member := inner.symbols[name], space, inner)) != member:
@@ -183,7 +208,7 @@ def _for_each(symbol: str, domain: Compound, syntax: Syntax, prefix: str, statem
 
 def _aggregate(aggregate: Aggregate, space: InputSpace, syntax: Syntax, prefix: str) -> list[str]:
     domain, symbol = source_of(aggregate, space.inputs), syntax.symbols[aggregate]
-    present, counts, value = syntax.aggregate(aggregate, space, _fields(domain))
+    present, counts, value = syntax.aggregate(aggregate, space, _fields(syntax.symbols[aggregate.source], domain))
     totals, empty = f"totals_{symbol}", value_if_empty(aggregate, space.inputs)
     found = f"{totals}.count ? gentv_finite({totals}.{aggregate.function}) : {repr(empty) if empty == empty else 'NAN'}"
     add = f"if ({counts}) gentv_add(&{totals}, {value});"

@@ -13,7 +13,7 @@ from gentv.validator.core import ValidatorCore
 from gentv.validator.export.syntax import Syntax, conditions_of, identifiers, reading_order
 
 RESERVED = ("abs", "float", "str")
-_RESERVED_BY_LISTS = ("dict", "isinstance", "len", "list", "max", "min", "zip")
+_RESERVED_BY_LISTS = ("dict", "enumerate", "isinstance", "len", "list", "max", "min", "zip")
 
 _HELPERS = '''"""A test validator exported by GenTV. It needs no package."""
 
@@ -59,6 +59,18 @@ def _aggregate(function, values, if_empty):
     if function in ("count", "sum", "mean") or total != total:
         return _finite(total / len(values) if function == "mean" else total)
     return {"max": max(values), "min": min(values), "first": values[0], "last": values[-1]}[function]
+
+
+def _rise(values, at):
+    return values[at] - values[at - 1] if at else _NAN
+
+
+def _total(values, at):
+    return _aggregate("sum", values[: at + 1], 0.0)
+
+
+def _spacing(values, at):
+    return min((abs(values[at] - each) for each in values[:at] + values[at + 1 :]), default=_NAN)
 
 
 def _points(path):
@@ -133,12 +145,13 @@ def _read(name: str, given: str, space: InputSpace, syntax: Syntax) -> list[str]
     return lines
 
 
-def _fields(domain: Compound) -> dict[str, str]:
-    return {name: f"each[{name!a}]" for name in domain.fields}
+def _fields(symbol: str, domain: Compound) -> dict[str, str]:
+    relative = {name: f"_{kind}([e[{of!a}] for e in {symbol}], at)" for name, (kind, of) in domain.relative.items()}
+    return {name: f"each[{name!a}]" for name in domain.fields} | relative
 
 
 def _elements(symbol: str, domain: Compound, syntax: Syntax) -> list[str]:
-    inner, body = replace(syntax, symbols=_fields(domain)), []
+    inner, body = replace(syntax, symbols=_fields(symbol, domain)), []
     copied = f"_points({symbol})"
     if isinstance(domain, ListDomain):
         copied = f"[{f'{{{BARE!a}: each}}' if domain.is_bare else 'dict(each)'} for each in {symbol}]"
@@ -150,9 +163,10 @@ def _elements(symbol: str, domain: Compound, syntax: Syntax) -> list[str]:
 
 
 def _aggregate(aggregate: Aggregate, space: InputSpace, syntax: Syntax) -> str:
-    present, counts, value = syntax.aggregate(aggregate, space, _fields(source_of(aggregate, space.inputs)))
+    symbol = syntax.symbols[aggregate.source]
+    present, counts, value = syntax.aggregate(aggregate, space, _fields(symbol, source_of(aggregate, space.inputs)))
     empty = value_if_empty(aggregate, space.inputs)
-    values = f"[{value} for each in {syntax.symbols[aggregate.source]} if {counts}]"
+    values = f"[{value} for at, each in enumerate({symbol}) if {counts}]"
     found = f"_aggregate({aggregate.function!a}, {values}, {repr(empty) if empty == empty else '_NAN'})"
     return f"{syntax.symbols[aggregate]} = {found} if {present} else _NAN"
 

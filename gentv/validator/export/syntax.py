@@ -84,7 +84,9 @@ class Syntax:
         """Whether an element lies outside its list's domain, or lacks a field. The symbols are those of its fields."""
         faults = [f"({self.condition(each)})" for each in domain.faults.values()]
         whens = domain.element.whens if isinstance(domain, ListDomain) else {}
-        for name in (name for name in domain.fields if name in whens or name not in domain.optional):
+        for name in (
+            name for name in domain.fields if name in whens or name not in {*domain.optional, *domain.relative}
+        ):
             blank = f"{negation}({self.given(self.symbols[name], domain.fields[name])})"
             faults.append(f"({self._all([f'({self.condition(whens[name])})', blank])})" if name in whens else blank)
         return f" {self.connectives[1]} ".join(faults) or self.truths[1]

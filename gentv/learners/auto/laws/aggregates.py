@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gentv.data.aggregates import Compound, aggregated
-from gentv.data.lists import PLACEMENT
+from gentv.data.paths import PLACEMENT
 from gentv.data.runs import Runs
 from gentv.learners.auto.laws import expressions
 from gentv.learners.auto.laws.explaining import Explained
@@ -28,14 +28,14 @@ from gentv.logic.conditions import (
 )
 
 _MOST_AGGREGATES, _MOST_TERMS, _MOST_FILTERS, _HIGHEST_POWER = 4, 3, 2, 3
-_MOST_CATEGORIES, _MOST_DIFFERENCES, _MOST_INPUTS = 8, 4, 4
-_EXPANSIONS = 10
+_MOST_CATEGORIES, _MOST_DIFFERENCES = 8, 4
+_EXPANSIONS = 16
 _FUNCTIONS = ("max", "min", "sum", "mean")
 _RESCALINGS = (0.5, 0.7, 0.85, 0.95, 1.05, 1.2, 1.4, 2)
 # What an aggregate costs before any run is seen, in nats. Each factor costs the log of the choices besides.
-_BASE_COST, _POWER_COST, _WEIGHT_COST, _CATEGORY_COST, _THRESHOLD_COST = 2.0, 1.0, 3.0, 1.5, 4.0
+_BASE_COST, _POWER_COST, _WEIGHT_COST, _CATEGORY_COST, _THRESHOLD_COST = 1.0, 2.0, 5.0, 1.0, 6.0
 _ARRANGEMENT_COST = 6.0
-"""Of depending on a list's order, or on where a path lies or points."""
+"""Of depending on a list's order or on other elements, or on where a path lies or points."""
 
 Monomial = tuple[tuple[int, int], ...]
 """Atoms, by their positions, with their powers."""
@@ -81,20 +81,24 @@ class _Search:
         assert isinstance(domain, Compound)
         self.elements, self.is_path = domain.elements(runs.columns[source]), domain.kind == "path"
         self.values = cache(self._values)
-        fields = {name: each[~is_blank(each)] for name, each in self.elements.fields.items()}
+        fields = {name: (each := self.elements.fields[name])[~is_blank(each)] for name in domain.fields}
         fields = {name: each for name, each in fields.items() if len(np.unique(each)) > 1}
-        numbers = {name: each for name, each in fields.items() if not domain.fields[name].values}
+        relative = [name for name in fields if name in domain.relative]
+        numbers = {
+            name: each for name, each in fields.items() if not domain.fields[name].values and name not in relative
+        }
         inputs = {
             name: runs.columns[name]
             for name, each in runs.space.inputs.items()
             if each.kind in ("real", "integer") and name not in domain.fields and np.isfinite(runs.columns[name]).all()
         }
         differences = [] if self.is_path else _differences(numbers, inputs)
+        self.atoms: list[Expression] = [*map(Variable, numbers), *differences, *map(Variable, relative)]
         self.own = len(numbers) + len(differences)
-        """The first so many atoms differ from element to element."""
-        self.atoms: list[Expression] = [*map(Variable, numbers), *differences]
-        self.atoms += map(Variable, list(inputs)[:_MOST_INPUTS])
-        scope = {**{name: each[self.elements.owners] for name, each in inputs.items()}, **self.elements.fields}
+        """The first so many atoms do not depend on other elements."""
+        self.arranged = set(PLACEMENT if self.is_path else relative)
+        scope = {name: each[self.elements.owners] for name, each in inputs.items()}
+        scope |= {name: self.elements.fields[name] for name in fields}
         self.table = np.array([values_of(each, scope) for each in self.atoms])
         self.positive = [not (each <= 0).any() for each in self.table]
         self.categories: list[Filter] = [
@@ -110,8 +114,11 @@ class _Search:
         """Best first: the likeliest form so far has its neighbours tried."""
         found = dict(zip(starts, self.gains(explained, starts), strict=True))
         expanded: set[_Form] = set()
-        for _ in range(min(_EXPANSIONS, len(found))):
-            expanded.add(best := max((each for each in found if each not in expanded), key=found.__getitem__))
+        for turn in range(min(_EXPANSIONS, len(found))):
+            waiting = [each for each in found if each not in expanded]
+            # Every other turn is a single term's. It scores below a sum until its filter is found.
+            waiting = [each for each in waiting if turn % 2 or len(each.terms) < 2] or waiting
+            expanded.add(best := max(waiting, key=found.__getitem__))
             new = [each for each in dict.fromkeys(self._neighbours(best)) if each not in found]
             found |= zip(new, self.gains(explained, new), strict=True)
         return max(((gain, form) for form, gain in found.items()), key=lambda each: each[0])
@@ -142,8 +149,9 @@ class _Search:
         cost += sum(_CATEGORY_COST if each in self.categories else _THRESHOLD_COST for each in form.filters)
         names = {name for atom, _ in factors for name in variables(self.atoms[atom])}
         names |= {variables(each[0])[0] for each in form.filters}
-        is_placed = self.is_path and not names.isdisjoint(PLACEMENT)
-        return cost + _ARRANGEMENT_COST * (is_placed or form.function in ("first", "last"))
+        # `a + 3 × a²` only bends the scale of `a`, which the teacher does as well.
+        cost += _WEIGHT_COST * (len(factors) - len({atom for atom, _ in factors}))
+        return cost + _ARRANGEMENT_COST * (not names.isdisjoint(self.arranged) or form.function in ("first", "last"))
 
     def _starts(self) -> Iterator[_Form]:
         singles: list[Monomial] = [((atom, 1),) for atom in range(self.own)]
@@ -158,10 +166,13 @@ class _Search:
         ]
         for first, second in combinations(() if self.is_path else singles, 2):
             sums += [((first, 1.0), (second, weight)) for weight in self._weights(first, second, (1,))]
-        for filters in [(), *((each,) for each in self.categories)]:
+        bands = [each for each in self.thresholds if len(each) > 1 and not self.is_path]
+        for filters in [(), *((each,) for each in (*self.categories, *bands))]:
             yield _Form("count", (), filters)
             yield from (_Form(function, terms, filters) for function in _FUNCTIONS for terms in sums)
         yield from (_Form(function, ((each, 1.0),)) for function in ("first", "last") for each in singles)
+        for atom, power, function in product(range(self.own, len(self.atoms)), (1, 2), _FUNCTIONS):
+            yield _Form(function, ((((atom, power),), 1.0),))
         yield from (_Form("count", (), (each,)) for each in self.thresholds)
 
     def _neighbours(self, form: _Form) -> Iterator[_Form]:
@@ -174,9 +185,7 @@ class _Search:
         yield from (form._replace(function=each) for each in (*_FUNCTIONS, "first", "last"))
         for terms in self._other_terms(form.terms):
             monomials = [each for each, _ in terms]
-            # Another input is worth having inside only in a sum. As a factor of the whole, it stands outside.
-            inside = len(terms) > 1 or all(atom < self.own for atom, _ in monomials[0])
-            if inside and len(set(monomials)) == len(terms) and all(map(self._allows, monomials)):
+            if len(set(monomials)) == len(terms) and all(map(self._allows, monomials)):
                 sign = np.sign(terms[0][1])
                 function = {"max": "min", "min": "max"}.get(form.function, form.function) if sign < 0 else form.function
                 yield _Form(function, tuple((each, significant(w / terms[0][1], 2)) for each, w in terms), form.filters)
@@ -214,7 +223,7 @@ class _Search:
     def _allows(self, monomial: Monomial) -> bool:
         names = [name for atom, _ in monomial for name in variables(self.atoms[atom])]
         return (
-            any(atom < self.own for atom, _ in monomial)
+            bool(monomial)
             and len(set(names)) == len(names)
             and all(-_HIGHEST_POWER * self.positive[atom] <= power <= _HIGHEST_POWER for atom, power in monomial)
         )

@@ -16,9 +16,10 @@ _LEAST_MARGINS = 10
 _FARTHEST = 4
 """In upper quartiles of the margins' size, or in standard deviations of a number. Beyond it, values are cut off."""
 _BENDS = (0.3, 0.6, 0.8, 0.9, 0.97)
-_TRUSTED_TESTS, _FINEST = 100, 0.03
+_TRUSTED_TESTS, _FINEST = 100, 0.05
 """A linear model is only roughly right. So more tests than this, and residuals below this share, prove no more."""
 _TESTS_PER_COLUMN = 5
+_LEAST_CAPPED, _CAPPED_STEPS = 0.1, 12
 _BATCH = 256
 
 
@@ -31,17 +32,24 @@ def usable_margins(runs: Runs) -> np.ndarray | None:
 
 
 def best_warping(margins: np.ndarray, features: np.ndarray) -> np.ndarray:
-    """log(1 + λ × margin) / λ, for the λ at which it is most nearly linear in the rows of `features` (Box and Cox).
+    """The shifted logarithm or inverse of the margins that is most nearly linear in the rows of `features` (Box–Cox).
 
-    A limit less a product of powers becomes a sum of logarithms that way. Zero stays zero.
+    A limit less a product of powers becomes a sum of logarithms that way. Zero stays zero, and the order is kept.
     """
-    basis = _basis(features)
+    basis = _basis(features[:, rows := ~_are_capped(margins)])
     ends = -max(margins.max(), 0.1), max(-margins.min(), 0.1)
     options = [(margins, 0.0)]
     for rate in (bend / end for bend in _BENDS for end in ends):
-        options.append((np.log1p(rate * margins) / rate, np.log1p(rate * margins).mean()))
-    scores = [np.log((each - basis @ each @ basis).std() + 1e-3 * each.std()) + stretch for each, stretch in options]
-    return options[int(np.argmin(scores))][0]
+        logs = np.log1p(rate * margins)
+        options += [(logs / rate, logs[rows].mean()), (margins / (1 + rate * margins), 2 * logs[rows].mean())]
+    errors = [(each[rows] - basis @ each[rows] @ basis).std() + 1e-3 * each.std() for each, _ in options]
+    return options[int(np.argmin(np.log(errors) + [stretch for _, stretch in options]))][0]
+
+
+def _are_capped(margins: np.ndarray) -> np.ndarray:
+    """Many tests may share the highest margin, as when no obstacle comes near. Theirs is only known to be that high."""
+    highest = margins == margins.max()
+    return highest & (highest.mean() > _LEAST_CAPPED) & ((~highest).sum() >= 2 * _LEAST_MARGINS)
 
 
 @dataclass(frozen=True)
@@ -88,21 +96,29 @@ class Explained:
         return np.clip(np.nan_to_num(rows), -_FARTHEST, _FARTHEST)
 
     @cached_property
-    def _fit(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        basis = _basis(self.known)
-        fitted = basis @ self.target @ basis
-        return basis, self.target - fitted, (fitted - fitted.mean()) / (fitted.std() + 1e-9 * self.target.std())
+    def _known_basis(self) -> np.ndarray:
+        return _basis(self.known)
 
     def _on_margins(self, rows: np.ndarray) -> np.ndarray:
-        basis, residual, fitted = self._fit
+        basis, floor = self._known_basis, _FINEST**2 * self.target.var()
+        fitted = basis @ self.target @ basis
+        fitted = (fitted - fitted.mean()) / (fitted.std() + 1e-9 * self.target.std())
         # Its product with what is explained so far lets the number be a factor.
         rows = np.concatenate([rows, rows[:, :1] * fitted], axis=1)
+        before, after = (self._errors(each) + floor for each in (np.zeros((1, 1, len(fitted))), rows))
+        tests = min(len(fitted) - len(basis), _TRUSTED_TESTS)
+        return tests / 2 * np.log(before / after) - np.log(max(tests, 1))
+
+    def _errors(self, rows: np.ndarray) -> np.ndarray:
+        """The mean squared error of each model. A capped margin is raised to its forecast, round after round."""
+        basis, capped = self._known_basis, _are_capped(self.target)
         rows = rows - rows @ basis.T @ basis
-        pulls = rows @ residual
-        weights = np.linalg.solve(rows @ rows.transpose(0, 2, 1) + 1e-3 * np.eye(3), pulls[..., None])[..., 0]
-        before = residual @ residual + len(residual) * _FINEST**2 * self.target.var()
-        tests = min(len(residual) - len(basis), _TRUSTED_TESTS)
-        return tests / 2 * np.log(before / (before - (weights * pulls).sum(axis=1))) - np.log(max(tests, 1))
+        inverse = np.linalg.inv(rows @ rows.transpose(0, 2, 1) + 1e-3 * np.eye(rows.shape[1]))
+        raised = np.tile(self.target, (len(rows), 1))
+        for _ in range(_CAPPED_STEPS if capped.any() else 1):
+            fitted = raised @ basis.T @ basis + ((inverse @ (rows @ raised[..., None])) * rows).sum(axis=1)
+            raised = np.where(capped, np.maximum(fitted, self.target), self.target)
+        return ((raised - fitted) ** 2).mean(axis=1)
 
     def _on_verdicts(self, rows: np.ndarray) -> np.ndarray:
         context = np.vstack([np.ones(len(self.target)), self.known])
