@@ -16,7 +16,7 @@ def signals(rows, *names):
 def test_an_entity_added_during_the_run_is_seen():
     rows = [(0, {"Ego": 0, "Lead": 100}), (1, {"Ego": 10, "Lead": 100, "Box": 20}), (2, {"Ego": 18, "Box": 20})]
     assert signals(rows, "Ego_clearance", "Ego_collisions") == [[96, 6, -2], [0, 0, 1]]
-    np.testing.assert_array_equal(*signals(rows, "#3 World_Position_X [m]"), [np.nan, 20, np.nan])
+    np.testing.assert_array_equal(*signals(rows, "#3 World_Position_X [m]"), [np.nan, 20, 20])
 
 
 def test_a_ghost_is_in_nobodys_way():
@@ -62,3 +62,29 @@ def test_esminis_own_logs(shared, name, verdict, time, formula):
     judgement = Requirement("r", parse_formula(formula)).judge(read_trace(shared / f"openscenario/traces/{name}.csv"))
     assert judgement.verdict == verdict
     assert time is None or time <= judgement.time < 9
+
+
+def test_a_number_stays_with_its_entity_when_another_is_deleted():
+    rows = [(0, {"Box": 90, "Ego": 0, "Car": 50}), (1, {"Ego": 20, "Car": 50})]
+    np.testing.assert_array_equal(
+        signals(rows, "#1 World_Position_X [m]", "#2 World_Position_X [m]"), [[90, np.nan], [0, 20]]
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "formula", "verdict"),
+    [
+        ("deleted_entity", "always(`#2 Current_Speed` < 10)", "fail"),
+        ("deleted_entity", "max(Ego_speed) == 20", "pass"),
+        (
+            "ccrs_collision",
+            "always(abs(Ego_ttc * Ego_speed - Ego_clearance) < 0.01 or Ego_clearance < 0 or time > 4.5)",
+            "pass",
+        ),
+        ("ccrs_collision", "abs(max(Ego_impact_speed) - max(Ego_speed)) < 0.01", "pass"),
+        ("cut_in_no_collision", "always(Ego_ttc > 5 and Ego_impact_speed == 0)", "pass"),
+    ],
+)
+def test_speed_and_time_to_collision(shared, name, formula, verdict):
+    trace = read_trace(shared / f"openscenario/traces/{name}.csv")
+    assert Requirement("r", parse_formula(formula)).judge(trace).verdict == verdict

@@ -11,14 +11,11 @@ from gentv.errors import GenTVError
 from gentv.formats.openscenario.expressions import plain_decimal
 
 
-def ends_by_the_clock(storyboard: Element) -> bool:
-    """Is its stop trigger sure to fire?"""
-    for group in storyboard.findall("StopTrigger/ConditionGroup"):
-        clocks = group.findall("Condition/ByValueCondition/SimulationTimeCondition")
-        rules, edges = {each.get("rule") for each in clocks}, {each.get("conditionEdge") for each in group}
-        if len(clocks) == len(group) == 1 and rules <= {"greaterThan", "greaterOrEqual"} and edges != {"falling"}:
-            return True
-    return False
+def stop_times(storyboard: Element) -> list[tuple[str, str]]:
+    """The simulated times that its stop trigger waits for, each with its delay, as they are written."""
+    conditions = storyboard.findall("StopTrigger/ConditionGroup/Condition")
+    clocks = ((each, each.find("ByValueCondition/SimulationTimeCondition")) for each in conditions)
+    return [(clock.get("value", "0"), each.get("delay", "0")) for each, clock in clocks if clock is not None]
 
 
 def add_time_limit(storyboard: Element, seconds: float) -> None:

@@ -2,10 +2,10 @@
 
 import logging
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from xml.etree.ElementTree import Element
 
-from gentv.errors import GenTVError
+from gentv.errors import GenTVError, unknown
 from gentv.formats.openscenario.documents import attribute
 
 log = logging.getLogger(__name__)
@@ -39,8 +39,11 @@ class Entities:
             scenario.find(path) is not None for path in (".//Story//ConnectTrailerAction", ".//DisconnectTrailerAction")
         )
 
-    def ego(self, meanings: Callable[[str], list[str]]) -> str:
-        """The name of the entity under test. `meanings` gives all that a name stands for in a suite's tests."""
+    def ego(self, meanings: Callable[[str], list[str]], wanted: Sequence[str] = ()) -> str:
+        """The name of the entity under test. `meanings` gives all that a name stands for in a suite's tests.
+
+        Where the user has named some, it is the first of those that takes part.
+        """
         if not self.names:
             raise GenTVError("it has no <ScenarioObject>, so nothing can collide. Add one.")
         known = {name: meanings(name) for name in self.names}
@@ -49,16 +52,18 @@ class Entities:
             *(name for name in known if any(map(_EGO.match, [name.lstrip("${ "), *known[name]]))),
             *known,
         ]
+        if wanted and not (candidates := [name for each in wanted for name in known if each in known[name]]):
+            raise GenTVError(f"--ego: {unknown('entity', wanted[0], (each for own in known.values() for each in own))}")
         ego, *other_names = known[candidates[0]]
         if other_names:
             raise GenTVError(
                 f"the ego, {candidates[0]}, is called {ego} in some tests and {other_names[0]} in others, so no "
                 "requirement can name it. Give it one name."
             )
-        if len(known) > 1 and not _EGO.fullmatch(ego):
+        if len(known) > 1 and not wanted and not _EGO.fullmatch(ego):
             log.warning(
                 f"{ego} was taken for the ego, so collisions among the others do not fail a test. "
-                "If another entity is under test, put its name in `passes_if`."
+                "If another entity is under test, name it with --ego."
             )
         if self._recouples:
             log.warning(

@@ -12,7 +12,7 @@ from gentv.data import fields
 from gentv.data.traces import CUT_SHORT
 from gentv.errors import GenTVError, about, unknown
 from gentv.formats.openscenario.documents import located, read_document
-from gentv.formats.openscenario.ending import add_time_limit, ends_by_the_clock, reached
+from gentv.formats.openscenario.ending import add_time_limit, reached, stop_times
 from gentv.formats.openscenario.entities import Entities
 from gentv.formats.openscenario.expressions import parameters_in, parse_expression, without_exponents
 from gentv.formats.openscenario.parameters import Choice, Parameter, Values, read_parameters, resolve, value_of
@@ -38,7 +38,7 @@ class Template:
                 _prepare_numbers(element)
             self.parameters = read_parameters(root)
             self.entities = Entities(root)
-        self.always_ends = ends_by_the_clock(storyboard)
+        self.stop_times = stop_times(storyboard)
         if time_limit is not None:
             add_time_limit(storyboard, fields.number(time_limit, "time_limit", 0))
         self.attributes = [text for element in root.iter() for text in element.attrib.values()]

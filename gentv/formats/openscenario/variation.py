@@ -2,7 +2,7 @@
 
 import logging
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
@@ -47,7 +47,27 @@ class Suite:
         return self.template.meanings(text, values)
 
     def __len__(self) -> int:
-        return len(next(iter(self.tests.values())))
+        return len(next(iter(self.tests.values()))) if self.tests else 1
+
+
+def read_families(paths: Sequence[Path], sample: int | None = None, seed: int | None = None) -> dict[Path, Suite]:
+    """A suite for each variation, and one of a single test for each plain scenario.
+
+    A folder stands for all of those in it, but for the scenarios that are the templates of its variations.
+    """
+    suites, optional = {}, set()
+    for given in paths:
+        for path in sorted(given.rglob("*.xosc")) if given.is_dir() else [given]:
+            root = read_document(path)
+            if root.find("Storyboard") is not None:
+                suites[path.resolve()] = Suite(Template(path), {}, [0], 1)
+                optional |= {path.resolve()} if given.is_dir() else set()
+            elif not given.is_dir() or root.find("ParameterValueDistribution") is not None:
+                suites[path.resolve()] = read_variation(path, sample, seed)
+    templates = optional & {each.template.path for each in suites.values() if each.tests}
+    if not suites:
+        raise GenTVError(f"{paths[0]} holds no .xosc file with a variation or a scenario. Give another folder.")
+    return {path: suite for path, suite in suites.items() if path not in templates}
 
 
 def read_variation(path: Path, sample: int | None = None, seed: int | None = None) -> Suite:
@@ -55,7 +75,7 @@ def read_variation(path: Path, sample: int | None = None, seed: int | None = Non
     root = read_document(path)
     if (variation := root.find("ParameterValueDistribution")) is None:
         raise GenTVError(
-            f"{path} has no <ParameterValueDistribution>. Give a variation file, not a scenario or catalog."
+            f"{path} has no <ParameterValueDistribution>. Give a variation file or a scenario, not a catalog."
         )
     with about(path):
         return _expanded(variation, path.resolve().parent, sample, seed)

@@ -7,7 +7,7 @@ import tempfile
 import threading
 from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from gentv.data import fields
 from gentv.errors import GenTVError, unknown
@@ -26,19 +26,25 @@ from gentv.simulators.program.placeholders import (
 )
 from gentv.simulators.program.stdout import printed_outputs, read_error_if, read_style
 
+if TYPE_CHECKING:
+    from gentv.formats.openscenario.template import Template
+
 EXIT_CODE = "exit_code"
 # SPICE says so when it gives up, and then writes the trace so far and exits with 0.
 _GAVE_UP = re.compile(r"simulation\(s\) aborted")
+# esmini says so, and then plays something else, such as its default controller, and exits with 0.
+_PLAYS_ANOTHER = re.compile(r"\[error\].*(Unsupported controller type|Failed to find road)")
 
 
 class Program:
     """Fills a test's values into `argv`, `env` and `templates`, and runs the program in a new folder, with no shell.
 
     `templates` and `files` map names in that folder to the files that they are filled in or copied from. `scenario` is
-    an OpenSCENARIO template, which stops after `time_limit` simulated seconds. The outputs are `exit_code`, and those
-    that `stdout`, `trace` and `tables` describe. A line of its output that matches `error_if` makes the execution an
-    error. `paths` are more placeholders. `points` names each signal's control points, `lists` the fields of each list
-    and path, and `optional` the inputs that a test may lack, all from the system's file.
+    an OpenSCENARIO template, or `{INPUT: {VALUE: template}}`. It stops after `time_limit` simulated seconds. The
+    outputs are `exit_code`, and those that `stdout`, `trace` and `tables` describe. A line of its output that matches
+    `error_if` makes the execution an error. `paths` are more placeholders. `points` names each signal's control
+    points, `lists` the fields of each list and path, and `optional` the inputs that a test may lack, all from the
+    system's file.
     """
 
     settings: ClassVar = (
@@ -53,7 +59,7 @@ class Program:
         env: Mapping[str, str] | None = None,
         templates: Mapping[str, PathLike] | None = None,
         files: Mapping[str, PathLike] | None = None,
-        scenario: PathLike | None = None,
+        scenario: PathLike | Mapping[str, Mapping[Any, PathLike]] | None = None,
         time_limit: float | None = None,
         exit_codes: Sequence[int] = (0,),
         stdout: str | Mapping[str, str] | None = None,
@@ -82,13 +88,21 @@ class Program:
         self._points, self._lists, self._optional = points or {}, lists or {}, optional
         self._parts = {name: [f"{name}.{each}" for each in (*own, INDEX)] for name, own in self._lists.items()}
         self._parts |= {name: list(each) for name, each in self._points.items()}
-        self.scenario = None
+        self.scenarios: dict[Any, Template] = {}
+        """By the value of the input that picks one, or under None."""
+        self._picked_by = None
         if time_limit is not None and (scenario is None or not self.output_files):
             raise GenTVError("time_limit needs a `scenario` to end, and a `trace` to show it. Else use `timeout`.")
         if scenario is not None:
-            from gentv.formats.openscenario.template import Template
+            from gentv.formats.openscenario import template
 
-            self.scenario = Template(Path(scenario), time_limit)
+            by_value: Mapping[Any, PathLike]
+            self._picked_by, by_value = (
+                next(iter(scenario.items())) if isinstance(scenario, Mapping) else (None, {None: scenario})
+            )
+            read = {path: template.Template(path, time_limit) for path in dict.fromkeys(map(Path, by_value.values()))}
+            self.scenarios = {value: read[Path(path)] for value, path in by_value.items()}
+            self.error_if = [*self.error_if, _PLAYS_ANOTHER]
 
     @property
     def log(self) -> str:
@@ -106,7 +120,7 @@ class Program:
         patterns |= {f"env.{name}": value for name, value in self.env.items()}
         patterns |= {f"the template {each.path.name}": each.text for each in self.templates.values()}
         known = [*names, *(part for each in self._parts.values() for part in each), "seed", "folder", *self._paths]
-        if self.scenario:
+        if self.scenarios:
             known.append("scenario")
         used = set()
         for where, pattern in patterns.items():
@@ -115,10 +129,11 @@ class Program:
                     raise GenTVError(f"in {where}: {unknown('placeholder', name, known)}")
                 used.add(name)
         unused = [name for name in names if used.isdisjoint([name, *self._parts.get(name, ())])]
-        if self.scenario:
+        if self.scenarios:
             if "scenario" not in used:
                 raise GenTVError('the program is never given its scenario. Put "{{scenario}}" in argv.')
-            self.scenario.check_inputs(unused)
+            taken = {self._picked_by, *(name for each in self.scenarios.values() for name in each.parameters)}
+            next(iter(self.scenarios.values())).check_inputs(name for name in unused if name not in taken)
         elif unused:
             raise GenTVError(
                 f"the input {unused[0]!r} never reaches the program. Put {{{{{unused[0]}}}}} in argv or in a template."
@@ -166,30 +181,42 @@ class Program:
         for name in written:
             # An output file that was copied in with `files` is left over from an earlier run.
             (folder / name).unlink(missing_ok=True)
-        if self.scenario:
-            values["scenario"] = folder / self.scenario.path.name
+        if scenario := self._scenario(inputs):
+            values["scenario"] = folder / scenario.path.name
             try:
-                values["scenario"].write_bytes(self.scenario.concrete(inputs))
+                values["scenario"].write_bytes(scenario.concrete(inputs))
             except GenTVError as error:
                 raise SimulationError(str(error).rstrip(".")) from None
         for name, template in self.templates.items():
             (folder / name).write_bytes(template.filled(name, values))
         return values
 
+    def _scenario(self, inputs: Mapping[str, Any]) -> "Template | None":
+        value = inputs.get(self._picked_by) if self._picked_by else None
+        if self.scenarios and value not in self.scenarios:
+            raise SimulationError(f"simulator.scenario has no file for the {self._picked_by} {value!r}")
+        return self.scenarios.get(value)
+
     def _outputs(self, folder: Path, child: Child, inputs: Mapping[str, Any]) -> Outputs:
+        scenario = self._scenario(inputs)
         try:
             child.run(b"", self.timeout, self.exit_codes)
         except SimulationError as error:
             child.close()
             if error.timeout is not None and not self._error_line(child):
                 error.outputs = self._written_so_far(folder, child, str(error))
-                if self.scenario and error.outputs:
-                    error.outputs = self.scenario.played(inputs, error.outputs)
+                if scenario and error.outputs:
+                    error.outputs = scenario.played(inputs, error.outputs)
             raise
         finally:
             child.close()
         if line := self._error_line(child):
-            raise SimulationError(f"it printed {line!r}, which error_if counts as an error")
+            why = (
+                "so it did not play the scenario"
+                if _PLAYS_ANOTHER.search(line)
+                else "which error_if counts as an error"
+            )
+            raise SimulationError(f"it printed {line!r}, {why}")
         if (code := child.returncode or 0) not in self.exit_codes:
             raise SimulationError("it exited with code 0, which is not among its exit_codes")
         printed = bytes(child.stdout.data)
@@ -203,7 +230,7 @@ class Program:
             from gentv.simulators.program.collecting import read_outputs
 
             outputs |= read_outputs(self.output_files, folder, printed)
-        return {EXIT_CODE: code} | (self.scenario.played(inputs, outputs) if self.scenario else outputs)
+        return {EXIT_CODE: code} | (scenario.played(inputs, outputs) if scenario else outputs)
 
     def _error_line(self, child: Child) -> str | None:
         """The line that `error_if` matched. Even a blank one must count, so it is given as a line break."""

@@ -2,7 +2,7 @@
 
 import shutil
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -61,9 +61,7 @@ def resolve_program(declared: dict[str, Any], folders: Folders, system: System) 
     for key in ("templates", "files"):
         resolved[key] = _sources(declared.get(key) or {}, folders, f"simulator.{key}")
     if "scenario" in resolved:
-        resolved["scenario"] = find_path(
-            fields.text(declared["scenario"], "simulator.scenario"), folders, "the scenario"
-        )
+        resolved["scenario"] = _scenarios(declared["scenario"], folders, system)
     argv = [str(argument) for argument in fields.sequence(declared["argv"], "simulator.argv")]
     if argv and placeholders(argv[0]):
         raise GenTVError("the program, first in simulator.argv, cannot hold a placeholder. Give its name or path.")
@@ -88,11 +86,11 @@ def resolve_program(declared: dict[str, Any], folders: Folders, system: System) 
     program.check_inputs(system.space.declaration["inputs"])
     _check_outputs(program, system, "exit_codes" in resolved)
     files += [*resolved["templates"].values(), *resolved["files"].values()]
-    if program.scenario:
+    for scenario in dict.fromkeys(program.scenarios.values()):
         categories = {
             name: domain.values for name, domain in system.space.inputs.items() if domain.values and domain.is_text
         }
-        files += filter(Path.exists, program.scenario.files(categories))
+        files += filter(Path.exists, scenario.files(categories))
     return resolved, files
 
 
@@ -126,6 +124,20 @@ def _sources(given: Any, folders: Folders, where: str) -> dict[str, Path]:
         given = {Path(fields.text(each, f"an entry of {where}")).name: each for each in given}
     listed = fields.mapping(given, where).items()
     return {name: find_path(fields.text(path, f"{where}.{name}"), folders, f"{where}:") for name, path in listed}
+
+
+def _scenarios(given: Any, folders: Folders, system: System) -> Path | dict[str, dict[Any, Path]]:
+    where = "simulator.scenario"
+    if not isinstance(given, Mapping):
+        return find_path(fields.text(given, where), folders, "the scenario")
+    kinds = {name: each.values for name, each in system.space.inputs.items() if each.kind == "category"}
+    if len(fields.mapping(given, where, kinds)) != 1:
+        raise GenTVError(f"{where} is a file, or one category with a file for each value, as in kind: {{a: a.xosc}}.")
+    ((name, files),) = given.items()
+    files = fields.mapping(files, where := f"{where}.{name}", kinds[name], kinds[name])  # type: ignore[arg-type]
+    return {
+        name: {value: find_path(fields.text(path, where), folders, "the scenario") for value, path in files.items()}
+    }
 
 
 def _fields(domain: Domain) -> tuple[str, ...]:

@@ -31,7 +31,7 @@ KINDS = ("Command", "Program", "Function", "Fmu", "Recorded")
 _ADAPTERS = {f"gentv.simulators.{module}{name}": name for name in KINDS for module in ("", f"{name.lower()}.")}
 _TIMES = ("time_limit", "start_time", "stop_time", "step")
 """The adapters' settings that are in seconds, and may be written with a unit."""
-_SCENARIO_REVISION = 1
+_SCENARIO_REVISION = 2
 """Raised when a concrete scenario or the reading of its log changes, so that journalled results are not reused."""
 
 

@@ -1,5 +1,6 @@
 import csv
 import re
+from contextlib import nullcontext
 from pathlib import Path
 from xml.etree.ElementTree import fromstring
 
@@ -18,7 +19,7 @@ from gentv.formats.openscenario.parameters import Parameter
 from gentv.formats.openscenario.template import Template
 from gentv.formats.openscenario.variation import read_variation
 from gentv.logic.temporal.syntax import parse_formula
-from gentv.simulators import Program
+from gentv.simulators import Program, SimulationError
 from tests.esmini_logs import log_of
 
 
@@ -383,10 +384,10 @@ def test_the_scenario_says_what_belongs_to_the_ego(inside, init, other, collisio
     assert Template(Path("t.xosc")).played({}, logged)["Ego_collisions"].tolist() == [collisions] * 2
 
 
-@pytest.mark.parametrize(("rule", "limit"), [("greaterThan", None), ("equalTo", 60), ("lessThan", 60)])
-def test_only_a_scenario_that_might_not_end_gets_a_time_limit(rule, limit):
-    write(one_of("a", 1))
-    condition = f'<ByValueCondition><SimulationTimeCondition value="900" rule="{rule}"/></ByValueCondition>'
+@pytest.mark.parametrize(("stop", "limit"), [("0", 60), ("900", 1350), ("${$a * 100}", 300)])
+def test_every_scenario_gets_a_time_limit_past_its_own_end(stop, limit):
+    write(one_of("a", 1, 2))
+    condition = f'<ByValueCondition><SimulationTimeCondition value="{stop}" rule="greaterThan"/></ByValueCondition>'
     trigger = f"<StopTrigger><ConditionGroup><Condition>{condition}</Condition></ConditionGroup></StopTrigger>"
     with_entities(objects("Ego"), f"<Storyboard>{trigger}</Storyboard>")
     assert main(["import", "v.xosc", "-o", "out"]) == 0
@@ -419,3 +420,42 @@ def test_a_time_limit_that_could_not_work_is_refused(settings, message):
     write("")
     with pytest.raises(GenTVError, match=message):
         Program(["player"], **settings)
+
+
+def test_a_folder_makes_one_suite_with_a_kind_for_each_family():
+    write(one_of("a", 1, 2) + one_of("b", 5)).rename("slow.xosc")
+    write(one_of("a", 7)).rename("fast.xosc")
+    Path("lone.xosc").write_text(Path("t.xosc").read_text().replace("Ego", "Bus"))
+    Path("catalog.xosc").write_text("<OpenSCENARIO><Catalog/></OpenSCENARIO>")
+    assert main(["import", ".", "-o", "out", "--ego", "Ego", "--ego", "Bus"]) == 0
+    assert Path("out/tests.csv").read_text().splitlines() == [
+        *("name,kind,permutation,a,b", "fast_0,fast,0,7,", "lone,lone,0,,", "slow_0,slow,0,1,5", "slow_1,slow,1,2,5")
+    ]
+    system = load_system("out/system.yaml")
+    assert [(str(each), str(each.applies_if)) for each in system.requirements] == [
+        ("always(Ego_collisions == 0)", 'kind in ("fast", "slow")'),
+        ("always(Bus_collisions == 0)", 'kind == "lone"'),
+    ]
+    tests = [{"kind": "fast", "a": 7}, {"kind": "lone"}, {"kind": "fast", "a": 2}]
+    assert system.space.contains(system.space.as_columns(tests)).tolist() == [True, True, False]
+    files = {kind: Path("out", path) for kind, path in system.simulator["scenario"]["kind"].items()}
+    program = Program(["cat", "{{scenario}}"], scenario={"kind": files}, optional=["a", "b"])
+    for test, expected in zip(tests, ('value="7"', 'name="Bus"'), strict=False):
+        program(test, 0)
+        assert expected in program.log
+    assert main(["import", "slow.xosc", "-o", "other", "--ego", "Eggo"]) == 2
+
+
+@pytest.mark.parametrize(
+    ("line", "is_error"),
+    [
+        ("[] [error] Unsupported controller type: ALKS_R157SM_Controler", True),
+        ("[0.000] [error] Error: Failed to find road 7", True),
+        ("[] [error] Unsupported geo reference attr: +no_defs", False),
+    ],
+)
+def test_a_player_that_plays_something_else_gives_no_verdict(line, is_error):
+    write(one_of("a", 1))
+    program = Program(["echo", "{{scenario}}", line], scenario="t.xosc")
+    with pytest.raises(SimulationError, match="did not play") if is_error else nullcontext():
+        program({}, 0)

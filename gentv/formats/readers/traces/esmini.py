@@ -18,9 +18,17 @@ from gentv.errors import GenTVError
 _HEADER = re.compile(rb"^Index \[-\], *TimeStamp \[s\], *#1 ", re.MULTILINE)
 _HEADER_WITHIN = 8192
 _NAME, _ID, _HITS = "Entity_Name", "Entity_ID", "collision_ids"
+_SPEED, _VELOCITY = "Current_Speed", ("Vel_X", "Vel_Y")
 _BOX = ("World_Position_X", "World_Position_Y", "World_Heading_Angle", "bb_x", "bb_y", "bb_length", "bb_width")
 # What esmini adds to a vehicle's name for the entities that it makes itself.
 _GHOST, _TRAILER = "_ghost", "+"
+
+_BETWEEN: dict[str, tuple[Any, float]] = {
+    "clearance": (np.min, np.inf),
+    "ttc": (np.min, np.inf),
+    "impact_speed": (np.max, 0.0),
+}
+"""The signals between two entities: which of several counts, and the value where there is no other entity."""
 
 Entity = dict[str, np.ndarray]
 """Its quantities in each row, which are blank where it is absent."""
@@ -31,7 +39,7 @@ def is_esmini_log(data: bytes) -> bool:
 
 
 def read_esmini_log(data: bytes, source: str) -> dict[str, Any]:
-    """Its columns, and for each entity such as Ego, `Ego_collisions` and `Ego_clearance`."""
+    """Its columns, and for each entity such as Ego the signals `Ego_collisions`, `Ego_speed` and so on."""
     found = _HEADER.search(data, 0, _HEADER_WITHIN)
     assert found
     header, *lines = filter(str.strip, data[found.start() :].decode(errors="replace").splitlines())
@@ -55,7 +63,12 @@ def read_esmini_log(data: bytes, source: str) -> dict[str, Any]:
         name: _column(cells or ("",), as_text=_NAME in name or _HITS in name)
         for name, cells in zip(names, columns, strict=False)
     }
-    if any(name.endswith(_GHOST) for name in _entities(outputs)):
+    entities = _entities(outputs, every_column=True)
+    # A number stays with its entity, though esmini moves the later blocks up when one is deleted.
+    outputs = {name: outputs[name] for name in names[:2]}
+    for number, entity in enumerate(entities.values(), 1):
+        outputs |= {f"#{number} {each}": entity[_bare(each)] for each in quantities}
+    if any(name.endswith(_GHOST) for name in entities):
         # While a ghost takes its head start, the others stand still, and the clock is below 0 or turned back.
         time = outputs[TIME]
         kept = (time >= 0) & np.append(True, time[1:] > np.maximum.accumulate(time)[:-1])
@@ -78,7 +91,7 @@ def with_scenario(outputs: Mapping[str, Any], declared: Collection[str], towing:
 
 
 def _by_entity(columns: Mapping[str, Any], declared: Collection[str], towing: Mapping[str, str]) -> dict[str, Any]:
-    """Each entity's collisions and clearance, with those of its trailers. They are blank while it is not in the log."""
+    """Each entity's signals, which take in its trailers. They are blank while it is not in the log."""
     entities = _entities(columns)
     made = {
         ending: {
@@ -92,11 +105,11 @@ def _by_entity(columns: Mapping[str, Any], declared: Collection[str], towing: Ma
     ghosts = {name for name in entities if ahead[name][-1] in made[_GHOST]}
     vehicle = {name: _chain(name, {**made[_GHOST], **made[_TRAILER], **towing})[-1] for name in entities}
     signals: dict[str, np.ndarray] = {}
-    gaps: dict[tuple[str, str], np.ndarray] = {}
+    pairs: dict[tuple[str, str], dict[str, np.ndarray]] = {}
     if boxed := all(each in entity for entity in entities.values() for each in _BOX):
         for a, b in combinations(entities, 2):
-            both = (entities[a][_NAME] != "") & (entities[b][_NAME] != "")
-            gaps[a, b] = gaps[b, a] = np.where(both, _gap(entities[a], entities[b]), np.inf)
+            pairs[a, b] = pairs[b, a] = _between(entities[a], entities[b])
+    is_moving = all(each in entity for entity in entities.values() for each in _VELOCITY)
     for name, entity in entities.items():
         parts = [each for each in entities if name in ahead[each]]
         ignored = [each for each in entities if each in ghosts or vehicle[each] == vehicle[name]]
@@ -104,10 +117,12 @@ def _by_entity(columns: Mapping[str, Any], declared: Collection[str], towing: Ma
         if _HITS in entity:
             hits = _collisions([entities[each] for each in parts], [entities[each] for each in ignored])
             signals[f"{name}_collisions"] = np.where(absent, np.nan, hits)
-        if boxed:
-            apart = [gaps[part, other] for part in parts for other in entities if other not in ignored]
-            nearest = np.min([np.full(len(absent), np.inf), *apart], axis=0)
-            signals[f"{name}_clearance"] = np.where(absent, np.nan, nearest)
+        if _SPEED in entity:
+            signals[f"{name}_speed"] = entity[_SPEED]
+        for signal, (pick, alone) in _BETWEEN.items():
+            if boxed and (is_moving or signal == "clearance"):
+                others = [pairs[part, other][signal] for part in parts for other in entities if other not in ignored]
+                signals[f"{name}_{signal}"] = np.where(absent, np.nan, pick([np.full(len(absent), alone), *others], 0))
     return signals
 
 
@@ -129,12 +144,16 @@ def _number(cell: str) -> float:
         return np.nan
 
 
-def _entities(columns: Mapping[str, Any]) -> dict[str, Entity]:
+def _bare(name: str) -> str:
+    return UNIT.sub("", name).strip()
+
+
+def _entities(columns: Mapping[str, Any], every_column: bool = False) -> dict[str, Entity]:
     """Followed from block to block by their names. Where two have one name, the second gets a `#` after it."""
     blocks: dict[str, Entity] = {}
     for name, values in columns.items():
-        number, _, quantity = UNIT.sub("", name).partition(" ")
-        if number.startswith("#") and quantity in (_NAME, _ID, _HITS, *_BOX):
+        number, _, quantity = _bare(name).partition(" ")
+        if number.startswith("#") and (every_column or quantity in (_NAME, _ID, _HITS, _SPEED, *_VELOCITY, *_BOX)):
             blocks.setdefault(number, {})[quantity] = values
     entities: dict[str, Entity] = {}
     for block in (each for each in blocks.values() if _NAME in each):
@@ -147,7 +166,7 @@ def _entities(columns: Mapping[str, Any]) -> dict[str, Entity]:
                 quantity: np.where(here, values, known.get(quantity, "" if values.dtype == object else np.nan))
                 for quantity, values in block.items()
             }
-    return entities
+    return dict(sorted(entities.items(), key=lambda each: (each[1][_NAME] != "").argmax()))
 
 
 def _chain(name: str, owners: Mapping[str, str]) -> list[str]:
@@ -167,14 +186,26 @@ def _collisions(parts: list[Entity], ignored: list[Entity]) -> np.ndarray:
     return counts
 
 
-def _gap(a: Entity, b: Entity) -> np.ndarray:
-    """Between two bounding boxes seen from above, along the side that parts them most; negative where they overlap."""
+def _between(a: Entity, b: Entity) -> dict[str, np.ndarray]:
+    """Of two bounding boxes seen from above. They overlap unless a gap parts them square to one of their sides."""
     centres, axes, halves = [], [], []
     for x, y, heading, ahead, aside, length, width in ([block[each] for each in _BOX] for block in (a, b)):
         forward = np.exp(1j * heading)
         centres.append(x + 1j * y + forward * (ahead + 1j * aside))
         axes += [forward, 1j * forward]
         halves += [forward * length / 2, 1j * forward * width / 2]
-    apart = centres[1] - centres[0]
-    along = [axis.conj() for axis in axes]
-    return np.max([abs((apart * on).real) - sum(abs((half * on).real) for half in halves) for on in along], axis=0)
+    along = np.conj(axes)
+    apart, reach = ((centres[1] - centres[0]) * along).real, sum(abs((half * along).real) for half in halves)
+    signals = {"clearance": (gap := (abs(apart) - reach).max(axis=0))}
+    if all(each in a and each in b for each in _VELOCITY):
+        x, y = (b[each] - a[each] for each in _VELOCITY)
+        rate = ((x + 1j * y) * along).real
+        with np.errstate(divide="ignore", invalid="ignore"):
+            # When each gap would close and open again. One that just touches and does not move is closed for good.
+            ends = np.sort([(side * (reach + 1e-9) - apart) / (rate + 0.0) for side in (-1, 1)], axis=0)
+        start, end = np.maximum(ends[0].max(axis=0), 0), ends[1].min(axis=0)
+        signals["ttc"] = np.where(start > end, np.inf, start)
+        is_new = (gap <= 0) & ~np.r_[False, gap[:-1] <= 0]
+        signals["impact_speed"] = np.where(np.isnan(gap), np.nan, np.hypot(x, y) * is_new)
+    both = (a[_NAME] != "") & (b[_NAME] != "")
+    return {name: np.where(both, values, _BETWEEN[name][1]) for name, values in signals.items()}
