@@ -11,7 +11,7 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, TextIO
 
-from gentv.campaigns.baseline import read_baseline
+from gentv.campaigns.baseline import read_baseline, with_failed_last
 from gentv.campaigns.folder import Folder
 from gentv.campaigns.run import run
 from gentv.campaigns.saving import Saver
@@ -120,14 +120,22 @@ def conduct(
     progress: TextIO | None = None,
     delimiter: str | None = None,
     batch_size: int | None = None,
+    failed_first: PathLike | None = None,
     show: Callable[[dict[str, Any]], None] = lambda _: None,
 ) -> tuple[Table, dict[str, Any]]:
     """Writes every file, also after an interrupt. Gives the table of verdicts and the summary.
 
     `show` is given the summary before an interrupt takes effect.
     """
-    if baseline and Path(baseline).resolve() == Path(output).resolve():
-        raise GenTVError("--baseline and -o are the same folder, so the baseline would be lost. Give -o a new folder.")
+    if all and find_failures:
+        raise GenTVError("--all is not allowed with --find-failures. Give one of them.")
+    words = tuple(dict.fromkeys(word.strip() for each in _listed(fail_on) for word in each.split(",")))
+    mode: Any = "all" if all else "find-failures" if find_failures else "skip"
+    seconds = None if time is None else seconds_of(time)
+    limits = budget, seconds, workers, maxfail, words, audit, batch_size
+    settings = Settings(theta, method, seed, mode, max_missed, certify, *limits)
+    _check(settings, tests is not None, baseline, failed_first, output)
+
     folder, given = Folder(Path(output)), Format(encoding, decimal, sheet, header, summary_rows, suffix, delimiter)
     saver = Saver(folder, bool(xlsx), Path(junit) if junit else None, makes_tests=tests is None)
     path = os.fspath(tests) if isinstance(tests, str | os.PathLike) and tests != "-" else None
@@ -141,16 +149,10 @@ def conduct(
     saver.check([*read, *system_files(declared, [folder.journal])], [each.name for each in declared.requirements])
     saver.mark_unfinished()
 
-    if all and find_failures:
-        raise GenTVError("--all is not allowed with --find-failures. Give one of them.")
-    words = tuple(dict.fromkeys(word.strip() for each in _listed(fail_on) for word in each.split(",")))
-    mode: Any = "all" if all else "find-failures" if find_failures else "skip"
-    seconds = None if time is None else seconds_of(time)
-    limits = budget, seconds, workers, maxfail, words, audit, batch_size
-    settings = Settings(theta, method, seed, mode, max_missed, certify, *limits)
-    _check(settings, tests is not None, baseline)
     suite = None if tests is None else _suite(read_table(tests, given), declared, settings)
     earlier = read_baseline(Folder(Path(baseline)), declared, suite.tests) if suite and baseline else None
+    if suite and earlier and failed_first:
+        earlier = with_failed_last(earlier, Folder(Path(failed_first)), declared, suite.tests)
 
     executor = (
         ClusterExecutor(declared, folder.journal, system, os.fspath(profile), seconds, workers)
@@ -175,6 +177,8 @@ def conduct(
         show(content)
     if result.stopped == "interrupt":
         raise KeyboardInterrupt
+    if result.must_run_left and result.stopped == "time":
+        raise GenTVError(f"--time ended with {result.must_run_left:,} tests of must_run left. Give a longer one.")
     return table, content
 
 
@@ -190,11 +194,18 @@ def _listed(given: str | Sequence[str] | None) -> list[str]:
     return [given] if isinstance(given, str) else list(given or ())
 
 
-def _check(settings: Settings, has_tests: bool, baseline: PathLike | None) -> None:
+def _check(
+    settings: Settings, has_tests: bool, baseline: PathLike | None, failed_first: PathLike | None, output: PathLike
+) -> None:
     if "new" in settings.fail_on and not baseline:
         raise GenTVError(
             "--fail-on new needs --baseline, the campaign to compare with. Without one, use --fail-on fail."
         )
+    if failed_first and not baseline:
+        raise GenTVError("--failed-first needs --baseline, the last green night.")
+    for flag, folder in (("baseline", baseline), ("failed-first", failed_first)):
+        if folder and Path(folder).resolve() == Path(output).resolve():
+            raise GenTVError(f"--{flag} and -o are the same folder, which would be lost. Give -o a new folder.")
     if has_tests:
         return
     if settings.budget is None:

@@ -52,6 +52,8 @@ class Baseline:
     """All that it holds, for the suite's tests and then the others. `tests` has only those others."""
     redefined: Collection[str] = ()
     """The requirements whose `passes_if` has changed. Verdicts by another condition must not be handed on."""
+    failed_last: np.ndarray | None = None
+    """The tests that failed on a red night since, though not in the baseline."""
 
     @property
     def night(self) -> int:
@@ -70,9 +72,9 @@ class Baseline:
         return np.all([self.added(name) for name in self.requirements], axis=0)
 
 
-def read_baseline(folder: Folder, system: System, tests: Columns) -> Baseline:
+def read_baseline(folder: Folder, system: System, tests: Columns, flag: str = "--baseline") -> Baseline:
     """Tests are matched by their inputs, so the suite may have grown or been reordered since."""
-    flag, space, requirements = f"--baseline {folder.path}", system.space, system.requirements
+    flag, space, requirements = f"{flag} {folder.path}", system.space, system.requirements
     if not folder.summary.is_file():
         raise GenTVError(f"{flag} has no {folder.summary.name}. Give the folder that an earlier campaign wrote.")
     try:
@@ -103,6 +105,18 @@ def read_baseline(folder: Folder, system: System, tests: Columns) -> Baseline:
         log.warning(f"In the baseline {name} passed if {before}. A changed verdict may come from that alone.")
     left_out = {name: stored.tests[name][others] for name in space.names}
     return Baseline(str(folder.path), own, rows >= 0, stored._replace(tests=left_out, requirements=whole), redefined)
+
+
+def with_failed_last(baseline: Baseline, folder: Folder, system: System, tests: Columns) -> Baseline:
+    """A red night is not handed on, so without this the next one may be green just by choosing other tests."""
+    red, failed = read_baseline(folder, system, tests, "--failed-first"), []
+    for name, before in baseline.requirements.items():
+        then = red.requirements[name]
+        is_bad = (then.last_run == red.stored.night) & (then.erred | (then.fails > before.fails) | then.failing)
+        # An old failure is left out, unless its margin has fallen.
+        is_old = before.erred | (before.failing & ~then.erred & ~(then.means < 2 * before.means))
+        failed.append(is_bad & ~is_old)
+    return replace(baseline, failed_last=np.any(failed, axis=0))
 
 
 def _with_inputs(stored: Stored, space: InputSpace, flag: str) -> Stored:

@@ -15,7 +15,7 @@ from gentv.campaigns.gate.comparison import Comparison, neighbours_chances
 from gentv.campaigns.gate.flakiness import either_way, kind_of, noise_of
 from gentv.campaigns.gate.reruns import has_reruns
 from gentv.campaigns.history import History, updated
-from gentv.campaigns.ledger import Ledger
+from gentv.campaigns.ledger import NO_ROWS, Ledger
 from gentv.campaigns.result import CampaignResult, Flakiness, Forecasts, RequirementResult
 from gentv.campaigns.settings import Settings
 from gentv.campaigns.strategy import Limit
@@ -59,6 +59,7 @@ class _Conclusion:
         self._ledger, self._settings, self._validators, self._audits = ledger, settings, validators, audits
         self._chooser = strategy.chooser if strategy else None
         self._night = strategy.night if strategy else None
+        self._must_run = strategy.must_run if strategy else NO_ROWS
         self._predicted = ledger.pending & ~ledger.deferred & bool(audits)
 
     def result(self, stopped: Limit | None) -> CampaignResult:
@@ -72,6 +73,7 @@ class _Conclusion:
             stopped,
             generated=self._chooser is None,
             baseline=self._night.baseline if self._night else None,
+            must_run_left=int(ledger.pending[self._must_run].sum()),
             errors_where=self._described(ledger.erred, ~ledger.pending) if has_time else (),
         )
 
@@ -80,9 +82,8 @@ class _Conclusion:
         executed = np.where(ledger.judged[name], np.where(ledger.failed[name], "fail", "pass"), "error")
         skipped = validator.decide(ledger.columns) if self._audits else "inconclusive"
         verdicts = np.select([self._predicted, ledger.pending], [skipped, "inconclusive"], executed)
-        tonight = replace(
-            History.of(ledger, name), verdicts=np.where(np.isin(verdicts, ("pass", "fail")), verdicts, "")
-        )
+        tonight = History.of(ledger, name)
+        tonight = replace(tonight, verdicts=np.where(self._predicted, verdicts, tonight.verdicts).astype("<U4"))
         passed, doubts = ledger.judged[name] & ~ledger.failed[name], np.zeros(len(ledger), bool)
         if night:
             comparison = night.watch.comparisons()[name]

@@ -24,7 +24,7 @@ class History:
     """For one requirement, with an entry per test. One campaign's results are a history too."""
 
     verdicts: np.ndarray
-    """Of the latest first execution, or else as predicted: "pass", "fail", or "" where there is none."""
+    """The first of its latest night, or else as predicted: "pass", "fail", or "" where there is none."""
     margins: np.ndarray
     """Of that execution."""
     passes: np.ndarray
@@ -68,8 +68,9 @@ class History:
             if not judged[row]:
                 found.errors[row] = sum(each.verdict == "error" for each in results)
                 found.erred[row] = found.errors[row] == len(results)
-            if not judged[row] or len(results := [each for each in results if each.verdict != "error"]) < 2:
+            if not (results := [each for each in results if each.verdict != "error"]):
                 continue
+            found.verdicts[row] = results[0].verdict
             signs = np.array([1.0 if each.verdict == "pass" else -1.0 for each in results])
             values = np.array([each.margin for each in results])
             if np.isfinite(values).all():
@@ -77,7 +78,7 @@ class History:
             if not np.isfinite(values).all() or np.ptp(values) <= _ROUNDING * np.abs(values).max():
                 values = signs
             found.passes[row], found.fails[row], found.reruns[row] = sum(signs > 0), sum(signs < 0), len(signs) - 1
-            found.spreads[row] = values.std(ddof=1)
+            found.spreads[row] = values.std(ddof=1) if len(values) > 1 else 0
         return found
 
     def __len__(self) -> int:
@@ -162,7 +163,7 @@ def updated(before: History, tonight: History, changed: np.ndarray, night: int =
     return replace(
         merged,
         erred=np.where(has_run, tonight.erred, before.erred),
-        errors=before.errors + tonight.errors * ~tonight.erred + (before.erred & tonight.executed),
+        errors=before.errors + tonight.errors * ~tonight.erred,
         last_run=np.where(has_run, night, before.last_run),
         added=before.added & ~tonight.executed & ~tonight.erred,
     )

@@ -15,9 +15,9 @@ from gentv.data.space import InputSpace
 from gentv.logic.arrays import Columns
 
 Reason = Literal[
-    "must run", "added", "known failure", "first", "spread", "outside", "unsure", "undecided", "likely", "simple",
-    "search", "boundary", "baseline", "longest waiting", "like an error", "erring", "audit", "few left", "all",
-    "journal",
+    "must run", "failed last", "added", "known failure", "first", "spread", "outside", "unsure", "undecided", "likely",
+    "simple", "search", "boundary", "baseline", "longest waiting", "like an error", "erring", "audit", "few left",
+    "all", "journal", "reproduce", "simplify", "measure", "pair",
 ]  # fmt: skip
 """Why a test was executed. summary.json has these words."""
 NO_ROWS = np.empty(0, np.intp)
@@ -47,6 +47,8 @@ class Ledger:
     columns: Columns
     requirements: tuple[str, ...]
     budget: int | None
+    seeds: np.ndarray
+    """Each test's first seed where it was given one, and otherwise -1."""
     inside: np.ndarray
     pending: np.ndarray
     """The tests that have no result yet."""
@@ -147,6 +149,7 @@ class WritableLedger(Ledger):
         budget: int | None = None,
         known_failures: Sequence[Selection] = (),
         names: Names | None = None,
+        seeds: np.ndarray | None = None,
     ) -> None:
         self.space, self.requirements, self.budget = space, tuple(requirements), budget
         self._entries, self._names = known_failures, names or {}
@@ -156,9 +159,10 @@ class WritableLedger(Ledger):
             {name: np.zeros(0, kind) for name in requirements} for kind in (bool, bool, float)
         )
         self.executions, self.reasons, self.reruns, self.spent = {}, {}, {}, 0
-        self.add(columns)
+        self.seeds = np.zeros(0, np.int64)
+        self.add(columns, seeds)
 
-    def add(self, tests: Columns) -> np.ndarray:
+    def add(self, tests: Columns, seeds: np.ndarray | None = None) -> np.ndarray:
         """Append tests, and give their rows."""
         first, inside = len(self), self.space.contains(tests)
 
@@ -167,6 +171,7 @@ class WritableLedger(Ledger):
 
         self.columns = {name: np.append(values, tests[name]) for name, values in self.columns.items()}
         self.inside, self.deferred = np.append(self.inside, inside), longer(self.deferred, False)
+        self.seeds = longer(self.seeds, -1) if seeds is None else np.append(self.seeds, seeds)
         self.pending, self.unstarted = longer(self.pending, True), longer(self.unstarted, True)
         self.judged, self.failed, self.margins = (
             {name: longer(values, blank) for name, values in table.items()}

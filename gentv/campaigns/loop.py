@@ -56,8 +56,8 @@ class Loop:
         match step:
             case Defer(mask):
                 self._ledger.defer(mask)
-            case NewTests(tests, reason):
-                self._execute_round(Round({reason: self._ledger.add(tests)}))
+            case NewTests(tests, reason, seeds):
+                self._execute_round(Round({reason: self._ledger.add(tests, seeds)}))
             case Round():
                 self._execute_round(step)
 

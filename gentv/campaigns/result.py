@@ -78,6 +78,7 @@ class CampaignResult:
     generated: bool = False
     """Whether the campaign made its own tests."""
     baseline: Baseline | None = None
+    must_run_left: int = 0
     errors_where: Sequence[Assertion] = ()
     snapshot: Snapshot | None = None
 
@@ -88,6 +89,11 @@ class CampaignResult:
     @property
     def comparisons(self) -> dict[str, Comparison]:
         return {name: each.comparison for name, each in self.requirements.items() if each.comparison}
+
+    @property
+    def is_unfinished(self) -> bool:
+        """Such a campaign is never green."""
+        return self.stopped == "interrupt" or self.must_run_left > 0
 
     @property
     def is_search(self) -> bool:

@@ -42,8 +42,9 @@ def run(
     executions = list(result.ledger.executions.values())
     if result.stopped != "interrupt" and not any(each.any() for each in result.ledger.judged.values()):
         raise GenTVError(f"all executions ended in errors. The first was: {executions[0].error}.")
-    earlier = baseline and baseline.stored.snapshot
-    return replace(result, snapshot=executor.snapshot(earlier.files if earlier else ()))
+    if baseline and (earlier := baseline.stored.snapshot):
+        return replace(result, snapshot=executor.snapshot(earlier.files).following(earlier, baseline.night))
+    return replace(result, snapshot=executor.snapshot())
 
 
 def run_suite(

@@ -34,6 +34,7 @@ class NewTests(NamedTuple):
 
     tests: Columns
     reason: Reason
+    seeds: np.ndarray | None = None
 
 
 class Defer(NamedTuple):

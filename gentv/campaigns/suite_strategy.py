@@ -12,7 +12,7 @@ from gentv.campaigns.choosing.likeliest import in_turns, likeliest
 from gentv.campaigns.choosing.skipping import Guard, evidence
 from gentv.campaigns.current_validators import Validators
 from gentv.campaigns.gate.night import Night
-from gentv.campaigns.gate.reruns import measure
+from gentv.campaigns.gate.reruns import has_reruns, measure
 from gentv.campaigns.ledger import NO_ROWS, Ledger, Reason
 from gentv.campaigns.settings import SMALLEST_BATCH, Settings
 from gentv.campaigns.spot_check import audit
@@ -24,6 +24,7 @@ _EXPLORING = 0.2
 """The part of a round that is spread over the suite, to find failures that are unlike those found so far."""
 _MOST_FOLLOW_UPS = 40
 """The executions that may go to finding out whether errors with no pattern have a cause."""
+_MOST_ERROR_RERUNS = 5
 _FOLLOW_UP_STEPS = (1, 4, 12)
 """How many tests are taken from a lead. It is followed to the next step only if one of them ends in an error."""
 
@@ -39,7 +40,7 @@ class SuiteStrategy:
         baseline: Baseline | None = None,
         must_run: np.ndarray = NO_ROWS,
     ) -> None:
-        self._ledger, self._validators, self._settings, self._must_run = ledger, validators, settings, must_run
+        self._ledger, self._validators, self._settings, self.must_run = ledger, validators, settings, must_run
         self.chooser = Chooser(ledger, settings.seed, baseline=baseline)
         self.night = Night(ledger, baseline, self.chooser, settings) if baseline else None
         self._guards = {name: Guard(ledger, name, settings) for name in ledger.requirements}
@@ -48,14 +49,14 @@ class SuiteStrategy:
 
     def verdicts(self, ledger: Ledger) -> Steps:
         settings, night = self._settings, self.night
-        first: dict[Reason, np.ndarray] = {"must run": self._must_run}
+        first: dict[Reason, np.ndarray] = {"must run": self.must_run}
         if settings.mode == "all" and not (night and (settings.limited or settings.maxfail)):
             yield Round(first | {"all": np.arange(len(ledger))})
             return
         if night:
             yield from night.search(first)
         else:
-            first["first"] = self.chooser.spread(max(FIRST_TESTS, settings.batch), self._must_run)
+            first["first"] = self.chooser.spread(max(FIRST_TESTS, settings.batch), self.must_run)
             yield Round(first | {"outside": np.flatnonzero(~ledger.inside)}, overlap=settings.overlaps)
         while settings.mode == "find-failures" and settings.limited and len((yield from self._waiting())):
             yield self._round(self.chooser.chances(), "likely")
@@ -68,8 +69,16 @@ class SuiteStrategy:
 
     def reruns(self, ledger: Ledger) -> Steps:
         if self.night:
-            return self.night.rerun(math.inf, math.inf, is_last=True)
-        return measure(ledger, self.chooser.forecaster, {}, math.inf, self.chooser.rng, self._settings.overlaps)
+            yield from self.night.rerun(math.inf, math.inf, is_last=True)
+            return
+        yield from measure(ledger, self.chooser.forecaster, {}, math.inf, self.chooser.rng, self._settings.overlaps)
+        # An error that came only once must not pass for an old one, and hide the next on the same test.
+        if has_reruns(ledger):
+            yield Round(
+                reruns=np.setdiff1d(self.chooser.unforeseen_errors()[:_MOST_ERROR_RERUNS], list(ledger.reruns)).astype(
+                    np.intp
+                )
+            )
 
     def _settle(self) -> Steps:
         """Execute until the rest is safe to skip, assertions decide it, and an audit agrees."""
@@ -106,8 +115,8 @@ class SuiteStrategy:
         """Where rounds overlap, workers that would be idle take spread tests and the first reruns."""
         if not self._settings.overlaps:
             return Round({"unsure": unsure})
-        has_reruns = self._ledger.spent > (~self._ledger.unstarted).sum()
-        first = None if self.night or has_reruns else next(self.reruns(self._ledger), None)
+        is_measuring = self._ledger.spent > (~self._ledger.unstarted).sum()
+        first = None if self.night or is_measuring else next(self.reruns(self._ledger), None)
         reruns = first.reruns if isinstance(first, Round) else NO_ROWS
         spare = max(self._settings.batch - len(unsure) - len(reruns), 0)
         return Round({"unsure": unsure, "spread": self.chooser.spread(spare, unsure)}, reruns, overlap=True)

@@ -31,6 +31,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--find-failures", action="store_true", help="the likeliest failures first; never predict a failure")
     add = group.add_argument
     add("--baseline", metavar="DIR", help="an earlier version's campaign: look for changes first, and report them")
+    add("--failed-first", metavar="DIR", help="the last red night's campaign: execute its new failures first")
     add("--budget", metavar="N", type=int, help="stop after this many executions")
     add("--time", metavar="2h", help="start no execution after this long, such as 90m or 1h30m")
     add("--maxfail", metavar="N", type=int, help="stop at the Nth failure")

@@ -18,6 +18,8 @@ class Snapshot(NamedTuple):
     """By their dotted keys in the system's file."""
     files: Mapping[str, str | None]
     """By their paths from the system's folder; None for one that is missing."""
+    changed_on: Mapping[str, int] = {}
+    """The night on which each of those last changed, if it ever has."""
 
     def changed_since(self, earlier: "Snapshot") -> dict[str, list[str]]:
         """A file that only this version has loaded may be old, and was perhaps just not needed before."""
@@ -26,6 +28,10 @@ class Snapshot(NamedTuple):
             "files": sorted(name for name, state in earlier.files.items() if self.files.get(name, state) != state),
             "settings": sorted(key for key in keys if self.settings.get(key) != earlier.settings.get(key)),
         }
+
+    def following(self, earlier: "Snapshot", night: int) -> "Snapshot":
+        changed = [name for names in self.changed_since(earlier).values() for name in names]
+        return self._replace(changed_on={**earlier.changed_on, **dict.fromkeys(changed, night)})
 
 
 def snapshot(spec: SimulatorSpec, own: OwnFiles, journal: Path, more_files: Iterable[str]) -> Snapshot:

@@ -94,7 +94,10 @@ def watched(names, redefined=()):
 
 
 def histories(watched):
-    validators, strategy = Validators(watched.ledger, None, Settings()), SimpleNamespace(chooser=None, night=watched)
+    validators, strategy = (
+        Validators(watched.ledger, None, Settings()),
+        SimpleNamespace(chooser=None, night=watched, must_run=[]),
+    )
     result = conclude(watched.ledger, Settings(), validators, "interrupt", strategy)
     return result.requirements["a"].history
 

@@ -286,7 +286,8 @@ def test_a_change_that_makes_safe_tests_flaky_is_red_although_each_passes_when_r
         baseline=Baseline("old", {"r": night(noise=0, shown=np.sign).requirements["r"].history}),
         mode="all",
     )
-    assert told(summary_of(result)).startswith("Red: more of the 300 tests fail than flakiness explains.")
+    assert set(named(result)) == erratic
+    assert "is now flaky" in told(summary_of(result))
 
 
 def test_a_green_answer_owns_up_to_a_failure_in_a_rerun():
@@ -326,9 +327,22 @@ def test_a_race_on_top_of_the_old_noise_is_red():
     rng = np.random.default_rng(3)
     result = night(seed=1, after=night(), shown=lambda margin: -0.9 if rng.random() < 0.1 else margin)
     assert result.comparisons["r"].is_red
+    assert "times better than flakiness does" in told(summary_of(result))
 
 
 def test_a_night_is_red_as_soon_as_one_requirement_is():
     watch = Watch.__new__(Watch)
     watch.comparisons = lambda: {"a": SimpleNamespace(is_red=True), "b": SimpleNamespace(is_red=False)}
     assert watch.is_red
+
+
+def test_an_added_test_that_mostly_fails_is_new_although_a_rerun_passes():
+    old, rng = night().requirements["r"].history.without(np.arange(300) == SAFEST), np.random.default_rng(1)
+    result = campaign(
+        SUITE,
+        insisting(),
+        simulate=lambda row, rerun: (0.3 if rerun == 1 else -0.3) if row == SAFEST else rng.normal(MEANS[row], NOISE),
+        baseline=Baseline("old", {"r": old}, np.arange(300) != SAFEST),
+        budget=40,
+    )
+    assert named(result) == [SAFEST]

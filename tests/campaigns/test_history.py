@@ -18,10 +18,11 @@ def counts(history):
 
 def test_a_night_counts_its_verdicts_and_not_its_errors():
     history = night([0.5, -0.5, None, 1.5], [None, 1.0], [2.0, 2.0 + 1e-12], [np.inf, -1.0])
-    assert (history.passes.tolist(), history.fails.tolist()) == ([2, 0, 2, 1], [1, 0, 0, 1])
+    assert (history.passes.tolist(), history.fails.tolist()) == ([2, 1, 2, 1], [1, 0, 0, 1])
     assert history.reruns.tolist() == [2, 0, 1, 1]
     assert history.spreads == pytest.approx([1, 0, 0, 2**0.5])
-    assert (history.means[0], history.margins[0], history.verdicts[1]) == (0.5, 0.5, "")
+    assert (history.means[0], history.margins[0], history.verdicts[1]) == (0.5, 0.5, "pass")
+    assert (history.errors[1], history.erred[1]) == (1, False)
 
 
 def test_a_flaky_result_is_added_to_the_history_and_does_not_overwrite_it():

@@ -101,6 +101,7 @@ def test_every_test_gets_its_turn_and_the_summary_tells_the_oldest_result(team):
     oldest = max(4 - np.flatnonzero(each)[-1] for each in ran.to_numpy())
     assert team.summary["coverage"] | {"nights_per_rotation": 0} == {
         "never_run": 0,
+        "never_judged": 0,
         "added_not_run": 0,
         "oldest_result": oldest,
         "nights_per_rotation": 0,
@@ -195,12 +196,7 @@ def test_a_glitch_in_the_baseline_is_rerun_so_that_the_next_is_not_taken_for_new
 def test_a_new_error_is_a_new_failure_and_an_old_or_a_passing_one_is_not(team):
     (*team.crashing, broken, unlucky), everything = team.safe.y[:4], ("--all", "--budget", 99, "--baseline", "n0")
     team.night(0)
-
-    def crash_once(inputs, rerun):
-        if inputs["y"] == unlucky and not rerun:
-            raise SimulationError("no licence")
-
-    team.on_call = crash_once
+    crashing_once(team, unlucky)
     assert team.night(1, *everything).change[team.safe.name[:4]].tolist() == [*["still failing"] * 2, "", "flaky"]
     team.crashing.append(broken)
     assert team.night(2, *everything, code=1).change[team.safe.name.iloc[2]] == "new failure"
@@ -252,3 +248,59 @@ def test_three_requirements_are_told_in_150_words(team):
     assert len(team.told.out.split()) < 150
     assert [line.split()[0] for line in team.told.out.splitlines()[2:6]] == ["requirement", "r", "quiet", "low"]
     assert team.told.out.splitlines()[-1].startswith("  gentv run system.yaml suite.csv --test t")
+
+
+def crashing_once(team, y, then=None):
+    def on_call(inputs, rerun):
+        if inputs["y"] == y and not rerun:
+            raise SimulationError("no licence")
+        return then if inputs["y"] == y else None
+
+    team.on_call = on_call
+
+
+def test_a_test_that_crashes_and_then_fails_its_rerun_is_a_new_failure(team):
+    team.night(0)
+    crashing_once(team, team.safe.y.iloc[0], then=-0.5)
+    assert team.night(1, "--all", "--budget", 99, code=1).change[team.safe.name.iloc[0]] == "new failure"
+
+
+def test_an_error_that_came_once_on_the_first_night_does_not_hide_the_next(team):
+    crashing_once(team, team.safe.y.iloc[0])
+    team.night(0)
+    team.crashing = [team.safe.y.iloc[0]]
+    assert team.night(1, "--all", "--budget", 99, code=1).change[team.safe.name.iloc[0]] == "new failure"
+
+
+def test_a_race_in_a_deterministic_system_without_margins_is_a_regression(team):
+    team.on_call = lambda inputs, rerun: 1 if inputs["x"] < 0.85 else -1
+    team.night(0)
+    racing = team.safe.y[:3].tolist()
+    team.on_call = lambda inputs, rerun: 1 if inputs["x"] < 0.85 and (rerun or inputs["y"] not in racing) else -1
+    team.night(1, "--all", "--budget", 99, code=1)
+    assert "is now flaky" in team.told.out
+
+
+def test_a_red_nights_failure_runs_first_and_an_edit_from_before_its_turn_is_named(team):
+    team.night(0)
+    Path("runs.csv").write_text("x,y,a,b\n0,0,2,2\n")
+    waiting = team.night(1).query("source == 'pending' and x < 0.5")
+    team.broken = [waiting.y.iloc[0]]
+    team.night(2, "--all", "--budget", 99, code=1)
+    assert "Changed before that, since the new failures last ran: runs.csv." in team.told.out
+    team.night(3, "--baseline", "n1", "--failed-first", "n2", "--budget", 3, code=1)
+    assert team.summary["order"]["reasons"][0] == ["failed last", 1]
+
+
+def test_a_time_that_ends_before_the_tests_that_must_run_is_not_green(team):
+    team.night(0)
+    team.system["must_run"] = [{"where": "x < 0.2"}]
+    team.night(1, "--time", "0.000001s", code=2)
+    assert team.told.out.startswith("Unfinished: ")
+    assert "under must_run did not run" in team.told.out
+
+
+def test_a_mistyped_flag_leaves_a_finished_folder_alone(team):
+    team.night(0)
+    team.night(0, "--budget", 0, code=2)
+    assert Path("n0/summary.md").exists()

@@ -34,7 +34,7 @@ def test_the_page_opens_with_the_answer_and_shows_the_changes_and_the_worst_trac
         verdicts, _ = gentv.campaign("s.yaml", "suite.csv", night, all=True, method="dt", baseline=baseline)
     page = BeautifulSoup((tmp_path / "new/report.html").read_text(), "html.parser")
     assert page.select_one("header .red .headline").text == "Red: 5 new failures in 40 tests. All were executed."
-    assert "In all, 9 failures were found, including 5 new ones." in page.header.text
+    assert "In all, 9 of the executed tests fail.\nChanged since the baseline: sim.py." in page.header.text
     assert {"9 failures found", "5 new failures"} <= {p.text for p in page.select(".figures p")}
     first = page.find("table").select("tr")[1]
     assert [cell.text for cell in first.select("th, td")[:4]] == [

@@ -20,6 +20,9 @@ _SUREST, _STEP = 0.002, 0.25
 """The neighbours never make a test surer than this. Their log odds are rounded to that step."""
 _SAFE = 0.01
 """A test that was never executed is taken to have passed, if its neighbours give it a smaller chance of failing."""
+_FAR_FROM_FAILING = 0.05
+_ADDED_RUNS = 3
+"""An added test that has failed is judged by the majority of so many executions."""
 _JUMP_RUNS, _FIX_RUNS, _MOST_FIX_RUNS = 4, 3, 6
 """So many executions confirm a jump of the margin towards failing, and a fix. A likely fix gets up to the last."""
 _FIX_ODDS = 10
@@ -82,7 +85,7 @@ class Comparer:
         """A simulator that gives no reruns, such as a table of single runs, has only one result for each test."""
         counted = tonight.without(self._excused)
         kind = kind_of(self.before, counted)
-        has_turned_flaky = is_exact(self.before) and bool(counted.mixed.any())
+        has_turned_flaky = self._has_turned_flaky(counted)
         if kind == "deterministic" or (kind == "unmeasured" and not has_reruns) or has_turned_flaky:
             found = self._without_chance(counted, kind, has_turned_flaky)
         else:
@@ -90,6 +93,15 @@ class Comparer:
         if kind != "unmeasured":
             found = self._with_jumps(found, counted)
         return self._with_known_failures(self._with_errors(found, counted), tonight)
+
+    def _has_turned_flaky(self, tonight: History) -> bool:
+        """Reruns that agreed only in verdicts or whole numbers may have missed a little noise near the limit."""
+        if kind_of(self.before) != "deterministic" or not tonight.mixed.any():
+            return False
+        if is_exact(self.before):
+            return True
+        safe = tonight.executed & (self._neighbours < _FAR_FROM_FAILING) & ~self.before.failing
+        return bool(poisson.sf((safe & tonight.mixed).sum() - 1, self._neighbours[safe].sum()) <= self._risk / 2)
 
     def _with_jumps(self, found: Comparison, tonight: History) -> Comparison:
         """A margin that has jumped counts by itself, whatever the odds and whatever the test's past."""
@@ -114,11 +126,18 @@ class Comparer:
 
     def _with_errors(self, found: Comparison, tonight: History) -> Comparison:
         errors, old = self._errors.compare(tonight), self.before.erred
-        cases = {"new failure": errors.new, "flaky": errors.transient, "still failing": old & tonight.erred}
+        unnamed = found.changes == ""
+        cases = {
+            "new failure": errors.new,
+            "flaky": errors.transient & unnamed,
+            "still failing": old & unnamed & (tonight.erred | (tonight.fails > 0)),
+            "fixed": old & unnamed & (tonight.passes > 0) & ~self.before.errors.any(),
+        }
         return replace(
             found,
             changes=np.select(list(cases.values()), list(cases), found.changes),
             is_red=found.is_red or bool(errors.new.any()),
+            unsettled=(found.unsettled & ~cases["still failing"]) | errors.perhaps_old,
             to_rerun=found.to_rerun | errors.to_rerun,
             postponed=found.postponed | errors.unsettled,
         )
@@ -158,7 +177,8 @@ class Comparer:
         to_rerun = passing & ~better & (ratios >= _FIX_ODDS) & (tonight.counts < _MOST_FIX_RUNS)
         change = changes(before, tonight, worse, better, is_flaky=True)
         change[to_rerun] = ""
-        unsettled = (change == "flaky") & (tonight.passes == 0)
+        in_doubt = self._added & tonight.mixed & (tonight.counts < _ADDED_RUNS)
+        unsettled, to_rerun = ((change == "flaky") & (tonight.passes == 0)) | in_doubt, to_rerun | in_doubt
         # A change may also make safe tests erratic, so that none of them fails every time.
         has_failed = ((change == "flaky") & (tonight.fails > 0)).any()
         is_red = (change == "new failure").any() or (log_odds >= -np.log(self._risk) and has_failed)

@@ -13,7 +13,9 @@ _WIDEST = 2.0
 _JUMP, _BEYOND_LOUDEST = 8, 3
 """A jump exceeds so many standard deviations of the usual noise, and so many of the noisiest test's."""
 _BARELY = 0.25
-"""A test that always failed did so barely, if its margin was within this share of the jump."""
+"""A test that always failed did so barely, if its margin was within this share of the jump. The jump must also exceed
+this share of the interquartile range of all margins.
+"""
 _SHALLOW = 1 / 3
 """If fewer of the old failures than this are less than half as deep, failing is a cliff and its depth says nothing."""
 
@@ -77,7 +79,7 @@ def jumped(before: History, tonight: History, suggested: np.ndarray, direction: 
             return far & (tonight.fails == 0) & (before.passes == 0)
         known = before.means[np.isfinite(before.means)]
         # How deep an old failure goes may vary with any harmless change.
-        is_gross = (-before.means < _BARELY * moved) & (moved > np.subtract(*np.quantile(known, [0.75, 0.25])))
+        is_gross = (-before.means < _BARELY * moved) & (moved > _BARELY * np.ptp(np.quantile(known, [0.25, 0.75])))
         depths = np.sort(-known[known < 0])
         on_a_slope = np.searchsorted(depths, -tonight.means / 2) >= _SHALLOW * len(depths)
         return far & (tonight.passes == 0) & on_a_slope & ((before.passes > 0) | is_gross)

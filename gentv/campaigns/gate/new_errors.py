@@ -28,6 +28,8 @@ class Errors(NamedTuple):
     unsettled: np.ndarray
     """They lack the reruns that would tell."""
     to_rerun: np.ndarray
+    perhaps_old: np.ndarray
+    """The baseline never executed them, and had errors that they may be like."""
 
 
 class ErrorComparer:
@@ -50,7 +52,7 @@ class ErrorComparer:
     def compare(self, tonight: History) -> Errors:
         before, nothing = self._before, np.zeros(len(tonight), bool)
         if not (struck := (tonight.errors > 0) & ~before.erred).any():
-            return Errors(nothing, nothing, nothing, nothing)
+            return Errors(nothing, nothing, nothing, nothing, nothing)
         (chances, isolated), transient = self._by_baseline, struck & ~tonight.erred
         old_errors, old_runs = isolated + before.errors.sum(), before.counts.sum() + before.erred.sum()
         runs, at_random = (tonight.last_run >= 0).sum(), old_errors + transient.sum()
@@ -66,5 +68,5 @@ class ErrorComparer:
         to_rerun = suspects & (np.cumsum(suspects) <= _SUSPECTS) & ~shown
         if too_many or not at_random:
             new = suspects | (lasting & (chances < LIKELY) & suspects.any()) | (transient & too_many & ~suspects.any())
-            return Errors(new, transient & ~new, nothing, to_rerun)
-        return Errors(shown, transient, suspects & ~shown, to_rerun)
+            return Errors(new, transient & ~new, nothing, to_rerun, lasting & ~new)
+        return Errors(shown, transient, suspects & ~shown, to_rerun, lasting & ~suspects)

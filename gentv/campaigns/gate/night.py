@@ -37,11 +37,9 @@ class Night:
         ledger, settings = self._ledger, self._settings
         yield Defer(self._old_errors)
         yield Round(first)
-        while len(added := np.flatnonzero(self.baseline.added_tests & ledger.pending)):
-            size = self._size(len(added) if settings.budget and not settings.maxfail else settings.round_size(ledger))
-            yield Round({"added": added[:size]})
-            yield from self._after_round(size)
-            yield from self.before_round()
+        if (failed_last := self.baseline.failed_last) is not None:
+            yield from self._all_of(failed_last, "failed last")
+        yield from self._all_of(self.baseline.added_tests, "added")
         found, to_the_end = False, settings.limited or settings.mode == "all"
         least = len(ledger.executions) + _SEARCHED_FOR_CHANGES * len(ledger)
         while ledger.pending.any() and (to_the_end or found or len(ledger.executions) < least):
@@ -72,6 +70,14 @@ class Night:
             self._ledger, chooser.forecaster, self.baseline.requirements, to_measure, chooser.rng, at_once
         )
         yield from self.watch.confirm(to_confirm, is_last)
+
+    def _all_of(self, tests: np.ndarray, reason: Reason) -> Iterator[Round | Defer]:
+        ledger, settings = self._ledger, self._settings
+        while len(rows := np.flatnonzero(tests & ledger.pending)):
+            size = self._size(len(rows) if settings.budget and not settings.maxfail else settings.round_size(ledger))
+            yield Round({reason: rows[:size]})
+            yield from self._after_round(size)
+            yield from self.before_round()
 
     def _size(self, wanted: int) -> int:
         """A failure in the very last round could not be confirmed, so the rounds shrink towards the end."""

@@ -126,7 +126,7 @@ def to_confirm(ledger: Ledger, name: str, comparer: Comparer, found: Comparison,
     before, tonight = comparer.before, History.of(ledger, name).without(ledger.expected_to_fail[name])
     made = np.zeros(len(ledger), int)
     made[list(ledger.reruns)] = [len(each) for each in ledger.reruns.values()]
-    usable = tonight.executed & (made == tonight.reruns)
+    usable = tonight.executed & (made == tonight.reruns + tonight.errors)
     failing = usable & (tonight.passes == 0) & ((found.changes == "new failure") | found.unsettled)
     passing = usable & (tonight.fails == 0) & before.failing & before.executed
     chances = np.nan_to_num(found.chances, nan=1.0)

@@ -53,6 +53,10 @@ def on_causes(content: Content) -> list[str]:
     if _is_worse(content) and (changed := content["baseline"]["changed"]):
         names = [*changed["files"], *changed["settings"]]
         lines.append(f"Changed since the baseline: {listed(names) if names else 'no watched file, and no setting'}.")
+        if earlier := content["baseline"]["changed_earlier"]:
+            lines.append(f"Changed before that, since the new failures last ran: {listed(earlier)}.")
+    if count := content["must_run_left"]:
+        lines.append(f"{counted(count, 'test')} under must_run did not run.")
     return lines
 
 
@@ -61,6 +65,8 @@ def on_coverage(content: Content) -> list[str]:
         return []
     never = f"{counted(found['never_run'], 'test has', 'tests have')} never" if found["never_run"] else "Every test has"
     line = f"{never} run, and the oldest result is {counted(found['oldest_result'], 'night')} old."
+    if count := found["never_judged"]:
+        line += f" {counted(count, 'test has', 'tests have')} not run since a requirement was added or changed."
     if found["keeps_up"] is not False:
         return [line]
     if count := found["added_not_run"]:
@@ -88,7 +94,7 @@ def _is_worse(content: Content) -> bool:
 
 
 def _is_cut(content: Content) -> bool:
-    return bool(content["stopped"] == "interrupt")
+    return bool(content["stopped"] == "interrupt" or content["must_run_left"])
 
 
 def _on_executed(content: Content) -> str:
@@ -128,15 +134,13 @@ def _on_new_failures(content: Content) -> str:
         return ""
     tests, errors = counted(content["tests"], "test"), baseline["new_errors"]
     if new := baseline["new failure"]:
-        return (
-            f"{counted(new, 'new failure')} in {tests}"
-            + f", {counted(errors, 'of them an error', 'of them errors')}" * bool(errors)
-        )
-    return (
-        f"more of the {tests} fail than flakiness explains"
-        if _is_worse(content)
-        else f"no new failure was found in {tests}"
-    )
+        among = f", {counted(errors, 'of them an error', 'of them errors')}" if errors else ""
+        return f"{counted(new, 'new failure')} in {tests}{among}"
+    if any(each["changes"]["turned_flaky"] for each in content["requirements"].values()):
+        return f"some of the {tests} have turned flaky"
+    if _is_worse(content):
+        return f"more of the {tests} fail than flakiness explains"
+    return f"no new failure was found in {tests}"
 
 
 def _on_gate(content: Content, name: str, each: Content) -> list[str]:
@@ -146,7 +150,7 @@ def _on_gate(content: Content, name: str, each: Content) -> list[str]:
     aim = f"The aim is to be red on at most 1 in {nights:.0f} nights without a change."
     if added := changes["new_added"]:
         lines.append(f"{counted(added, 'test that fails is', 'tests that fail are')} not in the baseline.")
-    by_verdicts = changes["new failure"] > added + changes["jumped"] + content["baseline"]["new_errors"]
+    by_verdicts = changes["new failure"] > added + changes["jumped"] + changes["new_errors"]
     if by_verdicts and changes["odds"] is None and not changes["turned_flaky"]:
         is_shown = each["flakiness"]["kind"] == "deterministic"
         lines.append(

@@ -37,7 +37,7 @@ def summary(result: CampaignResult, system: str, failures: Failures, rows: np.nd
         "format": FORMAT,
         "version": VERSION,
         "system": system,
-        "status": "red" if red else "unfinished" if result.stopped == "interrupt" else "green",
+        "status": "red" if red else "unfinished" if result.is_unfinished else "green",
         "red_for": red,
         "fail_on": list(settings.fail_on),
         "look_at": failures.first_to_look_at(),
@@ -54,6 +54,7 @@ def summary(result: CampaignResult, system: str, failures: Failures, rows: np.nd
         "maxfail": settings.maxfail,
         "batch_size": settings.batch,
         "stopped": result.stopped,
+        "must_run_left": result.must_run_left,
         "tests": len(ledger),
         "rows": int(rows.sum()),
         "executed": len(ledger.executions),
@@ -117,12 +118,20 @@ def _of_baseline(result: CampaignResult) -> dict[str, Any] | None:
     if not (baseline := result.baseline):
         return None
     then, now = baseline.stored.snapshot, result.snapshot
+    # Under a budget, a test may have been broken nights before its turn came.
+    last_runs = [
+        baseline.requirements[n].last_run[each.changes == "new failure"] for n, each in result.comparisons.items()
+    ]
+    since = min((night for each in last_runs for night in each.tolist() if night >= 0), default=result.night)
     new_errors = [(each.changes == "new failure") & ~result.ledger.judged[n] for n, each in result.comparisons.items()]
     return {
         "folder": baseline.folder,
         **_counted(change_column(result)),
         "new_errors": int(np.any(new_errors, axis=0).sum()),
         "changed": now.changed_since(then) if then and now else None,
+        "changed_earlier": [name for name, night in now.changed_on.items() if since < night < result.night]
+        if now
+        else [],
     }
 
 
@@ -175,8 +184,9 @@ def _of_requirement(result: CampaignResult, name: str, failures: Failures, rows:
             "new_not_rerun": int(new.sum() - new[rerun].sum()),
             "new_not_executed_before": int((new & ~earlier.executed).sum()),
             "old_failures_not_executed": int((ledger.pending & earlier.failing).sum()),
-            "new_failures_at": _positions(new[order]),
+            "new_failures_at": _positions((new & ledger.failed[name])[order]),
             "assertions": where,
+            "new_errors": int((new & ~ledger.judged[name]).sum()),
             "jumped": int(comparison.jumped.sum()),
             "turned_flaky": comparison.has_turned_flaky,
         }

@@ -18,7 +18,8 @@ def coverage(result: CampaignResult) -> dict[str, Any] | None:
     if not (baseline := result.baseline):
         return None
     ledger, histories = result.ledger, [each.history for each in result.requirements.values()]
-    last_run = np.where(ledger.pending, np.min([each.last_run for each in histories], axis=0), baseline.night)
+    by_requirement = np.where(ledger.pending, [each.last_run for each in histories], baseline.night)
+    last_run = np.max([*by_requirement, *(each.last_run for each in baseline.requirements.values())], axis=0)
     # Tests that ran last night too, such as those near the limit, bring the others no closer to their turn.
     before = np.min([each.last_run for each in baseline.requirements.values()], axis=0)
     turns = sum(
@@ -31,6 +32,7 @@ def coverage(result: CampaignResult) -> dict[str, Any] | None:
     is_telling = not is_cut_short and not any(each.is_red for each in result.comparisons.values())
     return {
         "never_run": int((last_run < 0).sum()),
+        "never_judged": int(((last_run >= 0) & (by_requirement.min(axis=0) < 0)).sum()),
         "added_not_run": added,
         "oldest_result": int(baseline.night - last_run[last_run >= 0].min(initial=baseline.night)),
         "nights_per_rotation": rotation if is_telling else None,

@@ -75,9 +75,9 @@ class Failures:
                 for _, rows in parts
             ]
             rankings += [
-                [(row, name) for row in np.flatnonzero((self._urgency(name) == 0) & ~judged).tolist()]
-                for name, judged in self._ledger.judged.items()
-                if urgency == 0
+                [(row, name) for row in np.flatnonzero((self._urgency(name) == urgency) & ~failed).tolist()]
+                for name, failed in self._ledger.failed.items()
+                if self._result.baseline
             ]
             for row, name in filter(None, chain(*zip_longest(*rankings))):
                 chosen.setdefault(row, name)

@@ -42,8 +42,8 @@ def junit_suites(result: CampaignResult, system: System, suite: Suite, command: 
                 kind: Literal["error", "failure"] = "error" if said[test] == "error" else "failure"
                 cases.append(Case(name, kind, message, "\n".join(body), execution.seconds))
         suites[f"{system.name}.{requirement.name}"] = cases
-    if result.stopped == "interrupt":
-        message = f"the campaign is unfinished: it was interrupted after {len(ledger.executions):,} executions"
+    if result.is_unfinished:
+        message = f"the campaign is unfinished: it was stopped after {len(ledger.executions):,} executions"
         suites[f"{system.name}.campaign (unfinished)"] = [Case("the campaign finishes", "error", message, message)]
     return suites
 

@@ -16,6 +16,7 @@ from gentv.logic.arrays import evaluate
 
 _WHY_EXECUTED: dict[Reason, str] = {
     "must run": "listed under must_run",
+    "failed last": "it failed on the last red night",
     "added": "new to the suite",
     "known failure": "listed under known_failures",
     "longest waiting": "its turn, having waited longest",

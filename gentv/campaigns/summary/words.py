@@ -79,7 +79,7 @@ def on_requirement(content: Content, each: Content) -> list[str]:
         _on_rate(content, each),
         _on_audit(each),
         _on_flakiness(each["flakiness"], bool(content["baseline"])),
-        _on_changes(each),
+        _on_changes(each, bool(content["errors"])),
         _on_known_failures(each),
     )
     return [f"{'; '.join(counts)}.", *(line for part in parts for line in part)]
@@ -255,11 +255,12 @@ def _on_audit(each: Content) -> list[str]:
     return lines + [f"Withdrawn: {assertion}" for assertion in each["withdrawn"]]
 
 
-def _on_changes(each: Content) -> list[str]:
+def _on_changes(each: Content, has_errors: bool) -> list[str]:
     if not (changes := each["changes"]):
         return []
     lines = [
-        f"Against the baseline: {counted(changes['new failure'], 'new failure')}, "
+        f"Against the baseline{', counting errors as failures' * has_errors}: "
+        f"{counted(changes['new failure'], 'new failure')}, "
         f"{changes['still failing']:,} still failing, {changes['fixed']:,} fixed, {changes['flaky']:,} flaky."
     ]
     remarks = {

@@ -106,7 +106,7 @@ def _lists(result: CampaignResult, name: str, content: Mapping[str, Any], failur
     """Each group of failures, and then the other tests that a reader may ask for."""
     ledger, comparison = result.ledger, result.comparisons.get(name)
     lists = [(words.group_title(g), rows) for g, (_, rows) in zip(content["groups"], failures.parts[name], strict=True)]
-    others = {"erred": ~ledger.pending & ~ledger.judged[name]}
+    others = {"with an error": ~ledger.pending & ~ledger.judged[name]}
     if comparison:
         others["fixed"] = comparison.changes == "fixed"
         others["passed, but flaky"] = (comparison.changes == "flaky") & ~ledger.failed[name]
