@@ -95,7 +95,8 @@ def test_the_nights_of_a_team(tmp_path):
     for _ in range(2):
         code, summary = team.night()
         assert (code, team.baseline()) == (1, green)
-    assert json.loads((team.job / "tonight/summary.json").read_text())["failing"]["new"] == 2
+    second = json.loads((team.job / "tonight/summary.json").read_text())
+    assert (second["failing"]["new"], second["executed_as"]["failed last"]) == (2, 2)
     assert "<failure" in (team.job / "junit.xml").read_text()
     team.shell(summary.splitlines()[-1])
     assert team.night()[0] == 0
