@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 from gentv import __version__
-from gentv.data import fields
 from gentv.data.formulas import Quantities, read_features
 from gentv.data.runs import Runs
 from gentv.data.system import System
@@ -20,7 +19,7 @@ from gentv.formats.runs.row_rule import RowRule
 from gentv.formats.runs.verdicts import VerdictRule
 from gentv.formats.tables import Format, Source
 from gentv.given_runs import Names, as_names, read_runs, read_training, verdict_rule
-from gentv.learners.catalog import METHODS
+from gentv.learners.catalog import method_named
 from gentv.learning.described import learn_described
 from gentv.learning.procedure import Procedure
 from gentv.logic.conditions import TRUE
@@ -111,6 +110,7 @@ def learn(
         The confidence that an assertion must reach, above 0 and at most 1.
     method : str, default="auto"
         The learner: "auto", one of the paper's such as "dt" or "gp_ochiai", or the baseline "majority".
+        "MODULE.NAME" names a function of your own.
     certify : float, optional
         A risk δ, such as 0.05. Only what is shown to reach `theta` on held-out tests, at that risk, is kept.
     max_missed : float, optional
@@ -157,7 +157,7 @@ def learn(
     ['pass', 'fail', 'inconclusive']
     """
     theta, seed = _checked(theta, seed)
-    fields.choice(method, "method", METHODS)
+    method_named(method)
     training, declared, demand, rule, rows, columns = read_training(
         runs,
         Format(encoding, decimal, sheet, header, summary_rows, suffix, delimiter),
@@ -279,7 +279,7 @@ def _checked(theta: Any, seed: Any) -> tuple[float, int]:
 
 def _features(given: Names | Mapping[str, str], runs: Runs, system: System | None, method: str) -> Quantities:
     """Those of the system's file, and then the caller's."""
-    if given and not METHODS[method].designs_validators:
+    if given and not method_named(method).designs_validators:
         raise GenTVError(f"{method} takes no --feature. Leave it out, or use the method auto.")
     pairs = given.items() if isinstance(given, Mapping) else (each.partition("=")[::2] for each in as_names(given))
     written = dict(system.features if system else {})

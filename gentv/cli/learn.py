@@ -22,7 +22,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_input_options(parser, "their ranges and their words")
     add = parser.add_argument_group("learning").add_argument
     add("--theta", type=float, default=0.9, help="the confidence that an assertion must reach (default: 0.9)")
-    add("--method", default="auto", help=f"one of {', '.join(METHODS)} (default: auto)")
+    add("--method", default="auto", help=f"one of {', '.join(METHODS)}, or MODULE.NAME (default: auto)")
     add("--certify", metavar="δ", type=float, help="guarantee precision θ on new tests, at a risk of δ such as 0.05")
     add(
         "--max-missed",

@@ -51,6 +51,8 @@ METHODS = {
         _gp("naish", "#009E73", "^"),
         Method("dt", "Decision tree", "#E69F00", "s", "gentv.learners.tree", ("sums",)),
         Method("dr", "Decision rules", "#D55E00", "D", "gentv.learners.ripper.method", ("sums",)),
+        Method("dt_published", "Tree, as published", "#8C6D00", "<", "gentv.learners.published.tree", ("sums",)),
+        Method("dr_published", "Rules, as published", "#7F2704", ">", "gentv.learners.published.rules", ("sums",)),
         Method("ensemble", "Ensemble", "#CC79A7", "P", pools=("gp_ochiai", "gp_tarantula", "gp_naish", "dt", "dr")),
         Method("auto", "auto", "#000000", "X", "gentv.learners.auto.method", ("features",), designs_validators=True),
         Method("majority", "Majority verdict", "#999999", ".", "gentv.learners.majority"),
@@ -58,5 +60,16 @@ METHODS = {
 }
 
 
+def is_dotted(name: Any) -> bool:
+    """Whether it has the form MODULE.NAME, which names a user's function."""
+    return isinstance(name, str) and "." in name and all(map(str.isidentifier, name.split(".")))
+
+
 def method_named(name: Any) -> Method:
-    return METHODS[fields.choice(name, "method", METHODS)]
+    """Check a name that a user gave."""
+    return method_of(name if is_dotted(name) else fields.choice(name, "method", METHODS))
+
+
+def method_of(name: str) -> Method:
+    """For a name that has been checked. One that is not in the catalog is a user's learner."""
+    return METHODS.get(name) or Method(name, name, "", "", "gentv.learners.custom")

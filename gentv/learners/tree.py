@@ -46,13 +46,13 @@ def prepare(runs: Runs, settings: Settings, hints: Hints, seed: int) -> Run:
         }
 
     best = tune(
-        lambda part: _grower(part, hints), suggest, sample, trials=settings.trials, folds=settings.folds, seed=seed
+        lambda part: grower(part, hints), suggest, sample, trials=settings.trials, folds=settings.folds, seed=seed
     )
-    grow = _grower(runs, hints)
+    grow = grower(runs, hints)
     return lambda run_seed: {ANY_THETA: grow(best, run_seed)}
 
 
-def _grower(runs: Runs, hints: Hints) -> Inducer:
+def grower(runs: Runs, hints: Hints) -> Inducer:
     from sklearn.tree import DecisionTreeClassifier
 
     features = features_of(runs, hints.sums)

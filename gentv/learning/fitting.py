@@ -8,7 +8,7 @@ from gentv.data.formulas import Quantities, read_quantities
 from gentv.data.runs import Runs
 from gentv.data.system import System
 from gentv.learners.auto.method import Auto, Settings
-from gentv.learners.catalog import method_named
+from gentv.learners.catalog import method_named, method_of
 from gentv.learners.learner import Hints
 from gentv.learners.running import Scored, prepare, scored_run
 from gentv.seeds import derive_seed
@@ -67,7 +67,7 @@ def fit(
 
 def named(validator: Validator, method: str, hints: Hints, outputs: Collection[str] = ()) -> Validator:
     """With names for the quantities that its assertions share, if the method makes them share any."""
-    if not method_named(method).designs_validators:
+    if not method_of(method).designs_validators:
         return validator
     offered = read_quantities(hints.features, validator.space, "features")
     return replace(validator, quantities=name_quantities(validator.assertions, validator.flat, offered, outputs))

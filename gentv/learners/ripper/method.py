@@ -61,7 +61,7 @@ def _suggest(trial: Any) -> dict[str, Any]:
 def _inducer(runs: Runs, settings: Settings, hints: Hints) -> Inducer:
     from gentv.learners.ripper.stages import Index, fit_rules
 
-    features = _screened(features_of(runs, hints.sums), runs.failed, settings.max_features)
+    features = screened(features_of(runs, hints.sums), runs.failed, settings.max_features)
 
     @cache
     def table(cuts: int) -> tuple[list[tuple[Comparison, Comparison]], Index]:
@@ -86,7 +86,7 @@ def _inducer(runs: Runs, settings: Settings, hints: Hints) -> Inducer:
     return induce
 
 
-def _screened(features: list[Feature], failed: np.ndarray, most: int) -> list[Feature]:
+def screened(features: list[Feature], failed: np.ndarray, most: int) -> list[Feature]:
     """The features whose best single cut says most about the verdict; the sums are alike, so few of those."""
     ranked = sorted(features, key=lambda feature: -_gains(feature, failed)[2].max(initial=0))
     sums = [feature for feature in ranked if len(variables(feature.expression)) > 1]

@@ -1,4 +1,4 @@
-"""wittgenstein's RIPPER on a table of yes/no columns, without pandas.
+"""wittgenstein's RIPPER on a table of discrete columns, without pandas.
 
 `RIPPER.fit` spends most of its time on indexing a frame, and on copying the index. Here wittgenstein still grows,
 prunes and optimises every rule, over an index that is built once for all fits. A test compares the rules with `fit`'s.
@@ -24,7 +24,7 @@ class Term(Cond):
 
     __eq__, __hash__ = object.__eq__, object.__hash__
 
-    def __init__(self, column: int, value: bool, covered: np.ndarray) -> None:
+    def __init__(self, column: int, value: int, covered: np.ndarray) -> None:
         super().__init__(column, value)
         self.rows = set(np.flatnonzero(covered).tolist())
         self.bits = _bits(self.rows)
@@ -87,14 +87,18 @@ def _bits(rows: set[int]) -> int:
     return sum([1 << row for row in rows])
 
 
-def fit_rules(index: Index, wanted: np.ndarray, *, k: int, prune_size: float, seed: int) -> list[list[Term]]:
+def fit_rules(
+    index: Index, wanted: np.ndarray, *, k: int, prune_size: float, seed: int, most_terms: int | None = None
+) -> list[list[Term]]:
     """The terms of each rule for the `wanted` rows, from the stages of `RIPPER.fit` in its order."""
     model = RIPPER(k=k, prune_size=prune_size, random_state=seed)
     model.cn = index
     rows = _Rows(np.flatnonzero(wanted).tolist()), _Rows(np.flatnonzero(~wanted).tolist())
 
     def grown(start: Ruleset | None) -> Ruleset:
-        return model._grow_ruleset_cn(*rows, prune_size, model.dl_allowance, initial_model=start, random_state=seed)
+        return model._grow_ruleset_cn(
+            *rows, prune_size, model.dl_allowance, max_rule_conds=most_terms, initial_model=start, random_state=seed
+        )
 
     ruleset = grown(None)
     for iteration in range(1, k + 1):
