@@ -10,3 +10,4 @@ timeout: 300  # seconds for one request
 retries: 4  # after a rate limit, a server error or a timeout
 indexing_timeout: 600  # seconds for the server to index one document
 parallel: 4  # requests at a time; lower it if the server limits the rate
+offline: false  # true sends nothing, and stops if a reply is not cached

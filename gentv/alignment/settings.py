@@ -37,6 +37,7 @@ class ServiceSettings:
     retries: int = 4
     indexing_timeout: float = 600
     parallel: int = 4
+    offline: bool = False
 
 
 @dataclass(frozen=True)
@@ -82,6 +83,7 @@ def read_retriever(spec: Mapping[str, Any]) -> LocalSettings | ServiceSettings:
         retries=fields.whole(given["retries"], "retriever.retries", 0, _MOST_RETRIES),
         indexing_timeout=fields.number(given["indexing_timeout"], "retriever.indexing_timeout", _SHORTEST_TIMEOUT),
         parallel=fields.whole(given["parallel"], "retriever.parallel", 1, _MOST_PARALLEL),
+        offline=fields.flag(given["offline"], "retriever.offline"),
     )
 
 

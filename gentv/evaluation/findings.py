@@ -10,6 +10,7 @@ from gentv.evaluation.statistics import SIGNIFICANCE, WAYS, against, means
 from gentv.learners.catalog import METHODS
 
 PAPER_METHODS = ("gp_ochiai", "gp_tarantula", "gp_naish", "dt", "dr", "ensemble")
+_AS_PUBLISHED = ("dt_published", "dr_published")
 _GP = PAPER_METHODS[:3]
 
 
@@ -25,9 +26,9 @@ class StudyResults:
     sizes: pd.Series
     """Terms per assertion, by method."""
 
-    def mean(self, metric: str, low: float = 0, high: float = 1) -> pd.Series:
+    def mean(self, metric: str, low: float = 0, high: float = 1, methods: Sequence[str] = PAPER_METHODS) -> pd.Series:
         chosen = self.by_theta[self.by_theta["theta"].between(low, high)]
-        return chosen.groupby("method")[metric].mean().reindex(PAPER_METHODS)
+        return chosen.groupby("method")[metric].mean().reindex(methods)
 
     def outcomes(
         self, metric: str, method: str, others: Sequence[str], low: float = 0, high: float = 1
@@ -54,9 +55,13 @@ def _most_accurate(study: StudyResults) -> Answer:
     return _tally(tests, bool((tests["outcome"] == 1).all()))
 
 
-def _wide_lead(study: StudyResults) -> Answer:
-    ours, dt, dr = accuracy = study.mean("accuracy", high=0.85)[["gp_ochiai", "dt", "dr"]]
+def _wide_lead(study: StudyResults, baselines: Sequence[str] = ("dt", "dr")) -> Answer:
+    ours, dt, dr = accuracy = study.mean("accuracy", high=0.85, methods=["gp_ochiai", *baselines])
     return None if accuracy.isna().any() else (ours - max(dt, dr) >= 0.25, f"{ours:.0%} against {dt:.0%} and {dr:.0%}")
+
+
+def _wide_lead_as_published(study: StudyResults) -> Answer:
+    return _wide_lead(study, _AS_PUBLISHED)
 
 
 def _level_at_the_top(study: StudyResults) -> Answer:
@@ -117,6 +122,7 @@ def _steady(study: StudyResults) -> Answer:
 _CLAIMS: tuple[tuple[str, str, Callable[[StudyResults], Answer]], ...] = (
     ("RQ2", "Up to θ = 0.85, GP with Ochiai is more accurate than every other method", _most_accurate),
     ("RQ2", "There it leads the decision tree and the decision rules by 25 points or more", _wide_lead),
+    ("RQ2", "The same, against those two as the authors ran them", _wide_lead_as_published),
     ("RQ2", "From θ = 0.9 it is level with Naish, the decision tree and the ensemble", _level_at_the_top),
     ("RQ2", "The decision rules have the lowest pass-as-fail rate at every θ", _fewest_false_alarms),
     (
@@ -136,14 +142,16 @@ def check_findings(
     results: pd.DataFrame, tests: pd.DataFrame, robustness: pd.DataFrame, sizes: pd.Series
 ) -> pd.DataFrame:
     """A row per finding, with a column for each way of counting. Empty unless the study ran the paper's methods."""
-    rows = [{"question": question, "finding": claim} for question, claim, _ in _CLAIMS]
+    has_published = set(_AS_PUBLISHED) <= set(results["method"])
+    claims = [each for each in _CLAIMS if has_published or each[2] is not _wide_lead_as_published]
+    rows = [{"question": question, "finding": claim} for question, claim, _ in claims]
     if not set(PAPER_METHODS) <= set(results["method"]):
         return pd.DataFrame(columns=["question", "finding", *WAYS])
     by_theta = means(results, ["method", "theta"])
     for way in WAYS:
         averages, compared, steadiness = (table[table["empty"] == way] for table in (by_theta, tests, robustness))
         study = StudyResults(averages, compared, steadiness, sizes)
-        for row, (_, _, check) in zip(rows, _CLAIMS, strict=True):
+        for row, (_, _, check) in zip(rows, claims, strict=True):
             answer = check(study)
             row[way] = "not tested" if answer is None else f"{'holds' if answer[0] else 'does not hold'}: {answer[1]}"
     return pd.DataFrame(rows)

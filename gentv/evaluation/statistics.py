@@ -75,7 +75,7 @@ def _pairwise(results: pd.DataFrame, metric: str) -> list[dict]:
 
     samples = {str(method): values.to_numpy() for method, values in results.groupby("method")[metric]}
     tests = []
-    for a, b in combinations([method for method in METHODS if method in samples], 2):
+    for a, b in combinations([method for method in dict.fromkeys([*METHODS, *samples]) if method in samples], 2):
         if np.ptp(np.concatenate([samples[a], samples[b]])) == 0:
             p, a12 = 1.0, 0.5
         else:

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from gentv.evaluation.statistics import means
-from gentv.learners.catalog import METHODS
+from gentv.learners.catalog import method_of
 from gentv.report.study_page import Exhibit, Section
 from gentv.validator.bounds import share_text
 
@@ -88,12 +88,12 @@ def _ranked(table: pd.DataFrame) -> pd.DataFrame:
 def _headline(methods: pd.DataFrame, theta: float) -> str:
     best, deciding = methods.iloc[0], methods.dropna(subset=_FIGURES)
     if best["is_useful"]:
-        return f"At θ = {theta:g}, {METHODS[best['method']].label} does best on the test sets: {_record(best)}."
+        return f"At θ = {theta:g}, {method_of(best['method']).label} does best on the test sets: {_record(best)}."
     text = f"At θ = {theta:g}, no method was shown to skip tests with {_LIMITS}, on average over the case studies."
     if deciding.empty:
         return text
     nearest = deciding.iloc[int(deciding[["missed", "wrong"]].max(axis=1).argmin())]
-    return f"{text} {METHODS[nearest['method']].label} comes nearest: {_record(nearest)}."
+    return f"{text} {method_of(nearest['method']).label} comes nearest: {_record(nearest)}."
 
 
 def _record(method: pd.Series) -> str:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from gentv.learners.catalog import METHODS
+from gentv.report.headings import heading, label
 from gentv.report.tables import cells
 from gentv.report.templates import environment
 from gentv.validator.bounds import share_text
@@ -16,21 +16,6 @@ _SHARES = re.compile(
     r"(published_)?(missed|skipped|wrong|(relative_)?accuracy|pass_as_fail|fail_as_pass|inconclusive|aad|(fail_)?rate"
     r"|aligned|overlapping|inconsistent|unrelated(_\w+)?)(_left_out)?"
 )
-_HEADINGS = {
-    "missed": "failures missed",
-    "skipped": "tests skipped",
-    "wrong": "of those, wrong",
-    "theta": "θ",
-    "rate": "flaky share",
-    "published_rate": "published",
-    "fail_rate": "failing share",
-    "aad": "deviation",
-    "aad_left_out": "deviation, empty left out",
-    "accuracy_left_out": "accuracy, empty left out",
-    "counted": "empty validators counted",
-    "left_out": "empty validators left out",
-    "empty": "empty validators",
-}
 
 
 @dataclass(frozen=True)
@@ -70,21 +55,9 @@ def _cells(table: pd.DataFrame) -> list[list[str]]:
         if _SHARES.fullmatch(name):
             shown[name] = table[name].map(share_text, na_action="ignore")
         elif name == "method":
-            shown[name] = table[name].map(_label, na_action="ignore")
+            shown[name] = table[name].map(label, na_action="ignore")
         elif name == "empty":
             shown[name] = table[name].replace("left_out", "left out")
         elif name == "assertions" or name.endswith("_per_assertion"):
             shown[name] = table[name].map("{:.1f}".format, na_action="ignore")
-    return [list(map(_heading, table.columns)), *cells(shown)[1:]]
-
-
-def _heading(name: str) -> str:
-    if " vs " in name:
-        return " vs ".join(map(_label, name.split(" vs ")))
-    if name.startswith("published_") and name not in _HEADINGS:
-        return "published " + _heading(name.removeprefix("published_"))
-    return _HEADINGS.get(name, name.replace("_", " "))
-
-
-def _label(method: str) -> str:
-    return METHODS[method].label if method in METHODS else method
+    return [list(map(heading, table.columns)), *cells(shown)[1:]]

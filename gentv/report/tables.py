@@ -6,28 +6,25 @@ from pathlib import Path
 import pandas as pd
 
 from gentv.files import PathLike, write_text
-
-_LATEX = {
-    **{sign: "\\" + sign for sign in "&%$#_{}"},
-    **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
-    **{"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "*": "{*}", "θ": r"$\theta$"},
-}
+from gentv.report.latex import Layout, latex, shown
 
 
 def write_csv(path: PathLike, table: pd.DataFrame) -> None:
     write_text(path, table.to_csv(index=False, lineterminator="\n"))
 
 
-def write_table(stem: PathLike, table: pd.DataFrame) -> None:
-    """`stem`.csv with every digit; `stem`.md and `stem`.tex rounded."""
+def write_table(
+    stem: PathLike, table: pd.DataFrame, layout: Layout | None = None, for_paper: pd.DataFrame | None = None
+) -> None:
+    """`stem`.csv with every digit; `stem`.md and `stem`.tex rounded. The last shows `for_paper`, if there is one."""
     write_csv(Path(f"{stem}.csv"), table)
     write_text(Path(f"{stem}.md"), markdown(table))
-    write_text(Path(f"{stem}.tex"), latex(table))
+    write_text(Path(f"{stem}.tex"), latex(table if for_paper is None else for_paper, layout))
 
 
 def cells(table: pd.DataFrame) -> list[list[str]]:
     """The header and the rows, as they are shown."""
-    rows = [[_shown(name, value) for name, value in row.items()] for row in table.to_dict("records")]
+    rows = [[shown(name, value) for name, value in row.items()] for row in table.to_dict("records")]
     return [[str(name) for name in table.columns], *rows]
 
 
@@ -39,22 +36,5 @@ def markdown(table: pd.DataFrame) -> str:
     return "".join("| " + " | ".join(map(str.ljust, row, widths)) + " |\n" for row in rows)
 
 
-def latex(table: pd.DataFrame) -> str:
-    header, *rows = (
-        " & ".join(_one_line(cell).translate(str.maketrans(_LATEX)) for cell in row) + r" \\" for row in cells(table)
-    )
-    alignment = "".join("r" if pd.api.types.is_numeric_dtype(kind) else "l" for kind in table.dtypes)
-    lines = [rf"\begin{{tabular}}{{{alignment}}}", r"\hline", header, r"\hline", *rows, r"\hline", r"\end{tabular}"]
-    return "\n".join(lines) + "\n"
-
-
 def _one_line(cell: str) -> str:
     return " ".join(cell.split())
-
-
-def _shown(column: object, value: object) -> str:
-    if value is None or value != value:
-        return "–"
-    if isinstance(value, float):
-        return f"{value:g}" if column == "theta" else f"{value:.3f}"
-    return str(value)

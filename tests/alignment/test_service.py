@@ -355,3 +355,22 @@ def test_a_damaged_reply_is_asked_for_again_and_a_newer_one_refused(tmp_path):
     assert ReplyCache(tmp_path).get("a") is None
     with pytest.raises(GenTVError, match="Upgrade"):
         ReplyCache(tmp_path).get("b")
+
+
+def test_commentary_is_no_part_of_the_answer(desk, server):
+    body = response(BOTH, searches=["completed"])
+    said = {"type": "output_text", "text": f"{FUEL}\nI will search the manual."}
+    body["output"].insert(0, {"type": "message", "role": "assistant", "phase": "commentary", "content": [said]})
+    server.script = [body, body]
+    (finding,) = desk.ask()
+    assert (texts(finding), finding.invented) == ([POWER, TURN], ())
+
+
+def test_offline_gives_what_was_given_before_and_sends_nothing(desk, server):
+    server.script = [BOTH, BOTH, BOTH, *[response("", refusal="No.")] * 2]
+    findings = desk.ask(2)
+    assert "refused" in findings[1].note
+    server.requests.clear()
+    assert desk.ask(2, offline=True) == findings
+    desk.refusal("not among those cached", 3, offline=True)
+    assert server.requests == []

@@ -32,6 +32,13 @@ class ReplyCache:
         entry = {"version": VERSION, "question": question, "reply": reply, "checked": True}
         write_json(self.folder / f"{key}.json", entry)
 
+    def put_fault(self, key: str, fault: str) -> None:
+        """The question will be asked again. Only a replication package, which asks nothing, reads this."""
+        write_json(self.folder / "faults" / f"{key}.json", {"version": VERSION, "reply": fault})
+
+    def fault(self, key: str) -> str | None:
+        return ReplyCache(self.folder / "faults").get(key)
+
     def _entry(self, key: str) -> dict[str, Any]:
         path = self.folder / f"{key}.json"
         try:

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from http import HTTPStatus
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from gentv.alignment.settings import ServiceSettings, checked_url
+from gentv.alignment.settings import ServiceSettings, checked_url, read_retriever
 from gentv.errors import GenTVError
 
 if TYPE_CHECKING:
@@ -26,6 +26,12 @@ _RESUME = "The replies so far are kept, and a rerun asks only for the rest."
 def endpoint(settings: ServiceSettings) -> str:
     from_environment = os.environ.get("OPENAI_BASE_URL") or "https://api.openai.com/v1"
     return settings.base_url or checked_url(from_environment, "OPENAI_BASE_URL")
+
+
+def with_endpoint(retriever: Mapping[str, Any]) -> dict[str, Any]:
+    """The retriever's settings with the server spelt out, since the environment may name it."""
+    settings = read_retriever(retriever)
+    return {**retriever, "base_url": endpoint(settings)} if isinstance(settings, ServiceSettings) else dict(retriever)
 
 
 def has_key() -> bool:

@@ -26,13 +26,18 @@ def read_response(response: Any, searched: tuple[Document, ...]) -> Reply:
     if response.status not in ("completed", None):
         reason = getattr(response.incomplete_details, "reason", "") or getattr(response.error, "message", "")
         return Reply(fault=f"the reply was {response.status}" + (f" ({quoted(reason)})" if reason else ""))
-    parts = [part for item in response.output if item.type == "message" for part in item.content]
+    # A model may talk about its work before it answers. `output_text` would glue that to the answer's first line.
+    messages = [item for item in response.output if item.type == "message"]
+    answers = [item for item in messages if getattr(item, "phase", None) != "commentary"]
+    parts = [part for item in messages for part in item.content]
     if refusal := next((part for part in parts if part.type == "refusal"), None):
         return Reply(
             fault=f"the model refused ({quoted(refusal.refusal)})",
             remedy="Reword the system's description or glossary, or choose another retriever.model.",
         )
-    text = redacted(response.output_text)
+    text = redacted(
+        "\n".join("".join(p.text or "" for p in each.content if p.type == "output_text") for each in answers)
+    )
     searches = [item.status for item in response.output if item.type == "file_search_call"]
     failed = next((status or "unknown" for status in searches if status != "completed"), None)
     if failed and not ("completed" in searches and quotes_from(searched, text)):

@@ -62,6 +62,8 @@ class Service:
         return "\n".join(lines)
 
     def ask(self, questions: Sequence[Question], contents: str) -> list[Reply]:
+        if self.settings.offline:
+            return list(map(self._replayed, questions))
         self._say(self.announcement(questions, contents))
         pending = self._pending(questions)
         fresh: dict[str, Reply] = {}
@@ -85,6 +87,18 @@ class Service:
                 return self._ask_all(client, pending, self._create(stores, list(pending.values())))
             finally:
                 stores.clean_up()
+
+    def _replayed(self, question: Question) -> Reply:
+        """The reply as it was when the question was last asked, even if it was unusable."""
+        reply, fault = self._cached(question), self._cache.fault(self._key(question))
+        if reply.fault and fault:
+            return Reply(fault=fault)
+        if reply.fault and not reply.text:
+            raise GenTVError(
+                f"a reply of {self.settings.model} is not among those cached in {self._cache.folder}, and nothing is "
+                "sent in a replication package or with retriever.offline. Have the assertions or documents changed?"
+            )
+        return reply
 
     def _cached(self, question: Question) -> Reply:
         key = self._key(question)
@@ -147,4 +161,6 @@ class Service:
             if not reply.fault:
                 self._cache.put(key, text, reply.text)
                 break
+        else:
+            self._cache.put_fault(key, reply.fault)
         return reply
