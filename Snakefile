@@ -1,4 +1,4 @@
-# GenTV's study. Targets: rq1, rq2, rq3, rq4, all. Settings: --config overrides="study=paper runs=5".
+# GenTV's study. Targets: rq1, rq2, rq3, rq4, all, package, verify. Settings: --config overrides="study=paper runs=5".
 
 from snakemake.utils import min_version
 
@@ -9,44 +9,43 @@ include: "workflow/rules/common.smk"
 include: "workflow/rules/recorded.smk"
 include: "workflow/rules/execution.smk"
 include: "workflow/rules/learning.smk"
-include: "workflow/rules/summaries.smk"
-include: "workflow/rules/rq4.smk"
-include: "workflow/rules/report.smk"
+include: "workflow/rules/sweep.smk" if LAYOUT.is_sweep else "workflow/rules/study.smk"
+include: "workflow/rules/provenance.smk"
+include: "workflow/rules/package.smk"
 
 
 report: "workflow/report/workflow.rst"
 
 
-# Every research question, and report.html.
+# Every research question, report.html and paper.tex.
 rule all:
     default_target: True
     input:
-        expand(f"{OUT}/rq{{number}}/provenance.json", number=(1, 2, 3, 4)),
-        expand(rules.save_validators.output, case=STUDY.cases),
-        rq4_files,
-        rules.write_report.output,
+        *TARGET_FILES.values(),
 
 
 rule rq1:
     """How flaky is each system?"""
     input:
-        rules.summarise_rq1.output,
-        f"{OUT}/rq1/provenance.json",
+        TARGET_FILES["rq1"],
 
 
 rule rq2:
     """How accurate is each method?"""
     input:
-        rules.summarise_rq2.output,
-        expand(rules.save_validators.output, case=STUDY.cases),
-        f"{OUT}/rq2/provenance.json",
+        TARGET_FILES["rq2"],
 
 
 rule rq3:
     """How much does accuracy depend on the rerun that was learned from?"""
     input:
-        rules.summarise_rq3.output,
-        f"{OUT}/rq3/provenance.json",
+        TARGET_FILES["rq3"],
+
+
+rule rq4:
+    """Do the assertions agree with the systems' documentation?"""
+    input:
+        TARGET_FILES["rq4"],
 
 
 onstart:

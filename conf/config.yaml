@@ -2,7 +2,7 @@
 defaults:
   - _self_
   - generator: adaptive_random
-  - learner: [gp, dt, dr, auto]
+  - learner: [gp, dt, dr, published, auto]
   - retriever: local
   - rq4: default
   - system: []
@@ -29,5 +29,11 @@ budget:
 # The folder that the paths of recorded tables start from. Without it, `data_source` is cloned.
 data_root: null
 data_source: null
+package:
+  # More files for the replication package, as patterns from the working directory.
+  include: []
+  # Files that it names by their hash and does not copy. What comes from `data_source` is never copied.
+  withhold: ["documents/paper/*/*"]
+
 # Earlier results that the report sets beside this study's.
 published: null

@@ -1,9 +1,11 @@
 """Hydra and OmegaConf: from YAML files and overrides to checked, plain records."""
 
 import codecs
+import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from itertools import islice, product
 from pathlib import Path
 from typing import Any
 
@@ -11,11 +13,14 @@ from gentv.data import fields
 from gentv.data.system import System, read_system
 from gentv.errors import GenTVError, unknown
 from gentv.files import PathLike
+from gentv.study.package.unpacked import Unpacked
+from gentv.study.places import map_texts
 from gentv.study.plan import Study
 
-_OVERRIDE = re.compile(r"""(?:"(?:\\.|[^"\\])*"?|'(?:\\.|[^'\\])*'?|\[[^\]]*\]|\{[^}]*\}|\\.|\S)+""")
+_OVERRIDE = re.compile(r"""(?:"(?:\\.|[^"\\])*"?|'(?:\\.|[^'\\])*'?|\[[^\]]*\]|\{[^}]*\}|\([^)]*\)|\\.|\S)+""")
 _PRIMARY = "gentv_study"
 _GROUPS = ("study", "system", "generator", "retriever")
+MOST_VARIANTS = 64
 
 
 def load_system(path: PathLike) -> System:
@@ -33,8 +38,20 @@ def load_system(path: PathLike) -> System:
 
 def load_study(options: Mapping[str, Any], conf: PathLike) -> Study:
     """Compose the config in the folder `conf` with `options`: `overrides`, one string, and the user's `conf_dir`."""
-    from hydra.core.override_parser.overrides_parser import OverridesParser
+    study, *_ = load_variants(options, conf)
+    if study.swept:
+        raise GenTVError(
+            f"{next(iter(study.swept))} has several values, and this copy of the workflow cannot run a sweep. "
+            "Make a new folder with `gentv init`. For a list, write the values in [brackets]."
+        )
+    return study
 
+
+def load_variants(options: Mapping[str, Any], conf: PathLike) -> list[Study]:
+    """As `load_study`, with a study for each combination in a sweep.
+
+    In an unpacked replication package, the overrides go on top of the packaged study, unless they name another.
+    """
     for key in options:
         if key not in ("overrides", "conf_dir"):
             raise GenTVError(
@@ -43,13 +60,25 @@ def load_study(options: Mapping[str, Any], conf: PathLike) -> Study:
     folders = [Path(str(folder)).expanduser().resolve() for folder in (options.get("conf_dir"), conf) if folder]
     if not folders[0].is_dir():
         raise GenTVError(f"conf_dir {options.get('conf_dir')!r} is not a folder.")
-    overrides = [_requoted(each) for each in _OVERRIDE.findall(str(options.get("overrides") or ""))]
-    with _explained("overrides"):
-        parsed = OverridesParser.create().parse_overrides(overrides)
-    given: dict[str, Any] = {override.key_or_group: override.value() for override in parsed}
+    command = tuple(_requoted(each) for each in _OVERRIDE.findall(str(options.get("overrides") or "")))
+    combinations = _combinations(list(command))
+    unpacked = Unpacked.at(folders[-1].parent)
+    if unpacked is None or "study" in _values(combinations[0][0]):
+        return [_study(overrides, swept, folders, command) for overrides, swept in combinations]
+    unpacked.check_keys([*options, *_values(combinations[0][0])])
+    _check_size(len(unpacked.variants) * len(combinations))
+    return [
+        unpacked.study(variant, _overridden(variant["config"], overrides), _values(overrides), swept)
+        for variant in unpacked.variants
+        for overrides, swept in combinations
+    ]
+
+
+def _study(overrides: list[str], swept: Mapping[str, Any], folders: Sequence[Path], command: tuple[str, ...]) -> Study:
+    given, overrides = _values(overrides), list(overrides)
     study = str(given.get("study", ""))
-    for index, override in enumerate(parsed):
-        if (group := override.key_or_group) in _GROUPS and not override.is_sweep_override():
+    for index, override in enumerate(_parsed(overrides)):
+        if (group := override.key_or_group) in _GROUPS:
             names = given[group] if isinstance(given[group], list) else [given[group]]
             found = ",".join(dict.fromkeys(_option(group, str(name), study, folders) for name in names))
             overrides[index] = f"system=[{found}]" if group == "system" else f"{group}={found}"
@@ -58,7 +87,62 @@ def load_study(options: Mapping[str, Any], conf: PathLike) -> Study:
         name: read_system(name, spec, _home(name, config["study"], folders))
         for name, spec in fields.mapping(config["system"], "system").items()
     }
-    return Study(config, systems, tuple(folders), frozenset(given))
+    return Study(config, systems, tuple(folders), frozenset(given), swept, overrides=command)
+
+
+def _parsed(overrides: list[str]) -> list[Any]:
+    from hydra.core.override_parser.overrides_parser import OverridesParser
+
+    with _explained("overrides"):
+        return OverridesParser.create().parse_overrides(overrides)
+
+
+def _values(overrides: list[str]) -> dict[str, Any]:
+    return {override.key_or_group: override.value() for override in _parsed(overrides)}
+
+
+def _combinations(overrides: list[str]) -> list[tuple[list[str], dict[str, Any]]]:
+    """The plain overrides for each combination of a sweep, with its swept values."""
+    parsed = _parsed(overrides)
+    last = {override.key_or_group: override for override in parsed}
+    choices, swept = [], []
+    for text, override in zip(overrides, parsed, strict=True):
+        key = override.key_or_group
+        if not override.is_sweep_override():
+            choices.append([text])
+        elif override is last[key]:
+            if key in ("study", "results_dir"):
+                raise GenTVError(f"{key} says where the results go, so it cannot be swept. Run each by itself.")
+            if not override.is_discrete_sweep() or "GLOB" in override.value_type.name:
+                raise GenTVError(f"{text} cannot be swept. List its values, as in {key}=1,2 or {key}=range(1,4).")
+            with _explained("overrides"):
+                values = list(islice(override.sweep_string_iterator(), MOST_VARIANTS + 1))
+            if not values:
+                raise GenTVError(f"{text} has no values.")
+            choices.append([_requoted(f"{override.get_key_element()}={each}") for each in dict.fromkeys(values)])
+            swept.append(key)
+    _check_size(math.prod(map(len, choices)))
+    return [(list(each), {key: _values(list(each))[key] for key in swept}) for each in product(*choices)]
+
+
+def _check_size(count: int) -> None:
+    if count > MOST_VARIANTS:
+        raise GenTVError(
+            f"a sweep may have at most {MOST_VARIANTS} combinations, and this one has more. Split it into several runs."
+        )
+
+
+def _overridden(config: Mapping[str, Any], overrides: list[str]) -> dict[str, Any]:
+    """A config that is already composed and resolved, with overrides of its values."""
+    from hydra import compose, initialize
+    from hydra.core.config_store import ConfigStore
+    from omegaconf import OmegaConf
+
+    literal = map_texts(config, lambda text: re.sub(r"(\\*)\$\{", r"\1\1\\${", text))
+    ConfigStore.instance().store(_PRIMARY, literal | {"results_dir": None})
+    with _explained("the configuration"), initialize(None, version_base="1.3"):
+        result: Any = OmegaConf.to_container(compose(_PRIMARY, overrides), resolve=True)
+    return result
 
 
 def _requoted(override: str) -> str:
@@ -75,7 +159,7 @@ def _compose(folders: Sequence[Path], overrides: list[str]) -> dict[str, Any]:
     from omegaconf import OmegaConf
 
     # Hydra looks for its primary config before it reads the search path, so that one only points to config.yaml.
-    ConfigStore.instance().store(_PRIMARY, {"defaults": ["config", "_self_"]})
+    ConfigStore.instance().store(_PRIMARY, {"defaults": ["config", *_own_learners(folders), "_self_"]})
     # The first folder wins, so a user's file replaces a built-in one of the same name.
     search = ",".join("'file://" + str(folder).replace("'", "\\'") + "'" for folder in folders[1:])
     with _explained("the configuration"), initialize_config_dir(str(folders[0]), version_base="1.3"):
@@ -85,6 +169,13 @@ def _compose(folders: Sequence[Path], overrides: list[str]) -> dict[str, Any]:
     config["study"] = composed.hydra.runtime.choices["study"]
     config.setdefault("system", {})
     return config
+
+
+def _own_learners(folders: Sequence[Path]) -> Iterator[str]:
+    """Entries for the defaults list: each file under learner/ that has a `_target_`, at its top or under a name."""
+    for name, (_, path) in _options("learner", "", folders).items():
+        if found := re.search(rb"^(?:\xef\xbb\xbf)?([^#\n]*)_target_ *:", path.read_bytes(), re.MULTILINE):
+            yield f"learner/{name}" if found[1] else f"learner/{name}@learner.{name}"
 
 
 def _options(group: str, study: str, folders: Sequence[Path]) -> dict[str, tuple[str, Path]]:

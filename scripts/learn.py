@@ -11,5 +11,6 @@ with logged(snakemake.log[0]):
             case=snakemake.wildcards.case,
             training_set=int(Path(output).parent.name),
             method=snakemake.wildcards.method,
+            home=snakemake.params.home,
             **snakemake.params.job,
         )

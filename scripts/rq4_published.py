@@ -5,5 +5,5 @@ from gentv.study.rq4.labels import tabulate_published
 
 with logged(snakemake.log[0]):
     tabulate_published(
-        Path(snakemake.params.sheets), Path(snakemake.output[0]).with_suffix(""), cases=snakemake.params.cases
+        Path(snakemake.params.reads[0]), Path(snakemake.output[0]).with_suffix(""), cases=snakemake.params.cases
     )

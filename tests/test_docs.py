@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from gentv.cli import main
-from gentv.config import load_study
+from gentv.config import load_variants
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "results/README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -37,7 +37,7 @@ def test_links_lead_somewhere(page):
 def test_the_documented_overrides_are_accepted():
     pages = [ROOT / "docs" / name for name in ("configuration.md", "replication.md", "clusters.md")]
     given = [word for page in pages for words in commands(page, "snakemake") for word in words if "overrides=" in word]
-    studies = [load_study({"overrides": word.partition("=")[2]}, ROOT / "conf").name for word in given]
+    studies = [load_variants({"overrides": word.partition("=")[2]}, ROOT / "conf")[0].name for word in given]
     assert set(studies) == {"demo", "paper", "live"}
 
 

@@ -43,7 +43,8 @@ class Console(logging.Handler):
 
     def print_results(self) -> None:
         self.end_progress()
-        print(self._results(), flush=True)
+        if text := self._results():
+            print(text, flush=True)
 
     def end_progress(self) -> None:
         if self._progress is not None:

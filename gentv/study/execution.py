@@ -94,8 +94,10 @@ def execute(setup: Mapping[str, Any], artifacts: Sequence[PathLike], output: Pat
         }
         for row in range(count)
     ]
-    folders = [Path(os.path.relpath(each.resolve(), Path(output).resolve().parent)) for each in journal.folders]
-    write_json(output, {"version": VERSION, "journal": [each.as_posix() for each in folders], "tests": rows})
+    # In a replay the first folder is that of the absent simulator, and is empty.
+    read = journal.folders[1:] if setup.get("replay") else journal.folders
+    folders = [Path(os.path.relpath(each.resolve(), Path(output).resolve().parent)).as_posix() for each in read]
+    write_json(output, {"version": VERSION, "journal": folders, "tests": rows, "keys": [each.key for each in records]})
 
 
 def _single_values(record: Record) -> dict[str, Any] | None:
@@ -115,7 +117,13 @@ def _place(record: Record, journal: Journal) -> list[Any] | None:
 
 
 def _system(setup: Mapping[str, Any]) -> System:
-    return read_system(setup["name"], setup["system"], Path(setup["folder"]))
+    spec = setup["system"]
+    if replay := setup.get("replay"):
+        # The executor is given a simulator that is never started, and told to reuse the real one's executions.
+        absent = {"_target_": "gentv.simulators.Command", "argv": ["python", "-c", "raise SystemExit(1)"]}
+        spec = {**spec, "simulator": absent, "artifacts": {}, "execution": {**replay, "watch": []}}
+        logging.getLogger("gentv.execution.versions").setLevel(logging.ERROR)
+    return read_system(setup["name"], spec, Path(setup["folder"]))
 
 
 def _tests(system: System, setup: Mapping[str, Any], artifacts: Sequence[PathLike]) -> Columns:
@@ -129,7 +137,7 @@ def _tests(system: System, setup: Mapping[str, Any], artifacts: Sequence[PathLik
     with _executor(system, setup, artifacts) as executor:
 
         def judged(batch: Columns) -> list[dict[str, Judgement]]:
-            records = executor.run(_jobs(system.space, batch, "train", 1), f"{system.name} train")
+            records = _records(executor, setup, _jobs(system.space, batch, "train", 1), f"{system.name} train")
             return [
                 {
                     r.name: Judgement("error") if each.outputs is None else r.judge(each.outputs)
@@ -148,6 +156,15 @@ def _executor(system: System, setup: Mapping[str, Any], artifacts: Sequence[Path
     )
 
 
+def _records(executor: Executor, setup: Mapping[str, Any], jobs: list[Job], label: str) -> list[Record]:
+    if setup.get("replay") and (lacking := sum(executor.journalled(*job) is None for job in jobs)):
+        raise GenTVError(
+            f"the package's journal lacks {lacking} of the {len(jobs)} executions of {label}, and a package runs no "
+            "simulator. Either the journal is damaged, or these settings need other tests. See README.md."
+        )
+    return executor.run(jobs, label)
+
+
 def _jobs(space: InputSpace, columns: Columns, split: str, reruns: int) -> list[Job]:
     """Every test once, then every test again. Back to back, reruns on a drifting testbed would agree too well."""
     seen: Counter[str] = Counter()
@@ -164,7 +181,7 @@ def _run(
     system: System, setup: Mapping[str, Any], artifacts: Sequence[PathLike], jobs: list[Job], label: str
 ) -> tuple[list[Record], Journal]:
     with _executor(system, setup, artifacts) as executor:
-        records = executor.run(jobs, label)
+        records = _records(executor, setup, jobs, label)
     new = [record.seconds for record in records if not record.from_journal]
     log.info(
         "%d executions took %.1f s; %d more were in %s.",

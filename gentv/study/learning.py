@@ -35,6 +35,7 @@ def learn_candidates(
     runs: int,
     seed: int,
     selected: bool = False,
+    home: str | None = None,
 ) -> None:
     tests = read_dataset(train, read_space(space)).runs(training_set)
     if not len(tests):
@@ -42,7 +43,7 @@ def learn_candidates(
     if selected:
         tests = replace(tests, selected=True, untried=random_tests(tests.space, _UNTRIED, derive_seed(seed, "untried")))
     job = (seed, case, training_set, method)
-    learner = prepare(method, tests, settings, Hints(**hints), derive_seed(*job))
+    learner = prepare(method, tests, settings, Hints(**hints), derive_seed(*job), home)
     results = [scored_run(learner, tests, derive_seed(*job, run)) for run in range(1, runs + 1)]
     log.info("%d runs of %s on %d tests of %s", runs, method, len(tests), case)
     write_json(

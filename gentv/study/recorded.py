@@ -60,10 +60,14 @@ def _folder_hash(path: str) -> str:
     return hashlib.sha256("".join(map(file_hash, files_among([path]))).encode()).hexdigest()
 
 
+def trace_files(paths: Sequence[str]) -> list[Path]:
+    """The files that these tables name in their cells."""
+    return sorted({file for path in map(Path, paths) if path.is_file() for file in _files_named(path)})
+
+
 def traces_hash(paths: Sequence[str]) -> str:
-    """Of the files that these tables name in their cells. A trace may change while its table stays the same."""
-    files = sorted({file for path in map(Path, paths) if path.is_file() for file in _files_named(path)})
-    return hashlib.sha256("".join(map(file_hash, files)).encode()).hexdigest()
+    """A trace may change while its table stays the same."""
+    return hashlib.sha256("".join(map(file_hash, trace_files(paths))).encode()).hexdigest()
 
 
 def _files_named(path: Path) -> list[Path]:

@@ -8,8 +8,9 @@ import pandas as pd
 
 from gentv.evaluation.findings import check_findings
 from gentv.files import PathLike, read_json, write_text
-from gentv.learners.catalog import METHODS
+from gentv.learners.catalog import method_of
 from gentv.report.conclusion import conclusion
+from gentv.report.latex import Layout
 from gentv.report.study_page import Exhibit, Section, render_study
 from gentv.report.tables import write_table
 from gentv.study.summaries import read_results
@@ -27,7 +28,7 @@ def write_report(out: Path, alignment_tables: Sequence[PathLike]) -> None:
     sizes = _table(out, "rq2/tables/sizes").set_index("method")["terms_per_assertion"]
     results = _table(out, "rq2/metrics")
     checked = check_findings(results, _table(out, "rq2/statistics"), robustness, sizes)
-    write_table(out / "findings", checked)
+    write_table(out / "findings", checked, Layout(["question", "finding"]))
     sections = [
         conclusion(results, int(config["saved_runs"])),
         _flakiness(out, flakiness, published),
@@ -155,4 +156,4 @@ def _beside(table: pd.DataFrame, key: str, published: Published, **columns: str)
 
 def _ranking(by_method: pd.Series, digits: int = 0, *, descending: bool = False) -> str:
     ordered = by_method.sort_values(ascending=not descending, kind="stable")
-    return "; ".join(f"{METHODS[str(name)].label} {value:.{digits}%}" for name, value in ordered.items())
+    return "; ".join(f"{method_of(str(name)).label} {value:.{digits}%}" for name, value in ordered.items())

@@ -15,7 +15,7 @@ from gentv.errors import GenTVError
 from gentv.evaluation.flakiness import flakiness, ground_truth
 from gentv.evaluation.metrics import measure, missed_share
 from gentv.files import PathLike, file_hash, replacing
-from gentv.learners.catalog import METHODS
+from gentv.learners.catalog import method_of
 from gentv.learners.learner import Hints
 from gentv.learning.fitting import named, validators
 from gentv.logic.conditions import variables
@@ -38,7 +38,7 @@ class Candidates:
     def validators(self, method: str, thetas: Sequence[float]) -> Iterator[tuple[int, dict[float, Validator]]]:
         """Each run's number, from 1, and its validator for each θ."""
         for run, parts in enumerate(
-            zip(*(self.runs[member] for member in METHODS[method].members), strict=True), start=1
+            zip(*(self.runs[member] for member in method_of(method).members), strict=True), start=1
         ):
             yield run, validators(parts, thetas, self.finder, derive_seed(self.seed, method, run))
 

@@ -7,7 +7,7 @@ from gentv.data.adaptive_random import random_tests
 from gentv.data.declaration import without_glossary
 from gentv.data.system import System
 from gentv.errors import GenTVError, about
-from gentv.execution.artifacts import read_artifacts
+from gentv.execution.artifacts import Artifact, read_artifacts
 from gentv.execution.versions import choose_folder, name_of
 from gentv.execution.watching.own_files import OwnFiles
 from gentv.simulators.setup.preflight import check_simulator
@@ -21,10 +21,16 @@ class Simulated:
 
     def __init__(self, study: Study, system: System) -> None:
         self._study, self._system = study, system
+        self._replay = study.packaged.replays[system.name] if study.packaged else None
+        self.artifacts: dict[str, Artifact] = {}
+        """By the name of their file."""
+        self.artifact_files: list[str] = []
+        self.seats: int | None = None
+        if self._replay:
+            return  # The simulator may well be absent.
         check_simulator(system, scenarios=True)
         self._spec = read_spec(system)
         self.artifacts = {each.name + each.suffix: each for each in read_artifacts(system).values()}
-        """By the name of their file."""
         self.artifact_files = [str(study.out / "artifacts" / system.name / name) for name in self.artifacts]
         self.seats = self._spec.execution.max_parallel
         with about(f"system {system.name!r}"):
@@ -40,7 +46,6 @@ class Simulated:
 
     def depends_on(self, split: str) -> dict[str, Any]:
         """All that can change a split's outputs: no description, and no threshold unless it steers the tests."""
-        execution = self._spec.execution
         steering = [str(each.passes_if) for each in self._system.requirements]
         return (
             self._sizes(split)
@@ -48,10 +53,7 @@ class Simulated:
             | {
                 "space": without_glossary(self._system.space.declaration),
                 "order": list(self._system.space.names),
-                "simulator": self._spec.identity({}),
-                "loaded_files": self._edition,
-                "errors": [execution.timeout, execution.retries, execution.may_end_early],
-                "reuse": list(execution.reuse),
+                "simulator": self._replay or self._version,
                 "temporal": [each.temporal for each in self._system.requirements],
                 "outputs": [
                     {name: bool(texts) for name, texts in each.outputs.items()} for each in self._system.requirements
@@ -69,6 +71,17 @@ class Simulated:
             "split": split,
             "workers": workers,
             "explores": self._explores(split),
+            "replay": self._replay,
+        }
+
+    @cached_property
+    def _version(self) -> dict[str, Any]:
+        execution = self._spec.execution
+        return {
+            "identity": self._spec.identity({}),
+            "loaded_files": self._edition,
+            "errors": [execution.timeout, execution.retries, execution.may_end_early],
+            "reuse": list(execution.reuse),
         }
 
     @cached_property

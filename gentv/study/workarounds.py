@@ -1,6 +1,7 @@
 """Mends for faults in Snakemake 9.27 and its Slurm executor 2.8. Each goes when its fault does."""
 
 import sys
+from collections.abc import Callable
 from typing import Any
 
 # Snakemake's default limit, as (jobs, seconds). No run here comes near it.
@@ -13,6 +14,41 @@ def mend_scheduler(workflow: Any) -> None:
     _stop_idle_rate_limiter(workflow.scheduler)
     if slurm := sys.modules.get("snakemake_executor_plugin_slurm"):
         fail_preempted_jobs(slurm)
+
+
+def on_new_dag(workflow: Any, action: Callable[[], None]) -> None:
+    """Call `action` once the targets are known, and before any job is looked at. Snakemake has no such hook."""
+    prepare = workflow._prepare_dag
+
+    def prepare_dag(*arguments: Any, **options: Any) -> None:
+        prepare(*arguments, **options)
+        if workflow.is_main_process:
+            action()
+
+    workflow._prepare_dag = prepare_dag
+
+
+def check_jobs_behind_ancient_inputs(dag: Any) -> None:
+    """Snakemake does not ask whether a job is current if one before it will run, since its own rerun follows.
+
+    Across an ancient input no rerun follows, so a job whose own params had changed would be left as it is.
+    """
+    update, bfs = dag.update_needrun, dag.bfs
+
+    async def update_needrun(*arguments: Any, **options: Any) -> None:
+        edges = {
+            job: {later: files for later, files in dag.depending[job].items() if not all(f.is_ancient for f in files)}
+            for job in dag.jobs
+        }
+        dag.bfs = lambda direction, *jobs, **more: bfs(
+            edges if direction is dag.depending else direction, *jobs, **more
+        )
+        try:
+            await update(*arguments, **options)
+        finally:
+            dag.bfs = bfs
+
+    dag.update_needrun = update_needrun
 
 
 def _stop_idle_rate_limiter(scheduler: Any) -> None:

@@ -4,7 +4,8 @@ import pytest
 
 from gentv.evaluation.metrics import METRICS
 from gentv.evaluation.statistics import means
-from gentv.report.figures import missed_figure, over_theta
+from gentv.learners.catalog import METHODS
+from gentv.report.figures import missed_figure, over_systems, over_theta, save_figure
 
 
 @pytest.fixture
@@ -30,3 +31,21 @@ def test_a_theta_whose_validators_are_all_left_out_has_no_point(by_theta):
     counted, left_out = (axes.lines[0].get_ydata() for axes in over_theta(by_theta, "accuracy").axes)
     assert list(np.isnan(counted)) == [False] * 3
     assert list(np.isnan(left_out)) == [False, False, True]
+
+
+def test_methods_differ_by_more_than_their_colour():
+    methods = [*METHODS, "mine", "yours"]
+    results = pd.DataFrame({"method": methods, "system": "road", "theta": 0.9, "accuracy": 0.5, "inconclusive": 0})
+    lines = over_theta(means(results, ["method", "theta"]), "accuracy").axes[0].lines
+    assert len({line.get_marker() for line in lines}) == len(methods)
+    bars = over_systems(means(results, ["system", "method"]), ("accuracy",)).axes[0].patches
+    # Only black and grey go without hatching.
+    assert len({bar.get_hatch() or bar.get_facecolor() for bar in bars}) == len(methods)
+
+
+def test_a_pdf_embeds_its_font_and_has_no_date(by_theta, tmp_path):
+    save_figure(tmp_path / "missed", missed_figure(by_theta))
+    content = (tmp_path / "missed.pdf").read_bytes()
+    assert b"/FontFile2" in content
+    assert b"/Type3" not in content
+    assert b"CreationDate" not in content

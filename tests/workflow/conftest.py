@@ -37,14 +37,15 @@ def _wildcards(body):
 
 
 class Workflow:
-    """A scratch copy of the workflow and the package, so that a test may edit either."""
+    """A scratch copy of the workflow and the package, so that a test may edit either. With no `root`, it is empty."""
 
     def __init__(self, root, folder):
         self.folder = Path(folder)
         self.results = self.folder / "results"
-        for name in ("gentv", "conf", "workflow", "scripts", "profiles"):
-            shutil.copytree(root / name, self.folder / name)
-        shutil.copy(root / "Snakefile", self.folder)
+        if root:
+            for name in ("gentv", "conf", "workflow", "scripts", "profiles"):
+                shutil.copytree(root / name, self.folder / name)
+            shutil.copy(root / "Snakefile", self.folder)
         paths = {"PYTHONPATH": str(self.folder), "PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
         self.environment = os.environ | paths
 

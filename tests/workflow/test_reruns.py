@@ -1,6 +1,8 @@
 """What a change makes the workflow do again. One real run, then a dry run for each change."""
 
+import json
 import os
+import shutil
 import time
 from contextlib import contextmanager
 
@@ -8,6 +10,7 @@ import pandas as pd
 import pytest
 
 from tests.workflow import toys
+from tests.workflow.conftest import Workflow
 
 STUDY = f"{toys.QUICK} system=[tables,slope] data_root=data methods=[gp_ochiai,dt,dr]"
 
@@ -107,3 +110,39 @@ def test_a_changed_table_repeats_only_its_case_study(finished):
 def test_new_wording_repeats_no_learning(finished):
     outcome = planned(finished, "+system.slope.inputs.x.meaning=gradient")
     assert outcome.rules == {"save_validators", "provenance", "rq2"}
+
+
+def test_a_copy_of_the_results_knows_its_settings(finished, tmp_path):
+    copy = Workflow(finished.folder, tmp_path / "other machine")
+    toys.write_tables(copy.folder / "data")
+    shutil.copytree(finished.results, copy.results, copy_function=shutil.copyfile)
+    os.utime(copy.results / "demo/data/slope/train.csv", (time.time() + 5,) * 2)
+    assert not planned(copy).jobs
+    assert len(relearned(planned(copy, "runs=3"))) == 6
+
+
+@pytest.mark.slow
+def test_a_result_that_was_edited_or_has_no_record_is_made_again(finished, tmp_path):
+    with edited(finished.results / "demo/scores/slope/0.csv", lambda text: text.replace("0.6", "0.7")):
+        assert planned(finished).rules == {"score", "summarise_rq2", "provenance", "rq2"}
+    shutil.copytree(finished.results, tmp_path / "old", ignore=shutil.ignore_patterns(".records"))
+    assert len(relearned(planned(finished, f"results_dir={tmp_path / 'old'}"))) == 6
+
+
+@pytest.mark.slow
+def test_a_run_that_stops_short_shows_no_older_table_and_leaves_no_false_provenance(finished, tmp_path):
+    shutil.copytree(finished.results, tmp_path / "results")
+    overrides, out = f"{STUDY} thetas=[0.7] results_dir={tmp_path / 'results'}", tmp_path / "results/demo"
+    outcome = finished.run("rq2", "--until", "score", overrides=overrides)
+    assert "| gp_ochiai " not in outcome.stdout
+    assert "Still from earlier settings, code or data: rq2." in outcome.stdout
+    assert json.loads((out / "rq2/provenance.json").read_text())["config"]["thetas"] == [0.6, 0.9]
+    finished.run("rq2", "--until", "summarise_rq2", overrides=overrides)
+    assert not (out / "rq2/provenance.json").exists()
+
+
+@pytest.mark.slow
+def test_a_changed_table_hides_no_other_change(finished):
+    with edited(finished.folder / "data/train0.csv", lambda _: toys.table(0, 7)):
+        outcome = planned(finished, "learner.gp.population=30")
+    assert {method for case, method in relearned(outcome) if case == "slope"} == {"gp_ochiai"}

@@ -45,18 +45,20 @@ def test_from_sheets_to_the_table(workflow, brake):
     assert len(assertions) > 2
     assert (assertions.confidence >= 0.9).all()
     assert assertions.english.str.contains("the speed of the car").any()
+    assert assertions[["method", "run", "theta"]].drop_duplicates().values.tolist() == [["gp_ochiai", 1, 0.9]]
     assert set(pd.read_csv(out / "sentences.csv").sentence) == set(SENTENCES)
     assert not (out / "alignment.csv").exists()
     assert brake("rq4").jobs == []
 
     sheet = out / "sheets/annotator_1.xlsx"
+    assert "ochiai" not in pd.read_excel(sheet, engine="openpyxl").to_csv().lower()
     labelled = len(fill(sheet, "Aligned"))
     brake("rq4")
     assert pd.read_csv(out / "alignment.csv")[["aligned", "labelled"]].values.tolist() == [[1, labelled]]
     fill(sheet, "Overlapping")
     os.utime(sheet, (0, 0))
     content = sheet.read_bytes()
-    assert brake("rq4").rules == {"rq4_labels", "rq4_alignment", "rq4_summary", "rq4"}
+    assert brake("rq4").rules == {"rq4_labels", "rq4_alignment", "rq4_summary", "provenance", "rq4"}
     assert pd.read_csv(out / "alignment.csv").overlapping.tolist() == [1]
 
     workflow.write("mine/system/brake.yaml", BRAKE.replace("the speed of the car", "the pace"))

@@ -1,6 +1,10 @@
 """Two tiny systems for whole runs: `tables` is recorded, and `slope` is simulated."""
 
 import random
+import shutil
+import subprocess
+
+import pytest
 
 TABLES = """
 tables:
@@ -21,6 +25,13 @@ slope:
   simulator: {_target_: slope.simulate}
 """
 SIMULATOR = "def simulate(inputs, seed):\n    return {'grip': 0.6 - inputs['x']}\n"
+STUMP = "stump:\n  _target_: stumps.learn\n  share: 0.5\n"
+LEARNER = """
+def learn(inputs, failed, seed, share=0.5):
+    name = inputs.columns[0]
+    limit = round(inputs[name].quantile(share), 2)
+    return [(f"{name} > {limit}", "fail"), (f"{name} <= {limit}", "pass")]
+"""
 QUICK = (
     "runs=2 thetas=[0.6,0.9] budget.train=30 budget.test=10 budget.reruns=2 learner.gp.generations=3 "
     "learner.dt.trials=2 learner.dr.trials=1 learner.dr.folds=2 learner.auto.thetas=[0.9]"
@@ -45,3 +56,13 @@ def install(workflow):
     workflow.write("conf/system/slope.yaml", SLOPE)
     workflow.write("conf/system/slope.py", SIMULATOR)
     write_tables(workflow.folder / "data")
+
+
+def compile_latex(path, folder):
+    """Fails on an error, and on anything that runs off the page."""
+    if not shutil.which("pdflatex"):
+        pytest.skip("pdflatex is not installed")
+    command = ["pdflatex", "-halt-on-error", "-no-shell-escape", f"-output-directory={folder}", path.name]
+    done = subprocess.run(command, cwd=path.parent, stdin=subprocess.DEVNULL, capture_output=True, errors="replace")
+    assert done.returncode == 0, done.stdout[-2000:]
+    assert "Overfull" not in done.stdout, done.stdout

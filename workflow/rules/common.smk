@@ -1,16 +1,21 @@
 # The checked configuration, and the names that all rules share.
 
+import os
 import re
 import sys
 from pathlib import Path
 
-from gentv.config import load_study
+from gentv.config import load_variants
 from gentv.errors import GenTVError
 from gentv.learners.catalog import METHODS
 from gentv.study.console import Console
 from gentv.study.jobs import code
-from gentv.study.recorded import fingerprints, recorded_files, traces_hash
-from gentv.study.workarounds import mend_scheduler
+from gentv.study.layout import Layout
+from gentv.study.package.unpacked import Unpacked
+from gentv.study.places import portable, portable_values
+from gentv.study.records import Records, decide_reruns_by
+from gentv.study.targets import check_targets
+from gentv.study.workarounds import mend_scheduler, on_new_dag
 
 
 def checked(function, *arguments):
@@ -24,7 +29,7 @@ def checked(function, *arguments):
 
 def one_of(names):
     """A wildcard constraint that matches just these names, and nothing where there are none."""
-    return "|".join(map(re.escape, names)) or "(?!)"
+    return "|".join(map(re.escape, dict.fromkeys(names))) or "(?!)"
 
 
 def table(stem):
@@ -34,60 +39,76 @@ def table(stem):
 def figure(stem):
     category = stem.partition("/")[0].upper()
     caption = f"../report/{Path(stem).name}.rst"
-    return [report(f"{OUT}/{stem}.svg", caption=caption, category=category), f"{OUT}/{stem}.png"]
+    return [report(f"{OUT}/{stem}.svg", caption=caption, category=category), *multiext(f"{OUT}/{stem}", ".png", ".pdf")]
 
 
-def candidates(case, training_set):
-    return [f"{OUT}/candidates/{case}/{training_set}/{method}.json" for method in STUDY.learned]
+def per_job(function, *names):
+    """An input or a param: `function` of the job's study, and of its wildcards with these names."""
+    return lambda wildcards: function(LAYOUT.study(wildcards), *map(wildcards.get, names))
 
 
-def budget_of(case):
-    return STUDY.budget(STUDY.cases[case].system)
+def location(function):
+    """A param that says where something lies. Snakemake compares no param that is a function of `threads`."""
+    return lambda wildcards, threads: function(wildcards)
 
 
-def learning_job(wildcards):
-    return {
-        "space": STUDY.learning_space(wildcards.case, wildcards.method),
-        "settings": STUDY.settings(wildcards.method),
-        "hints": STUDY.hints(wildcards.case, wildcards.method),
-        "runs": STUDY.runs,
-        "seed": STUDY.seed,
-        **({"selected": True} if STUDY.generator == "boundary" and wildcards.case not in RECORDED else {}),
-    }
+def dataset(split):
+    return lambda wildcards: LAYOUT.dataset(LAYOUT.study(wildcards), wildcards.case, split)
 
 
-def learning_code(wildcards):
-    return code("gentv.study.learning", METHODS[wildcards.method].module)
+def simulated(wildcards):
+    return LAYOUT.simulated(LAYOUT.study(wildcards))[wildcards.system]
+
+
+def targets():
+    return set(workflow.dag_settings.targets or ["all"])
 
 
 def results_text():
-    main_tables = {
-        "rq1": ("RQ1: flaky tests", "rq1/flakiness.md"),
-        "rq2": ("RQ2: means over case studies, runs and θ", "rq2/summary.md"),
-        "rq3": ("RQ3: average absolute deviation of accuracy", "rq3/tables/aad.md"),
-        "rq4": ("RQ4: alignment with the documentation", "rq4/summary.md"),
-    }
-    targets = workflow.dag_settings.targets or {"all"}
+    if "verify" in targets():
+        return ""
+    made = {str(path) for job in workflow.dag.jobs for path in job.output}
     tables = "".join(
         f"\n{title}\n\n{Path(OUT, path).read_text(encoding='utf-8')}"
-        for target, (title, path) in main_tables.items()
-        # With --until or --omit-from, a run may succeed short of its target.
-        if (target in targets or "all" in targets) and Path(OUT, path).is_file()
+        for target, (title, path) in MAIN_TABLES.items()
+        # With --until or --omit-from, a run may succeed short of its target, and the file there may be an older one.
+        if targets() & {target, "all", "package"} and f"{OUT}/{path}" in made and Path(OUT, path).is_file()
     )
-    return f"{tables}\nThe results are in {OUT}" + ("; open report.html there." if "all" in targets else "")
+    lines = [f"The results are in {OUT}" + ("; open report.html there." if f"{OUT}/report.html" in made else "")]
+    if f"{OUT}/replication.zip" in made:
+        lines.append(f"The replication package is {OUT}/replication.zip")
+    if outdated := [os.path.dirname(name) or name for name in RECORDS.outdated() if name.endswith(FINAL)]:
+        lines.append(
+            f"Still from earlier settings, code or data: {', '.join(outdated)}. Run their targets to renew them."
+        )
+    return "\n".join([tables, *lines])
 
 
-STUDY = checked(load_study, config, Path(workflow.basedir) / "conf")
-OUT = str(STUDY.out)
+VARIANTS = checked(load_variants, config, Path(workflow.basedir) / "conf")
+STUDY = VARIANTS[0]
+if STUDY.packaged:
+    checked(Unpacked.at, STUDY.packaged.root).prepare()
+LAYOUT = checked(Layout, VARIANTS)
+on_new_dag(workflow, lambda: checked(check_targets, STUDY, targets()))
+
+OUT = str(STUDY.root)
+# Where the jobs up to the scores write. In a sweep, it holds the wildcard `variant`.
+WORK = LAYOUT.folder
+LOGS = str(STUDY.results_dir / "logs" / STUDY.name)
+WORK_LOGS = LOGS + WORK.removeprefix(OUT)
+FINAL = ("provenance.json", "report.html", "paper.tex", "replication.zip")
 CONSOLE = Console(workflow, results_text)
 ENVIRONMENT = "../envs/gentv.yaml"
-LOGS = str(STUDY.results_dir / "logs" / STUDY.name)
-RECORDED = [name for name, case in STUDY.cases.items() if case.system.recorded]
+RECORDS = Records(STUDY.root)
+decide_reruns_by(RECORDS, workflow, {STUDY.conf_dirs[0]: "CONF", Path(workflow.basedir): "WORKFLOW"})
+
+RECORDED = [case for study in VARIANTS for case in LAYOUT.recorded(study)]
 # Costly jobs wait for this, so that a bad table stops the run first. Being ancient, it never makes them rerun.
 TABLES_CHECKED = [ancient(f"{OUT}/data/checked.txt")] if RECORDED else []
 
 
 wildcard_constraints:
-    case=one_of(STUDY.cases),
-    method=one_of(METHODS),
+    variant=one_of(LAYOUT.variants),
+    case=one_of(case for study in VARIANTS for case in study.cases),
+    method=one_of([*METHODS, *(method for study in VARIANTS for method in study.methods)]),
     training_set=r"\d+",

@@ -1,10 +1,9 @@
 # Simulated systems: generate tests, execute them through the journal, judge the outputs.
 # The journal is no rule's output, so Snakemake never deletes it. A param that is a function of `threads` triggers no
 # rerun: `setup` carries the whole system that way, and `depends_on` is the part that can change an output.
-from gentv.study.simulated import simulated_systems
 
-SIMULATED = checked(simulated_systems, STUDY)
-SIMULATED_CASES = [name for name, case in STUDY.cases.items() if case.system.name in SIMULATED]
+SIMULATED = {name: each for study in VARIANTS for name, each in LAYOUT.simulated(study).items()}
+SIMULATED_CASES = [name for study in VARIANTS for name, case in study.cases.items() if case.system.simulator]
 SEATS = {f"seats_{index}": name for index, name in enumerate(SIMULATED) if SIMULATED[name].seats}
 SEATS_TAKEN = {
     resource: lambda wildcards, threads, name=name: SIMULATED[name].at_once(threads) * (wildcards.system == name)
@@ -26,15 +25,15 @@ CORES = 1 if SHARDS else workflow.resource_settings.cores or 1
 
 rule make_artifact:
     output:
-        f"{OUT}/artifacts/{{system}}/{{file}}",
+        f"{WORK}/artifacts/{{system}}/{{file}}",
     log:
-        f"{LOGS}/make_artifact/{{system}}.{{file}}.log",
+        f"{WORK_LOGS}/make_artifact/{{system}}.{{file}}.log",
     conda:
         ENVIRONMENT
     params:
-        name=lambda wildcards: SIMULATED[wildcards.system].artifacts[wildcards.file].name,
-        recipe=lambda wildcards: SIMULATED[wildcards.system].artifacts[wildcards.file].recipe(STUDY.seed),
-        setup=lambda wildcards, threads: SIMULATED[wildcards.system].setup(threads),
+        name=lambda wildcards: simulated(wildcards).artifacts[wildcards.file].name,
+        recipe=lambda wildcards: simulated(wildcards).artifacts[wildcards.file].recipe(LAYOUT.study(wildcards).seed),
+        setup=lambda wildcards, threads: simulated(wildcards).setup(threads),
     script:
         "../../scripts/make_artifact.py"
 
@@ -43,18 +42,18 @@ rule make_artifact:
 rule execute_shard:
     input:
         TABLES_CHECKED,
-        artifacts=lambda wildcards: SIMULATED[wildcards.system].artifact_files,
+        artifacts=lambda wildcards: simulated(wildcards).artifact_files,
     output:
-        temp(f"{OUT}/shards/{{system}}.{{split,train|test}}.{{scatteritem}}"),
+        temp(f"{WORK}/shards/{{system}}.{{split,train|test}}.{{scatteritem}}"),
     log:
-        f"{LOGS}/execute/{{system}}.{{split}}.{{scatteritem}}.log",
+        f"{WORK_LOGS}/execute/{{system}}.{{split}}.{{scatteritem}}.log",
     conda:
         ENVIRONMENT
     threads: 1
     resources:
         **SEATS_TAKEN,
     params:
-        setup=lambda wildcards, threads: SIMULATED[wildcards.system].setup(threads, wildcards.split),
+        setup=lambda wildcards, threads: simulated(wildcards).setup(threads, wildcards.split),
     script:
         "../../scripts/execute_shard.py"
 
@@ -62,20 +61,20 @@ rule execute_shard:
 rule execute:
     input:
         TABLES_CHECKED,
-        artifacts=lambda wildcards: SIMULATED[wildcards.system].artifact_files,
-        shards=[f"{OUT}/shards/{{system}}.{{split}}.{shard}" for shard in SHARDS],
+        artifacts=lambda wildcards: simulated(wildcards).artifact_files,
+        shards=[f"{WORK}/shards/{{system}}.{{split}}.{shard}" for shard in SHARDS],
     output:
-        f"{OUT}/executions/{{system}}/{{split,train|test}}.json",
+        f"{WORK}/executions/{{system}}/{{split,train|test}}.json",
     log:
-        f"{LOGS}/execute/{{system}}.{{split}}.log",
+        f"{WORK_LOGS}/execute/{{system}}.{{split}}.log",
     conda:
         ENVIRONMENT
-    threads: lambda wildcards: SIMULATED[wildcards.system].at_once(CORES)
+    threads: lambda wildcards: simulated(wildcards).at_once(CORES)
     resources:
         **SEATS_TAKEN,
     params:
-        depends_on=lambda wildcards: SIMULATED[wildcards.system].depends_on(wildcards.split),
-        setup=lambda wildcards, threads: SIMULATED[wildcards.system].setup(threads, wildcards.split),
+        depends_on=lambda wildcards: simulated(wildcards).depends_on(wildcards.split),
+        setup=lambda wildcards, threads: simulated(wildcards).setup(threads, wildcards.split),
         code=code("gentv.study.execution"),
     script:
         "../../scripts/execute.py"
@@ -83,19 +82,19 @@ rule execute:
 
 rule judge:
     input:
-        lambda wildcards: f"{OUT}/executions/{STUDY.cases[wildcards.case].system.name}/{wildcards.split}.json",
+        per_job(
+            lambda study, case, split: LAYOUT.executions(study, study.cases[case].system.name, split), "case", "split"
+        ),
     output:
-        f"{OUT}/data/{{case}}/{{split,train|test}}.csv",
+        f"{WORK}/data/{{case}}/{{split,train|test}}.csv",
     log:
-        f"{LOGS}/judge/{{case}}.{{split}}.log",
+        f"{WORK_LOGS}/judge/{{case}}.{{split}}.log",
     wildcard_constraints:
         case=one_of(SIMULATED_CASES),
     conda:
         ENVIRONMENT
     params:
-        space=lambda wildcards: STUDY.cases[wildcards.case].space,
-        passes_if=lambda wildcards: str(STUDY.cases[wildcards.case].requirement.passes_if),
-        applies_if=lambda wildcards: str(STUDY.cases[wildcards.case].requirement.applies_if),
+        job=per_job(LAYOUT.judge_job, "case"),
         code=code("gentv.study.verdicts"),
     script:
         "../../scripts/judge.py"

@@ -8,38 +8,43 @@ MINUTES_PER_RERUN = 30
 rule learn:
     input:
         TABLES_CHECKED,
-        train=f"{OUT}/data/{{case}}/train.csv",
+        train=dataset("train"),
     output:
-        f"{OUT}/candidates/{{case}}/{{training_set}}/{{method}}.json",
+        f"{WORK}/candidates/{{case}}/{{training_set}}/{{method}}.json",
     log:
-        f"{LOGS}/learn/{{case}}/{{training_set}}/{{method}}.log",
+        f"{WORK_LOGS}/learn/{{case}}/{{training_set}}/{{method}}.log",
     wildcard_constraints:
         training_set="0",
     conda:
         ENVIRONMENT
     params:
-        job=learning_job,
-        code=learning_code,
+        job=per_job(LAYOUT.learn_job, "case", "method"),
+        code=per_job(LAYOUT.learn_code, "method"),
+        home=location(per_job(LAYOUT.learner_home, "method")),
     script:
         "../../scripts/learn.py"
 
 
 # From all later reruns in one job, since loading a learner's libraries can take longer than learning.
 # A rule's outputs are fixed, so each number of reruns in the study needs a rule of its own.
-for reruns in sorted({budget_of(case)["reruns"] for case in STUDY.cases} - {1}):
+for variant, reruns in sorted({(each.variant, LAYOUT.reruns(each, case)) for each in VARIANTS for case in each.cases}):
+    if reruns == 1:
+        continue
+    study = LAYOUT.variants[variant]
 
     rule:
         name:
-            f"learn_from_{reruns}_reruns"
+            f"learn_from_{reruns}_reruns{variant and '_'}{variant}"
         input:
             TABLES_CHECKED,
-            train=f"{OUT}/data/{{case}}/train.csv",
+            train=dataset("train"),
         output:
-            [f"{OUT}/candidates/{{case}}/{rerun}/{{method}}.json" for rerun in range(1, reruns)],
+            [f"{WORK}/candidates/{{case}}/{rerun}/{{method}}.json" for rerun in range(1, reruns)],
         log:
-            f"{LOGS}/learn/{{case}}/later/{{method}}.log",
+            f"{WORK_LOGS}/learn/{{case}}/later/{{method}}.log",
         wildcard_constraints:
-            case=one_of(case for case in STUDY.cases if budget_of(case)["reruns"] == reruns),
+            variant=one_of([variant]),
+            case=one_of(case for case in study.cases if LAYOUT.reruns(study, case) == reruns),
         group:
             "learning"
         conda:
@@ -47,57 +52,26 @@ for reruns in sorted({budget_of(case)["reruns"] for case in STUDY.cases} - {1}):
         resources:
             runtime=MINUTES_PER_RERUN * (reruns - 1),
         params:
-            job=learning_job,
-            code=learning_code,
+            job=per_job(LAYOUT.learn_job, "case", "method"),
+            code=per_job(LAYOUT.learn_code, "method"),
+            home=location(per_job(LAYOUT.learner_home, "method")),
         script:
             "../../scripts/learn.py"
 
 
 rule score:
     input:
-        candidates=candidates("{case}", "{training_set}"),
-        train=f"{OUT}/data/{{case}}/train.csv",
-        test=f"{OUT}/data/{{case}}/test.csv",
+        candidates=per_job(LAYOUT.candidates, "case", "training_set"),
+        train=dataset("train"),
+        test=dataset("test"),
     output:
-        f"{OUT}/scores/{{case}}/{{training_set}}.csv",
+        f"{WORK}/scores/{{case}}/{{training_set}}.csv",
     log:
-        f"{LOGS}/score/{{case}}/{{training_set}}.log",
+        f"{WORK_LOGS}/score/{{case}}/{{training_set}}.log",
     conda:
         ENVIRONMENT
     params:
-        job=lambda wildcards: {
-            "space": STUDY.cases[wildcards.case].space,
-            "methods": STUDY.methods,
-            "thetas": STUDY.thetas,
-            "most_tests": budget_of(wildcards.case)["test"],
-            "seed": STUDY.seed,
-        },
+        job=per_job(LAYOUT.score_job, "case"),
         code=code("gentv.study.scoring"),
     script:
         "../../scripts/score.py"
-
-
-rule save_validators:
-    input:
-        candidates=candidates("{case}", 0),
-        train=f"{OUT}/data/{{case}}/train.csv",
-    output:
-        directory(f"{OUT}/validators/{{case}}"),
-    log:
-        f"{LOGS}/save_validators/{{case}}.log",
-    conda:
-        ENVIRONMENT
-    params:
-        job=lambda wildcards: {
-            "space": STUDY.cases[wildcards.case].system.space.declaration,
-            "outcomes": STUDY.cases[wildcards.case].requirement.outcomes,
-            "applies_if": str(STUDY.cases[wildcards.case].requirement.applies_if),
-            "features": STUDY.cases[wildcards.case].system.features,
-            "methods": STUDY.methods,
-            "thetas": STUDY.thetas,
-            "saved_runs": int(STUDY.config["saved_runs"]),
-            "seed": STUDY.seed,
-        },
-        code=code("gentv.study.scoring"),
-    script:
-        "../../scripts/save_validators.py"

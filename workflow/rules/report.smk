@@ -1,4 +1,4 @@
-# The whole study on one page.
+# The whole study on one page, and its tables and figures in one LaTeX document.
 
 from importlib.resources import files
 
@@ -26,3 +26,25 @@ rule write_report:
         code=code("gentv.study.reporting"),
     script:
         "../../scripts/report.py"
+
+
+rule write_paper:
+    input:
+        rules.summarise_rq1.output,
+        rules.summarise_rq2.output,
+        rules.summarise_rq3.output,
+        rq4_files,
+        table("findings"),
+    output:
+        f"{OUT}/paper.tex",
+    log:
+        f"{LOGS}/write_paper.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        study=STUDY.name,
+        out=location(lambda wildcards: OUT),
+        code=code("gentv.study.exhibits"),
+    script:
+        "../../scripts/write_paper.py"

@@ -24,7 +24,7 @@ rule rq4_documents:
 
 rule rq4_sample:
     input:
-        candidates("{case}", 0),
+        LAYOUT.candidates(STUDY, "{case}", 0),
     output:
         f"{RQ4_OUT}/samples/{{case}}.json",
     log:
@@ -67,7 +67,7 @@ rule rq4_retrieve:
         rules.rq4_documents.output,
         samples=expand(rules.rq4_sample.output, case=STUDY.cases),
     output:
-        multiext(f"{RQ4_OUT}/", "assertions.csv", "sentences.csv", "retrieval.csv"),
+        multiext(f"{RQ4_OUT}/", "assertions.csv", "sentences.csv", "origins.csv", "retrieval.csv"),
         items_file=f"{RQ4_OUT}/items.json",
     log:
         f"{LOGS}/rq4_retrieve.log",
@@ -108,9 +108,11 @@ rule rq4_labels:
 rule rq4_alignment:
     input:
         rules.rq4_labels.output,
+        f"{RQ4_OUT}/origins.csv",
         items_file=rules.rq4_retrieve.output.items_file,
     output:
         table(f"rq4/{OWN_TABLE}"),
+        table("rq4/alignment_by_method"),
     log:
         f"{LOGS}/rq4_alignment.log",
     localrule: True
@@ -135,8 +137,7 @@ if HAS_PUBLISHED:
         conda:
             ENVIRONMENT
         params:
-            sheets=str(PUBLISHED),
-            hashes=lambda wildcards: [] if FETCHED else hashes(sorted(PUBLISHED.glob("*.xlsx"))),
+            reads=location(lambda wildcards: [str(PUBLISHED)]),
             cases=list(STUDY.cases),
             code=code("gentv.study.rq4.labels"),
         script:
@@ -148,16 +149,18 @@ if RQ4.judge:
     rule rq4_judge:
         input:
             rules.rq4_retrieve.output.items_file,
+            f"{RQ4_OUT}/origins.csv",
         output:
             f"{RQ4_OUT}/model_labelled/labels.csv",
             table("rq4/model_labelled/alignment"),
+            table("rq4/model_labelled/alignment_by_method"),
         log:
             f"{LOGS}/rq4_judge.log",
         localrule: True
         conda:
             ENVIRONMENT
         params:
-            retriever=STUDY.config["retriever"],
+            retriever=RETRIEVER,
             code=code("gentv.study.rq4.labels"),
         script:
             "../../scripts/rq4_judge.py"
@@ -176,14 +179,7 @@ rule rq4_summary:
     conda:
         ENVIRONMENT
     params:
-        notes=[f"The authors' label sheets are not in {PUBLISHED}."] if PUBLISHED and not HAS_PUBLISHED else [],
+        notes=[NO_PUBLISHED] if PUBLISHED and not HAS_PUBLISHED else [],
         code=code("gentv.study.rq4.labels"),
     script:
         "../../scripts/rq4_summary.py"
-
-
-rule rq4:
-    """Do the assertions agree with the systems' documentation?"""
-    input:
-        rq4_files,
-        f"{RQ4_OUT}/provenance.json",

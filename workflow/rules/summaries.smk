@@ -1,11 +1,11 @@
-# Statistics, tables and figures for RQ1 to RQ3, and the record of what each was made from.
+# Statistics, tables and figures for RQ1 to RQ3, and the saved validators.
 
 from gentv.evaluation.metrics import METRICS
 
 
 rule summarise_rq1:
     input:
-        expand(f"{OUT}/data/{{case}}/train.csv", case=STUDY.cases),
+        LAYOUT.datasets(["train"]),
     output:
         table("rq1/flakiness"),
         figure("rq1/figures/flakiness"),
@@ -22,12 +22,15 @@ rule summarise_rq1:
 
 rule summarise_rq2:
     input:
-        expand(rules.score.output, case=STUDY.cases, training_set=0),
+        LAYOUT.scores(STUDY),
     output:
         f"{OUT}/rq2/metrics.csv",
         f"{OUT}/rq2/statistics.csv",
         table("rq2/summary"),
         [table(f"rq2/tables/{name}") for name in ("by_theta", "by_system", "sizes")],
+        expand(
+            f"{OUT}/rq2/tables/{{measure}}_by_{{key}}.tex", measure=[*METRICS[1:], "missed"], key=["theta", "system"]
+        ),
         [table(f"rq2/tables/tests_{metric}") for metric in METRICS],
         [figure(f"rq2/figures/{name}") for name in (*METRICS, "missed", "accuracy_by_system")],
     log:
@@ -42,7 +45,7 @@ rule summarise_rq2:
 
 rule summarise_rq3:
     input:
-        [f"{OUT}/scores/{case}/{rerun}.csv" for case in STUDY.cases for rerun in range(budget_of(case)["reruns"])],
+        LAYOUT.scores(STUDY, every_rerun=True),
     output:
         f"{OUT}/rq3/metrics.csv",
         f"{OUT}/rq3/statistics.csv",
@@ -59,30 +62,27 @@ rule summarise_rq3:
         "../../scripts/summarise_rq3.py"
 
 
-rule provenance:
+rule save_validators:
     input:
-        lambda wildcards: expand(
-            f"{OUT}/data/{{case}}/{{part}}.csv",
-            case=STUDY.cases,
-            part=["train", "test"] if wildcards.question in ("rq2", "rq3") else ["train"],
-        ),
+        candidates=LAYOUT.candidates(STUDY, "{case}", 0),
+        train=f"{OUT}/data/{{case}}/train.csv",
     output:
-        f"{OUT}/{{question,rq[1-4]}}/provenance.json",
+        directory(f"{OUT}/validators/{{case}}"),
     log:
-        f"{LOGS}/provenance/{{question}}.log",
-    localrule: True
+        f"{LOGS}/save_validators/{{case}}.log",
     conda:
         ENVIRONMENT
     params:
-        job={
-            # Where the results lie is no part of what they are.
-            "config": {key: value for key, value in STUDY.config.items() if key != "results_dir"},
-            "recorded": {
-                Path(path).name: digest for case in TABLES for path, digest in zip(TABLES[case], TABLE_HASHES[case])
-            },
-            "code": code(
-                "gentv.study.scoring", "gentv.study.summaries", *(m.module for m in METHODS.values() if m.module)
-            ),
+        job=lambda wildcards: {
+            "space": STUDY.cases[wildcards.case].system.space.declaration,
+            "outcomes": STUDY.cases[wildcards.case].requirement.outcomes,
+            "applies_if": str(STUDY.cases[wildcards.case].requirement.applies_if),
+            "features": STUDY.cases[wildcards.case].system.features,
+            "methods": STUDY.methods,
+            "thetas": STUDY.thetas,
+            "saved_runs": int(STUDY.config["saved_runs"]),
+            "seed": STUDY.seed,
         },
+        code=code("gentv.study.scoring"),
     script:
-        "../../scripts/provenance.py"
+        "../../scripts/save_validators.py"

@@ -18,6 +18,8 @@ log = logging.getLogger(__name__)
 Search = Mapping[str, Sequence[str]]
 INDEX = "index.json"
 """In the folder of sheets: those that the last run left there."""
+ORIGINS = "origins.csv"
+"""Every validator that holds a sampled assertion. Nothing that an annotator reads says so."""
 
 
 def say(message: str) -> None:

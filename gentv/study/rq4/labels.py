@@ -1,6 +1,8 @@
 """RQ4's jobs on labels: the annotators' sheets, the published ones and a model's, each with a table of its own."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -16,9 +18,11 @@ from gentv.alignment.retrieval.service import Service
 from gentv.alignment.settings import ServiceSettings, read_retriever
 from gentv.errors import GenTVError
 from gentv.files import PathLike, write_json, write_text
+from gentv.report.latex import Layout
 from gentv.report.tables import markdown, write_table
-from gentv.study.rq4.files import INDEX, read_items, say, write_rows
+from gentv.study.rq4.files import INDEX, ORIGINS, read_items, say, write_rows
 
+_BY_METHOD = "alignment_by_method"
 _ABOUT = ("system", "verdict", "assertion", "english")
 _LABEL_COLUMNS = (*_ABOUT, *ANNOTATORS, "settled", "label", "comments", "id")
 
@@ -41,13 +45,15 @@ def collect_labels(items_file: PathLike, folder: Path, *, table: str, overlap: f
     write_rows(folder / "agreement.csv", [counts], list(counts))
     if not any(mark.label or mark.settled for mark in marks):
         # No rule will replace a table whose labels are gone.
-        for suffix in (".csv", ".md", ".tex"):
-            (folder / f"{table}{suffix}").unlink(missing_ok=True)
+        for stem, suffix in product((table, _BY_METHOD), (".csv", ".md", ".tex")):
+            (folder / f"{stem}{suffix}").unlink(missing_ok=True)
 
 
 def tabulate_labels(items_file: PathLike, stem: Path) -> None:
     ratings = rate(read_items(items_file)[0], _marks(stem.parent))
-    _write_alignment(stem, ratings, "this study's annotators, on its sampled assertions")
+    credit = "this study's annotators, on its sampled assertions"
+    _write_alignment(stem, ratings, credit)
+    _write_by_method(stem.with_name(_BY_METHOD), stem.parent / ORIGINS, ratings, credit)
 
 
 def tabulate_published(sheets: Path, stem: Path, *, cases: Sequence[str]) -> None:
@@ -65,6 +71,7 @@ def label_by_model(items_file: PathLike, folder: Path, *, retriever: Mapping[str
     rows = [_row(rating) | {"labelled_by": credit} for rating in ratings]
     write_rows(folder / "model_labelled/labels.csv", rows, (*_ABOUT, "label", "comments", "labelled_by", "id"))
     _write_alignment(folder / "model_labelled/alignment", ratings, credit)
+    _write_by_method(folder / "model_labelled" / _BY_METHOD, folder / ORIGINS, ratings, credit)
 
 
 def summarise(folder: Path, tables: Sequence[PathLike], remarks: Sequence[str]) -> None:
@@ -112,4 +119,20 @@ def _row(rating: Rating) -> dict[str, str]:
 
 
 def _write_alignment(stem: Path, ratings: Sequence[Rating], labelled_by: str) -> None:
-    write_table(stem, pd.DataFrame(alignment_table(ratings, labelled_by), columns=TABLE_COLUMNS))
+    _write(stem, pd.DataFrame(alignment_table(ratings, labelled_by), columns=TABLE_COLUMNS), labelled_by)
+
+
+def _write_by_method(stem: Path, origins: Path, ratings: Sequence[Rating], labelled_by: str) -> None:
+    """An assertion counts once for each method that proposed it."""
+    if not origins.exists():  # The assertions are those of an earlier release.
+        return
+    by_id = {each.item.id: each for each in ratings}
+    pairs = pd.read_csv(origins, dtype=str, keep_default_na=False)[["method", "id"]].drop_duplicates().to_numpy()
+    regrouped = [replace(by_id[id_], item=replace(by_id[id_].item, system=method)) for method, id_ in pairs]
+    table = pd.DataFrame(alignment_table(regrouped, labelled_by), columns=TABLE_COLUMNS)
+    _write(stem, table.rename(columns={"system": "method"}), labelled_by)
+
+
+def _write(stem: Path, table: pd.DataFrame, labelled_by: str) -> None:
+    for_paper = table[[table.columns[0], *DEFINITIONS, "labelled"]]
+    write_table(stem, table, Layout(note=f"Labelled by: {labelled_by}."), for_paper)

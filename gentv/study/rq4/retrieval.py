@@ -15,7 +15,7 @@ from gentv.data.declaration import read_space
 from gentv.english.translation import facets, in_english
 from gentv.files import PathLike, read_json
 from gentv.logic.parsing import parse
-from gentv.study.rq4.files import Search, document_hashes, read_documents, say, write_items, write_rows
+from gentv.study.rq4.files import ORIGINS, Search, document_hashes, read_documents, say, write_items, write_rows
 from gentv.validator.assertion import Assertion
 
 log = logging.getLogger(__name__)
@@ -23,6 +23,7 @@ Cases = Mapping[str, Mapping[str, Any]]
 """For each case study: its space with the glossary, its outcomes and its description."""
 
 _ASSERTION_COLUMNS = ("system", "verdict", "assertion", "english", "sentences", "confidence", "support", "invented")
+_ORIGIN = ("method", "run", "theta")
 
 
 def preview(
@@ -57,8 +58,9 @@ def retrieve_sentences(
     else:
         findings = retrieve_remotely(queries, Service(settings, folder / "replies", say))
     found = dict(zip(queries, findings, strict=True))
-    items, rows, cited = [], [], []
-    for case, assertion, query in translated:
+    items, rows, cited, sources = [], [], [], []
+    origins = [each for sample in map(read_json, samples) for each in _origins(sample)]
+    for (case, assertion, query), own in zip(translated, origins, strict=True):
         finding = found.get(query, Finding(note="no reference documents"))
         item = Item(case, assertion.verdict, str(assertion.condition), query.english, finding.sentences, finding.note)
         items.append(item)
@@ -66,19 +68,27 @@ def retrieve_sentences(
             vars(item)
             | {"sentences": "\n".join(map(str, item.sentences)), "invented": len(finding.invented), "id": item.id}
             | {"confidence": assertion.confidence, "support": assertion.support}
+            | {**own[0], "methods": " ".join(dict.fromkeys(each["method"] for each in own))}
         )
+        sources += [{"system": case, "id": item.id, **each} for each in own]
         for rank, each in enumerate(item.sentences, 1):
             cited.append({"system": case, "id": item.id, "rank": rank, "sentence": each.text} | vars(each))
         for quotation in finding.invented:
             log.warning("%s: dropped, for it stands in no document: %r", case, quotation)
     counts = [_counts(sample, items, rows, searches[sample["system"]]) for sample in map(read_json, samples)]
-    write_rows(folder / "assertions.csv", rows, (*_ASSERTION_COLUMNS, "note", "id"))
+    write_rows(folder / "assertions.csv", rows, (*_ASSERTION_COLUMNS, "note", "id", *_ORIGIN, "methods"))
+    write_rows(folder / ORIGINS, sources, ("system", "id", *_ORIGIN))
     write_rows(folder / "sentences.csv", cited, ("system", "id", "rank", "sentence", "file", "page"))
     write_rows(folder / "retrieval.csv", counts, list(counts[0]))
     notes = [f"{each['system']}: {each['note']}." for each in counts if each["note"]]
     write_items(folder / "items.json", items, notes)
     for note in notes:
         log.info("%s", note)
+
+
+def _origins(sample: Mapping[str, Any]) -> list[list[dict[str, Any]]]:
+    """A sample of an earlier release has none."""
+    return sample.get("origins", [[dict.fromkeys(_ORIGIN, "")]] * len(sample["assertions"]))
 
 
 def _translated(

@@ -7,7 +7,7 @@ from typing import Any
 from gentv.alignment.stratified import stratified_sample
 from gentv.data.declaration import read_space
 from gentv.files import PathLike, write_json
-from gentv.learners.catalog import METHODS
+from gentv.learners.catalog import method_of
 from gentv.seeds import derive_seed
 from gentv.study.scoring import Candidates
 
@@ -27,14 +27,14 @@ def sample_assertions(
 ) -> None:
     learned = Candidates(candidates, read_space(space), seed)
     proposed = [
-        (assertion, METHODS[method].designs_validators)
+        (assertion, method, run)
         for method in methods
-        for _, by_theta in learned.validators(method, [confidence])
+        for run, by_theta in learned.validators(method, [confidence])
         for assertion in by_theta[confidence].assertions
     ]
-    pool = [assertion for assertion, _ in proposed]
+    pool = [assertion for assertion, _, _ in proposed]
     # The paper's methods keep the paper's way of translating.
-    plain = set(pool) - {assertion for assertion, designed in proposed if not designed}
+    plain = set(pool) - {assertion for assertion, method, _ in proposed if not method_of(method).designs_validators}
     sample = stratified_sample(pool, size, confidence, derive_seed(seed, case, "rq4"))
     fails = sum(each.verdict == "fail" for each in sample)
     note = ""
@@ -45,4 +45,9 @@ def sample_assertions(
         note = f"{fails} fail and {size - fails} pass assertions: no more {scarce} ones reach {confidence:g}"
     log.info("%s: %s", case, note or f"{len(sample)} assertions")
     rows = [each.as_row() | {"plain": each in plain} for each in sample]
-    write_json(output, {"system": case, "available": len(set(map(str, pool))), "note": note, "assertions": rows})
+    origins = [
+        [{"method": method, "run": run, "theta": confidence} for other, method, run in proposed if other == each]
+        for each in sample
+    ]
+    content = {"system": case, "available": len(set(map(str, pool))), "note": note, "assertions": rows}
+    write_json(output, content | {"origins": origins})

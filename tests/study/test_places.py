@@ -1,0 +1,30 @@
+from pathlib import Path
+
+from gentv.study.places import portable, relocated, without_paths
+
+
+def test_a_portable_config_has_no_secret_and_no_absolute_path(tmp_path, monkeypatch):
+    monkeypatch.setenv("VENDOR_TOKEN", "t0ken-of-ours")
+    simulator = {
+        "argv": [f"{tmp_path}/my sim", f"--map={tmp_path}/town.xml", "--auth=t0ken-of-ours", "/ego/odom"],
+        "env": {"DB_PASSWORD": "opensesame", "URL": "https://me:pw@example.org/a/b", "sort_key": "timestamp"},
+    }
+    shown = portable({"results_dir": "out", "data_root": "../runs", "simulator": simulator})
+    assert shown == {
+        "data_root": "ELSEWHERE",
+        "simulator": {
+            "argv": ["ELSEWHERE/my sim", "--map=ELSEWHERE/town.xml", "--auth=HIDDEN", "/ego/odom"],
+            "env": {"DB_PASSWORD": "HIDDEN", "URL": "https://HIDDEN@example.org/a/b", "sort_key": "timestamp"},
+        },
+    }
+    assert portable(shown) == shown
+
+
+def test_a_folder_is_replaced_only_as_a_whole():
+    text = "'/srv/study/a' '/srv/study2/a' '/old/srv/study/a' /srv/study."
+    assert relocated(text, {Path("/srv/study"): "X"}) == "'X/a' '/srv/study2/a' '/old/srv/study/a' X."
+
+
+def test_code_keeps_what_is_no_path_of_this_machine(tmp_path):
+    code = "#!/usr/bin/env python\nrate = a/tmp/b + (c)/tmp/d  # https://example.org/tmp/x\n"
+    assert without_paths(f"{code}open('{tmp_path}/log')") == f"{code}open('ELSEWHERE/log')"
