@@ -150,9 +150,9 @@ def conduct(
     saver.mark_unfinished()
 
     suite = None if tests is None else _suite(read_table(tests, given), declared, settings)
-    earlier = read_baseline(Folder(Path(baseline)), declared, suite.tests) if suite and baseline else None
+    earlier = read_baseline(Folder(Path(baseline)), declared, suite.identities) if suite and baseline else None
     if suite and earlier and failed_first:
-        earlier = with_failed_last(earlier, Folder(Path(failed_first)), declared, suite.tests)
+        earlier = with_failed_last(earlier, Folder(Path(failed_first)), declared, suite.identities)
 
     executor = (
         ClusterExecutor(declared, folder.journal, system, os.fspath(profile), seconds, workers)
@@ -162,7 +162,7 @@ def conduct(
     with interrupts_held():
         with executor:
             result = run(declared, suite, executor, replace(settings, workers=executor.at_once), earlier)
-        suite = suite or as_suite(result.ledger.columns)
+        suite = suite or as_suite(result.ledger.columns, declared.space)
         command = _command(system, path, given) if path else _command(system, saver.table, Format())
         failures, table = Failures(result, suite.id_of, command), verdicts_table(result, suite)
         content = summary(result, declared.name, failures, suite.rows_of_tests)

@@ -13,8 +13,9 @@ import numpy as np
 from gentv.campaigns.folder import Folder, verdict_column
 from gentv.campaigns.history import History
 from gentv.campaigns.ledger import NO_ROWS
-from gentv.campaigns.matching import matched
+from gentv.campaigns.matching import SEED, matched, nominal
 from gentv.data.requirement import Requirement
+from gentv.data.sampling import size
 from gentv.data.space import InputSpace
 from gentv.data.system import System
 from gentv.errors import GenTVError
@@ -73,7 +74,7 @@ class Baseline:
 
 
 def read_baseline(folder: Folder, system: System, tests: Columns, flag: str = "--baseline") -> Baseline:
-    """Tests are matched by their inputs, so the suite may have grown or been reordered since."""
+    """`tests` are `identities`, so the suite may have grown or been reordered since."""
     flag, space, requirements = f"{flag} {folder.path}", system.space, system.requirements
     if not folder.summary.is_file():
         raise GenTVError(f"{flag} has no {folder.summary.name}. Give the folder that an earlier campaign wrote.")
@@ -103,7 +104,7 @@ def read_baseline(folder: Folder, system: System, tests: Columns, flag: str = "-
     for name in sorted(redefined):
         before = stored.passes_if[name]
         log.warning(f"In the baseline {name} passed if {before}. A changed verdict may come from that alone.")
-    left_out = {name: stored.tests[name][others] for name in space.names}
+    left_out = {name: stored.tests[name][others] for name in (*space.names, SEED) if name in stored.tests}
     return Baseline(str(folder.path), own, rows >= 0, stored._replace(tests=left_out, requirements=whole), redefined)
 
 
@@ -120,15 +121,16 @@ def with_failed_last(baseline: Baseline, folder: Folder, system: System, tests: 
 
 
 def _with_inputs(stored: Stored, space: InputSpace, flag: str) -> Stored:
-    """An input that was added since had its default in every test."""
-    if absent := [name for name in space.names if name not in stored.tests and name not in space.defaults]:
+    """An input that was added since had its default in every test, or was one that they lacked."""
+    added = dict.fromkeys(space.whens, "") | nominal(space)
+    if absent := [name for name in space.names if name not in stored.tests and name not in added]:
         raise GenTVError(
             f"{flag} has no input {absent[0]!r}. Give that input a `default`, the value that it had in those tests."
         )
-    if removed := [name for name in stored.tests if name not in space.inputs]:
+    if removed := [name for name in stored.tests if name not in (*space.names, SEED)]:
         log.warning(f"{flag} also has the input {removed[0]!r}. A changed verdict may come from its removal alone.")
     count = len(next(iter(stored.tests.values())))
-    return stored._replace(tests={n: np.full(count, v, object) for n, v in space.defaults.items()} | dict(stored.tests))
+    return stored._replace(tests={n: np.full(count, v, object) for n, v in added.items()} | dict(stored.tests))
 
 
 def _renamed(stored: Stored, requirements: Sequence[Requirement]) -> Stored:
@@ -156,9 +158,12 @@ def write_history(
     baseline: Baseline | None,
     snapshot: Snapshot | None,
 ) -> None:
-    """`histories` are for the suite's `tests`. The baseline's other tests and requirements are handed on unchanged."""
+    """`tests` are the suite's `identities`. The baseline's other tests and requirements are handed on unchanged."""
     stored = baseline.stored if baseline else Stored({}, {}, {}, -1)
-    inputs = {name: values.tolist() + list(stored.tests.get(name, ())) for name, values in tests.items()}
+    inputs = {
+        name: values.tolist() + list(stored.tests.get(name, ())) for name, values in tests.items() if name != SEED
+    }
+    seeds = [seed for each in (tests, stored.tests) if each for seed in map(int, each.get(SEED, [-1] * size(each)))]
     # A requirement that was not judged tonight must learn of the added tests too.
     unlisted = np.flatnonzero(~baseline.is_listed) if baseline and baseline.is_listed is not None else NO_ROWS
     results, passes_if = dict(stored.requirements), dict(stored.passes_if)
@@ -175,6 +180,7 @@ def write_history(
     }
     content = {"format": FORMAT, "version": VERSION, "night": stored.night + 1, "inputs": inputs}
     content |= {"requirements": requirements, "simulator": snapshot and snapshot._asdict()}
+    content |= {"seeds": seeds} if max(seeds) >= 0 else {}
     write_text(folder.history, json_text(content, ensure_ascii=False) + "\n")
 
 
@@ -190,6 +196,7 @@ def read_history(folder: Folder) -> Stored:
         once.last_run[parts.get("erred", [])] = 0
         found[name] = replace(once, **parts)
     tests = {name: np.array(values, object) for name, values in content["inputs"].items()}
+    tests |= {SEED: np.array(content["seeds"], object)} if "seeds" in content else {}
     passes_if = {name: each.get("passes_if") for name, each in content["requirements"].items()}
     snapshot = Snapshot(**content["simulator"]) if content.get("simulator") else None
     return Stored(tests, found, passes_if, content.get("night", 0), snapshot)

@@ -51,8 +51,7 @@ class Dispatcher:
         yield from ((row, each) for row, each in self._revised() if not self._ledger.pending[row])
 
     def job(self, row: int, rerun: int = 0) -> Job:
-        space = self._system.space
-        return Job.of(space, space.as_test(self._ledger.columns, row), rerun, self._series if rerun else "")
+        return self._ledger.job(row, rerun, self._series if rerun else "")
 
     def _results(self, rows: Sequence[int], rerun: int) -> Iterator[tuple[int, Execution]]:
         size = self._at_most or len(rows)

@@ -12,6 +12,7 @@ from gentv.data.requirement import Judgement
 from gentv.data.runs import Runs, mean_margins
 from gentv.data.selections import Names, Selection, reasons_for
 from gentv.data.space import InputSpace
+from gentv.execution.records import Job
 from gentv.logic.arrays import Columns
 
 Reason = Literal[
@@ -114,6 +115,9 @@ class Ledger:
 
     def at(self, rows: np.ndarray) -> Columns:
         return {name: values[rows] for name, values in self.columns.items()}
+
+    def job(self, row: int, rerun: int = 0, series: str = "") -> Job:
+        return Job.of(self.space, self.space.as_test(self.columns, row), rerun, series, int(self.seeds[row]))
 
     def contradicts(self, requirement: str, said: np.ndarray, rows: np.ndarray) -> np.ndarray:
         """Which of these executed tests gave the opposite of the verdicts `said` for them."""

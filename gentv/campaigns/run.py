@@ -35,7 +35,9 @@ def run(
     if suite is None:
         result = _without_suite(system, executor, learn, settings, at_most)
     else:
-        ledger = WritableLedger(system.space, suite.tests, names, settings.budget, system.known_failures, suite.names)
+        ledger = WritableLedger(
+            system.space, suite.tests, names, settings.budget, system.known_failures, suite.names, suite.seeds
+        )
         dispatcher = Dispatcher(system, ledger, executor, baseline.night if baseline else 0, at_most)
         must_run = np.flatnonzero(suite.picked_by(system.must_run))
         result = run_suite(ledger, dispatcher, learn, settings, baseline, must_run, dispatcher.unread)

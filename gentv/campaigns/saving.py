@@ -82,7 +82,7 @@ class Saver:
         if self._makes_tests:
             write_table(suite.table, folder.tests)
         histories = {each: result.requirements[each.name].history for each in system.requirements}
-        write_history(folder, result.ledger.columns, histories, result.baseline, result.snapshot)
+        write_history(folder, suite.identities, histories, result.baseline, result.snapshot)
         for each in system.requirements:
             _described(result, each, summary).save(validators[each.name])
         write_json(folder.summary, summary)

@@ -7,14 +7,18 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import pyarrow.compute as pc
 
+from gentv.campaigns.matching import SEED, identities
 from gentv.data.runs import input_numbers
+from gentv.data.sampling import taken
 from gentv.data.selections import Names, Selection
 from gentv.data.space import InputSpace
 from gentv.errors import GenTVError, unknown
-from gentv.formats.readers.table import abridged
+from gentv.formats.readers.table import abridged, as_mask
 from gentv.formats.tables import Table, read_table, typed_columns
 from gentv.formats.tables.matching import check_runnable, input_positions
+from gentv.formats.tables.seeds import read_seeds, seed_position
 from gentv.formats.tables.writing import with_columns
 from gentv.logic.arrays import Columns
 
@@ -29,6 +33,23 @@ class Suite:
     tests: Columns
     """The different ones."""
     test_of_row: list[int]
+    space: InputSpace
+    seeds: np.ndarray
+    """For each test the suite's own, or -1."""
+    ignored: Sequence[int] = ()
+    """The positions of the columns that are neither inputs nor seeds."""
+
+    @cached_property
+    def identities(self) -> Columns:
+        return identities(self.space, self.tests, self.seeds)
+
+    def undeclared(self) -> dict[str, int]:
+        """The columns that no simulator gets, with how many rows differ in each from the test that they repeat."""
+        firsts, found = self._first_rows[self.test_of_row], {}
+        for at in (at for at in self.ignored if at != self._name_position):
+            cells = self.table.text(at)
+            found[self.table.names[at]] = int(as_mask(pc.not_equal(cells, cells.take(firsts))).sum())
+        return found
 
     @property
     def rows_of_tests(self) -> np.ndarray:
@@ -44,10 +65,13 @@ class Suite:
         return with_columns(self.table, added)
 
     @cached_property
-    def _own_names(self) -> list[str] | None:
+    def _name_position(self) -> int | None:
         inputs = input_positions(self.table, list(self.tests)).values()
-        own = next((at for at in map(self.table.find, _NAME_COLUMNS) if at is not None and at not in inputs), None)
-        return None if own is None else self.table.text(own).to_pylist()
+        return next((at for at in map(self.table.find, _NAME_COLUMNS) if at is not None and at not in inputs), None)
+
+    @cached_property
+    def _own_names(self) -> list[str] | None:
+        return None if self._name_position is None else self.table.text(self._name_position).to_pylist()
 
     @property
     def has_names(self) -> bool:
@@ -60,8 +84,12 @@ class Suite:
 
     def lasting_names(self) -> list[str]:
         """The same on every night, however the suite is ordered: the suite's own name, or else the test's inputs."""
-        tests = self.tests.items()
-        return self._named(lambda row: ", ".join(f"{key}={cell(each[self.test_of_row[row]])}" for key, each in tests))
+
+        def by_inputs(row: int) -> str:
+            cells = ((key, cell(each[self.test_of_row[row]])) for key, each in self.identities.items())
+            return ", ".join(f"{key or 'seed'}={text}" for key, text in cells if text and (key, text) != (SEED, "-1"))
+
+        return self._named(by_inputs)
 
     @cached_property
     def names(self) -> Names:
@@ -117,17 +145,29 @@ def read_suite(table: Table, space: InputSpace) -> Suite:
         if which.any():
             first = table.rows[which.argmax()]
             log.warning(f"In {which.sum():,} rows, first in row {first}, {why}. Such tests are never predicted.")
-    numbers = input_numbers(columns)
+    inputs = input_positions(table, space.names)
+    seeds_at = seed_position(table, inputs.values())
+    seeds = np.full(len(table), -1) if seeds_at is None else read_seeds(table, seeds_at)
+    numbers = input_numbers(columns | {SEED: seeds})
     firsts = np.unique(numbers, return_index=True)[1]
     if repeats := len(table) - len(firsts):
         log.info(f"{repeats:,} rows repeat an earlier test, and will share its verdict.")
-    return Suite(table, {name: values[firsts] for name, values in columns.items()}, numbers.tolist())
+    # A list may stand in a column for each element, and a signal in one column.
+    spread = (
+        *(each.name for each in space.signals),
+        *(n for n, d in space.inputs.items() if d.is_list and n not in inputs),
+    )
+    read = {seeds_at, *inputs.values()}
+    ignored = [at for at, name in enumerate(table.names) if at not in read and not name.startswith(spread)]
+    return Suite(table, taken(columns, firsts), numbers.tolist(), space, seeds[firsts], ignored)
 
 
-def as_suite(tests: Columns) -> Suite:
+def as_suite(tests: Columns, space: InputSpace) -> Suite:
     """Of distinct tests that GenTV made."""
-    table = read_table({name: [cell(each) for each in values.tolist()] for name, values in tests.items()})
-    return Suite(table, tests, list(range(len(table))))
+    table = read_table(
+        {name: [cell(each) for each in values.tolist()] for name, values in space.as_cells(tests).items()}
+    )
+    return Suite(table, tests, list(range(len(table))), space, np.full(len(table), -1))
 
 
 def cell(value: object) -> str:

@@ -45,14 +45,14 @@ def run(args: argparse.Namespace) -> int:
     keep = _checked(args)
     system = load_system(args.system)
     check_simulator(system, scenarios=True)
-    test, seeded_as = _test(args, system.space)
+    test, seeded_as, seed = _test(args, system.space)
     journals = [Folder(Path(args.tests or ".").parent).journal, *sorted(Path().glob(str(Folder(Path("*")).journal)))]
     say(*words.inputs(test, system))
     judged = []
     with open_bench(system, journals, keep) as execute:
         for rerun in range(args.times):
             folder = keep / f"run-{rerun + 1}" if keep and args.times > 1 else keep
-            trial = execute(Job.of(system.space, seeded_as, rerun), test, folder)
+            trial = execute(Job.of(system.space, seeded_as, rerun, seed=seed), test, folder)
             judged.append(words.judgements(trial, system, test))
             say(*(words.in_full(trial, judged[-1]) if args.times == 1 else words.in_brief(trial, judged[-1], rerun)))
     if args.times > 1:
@@ -78,8 +78,8 @@ def _checked(args: argparse.Namespace) -> Path | None:
     return keep
 
 
-def _test(args: argparse.Namespace, space: InputSpace) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The test to execute, and the one whose seed it gets. A suite's test keeps its seed under --set."""
+def _test(args: argparse.Namespace, space: InputSpace) -> tuple[dict[str, Any], dict[str, Any], int]:
+    """The test to execute, the one whose seed it gets, and the suite's own seed. A test keeps its seed under --set."""
     from gentv.campaigns.suite import read_suite
     from gentv.formats.tables import read_table
     from gentv.logic.arrays import is_blank
@@ -100,7 +100,7 @@ def _test(args: argparse.Namespace, space: InputSpace) -> tuple[dict[str, Any], 
         if which.any():
             log.warning("This is no test of the system, since %s. It is executed all the same.", why)
     test = space.as_test(changed, 0)
-    return test, space.as_test(columns, 0) if args.tests else test
+    return (test, space.as_test(columns, 0), int(suite.seeds[row])) if args.tests else (test, test, -1)
 
 
 def _completed(space: InputSpace, columns: dict[str, Any]) -> dict[str, Any]:

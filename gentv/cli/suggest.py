@@ -93,4 +93,4 @@ def _made(args: argparse.Namespace, runs: Runs) -> Table:
 
     if not args.system:
         log.info("The tests keep to the values of the runs. For other ranges, or constraints, give --system.")
-    return as_suite(new_tests(runs, args.count, args.seed, args.find_failures, declared=bool(args.system))).table
+    return as_suite(new_tests(runs, args.count, args.seed, args.find_failures, bool(args.system)), runs.space).table

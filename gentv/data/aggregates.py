@@ -1,6 +1,8 @@
 """The numbers that sum up a list or a path, such as `sum(cost / period for tasks)`: their ranges and their values."""
 
-from collections.abc import Iterable, Mapping
+import json
+from collections.abc import Callable, Iterable, Mapping
+from hashlib import sha256
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -53,17 +55,44 @@ class Compound(Domain):
         """From plain data, as JSON has it. Raises GenTVError if that has the wrong shape."""
         raise NotImplementedError
 
-    def value(self, cell: bytes) -> list[Any]:
+    def plain(self, cells: np.ndarray) -> list[list[Any]]:
+        """The way back from `cell`."""
         raise NotImplementedError
+
+    def value(self, cell: bytes) -> list[Any]:
+        return self.plain(np.array([cell], object))[0]
+
+    def as_json(self, cells: np.ndarray) -> np.ndarray:
+        return _in_blocks(cells, lambda some: map(json.JSONEncoder(ensure_ascii=False).encode, self.plain(some)))
+
+    def digests(self, cells: np.ndarray) -> np.ndarray:
+        """Short texts by which to know the cells again on another night."""
+        return _in_blocks(cells, lambda some: (sha256(each).hexdigest()[:20] for each in self.lasting(some)))
+
+    def lasting(self, cells: np.ndarray) -> np.ndarray:
+        """Bytes that stay the same when categories are added to the declaration, or it is reordered."""
+        return cells
 
     def drawn(self, shares: np.ndarray) -> np.ndarray:
         """A valid cell for each number from 0 to 1."""
+        raise NotImplementedError
+
+    def varied(self, cells: np.ndarray, sizes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        """A cell like each, by steps of these shares of the ranges. It may be too long or too short."""
         raise NotImplementedError
 
     @property
     def faults(self) -> dict[str, Condition]:
         """Each way in which an element may lie outside the domain, in words and as a condition on its fields."""
         raise NotImplementedError
+
+
+def _in_blocks(cells: np.ndarray, convert: Callable[[np.ndarray], Iterable[Any]]) -> np.ndarray:
+    """What `convert` makes of the cells that are not blank."""
+    result, rows = np.full(len(cells), "", object), np.flatnonzero(~is_blank(cells))
+    for start in range(0, len(rows), BLOCK):
+        result[rows[start : start + BLOCK]] = list(convert(cells[rows[start : start + BLOCK]]))
+    return result
 
 
 def source_of(aggregate: Aggregate, inputs: Domains) -> Compound:

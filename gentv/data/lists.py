@@ -4,7 +4,9 @@ import json
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
+from zlib import crc32
 
 import numpy as np
 
@@ -66,6 +68,14 @@ def drawn_lengths(domain: Domain, shares: np.ndarray) -> tuple[np.ndarray, np.ra
     """The shares give the lengths, and seed the draws of all the rest."""
     lengths = (domain.low + shares * (domain.high - domain.low + 1)).astype(np.intp)
     return np.minimum(lengths, int(domain.high)), np.random.default_rng([0, *shares[:8].view(np.uint64).tolist()])
+
+
+def nudged(domain: Domain, values: np.ndarray, sizes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Half of the numbers are moved, by about these shares of their range. A category stays."""
+    if domain.kind not in ("real", "integer"):
+        return values
+    steps = sizes * (domain.high - domain.low) * rng.normal(size=len(values)) * rng.integers(2, size=len(values))
+    return np.clip(values + (steps.round() if domain.kind == "integer" else steps), domain.low, domain.high)
 
 
 class _Fields(dict[str, np.ndarray]):
@@ -190,13 +200,46 @@ class ListDomain(Compound):
                 checked[name] = checked_number(value, where)
         return checked
 
-    def value(self, cell: bytes) -> list[Any]:
-        elements = self.elements(np.array([cell], object))
-        texts = json.loads(cell[int.from_bytes(cell[-4:]) : -4]) if self.texts else []
-        fields = {**elements.fields, **dict(zip(self.texts, texts, strict=True))}
-        items = [self.element.as_test(fields, row) for row in range(len(elements.owners))]
-        items = [{name: value for name, value in each.items() if value != ""} for each in items]
-        return [each.get(BARE, "") for each in items] if self.is_bare else items
+    def plain(self, cells: np.ndarray) -> list[list[Any]]:
+        elements, names = self.elements(cells), self.element.names
+        fields = {name: elements.fields[name].tolist() for name in self.stored} | self._texts_of(cells)
+        for name in (name for name, each in self.stored.items() if each.kind != "real" and not each.is_text):
+            fields[name] = [int(each) if each.is_integer() else each for each in fields[name]]
+        items = (
+            fields[BARE]
+            if self.is_bare
+            else [
+                {name: value for name, value in zip(names, row, strict=True) if value == value and value != ""}
+                for row in zip(*map(fields.get, names), strict=True)
+            ]
+        )
+        return [items[start:end] for start, end in pairwise([0, *elements.lengths.cumsum().tolist()])]
+
+    def _texts_of(self, cells: np.ndarray) -> dict[str, list[Any]]:
+        stored = [json.loads(each[int.from_bytes(each[-4:]) : -4]) for each in cells] if self.texts else []
+        return {name: [text for each in stored for text in each[at]] for at, name in enumerate(self.texts)}
+
+    def lasting(self, cells: np.ndarray) -> np.ndarray:
+        elements, texts = self.elements(cells), self._texts_of(cells)
+        columns = [
+            [crc32(text.encode()) for text in texts.get(name, elements.fields.get(name, ()))]
+            if domain.is_text
+            else elements.fields[name]
+            for name, domain in sorted(self.element.inputs.items())
+        ]
+        return packed(elements.lengths, np.array(columns, float).T)
+
+    def varied(self, cells: np.ndarray, sizes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        """Some elements are dropped, some are new, and the numbers are nudged."""
+        both = np.column_stack([cells, self.drawn(rng.random(len(cells)))]).ravel()
+        elements, deciding = self.elements(both), self.element.reads(self.element.whens.values())
+        owners, is_new = np.divmod(elements.owners, 2)
+        kept = (rng.random(len(owners)) < sizes[owners] / 2) == is_new
+        fields = {name: np.array(each, object) for name, each in self._texts_of(both).items()}
+        for name, domain in self.stored.items():
+            values = elements.fields[name]
+            fields[name] = values if name in deciding else nudged(domain, values, sizes[owners], rng)
+        return self.cells(np.bincount(owners[kept], minlength=len(cells)), {n: v[kept] for n, v in fields.items()})
 
     def drawn(self, shares: np.ndarray) -> np.ndarray:
         lengths, rng = drawn_lengths(self, shares)

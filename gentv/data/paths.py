@@ -90,19 +90,37 @@ class PathDomain(Compound):
             )
         return packed(np.array([len(points)]), np.array(points).reshape(-1, 2))[0]
 
-    def value(self, cell: bytes) -> list[Any]:
-        return np.frombuffer(cell, "<f8").reshape(-1, 2).tolist()
+    def plain(self, cells: np.ndarray) -> list[list[Any]]:
+        return [np.frombuffer(each, "<f8").reshape(-1, 2).tolist() for each in cells]
 
     def drawn(self, shares: np.ndarray) -> np.ndarray:
-        """Each starts at the origin, along x. They range from nearly straight to winding, and from arcs to zigzags."""
+        """They range from nearly straight to winding, and from arcs to zigzags."""
         lengths, rng = drawn_lengths(self, shares)
         rows, most = len(lengths), int(self.high)
         steps = rng.uniform(*(self.step or _USUAL_STEP), (rows, most - 1))
-        spans = (steps[:, 1:] + steps[:, :-1]) / 2
-        limits = _USUAL_TURN if self.max_curvature is None else np.minimum(self.max_curvature * spans, _SHARPEST_TURN)
         steady, size = rng.random((2, rows, 1))
-        shape = steady**2 * rng.choice([-1, 1], (rows, 1)) + (1 - steady**2) * rng.uniform(-1, 1, spans.shape)
-        turns = np.sqrt(size) * shape * limits * (np.arange(most - 2) < lengths[:, None] - 2)
+        shape = steady**2 * rng.choice([-1, 1], (rows, 1)) + (1 - steady**2) * rng.uniform(-1, 1, (rows, most - 2))
+        return self._laid(lengths, steps, np.sqrt(size) * shape * self._sharpest(steps))
+
+    def varied(self, cells: np.ndarray, sizes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        """The steps and the turns are nudged, and all the turns grow or shrink together."""
+        elements, (low, high), sizes = self.elements(cells), self.step or _USUAL_STEP, sizes[:, None]
+        steps, turns = np.zeros((2, len(cells), int(self.high)))
+        at = elements.owners, places_of(elements.lengths, elements.owners)
+        steps[at], turns[at] = elements.fields["step"], np.nan_to_num(elements.fields["signed_turn"])
+        steps = (steps + sizes * (high - low) * rng.normal(size=steps.shape))[:, 1:].clip(low, high)
+        limits, turns = self._sharpest(steps), turns[:, 1:-1] * np.exp(sizes * rng.normal(size=sizes.shape))
+        turns = (turns + sizes * limits * rng.normal(size=turns.shape)).clip(-limits, limits)
+        return self._laid(elements.lengths, steps, turns)
+
+    def _sharpest(self, steps: np.ndarray) -> Any:
+        spans = (steps[:, 1:] + steps[:, :-1]) / 2
+        return _USUAL_TURN if self.max_curvature is None else np.minimum(self.max_curvature * spans, _SHARPEST_TURN)
+
+    def _laid(self, lengths: np.ndarray, steps: np.ndarray, turns: np.ndarray) -> np.ndarray:
+        """From the origin, along x, and straightened until it does not cross itself."""
+        rows, most = len(lengths), int(self.high)
+        turns = turns * (np.arange(most - 2) < lengths[:, None] - 2)
         points, left = np.zeros((rows, most), complex), np.arange(rows)
         while len(left):
             headings = np.c_[np.zeros(len(left)), turns[left].cumsum(axis=1)]

@@ -10,7 +10,7 @@ from gentv.data.runs import input_numbers
 from gentv.data.space import InputSpace
 from gentv.errors import GenTVError
 from gentv.logic.algebra.smt import solve
-from gentv.logic.arrays import evaluate
+from gentv.logic.arrays import Columns, evaluate
 from gentv.logic.conditions import variables
 from gentv.logic.domains import Domain
 from gentv.seeds import derive_seed
@@ -56,11 +56,11 @@ def suite_tests(space: InputSpace, count: int, seed: int) -> Batch:
     return taken(pool, repeats.argsort(kind="stable")[:count])
 
 
-def size(batch: Batch) -> int:
+def size(batch: Columns) -> int:
     return len(next(iter(batch.values())))
 
 
-def taken(batch: Batch, rows: np.ndarray | slice) -> Batch:
+def taken(batch: Columns, rows: np.ndarray | slice) -> Batch:
     return {name: values[rows] for name, values in batch.items()}
 
 

@@ -1,7 +1,7 @@
 """The tests that a system's file picks out, under `known_failures` and `must_run`."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from gentv.data import fields
 from gentv.data.space import InputSpace
 from gentv.errors import GenTVError, about
-from gentv.logic.arrays import Columns, evaluate
+from gentv.logic.arrays import Columns
 from gentv.logic.conditions import Condition
 from gentv.logic.parsing import parse
 
@@ -28,11 +28,13 @@ class Selection:
     requirement: str | None = None
     """None for all."""
     reason: str = ""
+    space: InputSpace = field(default_factory=lambda: InputSpace({}), compare=False, repr=False)
+    """For the aggregates in `where`."""
 
     def picks(self, tests: Columns, names: Names) -> np.ndarray:
         mask = np.full(count := len(next(iter(tests.values()))), self.tests is None)
         mask[[test for name in self.tests or () for test in names.get(name, ())]] = True
-        return mask if self.where is None else mask & evaluate(self.where, tests, count)
+        return mask if self.where is None else mask & self.space.holds(self.where, tests, count)
 
 
 def reasons_for(known_failures: Sequence[Selection], requirement: str, tests: Columns, names: Names) -> np.ndarray:
@@ -79,4 +81,4 @@ def _entry(
         if "requirement" in spec:
             requirement = fields.choice(spec["requirement"], "requirement", requirements)
     reason = spec.get("reason")
-    return Selection(place, tests, where, requirement, "" if reason is None else str(reason))
+    return Selection(place, tests, where, requirement, "" if reason is None else str(reason), space)

@@ -233,14 +233,8 @@ class InputSpace:
 
     def as_cells(self, columns: Columns) -> dict[str, np.ndarray]:
         """For a file: with lists and paths as JSON."""
-        cells = dict(columns)
-        for name, domain in self.inputs.items():
-            if isinstance(domain, Compound) and name in cells:
-                texts = [
-                    "" if each == "" else json.dumps(domain.value(each), ensure_ascii=False) for each in cells[name]
-                ]
-                cells[name] = np.array(texts, object)
-        return cells
+        lists = {name: each for name, each in self.inputs.items() if isinstance(each, Compound) and name in columns}
+        return {**columns, **{name: each.as_json(columns[name]) for name, each in lists.items()}}
 
     def from_cells(self, cells: Mapping[str, Any]) -> dict[str, np.ndarray]:
         """The way back from `as_cells`, for a file that GenTV wrote. A blank number may be None or ""."""

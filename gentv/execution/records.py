@@ -28,8 +28,13 @@ class Job(NamedTuple):
     """In place of the seed that follows from the rest."""
 
     @classmethod
-    def of(cls, space: InputSpace, test: Mapping[str, Any], rerun: int = 0, series: str = "") -> "Job":
-        """Inputs at their default have no say in the seed, so that adding such an input changes no test's."""
+    def of(cls, space: InputSpace, test: Mapping[str, Any], rerun: int = 0, series: str = "", seed: int = -1) -> "Job":
+        """Inputs at their default have no say in the seed, so that adding such an input changes no test's.
+
+        `seed`, unless it is -1, is that of the first execution. The reruns' seeds then follow from it too.
+        """
+        if seed >= 0 and seed != cls.of(space, test).seed():
+            return cls.of(space, test, rerun, f"{series} seed {seed}") if rerun else cls(test, fixed_seed=seed)
         shorter = space.without_defaults(test)
         return cls(test, rerun, series, cls(shorter, rerun, series).seed() if len(shorter) < len(test) else None)
 

@@ -43,7 +43,7 @@ from gentv.validator.bounds import failures_needed
 from gentv.validator.risk import RiskModel
 
 _LEAST_SEARCHED, _MOST_SEARCHED, _MOST_ELEMENTS = 15, 400, 20_000
-ACCURATE, _USEFUL = 0.95, 0.6
+ACCURATE, USEFUL = 0.95, 0.6
 """Of the margins' variance. A model that explains the first is followed alone, and one with the second is heard."""
 _EXACT = 0.995
 _WORTH_OF_A_MARGIN = 5
@@ -73,7 +73,7 @@ class Scenarios:
     def __init__(self, runs: Runs, seed: int, offered: Sequence[Expression] = ()) -> None:
         rng = np.random.default_rng(derive_seed("auto", "scenarios", seed))
         runs = in_order_of_names(runs)
-        conditions = [TRUE] if _are_alike(runs, rng) else kinds_of(runs)
+        conditions = distinct_kinds(runs, rng)
         flat = flat_runs(runs, [*chosen_aggregates(runs, conditions, rng), *aggregates_in(offered)])
         pooled = cache(lambda: train_teacher(flat, rng, offered))
         self._kinds = kinds = [_kind(each, flat, pooled, rng) for each in conditions]
@@ -125,14 +125,14 @@ def distilled(runs: Runs, seed: int, offered: Sequence[Expression]) -> Distillat
     return Scenarios(runs, seed, offered)
 
 
-def _are_alike(runs: Runs, rng: np.random.Generator) -> bool:
-    """Whether the inputs that all kinds have leave nothing of the margins to explain."""
+def distinct_kinds(runs: Runs, rng: np.random.Generator) -> list[Condition]:
+    """They are taken as one where the inputs that all of them have leave nothing of the margins to explain."""
     if not runs.space.whens:
-        return True
+        return [TRUE]
     shared = flat_runs(runs, ())
     inputs = {name: each for name, each in shared.space.inputs.items() if name not in shared.space.whens}
     model = fit_margin_model(replace(shared, space=replace(shared.space, inputs=inputs)), rng)
-    return model is not None and model.explained >= _EXACT
+    return [TRUE] if model is not None and model.explained >= _EXACT else kinds_of(runs)
 
 
 def chosen_aggregates(runs: Runs, kinds: Sequence[Condition], rng: np.random.Generator) -> list[Aggregate]:
@@ -165,7 +165,7 @@ def _kind(condition: Condition, flat: Runs, pooled: Callable[[], Teacher], rng: 
         share = (rows.sum() + len(runs)) / (len(rows) + len(flat))
     by_margins, sample = fit_margin_model(runs, rng), draw_sample(runs, rng)
     is_accurate = by_margins is not None and by_margins.explained >= ACCURATE
-    models: list[_Model] = [by_margins] if by_margins and by_margins.explained >= _USEFUL else []
+    models: list[_Model] = [by_margins] if by_margins and by_margins.explained >= USEFUL else []
     if not is_accurate:
         models.append(pooled())
         if len(runs) < len(flat) and min(runs.failed.sum(), (~runs.failed).sum()) >= _LEAST_OF_EACH_VERDICT:

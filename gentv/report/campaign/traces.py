@@ -13,7 +13,6 @@ from gentv.english.notation import amount, readable, without_unit
 from gentv.english.prefixes import better_unit
 from gentv.execution.executor import Record
 from gentv.execution.journal import LostTraces
-from gentv.execution.records import Job
 from gentv.logic.temporal.diagnosis import Curve
 from gentv.report.plots.axes import Frame, Scale
 from gentv.report.plots.paths import line
@@ -33,7 +32,7 @@ def worst_traces(
     name, found = requirement.name, []
     rows = np.flatnonzero(ledger.judged[name] & requirement.temporal)
     for row in rows[np.lexsort((ledger.margins[name][rows], ~ledger.failed[name][rows]))][:WORST_TESTS].tolist():
-        record = journalled(*Job.of(ledger.space, test := ledger.space.as_test(ledger.columns, row)))
+        record, test = journalled(*(job := ledger.job(row))), job.test
         if record is None or record.outputs is None:
             continue
         try:
