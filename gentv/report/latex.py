@@ -1,6 +1,7 @@
 """Tables for a paper. They need only the package booktabs, and fit the narrowest page of LaTeX's standard classes."""
 
 import math
+import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -44,8 +45,13 @@ class _Column:
     is_number: bool
 
     @property
+    def words(self) -> list[str]:
+        """Of the heading, which may break after a space, or after a dot in a config's key."""
+        return re.split(r"(?<=\.)(?=[A-Za-z])|(?<= )", self.heading)
+
+    @property
     def width(self) -> float:
-        return min(max(map(_width, [*self.cells, *self.heading.split()]), default=0), _WIDEST_TEXT)
+        return min(max(map(_width, [*self.cells, *map(str.strip, self.words)]), default=0), _WIDEST_TEXT)
 
 
 def escape(text: str) -> str:
@@ -148,13 +154,13 @@ def _tabular(columns: list[_Column], rows: range, titles: list[str], groups: lis
 
 
 def _head(column: _Column) -> str:
-    if max(map(_width, column.heading.split()), default=0) > _WIDEST_TEXT:
+    if max(map(_width, map(str.strip, column.words)), default=0) > _WIDEST_TEXT:
         return _paragraph(column.heading, _WIDEST_TEXT, "b")
     lines = [""]
-    for word in column.heading.split():
-        if lines[-1] and _width(f"{lines[-1]} {word}") > column.width:
+    for word in column.words:
+        if lines[-1] and _width(lines[-1] + word.strip()) > column.width:
             lines.append("")
-        lines[-1] = f"{lines[-1]} {word}".strip()
+        lines[-1] += word
     if len(lines) == 1:
         return escape(lines[0])
     stacked = r" \\ ".join(map(escape, lines))

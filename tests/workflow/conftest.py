@@ -56,7 +56,7 @@ class Workflow:
 
     def command(self, *arguments, overrides="", cores=2, conf_dir=None):
         config = ([f"overrides={overrides}"] if overrides else []) + ([f"conf_dir={conf_dir}"] if conf_dir else [])
-        options = ["--cores", str(cores), *(["--config", *config] if config else [])]
+        options = [*(["--cores", str(cores)] if cores else []), *(["--config", *config] if config else [])]
         return [sys.executable, "-m", "snakemake", *arguments, *options]
 
     def run(self, *arguments, check=True, **options):

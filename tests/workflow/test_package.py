@@ -83,7 +83,7 @@ def verified(archives, tmp_path_factory):
     shutil.unpack_archive(archives[0], unpacked.folder)
     for name in ("OPENAI_API_KEY", "OPENAI_BASE_URL", "PYTHONPATH"):
         unpacked.environment.pop(name, None)
-    unpacked.first = unpacked.run("verify")
+    unpacked.first = unpacked.run("verify", cores=None)
     return unpacked
 
 

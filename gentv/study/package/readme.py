@@ -72,4 +72,4 @@ def _command(study: Study, contents: Contents, manifest: Mapping[str, Any]) -> s
     data = [f"data_root={variant['data_root']}"] if variant["data_root"] and not variant["fetches"] else []
     overrides = " ".join([f"study={study.name}", *map(contents.cleaned, given), *data, "results_dir=repeated"])
     conf_dir = [f"conf_dir={manifest['conf_dirs'][0]}"] if len(study.conf_dirs) > 1 else []
-    return shlex.join(["snakemake", "--cores", "all", "all", "--config", *conf_dir, f"overrides={overrides}"])
+    return shlex.join(["snakemake", "all", "--config", *conf_dir, f"overrides={overrides}"])

@@ -2,6 +2,7 @@
 
 import json
 import platform
+import re
 from collections.abc import Iterable
 from importlib import metadata
 from pathlib import Path
@@ -14,6 +15,7 @@ from gentv.study.provenance import installed, requirements_of
 from gentv.study.records import files_in
 
 _WORKFLOW = ("Snakefile", "workflow", "profiles", "scripts/*.py")
+_PROFILE = "profiles/default/config.yaml"
 _CONDA_FILE = "workflow/envs/gentv.yaml"
 
 
@@ -21,6 +23,9 @@ def add_software(contents: Contents, project: Path, libraries: Iterable[str]) ->
     """`libraries` are the distributions that the user's learners import."""
     for path in (path for pattern in _WORKFLOW for each in project.glob(pattern) for path in files_in(each)):
         contents.add_own(path)
+    profile = contents.read(_PROFILE).decode() if _PROFILE in contents.files else ""
+    if not re.search("^cores:", profile, re.MULTILINE):
+        contents.add_text(_PROFILE, f"{profile}\n# So that `snakemake verify` needs no option.\ncores: all\n")
     source = Path(gentv.__file__).parent
     for path in files_in(source):
         if (name := path.relative_to(source.parent)).parts[1] != "_workflow":
