@@ -17,6 +17,7 @@ from gentv.campaigns.run import run
 from gentv.campaigns.saving import Saver
 from gentv.campaigns.settings import Settings, seconds_of
 from gentv.campaigns.suite import Suite, as_suite, read_suite
+from gentv.campaigns.summary.breakdown import by_column
 from gentv.campaigns.summary.content import summary
 from gentv.campaigns.summary.failures import Command, Failures
 from gentv.campaigns.summary.verdicts import verdicts_table
@@ -95,6 +96,7 @@ def conduct(
     *,
     requirement: str | Sequence[str] | None = None,
     xlsx: bool = False,
+    by: str | None = None,
     all: bool = False,
     find_failures: bool = False,
     baseline: PathLike | None = None,
@@ -150,6 +152,10 @@ def conduct(
     saver.mark_unfinished()
 
     suite = None if tests is None else _suite(read_table(tests, given), declared, settings)
+    if by is not None and suite:
+        suite.table.position(by)
+    elif by is not None and by not in declared.space.inputs:
+        raise unknown("input", by, declared.space.names)
     earlier = read_baseline(Folder(Path(baseline)), declared, suite.identities) if suite and baseline else None
     if suite and earlier and failed_first:
         earlier = with_failed_last(earlier, Folder(Path(failed_first)), declared, suite.identities)
@@ -165,7 +171,8 @@ def conduct(
         suite = suite or as_suite(result.ledger.columns, declared.space)
         command = _command(system, path, given) if path else _command(system, saver.table, Format())
         failures, table = Failures(result, suite.id_of, command), verdicts_table(result, suite)
-        content = summary(result, declared.name, failures, suite.rows_of_tests)
+        groups = None if by is None else by_column(result, suite, by)
+        content = summary(result, declared.name, failures, suite.rows_of_tests, suite.undeclared(), groups)
         saver.write(result, declared, suite, table, content, command)
         write_text(folder.page, render_page(result, declared, content, failures, executor.journalled))
         for warning in warnings(content):
@@ -184,6 +191,11 @@ def conduct(
 
 def _suite(table: Table, system: System, settings: Settings) -> Suite:
     suite = read_suite(table, system.space)
+    applying = [each.applies(suite.tests, len(suite.seeds)).any() for each in system.requirements]
+    for requirement in (each for each, applies in zip(system.requirements, applying, strict=True) if not applies):
+        log.warning(f"{requirement.name} applies to no test of the suite, as none has {requirement.applies_if}.")
+    if not any(applying):
+        raise GenTVError(f"no requirement applies to any test of {table.source}. Add tests, or change `applies_if`.")
     suite.warn_of_unmatched([*system.known_failures, *system.must_run])
     if (count := int(suite.picked_by(system.must_run).sum())) > (settings.budget or count):
         raise GenTVError(f"--budget is {settings.budget:,}, but must_run names {count:,} tests. Give at least that.")

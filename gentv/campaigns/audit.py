@@ -126,11 +126,12 @@ def finding(counts: Counts, settings: Settings, risk: float) -> Audit:
     return Audit(audited, wrong, skipped, bounds, missed, (fewest, most), most_missed, likely_missed, convincing, risk)
 
 
-def is_over(findings: Collection[Audit], stage: Stage, pending: int, settings: Settings) -> bool:
-    """Is there nothing to gain from the next stage? `pending` counts the tests from which the sample was drawn."""
+def is_over(findings: Collection[Audit], stage: Stage, settings: Settings) -> bool:
+    """Is there nothing to gain from the next stage?"""
     unsettled = [each for each in findings if not each.convincing]
     # In a large suite, twice the sample is a small price for an interval that stays within θ.
-    worth_more = pending > _LARGE * stage.size and any(each.interval[1] > 1 - settings.theta for each in findings)
+    large = [each for each in findings if each.skipped + stage.size > _LARGE * stage.size]
+    worth_more = any(each.interval[1] > 1 - settings.theta for each in large)
     return any(_hopeless(each, settings) for each in unsettled) or not (unsettled or worth_more)
 
 
@@ -151,7 +152,7 @@ def size_to_halve(audit: Audit, passing: int) -> int | None:
 def without(audit: Audit, tests: int, wrong: int, missed: int) -> Audit:
     """The audit of the rest, once so many of the skipped tests have got a result, of which some were `wrong`."""
     rest = audit.skipped - tests
-    low, high = (min(max((end * audit.skipped - wrong) / rest, 0.0), 1.0) for end in audit.interval)
+    low, high = (min(max((end * audit.skipped - wrong) / rest, 0.0), 1.0) if rest else 0.0 for end in audit.interval)
     fewest, most = (min(max(end - missed, 0), rest) for end in audit.left)
     return replace(audit, skipped=rest, interval=(low, high), left=(fewest, most), taken_out=audit.taken_out + tests)
 

@@ -25,6 +25,7 @@ from gentv.execution.snapshot import Snapshot
 from gentv.files import json_text, read_json, write_text
 from gentv.formats.tables import read_table, typed_columns
 from gentv.logic.arrays import Columns
+from gentv.logic.conditions import TRUE
 
 FORMAT, VERSION = "gentv-campaign-history", 4
 _SINCE = {"verdicts": 1, "margins": 1, "erred": 3, "errors": 4, "last_run": 4, "added": 4}
@@ -33,10 +34,21 @@ _SINCE = {"verdicts": 1, "margins": 1, "erred": 3, "errors": 4, "last_run": 4, "
 log = logging.getLogger(__name__)
 
 
+class Definition(NamedTuple):
+    """Of a requirement, in words. `passes_if` is None where an old version did not store it."""
+
+    passes_if: str | None = None
+    applies_if: str = str(TRUE)
+
+    @classmethod
+    def of(cls, requirement: Requirement) -> "Definition":
+        return cls(str(requirement.passes_if), str(requirement.applies_if))
+
+
 class Stored(NamedTuple):
     tests: Columns
     requirements: Mapping[str, History]
-    passes_if: Mapping[str, str | None]
+    definitions: Mapping[str, Definition]
     night: int = 0
     """How many baselines came before the campaign that wrote it."""
     snapshot: Snapshot | None = None
@@ -100,9 +112,14 @@ def read_baseline(folder: Folder, system: System, tests: Columns, flag: str = "-
             f"{flag} has no verdict on {' or '.join(own)} for any test of this suite. Give an earlier campaign of the "
             "same suite and requirements."
         )
-    redefined = {r.name for r in requirements if stored.passes_if.get(r.name) not in (None, str(r.passes_if))}
+    then = {each.name: stored.definitions.get(each.name, Definition()) for each in requirements}
+    redefined = {r.name for r in requirements if then[r.name].passes_if not in (None, str(r.passes_if))}
+    for name in (each.name for each in requirements if then[each.name].applies_if != str(each.applies_if)):
+        # The tests that it did not apply to are new to it.
+        old = own[name]
+        own[name] = replace(old, added=old.added | ((old.verdicts == "") & ~old.erred & (old.last_run >= 0)))
     for name in sorted(redefined):
-        before = stored.passes_if[name]
+        before = then[name].passes_if
         log.warning(f"In the baseline {name} passed if {before}. A changed verdict may come from that alone.")
     left_out = {name: stored.tests[name][others] for name in (*space.names, SEED) if name in stored.tests}
     return Baseline(str(folder.path), own, rows >= 0, stored._replace(tests=left_out, requirements=whole), redefined)
@@ -134,20 +151,21 @@ def _with_inputs(stored: Stored, space: InputSpace, flag: str) -> Stored:
 
 
 def _renamed(stored: Stored, requirements: Sequence[Requirement]) -> Stored:
-    """A requirement is known by its `passes_if`, and only failing that by its name."""
-    names = {condition: name for name, condition in stored.passes_if.items()}
+    """A requirement is known by its definition, and only failing that by its name."""
+    then = stored.definitions
+    names = {condition: name for name, condition in then.items()}
     sources = {
         each.name: names[condition]
         for each in requirements
-        if (condition := str(each.passes_if)) in names and stored.passes_if.get(each.name) != condition
+        if (condition := Definition.of(each)) in names and then.get(each.name) != condition
     }
-    gone = set(sources.values()) - {r.name for r in requirements if stored.passes_if.get(r.name) == str(r.passes_if)}
+    gone = set(sources.values()) - {r.name for r in requirements if then.get(r.name) == Definition.of(r)}
     for name, old in sources.items():
         log.info(f"{name} takes the history of the baseline's {old}, which has the same `passes_if`.")
     sources = {name: name for name in stored.requirements if name not in gone} | sources
     return stored._replace(
         requirements={name: stored.requirements[old] for name, old in sources.items()},
-        passes_if={name: stored.passes_if.get(old) for name, old in sources.items()},
+        definitions={name: then.get(old, Definition()) for name, old in sources.items()},
     )
 
 
@@ -166,15 +184,17 @@ def write_history(
     seeds = [seed for each in (tests, stored.tests) if each for seed in map(int, each.get(SEED, [-1] * size(each)))]
     # A requirement that was not judged tonight must learn of the added tests too.
     unlisted = np.flatnonzero(~baseline.is_listed) if baseline and baseline.is_listed is not None else NO_ROWS
-    results, passes_if = dict(stored.requirements), dict(stored.passes_if)
+    results, definitions = dict(stored.requirements), dict(stored.definitions)
     for name, each in results.items():
         results[name] = replace(each, added=each.added | np.isin(np.arange(len(each)), unlisted))
     for requirement, history in histories.items():
         kept = results.get(requirement.name) if baseline and requirement.name not in baseline.redefined else None
         others = (kept or History.blank(len(next(iter(inputs.values()))))).take(slice(len(history), None))
-        results[requirement.name], passes_if[requirement.name] = history.followed_by(others), str(requirement.passes_if)
+        results[requirement.name] = history.followed_by(others)
+        definitions[requirement.name] = Definition.of(requirement)
     requirements = {
-        name: {"passes_if": passes_if.get(name), "executed": each.executed.tolist()}
+        name: definitions.get(name, Definition())._asdict()
+        | {"executed": each.executed.tolist()}
         | {key: values.tolist() for key, values in each.parts().items()}
         for name, each in results.items()
     }
@@ -197,9 +217,12 @@ def read_history(folder: Folder) -> Stored:
         found[name] = replace(once, **parts)
     tests = {name: np.array(values, object) for name, values in content["inputs"].items()}
     tests |= {SEED: np.array(content["seeds"], object)} if "seeds" in content else {}
-    passes_if = {name: each.get("passes_if") for name, each in content["requirements"].items()}
+    definitions = {
+        name: Definition(**{key: each[key] for key in Definition._fields if key in each})
+        for name, each in content["requirements"].items()
+    }
     snapshot = Snapshot(**content["simulator"]) if content.get("simulator") else None
-    return Stored(tests, found, passes_if, content.get("night", 0), snapshot)
+    return Stored(tests, found, definitions, content.get("night", 0), snapshot)
 
 
 def _from_verdicts(folder: Folder, space: InputSpace, requirements: Sequence[Requirement]) -> Stored:

@@ -58,6 +58,7 @@ class _Conclusion:
     ) -> None:
         self._ledger, self._settings, self._validators, self._audits = ledger, settings, validators, audits
         self._chooser = strategy.chooser if strategy else None
+        self._guards = strategy.guards if strategy else {}
         self._night = strategy.night if strategy else None
         self._must_run = strategy.must_run if strategy else NO_ROWS
         self._predicted = ledger.pending & ~ledger.deferred & bool(audits)
@@ -81,9 +82,12 @@ class _Conclusion:
         ledger, validator, night = self._ledger, self._validators[name], self._night
         executed = np.where(ledger.judged[name], np.where(ledger.failed[name], "fail", "pass"), "error")
         skipped = validator.decide(ledger.columns) if self._audits else "inconclusive"
-        verdicts = np.select([self._predicted, ledger.pending], [skipped, "inconclusive"], executed)
+        cases = [~ledger.applies[name], self._predicted, ledger.pending]
+        verdicts = np.select(cases, ["n/a", skipped, "inconclusive"], executed)
         tonight = History.of(ledger, name)
-        tonight = replace(tonight, verdicts=np.where(self._predicted, verdicts, tonight.verdicts).astype("<U4"))
+        tonight = replace(
+            tonight, verdicts=np.where(self._predicted & ledger.applies[name], verdicts, tonight.verdicts).astype("<U4")
+        )
         passed, doubts = ledger.judged[name] & ~ledger.failed[name], np.zeros(len(ledger), bool)
         if night:
             comparison = night.watch.comparisons()[name]
@@ -99,7 +103,8 @@ class _Conclusion:
             verdicts=verdicts,
             validator=validator,
             withdrawn=tuple(self._validators.withdrawn[name]),
-            audit=self._audits.get(name),
+            audit=self._audits.get(name) if len(ledger.waiting(name)) else None,
+            basis=self._guards[name].basis if (verdicts[self._predicted] == "pass").any() else None,
             forecasts=forecasts,
             flakiness=_flakiness(ledger, name, history, tonight, self._chooser),
             history=history,
@@ -115,9 +120,11 @@ class _Conclusion:
         if not chooser or not len(ledger.waiting()) or is_lopsided:
             return {}
         return {
-            name: Forecasts(chances, *chooser.record(name), *chooser.isolated_failures(name))
+            name: Forecasts(
+                chances[ledger.applies[name][ledger.waiting()]], *chooser.record(name), *chooser.isolated_failures(name)
+            )
             for name, chances in chooser.chances().items()
-            if ledger.judged[name].sum() >= _FEWEST_VERDICTS
+            if ledger.judged[name].sum() >= _FEWEST_VERDICTS and len(ledger.waiting(name))
         }
 
     def _described(self, these: np.ndarray, others: np.ndarray) -> Sequence[Assertion]:

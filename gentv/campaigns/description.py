@@ -9,7 +9,7 @@ from gentv.campaigns.ledger import Ledger
 from gentv.data.runs import Runs
 from gentv.learners.features import round_between
 from gentv.learning.ladder import Fit
-from gentv.logic.arrays import evaluate
+from gentv.logic.arrays import evaluate, is_blank
 from gentv.logic.conditions import NEGATED, Comparison, Condition, all_of, among, any_of, compare
 from gentv.validator.assertion import Assertion, Candidate, score
 
@@ -30,7 +30,8 @@ def described(
     runs = replace(Runs.of(ledger.space, ledger.at(rows), these[rows]), selected=True)
     if runs.failed.sum() < _FEWEST:
         return []
-    best = max(_plain(runs), _several_causes(runs), key=lambda each: _fit(each, runs))
+    flat = replace(runs, space=ledger.flat, columns=ledger.flat_at(rows))
+    best = max(_plain(flat), _several_causes(flat), key=lambda each: _fit(each, runs))
     to_beat = _fit(best, runs) + _FOR_PLAINNESS * bool(best)
     for validator in learn(runs, _THETAS, seed).values() if learn and to_beat < 1 else ():
         found = [each.condition for each in validator.assertions if each.verdict == "fail"]
@@ -41,7 +42,7 @@ def described(
 
 def _fit(conditions: list[Condition], runs: Runs) -> float:
     """The F1 score, or 0 unless they cover most of the tests to describe."""
-    met = evaluate(any_of(conditions), runs.columns)
+    met = runs.space.holds(any_of(conditions), runs.columns)
     covered, wanted = (met & runs.failed).sum(), runs.failed.sum()
     return float(2 * covered / (met.sum() + wanted)) if covered >= _MOST_OF_THEM * wanted else 0.0
 
@@ -79,6 +80,8 @@ def _several_causes(runs: Runs) -> list[Condition]:
 def _limits(runs: Runs, left: np.ndarray) -> Iterator[Condition]:
     for name, domain in runs.space.inputs.items():
         values, own = runs.columns[name][left], runs.columns[name][runs.failed]
+        if is_blank(own).any() or not len(own):
+            continue
         if domain.kind == "category":
             yield among(compare(name, "==", each) for each in domain.values if each in set(own.tolist()))
             continue

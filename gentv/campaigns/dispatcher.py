@@ -77,12 +77,15 @@ class Dispatcher:
             raise stop
 
     def _journalled(self, row: int, rerun: int) -> Execution | None:
-        if (record := self._executor.journalled(*self.job(row, rerun))) is None:
+        if (record := self._executor.journalled(*(job := self.job(row, rerun)))) is None:
             return None
         if not rerun:
             self._rows[record.key] = row
         error, outputs = Judgement("error", error=record.error or "no outputs"), record.outputs
-        judgements = {r.name: error if outputs is None else r.judge(outputs) for r in self._system.requirements}
+        judgements = {
+            r.name: error if outputs is None and r.applies_to(job.test) else r.judge(outputs or {}, job.test)
+            for r in self._system.requirements
+        }
         single = record.attempt.outputs if record.attempt else None
         return Execution(judgements, record.seconds, single or {}, record.key not in self._new, record.seed)
 

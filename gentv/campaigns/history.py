@@ -61,14 +61,14 @@ class History:
         judged = ledger.judged[requirement]
         verdicts = np.where(judged, np.where(ledger.failed[requirement], "fail", "pass"), "")
         found = cls.of_single_runs(verdicts, ledger.margins[requirement].copy(), judged)
-        found.erred[:] = found.errors[:] = ~ledger.pending & ~judged
+        found.erred[:] = found.errors[:] = ledger.unjudged(requirement)
         found.last_run[~ledger.pending] = 0
         for row, reruns in ledger.reruns.items():
             results = [each.judgements[requirement] for each in (ledger.executions[row], *reruns)]
-            if not judged[row]:
+            if found.erred[row]:
                 found.errors[row] = sum(each.verdict == "error" for each in results)
                 found.erred[row] = found.errors[row] == len(results)
-            if not (results := [each for each in results if each.verdict != "error"]):
+            if not (results := [each for each in results if each.verdict in ("pass", "fail")]):
                 continue
             found.verdicts[row] = results[0].verdict
             signs = np.array([1.0 if each.verdict == "pass" else -1.0 for each in results])

@@ -4,16 +4,19 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from types import MappingProxyType
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 import numpy as np
 
+from gentv.data.flattening import flat_columns, flat_space, with_texts_of
 from gentv.data.requirement import Judgement
 from gentv.data.runs import Runs, mean_margins
 from gentv.data.selections import Names, Selection, reasons_for
 from gentv.data.space import InputSpace
+from gentv.data.system import System
 from gentv.execution.records import Job
 from gentv.logic.arrays import Columns
+from gentv.logic.conditions import TRUE, Condition
 
 Reason = Literal[
     "must run", "failed last", "added", "known failure", "first", "spread", "outside", "unsure", "undecided", "likely",
@@ -46,7 +49,12 @@ class Ledger:
 
     space: InputSpace
     columns: Columns
+    flat: InputSpace
+    """The space as a model sees it that chooses no aggregates of its own."""
+    flat_columns: Columns
     requirements: tuple[str, ...]
+    applies_if: Mapping[str, Condition]
+    applies: Mapping[str, np.ndarray]
     budget: int | None
     seeds: np.ndarray
     """Each test's first seed where it was given one, and otherwise -1."""
@@ -92,15 +100,20 @@ class Ledger:
     @property
     def erred(self) -> np.ndarray:
         """The executed tests that lack a verdict."""
-        return ~self.pending & ~np.all(list(self.judged.values()), axis=0)
+        return np.any([self.unjudged(name) for name in self.requirements], axis=0)
+
+    def unjudged(self, requirement: str) -> np.ndarray:
+        """The executed tests that it applies to, and has no verdict on."""
+        return ~self.pending & self.applies[requirement] & ~self.judged[requirement]
 
     def found(self, requirement: str) -> int:
         """Its failures so far. Known ones are left out, or they would make room under the cap for missing others."""
         return int((self.failed[requirement] & ~self.expected_to_fail[requirement]).sum())
 
-    def waiting(self) -> np.ndarray:
-        """The rows that are still to be executed, and that a model can speak of."""
-        return np.flatnonzero(self.unstarted & self.inside & ~self.deferred)
+    def waiting(self, requirement: str | None = None) -> np.ndarray:
+        """The rows that are still to be executed, and that a model can speak of, for all requirements or one."""
+        applies = True if requirement is None else self.applies[requirement]
+        return np.flatnonzero(self.unstarted & self.inside & ~self.deferred & applies)
 
     def known(self, requirement: str) -> np.ndarray:
         """The rows that have a verdict and lie in the input space."""
@@ -110,11 +123,14 @@ class Ledger:
         rows = self.known(requirement)
         margin = mean_margins(np.arange(len(rows)), self.margins[requirement][rows])
         fails = self.failed[requirement][rows].astype(np.int64)
-        untried = self.at(waiting) if len(waiting := self.waiting()) else None
+        untried = self.at(waiting) if len(waiting := self.waiting(requirement)) else None
         return Runs(self.space, self.at(rows), 1 - fails, fails, margin, selected=True, untried=untried)
 
     def at(self, rows: np.ndarray) -> Columns:
         return {name: values[rows] for name, values in self.columns.items()}
+
+    def flat_at(self, rows: np.ndarray) -> Columns:
+        return {name: values[rows] for name, values in self.flat_columns.items()}
 
     def job(self, row: int, rerun: int = 0, series: str = "") -> Job:
         return Job.of(self.space, self.space.as_test(self.columns, row), rerun, series, int(self.seeds[row]))
@@ -154,7 +170,10 @@ class WritableLedger(Ledger):
         known_failures: Sequence[Selection] = (),
         names: Names | None = None,
         seeds: np.ndarray | None = None,
+        applies_if: Mapping[str, Condition] | None = None,
     ) -> None:
+        self.flat = flat_space(with_texts_of(space, columns))
+        self.applies_if = dict.fromkeys(requirements, TRUE) | dict(applies_if or {})
         self.space, self.requirements, self.budget = space, tuple(requirements), budget
         self._entries, self._names = known_failures, names or {}
         self.columns = {name: values[:0] for name, values in columns.items()}
@@ -166,6 +185,18 @@ class WritableLedger(Ledger):
         self.seeds = np.zeros(0, np.int64)
         self.add(columns, seeds)
 
+    @classmethod
+    def of(
+        cls,
+        system: System,
+        tests: Columns,
+        budget: int | None = None,
+        names: Names | None = None,
+        seeds: np.ndarray | None = None,
+    ) -> Self:
+        applies_if = {each.name: each.applies_if for each in system.requirements}
+        return cls(system.space, tests, list(applies_if), budget, system.known_failures, names, seeds, applies_if)
+
     def add(self, tests: Columns, seeds: np.ndarray | None = None) -> np.ndarray:
         """Append tests, and give their rows."""
         first, inside = len(self), self.space.contains(tests)
@@ -174,6 +205,7 @@ class WritableLedger(Ledger):
             return np.append(values, np.full(len(inside), blank))
 
         self.columns = {name: np.append(values, tests[name]) for name, values in self.columns.items()}
+        self.flat_columns = flat_columns(self.flat, self.columns)
         self.inside, self.deferred = np.append(self.inside, inside), longer(self.deferred, False)
         self.seeds = longer(self.seeds, -1) if seeds is None else np.append(self.seeds, seeds)
         self.pending, self.unstarted = longer(self.pending, True), longer(self.unstarted, True)
@@ -181,10 +213,13 @@ class WritableLedger(Ledger):
             {name: longer(values, blank) for name, values in table.items()}
             for table, blank in ((self.judged, False), (self.failed, False), (self.margins, np.nan))
         )
+        self.applies = {name: self.space.holds(each, self.columns, len(self)) for name, each in self.applies_if.items()}
         self.known_failures = {
             name: reasons_for(self._entries, name, self.columns, self._names) for name in self.requirements
         }
-        self.expected_to_fail = {name: reasons != "" for name, reasons in self.known_failures.items()}
+        self.expected_to_fail = {
+            name: (reasons != "") & self.applies[name] for name, reasons in self.known_failures.items()
+        }
         named = [each.picks(self.columns, self._names) for each in self._entries if each.tests]
         self.named_in_known_failures = np.any([np.zeros(len(self), bool), *named], axis=0)
         return np.arange(first, len(self))
@@ -204,7 +239,7 @@ class WritableLedger(Ledger):
     def record(self, row: int, execution: Execution, reason: Reason) -> None:
         """An execution that has been judged anew keeps its reason."""
         for name, (verdict, margin, _) in execution.judgements.items():
-            self.judged[name][row], self.failed[name][row] = verdict != "error", verdict == "fail"
+            self.judged[name][row], self.failed[name][row] = verdict in ("pass", "fail"), verdict == "fail"
             self.margins[name][row] = margin
         self.executions[row] = execution
         self.reasons.setdefault(row, reason)

@@ -8,6 +8,7 @@ import numpy as np
 
 from gentv.campaigns.audit import Audit
 from gentv.campaigns.baseline import Baseline
+from gentv.campaigns.choosing.skipping import Basis
 from gentv.campaigns.gate.comparison import Comparison
 from gentv.campaigns.gate.flakiness import Kind
 from gentv.campaigns.history import History
@@ -23,7 +24,7 @@ class Forecasts(NamedTuple):
     """Chances of failing."""
 
     left: np.ndarray
-    """Of the waiting tests."""
+    """Of the waiting tests that the requirement applies to."""
     earlier: np.ndarray
     """The record: of the latest executed tests in their order, as they were forecast before."""
     failed: np.ndarray
@@ -50,10 +51,12 @@ class Flakiness(NamedTuple):
 @dataclass(frozen=True)
 class RequirementResult:
     verdicts: np.ndarray
-    """Each test's "pass" or "fail"; "error" where its execution gave neither, and "inconclusive" while pending."""
+    """Each test's "pass" or "fail"; "error" where its run gave neither, "inconclusive" while pending, or "n/a"."""
     validator: Validator
     withdrawn: Sequence[Assertion]
     audit: Audit | None
+    basis: Basis | None
+    """None if no test is predicted to pass."""
     forecasts: Forecasts | None
     """None where the forecast cannot be relied on."""
     flakiness: Flakiness

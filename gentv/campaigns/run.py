@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from gentv.campaigns.audit import Audit, without
+from gentv.campaigns.audit import Audit
 from gentv.campaigns.baseline import Baseline
 from gentv.campaigns.choosing.exploration import candidates, explore, for_learning
 from gentv.campaigns.choosing.search.rounds import search
@@ -17,6 +17,7 @@ from gentv.campaigns.ledger import NO_ROWS, Ledger, WritableLedger
 from gentv.campaigns.loop import Execute, Loop, Results
 from gentv.campaigns.result import CampaignResult
 from gentv.campaigns.settings import Settings
+from gentv.campaigns.spot_check import after
 from gentv.campaigns.suite import Suite
 from gentv.campaigns.suite_strategy import SuiteStrategy
 from gentv.data.adaptive_random import random_tests
@@ -30,20 +31,21 @@ def run(
     system: System, suite: Suite | None, executor: Executor, settings: Settings, baseline: Baseline | None = None
 ) -> CampaignResult:
     """Without a suite, the campaign makes its own tests."""
-    learn, names = partial(fit, settings.method, system=system, ranked=True), [r.name for r in system.requirements]
+    learn = partial(fit, settings.method, system=system, ranked=True)
     at_most = executor.at_once if settings.maxfail and executor.takes_small_batches else None
     if suite is None:
         result = _without_suite(system, executor, learn, settings, at_most)
     else:
-        ledger = WritableLedger(
-            system.space, suite.tests, names, settings.budget, system.known_failures, suite.names, suite.seeds
-        )
+        ledger = WritableLedger.of(system, suite.tests, settings.budget, suite.names, suite.seeds)
         dispatcher = Dispatcher(system, ledger, executor, baseline.night if baseline else 0, at_most)
         must_run = np.flatnonzero(suite.picked_by(system.must_run))
         result = run_suite(ledger, dispatcher, learn, settings, baseline, must_run, dispatcher.unread)
     executions = list(result.ledger.executions.values())
-    if result.stopped != "interrupt" and not any(each.any() for each in result.ledger.judged.values()):
-        raise GenTVError(f"all executions ended in errors. The first was: {executions[0].error}.")
+    has_verdicts = any(each.any() for each in result.ledger.judged.values())
+    if result.stopped != "interrupt" and not has_verdicts and any(each.error for each in executions):
+        raise GenTVError(
+            f"all executions ended in errors. The first was: {next(filter(None, (each.error for each in executions)))}."
+        )
     if baseline and (earlier := baseline.stored.snapshot):
         return replace(result, snapshot=executor.snapshot(earlier.files).following(earlier, baseline.night))
     return replace(result, snapshot=executor.snapshot())
@@ -77,13 +79,8 @@ def run_suite(
 
 def _without(audits: Mapping[str, Audit], rows: np.ndarray, ledger: Ledger, validators: Validators) -> dict[str, Audit]:
     """The audits of the skipped tests that are left, now that these `rows` have a result."""
-    rest = {}
-    for name, found in audits.items() if len(ledger.waiting()) else ():
-        wrong = ledger.contradicts(name, said := validators[name].decide(ledger.at(rows)), rows)
-        rest[name] = (
-            without(found, len(rows), int(wrong.sum()), int(wrong[said == "pass"].sum())) if len(rows) else found
-        )
-    return rest
+    left = audits.items() if len(ledger.waiting()) else ()
+    return {name: after(found, ledger, name, validators[name], rows) for name, found in left}
 
 
 def _without_suite(
@@ -91,14 +88,14 @@ def _without_suite(
 ) -> CampaignResult:
     """The result's suite is the tests that were made and executed."""
     assert settings.budget is not None
-    searching, names = settings.mode == "find-failures", [each.name for each in system.requirements]
+    searching = settings.mode == "find-failures"
     pool = random_tests(system.space, 0, 0) if searching else candidates(system.space, settings.budget, settings.seed)
-    made = WritableLedger(system.space, pool, names, known_failures=system.known_failures)
+    made = WritableLedger.of(system, pool)
     loop = Loop(made, Dispatcher(system, made, executor, at_most=at_most), settings.maxfail)
     stopped = loop.follow(partial(search if searching else explore, budget=settings.budget, seed=settings.seed))
     if not made.executions:
         raise KeyboardInterrupt
-    ledger = WritableLedger(system.space, made.at(np.array(list(made.executions))), names, None, system.known_failures)
+    ledger = WritableLedger.of(system, made.at(np.array(list(made.executions))))
     for position, (row, execution) in enumerate(made.executions.items()):
         ledger.record(position, execution, made.reasons[row])
     validators = Validators(

@@ -43,7 +43,7 @@ class SuiteStrategy:
         self._ledger, self._validators, self._settings, self.must_run = ledger, validators, settings, must_run
         self.chooser = Chooser(ledger, settings.seed, baseline=baseline)
         self.night = Night(ledger, baseline, self.chooser, settings) if baseline else None
-        self._guards = {name: Guard(ledger, name, settings) for name in ledger.requirements}
+        self.guards = {name: Guard(ledger, name, settings) for name in ledger.requirements}
         self.audits: dict[str, Audit] = {}
         """Empty unless it ended on an audit. Only then are the waiting tests' verdicts predicted."""
 
@@ -89,7 +89,7 @@ class SuiteStrategy:
             safe = np.all([each != "inconclusive" for each in said.values()], axis=0)
             detail(f"{len(ledger.executions):,} executed, {safe.sum():,} look safe to skip, {(~safe).sum():,} not")
             if (~safe).sum() > settings.round_size(ledger) or safe.sum() <= smallest_audit(settings.theta):
-                urgencies = {name: self._guards[name].urgency(each, said[name]) for name, each in chances.items()}
+                urgencies = {name: self.guards[name].urgency(each, said[name]) for name, each in chances.items()}
                 yield self._round(urgencies, "unsure" if settings.mode == "skip" else "likely")
                 continue
             yield self._while_learning(rows[~safe])
@@ -103,7 +103,7 @@ class SuiteStrategy:
             for name, found in audits.items():
                 detail(f"audit of {name}: {found.wrong:,} wrong among {found.audited:,}")
                 if not found.convincing:
-                    self._guards[name].tighten()
+                    self.guards[name].tighten()
                     self._validators.raise_theta(name)
             convincing = not self._validators.withdraw(sample) and all(each.convincing for each in audits.values())
             if convincing and (audits := (yield from self._without_doubts(audits))):
@@ -147,8 +147,9 @@ class SuiteStrategy:
     def _without_doubts(self, audits: dict[str, Audit]) -> Generator[Round | Defer, None, dict[str, Audit]]:
         """The audits of the tests that are left once the doubtful ones are taken out. Empty if that spoils them."""
         ledger, settings = self._ledger, self._settings
-        if not (skipped := len(rows := ledger.waiting())):
+        if not len(rows := ledger.waiting()):
             return {}
+        skipped = {name: len(ledger.waiting(name)) for name in audits}
         if settings.overlaps:
             # The tests were called safe while two rounds were still running, whose results may say otherwise.
             differing = [
@@ -160,9 +161,9 @@ class SuiteStrategy:
             yield Round({"unsure": rows[unsafe]})
         yield from self._follow_up_errors()
         yield Defer(ledger.deferred | self.chooser.fringe())
-        if (left := len(ledger.waiting())) in (0, skipped):
+        if (left := len(ledger.waiting())) in (0, len(rows)):
             return audits if left else {}
-        audits = {name: set_aside(each, skipped - left) for name, each in audits.items()}
+        audits = {name: set_aside(each, skipped[name] - len(ledger.waiting(name))) for name, each in audits.items()}
         too_wide = any(each.interval[1] > 1 - settings.theta + 1e-12 for each in audits.values())
         return {} if settings.certify and too_wide else audits
 
@@ -192,11 +193,12 @@ class SuiteStrategy:
         return Round({reason: chosen, "spread": spread}, overlap=settings.overlaps)
 
     def _skippable(self, name: str, chances: np.ndarray) -> np.ndarray:
-        said = self._guards[name].skippable(chances, self.chooser.record(name))
+        applies, said = self._ledger.applies[name][self._ledger.waiting()], np.full(len(chances), "n/a", "<U12")
+        said[applies] = self.guards[name].skippable(chances[applies], self.chooser.record(name))
         if self.night:
             # A change is never predicted, and neither is a test that has given both verdicts, or none.
             before = self.night.baseline.requirements[name].take(self._ledger.waiting())
-            said[((said == "fail") != before.failing) | before.mixed | before.erred] = "inconclusive"
+            said[applies & (((said == "fail") != before.failing) | before.mixed | before.erred)] = "inconclusive"
         return said
 
     def _waiting(self) -> Generator[Round | Defer, None, np.ndarray]:

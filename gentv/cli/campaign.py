@@ -23,6 +23,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("-o", "--output", metavar="DIR", required=True, help="the folder for results and journal")
     add("--requirement", metavar="NAME", action="append", help="judge only this one; may be repeated (default: all)")
     add("--xlsx", action="store_true", help="write verdicts.xlsx instead of verdicts.csv")
+    add("--by", metavar="COLUMN", help="give tests, failures and rate for each value of this column, such as kind")
     add("-v", "--verbose", action="store_true", help="print each round, and all that summary.md says")
 
     group = parser.add_argument_group("what to execute")

@@ -44,7 +44,7 @@ def run(args: argparse.Namespace) -> int:
 
     keep = _checked(args)
     system = load_system(args.system)
-    check_simulator(system, scenarios=True)
+    check_simulator(system)
     test, seeded_as, seed = _test(args, system.space)
     journals = [Folder(Path(args.tests or ".").parent).journal, *sorted(Path().glob(str(Folder(Path("*")).journal)))]
     say(*words.inputs(test, system))

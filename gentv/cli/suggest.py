@@ -60,10 +60,6 @@ def run(args: argparse.Namespace) -> None:
             system=args.system,
             rows=row_rule(args),
         ).runs
-    if not args.system:
-        runs = replace(runs, space=replace(runs.space, whens={}))
-    if not runs.space.is_flat:
-        raise GenTVError("suggest does not take lists, paths, texts or `when` yet. Rank tests with check --rank.")
     chosen = _chosen(args, runs) if args.offered else _made(args, runs)
     if not len(chosen.rows):
         raise GenTVError("no test is left that has not been run. Give wider ranges with --system, or more with --from.")

@@ -137,16 +137,18 @@ def _tests(system: System, setup: Mapping[str, Any], artifacts: Sequence[PathLik
     with _executor(system, setup, artifacts) as executor:
 
         def judged(batch: Columns) -> list[dict[str, Judgement]]:
-            records = _records(executor, setup, _jobs(system.space, batch, "train", 1), f"{system.name} train")
+            jobs = _jobs(system.space, batch, "train", 1)
+            records = _records(executor, setup, jobs, f"{system.name} train")
             return [
                 {
-                    r.name: Judgement("error") if each.outputs is None else r.judge(each.outputs)
+                    r.name: Judgement("error") if each.outputs is None else r.judge(each.outputs, job.test)
                     for r in system.requirements
                 }
-                for each in records
+                for job, each in zip(jobs, records, strict=True)
             ]
 
-        return boundary_tests(system.space, judged, setup["tests"], seed)
+        applies_if = {each.name: each.applies_if for each in system.requirements}
+        return boundary_tests(system.space, judged, setup["tests"], seed, applies_if)
 
 
 def _executor(system: System, setup: Mapping[str, Any], artifacts: Sequence[PathLike]) -> Executor:

@@ -10,6 +10,7 @@ from gentv.errors import GenTVError, about
 from gentv.execution.artifacts import Artifact, read_artifacts
 from gentv.execution.versions import choose_folder, name_of
 from gentv.execution.watching.own_files import OwnFiles
+from gentv.logic.conditions import TRUE
 from gentv.simulators.setup.preflight import check_simulator
 from gentv.simulators.setup.spec import read_spec
 from gentv.study.execution import pool_size
@@ -28,7 +29,7 @@ class Simulated:
         self.seats: int | None = None
         if self._replay:
             return  # The simulator may well be absent.
-        check_simulator(system, scenarios=True)
+        check_simulator(system)
         self._spec = read_spec(system)
         self.artifacts = {each.name + each.suffix: each for each in read_artifacts(system).values()}
         self.artifact_files = [str(study.out / "artifacts" / system.name / name) for name in self.artifacts]
@@ -36,8 +37,6 @@ class Simulated:
         with about(f"system {system.name!r}"):
             if self._spec.kind == "Recorded":
                 raise GenTVError("a study generates new tests, which Recorded cannot answer. Use the key `recorded`.")
-            if study.generator == "boundary" and (not system.space.is_flat or system.judged_inputs):
-                raise GenTVError("the generator `boundary` does not take lists, paths, `when` or `applies_if` yet.")
             if system.space.constraints or not system.space.is_flat:
                 random_tests(system.space, 1, study.seed)  # Raises if no test meets them.
 
@@ -47,6 +46,7 @@ class Simulated:
     def depends_on(self, split: str) -> dict[str, Any]:
         """All that can change a split's outputs: no description, and no threshold unless it steers the tests."""
         steering = [str(each.passes_if) for each in self._system.requirements]
+        steering += [str(each.applies_if) for each in self._system.requirements if each.applies_if != TRUE]
         return (
             self._sizes(split)
             | ({"boundary_of": steering} if self._explores(split) else {})

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -140,7 +141,7 @@ def found(wrong=0, high=0.05, likely_missed=0.0, convincing=True):
     ],
 )
 def test_an_audit_goes_on_while_a_larger_sample_may_help(findings, pending, over):
-    assert is_over(findings, Stage(100, 0.01), pending, USUAL) == over
+    assert is_over([replace(each, skipped=pending - 100) for each in findings], Stage(100, 0.01), USUAL) == over
 
 
 def test_results_that_come_after_the_audit_are_taken_off_its_intervals():

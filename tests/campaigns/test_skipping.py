@@ -77,3 +77,24 @@ def test_rare_failures_go_first_and_otherwise_the_least_sure_tests(failures, ord
 def test_an_unsure_test_is_not_skipped_although_nothing_has_failed():
     assert passing(guard(0), [0.29, 0.31]) == [True, False]
     assert passing(guard(0, theta=0.5), [0.49, 0.51]) == [True, False]
+
+
+@pytest.mark.parametrize(
+    ("own", "others", "has_margins", "chance", "basis"),
+    [
+        (0, 0, True, 1e-5, "margins"),
+        (0, 0, True, 0.005, None),
+        (0, 0, False, 1e-5, None),
+        (2, 0, True, 1e-5, None),
+        (2, 20, True, 0.005, "margins"),
+        (2, 20, True, 0.02, None),
+        (0, 20, False, 0.02, "audit"),
+    ],
+)
+def test_what_the_passes_of_a_quiet_requirement_may_rest_on(own, others, has_margins, chance, basis):
+    ledger = WritableLedger(SQUARE, dict.fromkeys("xy", np.zeros(200)), ["r", "other"])
+    for row in range(60):
+        quiet = Judgement("fail" if row < own else "pass", row + 0.5 - own if has_margins else np.nan)
+        ledger.record(row, Execution({"r": quiet, "other": Judgement("fail" if row < others else "pass")}), "")
+    found = Guard(ledger, "r", Settings())
+    assert (found.basis if all(passing(found, [chance] * 140)) else None) == basis

@@ -42,3 +42,9 @@ def test_the_gate_tells_seeds_apart_and_falls_back_on_the_inputs(campaign):
     changes = json.loads(Path("second/summary.json").read_text())["requirements"]["r"]["changes"]
     assert (changes["new failure"], changes["fixed"]) == (0, 0)
     assert json.loads(Path("second/history.json").read_text())["seeds"] == [12, 13, 6]
+
+
+def test_rows_that_differ_only_in_an_undeclared_column_are_pointed_out(campaign):
+    campaign("name,x,map,owner\na,1,town,kim\nb,1,hill,kim\nc,2,hill,sam\n")
+    assert json.loads(Path("first/summary.json").read_text())["undeclared"] == {"map": 1, "owner": 0}
+    assert "1 row has the inputs of an earlier row and another 'map'" in Path("first/summary.md").read_text()

@@ -6,6 +6,7 @@ import numpy as np
 
 from gentv.campaigns.baseline import Baseline
 from gentv.campaigns.choosing.boundary import boundary
+from gentv.campaigns.choosing.by_kind import KindForecaster
 from gentv.campaigns.choosing.cube import Cube
 from gentv.campaigns.choosing.errors import LIKELY, ErrorForecast, leads
 from gentv.campaigns.choosing.forecast import Forecaster
@@ -30,18 +31,20 @@ class Chooser:
         """It has learned nothing: take a `fresh` one from it."""
         earlier = baseline.requirements if baseline else {}
         self._searches = {name: RegressionSearch(ledger, name, each, self.forecaster) for name, each in earlier.items()}
-        self._forecasters = {
-            name: self._searches[name].forecaster if baseline else self.forecaster.fresh()
-            for name in ledger.requirements
-        }
-        self._forecasts = {name: np.full(len(ledger), np.nan) for name in ledger.requirements}
+        self._forecasters: dict[str, Forecaster | KindForecaster] = {}
+        for name in ledger.requirements:
+            own = self._searches[name].forecaster if baseline else self.forecaster.fresh()
+            self._forecasters[name] = own if ledger.space.is_flat else KindForecaster(name, own)
+        self._forecasts = {name: np.where(ledger.applies[name], np.nan, 0) for name in ledger.requirements}
 
     def chances(self) -> dict[str, np.ndarray]:
-        ledger, rows, found = self._ledger, self._ledger.waiting(), {}
+        """0 where a requirement does not apply."""
+        ledger = self._ledger
         for name, forecaster in self._forecasters.items():
-            found[name] = forecaster.chances(ledger.known(name), ledger.failed[name], ledger.margins[name], rows)
-            self._forecasts[name][rows] = found[name]
-        return found
+            if len(rows := ledger.waiting(name)):
+                found = forecaster.chances(ledger.known(name), ledger.failed[name], ledger.margins[name], rows)
+                self._forecasts[name][rows] = found
+        return {name: each[ledger.waiting()] for name, each in self._forecasts.items()}
 
     def record(self, requirement: str) -> tuple[np.ndarray, np.ndarray]:
         """For the later half of the executed tests: the last chance that each was given, and whether it failed."""
@@ -83,12 +86,12 @@ class Chooser:
         """For each test of the suite; 0 for one that was executed, or lies outside the input space."""
         ledger, chances = self._ledger, np.zeros(len(self._ledger))
         if ledger.erred[self._executed()].any() and (asked := ledger.pending & ledger.inside).any():
-            chances[asked] = self._error_forecast().chances(Cube(ledger.space).points(ledger.at(asked)))
+            chances[asked] = self._error_forecast().chances(Cube(ledger.flat).points(ledger.flat_at(asked)))
         return chances
 
     def _error_forecast(self) -> ErrorForecast:
-        ledger, known, cube = self._ledger, self._executed(), Cube(self._ledger.space)
-        return ErrorForecast(cube, cube.points(ledger.at(known)), ledger.erred[known], self.forecaster.seed)
+        ledger, known, cube = self._ledger, self._executed(), Cube(self._ledger.flat)
+        return ErrorForecast(cube, cube.points(ledger.flat_at(known)), ledger.erred[known], self.forecaster.seed)
 
     def likeliest(self, priorities: ByRequirement, count: int) -> np.ndarray:
         rows = self._ledger.waiting()
@@ -102,7 +105,7 @@ class Chooser:
     def spread(self, count: int, chosen: np.ndarray = NO_ROWS) -> np.ndarray:
         """Far from the executed tests, and from those `chosen` for the same round."""
         rows = np.setdiff1d(self._ledger.waiting(), chosen)
-        return self._spread(rows, count, chosen)
+        return self.spread_among(rows, count, chosen)
 
     def changes(self, count: int, has_lead: Mapping[str, bool]) -> np.ndarray:
         """The part of a round of `count` tests that goes to the search for changes."""
@@ -117,9 +120,9 @@ class Chooser:
         last = np.sort(last_run[rows])[count]
         older = rows[last_run[rows] < last]
         older = older[np.argsort(last_run[older], kind="stable")]
-        return np.r_[older, self._spread(rows[last_run[rows] == last], count - len(older), np.r_[chosen, older])]
+        return np.r_[older, self.spread_among(rows[last_run[rows] == last], count - len(older), np.r_[chosen, older])]
 
-    def _spread(self, rows: np.ndarray, count: int, chosen: np.ndarray) -> np.ndarray:
+    def spread_among(self, rows: np.ndarray, count: int, chosen: np.ndarray = NO_ROWS) -> np.ndarray:
         started = np.flatnonzero(~self._ledger.unstarted & self._ledger.inside)
         return spread(self.forecaster.points, np.r_[started, chosen], rows, count, self.rng)
 

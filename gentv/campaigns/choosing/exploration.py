@@ -15,6 +15,8 @@ from gentv.data.requirement import Judgement
 from gentv.data.runs import Runs, input_numbers
 from gentv.data.sampling import Batch, joined, taken
 from gentv.data.space import InputSpace
+from gentv.logic.arrays import Columns
+from gentv.logic.conditions import Condition
 from gentv.seeds import derive_seed
 
 FIRST_TESTS = 20
@@ -26,7 +28,11 @@ _CANDIDATES, _CANDIDATES_PER_TEST = 5000, 5
 
 
 def boundary_tests(
-    space: InputSpace, execute: Callable[[Batch], Sequence[Mapping[str, Judgement]]], budget: int, seed: int
+    space: InputSpace,
+    execute: Callable[[Batch], Sequence[Mapping[str, Judgement]]],
+    budget: int,
+    seed: int,
+    applies_if: Mapping[str, Condition] | None = None,
 ) -> Batch:
     """`budget` tests that teach a learner much, in the order of their execution; fewer if the space has no more.
 
@@ -40,7 +46,7 @@ def boundary_tests(
     def run(rows: Sequence[int], _: int) -> Iterator[tuple[int, Execution]]:
         return zip(rows, map(Execution, execute(taken(pool, np.array(rows)))), strict=True)
 
-    ledger = WritableLedger(space, pool, list(results[0]))
+    ledger = WritableLedger(space, pool, list(results[0]), applies_if=applies_if)
     for row, judgements in enumerate(results):
         ledger.record(row, Execution(judgements), "first")
     if Loop(ledger, run).follow(partial(explore, budget=budget, seed=seed)) == "interrupt":
@@ -68,6 +74,20 @@ def explore(ledger: Ledger, budget: float, seed: int) -> Steps:
         yield Defer(chooser.likely_errors())
         rows = next_round(ledger, chooser, max(_SMALLEST_ROUND, int(_GROWTH * len(ledger.executions))))
         yield Round({"boundary": rows[: int(min(left, len(rows)))]})
+
+
+def offering(ledger: Ledger, offered: Columns, seed: int) -> tuple[Ledger, Chooser]:
+    """A copy of a ledger in which all have run, with these tests after its own. None that repeats another waits."""
+    tests = joined([{name: each[name] for name in ledger.space.names} for each in (ledger.columns, offered)])
+    longer = WritableLedger(ledger.space, tests, ledger.requirements, applies_if=ledger.applies_if)
+    for row, execution in ledger.executions.items():
+        longer.record(row, execution, "journal")
+    longer.inside &= (
+        np.isin(np.arange(len(longer)), np.unique(input_numbers(tests), return_index=True)[1]) | ~longer.pending
+    )
+    chooser = Chooser(longer, derive_seed(seed, len(ledger)), "exploration")
+    longer.defer(chooser.likely_errors())
+    return longer, chooser
 
 
 def next_round(ledger: Ledger, chooser: Chooser, count: int, find_failures: bool = False) -> np.ndarray:

@@ -13,11 +13,14 @@ from threadpoolctl import ThreadpoolController
 
 from gentv.campaigns.ledger import Ledger
 from gentv.data.runs import Runs
+from gentv.data.sampling import taken
+from gentv.data.space import InputSpace
 from gentv.learners.auto.design import Design
 from gentv.learners.auto.teacher.dense import MOST_TESTS, MOST_TUNING_TESTS, Coordinates
 from gentv.learners.auto.teacher.kernel import Kernel, Process, Sites, chances, fit_process, log_evidence, tuned_kernel
 from gentv.learners.auto.teacher.one_formula import Lawful, fit_lawful
 from gentv.learners.auto.thinning import case_control, shifted
+from gentv.logic.arrays import Columns
 from gentv.seeds import derive_seed
 
 _RETUNE_AT = 1.3
@@ -59,6 +62,9 @@ class Forecaster:
     ledger: Ledger
     names: tuple[str, ...]
     """Of the inputs, by their numbers."""
+    space: InputSpace
+    columns: Columns
+    """The suite in that flat space."""
     _next_search: int = 0
     """How many tests must be known before a law is looked for again, after one that did not count."""
     _trees: int = field(default_factory=lambda: _TREES)
@@ -67,20 +73,21 @@ class Forecaster:
     """The results that `held_out` was last given, and its answer."""
 
     @classmethod
-    def of(cls, ledger: Ledger, seed: int) -> "Forecaster":
+    def of(cls, ledger: Ledger, seed: int, flat: tuple[InputSpace, Columns] | None = None) -> "Forecaster":
+        space, columns = flat or (ledger.flat, ledger.flat_columns)
         rows = np.random.default_rng(seed).permutation(np.flatnonzero(ledger.inside))[:_DESIGN_TESTS]
-        design = Design(Runs.of(ledger.space, ledger.at(rows), np.zeros(len(rows)))) if len(rows) else None
+        design = Design(Runs.of(space, taken(columns, rows), np.zeros(len(rows)))) if len(rows) else None
         if design is None or not design.sources:
-            return cls(np.zeros((len(ledger), 1)), np.zeros(1, int), seed, ledger, ())
+            return cls(np.zeros((len(ledger), 1)), np.zeros(1, int), seed, ledger, (), space, columns)
         coordinates = Coordinates(design)
-        return cls(coordinates.of(ledger.columns, len(ledger)), coordinates.inputs, seed, ledger, design.names)
+        return cls(coordinates.of(columns, len(ledger)), coordinates.inputs, seed, ledger, design.names, space, columns)
 
     def fresh(self, extra: np.ndarray | None = None) -> "Forecaster":
         """For another requirement, perhaps with one more standardised input."""
         points, inputs = self.points, self.inputs
         if extra is not None:
             points, inputs = np.c_[points, extra], np.r_[inputs, inputs.max() + 1]
-        return Forecaster(points, inputs, self.seed, self.ledger, self.names)
+        return Forecaster(points, inputs, self.seed, self.ledger, self.names, self.space, self.columns)
 
     def chances(self, known: np.ndarray, failed: np.ndarray, margins: np.ndarray, asked: np.ndarray) -> np.ndarray:
         """For the rows `asked`, from the rows `known`. `failed` and `margins` have an entry for each test."""
@@ -145,11 +152,10 @@ class Forecaster:
     def _fit_margins(
         self, known: np.ndarray, failed: np.ndarray, margins: np.ndarray, expected: np.ndarray | None = None
     ) -> "_MarginFit | None":
+        if not are_telling(margins[known]):
+            return None
         given = known[~np.isnan(margins[known])]
         finite = margins[given][np.isfinite(margins[given])]
-        # A margin with two or three values, as of `collisions == 0`, says no more than the verdict.
-        if len(np.unique(finite)) < _LEAST_MARGINS or len(given) < len(known) / 2:
-            return None
         far = _FARTHEST * (np.quantile(np.abs(finite), 0.75) or np.abs(finite).max())
         start = np.zeros(len(margins)) if expected is None else np.clip(expected, -far, far)
         target = np.clip(margins, -far, far) - start
@@ -172,7 +178,7 @@ class Forecaster:
                 complexity = lawful.held_out.complexity - score + log_evidence(process, sites, labels[kept])
                 rating = lawful.held_out.log_likelihood - _PER_NAT_OF_COMPLEXITY * complexity - _LAW_HANDICAP
                 if rating > score - _FAR_BEHIND:
-                    members.append((lawful.fail_chances(self.ledger.at(asked), len(asked)), rating))
+                    members.append((lawful.fail_chances(taken(self.columns, asked), len(asked)), rating))
                 else:
                     self._next_search = int(_RETUNE_AT * len(known))
             return [(shifted(each, offset), rating) for each, rating in members]
@@ -180,7 +186,7 @@ class Forecaster:
     def _law(self, rows: np.ndarray, labels: np.ndarray, kernel: Kernel) -> Lawful | None:
         if min(labels.sum(), (1 - labels).sum()) < _LEAST_FOR_A_LAW:
             return None
-        design = Design(runs := Runs.of(self.ledger.space, self.ledger.at(rows), labels > 0))
+        design = Design(runs := Runs.of(self.space, taken(self.columns, rows), labels > 0))
         scales = np.bincount(self.inputs, np.exp(2 * kernel.slopes) + np.exp(2 * (kernel.rates + kernel.height)))
         relevance = dict(zip(self.names, scales.tolist(), strict=False))
         return fit_lawful(
@@ -213,6 +219,11 @@ class Forecaster:
 
     def _rng(self, known: np.ndarray) -> np.random.Generator:
         return np.random.default_rng(derive_seed(self.seed, len(known)))
+
+
+def are_telling(margins: np.ndarray) -> bool:
+    """A margin with two or three values, as of `collisions == 0`, says no more than the verdict."""
+    return len(np.unique(margins[np.isfinite(margins)])) >= _LEAST_MARGINS and np.isnan(margins).mean() <= 0.5
 
 
 class _MarginFit(NamedTuple):

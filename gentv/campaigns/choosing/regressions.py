@@ -43,7 +43,7 @@ class RegressionSearch:
 
     def next(self, count: int, has_lead: bool, rng: np.random.Generator) -> np.ndarray:
         """A part of `count` tests. It is small without a lead, as likely failures are then only the flaky tests."""
-        ledger, waiting = self._ledger, self._ledger.waiting()
+        ledger, waiting = self._ledger, self._ledger.waiting(self._name)
         old, rows = waiting[self._failed_before[waiting]], waiting[~self._failed_before[waiting]]
         # Among equal chances, the smallest old margin goes first.
         rows = rng.permutation(rows)

@@ -4,13 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from gentv.campaigns.choosing.chooser import Chooser
 from gentv.campaigns.choosing.cube import Cube
-from gentv.campaigns.choosing.exploration import candidates, next_round
+from gentv.campaigns.choosing.exploration import candidates, next_round, offering
 from gentv.campaigns.choosing.search.rounds import Search
+from gentv.campaigns.choosing.search.scenarios import next_scenarios
 from gentv.campaigns.ledger import Execution, WritableLedger
+from gentv.data.flattening import with_texts_of
 from gentv.data.requirement import Judgement
-from gentv.data.runs import Runs, input_numbers
+from gentv.data.runs import Runs
 from gentv.data.sampling import Batch, joined, size, taken
 from gentv.data.space import InputSpace
 from gentv.errors import GenTVError
@@ -26,28 +27,28 @@ _NEAR_AN_END = 0.01
 def suggested(runs: Runs, offered: Columns, count: int, seed: int, find_failures: bool) -> np.ndarray:
     """The rows of `offered` to execute next, the most wanted first. None has been run, and none repeats another."""
     ledger = _ledger(runs)
-    first = len(ledger)
-    ledger.add(offered)
-    firsts = np.isin(np.arange(len(ledger)), np.unique(input_numbers(ledger.columns), return_index=True)[1])
-    ledger.inside &= firsts | ~ledger.pending
-    chooser = Chooser(ledger, derive_seed(seed, first), "exploration")
-    ledger.defer(chooser.likely_errors())
-    return next_round(ledger, chooser, count, find_failures) - first
+    return next_round(*offering(ledger, offered, seed), count, find_failures) - len(ledger)
 
 
 def new_tests(runs: Runs, count: int, seed: int, find_failures: bool, declared: bool) -> Batch:
     """The tests to execute next: anywhere in a `declared` space, or else within the values of the runs."""
     domains, levels = (_short_of_infinity(runs.space), {}) if declared else _as_run(runs)
-    space = replace(runs.space, inputs=domains)
-    if find_failures:
+    space = with_texts_of(replace(runs.space, inputs=domains), runs.columns)
+    if find_failures and space.is_flat:
         return Search(space, seed, levels).next(_ledger(runs), count)
     on_levels = {name: Domain(kind="category", values=tuple(each.tolist())) for name, each in levels.items()}
-    offered = _rounded_tests(replace(space, inputs=domains | on_levels), count, derive_seed(seed, len(runs)))
+    space = replace(space, inputs={**space.inputs, **on_levels})
+    if find_failures:
+        return next_scenarios(space, _ledger(runs), count, seed)
+    offered = _rounded_tests(space, count, derive_seed(seed, len(runs)))
     return taken(offered, suggested(runs, offered, count, seed, find_failures))
 
 
 def _rounded_tests(space: InputSpace, count: int, seed: int) -> Batch:
-    pool, cube = candidates(space, count, seed), Cube(space, digits=_DIGITS)
+    pool = candidates(space, count, seed)
+    if not space.is_flat:
+        return pool
+    cube = Cube(space, digits=_DIGITS)
     valid = space.contains(rounded := cube.tests(cube.points(pool)))
     # Under a tight constraint, rounding may leave next to none.
     return taken(rounded, valid) if valid.sum() > size(pool) / 2 else pool
@@ -57,6 +58,8 @@ def _as_run(runs: Runs) -> tuple[dict[str, Domain], dict[str, np.ndarray]]:
     """Each input's domain as far as the runs have tried it, and the levels of the inputs that have few."""
     domains, levels = dict(runs.space.inputs), {}
     for name, domain in runs.space.inputs.items():
+        if domain.is_list or domain.kind == "text":
+            continue
         column = runs.columns[name]
         values = np.unique(column[~is_blank(column) & ~np.isin(column, list(domain.stand_ins.values()))])
         if not len(values):

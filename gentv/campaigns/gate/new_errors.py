@@ -44,8 +44,8 @@ class ErrorComparer:
         before, ledger = self._before, self._forecaster.ledger
         if not before.erred.any():
             return np.zeros(len(before)), 0
-        cube, ran = Cube(ledger.space), before.executed | before.erred
-        points = cube.points(ledger.columns)
+        cube, ran = Cube(ledger.flat), before.executed | before.erred
+        points = cube.points(ledger.flat_columns)
         forecast = ErrorForecast(cube, points[ran], before.erred[ran], self._forecaster.seed)
         return forecast.chances(points), len(forecast.unforeseen)
 

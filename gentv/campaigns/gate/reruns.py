@@ -39,7 +39,7 @@ _COARSE_PROOF = 8
 def has_reruns(ledger: Ledger) -> bool:
     """False once reruns were tried and all erred, as those of a table of single runs do."""
     judgements = [each for made in _telling_reruns(ledger) for rerun in made for each in rerun.judgements.values()]
-    return not judgements or any(each.verdict != "error" for each in judgements)
+    return not judgements or any(each.verdict in ("pass", "fail") for each in judgements)
 
 
 def _telling_reruns(ledger: Ledger) -> list[tuple[Execution, ...]]:

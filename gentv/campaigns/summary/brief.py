@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from gentv.campaigns.summary import words
 from gentv.campaigns.summary.answer import Content, answer, counted, listed, on_causes, on_coverage
+from gentv.campaigns.summary.breakdown import by_table
 
 _LONG = 24
 """In lines. The answer may then have scrolled out of sight, and is repeated at the end."""
@@ -12,6 +13,7 @@ _LONG = 24
 def for_terminal(content: Content, verbose: bool = False) -> list[str]:
     headline, why = answer(content)
     parts = [[headline, *why], words.in_full(content)] if verbose else [[headline], _table(content), _next(content)]
+    parts.insert(2, _aligned(by_table(content["by"])))
     lines = [line for part in parts if part for line in ("", *part)][1:]
     return lines + ["", headline] * (verbose or len(lines) > _LONG)
 
@@ -19,7 +21,10 @@ def for_terminal(content: Content, verbose: bool = False) -> list[str]:
 def _table(content: Content) -> list[str]:
     rows = [{"requirement": name} | _row(content, each) for name, each in content["requirements"].items()]
     columns = [name for name in rows[0] if any(row[name] for row in rows)]
-    cells = [columns, *([row[name] or "0" for name in columns] for row in rows)]
+    return _aligned([columns, *([row[name] or "0" for name in columns] for row in rows)])
+
+
+def _aligned(cells: list[list[str]]) -> list[str]:
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in cells]
 
@@ -36,7 +41,11 @@ def _row(content: Content, each: Content) -> dict[str, str]:
     if any(other["failure_rate"] for other in content["requirements"].values()) and not changes:
         row["failure rate"] = _rate(each)
     if content["predicted"] or (content["pending"] and not changes):
-        row["undetected failures"] = _undetected(each)
+        row["undetected failures"] = _undetected(content, each)
+    if any(other["passes_rest_on"] in words.BASES for other in content["requirements"].values()):
+        row["passes rest on"] = {"audit": "the audit's bound", None: "executions"}.get(
+            each["passes_rest_on"], f"its {each['passes_rest_on']}"
+        )
     return row
 
 
@@ -47,10 +56,10 @@ def _rate(each: Content) -> str:
     return words.share(rate["likely"]) + f" ({words.span(rate['forecast'], words.share)})" * (not is_exact)
 
 
-def _undetected(each: Content) -> str:
+def _undetected(content: Content, each: Content) -> str:
     parts = [f"{words.span(each['forecast']['failures_left'])} expected"] if each["forecast"] else []
     parts += [f"at most {each['audit']['failures_left'][1]:,}"] if each["audit"] else []
-    return "; ".join(parts) or "unknown"
+    return "; ".join(parts) or ("unknown" if content["pending"] else "0")
 
 
 def _next(content: Content) -> list[str]:

@@ -1,7 +1,7 @@
 """The content of summary.json, from which every account of a campaign is written."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import groupby
 from statistics import fmean
 from typing import Any
@@ -12,19 +12,29 @@ from gentv.campaigns.audit import RISK, size_to_halve
 from gentv.campaigns.gate.comparison import FALSE_ALARMS
 from gentv.campaigns.history import CHANGES
 from gentv.campaigns.result import CampaignResult
+from gentv.campaigns.summary.breakdown import untested
 from gentv.campaigns.summary.coverage import coverage, known_failures
 from gentv.campaigns.summary.failures import Failures
 from gentv.campaigns.summary.remainder import failure_rate, failures_left
 from gentv.campaigns.summary.verdicts import change_column, output_columns
+from gentv.data.flattening import flat_space
 from gentv.data.space import InputSpace
 from gentv.data.units import units_of
 from gentv.english.notation import bounds_text
+from gentv.logic.conditions import aggregates_in
 from gentv.validator.assertion import Assertion
 
 FORMAT, VERSION = "gentv-campaign", 4
 
 
-def summary(result: CampaignResult, system: str, failures: Failures, rows: np.ndarray) -> dict[str, Any]:
+def summary(
+    result: CampaignResult,
+    system: str,
+    failures: Failures,
+    rows: np.ndarray,
+    undeclared: Mapping[str, int] | None = None,
+    by: Mapping[str, Any] | None = None,
+) -> dict[str, Any]:
     """Build summary.json. Keys are only ever added. `rows` counts each test's rows in the suite."""
     ledger, settings, predicted = result.ledger, result.settings, int(result.predicted.sum())
     reruns = [each for made in ledger.reruns.values() for each in made]
@@ -57,6 +67,9 @@ def summary(result: CampaignResult, system: str, failures: Failures, rows: np.nd
         "must_run_left": result.must_run_left,
         "tests": len(ledger),
         "rows": int(rows.sum()),
+        "undeclared": undeclared or {},
+        "by": by,
+        "untested": [] if result.generated else untested(ledger),
         "executed": len(ledger.executions),
         "predicted": predicted,
         "pending": int(ledger.pending.sum()) - predicted,
@@ -87,13 +100,14 @@ def _failing(result: CampaignResult, rows: np.ndarray) -> dict[str, Any]:
     """The tests that fail any requirement. There is a rate only once no test of a suite is left without a result."""
     ledger = result.ledger
     fails = np.any([result.requirements[name].verdicts == "fail" for name in result.requirements], axis=0)
-    has_rate = not result.generated and not (ledger.pending & ~result.predicted).any() and not ledger.erred.all()
+    counted = np.any(list(ledger.applies.values()), axis=0) & ~ledger.erred
+    has_rate = not result.generated and not (ledger.pending & ~result.predicted).any() and counted.any()
     return {
         "executed": int(ledger.failing.sum()),
         "predicted": int((fails & result.predicted).sum()),
         "new": int((ledger.failing & (change_column(result) == "new failure")).sum()) if result.baseline else 0,
         "known": int((ledger.failing & ~ledger.failing_unexpectedly).sum()),
-        "rate": float(np.average(fails, weights=rows * ~ledger.erred)) if has_rate else None,
+        "rate": float(np.average(fails, weights=rows * counted)) if has_rate else None,
     }
 
 
@@ -145,7 +159,7 @@ def _of_requirement(result: CampaignResult, name: str, failures: Failures, rows:
     audit = found and {
         "tests": found.audited,
         "wrong": found.wrong,
-        "error": found.wrong / found.audited,
+        "error": found.wrong / max(found.audited, 1),
         "interval": list(found.interval),
         "missed": found.missed,
         "failures_left": list(found.left),
@@ -155,6 +169,8 @@ def _of_requirement(result: CampaignResult, name: str, failures: Failures, rows:
     }
     order = np.array(list(ledger.executions), np.intp)
     content = counts | {
+        "not_applicable": int((said == "n/a").sum()),
+        "passes_rest_on": own.basis,
         "audit": audit,
         "withdrawn": [str(each) for each in own.withdrawn],
         "failures_at": _positions(ledger.failed[name][order]),
@@ -171,7 +187,9 @@ def _of_requirement(result: CampaignResult, name: str, failures: Failures, rows:
         return content | {"changes": None}
     comparison, earlier = result.comparisons[name], result.baseline.requirements[name]
     new = comparison.changes == "new failure"
-    rerun = [row for row, made in ledger.reruns.items() if any(e.judgements[name].verdict != "error" for e in made)]
+    rerun = [
+        row for row, made in ledger.reruns.items() if any(e.judgements[name].verdict in ("pass", "fail") for e in made)
+    ]
     return content | {
         "changes": _counted(comparison.changes)
         | {
@@ -197,7 +215,7 @@ def _described(assertions: Sequence[Assertion], space: InputSpace) -> list[dict[
     return [
         {
             "condition": str(each.condition),
-            "shown": bounds_text(each.condition, units_of(space)),
+            "shown": bounds_text(each.condition, units_of(flat_space(space, aggregates_in([each.condition])))),
             "confidence": each.confidence,
             "support": each.support,
         }

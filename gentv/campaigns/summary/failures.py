@@ -12,7 +12,10 @@ from gentv.campaigns.result import CampaignResult
 from gentv.campaigns.summary.groups import extent, grouped, intricacy, shared
 from gentv.campaigns.summary.verdicts import remarks
 from gentv.data.adaptive_random import random_tests
+from gentv.data.flattening import flat_columns
+from gentv.data.sampling import taken
 from gentv.logic.arrays import Columns
+from gentv.logic.conditions import TRUE
 
 Command = Callable[[str], str]
 """From a test's name to the command that executes it again."""
@@ -27,9 +30,15 @@ class Failures:
         """A search turns away from the failures that it has found, so even a single one stands for a region."""
 
     @cached_property
-    def _usual(self) -> Columns:
-        """A search's own tests crowd round its failures, and would hide what sets those apart."""
-        return random_tests(self._ledger.space, _USUAL_TESTS, 0) if self._searched else self._ledger.columns
+    def _usual(self) -> dict[str, Columns]:
+        """By requirement. A search's own tests crowd round its failures, and would hide what sets those apart."""
+        ledger = self._ledger
+        tests = random_tests(ledger.space, _USUAL_TESTS, 0) if self._searched else ledger.columns
+        flat = flat_columns(ledger.flat, tests) if self._searched else ledger.flat_columns
+        return {
+            name: flat if each == TRUE else taken(flat, ledger.space.holds(each, tests))
+            for name, each in ledger.applies_if.items()
+        }
 
     @cached_property
     def parts(self) -> dict[str, list[tuple[str | None, np.ndarray]]]:
@@ -39,7 +48,10 @@ class Failures:
             groups = grouped(ledger, name)
             groups = [each for each in groups[:_MOST_GROUPS] if len(each) >= _SMALLEST_GROUP or self._searched]
             others = np.setdiff1d(np.flatnonzero(ledger.failed[name]), np.concatenate([[], *groups]))
-            parts = [*((extent(ledger.space, ledger.at(each), self._usual), each) for each in groups), (None, others)]
+            parts = [
+                *((extent(ledger.flat, ledger.flat_at(each), self._usual[name]), each) for each in groups),
+                (None, others),
+            ]
             found[name] = [(where, self._in_order(name, rows)) for where, rows in parts if len(rows)]
         return found
 
@@ -50,8 +62,8 @@ class Failures:
                 "where": where,
                 "failures": len(rows),
                 "new": int(is_new[rows].sum()),
-                "all_have": shared(ledger.space, ledger.at(rows), self._usual),
-                "all_new_have": shared(ledger.space, ledger.at(rows[is_new[rows]]), self._usual),
+                "all_have": shared(ledger.flat, ledger.flat_at(rows), self._usual[requirement]),
+                "all_new_have": shared(ledger.flat, ledger.flat_at(rows[is_new[rows]]), self._usual[requirement]),
                 "example": self.name_of(rows[0]),
             }
             for where, rows in self.parts[requirement]
@@ -115,5 +127,5 @@ class Failures:
         ledger = self._ledger
         again = [sum(e.judgements[requirement].verdict == "pass" for e in ledger.reruns.get(r, ())) for r in rows]
         margins = np.nan_to_num(ledger.margins[requirement][rows])
-        simple = intricacy(ledger.space, ledger.at(rows)) if self._searched else np.zeros(len(rows))
+        simple = intricacy(ledger.flat, ledger.flat_at(rows)) if self._searched else np.zeros(len(rows))
         return rows[np.lexsort((margins, simple, np.array(again), expected, self._urgency(requirement)[rows]))]

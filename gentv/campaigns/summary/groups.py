@@ -10,7 +10,7 @@ from gentv.campaigns.choosing.search.surface import Surface, plain_margins
 from gentv.campaigns.ledger import Ledger
 from gentv.data.space import InputSpace
 from gentv.english.prefixes import better_unit, shifted
-from gentv.logic.arrays import Columns
+from gentv.logic.arrays import Columns, is_blank
 from gentv.logic.printing import name_text
 
 _MOST_LEARNED, _MOST_LINKED, _MOST_LEADERS = 300, 500, 12
@@ -21,8 +21,8 @@ _NARROW, _MOST_INPUTS = 0.7, 3
 
 def grouped(ledger: Ledger, requirement: str) -> list[np.ndarray]:
     """The rows of each group, the largest first. Groups are parted by a ridge in a forecast of the margin."""
-    known, cube = ledger.known(requirement), Cube(ledger.space)
-    failed, points = ledger.failed[requirement][known], cube.points(ledger.at(known))
+    known, cube = ledger.known(requirement), Cube(ledger.flat)
+    failed, points = ledger.failed[requirement][known], cube.points(ledger.flat_at(known))
     if len(rows := known[failed]) < 2 or failed.all():
         return [rows] * bool(len(rows))
     margins, linked = plain_margins(failed, ledger.margins[requirement][known]), points[failed]
@@ -70,6 +70,9 @@ def extent(space: InputSpace, tests: Columns, usual: Columns) -> str:
     found = []
     for name, domain in space.inputs.items():
         suite, values = usual[name], tests[name]
+        if is_blank(values).any():
+            continue
+        suite = suite[~is_blank(suite)] if name in space.whens else suite
         if domain.kind == "category":
             levels = [each for each in domain.values if each in set(values.tolist())]
             share, text = np.isin(suite, levels).mean(), " or ".join(f"{each}" for each in levels)
@@ -77,7 +80,7 @@ def extent(space: InputSpace, tests: Columns, usual: Columns) -> str:
                 continue  # `shared` names it.
         else:
             low, high = values.min(), values.max()
-            share, text = ((suite >= low) & (suite <= high)).mean(), _range(low, high, space.unit(name))
+            share, text = ((suite >= low) & (suite <= high)).mean(), range_text(low, high, space.unit(name))
         if share <= _NARROW:
             # Among a signal's many control points, some are alike by chance.
             found.append((name in space.spans, share, f"{name_text(name)} {text}"))
@@ -94,7 +97,7 @@ def shared(space: InputSpace, tests: Columns, usual: Columns) -> list[str]:
     return [text for share, text in sorted(found)[:_MOST_INPUTS] if share < 1]
 
 
-def _range(low: float, high: float, unit: str) -> str:
+def range_text(low: float, high: float, unit: str) -> str:
     shift, unit = better_unit(float(max(abs(low), abs(high))), unit)
     ends = (shifted(float(each), shift) for each in (low, high))
     texts = dict.fromkeys(f"{each:.0f}" if 999.5 <= abs(each) < 1e9 else f"{each:.3g}" for each in ends)

@@ -23,7 +23,9 @@ def junit_suites(result: CampaignResult, system: System, suite: Suite, command: 
             [],
         )
         for name, short, test in zip(names, suite.ids, suite.test_of_row, strict=True):
-            if (execution := ledger.executions.get(test)) is None:
+            if said[test] == "n/a":
+                cases.append(Case(name, "skipped", f"it applies only if {requirement.applies_if}"))
+            elif (execution := ledger.executions.get(test)) is None:
                 state = f"predicted to {said[test]}" if source[test] == "predicted" else "pending"
                 cases.append(Case(name, "skipped", f"{state}: {why[test]}"))
             elif said[test] == "pass" and not (comparison and comparison.changes[test] == "new failure"):

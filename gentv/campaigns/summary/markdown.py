@@ -4,6 +4,7 @@ import re
 
 from gentv.campaigns.summary import words
 from gentv.campaigns.summary.answer import Content, answer
+from gentv.campaigns.summary.breakdown import by_table
 
 
 def as_markdown(content: Content) -> str:
@@ -18,8 +19,11 @@ def as_markdown(content: Content) -> str:
         rows = [["look at first", *columns[1:]], ["---"] * len(columns), *cells]
         lines += [*(f"| {' | '.join(row)} |" for row in rows), "", "To repeat the first:", ""]
         lines += [*(f"    {line}" for line in tests[0]["command"].splitlines()), ""]
+    if rows := [list(map(_literal, row)) for row in by_table(content["by"])]:
+        lines += [*(f"| {' | '.join(row)} |" for row in (rows[0], ["---"] * len(rows[0]), *rows[1:])), ""]
     whole, *details = words.on_the_whole(content)
     lines += [f"<details><summary>{whole}</summary>", "", *(f"- {each}" for each in details)]
+    lines += [f"- {_literal(each)}" for each in words.on_the_suite(content)]
     for name, each in content["requirements"].items():
         first, *others = words.on_requirement(content, each)
         lines.append(f"- {_literal(f'{name}: {first}')}")

@@ -23,10 +23,11 @@ def failure_rate(result: CampaignResult, name: str, rows: np.ndarray) -> dict[st
 
     A suite that was drawn from distributions repeats its likely tests, so only its rows estimate a probability.
     """
-    ledger, waiting = result.ledger, result.ledger.waiting()
+    ledger, waiting = result.ledger, result.ledger.waiting(name)
     found, total = int(rows[ledger.failed[name]].sum()), int(rows[ledger.judged[name]].sum() + rows[waiting].sum())
     forecasts = result.requirements[name].forecasts
-    if result.generated or not total or (len(waiting) and not forecasts) or (ledger.pending & ~ledger.inside).any():
+    outside = ledger.pending & ~ledger.inside & ledger.applies[name]
+    if result.generated or not total or (len(waiting) and not forecasts) or outside.any():
         return None
     bound, unseen = (0, 0), Range(0, 0, 0)
     if forecasts:
@@ -46,7 +47,7 @@ def failure_rate(result: CampaignResult, name: str, rows: np.ndarray) -> dict[st
 
 
 def _among_passing(result: CampaignResult, name: str) -> Range:
-    passing = result.requirements[name].verdicts[result.ledger.waiting()] != "fail"
+    passing = result.requirements[name].verdicts[result.ledger.waiting(name)] != "fail"
     if not (audit := result.requirements[name].audit):
         return _forecast(result, name, passing)
     sampled = max(round(audit.audited * passing.mean()), audit.missed)
@@ -64,7 +65,7 @@ def _forecast(result: CampaignResult, name: str, which: np.ndarray, *sample: int
 def _bound(result: CampaignResult, name: str) -> tuple[int, int]:
     """The fewest and the most failures among all the waiting tests, those predicted to fail included."""
     if not (audit := result.requirements[name].audit):
-        return 0, len(result.ledger.waiting())
+        return 0, len(result.ledger.waiting(name))
     failing = int((result.requirements[name].verdicts[result.predicted] == "fail").sum())
     wrong = math.ceil(audit.interval[1] * audit.skipped)
     return audit.left[0] + max(failing - wrong, 0), audit.left[1] + failing

@@ -96,8 +96,10 @@ def reasons(result: CampaignResult) -> np.ndarray:
     texts = np.full(len(ledger), _WHY_PENDING.get(result.stopped or "", "") * (not predicts), object)
     for name, each in result.requirements.items() if predicts else ():
         deciding = np.full(len(texts), "", object)
+        columns = each.validator.with_aggregates(ledger.columns)
         for assertion in reversed(each.validator.assertions):
-            deciding[evaluate(assertion.condition, ledger.columns)] = str(assertion)
+            deciding[evaluate(assertion.condition, columns)] = str(assertion)
+        deciding[~ledger.applies[name]] = "does not apply"
         texts += np.where(texts == "", "", "; ").astype(object) + (f"{name}: " if several else "") + deciding
     texts[ledger.deferred] = f"likely to err, and {_WHY_PENDING.get(result.stopped or '')}"
     for row, execution in ledger.executions.items():
@@ -113,6 +115,8 @@ def reasons(result: CampaignResult) -> np.ndarray:
 def remarks(result: CampaignResult, row: int, requirement: str) -> list[str]:
     """What a test's reruns gave, and what the baseline knew of it if its verdict may have changed."""
     ledger, comparison = result.ledger, result.comparisons.get(requirement)
+    if not ledger.applies[requirement][row]:
+        return []
     made = [each.judgements[requirement].verdict for each in ledger.reruns.get(row, ())]
     named = f"{requirement} " * (len(ledger.requirements) > 1)
     found = [f"reruns{f' of {requirement}' * bool(named)}: {', '.join(made)}"] if made else []

@@ -14,6 +14,10 @@ _LITTLE = 0.25
 """A campaign that saves less says why."""
 _SMALL_SUITE = 4
 """In audits. The first tests and one audit are then a third of the suite."""
+BASES = {
+    "margins": "Too few tests failed to learn from, so the predicted passes rest on margins far from the limit.",
+    "audit": "No failures or margins show enough of it, so the predicted passes rest on the audit's bound.",
+}
 _GOING_ON = {
     "budget": "The budget is spent. To go on, run the same command with a larger --budget, or with none.",
     "time": "The time is up. To go on, run the same command again.",
@@ -28,7 +32,7 @@ def in_full(content: Content) -> list[str]:
     if content["look_at"]:
         lines += ["Look at these first:", *(f"  {_one_line(content, each)}" for each in content["look_at"])]
         lines += [f"To repeat the first: {content['look_at'][0]['command']}", ""]
-    lines += on_the_whole(content)
+    lines += on_the_whole(content) + on_the_suite(content)
     for name, each in content["requirements"].items():
         first, *others = on_requirement(content, each)
         lines += [f"{name}: {first}", *(f"  {line}" for line in (*others, *on_groups(each)))]
@@ -48,6 +52,15 @@ def on_the_whole(content: Content) -> list[str]:
         f"Results{reruns}: {content['results']['new']:,} new, {content['results']['from_journal']:,} from the journal.",
         f"Simulator time: {_duration(content['seconds_spent'])} spent{saved}.",
     ]
+
+
+def on_the_suite(content: Content) -> list[str]:
+    lines = []
+    if names := list(content["undeclared"]):
+        lines.append(f"The simulator does not get these columns, as they are no inputs: {listed(names)}.")
+    if places := content["untested"]:
+        lines.append(f"The suite has no test with {listed(places, 'or')}.")
+    return lines
 
 
 def _on_all_requirements(content: Content) -> list[str]:
@@ -73,8 +86,10 @@ def requirements_of(test: Content) -> str:
 def on_requirement(content: Content, each: Content) -> list[str]:
     sources = ("executed", "predicted") if content["predicted"] else ("executed",)
     counts = (f"{source} {each[source]['pass']:,} pass and {each[source]['fail']:,} fail" for source in sources)
+    absent = f"; it does not apply to {each['not_applicable']:,}" * bool(each["not_applicable"])
     parts = (
         _on_failures(content, each),
+        [BASES[each["passes_rest_on"]]] if each["passes_rest_on"] in BASES else [],
         on_vain_search(content, each),
         _on_rate(content, each),
         _on_audit(each),
@@ -82,7 +97,7 @@ def on_requirement(content: Content, each: Content) -> list[str]:
         _on_changes(each, bool(content["errors"])),
         _on_known_failures(each),
     )
-    return [f"{'; '.join(counts)}.", *(line for part in parts for line in part)]
+    return [f"{'; '.join(counts)}{absent}.", *(line for part in parts for line in part)]
 
 
 def on_groups(each: Content) -> list[str]:
@@ -132,8 +147,14 @@ def _one_line(content: Content, test: Content) -> str:
 
 def warnings(content: Content) -> list[str]:
     found = [" ".join(_on_errors(content))] if content["errors"] else []
+    for name, rows in content["undeclared"].items():
+        if rows:
+            found.append(
+                f"{counted(rows, 'row has', 'rows have')} the inputs of an earlier row and another {name!r}, and "
+                f"got its verdict. If {name!r} is part of the test, declare it as an input, such as with `type: text`."
+            )
     for name, each in content["requirements"].items():
-        if each["predicted"]["pass"] and not each["unexpected_failures"]:
+        if each["passes_rest_on"] == "audit" and not each["unexpected_failures"]:
             known = ", known failures aside" * bool(each["executed"]["fail"])
             found.append(
                 f"{name} never failed in {each['executed']['pass']:,} executions{known}, so the other tests are "

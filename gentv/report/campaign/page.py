@@ -9,6 +9,7 @@ import numpy as np
 from gentv.campaigns.result import CampaignResult
 from gentv.campaigns.summary import words
 from gentv.campaigns.summary.answer import answer
+from gentv.campaigns.summary.breakdown import by_table
 from gentv.campaigns.summary.failures import Failures
 from gentv.data.requirement import Requirement
 from gentv.data.system import System
@@ -17,6 +18,7 @@ from gentv.report.explain import slide
 from gentv.report.explain.names import as_shown
 from gentv.report.plots.axes import Frame, Scale
 from gentv.report.plots.paths import line
+from gentv.report.plots.roads import failing_roads
 from gentv.report.templates import environment
 
 _MOST_LISTED = 100
@@ -37,7 +39,8 @@ def render_page(
             summary=summary,
             headline=headline,
             why=why + words.on_known_passes(summary),
-            whole=words.on_the_whole(summary) + words.on_the_end(summary),
+            whole=words.on_the_whole(summary) + words.on_the_suite(summary) + words.on_the_end(summary),
+            by=by_table(summary["by"]),
             warnings=words.warnings(summary),
             in_words=partial(in_words, result.ledger.space),
             requirements_of=words.requirements_of,
@@ -66,6 +69,8 @@ def _section(
         "table": slide.table_of(shown),
         "units": slide.units_note(validator),
         "assertions": [(each, slide.named_condition(each, shown)) for each in shown.assertions],
+        "needed": validator.space.reads(each.condition for each in validator.assertions),
+        "roads": failing_roads(result.ledger.runs(requirement.name)),
         "traces": worst_traces(result.ledger, requirement, journalled, failures.name_of),
     }
 
@@ -106,7 +111,7 @@ def _lists(result: CampaignResult, name: str, content: Mapping[str, Any], failur
     """Each group of failures, and then the other tests that a reader may ask for."""
     ledger, comparison = result.ledger, result.comparisons.get(name)
     lists = [(words.group_title(g), rows) for g, (_, rows) in zip(content["groups"], failures.parts[name], strict=True)]
-    others = {"with an error": ~ledger.pending & ~ledger.judged[name]}
+    others = {"with an error": ledger.unjudged(name)}
     if comparison:
         others["fixed"] = comparison.changes == "fixed"
         others["passed, but flaky"] = (comparison.changes == "flaky") & ~ledger.failed[name]

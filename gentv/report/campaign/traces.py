@@ -9,7 +9,7 @@ import numpy as np
 from gentv.campaigns.ledger import Ledger
 from gentv.data.requirement import Requirement
 from gentv.data.space import InputSpace
-from gentv.english.notation import amount, readable, without_unit
+from gentv.english.notation import amount, without_unit
 from gentv.english.prefixes import better_unit
 from gentv.execution.executor import Record
 from gentv.execution.journal import LostTraces
@@ -36,7 +36,7 @@ def worst_traces(
         if record is None or record.outputs is None:
             continue
         try:
-            judged, curves = requirement.judge(record.outputs), requirement.curves(record.outputs)
+            judged, curves = requirement.judge(record.outputs, test), requirement.curves(record.outputs, test)
         except LostTraces:
             continue
         failed_at = judged.time if judged.verdict == "fail" else None
@@ -61,7 +61,9 @@ def in_words(space: InputSpace, test: Mapping[str, Any]) -> str:
 
 def _text(value: Any, unit: str, digits: int = 6) -> str:
     if isinstance(value, list):
-        return f"[{', '.join(readable(float(f'{each:.{digits}g}')) for each in value)}] {unit}".rstrip()
+        return f"[{', '.join(_text(each, '', digits) for each in value)}] {unit}".rstrip()
+    if isinstance(value, dict):
+        return f"({', '.join(f'{name} {_text(each, unit, digits)}' for name, each in value.items())})"
     return value if isinstance(value, str) else amount(float(f"{value:.{digits}g}"), unit)
 
 

@@ -12,7 +12,6 @@ from gentv.data.amounts import unprefixed
 from gentv.data.system import System
 from gentv.data.traces import OVER_TIME, TIME
 from gentv.errors import GenTVError, about, unknown
-from gentv.logic.conditions import TRUE
 from gentv.simulators.fmu import Fmu
 from gentv.simulators.fmu.adapter import MOST_TRACE_VALUES
 from gentv.simulators.program.placeholders import TemplateFile
@@ -23,12 +22,9 @@ log = logging.getLogger(__name__)
 _SPICE_ANALYSIS = re.compile(r"^\.(tran|ac|dc|op|noise|control|param|subckt)\b", re.IGNORECASE | re.MULTILINE)
 
 
-def check_simulator(system: System, *, scenarios: bool = False) -> None:
-    """`scenarios` says whether the caller handles lists, paths, texts, `when` and `applies_if`."""
+def check_simulator(system: System) -> None:
     spec = read_spec(system)
     with about(f"system {system.name!r}"):
-        if not scenarios and (not system.space.is_flat or any(each.applies_if != TRUE for each in system.requirements)):
-            raise GenTVError("a campaign does not take lists, paths, texts, `when` or `applies_if` yet.")
         if system.artifacts and spec.kind in ("Fmu", "Recorded"):
             raise GenTVError(f"{spec.kind} takes no artifacts. Remove them.")
         if spec.kind == "Fmu":

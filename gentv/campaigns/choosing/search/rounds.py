@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from functools import partial
 from itertools import zip_longest
 
 import numpy as np
@@ -11,6 +12,7 @@ from gentv.campaigns.choosing.cube import Cube
 from gentv.campaigns.choosing.search.moves import corners
 from gentv.campaigns.choosing.search.offers import Offers
 from gentv.campaigns.choosing.search.pursuit import pursued
+from gentv.campaigns.choosing.search.scenarios import next_scenarios
 from gentv.campaigns.choosing.search.surface import plain_margins
 from gentv.campaigns.ledger import Ledger
 from gentv.campaigns.strategy import NewTests, Steps
@@ -27,11 +29,14 @@ _TURNS_UNTIL_FAILED = 3
 
 def search(ledger: Ledger, budget: int, seed: int) -> Steps:
     """The strategy that makes tests until the ledger holds `budget` or the space has no more."""
-    maker = Search(ledger.space, seed)
+    is_flat = ledger.space.is_flat
+    make = Search(ledger.space, seed).next if is_flat else partial(next_scenarios, ledger.space, seed=seed)
     while (left := budget - len(ledger)) > 0:
         count = int(np.clip(_GROWTH * len(ledger), _SMALLEST_ROUND, _LARGEST_ROUND)) if len(ledger) else _FIRST_ROUND
+        # A forecast of scenarios takes longer, as it chooses aggregates.
+        count *= 1 if is_flat else 2
         # The whole round is chosen even if the budget ends within it, so that a larger budget extends a smaller one.
-        if not size(tests := maker.next(ledger, count)):
+        if not size(tests := make(ledger, count)):
             return
         yield NewTests({name: values[:left] for name, values in tests.items()}, "search" if len(ledger) else "simple")
 
@@ -45,7 +50,7 @@ class Search:
     def next(self, ledger: Ledger, count: int) -> Batch:
         """Tests that the ledger does not hold, the most promising first; fewer than `count` if no more are found."""
         rng, tried = np.random.default_rng(derive_seed(self._seed, "search", len(ledger))), ledger.columns
-        points, erred = self._cube.points(tried), ~np.any(list(ledger.judged.values()), axis=0)
+        points, erred = self._cube.points(tried), ledger.erred & ~np.any(list(ledger.judged.values()), axis=0)
         offers = Offers(self._cube, self._anchors, points[ledger.inside], erred[ledger.inside], rng)
         chosen = points[:0]
         if not len(ledger):
