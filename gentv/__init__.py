@@ -9,22 +9,37 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from gentv.api import evaluate, example, learn
     from gentv.campaign_api import campaign
+    from gentv.compare_api import compare
     from gentv.errors import GenTVError
     from gentv.estimator import ValidatorClassifier
+    from gentv.shrink_api import shrink
     from gentv.validator.validator import Validator, load
 
 __version__ = "0.1.0"
-__all__ = ["GenTVError", "Validator", "ValidatorClassifier", "campaign", "evaluate", "example", "learn", "load"]
+__all__ = [
+    "GenTVError",
+    "Validator",
+    "ValidatorClassifier",
+    "campaign",
+    "compare",
+    "evaluate",
+    "example",
+    "learn",
+    "load",
+    "shrink",
+]
 
 _HOMES = {
     "GenTVError": "errors",
     "Validator": "validator.validator",
     "ValidatorClassifier": "estimator",
     "campaign": "campaign_api",
+    "compare": "compare_api",
     "evaluate": "api",
     "example": "api",
     "learn": "api",
     "load": "validator.validator",
+    "shrink": "shrink_api",
 }
 
 

@@ -19,7 +19,7 @@ from gentv.campaigns.settings import Settings, seconds_of
 from gentv.campaigns.suite import Suite, as_suite, read_suite
 from gentv.campaigns.summary.breakdown import by_column
 from gentv.campaigns.summary.content import summary
-from gentv.campaigns.summary.failures import Command, Failures
+from gentv.campaigns.summary.failures import Command, Failures, Shrink
 from gentv.campaigns.summary.verdicts import verdicts_table
 from gentv.campaigns.summary.words import warnings
 from gentv.config import load_system
@@ -144,7 +144,7 @@ def conduct(
     holds_output = baseline and Path(output).resolve().is_relative_to(Path(baseline).resolve())
     saver.check(read := [system, path, folder.journal, None if holds_output else baseline])
     try:
-        declared = _system(system, _listed(requirement))
+        declared = runnable_system(system, _listed(requirement))
     except GenTVError:
         saver.mark_unfinished()
         raise
@@ -169,8 +169,9 @@ def conduct(
         with executor:
             result = run(declared, suite, executor, replace(settings, workers=executor.at_once), earlier)
         suite = suite or as_suite(result.ledger.columns, declared.space)
-        command = _command(system, path, given) if path else _command(system, saver.table, Format())
-        failures, table = Failures(result, suite.id_of, command), verdicts_table(result, suite)
+        command = run_command(system, path, given) if path else run_command(system, saver.table, Format())
+        shrink = _shrink_command(system, saver.table, folder, len(declared.requirements) > 1 or bool(requirement))
+        failures, table = Failures(result, suite.id_of, command, shrink), verdicts_table(result, suite)
         groups = None if by is None else by_column(result, suite, by)
         content = summary(result, declared.name, failures, suite.rows_of_tests, suite.undeclared(), groups)
         saver.write(result, declared, suite, table, content, command)
@@ -227,7 +228,7 @@ def _check(
             raise GenTVError(f"--{flag} is about a suite. Give TESTS, such as those that an earlier campaign made.")
 
 
-def _system(path: PathLike, chosen: list[str]) -> System:
+def runnable_system(path: PathLike, chosen: list[str]) -> System:
     system = load_system(path)
     if not system.simulator:
         raise GenTVError(f"{path} has no `simulator`, so no test can be executed. Add one.")
@@ -239,10 +240,20 @@ def _system(path: PathLike, chosen: list[str]) -> System:
     return replace(system, requirements=tuple(each for each in system.requirements if each.name in (chosen or names)))
 
 
-def _command(system: PathLike, tests: PathLike, given: Format) -> Command:
+def run_command(system: PathLike, tests: PathLike, given: Format) -> Command:
     flags = [f"--{name.replace('_', '-')}={value}" for name, value in asdict(given).items() if value is not None]
     start = ["gentv", "run", os.fspath(system), os.fspath(tests), *flags]
-    return lambda name: shlex.join([*start, *([f"--test={name}"] if name.startswith("-") else ["--test", name])])
+    return lambda name: shlex.join([*start, *_naming(name)])
+
+
+def _shrink_command(system: PathLike, verdicts: Path, folder: Folder, is_one_of_several: bool) -> Shrink:
+    """The table of verdicts has the passing tests to move towards."""
+    start, end = ["gentv", "shrink", os.fspath(system), str(verdicts)], ["-o", str(folder.shrunk)]
+    return lambda name, of: shlex.join([*start, *_naming(name), *["--requirement", of] * is_one_of_several, *end])
+
+
+def _naming(test: str) -> list[str]:
+    return [f"--test={test}"] if test.startswith("-") else ["--test", test]
 
 
 def _as_frame(table: Table, tests: Source | None) -> pd.DataFrame:

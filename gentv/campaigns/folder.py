@@ -44,6 +44,11 @@ class Folder:
         return self.path / "tests.csv"
 
     @property
+    def shrunk(self) -> Path:
+        """Where a summary suggests that `gentv shrink` writes."""
+        return self.path / "shrunk.csv"
+
+    @property
     def tables(self) -> tuple[Path, Path]:
         """The verdicts as CSV, and as a workbook. A campaign writes one of the two."""
         return self.path / "verdicts.csv", self.path / "verdicts.xlsx"

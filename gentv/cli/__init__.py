@@ -27,6 +27,8 @@ COMMANDS = (
     "generate",
     "run",
     "campaign",
+    "shrink",
+    "compare",
     "suggest",
     "import",
     "init",

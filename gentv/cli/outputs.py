@@ -24,6 +24,7 @@ VALIDATOR = Kind("validator", rb'"format": *"gentv-validator', (".json", ".txt")
 PAGE = Kind("page", rb"(?i)<!doctype html", (".html", ".htm", ".txt"))
 # Any Python or C file may be a simulator's.
 EXPORT = Kind("exported validator", rb"exported by GenTV", (".smt2", ".smt", ".txt"))
+FIGURE = Kind("figure", None, (".png", ".svg", ".pdf"))
 TABLE = Kind("table", None, ())
 _BYTES_SEARCHED = 4096
 

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from gentv.cli.options import add_format_options, file_format
+from gentv.cli.outputs import FIGURE, protect
 from gentv.cli.terminal import say
 from gentv.errors import GenTVError, unknown
 from gentv.files import check_output
@@ -31,6 +32,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--set", metavar="NAME=VALUE", action="append", default=[], help="give an input this value; may be repeated")
     add("--times", metavar="N", type=int, default=1, help="execute it with N seeds, and say how often it failed")
     add("--keep", metavar="DIR", help="a new folder in which to leave the program's files and its command line")
+    add("--plot", metavar="FILE", help="draw the requirements' signals with their limits, as .png, .svg or .pdf")
     add_format_options(parser)
 
 
@@ -40,23 +42,32 @@ def run(args: argparse.Namespace) -> int:
     from gentv.execution.bench import open_bench
     from gentv.execution.records import Job
     from gentv.report import single_run as words
+    from gentv.report.run_figure import check_figure, save_figure
     from gentv.simulators.setup.preflight import check_simulator
 
     keep = _checked(args)
     system = load_system(args.system)
     check_simulator(system)
+    if args.plot:
+        check_figure(args.plot, system)
+        protect(args.plot, FIGURE, args.tests, system=args.system)
     test, seeded_as, seed = _test(args, system.space)
     journals = [Folder(Path(args.tests or ".").parent).journal, *sorted(Path().glob(str(Folder(Path("*")).journal)))]
     say(*words.inputs(test, system))
-    judged = []
+    judged, outputs = [], []
     with open_bench(system, journals, keep) as execute:
         for rerun in range(args.times):
             folder = keep / f"run-{rerun + 1}" if keep and args.times > 1 else keep
             trial = execute(Job.of(system.space, seeded_as, rerun, seed=seed), test, folder)
             judged.append(words.judgements(trial, system, test))
+            outputs += [trial.outputs] if args.plot and trial.outputs else []
             say(*(words.in_full(trial, judged[-1]) if args.times == 1 else words.in_brief(trial, judged[-1], rerun)))
     if args.times > 1:
         say("", *words.tally(judged))
+    if args.plot and save_figure(args.plot, system, test, outputs):
+        log.info("The plot is %s.", args.plot)
+    elif args.plot:
+        log.warning("No plot was written, as no requirement that applies to this test got its traces.")
     if keep:
         log.info("Its files are in %s.", keep)
     verdicts = {each.verdict for judgements in judged for each in judgements.values()}

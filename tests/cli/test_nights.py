@@ -247,7 +247,7 @@ def test_three_requirements_are_told_in_150_words(team):
     team.night(0, "--budget", 30)
     assert len(team.told.out.split()) < 150
     assert [line.split()[0] for line in team.told.out.splitlines()[2:6]] == ["requirement", "r", "quiet", "low"]
-    assert team.told.out.splitlines()[-1].startswith("  gentv run system.yaml suite.csv --test t")
+    assert team.told.out.splitlines()[-2].startswith("  gentv run system.yaml suite.csv --test t")
 
 
 def crashing_once(team, y, then=None):

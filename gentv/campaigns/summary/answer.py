@@ -16,8 +16,8 @@ def counted(count: int, one: str, many: str | None = None) -> str:
     return f"{count:,} {one if count == 1 else many or one + 's'}"
 
 
-def listed(names: Sequence[str], last: str = "and") -> str:
-    shown = [*names[:_MOST_NAMED], f"{len(names) - _MOST_NAMED:,} more"] if len(names) > _MOST_NAMED + 1 else names
+def listed(names: Sequence[str], last: str = "and", most: int = _MOST_NAMED) -> str:
+    shown = [*names[:most], f"{len(names) - most:,} more"] if len(names) > most + 1 else names
     return f" {last} ".join(filter(None, [", ".join(shown[:-1]), shown[-1]]))
 
 

@@ -13,7 +13,7 @@ _LONG = 24
 def for_terminal(content: Content, verbose: bool = False) -> list[str]:
     headline, why = answer(content)
     parts = [[headline, *why], words.in_full(content)] if verbose else [[headline], _table(content), _next(content)]
-    parts.insert(2, _aligned(by_table(content["by"])))
+    parts.insert(2, aligned(by_table(content["by"])))
     lines = [line for part in parts if part for line in ("", *part)][1:]
     return lines + ["", headline] * (verbose or len(lines) > _LONG)
 
@@ -21,10 +21,10 @@ def for_terminal(content: Content, verbose: bool = False) -> list[str]:
 def _table(content: Content) -> list[str]:
     rows = [{"requirement": name} | _row(content, each) for name, each in content["requirements"].items()]
     columns = [name for name in rows[0] if any(row[name] for row in rows)]
-    return _aligned([columns, *([row[name] or "0" for name in columns] for row in rows)])
+    return aligned([columns, *([row[name] or "0" for name in columns] for row in rows)])
 
 
-def _aligned(cells: list[list[str]]) -> list[str]:
+def aligned(cells: Sequence[Sequence[str]]) -> list[str]:
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in cells]
 
@@ -69,7 +69,11 @@ def _next(content: Content) -> list[str]:
     lines += words.on_the_end(content, in_brief=True)
     if tests := content["look_at"]:
         where = _where(content, tests[0]["requirement"])
-        return [*lines, f"{where}Start with:", f"  {tests[0]['command']}"]
+        return [
+            *lines,
+            f"{where}Start with:",
+            *(f"  {each}" for each in (tests[0]["command"], content["shrink"]) if each),
+        ]
     each_search = (words.on_vain_search(content, each) for each in content["requirements"].values())
     return lines + next(filter(None, each_search), [])
 

@@ -50,7 +50,8 @@ def summary(
         "status": "red" if red else "unfinished" if result.is_unfinished else "green",
         "red_for": red,
         "fail_on": list(settings.fail_on),
-        "look_at": failures.first_to_look_at(),
+        "look_at": (look_at := failures.first_to_look_at()),
+        "shrink": failures.shrink_command(look_at[0]) if look_at else None,
         "theta": settings.theta,
         "method": settings.method,
         "seed": settings.seed,
@@ -78,7 +79,7 @@ def summary(
         "results": {"new": len(results) - journalled, "from_journal": journalled},
         "errors": sum(bool(each.error) for each in ledger.executions.values()),
         "unexpected_errors": int(_unexpected(result, "error").sum()),
-        "errors_at": _described(result.errors_where, ledger.space),
+        "errors_at": described(result.errors_where, ledger.space),
         "likely_to_err": int((ledger.pending & ledger.deferred).sum()),
         "saved": predicted / len(ledger),
         "seconds_spent": round(sum(each.seconds for each in results), 3),
@@ -151,7 +152,7 @@ def _of_baseline(result: CampaignResult) -> dict[str, Any] | None:
 
 def _of_requirement(result: CampaignResult, name: str, failures: Failures, rows: np.ndarray) -> dict[str, Any]:
     ledger, settings, own = result.ledger, result.settings, result.requirements[name]
-    said, found, where = own.verdicts, own.audit, _described(own.where, ledger.space)
+    said, found, where = own.verdicts, own.audit, described(own.where, ledger.space)
     counts = {
         source: {verdict: int((said[which] == verdict).sum()) for verdict in ("pass", "fail")}
         for source, which in (("executed", ~ledger.pending), ("predicted", result.predicted))
@@ -211,7 +212,7 @@ def _of_requirement(result: CampaignResult, name: str, failures: Failures, rows:
     }
 
 
-def _described(assertions: Sequence[Assertion], space: InputSpace) -> list[dict[str, Any]]:
+def described(assertions: Sequence[Assertion], space: InputSpace) -> list[dict[str, Any]]:
     return [
         {
             "condition": str(each.condition),

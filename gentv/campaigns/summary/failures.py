@@ -19,13 +19,18 @@ from gentv.logic.conditions import TRUE
 
 Command = Callable[[str], str]
 """From a test's name to the command that executes it again."""
+Shrink = Callable[[str, str], str]
+"""From a test's name and a requirement to the command that shrinks it."""
 _FIRST_TO_LOOK_AT, _SMALLEST_GROUP, _MOST_GROUPS = 5, 3, 8
 _USUAL_TESTS = 1000
 
 
 class Failures:
-    def __init__(self, result: CampaignResult, name_of: Callable[[int], str], command: Command) -> None:
+    def __init__(
+        self, result: CampaignResult, name_of: Callable[[int], str], command: Command, shrink: Shrink | None = None
+    ) -> None:
         self._result, self._ledger, self.name_of, self._command = result, result.ledger, name_of, command
+        self._shrink = shrink
         self._searched = result.is_search
         """A search turns away from the failures that it has found, so even a single one stands for a region."""
 
@@ -97,12 +102,17 @@ class Failures:
                 return [self.described(name, row) for row, name in islice(chosen.items(), _FIRST_TO_LOOK_AT)]
         return []
 
+    def shrink_command(self, test: dict[str, Any]) -> str | None:
+        """For a test as `described` gives it. An error is no failure to shrink."""
+        return self._shrink(test["test"], test["requirement"]) if self._shrink and test["verdict"] != "error" else None
+
     def described(self, requirement: str, row: int) -> dict[str, Any]:
         execution, comparison = self._ledger.executions[row], self._result.comparisons.get(requirement)
         margin, error = execution.judgements[requirement].margin, execution.judgements[requirement].error
         return {
             "test": self.name_of(row),
             "requirement": requirement,
+            "verdict": execution.judgements[requirement].verdict,
             "also_fails": [name for name, failed in self._ledger.failed.items() if failed[row] and name != requirement],
             "change": str(comparison.changes[row]) if comparison else "",
             "margin": float(f"{margin:.4g}") if math.isfinite(margin) else None,

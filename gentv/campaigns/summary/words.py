@@ -31,7 +31,8 @@ def in_full(content: Content) -> list[str]:
     lines = []
     if content["look_at"]:
         lines += ["Look at these first:", *(f"  {_one_line(content, each)}" for each in content["look_at"])]
-        lines += [f"To repeat the first: {content['look_at'][0]['command']}", ""]
+        lines += [f"To repeat the first: {content['look_at'][0]['command']}"]
+        lines += [f"To find what in it matters: {content['shrink']}"] * bool(content["shrink"]) + [""]
     lines += on_the_whole(content) + on_the_suite(content)
     for name, each in content["requirements"].items():
         first, *others = on_requirement(content, each)

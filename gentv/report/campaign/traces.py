@@ -54,6 +54,21 @@ def worst_traces(
     return found
 
 
+def old_and_new(
+    requirement: Requirement, test: Mapping[str, Any], old: Mapping[str, Any] | None, new: Mapping[str, Any] | None
+) -> list[dict[str, Any]]:
+    """A plot for each comparison, with both versions' traces. Empty unless both have them."""
+    if old is None or new is None:
+        return []
+    try:
+        judged, curves = requirement.judge(new, test), [requirement.curves(each, test) for each in (new, old)]
+    except LostTraces:
+        return []
+    failed_at = judged.time if judged.verdict == "fail" else None
+    both = list(zip(*curves, strict=False))[:MOST_CURVES]
+    return [_plot(now, failed_at, before) for now, before in both if len(now.time) and len(before.time)]
+
+
 def in_words(space: InputSpace, test: Mapping[str, Any]) -> str:
     units = {name: space.unit(name) for name in test}
     return ", ".join(f"{without_unit(name, units[name])} = {_text(value, units[name])}" for name, value in test.items())
@@ -67,9 +82,13 @@ def _text(value: Any, unit: str, digits: int = 6) -> str:
     return value if isinstance(value, str) else amount(float(f"{value:.{digits}g}"), unit)
 
 
-def _plot(curve: Curve, failed_at: float | None) -> dict[str, Any]:
+def _plot(curve: Curve, failed_at: float | None, old: Curve | None = None) -> dict[str, Any]:
     limit, (shift, unit) = np.broadcast_to(curve.limit, curve.time.shape), better_unit(float(curve.time[-1]), "s")
-    x, y = replace(Scale.covering(f"time ({unit})", curve.time), shift=shift), _heights(curve, limit)
+    shown = [curve, old] if old else [curve]
+    x, y = (
+        replace(Scale.covering(f"time ({unit})", np.concatenate([each.time for each in shown])), shift=shift),
+        _heights(shown),
+    )
     frame = Frame(x, y, _WIDTH, _HEIGHT)
 
     def across(time: float) -> float:
@@ -79,19 +98,21 @@ def _plot(curve: Curve, failed_at: float | None) -> dict[str, Any]:
         "frame": frame,
         "comparison": curve.comparison,
         "values": _pieces(frame, curve.time, curve.values),
+        "old": _pieces(frame, old.time, old.values) if old else [],
         "limit": _pieces(frame, curve.time, limit),
         "window": [across(each) for each in curve.during],
         "failed_at": None if failed_at is None else across(failed_at),
     }
 
 
-def _heights(curve: Curve, limit: np.ndarray) -> Scale:
-    # A sample holds until the next, so the last one before the window counts too.
-    first, past = np.searchsorted(curve.time, curve.during, side="right")
-    whole, looked_at = (
-        Scale.covering(curve.label, np.r_[curve.values[part], limit[part]])
-        for part in (slice(None), slice(max(first - 1, 0), past))
-    )
+def _heights(curves: list[Curve]) -> Scale:
+    everything, within = [], []
+    for curve in curves:
+        # A sample holds until the next, so the last one before the window counts too.
+        first, past = np.searchsorted(curve.time, curve.during, side="right")
+        everything += [curve.values, np.broadcast_to(curve.limit, curve.time.shape)]
+        within += [each[max(first - 1, 0) : past] for each in everything[-2:]]
+    whole, looked_at = (Scale.covering(curves[0].label, np.concatenate(each)) for each in (everything, within))
     return looked_at if whole.high - whole.low > _DWARFED * (looked_at.high - looked_at.low) else whole
 
 

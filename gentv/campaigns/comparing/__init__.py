@@ -1,0 +1,1 @@
+"""`gentv compare`: `strategy.py` chooses the pairs of executions, and `statistics.py` says what they show."""
