@@ -346,3 +346,17 @@ def test_an_added_test_that_mostly_fails_is_new_although_a_rerun_passes():
         budget=40,
     )
     assert named(result) == [SAFEST]
+
+
+def test_coarse_margins_that_agreed_by_chance_do_not_make_the_first_flaky_test_a_regression():
+    def in_steps(margin):
+        return np.floor(10 * margin) / 10 + 0.05
+
+    result = campaign(
+        SUITE,
+        insisting(),
+        simulate=lambda row, rerun: -0.05 if row == CLOSEST and not rerun else in_steps(MEANS[row]),
+        baseline=Baseline("old", {"r": night(noise=0, shown=in_steps).requirements["r"].history}),
+        mode="all",
+    )
+    assert (result.comparisons["r"].is_red, named(result, "flaky")) == (False, [CLOSEST])

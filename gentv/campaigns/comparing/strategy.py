@@ -42,7 +42,7 @@ class Comparing:
     def __call__(self, ledger: Ledger) -> Steps:
         while ledger.left >= 2:
             yield from self._confirm()
-            if not (count := int(min(self._round_size(), ledger.left // 2, ledger.pending[: self._tests].sum()))):
+            if not (count := int(min(self._round_size(), ledger.left / 2, ledger.pending[: self._tests].sum()))):
                 return
             yield Round({"pair": self._interleaved(self._drawn(count))})
 
@@ -140,7 +140,7 @@ class Comparing:
 
     def _confirm(self) -> Iterator[Round]:
         """Rerun the tests that differed, for as long as they go on doing so and that has not shown a change."""
-        while tests := self._leads()[: int(min(self._ledger.left // 2, self._tests))]:
+        while tests := self._leads()[: int(min(self._ledger.left / 2, self._tests))]:
             self._asked += [(test, len(self._ledger.reruns.get(test, ())) + 1) for test in tests]
             yield Round(reruns=self._interleaved(np.array(tests)))
 

@@ -95,7 +95,7 @@ class Comparer:
         return self._with_known_failures(self._with_errors(found, counted), tonight)
 
     def _has_turned_flaky(self, tonight: History) -> bool:
-        """Reruns that agreed only in verdicts or whole numbers may have missed a little noise near the limit."""
+        """Reruns that agreed only in verdicts or coarse margins may have missed a little noise near the limit."""
         if kind_of(self.before) != "deterministic" or not tonight.mixed.any():
             return False
         if is_exact(self.before):

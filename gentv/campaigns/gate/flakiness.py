@@ -38,6 +38,8 @@ _NEARER = 0.5
 """The share of the rerun tests on which the noise is measured. Those far from the limit were rerun for looking odd."""
 _EXACT_RERUNS, _COARSE_RERUNS = 3, 12
 """How many reruns must agree to show that a simulator is deterministic: to the digit, or only in their verdicts."""
+_SHARED = 0.01
+"""A margin that more than this share of the tests has is coarse."""
 
 
 def reruns_needed(*histories: History) -> int:
@@ -52,9 +54,11 @@ def kind_of(*histories: History) -> Kind:
 
 
 def is_exact(history: History) -> bool:
-    """Whether its reruns agreed to the digit. Verdicts and whole numbers may agree by chance."""
-    margins = history.means[(history.reruns > 0) & np.isfinite(history.means)]
-    return kind_of(history) == "deterministic" and history.is_graded and (margins % 1 != 0).sum() >= _EXACT_RERUNS
+    """Whether its reruns agreed to the digit. Margins that many tests share are coarse, and may agree by chance."""
+    known = np.isfinite(history.means)
+    _, which, counts = np.unique(history.means[known], return_inverse=True, return_counts=True)
+    is_fine = (counts[which] <= max(_SHARED * known.sum(), 1)) & (history.reruns[known] > 0)
+    return kind_of(history) == "deterministic" and history.is_graded and bool(is_fine.sum() >= _EXACT_RERUNS)
 
 
 class Noise(NamedTuple):

@@ -88,8 +88,9 @@ class Shrinking:
             return sum(each[name].verdict == "fail" for each in results)
 
         margins = ledger.margins[name]
-        # Bare verdicts and whole numbers agree by chance too.
-        if len(margins) > 2 and ledger.failed[name].all() and not np.ptp(margins) and margins[0] % 1:
+        # Bare verdicts and margins of few digits agree by chance too.
+        is_fine = np.isfinite(margins[0]) and float(f"{margins[0]:.2g}") != float(f"{margins[0]:.9g}")
+        if len(margins) > 2 and ledger.failed[name].all() and not np.ptp(margins) and is_fine:
             self.best = replace(self.best, noise="none")
         elif failures(own) == 2 and not failures(others):
             more = yield from self._execute([test] * 6, "reproduce", own_seed=2)
