@@ -1,15 +1,20 @@
 """A campaign's folder, or its table of verdicts."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from gentv.campaigns.baseline import read_history
 from gentv.campaigns.folder import Folder, verdict_column
+from gentv.campaigns.matching import SEED
 from gentv.errors import GenTVError, unknown
 from gentv.execution.versions import version_of
 from gentv.formats.tables import Format, Table, read_table
 from gentv.formats.tables.matching import input_positions
+from gentv.formats.tables.numbers import read_quantities
 from gentv.formats.tables.own_columns import own_positions, stem_of, with_users_names
 from gentv.results.from_journal import simulators_in
 from gentv.results.part import Part
@@ -44,12 +49,20 @@ def read_campaign(path: Path, given: Format, requirement: str | None, is_needed:
         return part
     try:
         stored = read_history(folder)
-        inputs = input_positions(table, list(stored.tests)).values()
-        tests = {name: values.tolist() for name, values in stored.tests.items()}
+        tests = {key: values.tolist() for key, values in stored.tests.items() if key != SEED}
+        inputs = input_positions(table, list(tests)).values()
+        margins: tuple[Table, np.ndarray] | None
+        # The history knows a list only by its digest. Before version 4 there were none, and no margins in the table.
+        column = f"margin_{name}" if len(names) > 1 else "margin"
+        own = [at for at, each in enumerate(table.names) if re.sub("^(gentv_)+", "", each) == column]
+        if name and own and summary.get("version", 0) >= 4:
+            margins = table, read_quantities(table, own[-1]).values
+        else:
+            margins = (read_table(tests), stored.requirements[name].margins) if name else None
         return replace(
             part,
             not_inputs=[each for at, each in enumerate(table.names) if at not in inputs],
-            margins=(read_table(tests), stored.requirements[name].margins) if name else None,
+            margins=margins,
         )
     except (KeyError, TypeError, ValueError) as error:
         raise GenTVError(f"{folder.history} is damaged ({error!r}). Restore it, or delete it.") from None

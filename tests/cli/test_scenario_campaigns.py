@@ -37,6 +37,7 @@ def test_a_requirement_that_does_not_apply_is_no_pass_and_no_error(command, tmp_
     assert {each["value"]: each["tests"] for each in summary["by"]["groups"]} == verdicts.kind.value_counts().to_dict()
     assert (summary["untested"], summary["undeclared"]) == (["kind = cut_in"], {"owner": 0})
     assert "failing-road" in Path("a/report.html").read_text(encoding="utf-8").partition("</style>")[2]
+    command("learn", "a", "--requirement=in_lane", "--method=majority", "--no-estimate", "-o", "v.json")
     assert set(gentv.load("a/validator_in_lane.json").predict("tests.csv")[~is_curve]) == {"n/a"}
 
 
@@ -77,7 +78,7 @@ def test_a_quiet_requirement_does_not_switch_skipping_off(command, tmp_path):
 
 @pytest.mark.slow
 def test_the_search_reaches_a_failure_that_random_tests_miss(command, tmp_path):
-    system = scenarios.write_system(tmp_path, requirements={"room": {"passes_if": "room > -6.3"}})
+    system = scenarios.write_system(tmp_path, requirements={"room": {"passes_if": "room > -6.9"}})
     command("campaign", system, "-o", "out", "--find-failures", "--budget=120", "--maxfail=1", "--method=majority")
     assert results("out")[1]["failing"]["executed"] == 1
     for flags in ([], ["--find-failures"]):
