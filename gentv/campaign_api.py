@@ -20,7 +20,7 @@ from gentv.campaigns.suite import Suite, as_suite, read_suite
 from gentv.campaigns.summary.breakdown import by_column
 from gentv.campaigns.summary.content import summary
 from gentv.campaigns.summary.failures import Command, Failures, Shrink
-from gentv.campaigns.summary.verdicts import verdicts_table
+from gentv.campaigns.summary.verdicts import output_columns, verdicts_table
 from gentv.campaigns.summary.words import warnings
 from gentv.config import load_system
 from gentv.data.system import System
@@ -173,7 +173,8 @@ def conduct(
         shrink = _shrink_command(system, saver.table, folder, len(declared.requirements) > 1 or bool(requirement))
         failures, table = Failures(result, suite.id_of, command, shrink), verdicts_table(result, suite)
         groups = None if by is None else by_column(result, suite, by)
-        content = summary(result, declared.name, failures, suite.rows_of_tests, suite.undeclared(), groups)
+        undeclared = suite.undeclared(output_columns(result))
+        content = summary(result, declared.name, failures, suite.rows_of_tests, undeclared, groups)
         saver.write(result, declared, suite, table, content, command)
         write_text(folder.page, render_page(result, declared, content, failures, executor.journalled))
         for warning in warnings(content):

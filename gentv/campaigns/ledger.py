@@ -14,6 +14,7 @@ from gentv.data.runs import Runs, mean_margins
 from gentv.data.selections import Names, Selection, reasons_for
 from gentv.data.space import InputSpace
 from gentv.data.system import System
+from gentv.errors import GenTVError
 from gentv.execution.records import Job
 from gentv.logic.arrays import Columns
 from gentv.logic.conditions import TRUE, Condition
@@ -124,7 +125,8 @@ class Ledger:
         margin = mean_margins(np.arange(len(rows)), self.margins[requirement][rows])
         fails = self.failed[requirement][rows].astype(np.int64)
         untried = self.at(waiting) if len(waiting := self.waiting(requirement)) else None
-        return Runs(self.space, self.at(rows), 1 - fails, fails, margin, selected=True, untried=untried)
+        space = self.flat.declared or self.space
+        return Runs(space, self.at(rows), 1 - fails, fails, margin, selected=True, untried=untried)
 
     def at(self, rows: np.ndarray) -> Columns:
         return {name: values[rows] for name, values in self.columns.items()}
@@ -173,6 +175,8 @@ class WritableLedger(Ledger):
         applies_if: Mapping[str, Condition] | None = None,
     ) -> None:
         self.flat = flat_space(with_texts_of(space, columns))
+        if not self.flat.inputs:
+            raise GenTVError("the only inputs are texts that tests do not share. Declare one as a category.")
         self.applies_if = dict.fromkeys(requirements, TRUE) | dict(applies_if or {})
         self.space, self.requirements, self.budget = space, tuple(requirements), budget
         self._entries, self._names = known_failures, names or {}

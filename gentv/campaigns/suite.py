@@ -1,8 +1,9 @@
 """A suite between its table, in which rows may repeat, and the distinct tests that a campaign works on."""
 
 import logging
+import re
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,6 +11,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from gentv.campaigns.matching import SEED, identities
+from gentv.data.names import words_of
 from gentv.data.runs import input_numbers
 from gentv.data.sampling import taken
 from gentv.data.selections import Names, Selection
@@ -18,11 +20,13 @@ from gentv.errors import GenTVError, unknown
 from gentv.formats.readers.table import abridged, as_mask
 from gentv.formats.tables import Table, read_table, typed_columns
 from gentv.formats.tables.matching import check_runnable, input_positions
+from gentv.formats.tables.own_columns import own_positions
 from gentv.formats.tables.seeds import read_seeds, seed_position
 from gentv.formats.tables.writing import with_columns
 from gentv.logic.arrays import Columns
 
 _NAME_COLUMNS = ("name", "test", "test_name", "test_id", "id", "scenario")
+_OF_A_RUN = re.compile(r"(previous |gentv )*((verdict|margin|output)( .*)?|result|seed|(re)?run|repeat|repetition)")
 
 log = logging.getLogger(__name__)
 
@@ -43,10 +47,16 @@ class Suite:
     def identities(self) -> Columns:
         return identities(self.space, self.tests, self.seeds)
 
-    def undeclared(self) -> dict[str, int]:
-        """The columns that no simulator gets, with how many rows differ in each from the test that they repeat."""
+    def undeclared(self, outputs: Collection[str]) -> dict[str, int]:
+        """The columns that no simulator gets, with how many rows differ in each from the test that they repeat.
+
+        Results of earlier runs are left out.
+        """
         firsts, found = self._first_rows[self.test_of_row], {}
-        for at in (at for at in self.ignored if at != self._name_position):
+        own, outputs = {self._name_position, *own_positions(self.table)}, set(map(words_of, outputs))
+        for at in self.ignored:
+            if at in own or (words := words_of(self.table.names[at])) in outputs or _OF_A_RUN.fullmatch(words):
+                continue
             cells = self.table.text(at)
             found[self.table.names[at]] = int(as_mask(pc.not_equal(cells, cells.take(firsts))).sum())
         return found

@@ -45,6 +45,6 @@ def test_the_gate_tells_seeds_apart_and_falls_back_on_the_inputs(campaign):
 
 
 def test_rows_that_differ_only_in_an_undeclared_column_are_pointed_out(campaign):
-    campaign("name,x,map,owner\na,1,town,kim\nb,1,hill,kim\nc,2,hill,sam\n")
+    campaign("name,x,map,owner,got\na,1,town,kim,1\nb,1,hill,kim,2\nc,2,hill,sam,3\n")
     assert json.loads(Path("first/summary.json").read_text())["undeclared"] == {"map": 1, "owner": 0}
     assert "1 row has the inputs of an earlier row and another 'map'" in Path("first/summary.md").read_text()

@@ -48,7 +48,7 @@ class KindForecaster:
         return expit(odds.round(3))
 
     def _choose(self, ledger: Ledger, rng: np.random.Generator) -> None:
-        runs = replace(ledger.runs(self._name), space=ledger.flat.declared or ledger.space, untried=None)
+        runs = replace(ledger.runs(self._name), untried=None)
         kinds = distinct_kinds(runs, rng)
         flat = flat_space(runs.space, chosen_aggregates(runs, kinds, rng))
         if flat.names != self._pooled.space.names:
