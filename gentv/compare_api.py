@@ -12,10 +12,11 @@ import numpy as np
 
 from gentv.campaign_api import run_command, runnable_system
 from gentv.campaigns.comparing import summary
+from gentv.campaigns.comparing.result import Pair
 from gentv.campaigns.comparing.strategy import Comparing
 from gentv.campaigns.dispatcher import Dispatcher
 from gentv.campaigns.folder import Folder
-from gentv.campaigns.ledger import WritableLedger
+from gentv.campaigns.ledger import Ledger, WritableLedger
 from gentv.campaigns.loop import Execute, Loop, Results
 from gentv.campaigns.suite import read_suite
 from gentv.data import fields
@@ -23,6 +24,7 @@ from gentv.data.declaration import without_glossary
 from gentv.data.system import System
 from gentv.errors import GenTVError
 from gentv.execution.executor import Executor
+from gentv.execution.records import Job
 from gentv.execution.system_files import system_files
 from gentv.files import PathLike, check_output, read_json, write_json, write_text
 from gentv.formats.tables import Format, Source, read_table
@@ -113,15 +115,20 @@ def conduct(
     )
     ledger = WritableLedger(systems[0].space, twice, names, budget, seeds=np.tile(suite.seeds, 2))
     executors = [Executor(system, journal, workers=workers) for system, journal in zip(systems, journals, strict=True)]
-    dispatchers = [Dispatcher(system, ledger, executor) for system, executor in zip(systems, executors, strict=True)]
+    versions = " ".join(each.journal.folder.name for each in executors)
+    dispatchers = [
+        _Version(system, ledger, executor, versions) for system, executor in zip(systems, executors, strict=True)
+    ]
     with interrupts_held():
-        strategy = Comparing(ledger, seed)
+        strategy = Comparing(ledger, suite.rows_of_tests, seed)
         with ExitStack() as stack:
             at_once = min(stack.enter_context(each).at_once for each in executors)
             bar = stack.enter_context(Progress("compare", min(budget or len(ledger), len(ledger)), 0, progress))
             stopped = Loop(ledger, _interleaved(dispatchers, len(ledger) // 2, at_once, bar)).follow(strategy)
+        if stopped != "interrupt":
+            _check_judged(strategy.pairs(), names, old)
         command = run_command(new, path or folder.tables[0], given if path else Format())
-        result = strategy.result(systems[0].requirements, suite.rows_of_tests)
+        result = strategy.result(systems[0].requirements)
         content = summary.summary(result, suite, [os.fspath(old), os.fspath(new)], stopped, command)
         write_table(summary.verdicts_table(result, suite), folder.tables[0])
         write_json(folder.summary, content)
@@ -139,6 +146,27 @@ def conduct(
     if stopped == "interrupt":
         raise KeyboardInterrupt
     return content
+
+
+class _Version(Dispatcher):
+    """Its executions belong to both `versions`, so that none is paired with one from another day."""
+
+    def __init__(self, system: System, ledger: Ledger, executor: Executor, versions: str) -> None:
+        super().__init__(system, ledger, executor)
+        self._versions = versions
+
+    def job(self, row: int, rerun: int = 0) -> Job:
+        job = super().job(row, rerun)
+        return job._replace(series=self._versions, fixed_seed=job.seed())
+
+
+def _check_judged(pairs: Sequence[Pair], requirements: Sequence[str], old: PathLike) -> None:
+    for name in requirements:
+        judged = [each.old.judgements[name] for each in pairs if each.old.judgements[name].verdict != "n/a"]
+        if judged and all(each.verdict == "error" for each in judged):
+            raise GenTVError(
+                f"{old} gave no verdict on {name}, so there is nothing to compare with: {judged[0].error}."
+            )
 
 
 def _interleaved(dispatchers: Sequence[Dispatcher], tests: int, at_once: int, bar: Progress) -> Execute:

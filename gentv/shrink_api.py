@@ -54,7 +54,7 @@ def shrink(
     output : path
         The table to write: a suite of the one shrunk test, with a seed that fails. The journal lies beside it.
     requirement : str, optional
-        The one whose failure to keep. By default it is the one that the test fails most often.
+        The one whose failure to keep. By default it is one that the test fails with its own seed, or else most often.
     budget, workers : int
         The most executions in all, and at a time.
 
@@ -102,8 +102,8 @@ def conduct(
     row = suite.find(str(test))
     original, names = space.as_test(suite.tests, row), [each.name for each in declared.requirements]
     editor = Editor(space, _nearest_passing(suite, row, declared))
-    strategy = Shrinking(original, Job.of(space, original, seed=int(suite.seeds[row])).seed(), editor)
     ledger = WritableLedger(space, space.as_columns([]), names, budget)
+    strategy = Shrinking(ledger, original, Job.of(space, original, seed=int(suite.seeds[row])).seed(), editor)
     executor = Executor(declared, journal.journal, workers=workers)
     # A plainer test may well be one that the simulator cannot run.
     executor.expect_errors()
@@ -125,7 +125,8 @@ def conduct(
 class _Candidates(Dispatcher):
     def job(self, row: int, rerun: int = 0) -> Job:
         """Each row is an execution of its own, also where it repeats a test with its seed."""
-        return super().job(row, rerun)._replace(series=f"shrink {row}")
+        job = super().job(row, rerun)
+        return job._replace(series=f"shrink {row}", fixed_seed=job.seed())
 
 
 def _nearest_passing(suite: Suite, row: int, system: System) -> Test | None:

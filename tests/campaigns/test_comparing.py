@@ -24,19 +24,21 @@ def quick_forecasts(monkeypatch):
     monkeypatch.setattr(Forecaster, "chances", lambda self, known, failed, margins, asked: chances[asked])
 
 
-def compared(new, noise=0.03, budget=240, seed=0, drift=0.0):
+def compared(new, noise=0.03, budget=240, seed=0, drift=0.0, seeds=None, at_first=0.0):
     """The change, and the rows in the order of execution."""
     rng, order, means = np.random.default_rng(seed), [], np.r_[OLD, new]
 
-    def execute(rows, _):
+    def execute(rows, rerun):
         for row in rows:
             order.append(row)
-            margin = means[row] + noise * rng.normal() - drift * (len(order) % 2)
+            margin = (
+                means[row] + noise * rng.normal() - drift * (len(order) % 2) - at_first * (row >= 400 and not rerun)
+            )
             yield row, Execution({"r": Judgement("fail" if margin < 0 else "pass", margin)})
 
-    ledger = WritableLedger(SQUARE, {"x": np.tile(X, 2), "y": np.tile(Y, 2)}, ["r"], budget)
-    Loop(ledger, execute).follow(strategy := Comparing(ledger, seed))
-    return strategy.result([Requirement("r", parse_formula("m > 0"))], np.ones(400, int)).changes["r"], order
+    ledger = WritableLedger(SQUARE, {"x": np.tile(X, 2), "y": np.tile(Y, 2)}, ["r"], budget, seeds=seeds)
+    Loop(ledger, execute).follow(strategy := Comparing(ledger, np.ones(400, int), seed))
+    return strategy.result([Requirement("r", parse_formula("m > 0"))]).changes["r"], order
 
 
 @pytest.mark.parametrize(
@@ -55,6 +57,16 @@ def test_one_broken_test_of_a_deterministic_simulator_is_enough_and_is_listed():
     change, _ = compared(np.where(np.arange(400) == X.argmin(), -1, OLD), noise=0, budget=None)
     assert (change.is_worse, change.broken, change.difference.likely) == (True, [X.argmin()], 1 / 400)
     assert change.margin.low < 0 < change.ruled_out < 0.02
+
+
+def test_fixed_tests_do_not_use_up_the_reruns_of_a_broken_one():
+    change, _ = compared(np.where(np.arange(400) == X.argmin(), -1, OLD + 0.3), noise=0, budget=None)
+    assert answer([change]) == "mixed"
+
+
+def test_one_unlucky_seed_in_every_row_is_no_evidence():
+    assert compared(OLD, at_first=0.3)[0].is_worse
+    assert not compared(OLD, at_first=0.3, seeds=np.full(800, 7))[0].is_worse
 
 
 def test_a_machine_that_treats_every_other_execution_worse_favours_no_version():

@@ -52,7 +52,7 @@ def shrunk(space, test, margin, budget=200, passing=None):
                 ),
             )
 
-    Loop(ledger, execute).follow(strategy := Shrinking(test, 7, Editor(space, passing)))
+    Loop(ledger, execute).follow(strategy := Shrinking(ledger, test, 7, Editor(space, passing)))
     return strategy.best, ledger
 
 
@@ -77,13 +77,24 @@ def test_on_a_flaky_simulator_the_cause_is_kept_and_the_seed_fails():
     assert best.seed not in ledger.seeds[-len(best.measured) :]
 
 
+def test_a_margin_that_saturates_is_not_taken_for_a_deterministic_simulator():
+    def colliding(test, seed):
+        chance = np.random.default_rng([seed, 1]).random()
+        return -1.25 if cause(test) < 0 and chance < 0.9 else chance
+
+    best, ledger = shrunk(NUMBERS, ODD, colliding)
+    assert ledger.failed["r"][:4].all()
+    assert (best.noise, best.needed) == ("chance", set("ac"))
+
+
 def test_a_failure_that_needs_its_seed_is_shrunk_with_that_seed():
     best, _ = shrunk(NUMBERS, ODD, lambda test, seed: cause(test) if seed == 7 else 1)
     assert (best.noise, best.seed, best.needed, set(best.measured)) == ("seed", 7, set("ac"), {"pass"})
 
 
 def test_a_crash_is_not_the_same_failure_and_a_test_that_passes_is_not_shrunk():
-    assert shrunk(NUMBERS, ODD, lambda test, _: cause(test) if test["f"] else None)[0].needed == set("acf")
+    best, _ = shrunk(NUMBERS, ODD, lambda test, _: cause(test) if test["f"] else None)
+    assert (best.needed, best.test["f"] > 0) == (set("ac"), True)
     best, ledger = shrunk(NUMBERS, ODD, lambda *_: 0.5)
     assert (best.requirement, len(ledger)) == (None, 12)
 

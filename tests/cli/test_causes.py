@@ -103,6 +103,29 @@ def test_versions_that_ask_different_things_are_not_compared(command, versions, 
     assert cause in command("compare", "old/system.yaml", "new/system.yaml", "tests.csv", "-o", "out", code=2).err
 
 
+def test_an_old_version_without_verdicts_rules_nothing_out(command, versions):
+    Path("old/car.py").write_text("def drive(inputs, seed): raise RuntimeError('no licence')")
+    compare = ("compare", "old/system.yaml", "new/system.yaml", "tests.csv", "-o", "out", "--budget", 4)
+    assert "nothing to compare with" in command(*compare, code=2).err
+
+
+def test_after_an_edit_to_one_version_both_run_again(command, versions):
+    compare = ("compare", "old/system.yaml", "new/system.yaml", "tests.csv", "-o", "out", "--budget", 4)
+    for reaction in (0.6, 0.75):
+        write_project(Path("new"), reaction)
+        command(*compare)
+    assert len(list(Path("out/journal/old").rglob("*.jsonl"))) == 2
+
+
+def test_a_test_is_shrunk_with_the_seed_that_a_campaign_gives_it(command, versions):
+    seed = re.search(r"seed (\d+)", command("run", "old/system.yaml", "tests.csv", "--test", "test_3").out)[1]
+    Path("old/car.py").write_text(
+        f"def drive(inputs, seed): return {{'time': [0], 'gap': [0 if seed == {seed} else 9]}}"
+    )
+    command("shrink", "old/system.yaml", "tests.csv", "--test", "test_3", "-o", "small.csv", "--budget", 4)
+    assert pd.read_csv("small.csv").seed[0] == int(seed)
+
+
 def test_a_campaigns_folder_is_not_written_over(command, versions):
     Path("out").mkdir()
     Path("out/summary.json").write_text('{"format": "gentv-campaign"}')

@@ -13,6 +13,7 @@ Answer = Literal["worse", "better", "mixed", "undecided"]
 
 class Pair(NamedTuple):
     test: int
+    rerun: int
     old: Execution
     new: Execution
 

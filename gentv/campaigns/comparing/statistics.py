@@ -50,13 +50,13 @@ class Sample(NamedTuple):
     weights: np.ndarray
     """By how many of the suite's tests to multiply each one's result."""
     heaviest: float
-    """The weight that a test gets if nothing makes it look worth drawing."""
+    """The weight that a row of the suite gets if nothing makes it look worth drawing."""
 
     @classmethod
     def of(cls, chances: np.ndarray, lowest: np.ndarray, tests: int) -> "Sample":
         """Des Raj's estimator, which is unbiased even where each chance depends on the results before it.
 
-        `chances` are those that the drawn tests had at their draw, and `lowest` the least that any test had then.
+        `chances` are those that the drawn tests had at their draw, and `lowest` the least that any row had then.
         """
         if len(chances) in (0, tests):
             return cls(np.ones(len(chances)), 1.0)

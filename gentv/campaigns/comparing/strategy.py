@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import product
 
 import numpy as np
 
@@ -17,9 +18,11 @@ from gentv.seeds import derive_seed
 _FIRST_PAIRS, _SMALLEST_ROUND, _GROWTH = 24, 12, 1 / 4
 _FOCUS = 10
 """A test that may go either way is so many times as likely to be drawn as one that is sure to pass or to fail."""
-_RERUNS = 0.1
-"""The share of the pairs that may go to rerunning differences that have not repeated yet."""
-_MOST_RERUNS = 20
+_RERUNS = {1: 0.1, -1: 0.03}
+"""For each requirement, the share of the drawn tests that may be rerun for having broken, and for being fixed. Once
+all tests have been drawn, all that broke are.
+"""
+_MOST_RERUNS = 24
 _RESERVE = 12
 """The last pairs of a budget are drawn a few at a time, so that a late difference can still be confirmed."""
 _DOUBTFUL = 0.3
@@ -29,8 +32,12 @@ _DOUBTFUL = 0.3
 class Comparing:
     """A strategy, for a ledger that has every test twice: first all for the old version, and then all for the new."""
 
-    def __init__(self, ledger: Ledger, seed: int) -> None:
-        self._ledger, self._tests = ledger, len(ledger) // 2
+    def __init__(self, ledger: Ledger, rows: np.ndarray, seed: int) -> None:
+        """`rows` counts each test's rows in the suite."""
+        self._ledger, self._tests, self._rows = ledger, len(ledger) // 2, rows
+        seeds = ledger.seeds[: self._tests]
+        _, which, counts = np.unique(seeds, return_inverse=True, return_counts=True)
+        self._shares_its_seed = (seeds >= 0) & (counts[which] > 1)
         self._rng = np.random.default_rng(derive_seed(seed, "compare"))
         forecaster = Forecaster.of(ledger, derive_seed(seed, "forecast"))
         self._forecasters = {name: forecaster.fresh() for name in ledger.requirements}
@@ -46,22 +53,27 @@ class Comparing:
                 return
             yield Round({"pair": self._interleaved(self._drawn(count))})
 
-    def result(self, requirements: Sequence[Requirement], rows: np.ndarray) -> ComparisonResult:
-        """`rows` counts each test's rows in the suite."""
+    def result(self, requirements: Sequence[Requirement]) -> ComparisonResult:
         by_test: dict[int, list[Pair]] = {}
         for each in self.pairs():
             by_test.setdefault(each.test, []).append(each)
-        changes = {each.name: self._change(each, by_test, rows) for each in requirements}
+        changes = {each.name: self._change(each, by_test) for each in requirements}
         return ComparisonResult(by_test, changes, self._ledger.spent)
 
-    def _change(self, requirement: Requirement, by_test: dict[int, list[Pair]], rows: np.ndarray) -> Change:
+    def _change(self, requirement: Requirement, by_test: dict[int, list[Pair]]) -> Change:
         ledger, name, (drawn, sample) = self._ledger, requirement.name, self.sample()
-        rows = rows * requirement.applies(ledger.at(np.arange(self._tests)), self._tests)
+        rows = self._rows * requirement.applies(ledger.at(np.arange(self._tests)), self._tests)
         firsts, weights = [by_test[test][0] for test in drawn.tolist()], sample.weights * rows[drawn]
         fails = np.reshape([each.fails(name) for each in firsts], (-1, 2)).astype(float)
         margins = np.array([each.new.judgements[name].margin - each.old.judgements[name].margin for each in firsts])
-        sample = sample._replace(heaviest=sample.heaviest * rows.sum() / max((rows > 0).sum(), 1))
-        difference, ruled_out = rate_difference(sample, (fails[:, 1] - fails[:, 0]) * rows[drawn], rows.sum())
+        differences = (fails[:, 1] - fails[:, 0]) * rows[drawn]
+        # Where the old version gave no verdict, a failure of the new one cannot be ruled out to be new.
+        unknown = [
+            (each.old.judgements[name].verdict, each.new.judgements[name].verdict) == ("error", "fail")
+            for each in firsts
+        ]
+        difference = rate_difference(sample, differences, rows.sum())[0]
+        ruled_out = rate_difference(sample, differences + unknown * rows[drawn], rows.sum())[1]
         sums = np.zeros(len(ledger))
         sums[list(by_test)] = [sum(each.difference(name) for each in pairs) for pairs in by_test.values()]
         compared, pairs, parts = np.isin(np.arange(len(ledger)), list(by_test)), self.pairs(), []
@@ -88,7 +100,7 @@ class Comparing:
                 (ledger.executions.get(row), *ledger.reruns.get(row, ()))[rerun:] for row in (test, test + self._tests)
             ]
             if all(side and side[0] for side in sides):
-                found.append(Pair(test, sides[0][0], sides[1][0]))  # type: ignore[arg-type]
+                found.append(Pair(test, rerun, sides[0][0], sides[1][0]))  # type: ignore[arg-type]
         return found
 
     def sample(self) -> tuple[np.ndarray, Sample]:
@@ -100,6 +112,8 @@ class Comparing:
 
     def is_shown(self, pairs: list[Pair], requirement: str, sign: int) -> bool:
         """That the new version fails more often (1) or less often (-1) somewhere. The requirements share the risk."""
+        # One seed is one draw of the noise, however many tests have it.
+        pairs = [each for each in pairs if each.rerun or not self._shares_its_seed[each.test]]
         tests = [each.test for each in pairs]
         # A test's doubt is the one from before its first pair, so it is known before any bet on it.
         differences, doubtful = (
@@ -125,11 +139,11 @@ class Comparing:
                 [f.chances(ledger.known(n), ledger.failed[n], ledger.margins[n], asked) for n, f in each]
             )
             self._doubts[asked] = (4 * chances * (1 - chances)).max(axis=0)
-        weights = 1 + (_FOCUS - 1) * self._doubts[rows]
+        weights = (per_row := 1 + (_FOCUS - 1) * self._doubts[rows]) * self._rows[rows]
         # Exponential keys put the tests in the order of drawing them one by one.
         order = np.argsort(self._rng.exponential(size=len(rows)) / weights, kind="stable")[:count]
         totals = weights.sum() - np.r_[0, weights[order].cumsum()[:-1]]
-        self._draws += zip(rows[order].tolist(), weights[order] / totals, weights.min() / totals, strict=True)
+        self._draws += zip(rows[order].tolist(), weights[order] / totals, per_row.min() / totals, strict=True)
         self._asked += [(test, 0) for test in rows[order].tolist()]
         return rows[order]
 
@@ -145,18 +159,27 @@ class Comparing:
             yield Round(reruns=self._interleaved(np.array(tests)))
 
     def _leads(self) -> list[int]:
-        pairs, repeating, fresh = self.pairs(), dict[int, None](), list[int]()
-        for name in self._ledger.requirements:
+        """Those that may show the new version to be worse go first."""
+        pairs, leads = self.pairs(), list[int]()
+        is_drawn = len(self._draws) == self._tests
+        for sign, name in product(_RERUNS, self._ledger.requirements):
+            if self.is_shown(pairs, name, sign):
+                continue
             by_test: dict[int, list[int]] = {}
             for each in pairs:
                 by_test.setdefault(each.test, []).append(each.difference(name))
-            is_flaky = any(len(set(each)) > 1 for each in by_test.values())
-            for sign in (sign for sign in (1, -1) if not self.is_shown(pairs, name, sign)):
-                own = {test: each for test, each in by_test.items() if each[0] == sign and len(each) <= _MOST_RERUNS}
-                steady = [test for test, each in own.items() if each[1:2] == [sign] and sign * np.mean(each) >= 0.75]
-                repeating |= dict.fromkeys(sorted(steady, key=lambda test: -len(own[test]))[:1])
-                new = [test for test, each in own.items() if len(each) == 1 and not steady]
-                fresh += [test for test in new if not is_flaky or self._doubts[test] < _DOUBTFUL]
-        tried = len({test for test, rerun in self._asked if rerun})
-        allowed = max(math.ceil(_RERUNS * len(self._draws)) - tried, 0)
-        return list(repeating | dict.fromkeys(sorted(fresh, key=lambda test: self._doubts[test])[:allowed]))
+            own = {test: each for test, each in by_test.items() if each[0] == sign}
+            steady = [
+                test for test, each in own.items() if 1 < len(each) <= _MOST_RERUNS and sign * np.mean(each) >= 0.75
+            ]
+            if steady:
+                leads.append(max(steady, key=lambda test: len(own[test])))
+                continue
+            fresh = sorted((test for test, each in own.items() if len(each) == 1), key=lambda test: self._doubts[test])
+            allowed = math.ceil(_RERUNS[sign] * len(self._draws)) - (len(own) - len(fresh))
+            if is_drawn and sign > 0:
+                leads += fresh
+            elif allowed > 0:
+                is_flaky = any(len(set(each)) > 1 for each in by_test.values())
+                leads += [test for test in fresh if not is_flaky or self._doubts[test] < _DOUBTFUL][:allowed]
+        return list(dict.fromkeys(leads))

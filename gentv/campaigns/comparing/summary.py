@@ -87,10 +87,8 @@ def headline(content: Content) -> str:
     if content["answer"] == "undecided":
         rise = 100 * max(each["rise_ruled_out"] for each in requirements.values())
         which = "the" if len(requirements) == 1 else "any one"
-        verdict = (
-            f"neither version was shown to fail more often. A rise of over {rise:.1f} percentage points in {which} "
-            "failure rate is ruled out, with 95% confidence"
-        )
+        bound = f"A rise of over {rise:.1f} percentage points in {which} failure rate is ruled out, with 95% confidence"
+        verdict = f"neither version was shown to fail more often. {bound if rise < 100 else 'Nothing is ruled out'}"
     else:
         parts = [f"fails {named('worse')} more often"] if content["answer"] != "better" else []
         parts += [f"fails {named('better')} less often"] if content["answer"] != "worse" else []
@@ -102,7 +100,7 @@ def headline(content: Content) -> str:
 
 def table(content: Content) -> list[list[str]]:
     """With its headings. The intervals are of 95%."""
-    rows = [["requirement", "answer", "failure rate, in points", "margin", "failed only on new", "only on old"]]
+    rows = [["requirement", "answer", "failure rate, in points", "margin", "tests worse", "tests better"]]
     for name, each in content["requirements"].items():
         rate = "{:+.1f} ({:+.1f} to {:+.1f})".format(
             *(100 * v for v in (each["likely_difference"], *each["difference"]))

@@ -86,8 +86,16 @@ class Editor:
                 result[name] = _edited(result[name], own)
         return result
 
-    def is_valid(self, test: Test) -> bool:
-        return bool(self._space.contains(self._space.as_columns([test]))[0])
+    def breaches(self, test: Test) -> set[str]:
+        """The ways in which it lies outside the input space."""
+        if self._space.is_flat and not self._space.constraints:
+            return set()
+        return {why for which, why in self._space.breaches(self._space.as_columns([test])) if which.any()}
+
+    def is_nominal(self, name: str, value: Any) -> bool:
+        if name in self._signals:
+            return value == [self.nominal(name, place) for place in range(len(value))]
+        return value == self.nominal(name)
 
     def _removals(self, test: Test) -> list[Edit]:
         edits = []

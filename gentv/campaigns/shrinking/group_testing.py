@@ -24,6 +24,7 @@ class GroupTesting:
         self._belief = Belief(edits, share, self._is_exact, np.random.default_rng(seed))
         self._is_valid = cache(lambda mask: is_valid(np.frombuffer(mask, bool)))
         self._made, self._failed = np.zeros((0, edits), bool), np.zeros(0, bool)
+        self._passed = np.zeros(0, bool)
         self.best: int | None = None
         """Of the executions, the one with the most edits that failed by the cause."""
         self._update()
@@ -34,8 +35,10 @@ class GroupTesting:
 
     @property
     def needed(self) -> np.ndarray:
-        """The edits that were shown to make the test pass."""
-        return ~self.accepted & (self._belief.needed >= _IS_NEEDED)
+        """The edits that were shown to make the test pass. One that only makes it crash is not among them."""
+        blocking = ~self.accepted & (self._belief.needed >= _IS_NEEDED)
+        passes = self._made[self._passed] & blocking
+        return passes[passes.sum(axis=1) == 1].any(axis=0)
 
     @property
     def with_cause(self) -> np.ndarray:
@@ -43,7 +46,9 @@ class GroupTesting:
         failed = self._failed[(self._made <= self.accepted).all(axis=1)]
         return self._earlier + np.array([failed.sum(), (~failed).sum()])
 
-    def record(self, candidates: np.ndarray, failed: list[bool]) -> None:
+    def record(self, candidates: np.ndarray, verdicts: list[str]) -> None:
+        failed = [each == "fail" for each in verdicts]
+        self._passed = np.r_[self._passed, [each == "pass" for each in verdicts]]
         self._made, self._failed = np.vstack([self._made, candidates]), np.r_[self._failed, failed]
         self._update()
 

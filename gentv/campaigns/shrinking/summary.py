@@ -3,7 +3,7 @@
 import json
 
 from gentv.campaigns.shrinking.edits import Editor, Test
-from gentv.campaigns.shrinking.strategy import Shrunk
+from gentv.campaigns.shrinking.strategy import MOST_TRIES, Shrunk
 from gentv.campaigns.strategy import Limit
 from gentv.campaigns.summary.answer import Content, counted
 from gentv.data.paths import PathDomain
@@ -23,7 +23,7 @@ def summary(name: str, original: Test, found: Shrunk, editor: Editor, spent: int
         "seed": found.seed,
         "needed": [key for key in found.test if key in found.needed],
         "not_needed": [key for key in found.test if key in found.not_needed],
-        "nominal": [key for key in found.test if original[key] == editor.nominal(key)],
+        "nominal": [key for key in found.test if editor.is_nominal(key, original[key])],
         "lengths": {
             key: [
                 len(original[key]),
@@ -34,10 +34,12 @@ def summary(name: str, original: Test, found: Shrunk, editor: Editor, spent: int
             if editor.domain(key).is_list
         },
         "towards_a_passing_test": any(map(editor.is_borrowed, found.test)),
-        "needs_its_seed": found.noise == "seed",
+        "is_plainer": found.test != original,
+        "kept_its_seed": found.noise == "seed",
         "measured": {"runs": len(found.measured), "failures": found.measured.count("fail")},
         "executions": spent,
-        "stopped": stopped or (None if found.is_finished or not found.requirement else "budget"),
+        "stopped": stopped
+        or (None if found.is_finished or (spent >= MOST_TRIES and not found.requirement) else "budget"),
     }
 
 
@@ -50,7 +52,10 @@ def for_terminal(content: Content, errors: list[str], command: str) -> list[str]
             if errors
             else ""
         )
-        return [f"{content['test']} did not fail in {spent}, so there is nothing to shrink.{why}"]
+        ending = (
+            "and it was stopped before that could settle it" if content["stopped"] else "so there is nothing to shrink"
+        )
+        return [f"{content['test']} did not fail in {spent}, {ending}.{why}"]
 
     def value_of(key: str) -> str:
         value = content["inputs"][key]
@@ -61,7 +66,8 @@ def for_terminal(content: Content, errors: list[str], command: str) -> list[str]
         before, after, parts = content["lengths"].get(key, (0, 0, ""))
         return f"  {value_of(key)}" + f"  ({after} of its {before} {parts})" * (after < before)
 
-    lines = [f"{content['test']} fails {content['requirement']}, and was shrunk in {spent}.", ""]
+    outcome = "was shrunk" if content["is_plainer"] else "no plainer test that does was found"
+    lines = [f"{content['test']} fails {content['requirement']}, and {outcome} in {spent}.", ""]
     lines += ["What matters:", *map(shown, content["needed"])] if content["needed"] else []
     sorted_out = (*content["needed"], *content["not_needed"], *content["nominal"])
     others = [key for key in content["inputs"] if key not in sorted_out]
@@ -78,8 +84,8 @@ def for_terminal(content: Content, errors: list[str], command: str) -> list[str]
     lines += (
         ["", f"The result failed {failures} of {counted(runs, 'more execution')}, with new seeds."] if runs else [""]
     )
-    if content["needs_its_seed"]:
-        lines.append("The failure needs its seed, which is in the file.")
+    if content["kept_its_seed"]:
+        lines.append("It was shrunk with its own seed, which is in the file, as other seeds seldom failed.")
     elif runs and not failures:
         lines.append("So it may have lost its cause. Check it with --times.")
     lines += [_STOPPED[content["stopped"]]] if content["stopped"] else []
