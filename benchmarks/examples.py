@@ -1,6 +1,6 @@
 """The examples on the real programs: what a campaign costs and misses, and what it finds in the changed model.
 
-python benchmarks/examples.py [ngspice] [sumo] [jsbsim] [--figure docs/images/converter.png]
+python benchmarks/examples.py [ngspice] [sumo] [jsbsim] [highway] [--figure docs/images/converter.png]
 """
 
 import argparse
@@ -26,7 +26,9 @@ def gentv(folder: Path, *arguments: str) -> None:
 
 def campaign(folder: Path, output: str, *flags: str) -> pd.DataFrame:
     gentv(folder, "campaign", "system.yaml", "tests.csv", "-o", output, "--workers", "2", *flags)
-    return pd.read_csv(folder / output / "verdicts.csv")
+    table = pd.read_csv(folder / output / "verdicts.csv")
+    fails = (table.filter(regex="^verdict") == "fail").any(axis=1)
+    return table.assign(verdict=fails.map({True: "fail", False: "pass"}))
 
 
 def measure(name: str, folder: Path, figure: Path | None) -> dict[str, float]:
@@ -83,7 +85,7 @@ def draw(folder: Path, verdicts: pd.DataFrame, path: Path) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("names", nargs="*", default=["ngspice", "sumo", "jsbsim"])
+    parser.add_argument("names", nargs="*", default=["ngspice", "sumo", "jsbsim", "highway"])
     parser.add_argument("--figure", type=Path, help="where to draw the converter's campaign")
     args = parser.parse_args()
     for name in args.names:

@@ -8,6 +8,7 @@ import argparse
 import logging
 import shlex
 import shutil
+from importlib.util import find_spec
 from pathlib import Path
 
 from gentv.cli.terminal import copy_new, say
@@ -18,6 +19,7 @@ _INSTALLING = {
     "ngspice": "Install your system's package ngspice",
     "sumo": "Install it with `pip install eclipse-sumo`",
     "jsbsim": "It comes with GenTV: activate the environment that GenTV is installed in",
+    "highway": "Install it with `pip install highway-env`",
 }
 
 log = logging.getLogger(__name__)
@@ -30,7 +32,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     if args.name in _INSTALLING:
-        sources, folder = sorted((_EXAMPLES / args.name).iterdir()), Path(args.folder or args.name)
+        sources, folder = sorted((_EXAMPLES / args.name).glob("[!_]*")), Path(args.folder or args.name)
     elif args.folder:
         raise GenTVError(f"there is no example {args.name!r}. Give one of {', '.join(_INSTALLING)}.")
     else:
@@ -46,5 +48,7 @@ def run(args: argparse.Namespace) -> None:
     if args.name in _INSTALLING:
         system, tests, output = (shlex.quote(str(folder / each)) for each in ("system.yaml", "tests.csv", "first"))
         log.info("Next: gentv campaign %s %s -o %s --workers 2", system, tests, output)
-        if not shutil.which(args.name):
+        if args.name == "highway" and not find_spec("highway_env"):
+            log.warning("The package highway-env is absent. %s.", _INSTALLING[args.name])
+        elif args.name != "highway" and not shutil.which(args.name):
             log.warning("%s is not on PATH. %s.", args.name, _INSTALLING[args.name])

@@ -4,18 +4,19 @@ import json
 import re
 import shlex
 import shutil
+from importlib.util import find_spec
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
-EXAMPLES = ["ngspice", "sumo", "jsbsim"]
+EXAMPLES = ["ngspice", "sumo", "jsbsim", "highway"]
 
 
 @pytest.fixture
 def example(command, monkeypatch):
     def enter(name):
-        if not shutil.which(name):
+        if not (find_spec("highway_env") if name == "highway" else shutil.which(name)):
             pytest.skip(f"{name} is not installed")
         command("example", name)
         monkeypatch.chdir(name)
@@ -57,6 +58,10 @@ def test_a_campaign_finds_few_failures_and_the_changed_model_new_ones(command, e
     first, copy, second = map(shlex.split, re.findall(r"^#   (.*)", Path("system.yaml").read_text("utf-8"), re.M))
     command(*first[1:])
     verdicts = pd.read_csv("first/verdicts.csv")
+    if "verdict" not in verdicts:
+        verdicts["verdict"] = (
+            (verdicts.filter(like="verdict_") == "fail").any(axis=1).map({True: "fail", False: "pass"})
+        )
     failed = verdicts[(verdicts.verdict == "fail") & (verdicts.source == "executed")]
     assert set(verdicts.verdict) == {"pass", "fail"}
     assert 0 < len(failed) < 0.15 * len(verdicts)
