@@ -321,6 +321,12 @@ def print_truth(team: Team) -> None:
     print("  a fix: reliably fixes {} tests, and breaks {}".format(*counts))
 
 
+def use_sumo_directly() -> None:
+    """pip's `sumo` is a Python launcher, which takes longer than the simulation."""
+    if (package := importlib.util.find_spec("sumo")) and package.origin:
+        os.environ["PATH"] = f"{Path(package.origin).parent / 'bin'}{os.pathsep}{os.environ['PATH']}"
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("names", nargs="*", default=list(EXAMPLES))
@@ -332,9 +338,7 @@ def main() -> None:
     if args.nights < 5 or not set(args.names) <= set(EXAMPLES):
         parser.error(f"give 5 nights or more, and examples among {', '.join(EXAMPLES)}")
     logging.getLogger("gentv").setLevel(logging.ERROR)
-    # pip's `sumo` is a Python launcher, which takes longer than the simulation.
-    if (package := importlib.util.find_spec("sumo")) and package.origin:
-        os.environ["PATH"] = f"{Path(package.origin).parent / 'bin'}{os.pathsep}{os.environ['PATH']}"
+    use_sumo_directly()
     for name in args.names:
         print(f"{name}:", flush=True)
         used = sum(os.times()[:4])
