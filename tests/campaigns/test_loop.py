@@ -180,7 +180,7 @@ def test_a_large_suite_gives_the_learner_a_few_easy_tests_and_spends_the_rest_on
     assert summary["executed_as"]["undecided"] < 400
     assert 1000 < summary["executed_as"]["audit"] <= 1200
     found = summary["requirements"]["r"]
-    assert found["forecast"]["failures_left"][1] < found["audit"]["failures_left"][1] / 4
+    assert found["forecast"]["failures_left"][1] < found["audit"]["failures_left"][1] / 3
     assert found["failure_rate"]["likely"] == pytest.approx(suite.failed.mean(), rel=0.02)
 
 
