@@ -11,8 +11,9 @@ ELSEWHERE = "ELSEWHERE"
 """Stands for the folder of an absolute path."""
 _SECRET_NAME = re.compile(r"(^|[_.-])(api_?key|key|token|secret|password|passwd|credentials?)$", re.IGNORECASE)
 _API_KEY = r"\bsk-[\w-]{16,}"
-_PASSWORD_IN_URL = r"(?<=://)[^/\s:@]+:[^/\s@]+(?=@)"
-_PATH = re.compile(r"(?<![\w./~}$)*\]-])/(?:[\w.+@~-]+/)+[\w.+@~-]*")
+_PASSWORD_IN_URL = r"(?<=://)(?:[^/\s:@]+:[^/\s@]+|[\w-]{16,})(?=@)"
+_FLAG = re.compile(r"""(?<!\S)--?([\w.-]+)[= ]["']?([^\s"'${-][^\s"']*)""")
+_PATH = re.compile(r"(?:(?<![\w./~}$)*\]-])|(?<=(?<![\w-])-[A-Za-z]))/(?:[\w.+@~-]+/)+[\w.+@~-]*")
 _STANDARD_FOLDERS = ("/bin/", "/dev/", "/etc/", "/lib/", "/proc/", "/sys/", "/usr/")
 # A shorter value, such as "none" or "id", is no secret, and may well be a word of some result.
 _SHORTEST_SECRET = 8
@@ -27,8 +28,9 @@ def relocated(text: str, folders: Mapping[Path, str]) -> str:
 
 
 def secrets_in(config: Mapping[str, Any]) -> set[str]:
-    """The values of the settings and the environment variables that are named like a key or a password."""
-    named = [*os.environ.items(), *_texts(config)]
+    """The values of the settings, flags and environment variables that are named like a key or a password."""
+    settings = list(_texts(config))
+    named = [*os.environ.items(), *settings, *_FLAG.findall(" ".join(text for _, text in settings))]
     texts = ((name, text.strip()) for name, text in named if _SECRET_NAME.search(name))
     return {text for name, text in texts if len(text) >= _SHORTEST_SECRET and not _is_a_word(name, text)}
 
@@ -77,7 +79,7 @@ def portable(config: Mapping[str, Any]) -> dict[str, Any]:
 
 def portable_values(settings: Mapping[str, Any]) -> dict[str, Any]:
     paths, secrets = absolute_paths(settings), secrets_in(settings)
-    return map_texts(settings, lambda text: without_secrets(replaced(text, paths), secrets))
+    return map_texts(settings, lambda text: without_paths(without_secrets(replaced(text, paths), secrets)))
 
 
 def map_texts(content: Any, change: Any) -> Any:

@@ -17,6 +17,7 @@ from gentv.errors import GenTVError, unknown
 from gentv.learners.catalog import METHODS, is_dotted, method_of
 from gentv.learners.running import settings_of
 from gentv.study.own_learners import OwnLearner, find_learner
+from gentv.study.places import portable, without_locations
 
 SWEEP = "sweep"
 _BUDGET = ("train", "test", "reruns", "spare")
@@ -110,6 +111,11 @@ class Study:
     @property
     def root(self) -> Path:
         return self.results_dir / self.name
+
+    @property
+    def portable_config(self) -> dict[str, Any]:
+        """A package's is portable already, and must not change with the folders and secrets of another machine."""
+        return without_locations(self.config) if self.packaged else portable(self.config)
 
     @cached_property
     def variant(self) -> str:

@@ -24,3 +24,9 @@ def test_a_manifest_of_version_1_opens_and_takes_overrides(load):
 def test_the_simulator_behind_its_journal_cannot_be_changed(load):
     with pytest.raises(GenTVError, match="runs from its journal"):
         load("system.slope.simulator.edge=0.5")
+
+
+def test_a_packaged_config_does_not_depend_on_the_machine_that_verifies_it(load, monkeypatch):
+    study = load("")[0]
+    monkeypatch.setenv("REVIEWER_TOKEN", "majority")
+    assert study.portable_config["methods"] == ["majority"]

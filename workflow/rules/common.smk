@@ -12,7 +12,7 @@ from gentv.study.console import Console
 from gentv.study.jobs import code
 from gentv.study.layout import Layout
 from gentv.study.package.unpacked import Unpacked
-from gentv.study.places import portable, portable_values
+from gentv.study.places import portable_values
 from gentv.study.records import Records, decide_reruns_by
 from gentv.study.targets import check_targets
 from gentv.study.workarounds import mend_scheduler, on_new_dag

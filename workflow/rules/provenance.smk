@@ -21,9 +21,9 @@ rule provenance:
             ]
         ),
         job={
-            "config": portable(STUDY.config),
+            "config": STUDY.portable_config,
             "sweep": [
-                {"variant": each.variant, "values": portable_values(each.swept), "config": portable(each.config)}
+                {"variant": each.variant, "values": portable_values(each.swept), "config": each.portable_config}
                 for each in VARIANTS
                 if each.swept
             ],

@@ -149,6 +149,8 @@ def _check_portable(study: Study, config: dict[str, Any]) -> None:
         parts |= {
             f"system.{name}.{key}": (spec[key], config["system"][name][key]) for key in spec.keys() - _MAY_HOLD_PATHS
         }
+    swept = places.portable_values(study.swept)
+    parts |= {f"the swept {key}": (value, swept[key]) for key, value in study.swept.items()}
     for key, (given, shown) in sorted(parts.items()):
         if given != shown:
             raise GenTVError(

@@ -11,6 +11,8 @@ from gentv.study.provenance import PROVENANCE, versions
 from gentv.study.records import Records, files_in
 
 _VERSIONS_TABLE = re.compile(rb"<details><summary>Versions</summary>.*?</details>", re.DOTALL)
+# A learner's hash changes when a path is taken out of its code. The manifest tells of any later edit.
+_SOFTWARE = dict.fromkeys(("versions", "own_learners"))
 
 
 def verify(root: Path, targets: Sequence[PathLike], data_root: str) -> str:
@@ -43,7 +45,7 @@ def _differ_only_in_versions(packaged: Path, remade: Path) -> bool:
     """These two kinds of file say which versions made them, and another Python must not fail them for that."""
     try:
         if packaged.name == PROVENANCE:
-            return bool(read_json(packaged) | {"versions": None} == read_json(remade) | {"versions": None})
+            return bool(read_json(packaged) | _SOFTWARE == read_json(remade) | _SOFTWARE)
         first, second = (_VERSIONS_TABLE.sub(b"", each.read_bytes()) for each in (packaged, remade))
     except (OSError, ValueError, TypeError):
         return False
