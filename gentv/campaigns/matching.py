@@ -24,12 +24,13 @@ def identities(space: InputSpace, tests: Columns, seeds: np.ndarray) -> Columns:
 def matched(space: InputSpace, tests: Columns, earlier: Columns) -> tuple[np.ndarray, np.ndarray]:
     """Each test's row among the earlier ones or -1, and the earlier rows that no test has. Both are `identities`.
 
-    A test whose seed is new to the suite is matched by its inputs alone.
+    A test whose seed is new to the suite is matched by its inputs alone, to a row that no test has exactly.
     """
     tests, earlier = _filled(space, tests), _filled(space, earlier)
     exact = {key: row for row, key in enumerate(_keys(earlier))}
-    by_inputs = {key[:-1]: row for key, row in exact.items()}
-    rows = np.array([exact.get(key, by_inputs.get(key[:-1], -1)) for key in _keys(tests)])
+    kept = set(keys := _keys(tests))
+    by_inputs = {key[:-1]: row for key, row in exact.items() if key not in kept}
+    rows = np.array([exact.get(key, by_inputs.get(key[:-1], -1)) for key in keys])
     lost, free = np.flatnonzero(rows < 0), np.setdiff1d(list(exact.values()), rows).astype(np.intp)
     if len(lost) and len(free):
         rows[lost] = _after_rounding([(tests[name][lost], earlier[name][free]) for name in space.names], free)

@@ -17,6 +17,8 @@ from gentv.campaigns.ledger import NO_ROWS, Ledger, Reason
 from gentv.campaigns.settings import SMALLEST_BATCH, Settings
 from gentv.campaigns.spot_check import audit
 from gentv.campaigns.strategy import Defer, Round, Steps
+from gentv.data.flattening import LEAST_RECURRENCE
+from gentv.logic.arrays import is_blank
 from gentv.progress import detail
 
 FIRST_TESTS = 20
@@ -91,6 +93,9 @@ class SuiteStrategy:
             if (~safe).sum() > settings.round_size(ledger) or safe.sum() <= smallest_audit(settings.theta):
                 urgencies = {name: self.guards[name].urgency(each, said[name]) for name, each in chances.items()}
                 yield self._round(urgencies, "unsure" if settings.mode == "skip" else "likely")
+                continue
+            if len(unseen := _with_unseen_values(ledger, rows)):
+                yield Round({"spread": unseen})
                 continue
             yield self._while_learning(rows[~safe])
             safe &= ledger.unstarted[rows]
@@ -208,3 +213,14 @@ class SuiteStrategy:
         else:
             yield Defer(self.chooser.likely_errors())
         return self._ledger.waiting()
+
+
+def _with_unseen_values(ledger: Ledger, rows: np.ndarray) -> np.ndarray:
+    """One of `rows` for each category or recurring text that no executed test has, as no margin speaks for it."""
+    chosen: set[int] = set()
+    for name, domain in ledger.space.inputs.items():
+        values = ledger.columns[name]
+        if domain.kind == "category" or (domain.kind == "text" and len(set(values)) * LEAST_RECURRENCE <= len(values)):
+            seen, given = set(values[~ledger.unstarted]), rows[~is_blank(values[rows])].tolist()
+            chosen.update({values[row]: row for row in given if values[row] not in seen}.values())
+    return np.array(sorted(chosen), np.intp)

@@ -16,7 +16,7 @@ from gentv.data.units import unit_of, units_of
 from gentv.logic.arrays import Columns
 from gentv.logic.conditions import Aggregate, Condition, Variable, aggregates_in, all_of, compare, count_of
 
-_MOST_TEXTS, _LEAST_RECURRENCE = 50, 3
+_MOST_TEXTS, LEAST_RECURRENCE = 50, 3
 _MOST_COUNTED = 8
 _OF_A_PATH = (
     *(("sum", "step"), ("min", "step"), ("max", "curvature"), ("mean", "curvature")),
@@ -88,7 +88,7 @@ def with_texts_of(space: InputSpace, columns: Columns) -> InputSpace:
     inputs, declared = dict(space.inputs), dict(space.declaration.get("inputs", {}))
     for name in (name for name, each in space.inputs.items() if each.kind == "text" and not each.values):
         given = [each for each in columns[name].tolist() if each]
-        if 0 < len(values := sorted(set(given))) <= min(_MOST_TEXTS, len(given) / _LEAST_RECURRENCE):
+        if 0 < len(values := sorted(set(given))) <= min(_MOST_TEXTS, len(given) / LEAST_RECURRENCE):
             inputs[name] = replace(inputs[name], values=tuple(values))
             declared[name] = {**declared[name], "values": values}
     if inputs == space.inputs:

@@ -311,3 +311,15 @@ def test_a_result_cannot_be_changed():
             each[0] = 0
     with pytest.raises(TypeError):
         result.ledger.executions[0] = None
+
+
+@pytest.mark.parametrize("kind", ["category", "text"])
+def test_no_pass_is_predicted_for_a_value_that_no_executed_test_has(believing, kind):
+    maps = np.array([f"map_{n % 120}" for n in range(399)] + ["alps"], object)
+    declared = {"type": kind} | ({"values": sorted(set(maps))} if kind == "category" else {})
+    space = read_space({"inputs": {"x": {"type": "real", "low": 0, "high": 1}, "map": declared}})
+    x, fails = np.linspace(0, 1, 400), np.zeros(400, np.int64)
+    suite = believing(Runs(space, {"x": x, "map": maps}, 1 - fails, fails, 2 + x), lambda **_: 1e-9)
+    result = campaign(suite, insisting(passes="x >= 0"))
+    assert result.predicted.any()
+    assert set(maps[~result.ledger.pending]) == set(maps)

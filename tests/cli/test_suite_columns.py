@@ -48,3 +48,9 @@ def test_rows_that_differ_only_in_an_undeclared_column_are_pointed_out(campaign)
     campaign("name,x,map,owner,got\na,1,town,kim,1\nb,1,hill,kim,2\nc,2,hill,sam,3\n")
     assert json.loads(Path("first/summary.json").read_text())["undeclared"] == {"map": 1, "owner": 0}
     assert "1 row has the inputs of an earlier row and another 'map'" in Path("first/summary.md").read_text()
+
+
+def test_a_row_that_is_added_with_another_seed_is_a_new_test(campaign):
+    campaign("x,seed\n1,12\n2,5\n")
+    second = campaign("x,seed\n1,12\n2,6\n1,13\n", "second", "--baseline=first")
+    assert second.reason.str.contains("never executed in the baseline").tolist() == [False, False, True]
