@@ -68,8 +68,7 @@ def replaced(text: str, replacements: Mapping[str, str]) -> str:
 
 def without_locations(config: Mapping[str, Any]) -> dict[str, Any]:
     """Where the results and the data lie is no part of what they are."""
-    kept = {key: value for key, value in config.items() if key != "results_dir"}
-    return kept | {"data_root": kept.get("data_root") and ELSEWHERE}
+    return {**config, "results_dir": ELSEWHERE, "data_root": config.get("data_root") and ELSEWHERE}
 
 
 def portable(config: Mapping[str, Any]) -> dict[str, Any]:

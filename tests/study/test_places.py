@@ -11,6 +11,7 @@ def test_a_portable_config_has_no_secret_and_no_absolute_path(tmp_path, monkeypa
     }
     shown = portable({"results_dir": "out", "data_root": "../runs", "simulator": simulator})
     assert shown == {
+        "results_dir": "ELSEWHERE",
         "data_root": "ELSEWHERE",
         "simulator": {
             "argv": ["ELSEWHERE/my sim", "--map=ELSEWHERE/town.xml", "--auth=HIDDEN", "/ego/odom"],

@@ -4,6 +4,7 @@ import pytest
 
 from gentv.config import load_variants
 from gentv.errors import GenTVError
+from gentv.study.package.unpacked import Unpacked
 
 
 @pytest.fixture
@@ -30,3 +31,15 @@ def test_a_packaged_config_does_not_depend_on_the_machine_that_verifies_it(load,
     study = load("")[0]
     monkeypatch.setenv("REVIEWER_TOKEN", "majority")
     assert study.portable_config["methods"] == ["majority"]
+
+
+def test_a_reviewers_labels_outlast_a_change_to_the_packaged_sheets(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PYTHONPATH", "")
+    (sheets := tmp_path / "results/demo/rq4/sheets").mkdir(parents=True)
+    Unpacked(tmp_path, {"study": "demo"}).prepare()
+    (tmp_path / "remade/demo/rq4/sheets/mine.csv").write_text("aligned")
+    (sheets / "other.csv").write_text("unrelated")
+    Unpacked(tmp_path, {"study": "demo"}).prepare()
+    assert [each.name for each in (tmp_path / "remade/demo/rq4/sheets").iterdir()] == ["other.csv"]
+    assert (tmp_path / "remade-1/demo/rq4/sheets/mine.csv").read_text() == "aligned"

@@ -5,6 +5,7 @@ import shutil
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import count
 from pathlib import Path
 from typing import Any, Self
 
@@ -111,11 +112,13 @@ class Unpacked:
                 )
 
     def prepare(self) -> None:
-        """Give the results that are to be made their own copy of what no rule can make. An older copy goes first."""
+        """Give the results that are to be made their own copy of what no rule can make. An older copy is set aside."""
         remade = Path(REMADE)
         if not (remade / _STAMP).is_file() or read_json(remade / _STAMP) != self._sources_hash:
             if (remade / _STAMP).is_file():
-                shutil.rmtree(remade)
+                # Its sheets may hold a reviewer's labels.
+                names = (Path(f"{REMADE}-{number}") for number in count(1))
+                remade.rename(next(name for name in names if not name.exists()))
             for name in self._sources:
                 if (self.root / RESULTS / name).is_dir():
                     shutil.copytree(self.root / RESULTS / name, remade / name, dirs_exist_ok=True)
