@@ -30,6 +30,10 @@ def test_rows_run_with_their_own_seeds(campaign, command):
     assert "row 3, column 'seed'" in campaign("x,seed\n1,2\n1,many\n", code=2).err
 
 
+def test_a_seed_that_is_left_to_chance_is_like_a_blank(campaign):
+    assert campaign("x,seed\n1,Random\n2,-1\n").got.tolist() == campaign("x\n1\n2\n", "second").got.tolist()
+
+
 def test_the_verdicts_serve_as_a_suite_whose_executions_are_in_the_journal(campaign):
     campaign("x\n1\n2\n")
     campaign(Path("first/verdicts.csv").read_text())
