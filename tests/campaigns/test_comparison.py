@@ -96,7 +96,7 @@ def watched(names, redefined=()):
 def histories(watched):
     validators, strategy = (
         Validators(watched.ledger, None, Settings()),
-        SimpleNamespace(chooser=None, night=watched, must_run=[]),
+        SimpleNamespace(chooser=None, guards={}, night=watched, must_run=[]),
     )
     result = conclude(watched.ledger, Settings(), validators, "interrupt", strategy)
     return result.requirements["a"].history

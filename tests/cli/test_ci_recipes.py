@@ -31,7 +31,7 @@ SYSTEM = """brake:
 STAND_IN = """#!/bin/bash
 mkdir tonight; echo $$ | tee tonight/history.json tonight/summary.json >tonight/summary.md
 trap 'sleep 0.1; echo unfinished >tonight/summary.md; exit 143' TERM
-if [ -n "${SLOW:-}" ]; then echo started; until read -r -t 0.05 _ <>"$SLOW"; do :; done; fi
+if [ -n "${SLOW:-}" ]; then echo started; until [ -e "$SLOW" ]; do sleep 0.05; done; fi
 """
 CAPTURED = {"capture_output": True, "text": True}
 pytestmark = pytest.mark.skipif(os.name != "posix" or not shutil.which("git"), reason="needs bash and git")
@@ -122,10 +122,9 @@ def test_a_first_baseline_is_made_only_on_request_and_a_lost_one_fails_the_job(t
 
 @pytest.fixture
 def under_way(tmp_path):
-    """A team with a baseline, and a job of it that goes on until a line is written to the pipe `go`."""
+    """A team with a baseline, and a job of it that goes on until the file `go` exists."""
     team = Team(tmp_path, "github", STAND_IN)
     team.night(FIRST_BASELINE="true")
-    os.mkfifo(tmp_path / "go")
     job = team.start(SLOW=str(tmp_path / "go"))
     assert job.stdout.readline() == "started\n"
     return team, job
@@ -146,9 +145,8 @@ def test_a_night_does_not_replace_a_baseline_that_it_has_not_seen(under_way):
     team, slower = under_way
     assert team.night()[0] == 0
     faster = team.baseline()
-    with (team.folder / "go").open("r+b", buffering=0) as pipe:
-        pipe.write(b"\n")
-        assert (team.finish(slower)[0], team.baseline()) == (2, faster)
+    (team.folder / "go").touch()
+    assert (team.finish(slower)[0], team.baseline()) == (2, faster)
 
 
 @pytest.mark.slow

@@ -259,6 +259,7 @@ def test_the_workflow_executes_again_after_an_edit_and_not_after_its_first_run()
     def depends_on():
         budget, out = {"train": 1, "reruns": 1}, Path("out")
         study = SimpleNamespace(results_dir=out, out=out, seed=0, generator="adaptive", budget=lambda _: budget)
+        study.packaged = None
         return Simulated(study, system(COMMAND)).depends_on("train")
 
     write({"sim.py": script("import gains", "gains.K")})

@@ -79,8 +79,8 @@ def test_small_amounts_get_a_prefix():
 
 def test_a_plot_spans_what_the_requirement_looks_at_where_the_rest_would_dwarf_it():
     curve = Curve("", np.arange(4.0), np.array([5, 0.2, 0.05, 0]), "<", np.full(4, 0.1), (1.5, 3), "")
-    assert 0.2 < _heights(curve, curve.limit).high < 0.25
-    assert _heights(curve._replace(during=(0.5, 3)), curve.limit).high > 5
+    assert 0.2 < _heights([curve]).high < 0.25
+    assert _heights([curve._replace(during=(0.5, 3))]).high > 5
 
 
 def test_a_long_trace_keeps_its_spike_and_its_gap():

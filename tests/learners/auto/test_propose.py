@@ -5,6 +5,7 @@ from sklearn.metrics import roc_auc_score
 from gentv.data.declaration import infer_space, read_space
 from gentv.data.runs import Runs
 from gentv.learners.auto.distillation import Distillation
+from gentv.learners.auto.teacher.ensemble import train_teacher
 from gentv.learning.procedure import Procedure
 from gentv.logic.algebra.smt import solve
 from gentv.logic.conditions import TRUE, Constant, all_of, walk
@@ -248,9 +249,9 @@ def test_a_setting_that_fails_in_all_its_many_runs_is_not_called_passing():
 
 def test_a_margin_that_no_input_explains_teaches_nothing():
     columns, margin = five_numbers(100, 0), np.random.default_rng(7).choice([-1.0, 1.0], 100, p=[0.8, 0.2])
-    distilled = Distillation.of(Runs.of(infer_space(columns), columns, margin < 0, margin), 0)
-    assert distilled.teacher.weights.get("sparse margin", 0) < 0.5
-    assert not distilled.candidates(0.9)
+    runs = Runs.of(infer_space(columns), columns, margin < 0, margin)
+    assert train_teacher(runs, np.random.default_rng(0)).weights.get("sparse margin", 0) < 0.5
+    assert not Distillation.of(runs, 0).candidates(0.9)
 
 
 def test_several_patterns_of_switches_leave_one_pass_assertion():
