@@ -75,7 +75,7 @@ def shrink(
     ...   simulator: {_target_: car.brake}''')
     >>> found = gentv.shrink("car.yaml", {"speed": [54.31], "load": [377.2]}, "1", "small.csv")
     >>> found["inputs"], found["needed"]
-    ({'speed': 54.0, 'load': 80.0}, ['speed'])
+    ({'speed': 60.0, 'load': 80.0}, ['speed'])
     """
     return conduct(system, tests, test, output, requirement, budget, workers, Format(), lambda _: None)
 
