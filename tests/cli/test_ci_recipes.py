@@ -96,7 +96,8 @@ def test_the_nights_of_a_team(tmp_path):
         code, summary = team.night()
         assert (code, team.baseline()) == (1, green)
     second = json.loads((team.job / "tonight/summary.json").read_text())
-    assert (second["failing"]["new"], second["executed_as"]["failed last"]) == (2, 2)
+    # Two passes now fail, and the old failure's margin has fallen from -3 to -13.
+    assert (second["failing"]["new"], second["executed_as"]["failed last"]) == (3, 3)
     assert "<failure" in (team.job / "junit.xml").read_text()
     team.shell(summary.splitlines()[-1])
     assert team.night()[0] == 0

@@ -161,7 +161,7 @@ def _on_gate(content: Content, name: str, each: Content) -> list[str]:
         # The odds weigh only a few coarse kinds of change. A description says better where the failures lie.
         moved = "" if changes["assertions"] else _MOVED[changes["moved"]]
         lines.append(f"A change explains the verdicts {ratio} times better than flakiness does.{moved} {aim}")
-    among = "executed tests there that did not fail before"
+    among = "executed tests there that are not still failing as before"
     lines += [f"New failures lie {located(each, changes['new failure'], among)}" for each in changes["assertions"]]
     if count := changes["unsettled"]:
         failures = counted(count, "more failure" if changes["new failure"] else "failure")
