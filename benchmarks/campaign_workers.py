@@ -2,7 +2,7 @@
 
 python benchmarks/campaign_workers.py [--tests 2000] [--workers 32] [--batch-size 10]
 
-A shell script stands in for the simulator. It sleeps from 1 to 5 seconds, and 5% of the tests fail.
+A shell script stands in for the simulator. It sleeps from 1 to 5 seconds, and 3% of the tests fail.
 """
 
 import argparse
