@@ -43,7 +43,7 @@ def test_the_tutorial_catches_the_regression(root, tmp_path):
     new = [row for row in rows(tmp_path / "tuesday/verdicts.csv") if row["change"] == "new failure"]
     assert sum(row["weather"] == "rain" for row in new) >= max(20, 0.9 * len(new))
     assert "The worst traces" in (tmp_path / "tuesday/report.html").read_text(encoding="utf-8")
-    assert "New failures lie where" in done[-1].stdout
+    assert "new failures lie where speed" in done[-1].stdout
 
 
 @pytest.mark.slow
